@@ -1,0 +1,42 @@
+// Uninitialized, aligned storage for the large arrays: factors, bases and panels.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+namespace zolo {
+
+struct AlignedRelease {
+  std::size_t alignment = 0;
+  void operator()(void* memory) const noexcept;
+};
+
+using AlignedMemory = std::unique_ptr<void, AlignedRelease>;
+
+/// Pages stay untouched, so capacity that is never used costs no physical memory.
+AlignedMemory allocateAligned(std::size_t bytes);
+
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(std::size_t size) : memory_(allocateAligned(size * sizeof(T))), size_(size) {}
+
+  [[nodiscard]] T* data() const { return static_cast<T*>(memory_.get()); }
+  [[nodiscard]] std::size_t size() const { return memory_ ? size_ : 0; }
+
+  /// Room for at least `size` items; contents are lost when it has to grow.
+  T* reserve(std::size_t size) {
+    if (size > this->size()) {
+      memory_.reset();
+      *this = Buffer(size);
+    }
+    return data();
+  }
+
+ private:
+  AlignedMemory memory_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace zolo

@@ -1,0 +1,123 @@
+#include "dense/lapack.h"
+
+#include <stdexcept>
+#include <string>
+
+// Trailing lengths are the hidden arguments of Fortran strings.
+extern "C" {
+using zolo::Complex;
+using Length = std::size_t;
+void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*, const double*,
+            const int*, const double*, const int*, const double*, double*, const int*, Length, Length);
+void zgemm_(const char*, const char*, const int*, const int*, const int*, const Complex*, const Complex*,
+            const int*, const Complex*, const int*, const Complex*, Complex*, const int*, Length, Length);
+void ztrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const Complex*,
+            const Complex*, const int*, Complex*, const int*, Length, Length, Length, Length);
+void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*, int*,
+             const int*, int*, Length, Length);
+void zheevd_(const char*, const char*, const int*, Complex*, const int*, double*, Complex*, const int*,
+             double*, const int*, int*, const int*, int*, Length, Length);
+void dgeqrf_(const int*, const int*, double*, const int*, double*, double*, const int*, int*);
+void zgeqrf_(const int*, const int*, Complex*, const int*, Complex*, Complex*, const int*, int*);
+void dorgqr_(const int*, const int*, const int*, double*, const int*, const double*, double*, const int*,
+             int*);
+void zungqr_(const int*, const int*, const int*, Complex*, const int*, const Complex*, Complex*, const int*,
+             int*);
+}
+
+namespace zolo {
+namespace {
+
+template <class T, class Real, class Cplx>
+constexpr auto forScalar(Real real, Cplx complex) {
+  if constexpr (isComplex<T>) {
+    return complex;
+  } else {
+    return real;
+  }
+}
+
+template <class T>
+int leading(View<T> a) {
+  return static_cast<int>(std::max<std::ptrdiff_t>(a.stride, 1));
+}
+
+void requireSuccess(int info, const char* task) {
+  if (info != 0)
+    throw std::runtime_error(std::string("LAPACK failed in ") + task + ", info " + std::to_string(info));
+}
+
+}  // namespace
+
+template <class T>
+void gemm(double alpha, Op opA, View<T> a, Op opB, View<T> b, double beta, View<T> c) {
+  if (c.rows == 0 || c.cols == 0) return;
+  const int depth = opA == Op::plain ? a.cols : a.rows;
+  if (depth == 0) return beta == 0 ? fill<T>(c, 0) : scale(c, beta);
+  const char codeA = static_cast<char>(opA), codeB = static_cast<char>(opB);
+  const int lda = leading(a), ldb = leading(b), ldc = leading(c);
+  const T factor = alpha, keep = beta;
+  forScalar<T>(dgemm_, zgemm_)(&codeA, &codeB, &c.rows, &c.cols, &depth, &factor, a.data, &lda, b.data, &ldb,
+                               &keep, c.data, &ldc, 1, 1);
+}
+
+template <class T>
+std::vector<double> hermitianEigen(View<T> a) {
+  const int n = a.rows, lda = leading(a);
+  std::vector<double> values(n);
+  if (n == 0) return values;
+  for (int j = 0; j < n; ++j) {
+    if (!std::isfinite(frobeniusNorm(a.block(0, j, j + 1, 1)))) {
+      throw std::runtime_error("A projected matrix is not finite; scale A and B to moderate magnitudes");
+    }
+  }
+  // LAPACK's minimum, plus room for its blocked reductions.
+  const int workSize = 2 * n * n + 134 * n + 4200, indexSize = 5 * n + 3;
+  const Buffer<T> work(workSize);
+  std::vector<int> indices(indexSize);
+  int info = 0;
+  if constexpr (isComplex<T>) {
+    const Buffer<double> realWork(workSize);
+    zheevd_("V", "U", &n, a.data, &lda, values.data(), work.data(), &workSize, realWork.data(), &workSize,
+            indices.data(), &indexSize, &info, 1, 1);
+  } else {
+    dsyevd_("V", "U", &n, a.data, &lda, values.data(), work.data(), &workSize, indices.data(), &indexSize,
+            &info, 1, 1);
+  }
+  requireSuccess(info, "a Hermitian eigendecomposition");
+  return values;
+}
+
+template <class T>
+Matrix<T> factorQr(View<T> a) {
+  Matrix<T> q = Matrix<T>::identity(a.rows);
+  const int reflectors = std::min(a.rows, a.cols);
+  if (reflectors == 0) return q;
+  const int lda = leading(a), ldq = leading(q), workSize = 64 * std::max(a.rows, a.cols);
+  std::vector<T> tau(reflectors), work(workSize);
+  int info = 0;
+  forScalar<T>(dgeqrf_, zgeqrf_)(&a.rows, &a.cols, a.data, &lda, tau.data(), work.data(), &workSize, &info);
+  requireSuccess(info, "a QR factorization");
+  copy(a.columns(0, reflectors), q.columns(0, reflectors));
+  forScalar<T>(dorgqr_, zungqr_)(&a.rows, &a.rows, &reflectors, q.data, &ldq, tau.data(), work.data(),
+                                 &workSize, &info);
+  requireSuccess(info, "a QR factorization");
+  for (int j = 0; j < reflectors; ++j) fill<T>(a.block(j + 1, j, a.rows - j - 1, 1), 0);
+  return q;
+}
+
+void solveUpper(View<Complex> r, View<Complex> b) {
+  if (b.rows == 0 || b.cols == 0) return;
+  const int ldr = leading(r), ldb = leading(b);
+  const Complex one = 1;
+  ztrsm_("L", "U", "N", "N", &b.rows, &b.cols, &one, r.data, &ldr, b.data, &ldb, 1, 1, 1, 1);
+}
+
+template void gemm(double, Op, View<double>, Op, View<double>, double, View<double>);
+template void gemm(double, Op, View<Complex>, Op, View<Complex>, double, View<Complex>);
+template std::vector<double> hermitianEigen(View<double>);
+template std::vector<double> hermitianEigen(View<Complex>);
+template Matrix<double> factorQr(View<double>);
+template Matrix<Complex> factorQr(View<Complex>);
+
+}  // namespace zolo

@@ -1,0 +1,40 @@
+// BLAS and LAPACK on views, for double and Complex whatever PETSc's scalar is.
+#pragma once
+
+#include <vector>
+
+#include "dense/matrix.h"
+
+namespace zolo {
+
+enum class Op : char { plain = 'N', transpose = 'T', adjoint = 'C' };
+
+/// c = alpha op(a) op(b) + beta c
+template <class T>
+void gemm(double alpha, Op opA, View<T> a, Op opB, View<T> b, double beta, View<T> c);
+
+template <class T>
+Matrix<T> product(Op opA, View<T> a, View<T> b) {
+  Matrix<T> c(opA == Op::plain ? a.rows : a.cols, b.cols);
+  gemm<T>(1, opA, a, Op::plain, b, 0, c);
+  return c;
+}
+
+template <class T>
+Matrix<T> product(View<T> a, View<T> b) {
+  return product(Op::plain, a, b);
+}
+
+/// Ascending eigenvalues of the Hermitian matrix in a's upper triangle; a is replaced by the eigenvectors.
+/// Throws std::runtime_error when an entry is not finite.
+template <class T>
+std::vector<double> hermitianEigen(View<T> a);
+
+/// Replaces a by R and returns the square unitary Q of a = Q R.
+template <class T>
+Matrix<T> factorQr(View<T> a);
+
+/// b = r^-1 b for upper triangular r.
+void solveUpper(View<Complex> r, View<Complex> b);
+
+}  // namespace zolo

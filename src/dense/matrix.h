@@ -1,0 +1,199 @@
+// Column-major dense matrices: a borrowed View, and a Matrix that owns its storage.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstddef>
+#include <limits>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "dense/buffer.h"
+
+namespace zolo {
+
+using Complex = std::complex<double>;
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+template <class T>
+inline constexpr bool isComplex = std::is_same_v<T, Complex>;
+
+/// Doubles that one T occupies.
+template <class T>
+inline constexpr int doublesIn = isComplex<T> ? 2 : 1;
+
+inline double conjugate(double x) { return x; }
+inline Complex conjugate(Complex z) { return std::conj(z); }
+inline double squared(double x) { return x * x; }
+inline double squared(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+/// The real part of conj(x) y.
+inline double realDot(double x, double y) { return x * y; }
+inline double realDot(Complex x, Complex y) { return x.real() * y.real() + x.imag() * y.imag(); }
+
+/// z itself, or its real part when T is real.
+template <class T>
+T narrowTo(Complex z) {
+  if constexpr (isComplex<T>) {
+    return z;
+  } else {
+    return z.real();
+  }
+}
+
+template <class Container>
+int sizeOf(const Container& items) {
+  return static_cast<int>(items.size());
+}
+
+inline int roundUp(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+/// Like a pointer, a constant View still gives write access to its entries.
+template <class T>
+struct View {
+  T* data = nullptr;
+  int rows = 0;
+  int cols = 0;
+  std::ptrdiff_t stride = 1;
+
+  T& operator()(int i, int j) const { return data[i + j * stride]; }
+  [[nodiscard]] T* column(int j) const { return data + j * stride; }
+  [[nodiscard]] View block(int row, int col, int height, int width) const {
+    return {data + row + col * stride, height, width, stride};
+  }
+  [[nodiscard]] View columns(int first, int count) const { return block(0, first, rows, count); }
+  [[nodiscard]] View rowRange(int first, int count) const { return block(first, 0, count, cols); }
+};
+
+template <class T>
+View<T> asColumn(std::vector<T>& entries) {
+  return {entries.data(), sizeOf(entries), 1, std::max(1, sizeOf(entries))};
+}
+
+template <class T>
+void fill(View<T> a, T value) {
+  for (int j = 0; j < a.cols; ++j) std::fill_n(a.column(j), a.rows, value);
+}
+
+/// Copies entries; complex ones lose their imaginary part in a real target.
+template <class From, class To>
+void copy(View<From> from, View<To> to) {
+  for (int j = 0; j < from.cols; ++j) {
+    if constexpr (isComplex<From> && !isComplex<To>) {
+      std::transform(from.column(j), from.column(j) + from.rows, to.column(j), narrowTo<To>);
+    } else {
+      std::copy_n(from.column(j), from.rows, to.column(j));
+    }
+  }
+}
+
+/// y += factor x
+template <class T, class Factor>
+void addScaled(Factor factor, View<T> x, View<T> y) {
+  for (int j = 0; j < x.cols; ++j) {
+    for (int i = 0; i < x.rows; ++i) y(i, j) += factor * x(i, j);
+  }
+}
+
+template <class T, class Factor>
+void scale(View<T> a, Factor factor) {
+  for (int j = 0; j < a.cols; ++j) {
+    for (int i = 0; i < a.rows; ++i) a(i, j) *= factor;
+  }
+}
+
+template <class T>
+void conjugateEntries(View<T> a) {
+  for (int j = 0; j < a.cols; ++j) {
+    for (int i = 0; i < a.rows; ++i) a(i, j) = conjugate(a(i, j));
+  }
+}
+
+template <class T>
+double frobeniusNorm(View<T> a) {
+  double sum = 0;
+  for (int j = 0; j < a.cols; ++j) {
+    for (int i = 0; i < a.rows; ++i) sum += squared(a(i, j));
+  }
+  return std::sqrt(sum);
+}
+
+template <class T>
+class Matrix : public View<T> {
+ public:
+  Matrix() = default;
+  /// Entries are left uninitialized.
+  Matrix(int height, int width) { reshape(height, width); }
+  Matrix(const Matrix&) = delete;
+  Matrix(Matrix&& other) noexcept { swap(other); }
+  Matrix& operator=(const Matrix&) = delete;
+  Matrix& operator=(Matrix&& other) noexcept {
+    Matrix taken(std::move(other));
+    swap(taken);
+    return *this;
+  }
+  ~Matrix() = default;
+
+  static Matrix zeros(int height, int width) {
+    Matrix result(height, width);
+    fill<T>(result, 0);
+    return result;
+  }
+
+  static Matrix identity(int size) {
+    Matrix result = zeros(size, size);
+    for (int i = 0; i < size; ++i) result(i, i) = 1;
+    return result;
+  }
+
+  template <class From>
+  static Matrix copyOf(View<From> source) {
+    Matrix result(source.rows, source.cols);
+    copy(source, View<T>(result));
+    return result;
+  }
+
+  /// Reuses the storage when it is large enough; entries are unspecified afterwards.
+  View<T> reshape(int height, int width) {
+    const std::ptrdiff_t padded = paddedStride(height);
+    View<T>::operator=({});
+    View<T>::operator=({storage_.reserve(std::max<std::size_t>(padded * width, 1)), height, width, padded});
+    return *this;
+  }
+
+ private:
+  /// Long columns start on a cache line, and never a whole number of pages apart.
+  static std::ptrdiff_t paddedStride(int height) {
+    if (height < 256) return std::max(height, 1);
+    return roundUp(height, 16) + 8;
+  }
+
+  void swap(Matrix& other) noexcept {
+    std::swap<View<T>>(*this, other);
+    std::swap(storage_, other.storage_);
+  }
+
+  Buffer<T> storage_;
+};
+
+template <class T>
+Matrix<T> selectColumns(View<T> a, const std::vector<int>& indices) {
+  Matrix<T> result(a.rows, sizeOf(indices));
+  for (int j = 0; j < result.cols; ++j) copy(a.columns(indices[j], 1), result.columns(j, 1));
+  return result;
+}
+
+template <class T>
+Matrix<T> adjointOf(View<T> a) {
+  Matrix<T> result(a.cols, a.rows);
+  for (int j = 0; j < a.cols; ++j) {
+    for (int i = 0; i < a.rows; ++i) result(j, i) = conjugate(a(i, j));
+  }
+  return result;
+}
+
+}  // namespace zolo

@@ -1,0 +1,54 @@
+// Kernels are written once over a vector width and compiled for each instruction set; the CPU picks at run
+// time.
+#pragma once
+
+namespace zolo::simd {
+
+template <int N>
+struct Lanes {
+  static constexpr int count = N;
+  // GCC ignores a dependent vector_size on an alias declaration.
+  // NOLINTBEGIN(modernize-use-using)
+  typedef double Vector __attribute__((vector_size(N * sizeof(double))));
+  typedef double InMemory
+      __attribute__((vector_size(N * sizeof(double)), aligned(sizeof(double)), may_alias));
+  // NOLINTEND(modernize-use-using)
+
+  // Vectors go by reference: their calling convention depends on the instruction set.
+  static void load(Vector& v, const double* from) { v = *reinterpret_cast<const InMemory*>(from); }
+  static void store(const Vector& v, double* to) { *reinterpret_cast<InMemory*>(to) = v; }
+};
+
+#if defined(__x86_64__)
+// `flatten` inlines the whole kernel, which is what compiles it for the wider target.
+template <class Kernel>
+[[gnu::target("avx512f,fma"), gnu::flatten]] void runAvx512(Kernel& kernel) {
+  kernel(Lanes<8>{});
+}
+
+template <class Kernel>
+[[gnu::target("avx2,fma"), gnu::flatten]] void runAvx2(Kernel& kernel) {
+  kernel(Lanes<4>{});
+}
+#endif
+
+/// Doubles in the widest vector of this CPU.
+inline int widestLanes() {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f")) return 8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+#endif
+  return 2;
+}
+
+/// Calls kernel(Lanes<widestLanes()>{}).
+template <class Kernel>
+void dispatch(Kernel kernel) {
+#if defined(__x86_64__)
+  if (widestLanes() == 8) return runAvx512(kernel);
+  if (widestLanes() == 4) return runAvx2(kernel);
+#endif
+  kernel(Lanes<2>{});
+}
+
+}  // namespace zolo::simd

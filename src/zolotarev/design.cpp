@@ -1,0 +1,86 @@
+#include "zolotarev/design.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace zolo::zolotarev {
+namespace {
+
+template <class Error>
+int lowestOrder(double tolerance, Error signErrorOf) {
+  int order = 1;
+  while (order < maxOrder && signErrorOf(order) / 2 > tolerance) ++order;
+  return order;
+}
+
+}  // namespace
+
+Orders Design::orders() const {
+  return {static_cast<int>(poles.size()), static_cast<int>(outer.terms.size())};
+}
+
+double Design::decayingPart(double x) const {
+  if (std::isinf(x)) return 0;
+  double sum = 0;
+  for (const auto& [position, weight] : poles) sum += 2 * std::real(weight / (x - position));
+  return sum;
+}
+
+std::vector<Pole> Design::outerPoles() const {
+  std::vector<Pole> result;
+  for (const auto& [offset, residue] : outer.terms) {
+    result.push_back({{-atInfinity, std::sqrt(offset)}, outer.scale * residue / 4});
+  }
+  return result;
+}
+
+Orders selectOrders(const Modulus& ell, double tolerance, Orders given) {
+  if (given.inner > 0 && given.outer > 0) return given;
+  const auto completed = [&](int order) {
+    return Orders{given.inner > 0 ? given.inner : order, given.outer > 0 ? given.outer : order};
+  };
+  return completed(lowestOrder(tolerance, [&](int order) {
+    const Orders orders = completed(order);
+    return signError(2 * orders.inner * orders.outer, ell);
+  }));
+}
+
+Design composeFilter(const Gaps& gaps, double tolerance, Orders given) {
+  const Moebius map(gaps);
+  const Modulus ell(map.ell());
+  const Orders orders = selectOrders(ell, tolerance, given);
+  const SignFunction inner(orders.inner, ell);
+  const double peak = 1 + inner.error;
+
+  Design design;
+  design.gaps = gaps;
+  for (const auto& [offset, residue] : inner.terms) {
+    const std::complex<double> t(0, -std::sqrt(offset));
+    design.poles.push_back({map.inverse(t), inner.scale * residue / (2 * peak) * map.inverseDerivative(t)});
+  }
+  design.atInfinity = inner(map(HUGE_VAL)) / peak;
+  design.outer = SignFunction(orders.outer, imageModulus(orders.inner, ell));
+  return design;
+}
+
+Gaps wideGaps(double a, double b) {
+  const double half = 0.15 * (b - a);
+  return {a - half, a + half, b - half, b + half};
+}
+
+Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder) {
+  // With y = (x - centre) / halfWidth, G = height^2 (1 - y^2) / (y^2 + height^2): 1 at the centre, 0 at the
+  // ends.
+  const double halfWidth = (b - a) / 2, peak = 1 + height * height;
+  Design design;
+  design.gaps = wideGaps(a, b);
+  design.poles = {{{a + halfWidth, height * halfWidth}, {0, -peak * height * halfWidth / 2}}};
+  design.atInfinity = -height * height;
+  const auto magnitude = [&](double x) { return std::abs(design.decayingPart(x) + design.atInfinity); };
+  const Modulus ell(std::min(magnitude(design.gaps.aMinus), magnitude(design.gaps.aPlus)));
+  if (outerOrder == 0) outerOrder = lowestOrder(tolerance, [&](int order) { return signError(order, ell); });
+  design.outer = SignFunction(outerOrder, ell);
+  return design;
+}
+
+}  // namespace zolo::zolotarev

@@ -1,0 +1,54 @@
+// The filter R(x) = (Z(G(x)) + 1) / 2 of an interval: an inner function G by its poles, and an outer Z.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "zolotarev/moebius.h"
+#include "zolotarev/sign.h"
+
+namespace zolo::zolotarev {
+
+/// One term weight / (x - position) of a real rational function; its conjugate term is implied.
+struct Pole {
+  std::complex<double> position, weight;
+};
+
+/// An order of 0 is chosen from the tolerance.
+struct Orders {
+  int inner = 0, outer = 0;
+};
+
+struct Design {
+  Gaps gaps{};
+  std::vector<Pole> poles;  ///< of G, in the upper half plane
+  double atInfinity = 0;    ///< G(infinity)
+  SignFunction outer;
+
+  [[nodiscard]] Orders orders() const;
+  /// The largest distance of R from 0 or 1 outside the gaps.
+  [[nodiscard]] double error() const { return outer.error / 2; }
+  /// G(x) - G(infinity)
+  [[nodiscard]] double decayingPart(double x) const;
+  /// R where the decaying part has this value.
+  [[nodiscard]] double fromDecayingPart(double value) const { return (outer(value + atInfinity) + 1) / 2; }
+  [[nodiscard]] double operator()(double x) const { return fromDecayingPart(decayingPart(x)); }
+  /// R(x) = 1/2 + the sum of these terms and their conjugates, at the decaying part's value.
+  [[nodiscard]] std::vector<Pole> outerPoles() const;
+};
+
+/// The lowest orders with a filter error within `tolerance`; equal ones when neither is given.
+Orders selectOrders(const Modulus& ell, double tolerance, Orders given);
+
+/// Li and Yang's filter, with G = Z(T(x)) / (1 + error).
+Design composeFilter(const Gaps& gaps, double tolerance, Orders given = {});
+
+/// Gaps of 0.3 (b - a) centred on each end, which keep the poles far from the real axis.
+Gaps wideGaps(double a, double b);
+
+/// A filter for wideGaps(a, b) with one pole pair, at `height` half-widths above the centre.
+/// Height 1 is the order-1 Zolotarev function. Lower poles give the order-1 function of a narrower
+/// interval, here shifted to change sign at a and b; it is steeper there, which shortens Krylov bases.
+Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder = 0);
+
+}  // namespace zolo::zolotarev
