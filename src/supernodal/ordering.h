@@ -1,0 +1,40 @@
+// A fill-reducing ordering, and the size of the factor that it gives.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace zolo::supernodal {
+
+/// A structurally symmetric pattern by rows, with ascending columns and every diagonal entry present.
+struct Pattern {
+  std::vector<std::size_t> start{0};
+  std::vector<int> column;
+
+  [[nodiscard]] int rows() const { return static_cast<int>(start.size()) - 1; }
+};
+
+/// Positions are numbered in a postorder of the elimination tree.
+struct Ordering {
+  std::vector<int> rowAt;       ///< the original row at each position
+  std::vector<int> positionOf;  ///< the inverse of rowAt
+  std::vector<int> parent;      ///< in the elimination tree; -1 at a root
+  std::vector<int> height;      ///< entries in each column of L, with the diagonal
+
+  [[nodiscard]] double factorEntries() const;
+  /// Of a real LDL^T factorization.
+  [[nodiscard]] double factorFlops() const;
+};
+
+enum class Method { minimumDegree, nestedDissection };
+
+Ordering orderBy(Method method, const Pattern& pattern);
+
+/// Minimum degree, unless the work to come, about `solves` complex solves and the factorizations that go
+/// with them, is likely to repay the time that nested dissection takes.
+Ordering chooseOrdering(const Pattern& pattern, double solves);
+
+/// Builds the tree and the column heights for any elimination order, and postorders it.
+Ordering completeOrdering(const Pattern& pattern, const std::vector<int>& rowAt);
+
+}  // namespace zolo::supernodal

@@ -1,0 +1,195 @@
+// The triangular sweeps over a panel, for any vector width.
+#pragma once
+
+#include <algorithm>
+
+#include "dense/simd.h"
+#include "supernodal/factor.h"
+
+namespace zolo::supernodal {
+
+/// A panel holds, for each position in turn, groups of N real parts followed by N imaginary parts. An entry
+/// of the factor then multiplies whole vectors, and a scattered row is a few adjacent cache lines.
+template <int N>
+class PanelKernel {
+ public:
+  PanelKernel(double* panel, int cols) : panel_(panel), rowLength_(2 * roundUp(cols, N)) {}
+
+  /// See PanelSolver::solve.
+  template <class T>
+  void solve(const Factor<Complex>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
+    // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T.
+    const Analysis& analysis = factor.analysis();
+    const double sign = adjoint ? -1 : 1;
+    load(analysis, b, sign);
+    for (const Supernode& node : analysis.supernodes) {
+      forward(node, analysis.rowsOf(node), (adjoint ? factor.upper() : factor.lower()) + node.valueOffset);
+      divide(node, factor.inversePivots().data());
+    }
+    for (auto node = analysis.supernodes.rbegin(); node != analysis.supernodes.rend(); ++node) {
+      backward(*node, analysis.rowsOf(*node),
+               (adjoint ? factor.lower() : factor.upper()) + node->valueOffset);
+    }
+    store(analysis, weight, sign, keep, y);
+  }
+
+ private:
+  using Lanes = simd::Lanes<N>;
+  using Vector = typename Lanes::Vector;
+  static constexpr int tile = 6;  // 12 accumulators and 4 operands fill the 16 registers of AVX2
+
+  /// Entries of a block, addressed by the row that they update and the row that they multiply.
+  struct Entries {
+    const Complex* origin;
+    std::ptrdiff_t perTarget, perSource;
+  };
+
+  [[nodiscard]] double* row(int position) const { return panel_ + position * rowLength_; }
+  static int laneOffset(int column) { return column / N * 2 * N + column % N; }
+
+  template <class T>
+  void load(const Analysis& analysis, View<T> b, double sign) const {
+    for (int i = 0; i < b.rows; ++i) {
+      if (i + lookAhead < b.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
+      double* to = row(analysis.positionOf[i]);
+      for (int first = 0; first < b.cols; first += N, to += 2 * N) {
+        Vector re{}, im{};
+        for (int j = 0; j < N; ++j) {
+          const T entry = first + j < b.cols ? b(i, first + j) : T(0);
+          re[j] = std::real(entry);
+          im[j] = sign * std::imag(entry);
+        }
+        Lanes::store(re, to);
+        Lanes::store(im, to + N);
+      }
+    }
+  }
+
+  template <class T>
+  void store(const Analysis& analysis, Complex weight, double sign, bool keep, View<T> y) const {
+    for (int i = 0; i < y.rows; ++i) {
+      if (i + lookAhead < y.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
+      const double* from = row(analysis.positionOf[i]);
+      for (int j = 0; j < y.cols; ++j) {
+        const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
+        const T entry =
+            narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
+        y(i, j) = keep ? y(i, j) + entry : entry;
+      }
+    }
+  }
+
+  static constexpr int lookAhead = 16;
+  void prefetchRow(int position) const {
+    for (int k = 0; k < rowLength_; k += 8) __builtin_prefetch(row(position) + k);
+  }
+
+  /// row(targets[t]) -= sum_k entry(t,k) row(sources[k]), for Tile targets held in registers.
+  template <int Tile>
+  void subtractTile(Entries entries, const int* targets, const int* sources, int depth) {
+    for (int group = 0; group < rowLength_; group += 2 * N) {
+      double* const panel = panel_ + group;
+      Vector re[Tile], im[Tile];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
+#pragma GCC unroll 6
+      for (int t = 0; t < Tile; ++t) {
+        Lanes::load(re[t], panel + targets[t] * rowLength_);
+        Lanes::load(im[t], panel + targets[t] * rowLength_ + N);
+      }
+      const Complex* entry = entries.origin;
+      const char* ahead = ahead_;
+      for (int k = 0; k < depth; ++k, entry += entries.perSource) {
+        Vector xRe, xIm;
+        Lanes::load(xRe, panel + sources[k] * rowLength_);
+        Lanes::load(xIm, panel + sources[k] * rowLength_ + N);
+        __builtin_prefetch(ahead += aheadStep_ * Tile, 0, 2);
+#pragma GCC unroll 6
+        for (int t = 0; t < Tile; ++t) {
+          const double a = entry[t * entries.perTarget].real(), b = entry[t * entries.perTarget].imag();
+          re[t] -= a * xRe;
+          im[t] -= a * xIm;
+          re[t] += b * xIm;
+          im[t] -= b * xRe;
+        }
+      }
+      ahead_ = ahead;
+#pragma GCC unroll 6
+      for (int t = 0; t < Tile; ++t) {
+        Lanes::store(re[t], panel + targets[t] * rowLength_);
+        Lanes::store(im[t], panel + targets[t] * rowLength_ + N);
+      }
+    }
+  }
+
+  void subtract(Entries entries, const int* targets, int count, const int* sources, int depth) {
+    if (depth == 0) return;
+    for (; count >= tile; count -= tile, targets += tile, entries.origin += tile * entries.perTarget) {
+      subtractTile<tile>(entries, targets, sources, depth);
+    }
+    switch (count) {
+      case 5: return subtractTile<5>(entries, targets, sources, depth);
+      case 4: return subtractTile<4>(entries, targets, sources, depth);
+      case 3: return subtractTile<3>(entries, targets, sources, depth);
+      case 2: return subtractTile<2>(entries, targets, sources, depth);
+      case 1: return subtractTile<1>(entries, targets, sources, depth);
+      default: return;
+    }
+  }
+
+  /// The factor streams from memory once a sweep. Fetching it at the pace at which it is used, a fixed
+  /// distance ahead, hides that behind the arithmetic.
+  void prefetchFrom(const Complex* entry, std::ptrdiff_t distance, int direction) {
+    ahead_ = reinterpret_cast<const char*>(entry + direction * distance);
+    aheadStep_ = direction * static_cast<std::ptrdiff_t>(sizeof(Complex)) * 2 * N / rowLength_;
+  }
+
+  void forward(const Supernode& node, const int* rows, const Complex* block) {
+    const std::ptrdiff_t width = node.width;
+    for (int i = 0; i < node.width; i += tile) {
+      const int count = std::min(tile, node.width - i);
+      prefetchFrom(block + i * width, 2 * tile * width + 128, 1);
+      subtract({block + i * width, width, 1}, rows + i, count, rows, i);
+      for (int t = 1; t < count; ++t)
+        subtractTile<1>({block + (i + t) * width + i, 0, 1}, rows + i + t, rows + i, t);
+    }
+    prefetchFrom(block + width * width, 2 * tile * width + 128, 1);
+    subtract({block + width * width, width, 1}, rows + width, node.height - node.width, rows, node.width);
+  }
+
+  void divide(const Supernode& node, const Complex* inversePivots) const {
+    for (int i = node.first; i < node.first + node.width; ++i) {
+      const double a = inversePivots[i].real(), b = inversePivots[i].imag();
+      for (double* x = row(i); x < row(i + 1); x += 2 * N) {
+        Vector re, im;
+        Lanes::load(re, x);
+        Lanes::load(im, x + N);
+        Lanes::store(a * re - b * im, x);
+        Lanes::store(a * im + b * re, x + N);
+      }
+    }
+  }
+
+  void backward(const Supernode& node, const int* rows, const Complex* block) {
+    constexpr int chunk = 32;  // rows whose entries stay in cache while all columns pass over them
+    const std::ptrdiff_t width = node.width;
+    for (int end = node.height; end > node.width; end -= chunk) {
+      const int begin = std::max(node.width, end - chunk);
+      prefetchFrom(block + begin * width, 128, -1);
+      subtract({block + begin * width, 1, width}, rows, node.width, rows + begin, end - begin);
+    }
+    for (int end = node.width; end > 0; end -= tile) {
+      const int begin = std::max(0, end - tile);
+      prefetchFrom(block + begin * width, 128, -1);
+      for (int i = end - 2; i >= begin; --i) {
+        subtractTile<1>({block + (i + 1) * width + i, 0, width}, rows + i, rows + i + 1, end - i - 1);
+      }
+      subtract({block + begin * width, 1, width}, rows, begin, rows + begin, end - begin);
+    }
+  }
+
+  double* panel_;
+  std::ptrdiff_t rowLength_;
+  const char* ahead_ = nullptr;
+  std::ptrdiff_t aheadStep_ = 0;
+};
+
+}  // namespace zolo::supernodal
