@@ -1,0 +1,80 @@
+#include "pencil/counter.h"
+
+#include "pencil/definiteness.h"
+#include "petsc/events.h"
+
+namespace zolo {
+
+Counter::Counter(std::shared_ptr<const Teams> teams, bool unpivoted)
+    : teams_(std::move(teams)), inertia_(teams_->mine(), unpivoted) {}
+
+bool Counter::countWithoutFactors(Cut& cut) const {
+  const Scales& scales = pencil().scales();
+  if (cut.at > scales.lowest && cut.at < scales.highest) return false;
+  const bool low = cut.at <= scales.lowest;
+  cut.below = low ? 0 : pencil().size();
+  cut.neighbours = low ? Neighbours{-infinity, cut.at} : Neighbours{cut.at, infinity};
+  return true;
+}
+
+void Counter::countHere(Cut& cut) {
+  const Scales& scales = inertia_.pencil().scales();
+  double step = roundingUnit * (scales.typical + std::abs(cut.at));
+  for (int attempt = 0; attempt < 8; ++attempt, step *= 8) {
+    Combination matrix{1, -cut.at, scales.a};
+    for (int i = 0; i < sizeOf(scales.a); ++i)
+      matrix.diagonal[i] = -cut.slack * roundingUnit * scales.weight(i, cut.at);
+    if (const std::optional<int> below = inertia_.negatives(matrix)) {
+      cut.below = *below;
+      cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia_, cut.at)) : std::nullopt;
+      return;
+    }
+    cut.at += cut.slack < 0 ? -step : step;
+  }
+  throw Error(
+      PETSC_ERR_ARG_WRONG,
+      format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Remove "
+             "unused unknowns and redundant constraints",
+             cut.at));
+}
+
+void Counter::count(std::vector<Cut>& cuts) {
+  const Comm comm = pencil().comm();
+  std::vector<Cut*> open;
+  for (Cut& cut : cuts) {
+    if (!countWithoutFactors(cut)) open.push_back(&cut);
+  }
+  const int before = inertia_.factorizations();
+  comm.together([&] {
+    for (int k = teams_->index(); k < sizeOf(open); k += teams_->count()) countHere(*open[k]);
+  });
+  for (int k = 0; k < sizeOf(open); ++k) {
+    comm.broadcastBytes(open[k], sizeof(Cut), teams_->firstRankOf(k % teams_->count()));
+    inform(format("%d eigenvalues lie below %.17g", open[k]->below, open[k]->at));
+  }
+  tallyFactorizations(before);
+  history_.insert(history_.end(), cuts.begin(), cuts.end());
+}
+
+Cut Counter::countAt(double at, int slack) {
+  std::vector<Cut> one{{at, slack}};
+  count(one);
+  return one.front();
+}
+
+bool Counter::inspectMass() {
+  const int before = inertia_.factorizations();
+  bool singular = false;
+  pencil().comm().together([&] {
+    if (teams_->index() == 0) singular = zolo::inspectMass(inertia_);
+  });
+  tallyFactorizations(before);
+  return pencil().comm().any(singular);
+}
+
+void Counter::tallyFactorizations(int before) {
+  const bool leader = teams_->mine()->comm().rank() == 0;
+  factorizations_ += pencil().comm().reduced(leader ? inertia_.factorizations() - before : 0, MPI_SUM);
+}
+
+}  // namespace zolo

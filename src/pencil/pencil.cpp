@@ -1,0 +1,86 @@
+#include "pencil/pencil.h"
+
+namespace zolo {
+
+Pencil::Pencil(Mat a, Mat b)
+    : layout_(Layout::rowsOf(a)),
+      rows_(importRows(layout_, a, b)),
+      product_(layout_, rows_.pattern),
+      scales_(measureScales(layout_, rows_, product_)) {
+  createShells();
+}
+
+Pencil::Pencil(const Pencil& source, const Redistribution& redistribution, Layout layout)
+    : layout_(std::move(layout)),
+      rows_(spreadRows(source.rows_, redistribution)),
+      product_(layout_, rows_.pattern),
+      scales_(spreadScales(source.scales_, redistribution)) {
+  createShells();
+}
+
+void Pencil::createShells() {
+  shellA_ = createShell(layout_, [this](Operand operand, Block y) { applyA(operand.x, y); });
+  if (rows_.mass == Mass::identity) return;
+  shellB_ = createShell(layout_, [this](Operand operand, Block y) { applyB(operand.x, y); });
+}
+
+template <class T>
+void Pencil::applyA(View<T> x, View<T> y) const {
+  product_.multiply(rows_.a, x, y);
+}
+
+template <class T>
+void Pencil::applyB(View<T> x, View<T> y) const {
+  if (rows_.mass == Mass::general) return product_.multiply(rows_.b, x, y);
+  for (int j = 0; j < x.cols; ++j) {
+    for (int i = 0; i < x.rows; ++i) y(i, j) = rows_.bDiagonal[i] * x(i, j);
+  }
+}
+
+template <class T>
+View<T> Pencil::weighted(View<T> x, Matrix<T>& storage) const {
+  if (rows_.mass == Mass::identity) return x;
+  applyB(x, layout_.reshape(storage, x.cols));
+  return storage;
+}
+
+template <class T>
+void Pencil::apply(const Combination& matrix, View<T> x, View<T> y) const {
+  Matrix<T> storage;
+  const View<T> bx = weighted(x, storage);
+  applyA(x, y);
+  const T factor = narrowTo<T>(matrix.b);
+  for (int j = 0; j < x.cols; ++j) {
+    for (int i = 0; i < x.rows; ++i) y(i, j) = matrix.a * y(i, j) + factor * bx(i, j);
+    for (int i = 0; i < sizeOf(matrix.diagonal); ++i) y(i, j) += matrix.diagonal[i] * x(i, j);
+  }
+}
+
+template <class T>
+std::vector<T> Pencil::values(const Combination& matrix, bool transposed) const {
+  std::vector<T> result(rows_.pattern.column.size());
+  const auto oriented = [&](Complex entry) { return transposed ? std::conj(entry) : entry; };
+  for (int i = 0; i < layout_.localRows(); ++i) {
+    rows_.forRow(i, [&](std::size_t e, int column) {
+      const bool onDiagonal = column == layout_.mine().begin + i;
+      Complex entry =
+          matrix.a * oriented(rows_.a[e]) + matrix.b * oriented(rows_.massEntry(i, e, onDiagonal));
+      if (onDiagonal && !matrix.diagonal.empty()) entry += matrix.diagonal[i];
+      result[e] = narrowTo<T>(entry);
+    });
+  }
+  return result;
+}
+
+template void Pencil::applyA(View<double>, View<double>) const;
+template void Pencil::applyA(View<Complex>, View<Complex>) const;
+template void Pencil::applyB(View<double>, View<double>) const;
+template void Pencil::applyB(View<Complex>, View<Complex>) const;
+template View<double> Pencil::weighted(View<double>, Matrix<double>&) const;
+template View<Complex> Pencil::weighted(View<Complex>, Matrix<Complex>&) const;
+template void Pencil::apply(const Combination&, View<double>, View<double>) const;
+template void Pencil::apply(const Combination&, View<Complex>, View<Complex>) const;
+template std::vector<double> Pencil::values(const Combination&, bool) const;
+template std::vector<Complex> Pencil::values(const Combination&, bool) const;
+
+}  // namespace zolo

@@ -1,0 +1,64 @@
+// The pair (A,B) on one communicator: its entries, its scales and its products with blocks.
+#pragma once
+
+#include <memory>
+
+#include "pencil/product.h"
+#include "pencil/scales.h"
+#include "petsc/shell.h"
+
+namespace zolo {
+
+/// The matrix a A + b B + diag(diagonal); an empty diagonal is zero.
+struct Combination {
+  double a = 1;
+  Complex b = 0;
+  std::vector<double> diagonal = {};
+};
+
+class Pencil {
+ public:
+  /// b is null for a standard problem.
+  Pencil(Mat a, Mat b);
+  /// A copy on a sub-communicator, whose ranks take the rows that `redistribution` gives them.
+  Pencil(const Pencil& source, const Redistribution& redistribution, Layout layout);
+  Pencil(const Pencil&) = delete;
+  Pencil& operator=(const Pencil&) = delete;
+  ~Pencil() = default;
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] Comm comm() const { return layout_.comm(); }
+  [[nodiscard]] int size() const { return layout_.total(); }
+  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] const Scales& scales() const { return scales_; }
+
+  template <class T>
+  void applyA(View<T> x, View<T> y) const;
+  template <class T>
+  void applyB(View<T> x, View<T> y) const;
+  /// B x in `storage`, or x itself for a standard problem.
+  template <class T>
+  View<T> weighted(View<T> x, Matrix<T>& storage) const;
+  /// y = M x; a real T needs a real M.
+  template <class T>
+  void apply(const Combination& matrix, View<T> x, View<T> y) const;
+
+  [[nodiscard]] Mat shellA() const { return shellA_; }
+  /// Null for the identity.
+  [[nodiscard]] Mat shellB() const { return shellB_; }
+
+  /// M(i,j), or M(j,i) when transposed, for each entry (i,j) of the pattern.
+  template <class T>
+  [[nodiscard]] std::vector<T> values(const Combination& matrix, bool transposed = false) const;
+
+ private:
+  void createShells();
+
+  Layout layout_;
+  Rows rows_;
+  mutable SparseProduct product_;
+  Scales scales_;
+  OwnedMat shellA_, shellB_;
+};
+
+}  // namespace zolo

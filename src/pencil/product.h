@@ -1,0 +1,41 @@
+// Sparse matrix times block. Reading each entry once for eight columns is several times faster than
+// PETSc's MatMatMult, and works on complex blocks in a real build.
+#pragma once
+
+#include <vector>
+
+#include "pencil/rows.h"
+
+namespace zolo {
+
+class SparseProduct {
+ public:
+  /// The pattern must outlive this object.
+  SparseProduct(const Layout& layout, const supernodal::Pattern& pattern);
+  SparseProduct(const SparseProduct&) = delete;
+  SparseProduct& operator=(const SparseProduct&) = delete;
+  ~SparseProduct() { MPI_Type_free(&panelRow_); }
+
+  /// y = M x for the matrix with these values, which must be real for a real T.
+  template <class T>
+  void multiply(const Values& values, View<T> x, View<T> y);
+
+  /// A value for each local row, followed by those of the other ranks' rows that the pattern refers to.
+  [[nodiscard]] std::vector<double> withGhosts(std::vector<double> local) const;
+  /// Where withGhosts puts the column of each entry.
+  [[nodiscard]] const std::vector<int>& localColumns() const {
+    return forest_ ? renumbered_ : pattern_.column;
+  }
+
+ private:
+  void fetchGhosts(double* values, MPI_Datatype type, int width) const;
+
+  const supernodal::Pattern& pattern_;
+  int ghosts_ = 0;
+  std::vector<int> renumbered_;
+  OwnedSF forest_;
+  MPI_Datatype panelRow_ = MPI_DATATYPE_NULL;
+  Buffer<double> panel_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,47 @@
+// The solver's own copy of the entries of A and B: this rank's rows, on one symmetric pattern.
+#pragma once
+
+#include <vector>
+
+#include "petsc/layout.h"
+#include "supernodal/ordering.h"
+
+namespace zolo {
+
+/// One value for each entry of the pattern; `im` is empty for a real matrix.
+struct Values {
+  std::vector<double> re, im;
+
+  [[nodiscard]] Complex operator[](std::size_t e) const { return {re[e], im.empty() ? 0 : im[e]}; }
+};
+
+enum class Mass { identity, diagonal, general };
+
+/// Flags are the same on all ranks.
+struct Rows {
+  supernodal::Pattern pattern;  ///< with global column numbers
+  Values a;
+  Values b;  ///< empty unless the mass is general
+  std::vector<double> bDiagonal;
+  Mass mass = Mass::identity;
+  bool complex = false;  ///< whether a, and a general b, have imaginary parts
+
+  /// Calls visit(entry, column) along local row i.
+  template <class Visit>
+  void forRow(int i, Visit visit) const {
+    for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e) visit(e, pattern.column[e]);
+  }
+
+  [[nodiscard]] Complex massEntry(int i, std::size_t e, bool onDiagonal) const {
+    return mass == Mass::general ? b[e] : onDiagonal ? bDiagonal[i] : 0;
+  }
+};
+
+/// Copies the Hermitian parts of A and B (null for the identity), whatever their storage. Refuses entries
+/// that are not finite, and matrices that are not Hermitian to rounding.
+Rows importRows(const Layout& layout, Mat a, Mat b);
+
+supernodal::Pattern spreadPattern(const supernodal::Pattern& pattern, const Redistribution& redistribution);
+Rows spreadRows(const Rows& rows, const Redistribution& redistribution);
+
+}  // namespace zolo

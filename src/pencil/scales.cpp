@@ -1,0 +1,121 @@
+#include "pencil/scales.h"
+
+#include "pencil/statistics.h"
+
+namespace zolo {
+namespace {
+
+double modulus(Complex z) { return z.imag() == 0 ? std::abs(z.real()) : std::abs(z); }
+
+class RowSums {
+ public:
+  RowSums(const Layout& layout, const Rows& rows, const SparseProduct& product)
+      : rows_(rows), product_(product), first_(layout.mine().begin), size_(layout.localRows()) {}
+
+  /// sum_j |M(i,j)| unit_i / unit_j over the columns with a positive unit.
+  [[nodiscard]] std::vector<double> scaled(const Values& values, const std::vector<double>& units) const {
+    const std::vector<double> all = product_.withGhosts(units);
+    const std::vector<int>& columns = product_.localColumns();
+    std::vector<double> sums(size_, 0.0);
+    for (int i = 0; i < size_; ++i) {
+      rows_.forRow(i, [&](std::size_t e, int /*column*/) {
+        if (const double unit = all[columns[e]]; unit > 0) sums[i] += modulus(values[e]) * (units[i] / unit);
+      });
+    }
+    return sums;
+  }
+
+  [[nodiscard]] std::vector<double> plain(const Values& values) const {
+    return scaled(values, std::vector<double>(size_, 1.0));
+  }
+
+  [[nodiscard]] std::vector<double> diagonalOfA() const {
+    std::vector<double> diagonal(size_);
+    for (int i = 0; i < size_; ++i) {
+      rows_.forRow(i, [&](std::size_t e, int column) {
+        if (column == first_ + i) diagonal[i] = rows_.a.re[e];
+      });
+    }
+    return diagonal;
+  }
+
+  /// Rows with an empty diagonal, such as Lagrange multipliers, take their unit from their neighbours.
+  [[nodiscard]] std::vector<double> completeUnits(std::vector<double> units) const {
+    std::vector<double> relative = units;
+    for (double& unit : relative) unit = unit > 0 ? unit : -1;
+    const std::vector<double> borrowed = scaled(rows_.a, relative);
+    for (int i = 0; i < size_; ++i) {
+      if (units[i] == 0) units[i] = borrowed[i] < 0 ? -borrowed[i] : 1;
+    }
+    return units;
+  }
+
+ private:
+  const Rows& rows_;
+  const SparseProduct& product_;
+  int first_, size_;
+};
+
+double globalMax(Comm comm, const std::vector<double>& values, double least) {
+  for (const double value : values) least = std::max(least, value);
+  return comm.reduced(least, MPI_MAX);
+}
+
+std::vector<double> perMass(std::vector<double> values, const std::vector<double>& mass) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = mass[i] > 0 ? values[i] / mass[i] : 0;
+  return values;
+}
+
+void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vector<double>& rowSums,
+                   Scales& scales) {
+  std::vector<double> above(centres.size()), below(centres.size());
+  for (std::size_t i = 0; i < centres.size(); ++i) {
+    const double radius = rowSums[i] * (1 + 1024 * epsilon) - std::abs(centres[i]);
+    above[i] = centres[i] + radius;
+    below[i] = radius - centres[i];
+  }
+  scales.highest = globalMax(comm, above, -infinity);
+  scales.lowest = -globalMax(comm, below, -infinity);
+}
+
+}  // namespace
+
+Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product) {
+  const Comm comm = layout.comm();
+  const RowSums sums(layout, rows, product);
+  const std::vector<double>& mass = rows.bDiagonal;
+  const std::vector<double> diagonal = sums.diagonalOfA();
+  const int n = layout.localRows();
+
+  std::vector<double> units(n);
+  for (int i = 0; i < n; ++i) units[i] = std::sqrt(std::max(mass[i], 0.0));
+  Scales scales;
+  scales.normA = globalMax(comm, sums.plain(rows.a), 0);
+  scales.normB = globalMax(comm, rows.mass == Mass::general ? sums.plain(rows.b) : mass, 0);
+  scales.b = rows.mass == Mass::general ? sums.scaled(rows.b, units) : mass;
+  const std::vector<double> discs = perMass(sums.scaled(rows.a, units), mass);
+  const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
+  if (rows.mass != Mass::general && !massless) boundSpectrum(comm, perMass(diagonal, mass), discs, scales);
+
+  const double rough = typicalMagnitude(comm, discs);
+  const double reference = rough > 0 ? rough : 1;
+  for (int i = 0; i < n; ++i)
+    units[i] = std::sqrt(std::abs(diagonal[i]) + reference * std::max(mass[i], 0.0));
+  scales.a = sums.scaled(rows.a, sums.completeUnits(units));
+  for (int i = 0; i < n; ++i) {
+    if (scales.a[i] == 0) scales.a[i] = reference * scales.b[i];
+  }
+  const std::vector<double> ratios = perMass(scales.a, mass);
+  if (const double typical = typicalMagnitude(comm, ratios); typical > 0) scales.typical = typical;
+  scales.largest = globalMax(comm, ratios, scales.typical);
+  return scales;
+}
+
+Scales spreadScales(const Scales& scales, const Redistribution& redistribution) {
+  Scales result = scales;
+  result.a = redistribution.spreadItems(scales.a);
+  result.b = redistribution.spreadItems(scales.b);
+  return result;
+}
+
+}  // namespace zolo

@@ -1,0 +1,59 @@
+// Where factorizations happen: a pencil on some ranks, and the one ordering that all of them share.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "pencil/pencil.h"
+#include "supernodal/analysis.h"
+
+namespace zolo {
+
+struct Structure {
+  std::vector<int> rowAt;  ///< the elimination order
+  double factorEntries = 0, factorFlops = 0;
+};
+
+/// Orders on the first rank, which gathers the pattern but no values. `solves` is the work expected.
+std::shared_ptr<const Structure> orderPencil(const Pencil& pencil, double solves);
+
+class Site {
+ public:
+  Site(std::shared_ptr<const Pencil> pencil, std::shared_ptr<const Structure> structure,
+       std::unique_ptr<SplitComm> comm = nullptr)
+      : comm_(std::move(comm)), pencil_(std::move(pencil)), structure_(std::move(structure)) {}
+
+  [[nodiscard]] const Pencil& pencil() const { return *pencil_; }
+  [[nodiscard]] Comm comm() const { return pencil_->comm(); }
+  [[nodiscard]] const std::shared_ptr<const Structure>& structure() const { return structure_; }
+  /// For a site of one rank; made on first use.
+  std::shared_ptr<const supernodal::Analysis> analysis();
+
+ private:
+  std::unique_ptr<SplitComm> comm_;
+  std::shared_ptr<const Pencil> pencil_;
+  std::shared_ptr<const Structure> structure_;
+  std::shared_ptr<const supernodal::Analysis> analysis_;
+};
+
+/// A site's ranks divided into teams of neighbours, each with its own copy of the pencil.
+class Teams {
+ public:
+  Teams(std::shared_ptr<Site> whole, int count);
+
+  [[nodiscard]] int count() const { return count_; }
+  /// This rank's team.
+  [[nodiscard]] int index() const { return index_; }
+  [[nodiscard]] int firstRankOf(int team) const { return shareOf(whole_->comm().size(), team, count_).begin; }
+  [[nodiscard]] const std::shared_ptr<Site>& whole() const { return whole_; }
+  [[nodiscard]] const std::shared_ptr<Site>& mine() const { return mine_; }
+  /// From the whole's rows to each team's; needs more than one team.
+  [[nodiscard]] const Redistribution& rows() const { return *rows_; }
+
+ private:
+  std::shared_ptr<Site> whole_, mine_;
+  int count_, index_ = 0;
+  std::optional<Redistribution> rows_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,47 @@
+// Everything that depends on the version or the configuration of PETSc and SLEPc.
+#pragma once
+
+#include <slepcbv.h>
+
+#include "dense/matrix.h"
+
+#if !defined(PETSC_USE_REAL_DOUBLE)
+#error "zolo needs a double-precision PETSc"
+#endif
+
+namespace zolo {
+
+using Scalar = PetscScalar;
+/// This rank's rows of a few distributed vectors, or a small matrix that all ranks hold.
+using Block = View<Scalar>;
+using Dense = Matrix<Scalar>;
+
+static_assert(std::is_same_v<Scalar, double> || std::is_same_v<Scalar, Complex>);
+
+inline constexpr PetscErrorCode success = static_cast<PetscErrorCode>(0);
+
+#if PETSC_VERSION_GE(3, 23, 0)
+using OptionItems = PetscOptionItems;
+#else
+using OptionItems = PetscOptionItems*;
+#endif
+
+/// Between the columns of BVGetArray.
+inline PetscInt strideOf(BV basis) {
+  PetscInt stride = 0;
+#if SLEPC_VERSION_GE(3, 20, 0)
+  (void)BVGetLeadingDimension(basis, &stride);
+#else
+  (void)BVGetSizes(basis, &stride, nullptr, nullptr);
+#endif
+  return stride;
+}
+
+inline PetscBool petscBool(bool value) { return value ? PETSC_TRUE : PETSC_FALSE; }
+
+template <class T>
+PetscObject asObject(T* object) {
+  return reinterpret_cast<PetscObject>(object);
+}
+
+}  // namespace zolo

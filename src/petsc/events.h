@@ -1,0 +1,30 @@
+// The phases that -log_view reports, and the messages of -info.
+#pragma once
+
+#include <string>
+
+#include "petsc/compat.h"
+
+namespace zolo {
+
+enum class Phase { check, order, count, gaps, factor, solve, multiply, orthogonalize, ritz, extract };
+
+void registerPhases();
+
+/// Prints under -info.
+void inform(const std::string& message);
+
+class Timed {
+ public:
+  explicit Timed(Phase phase);
+  Timed(const Timed&) = delete;
+  Timed& operator=(const Timed&) = delete;
+  ~Timed();
+
+ private:
+  PetscLogEvent event_;
+};
+
+inline void logFlops(double flops) { (void)PetscLogFlops(flops); }
+
+}  // namespace zolo

@@ -1,0 +1,148 @@
+#include "petsc/layout.h"
+
+#include <numeric>
+
+namespace zolo {
+namespace {
+
+/// Sends outgoing[r] to rank r, and passes what comes from rank r to deliver(arrived, incoming[r]).
+template <class T, class Deliver>
+void exchange(Comm comm, const std::vector<View<T>>& outgoing, const std::vector<View<T>>& incoming,
+              Deliver deliver) {
+  const auto size = [](View<T> piece) { return static_cast<std::size_t>(piece.rows) * piece.cols; };
+  std::vector<Buffer<T>> buffers(incoming.size());
+  comm.together([&] {
+    for (int r = 0; r < comm.size(); ++r) buffers[r].reserve(r == comm.rank() ? 0 : size(incoming[r]));
+  });
+  std::vector<MPI_Request> requests;
+  for (int r = 0; r < comm.size(); ++r) {
+    if (r == comm.rank()) continue;
+    // A message for each column needs no packing and keeps the counts within int.
+    for (int j = 0; j < incoming[r].cols && incoming[r].rows > 0; ++j) {
+      MPI_Irecv(buffers[r].data() + static_cast<std::size_t>(j) * incoming[r].rows, incoming[r].rows,
+                mpiType<T>(), r, 0, comm, &requests.emplace_back());
+    }
+    for (int j = 0; j < outgoing[r].cols && outgoing[r].rows > 0; ++j) {
+      MPI_Isend(outgoing[r].column(j), outgoing[r].rows, mpiType<T>(), r, 0, comm, &requests.emplace_back());
+    }
+  }
+  MPI_Waitall(sizeOf(requests), requests.data(), MPI_STATUSES_IGNORE);
+  for (int r = 0; r < comm.size(); ++r) {
+    const View<T> target = incoming[r];
+    deliver(
+        r == comm.rank() ? outgoing[r] : View<T>{buffers[r].data(), target.rows, target.cols, target.rows},
+        target);
+  }
+}
+
+}  // namespace
+
+Layout::Layout(Comm comm, int localRows) : comm_(comm), starts_(comm.size() + 1, 0) {
+  const std::vector<int> sizes = comm.gather(localRows);
+  std::partial_sum(sizes.begin(), sizes.end(), starts_.begin() + 1);
+}
+
+Layout Layout::rowsOf(Mat matrix) {
+  PetscInt local = 0, total = 0;
+  call(MatGetLocalSize(matrix, &local, nullptr));
+  call(MatGetSize(matrix, &total, nullptr));
+  if (static_cast<int>(total) != total) throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^31 rows");
+  return {PetscObjectComm(asObject(matrix)), static_cast<int>(local)};
+}
+
+OwnedSF Layout::linkTo(const std::vector<int>& rows) const {
+  std::vector<PetscSFNode> owners;
+  owners.reserve(rows.size());
+  for (const int row : rows) {
+    const int rank =
+        static_cast<int>(std::upper_bound(starts_.begin(), starts_.end(), row) - starts_.begin()) - 1;
+    owners.push_back({rank, row - starts_[rank]});
+  }
+  OwnedSF forest;
+  call(PetscSFCreate(comm_, forest.out()));
+  call(PetscSFSetGraph(forest, localRows(), sizeOf(rows), nullptr, PETSC_COPY_VALUES, owners.data(),
+                       PETSC_COPY_VALUES));
+  return forest;
+}
+
+Redistribution::Redistribution(Layout source, Range wanted)
+    : source_(std::move(source)), wanted_(source_.comm().gather(wanted)) {}
+
+template <class T>
+std::vector<View<T>> Redistribution::ownedPieces(View<T> owned, Range columns) const {
+  const std::vector<Range> chosen = source_.comm().gather(columns);
+  std::vector<View<T>> pieces(wanted_.size());
+  for (int r = 0; r < sizeOf(pieces); ++r) {
+    const Range rows = source_.mine().overlap(wanted_[r]);
+    if (rows.size() == 0) continue;
+    pieces[r] =
+        owned.block(rows.begin - source_.mine().begin, chosen[r].begin, rows.size(), chosen[r].size());
+  }
+  return pieces;
+}
+
+template <class T>
+std::vector<View<T>> Redistribution::wantedPieces(View<T> wanted) const {
+  const Range mine = wanted_[source_.comm().rank()];
+  std::vector<View<T>> pieces(wanted_.size());
+  for (int r = 0; r < sizeOf(pieces); ++r) {
+    const Range rows = mine.overlap(source_.of(r));
+    if (rows.size() > 0) pieces[r] = wanted.rowRange(rows.begin - mine.begin, rows.size());
+  }
+  return pieces;
+}
+
+template <class T>
+void Redistribution::spread(View<T> owned, Range columns, View<T> wanted) const {
+  exchange(source_.comm(), ownedPieces(owned, columns), wantedPieces(wanted), copy<T, T>);
+}
+
+template <class T>
+void Redistribution::addBack(View<T> wanted, Range columns, View<T> owned) const {
+  exchange(source_.comm(), wantedPieces(wanted), ownedPieces(owned, columns),
+           [](View<T> from, View<T> to) { addScaled(1.0, from, to); });
+}
+
+template <class T>
+std::vector<T> Redistribution::spreadItems(const std::vector<T>& items,
+                                           const std::vector<std::size_t>& offsets) const {
+  const Comm comm = source_.comm();
+  std::vector<int> sendCounts(comm.size(), 0), sendStarts(comm.size(), 0), counts(comm.size()),
+      starts(comm.size());
+  for (int r = 0; r < comm.size(); ++r) {
+    const Range rows = source_.mine().overlap(wanted_[r]);
+    if (rows.size() == 0) continue;
+    sendStarts[r] = static_cast<int>(offsets[rows.begin - source_.mine().begin]);
+    sendCounts[r] = static_cast<int>(offsets[rows.end - source_.mine().begin]) - sendStarts[r];
+  }
+  MPI_Alltoall(sendCounts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::vector<T> result;
+  comm.together([&] {
+    const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+    if (total > std::numeric_limits<int>::max())
+      throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^31 nonzeros");
+    result.resize(static_cast<std::size_t>(total));
+  });
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  MPI_Alltoallv(items.data(), sendCounts.data(), sendStarts.data(), mpiType<T>(), result.data(),
+                counts.data(), starts.data(), mpiType<T>(), comm);
+  return result;
+}
+
+template <class T>
+std::vector<T> Redistribution::spreadItems(const std::vector<T>& items) const {
+  std::vector<std::size_t> offsets(items.size() + 1);
+  std::iota(offsets.begin(), offsets.end(), 0);
+  return spreadItems(items, offsets);
+}
+
+template void Redistribution::spread(Block, Range, Block) const;
+template void Redistribution::addBack(Block, Range, Block) const;
+template std::vector<int> Redistribution::spreadItems(const std::vector<int>&) const;
+template std::vector<double> Redistribution::spreadItems(const std::vector<double>&) const;
+template std::vector<int> Redistribution::spreadItems(const std::vector<int>&,
+                                                      const std::vector<std::size_t>&) const;
+template std::vector<double> Redistribution::spreadItems(const std::vector<double>&,
+                                                         const std::vector<std::size_t>&) const;
+
+}  // namespace zolo

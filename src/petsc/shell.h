@@ -1,0 +1,52 @@
+// Operators that act on whole blocks, and the bridge between them and PETSc matrices.
+#pragma once
+
+#include <functional>
+
+#include "petsc/handle.h"
+#include "petsc/layout.h"
+
+namespace zolo {
+
+/// The vectors that an operator acts on. A caller that has B x at hand passes it along to save a product.
+struct Operand {
+  Operand(Block vectors, Block weighted = {}) : x(vectors), bx(weighted) {}
+
+  Block x, bx;
+};
+
+using BlockOperator = std::function<void(Operand, Block y)>;
+
+/// A shell matrix with MatMult and, for dense arguments, MatMatMult.
+OwnedMat createShell(const Layout& layout, BlockOperator apply);
+
+/// y = matrix x, a block at a time for our own shells and a column at a time for any other matrix.
+void multiply(Mat matrix, Operand operand, Block y);
+
+/// A dense matrix that borrows the block's entries.
+OwnedMat wrapDense(Comm comm, Block block);
+
+/// Calls action(x_j, y_j) with each pair of columns wrapped as vectors.
+void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action);
+
+/// Borrows the local entries of a vector or of a dense matrix.
+class Entries {
+ public:
+  enum class Access { read, write };
+
+  Entries(Vec vector, Access access);
+  Entries(Mat dense, Access access);
+  /// All columns, for reading and writing.
+  explicit Entries(BV basis);
+  Entries(const Entries&) = delete;
+  Entries& operator=(const Entries&) = delete;
+  ~Entries() { (void)restore_(); }
+
+  [[nodiscard]] Block block() const { return block_; }
+
+ private:
+  Block block_;
+  std::function<PetscErrorCode()> restore_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,49 @@
+#include "petsc/tall.h"
+
+#include "dense/lapack.h"
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+void logProduct(double rows, double depth, double cols) {
+  logFlops((isComplex<Scalar> ? 8 : 2) * rows * depth * cols);
+}
+
+}  // namespace
+
+Dense innerProducts(Comm comm, Block x, Block y) {
+  Dense result = product(Op::adjoint, x, y);
+  logProduct(x.cols, x.rows, y.cols);
+  comm.sum(result);
+  return result;
+}
+
+void combine(double factor, Block x, Block coefficients, double keep, Block y) {
+  gemm(factor, Op::plain, x, Op::plain, coefficients, keep, y);
+  logProduct(x.rows, x.cols, y.cols);
+}
+
+Block transform(Block x, Block coefficients) {
+  constexpr int strip = 512;
+  const Dense result(std::min(strip, x.rows), coefficients.cols);
+  for (int first = 0; first < x.rows; first += strip) {
+    const int rows = std::min(strip, x.rows - first);
+    combine(1, x.rowRange(first, rows), coefficients, 0, result.rowRange(0, rows));
+    copy(result.rowRange(0, rows), x.block(first, 0, rows, coefficients.cols));
+  }
+  return x.columns(0, coefficients.cols);
+}
+
+std::vector<double> sharedEigen(Comm comm, Dense& matrix) {
+  std::vector<double> values(matrix.rows);
+  comm.together([&] {
+    if (comm.rank() == 0) values = hermitianEigen<Scalar>(matrix);
+  });
+  comm.broadcastBytes(values.data(), values.size() * sizeof(double), 0);
+  const std::size_t entries = matrix.cols == 0 ? 0 : (matrix.cols - 1) * matrix.stride + matrix.rows;
+  comm.broadcastBytes(matrix.data, entries * sizeof(Scalar), 0);
+  return values;
+}
+
+}  // namespace zolo

@@ -1,0 +1,22 @@
+// Dense algebra on blocks of distributed vectors.
+#pragma once
+
+#include <vector>
+
+#include "petsc/comm.h"
+
+namespace zolo {
+
+/// x^H y
+Dense innerProducts(Comm comm, Block x, Block y);
+
+/// y = keep y + factor x coefficients
+void combine(double factor, Block x, Block coefficients, double keep, Block y);
+
+/// Replaces the leading columns of x by x coefficients, and returns them.
+Block transform(Block x, Block coefficients);
+
+/// hermitianEigen of a matrix that all ranks hold, with bitwise the same result on each.
+std::vector<double> sharedEigen(Comm comm, Dense& matrix);
+
+}  // namespace zolo
