@@ -1,0 +1,125 @@
+#include "filter/filter.h"
+
+namespace zolo {
+namespace {
+
+/// Marks a relative tolerance that is the filter's to choose.
+constexpr double automaticTolerance = 0;
+
+/// Sets a KSP's relative tolerance for a while, unless the user has chosen one.
+class ScopedTolerance {
+ public:
+  ScopedTolerance(KSP ksp, double tolerance) : ksp_(ksp) {
+    call(KSPGetTolerances(ksp, &given_, &absolute_, &divergence_, &iterations_));
+    if (given_ == automaticTolerance)
+      call(KSPSetTolerances(ksp, tolerance, absolute_, divergence_, iterations_));
+  }
+  ScopedTolerance(const ScopedTolerance&) = delete;
+  ScopedTolerance& operator=(const ScopedTolerance&) = delete;
+  ~ScopedTolerance() { (void)KSPSetTolerances(ksp_, given_, absolute_, divergence_, iterations_); }
+
+ private:
+  KSP ksp_;
+  PetscReal given_ = 0, absolute_ = 0, divergence_ = 0;
+  PetscInt iterations_ = 0;
+};
+
+void takePrefix(PetscObject owner, KSP ksp) {
+  PC pc = nullptr;
+  call(KSPGetPC(ksp, &pc));
+  adopt(owner, asObject(ksp), "eps_zolo_");
+  adopt(owner, asObject(pc), "eps_zolo_");
+}
+
+}  // namespace
+
+void Filter::readSolverOptions(PetscObject owner, KSP solver) {
+  takePrefix(owner, solver);
+  call(KSPSetFromOptions(solver));
+}
+
+OwnedKSP Filter::createSolver(PetscObject owner, Comm comm) {
+  OwnedKSP ksp;
+  call(KSPCreate(comm, ksp.out()));
+  takePrefix(owner, ksp);
+  call(KSPSetType(ksp, MultiShiftGmres::typeName));
+  call(KSPSetTolerances(ksp, automaticTolerance, 0, PETSC_DEFAULT, 300));
+  MultiShiftGmres::of(ksp).settings().restart = 60;
+  MultiShiftGmres::of(ksp).settings().block = false;
+  return ksp;
+}
+
+Filter::Filter(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind kind)
+    : inner_(owner, std::move(teams), kind),
+      solver_(solver),
+      shell_(
+          createShell(inner_.pencil().layout(), [this](Operand operand, Block y) { apply(operand.x, y); })) {
+  if (TypeState<MultiShiftGmres, KSP>::find(solver) == nullptr) {
+    throw Error(PETSC_ERR_SUP, "The filter needs the KSP type msgmres; drop -eps_zolo_ksp_type");
+  }
+  call(KSPReset(solver));
+  call(KSPSetOperators(solver, inner_.shell(), inner_.shell()));
+  MultiShiftGmres::of(solver).setInnerProduct(inner_.pencil().shellB(), true);
+}
+
+Filter::~Filter() {
+  (void)guarded([&] {
+    if (MultiShiftGmres* gmres = TypeState<MultiShiftGmres, KSP>::find(solver_))
+      gmres->setInnerProduct(nullptr, false);
+    call(KSPReset(solver_));
+  });
+}
+
+void Filter::setDesign(zolotarev::Design design, double accuracy) {
+  design_ = std::move(design);
+  inner_.setPoles(design_.poles, accuracy);
+  MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings();
+  settings.shifts.clear();
+  settings.weights.clear();
+  for (const auto& [position, weight] : design_.outerPoles()) {
+    // A real build takes the real part, which stands for the conjugate term.
+    settings.shifts.push_back(-position);
+    settings.weights.push_back(isComplex<Scalar> ? weight : 2.0 * weight);
+    if (!isComplex<Scalar>) continue;
+    settings.shifts.push_back(-std::conj(position));
+    settings.weights.push_back(std::conj(weight));
+  }
+}
+
+void Filter::configure(int panel, double tolerance) {
+  panel_ = panel;
+  tolerance_ = tolerance;
+}
+
+void Filter::apply(Block x, Block y) {
+  const ScopedTolerance tolerance(solver_, tolerance_);
+  const Comm comm = inner_.pencil().comm();
+  for (int first = 0; first < x.cols; first += panel_) {
+    const int count = std::min(panel_, x.cols - first);
+    call(KSPMatSolve(solver_, wrapDense(comm, x.columns(first, count)),
+                     wrapDense(comm, y.columns(first, count))));
+    countSteps();
+  }
+  addScaled(0.5, x, y);
+}
+
+void Filter::explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer) {
+  MultiShiftGmres::of(solver_).explore(start, locked, capacity, observer);
+  countSteps();
+}
+
+void Filter::countSteps() {
+  PetscInt steps = 0;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  call(KSPGetIterationNumber(solver_, &steps));
+  call(KSPGetConvergedReason(solver_, &reason));
+  if (reason == KSP_DIVERGED_NANORINF) {
+    throw Error(PETSC_ERR_FP,
+                "A shifted solve overflowed. Scale A and B to moderate magnitudes, and leave "
+                "-eps_zolo_check on to rule out a singular pencil");
+  }
+  steps_ += static_cast<int>(steps);
+  longestRun_ = std::max(longestRun_, static_cast<int>(steps));
+}
+
+}  // namespace zolo

@@ -1,0 +1,52 @@
+// The filter R as an operator: multi-shift GMRES on the inner operator applies the outer function.
+#pragma once
+
+#include "filter/inner.h"
+#include "ksp/msgmres.h"
+
+namespace zolo {
+
+class Filter {
+ public:
+  /// A KSP of type msgmres with the defaults of the filter and the prefix "eps_zolo_".
+  static OwnedKSP createSolver(PetscObject owner, Comm comm);
+  static void readSolverOptions(PetscObject owner, KSP solver);
+
+  /// Borrows `solver`, which must be on the ranks of all teams together.
+  Filter(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind kind);
+  Filter(const Filter&) = delete;
+  Filter& operator=(const Filter&) = delete;
+  ~Filter();
+
+  /// Factorizes at the design's poles, for solves with a backward error within `accuracy`.
+  void setDesign(zolotarev::Design design, double accuracy);
+  [[nodiscard]] const zolotarev::Design& design() const { return design_; }
+  [[nodiscard]] InnerOperator& inner() { return inner_; }
+  [[nodiscard]] const InnerOperator& inner() const { return inner_; }
+
+  /// y = R x, `panel` columns at a time, to this relative GMRES residual unless the user has set one.
+  void configure(int panel, double tolerance);
+  void apply(Block x, Block y);
+  [[nodiscard]] Mat shell() const { return shell_; }
+
+  /// See MultiShiftGmres::explore.
+  void explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer);
+
+  /// GMRES steps so far, each on a whole panel.
+  [[nodiscard]] int steps() const { return steps_; }
+  /// The most that one panel took.
+  [[nodiscard]] int longestRun() const { return longestRun_; }
+
+ private:
+  void countSteps();
+
+  InnerOperator inner_;
+  KSP solver_;
+  zolotarev::Design design_;
+  int panel_ = 16;
+  double tolerance_ = 1e-12;
+  int steps_ = 0, longestRun_ = 0;
+  OwnedMat shell_;
+};
+
+}  // namespace zolo

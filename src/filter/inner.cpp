@@ -1,0 +1,70 @@
+#include "filter/inner.h"
+
+namespace zolo {
+
+InnerOperator::InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind)
+    : owner_(owner),
+      teams_(std::move(teams)),
+      kind_(kind),
+      shell_(createShell(pencil().layout(), [this](Operand operand, Block y) { apply(operand, y); })) {}
+
+void InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy) {
+  poles_ = sizeOf(poles);
+  active_ = 0;
+  pencil().comm().together([&] {
+    for (int j = teams_->index() % poles_; j < poles_; j += teams_->count(), ++active_) {
+      if (active_ == sizeOf(pairs_)) pairs_.push_back(PolePair::create(owner_, teams_->mine(), kind_));
+      PolePair& pair = PolePair::of(pairs_[active_]);
+      pair.setPole(poles[j], accuracy);
+      worstError_ = std::max(worstError_, pair.backwardError());
+    }
+  });
+}
+
+void InnerOperator::refine() {
+  for (int k = 0; k < active_; ++k) PolePair::of(pairs_[k]).refine();
+}
+
+Range InnerOperator::myColumns(int columns) const {
+  const int pole = teams_->index() % poles_;
+  const int sharing = (teams_->count() - pole + poles_ - 1) / poles_;
+  return shareOf(columns, teams_->index() / poles_, sharing);
+}
+
+void InnerOperator::applyMine(Block bx, Block y) {
+  for (int k = 0; k < active_; ++k) PolePair::of(pairs_[k]).accumulate(bx, k > 0, y);
+}
+
+void InnerOperator::apply(Operand operand, Block y) {
+  if (operand.x.cols == 0) return;
+  const Block bx = operand.bx.cols > 0 ? operand.bx : pencil().weighted(operand.x, weighted_);
+  if (teams_->count() == 1) return pencil().comm().together([&] { applyMine(bx, y); });
+
+  const Range columns = myColumns(bx.cols);
+  const int count = columns.size();
+  pencil().comm().together([&] { teams_->mine()->pencil().layout().reshape(teamColumns_, 2 * count); });
+  const Block rhs = teamColumns_.columns(0, count), result = teamColumns_.columns(count, count);
+  teams_->rows().spread(bx, columns, rhs);
+  pencil().comm().together([&] {
+    if (count > 0) applyMine(rhs, result);
+  });
+  fill<Scalar>(y, 0);
+  teams_->rows().addBack(result, columns, y);
+}
+
+InnerOperator::Work InnerOperator::work() const {
+  std::vector<double> sums(2, 0.0);
+  bool fellBack = false;
+  for (const OwnedST& st : pairs_) {
+    const PolePair& pair = PolePair::of(st);
+    fellBack = fellBack || pair.kind() != kind_;
+    if (teams_->mine()->comm().rank() != 0) continue;
+    sums[0] += pair.factorizations();
+    sums[1] += pair.solves();
+  }
+  const Comm comm = pencil().comm();
+  comm.sum(sums);
+  return {sums[0], sums[1], comm.reduced(worstError_, MPI_MAX), comm.any(fellBack)};
+}
+
+}  // namespace zolo

@@ -1,0 +1,50 @@
+// The inner function as an operator: G - G(infinity) I, the sum of one ST for each pole pair. Leaving the
+// constant out changes no Krylov space, and makes the operator damp stiff modes and the null space of B.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "st/pole_pair.h"
+
+namespace zolo {
+
+class InnerOperator {
+ public:
+  /// Teams take different poles; teams with the same pole take different columns.
+  InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind);
+  InnerOperator(const InnerOperator&) = delete;
+  InnerOperator& operator=(const InnerOperator&) = delete;
+  ~InnerOperator() = default;
+
+  /// Factorizes; see PolePair::setPole.
+  void setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);
+  void refine();
+
+  void apply(Operand operand, Block y);
+  [[nodiscard]] Mat shell() const { return shell_; }
+  [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
+
+  /// Over all teams and all poles so far.
+  struct Work {
+    double factorizations = 0, solves = 0, backwardError = 0;
+    bool fellBack = false;
+  };
+  [[nodiscard]] Work work() const;
+
+ private:
+  [[nodiscard]] Range myColumns(int columns) const;
+  void applyMine(Block bx, Block y);
+
+  PetscObject owner_;
+  std::shared_ptr<const Teams> teams_;
+  BackendKind kind_;
+  int poles_ = 0;
+  std::vector<OwnedST> pairs_;  ///< this team's; the first `active_` belong to the current poles
+  int active_ = 0;
+  double worstError_ = 0;
+  Dense weighted_, teamColumns_;
+  OwnedMat shell_;
+};
+
+}  // namespace zolo

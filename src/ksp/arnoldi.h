@@ -1,0 +1,53 @@
+// The block Arnoldi relation  Op V(:, :size) = V H. Blocks narrow when they lose rank.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "ksp/orthonormalizer.h"
+
+namespace zolo {
+
+class Arnoldi {
+ public:
+  /// `selfAdjoint` promises that the operator is so in the inner product, which saves work.
+  Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint);
+
+  void takeStorage(Arnoldi& other) {
+    basis_ = std::move(other.basis_);
+    weighted_ = std::move(other.weighted_);
+  }
+
+  /// Returns the coordinates of `first` in the first block. The basis stays orthogonal to `locked`, and has
+  /// room for `capacity` columns besides the newest block.
+  Dense start(Block first, int capacity, Block locked = {});
+
+  /// A step is: write Op newest() to image(), then extend().
+  [[nodiscard]] Operand newest() const { return newest_; }
+  [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }
+  void extend();
+
+  [[nodiscard]] int steps() const { return sizeOf(offsets_) - 2; }
+  /// Where each block starts, and where the newest ends.
+  [[nodiscard]] const std::vector<int>& offsets() const { return offsets_; }
+  /// Columns that the operator has been applied to.
+  [[nodiscard]] int size() const { return offsets_[steps()]; }
+  /// Of the newest block; 0 when the space is invariant.
+  [[nodiscard]] int width() const { return newest_.x.cols; }
+  [[nodiscard]] bool full() const { return size() + width() > hessenberg_.cols; }
+  [[nodiscard]] Block basis() const { return basis_.columns(0, size() + width()); }
+  [[nodiscard]] Block hessenberg() const { return hessenberg_.block(0, 0, size() + width(), size()); }
+
+ private:
+  Layout layout_;
+  Orthonormalizer orthonormalizer_;
+  bool selfAdjoint_;
+  Block locked_;
+  Dense basis_, hessenberg_;
+  std::vector<int> offsets_;
+  std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
+  Operand newest_{{}};
+  Block previousWeighted_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,63 @@
+#include "ksp/least_squares.h"
+
+#include "dense/lapack.h"
+
+namespace zolo {
+
+using Small = Matrix<Complex>;
+
+void ShiftedLeastSquares::rotate(View<Complex> x) const {
+  for (const Step& step : steps_) {
+    const View<Complex> rows = x.rowRange(step.offset, step.rotation.rows);
+    copy(product(Op::adjoint, step.rotation, rows), rows);
+  }
+}
+
+void ShiftedLeastSquares::update(const Arnoldi& arnoldi) {
+  const std::vector<int>& offsets = arnoldi.offsets();
+  for (int k = sizeOf(steps_); k < arnoldi.steps(); ++k) {
+    const int offset = offsets[k], width = offsets[k + 1] - offset, height = offsets[k + 2] - offset;
+    Small column = Small::copyOf(arnoldi.hessenberg().block(0, offset, offset + height, width));
+    for (int j = 0; j < width; ++j) column(offset + j, j) += shift_;
+    rotate(column);
+    Small rotation = factorQr(column.rowRange(offset, height));
+    const Small rhs = product(Op::adjoint, rotation.rowRange(0, width), pending_);
+    pending_ = Small::copyOf(rhs.rowRange(width, height - width));
+    steps_.push_back({offset, std::move(rotation), std::move(column), Small::copyOf(rhs.rowRange(0, width))});
+  }
+}
+
+Small ShiftedLeastSquares::rotatedRhs() const {
+  Small result(steps_.empty() ? 0 : steps_.back().offset + steps_.back().rhs.rows, pending_.cols);
+  for (const Step& step : steps_) copy(step.rhs, result.rowRange(step.offset, step.rhs.rows));
+  return result;
+}
+
+void ShiftedLeastSquares::backSubstitute(View<Complex> y) const {
+  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
+    const View<Complex> part = y.rowRange(step->offset, step->triangle.cols);
+    solveUpper(step->triangle.rowRange(step->offset, part.rows), part);
+    gemm(-1, Op::plain, step->triangle.rowRange(0, step->offset), Op::plain, part, 1,
+         y.rowRange(0, step->offset));
+  }
+}
+
+Small ShiftedLeastSquares::minimizer() const {
+  Small y = rotatedRhs();
+  backSubstitute(y);
+  return y;
+}
+
+ShiftedLeastSquares::Restart ShiftedLeastSquares::restartAlong(Block directions) const {
+  const Small rotated = Small::copyOf(directions);
+  rotate(rotated);
+  Small y = rotatedRhs();
+  const View<Complex> square = rotated.rowRange(y.rows, rotated.cols);
+  Small residual = product(Op::adjoint, factorQr(square), pending_);
+  solveUpper(square, residual);
+  gemm<Complex>(-1, Op::plain, rotated.rowRange(0, y.rows), Op::plain, residual, 1, y);
+  backSubstitute(y);
+  return {std::move(y), std::move(residual)};
+}
+
+}  // namespace zolo

@@ -1,0 +1,118 @@
+#include "ksp/orthonormalizer.h"
+
+#include "dense/lapack.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+double distanceFromIdentity(Block gram) {
+  double worst = 0;
+  for (int j = 0; j < gram.cols; ++j) {
+    for (int i = 0; i < gram.rows; ++i) worst = std::max(worst, squared(gram(i, j) - (i == j ? 1.0 : 0.0)));
+  }
+  return std::sqrt(worst);
+}
+
+/// w = (w forward) backward, with w forward as close to orthonormal as the Gram matrix can tell.
+struct Normalization {
+  Dense forward, backward;
+};
+
+/// The eigenvalues of the scaled Gram matrix are known only to rounding. Smaller ones are raised to that
+/// level, and the next round sees what their directions really hold (Stathopoulos and Wu's SVQB).
+Normalization normalizationOf(Comm comm, Dense gram) {
+  const int width = gram.cols;
+  std::vector<double> norms(width), inverses(width);
+  for (int j = 0; j < width; ++j) {
+    norms[j] = std::sqrt(std::max(std::real(gram(j, j)), 0.0));
+    inverses[j] = norms[j] > 0 ? 1 / norms[j] : 0;
+  }
+  for (int j = 0; j < width; ++j) {
+    for (int i = 0; i < width; ++i) gram(i, j) = gram(i, j) * inverses[i] * inverses[j];
+  }
+  const std::vector<double> values = sharedEigen(comm, gram);
+  Normalization result{Dense(width, width), Dense(width, width)};
+  for (int k = 0; k < width; ++k) {
+    const double length = std::sqrt(std::max(values[k], width * epsilon));
+    for (int j = 0; j < width; ++j) {
+      result.forward(j, k) = gram(j, k) * inverses[j] / length;
+      result.backward(k, j) = conjugate(gram(j, k)) * norms[j] * length;
+    }
+  }
+  return result;
+}
+
+std::vector<int> significantRows(Block factor, const std::vector<double>& columnNorms, double negligible) {
+  std::vector<int> rows;
+  for (int i = 0; i < factor.rows; ++i) {
+    int j = 0;
+    while (j < factor.cols && !(std::abs(factor(i, j)) > negligible * columnNorms[j])) ++j;
+    if (j < factor.cols) rows.push_back(i);
+  }
+  return rows;
+}
+
+}  // namespace
+
+Operand Orthonormalizer::weigh(Block w, Dense& storage) const {
+  if (innerProduct_ == nullptr) return {w, w};
+  multiply(innerProduct_, w, layout_.reshape(storage, w.cols));
+  return {w, storage};
+}
+
+Dense Orthonormalizer::projectOut(Block basis, Operand w) const {
+  if (basis.cols == 0) return {0, w.x.cols};
+  Dense parts = innerProducts(layout_.comm(), basis, w.bx);
+  combine(-1, basis, parts, 1, w.x);
+  return parts;
+}
+
+Dense Orthonormalizer::projectOutRecent(const Against& against, Block w) const {
+  Dense parts = Dense::zeros(against.basis.cols, w.cols);
+  int first = parts.rows;
+  for (const Block& weighted : against.recent) {
+    first -= weighted.cols;
+    copy(innerProducts(layout_.comm(), weighted, w), parts.rowRange(first, weighted.cols));
+  }
+  const int count = parts.rows - first;
+  if (count > 0) combine(-1, against.basis.columns(first, count), parts.rowRange(first, count), 1, w);
+  return parts;
+}
+
+Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, Dense& storage,
+                                             double negligible) const {
+  const Timed timed(Phase::orthogonalize);
+  const Comm comm = layout_.comm();
+  Dense coefficients = projectOutRecent(against, w), factor = Dense::identity(w.cols);
+  Operand current = weigh(w, storage);
+  Dense gram = innerProducts(comm, current.x, current.bx);
+  std::vector<double> columnNorms(w.cols);
+  for (int j = 0; j < w.cols; ++j) {
+    columnNorms[j] = std::sqrt(squared(frobeniusNorm(coefficients.columns(j, 1))) + std::abs(gram(j, j)));
+  }
+
+  constexpr int maxRounds = 8;
+  for (int round = 0; round < maxRounds && current.x.cols > 0; ++round) {
+    // A projection that removed little leaves nothing to repeat.
+    const double distance = round == 0 ? infinity : distanceFromIdentity(gram);
+    if (distance < 32 * epsilon) break;
+    const Normalization step = normalizationOf(comm, std::move(gram));
+    factor = product(step.backward, factor);
+    const std::vector<int> kept = significantRows(factor, columnNorms, negligible);
+    factor = adjointOf(selectColumns(adjointOf(factor), kept));
+    const Dense forward = selectColumns(step.forward, kept);
+    current.x = transform(current.x, forward);
+    current.bx = innerProduct_ == nullptr ? current.x : transform(current.bx, forward);
+    if (distance * w.cols < 0.25 || kept.empty()) break;
+
+    (void)projectOut(against.locked, current);
+    gemm<Scalar>(1, Op::plain, projectOut(against.basis, current), Op::plain, factor, 1, coefficients);
+    current = weigh(current.x, storage);
+    gram = innerProducts(comm, current.x, current.bx);
+  }
+  return {current, std::move(coefficients), std::move(factor)};
+}
+
+}  // namespace zolo

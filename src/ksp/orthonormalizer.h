@@ -1,0 +1,44 @@
+// Block Gram-Schmidt in the inner product of a semidefinite matrix B. Unlike BVOrthogonalize it is all
+// BLAS 3 and reveals rank, which exhausted Krylov spaces and filtered subspaces both need.
+#pragma once
+
+#include <vector>
+
+#include "petsc/shell.h"
+
+namespace zolo {
+
+class Orthonormalizer {
+ public:
+  /// What a block is made orthogonal to. All of it is B-orthonormal.
+  struct Against {
+    Block locked = {}, basis = {};
+    /// B times the last blocks of the basis, if the new block is orthogonal to the earlier ones but for
+    /// rounding.
+    std::vector<Block> recent = {};
+  };
+
+  /// w = basis coefficients + vectors factor, apart from its part along the locked vectors.
+  struct Result {
+    Operand vectors;
+    Dense coefficients, factor;
+  };
+
+  /// innerProduct is null for the identity.
+  Orthonormalizer(Layout layout, Mat innerProduct)
+      : layout_(std::move(layout)), innerProduct_(innerProduct) {}
+
+  /// Works in the leading columns of w, and keeps B times them in `storage`. Directions that make up less
+  /// than `negligible` of every column are dropped.
+  Result run(const Against& against, Block w, Dense& storage, double negligible = 4 * epsilon) const;
+
+ private:
+  [[nodiscard]] Operand weigh(Block w, Dense& storage) const;
+  [[nodiscard]] Dense projectOut(Block basis, Operand w) const;
+  [[nodiscard]] Dense projectOutRecent(const Against& against, Block w) const;
+
+  Layout layout_;
+  Mat innerProduct_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,52 @@
+// The interface between the pole-pair ST and the libraries that solve with A - shift B.
+#pragma once
+
+#include <memory>
+
+#include "pencil/site.h"
+
+namespace zolo {
+
+enum class BackendKind { supernodal, mumps };
+
+const char* nameOf(BackendKind kind);
+
+class Backend {
+ public:
+  explicit Backend(std::shared_ptr<Site> site) : site_(std::move(site)) {}
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  /// False at a breakdown. Later calls reuse the analysis.
+  [[nodiscard]] virtual bool factor(Complex shift) = 0;
+  /// In place. The adjoint is asked for only when the pencil is complex.
+  virtual void solve(View<Complex> x, bool adjoint) = 0;
+
+  /// y = keep y + weight (A - shift B)^-1 b, or with the adjoint; a real y takes the real part.
+  virtual void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y);
+  virtual void accumulate(bool adjoint, Complex weight, View<Complex> b, bool keep, View<Complex> y);
+
+ protected:
+  [[nodiscard]] Site& site() const { return *site_; }
+  [[nodiscard]] const Pencil& pencil() const { return site_->pencil(); }
+
+ private:
+  template <class T>
+  void accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
+
+  std::shared_ptr<Site> site_;
+  Matrix<Complex> work_;
+};
+
+std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<Site> site);
+std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<Site> site);
+
+/// Improves each solve of another back end by a step of iterative refinement.
+std::unique_ptr<Backend> withRefinement(std::shared_ptr<Site> site, std::unique_ptr<Backend> plain,
+                                        Complex shift);
+
+/// Of one solve with a random right-hand side, in the norm of the pencil's row weights.
+double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift);
+
+}  // namespace zolo

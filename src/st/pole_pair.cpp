@@ -1,0 +1,182 @@
+#include "st/pole_pair.h"
+
+#include <slepc/private/stimpl.h>
+
+#include <array>
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+using State = TypeState<PolePair, ST>;
+using Access = Entries::Access;
+
+template <class Vectors>
+PetscErrorCode applyPolePair(ST st, Vectors x, Vectors y) {
+  return guarded([&] {
+    call(STSetUp(st));
+    State::of(st).apply(Entries(x, Access::read).block(), Entries(y, Access::write).block());
+  });
+}
+
+PetscErrorCode createPolePair(ST st) {
+  return guarded([&] {
+    State::attach(st);
+    st->usesksp = PETSC_FALSE;
+    st->ops->apply = applyPolePair<Vec>;
+    st->ops->applymat = applyPolePair<Mat>;
+    st->ops->setup = [](ST self) { return guarded([&] { State::of(self).setUp(); }); };
+    st->ops->destroy = [](ST self) { return guarded([&] { State::detach(self); }); };
+    st->ops->view = [](ST self, PetscViewer viewer) {
+      return guarded([&] { State::of(self).view(viewer); });
+    };
+    st->ops->setfromoptions = [](ST self, OptionItems items) {
+      return guarded([&] { State::of(self).setFromOptions(items); });
+    };
+  });
+}
+
+std::unique_ptr<Backend> createBackend(BackendKind kind, const std::shared_ptr<Site>& site) {
+  return kind == BackendKind::supernodal ? createSupernodalBackend(site) : createMumpsBackend(site);
+}
+
+bool hasImaginaryPart(Block x) {
+  for (int j = 0; j < x.cols; ++j) {
+    if (std::any_of(x.column(j), x.column(j) + x.rows, [](Scalar z) { return std::imag(z) != 0; }))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void PolePair::registerType() { call(STRegister(typeName, createPolePair)); }
+
+PolePair& PolePair::of(ST st) { return State::of(st); }
+
+OwnedST PolePair::create(PetscObject parent, std::shared_ptr<Site> site, BackendKind kind) {
+  OwnedST st;
+  call(STCreate(site->comm(), st.out()));
+  adopt(parent, asObject(st.get()), "eps_zolo_");
+  call(STSetType(st, typeName));
+  std::array matrices{site->pencil().shellA(), site->pencil().shellB()};
+  call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
+  of(st).site_ = std::move(site);
+  of(st).kind_ = kind;
+  call(STSetFromOptions(st));
+  if (State::find(st) == nullptr) {
+    throw Error(PETSC_ERR_SUP, "zolo's inner ST must keep its type; choose a back end with -eps_zolo_solver");
+  }
+  return st;
+}
+
+void PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
+  pole_ = pole;
+  accuracy_ = accuracy;
+  st_->sigma = narrowTo<Scalar>(pole.position);
+  factorize();
+  call(STSetUp(st_));
+}
+
+void PolePair::setUp() const {
+  if (!backend_)
+    throw Error(PETSC_ERR_SUP,
+                "The ST type polepair works only inside -eps_type zolo; choose another -st_type");
+}
+
+void PolePair::factorize() {
+  const Timed timed(Phase::factor);
+  if (factorAccurately()) return;
+  if (kind_ != BackendKind::mumps) {
+    inform(
+        format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
+    kind_ = BackendKind::mumps;
+    backend_.reset();
+    if (factorAccurately()) return;
+  }
+  // Pivoting and refinement are the best there is; the residuals will tell whether it is enough.
+  if (backwardError_ < 1e-6) return;
+  throw Error(
+      PETSC_ERR_MAT_LU_ZRPVT,
+      format("A - sigma B is singular at sigma = %g%+gi, so the pencil is singular or B is indefinite. Leave "
+             "-eps_zolo_check on to learn which",
+             pole_.position.real(), pole_.position.imag()));
+}
+
+bool PolePair::factorAccurately() {
+  if (refining_ || !backend_) {
+    backend_.reset();
+    backend_ = createBackend(kind_, site_);
+    refining_ = false;
+  }
+  ++factorizations_;
+  logFlops((site_->pencil().rows().complex ? 8 : 4) * site_->structure()->factorFlops / site_->comm().size());
+  backwardError_ = infinity;
+  if (!backend_->factor(pole_.position)) return false;
+  backwardError_ = measureBackwardError(site_->pencil(), *backend_, pole_.position);
+  if (backwardError_ > accuracy_ || alwaysRefine_) {
+    refine();
+    backwardError_ = measureBackwardError(site_->pencil(), *backend_, pole_.position);
+  }
+  return backwardError_ <= accuracy_;
+}
+
+void PolePair::refine() {
+  if (std::exchange(refining_, true)) return;
+  inform(format("refining the solves at %g%+gi", pole_.position.real(), pole_.position.imag()));
+  backend_ = withRefinement(site_, std::move(backend_), pole_.position);
+}
+
+void PolePair::accumulate(Block bx, bool keep, Block y) {
+  const Timed timed(Phase::solve);
+  const double before = solves_;
+  const int perSolve = bx.cols * (refining_ ? 2 : 1);
+  if (site_->pencil().rows().complex) {
+    backend_->accumulate(false, pole_.weight, bx, keep, y);
+    backend_->accumulate(true, std::conj(pole_.weight), bx, true, y);
+    solves_ += 2 * perSolve;
+  } else if constexpr (isComplex<Scalar>) {
+    accumulateByParts(bx, keep, y);
+  } else {
+    backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
+    solves_ += perSolve;
+  }
+  logFlops(16 * (solves_ - before) * site_->structure()->factorEntries / site_->comm().size());
+}
+
+/// A real operator in a complex build: the solver's own vectors stay real there, and need one solve.
+void PolePair::accumulateByParts(Block bx, bool keep, Block y) {
+  const int parts = site_->comm().any(hasImaginaryPart(bx)) ? 2 : 1;
+  const View<double> part = site_->pencil().layout().reshape(part_, bx.cols);
+  if (!keep) fill<Scalar>(y, 0);
+  for (int k = 0; k < parts; ++k) {
+    const Scalar unit = narrowTo<Scalar>(k == 0 ? Complex(1, 0) : Complex(0, 1));
+    for (int j = 0; j < bx.cols; ++j) {
+      for (int i = 0; i < bx.rows; ++i) part(i, j) = k == 0 ? std::real(bx(i, j)) : std::imag(bx(i, j));
+    }
+    backend_->accumulate(false, 2.0 * pole_.weight, part, false, part);
+    for (int j = 0; j < bx.cols; ++j) {
+      for (int i = 0; i < bx.rows; ++i) y(i, j) += unit * part(i, j);
+    }
+    solves_ += bx.cols * (refining_ ? 2 : 1);
+  }
+}
+
+void PolePair::apply(Block x, Block y) { accumulate(site_->pencil().weighted(x, weighted_), false, y); }
+
+void PolePair::setFromOptions(OptionItems items) {
+  OptionItems PetscOptionsObject = items;  // the name that PETSc's macros expect
+  call(PetscOptionsBool("-st_refine", "Refine every shifted solve, not only inaccurate ones", "EPSZOLO",
+                        alwaysRefine_, &alwaysRefine_, nullptr));
+}
+
+void PolePair::view(PetscViewer viewer) const {
+  if (!isAscii(viewer)) return;
+  printLine(viewer, format("pole %g%+gi, weight %g%+gi", pole_.position.real(), pole_.position.imag(),
+                           pole_.weight.real(), pole_.weight.imag()));
+  printLine(viewer, format("back end %s%s, backward error %.1e", nameOf(kind_),
+                           refining_ ? " with refinement" : "", backwardError_));
+}
+
+}  // namespace zolo

@@ -1,0 +1,63 @@
+// The ST type "polepair": w (A - sigma B)^-1 B + conj(w) (A - conj(sigma) B)^-1 B, for a complex pole sigma.
+// The sum is real for a real pencil, so the type exists in real builds too.
+#pragma once
+
+#include <memory>
+
+#include "petsc/methods.h"
+#include "st/backend.h"
+#include "zolotarev/design.h"
+
+namespace zolo {
+
+class PolePair {
+ public:
+  static constexpr const char* typeName = "polepair";
+  static constexpr const char* methodName = "STPolePairState_C";
+
+  explicit PolePair(ST st) : st_(st) {}
+
+  static void registerType();
+  /// An ST on the site's ranks, whose options take the parent's prefix and then "eps_zolo_st_".
+  static OwnedST create(PetscObject parent, std::shared_ptr<Site> site, BackendKind kind);
+  static PolePair& of(ST st);
+
+  /// Factorizes, then refines or falls back to MUMPS if the backward error exceeds `accuracy`.
+  void setPole(const zolotarev::Pole& pole, double accuracy);
+  /// Refines from now on.
+  void refine();
+
+  /// y = keep y + the operator times x, given bx = B x.
+  void accumulate(Block bx, bool keep, Block y);
+
+  [[nodiscard]] BackendKind kind() const { return kind_; }
+  [[nodiscard]] double backwardError() const { return backwardError_; }
+  [[nodiscard]] int factorizations() const { return factorizations_; }
+  /// Of one right-hand side each.
+  [[nodiscard]] double solves() const { return solves_; }
+
+  void setUp() const;
+  void setFromOptions(OptionItems items);
+  void view(PetscViewer viewer) const;
+  void apply(Block x, Block y);
+
+ private:
+  void factorize();
+  [[nodiscard]] bool factorAccurately();
+  void accumulateByParts(Block bx, bool keep, Block y);
+
+  ST st_;
+  std::shared_ptr<Site> site_;
+  BackendKind kind_ = BackendKind::mumps;
+  std::unique_ptr<Backend> backend_;
+  zolotarev::Pole pole_;
+  double accuracy_ = 0, backwardError_ = 0;
+  PetscBool alwaysRefine_ = PETSC_FALSE;
+  bool refining_ = false;
+  int factorizations_ = 0;
+  double solves_ = 0;
+  Dense weighted_;
+  Matrix<double> part_;
+};
+
+}  // namespace zolo
