@@ -1,0 +1,336 @@
+/* The zolo eigensolver for SLEPc. Setters do nothing under another EPS type; outputs of getters may be NULL. */
+#ifndef SLEPCEPSZOLO_H
+#define SLEPCEPSZOLO_H
+
+#include <slepceps.h>
+
+#include "petsckspmsgmres.h"
+
+/* clang-format off */
+
+/*MC
+   EPSZOLO - "zolo", all eigenpairs of a sparse Hermitian definite pencil in an interval, by a filter made of
+   two composed Zolotarev functions.
+
+   Options Database Keys:
++  -eps_interval <a,b>     - the closed interval; an end may be infinite
+.  -eps_ncv <n>            - a bound on the Krylov basis, or the subspace size of the filter extraction
+.  -eps_max_it <n>         - the most passes on one slice
+.  -eps_zolo_ksp_<option>  - an option of the inner `KSPMSGMRES`
+-  -eps_zolo_st_refine     - refine every shifted solve, not only inaccurate ones
+
+   Notes:
+   The eigenvalues are counted by inertia first. A positive converged reason means that all of them were found.
+
+   References:
+.  * - Y. Li and H. Yang, "Interior Eigensolver for Sparse Hermitian Definite Matrices Based on Zolotarev's Functions".
+
+   Level: beginner
+
+.seealso: `EPSZoloRegister()`, `EPSSetInterval()`, `EPSSetType()`
+M*/
+#define EPSZOLO "zolo"
+
+/*E
+   EPSZoloExtraction - How eigenpairs are taken from the filter.
+
+   Values:
++  EPS_ZOLO_EXTRACTION_KRYLOV - from the whole block Krylov space that filtering a narrow panel builds
+-  EPS_ZOLO_EXTRACTION_FILTER - by subspace iteration, as in the paper
+
+   Level: advanced
+
+.seealso: `EPSZoloSetExtraction()`
+E*/
+typedef enum { EPS_ZOLO_EXTRACTION_KRYLOV, EPS_ZOLO_EXTRACTION_FILTER } EPSZoloExtraction;
+ZOLO_EXTERN const char *const EPSZoloExtractions[];
+
+/*E
+   EPSZoloSolver - The back end of the shifted solves.
+
+   Values:
++  EPS_ZOLO_SOLVER_AUTO       - supernodal when the factors fit on each rank, otherwise MUMPS
+.  EPS_ZOLO_SOLVER_SUPERNODAL - the built-in kernel; each rank holds whole factors
+-  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
+
+   Level: advanced
+
+.seealso: `EPSZoloSetSolver()`
+E*/
+typedef enum { EPS_ZOLO_SOLVER_AUTO, EPS_ZOLO_SOLVER_SUPERNODAL, EPS_ZOLO_SOLVER_MUMPS } EPSZoloSolver;
+ZOLO_EXTERN const char *const EPSZoloSolvers[];
+
+/*@
+   EPSZoloRegister - Makes the types `EPSZOLO` and `KSPMSGMRES` known to a program that links the library.
+
+   Not Collective
+
+   Notes:
+   Call it after `SlepcInitialize()`; twice is harmless. A program run with -dll_append needs no call.
+
+   Level: beginner
+
+.seealso: `EPSZOLO`, `EPSSetType()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloRegister(void);
+
+/*@
+   EPSZoloSetOrder - Sets the orders of the two Zolotarev functions.
+
+   Logically Collective
+
+   Input Parameters:
++  eps   - the eigensolver
+.  inner - the number of factorizations, up to 128; 0 or `PETSC_DECIDE` is automatic
+-  outer - the number of GMRES shift pairs, likewise
+
+   Options Database Key:
+.  -eps_zolo_order <r1[,r2]> - the same, at run time
+
+   Notes:
+   Automatic orders make the filter error meet the tolerance: equal orders in the filter extraction, and an
+   inner order of 1 in the Krylov extraction.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetOrder()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetOrder(EPS eps, PetscInt inner, PetscInt outer);
+
+/*@
+   EPSZoloGetOrder - Gets the orders that were set; 0 is automatic.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetOrder()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetOrder(EPS eps, PetscInt *inner, PetscInt *outer);
+
+/*@
+   EPSZoloSetGaps - Names a stretch around each end of the interval that holds no eigenvalue.
+
+   Logically Collective
+
+   Input Parameters:
++  eps    - the eigensolver
+.  aminus - the start of the lower gap, or `PETSC_MIN_REAL`
+.  aplus  - its end
+.  bminus - the start of the upper gap
+-  bplus  - its end, or `PETSC_MAX_REAL`
+
+   Options Database Key:
+.  -eps_zolo_gaps <a-,a+,b-,b+> - the same, at run time
+
+   Notes:
+   The numbers must ascend; four zeros clear them. Gaps that are wrong cost time, never correctness.
+   An interval that is solved in several slices does not use them.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetGaps()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetGaps(EPS eps, PetscReal aminus, PetscReal aplus, PetscReal bminus, PetscReal bplus);
+
+/*@
+   EPSZoloGetGaps - Gets the gaps that were set, or four zeros.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetGaps()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetGaps(EPS eps, PetscReal *aminus, PetscReal *aplus, PetscReal *bminus, PetscReal *bplus);
+
+/*@
+   EPSZoloSetExtraction - Chooses how eigenpairs are taken from the filter.
+
+   Logically Collective
+
+   Input Parameters:
++  eps        - the eigensolver
+-  extraction - see `EPSZoloExtraction`
+
+   Options Database Key:
+.  -eps_zolo_extraction <krylov|filter> - the same, at run time
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetExtraction()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extraction);
+
+/*@
+   EPSZoloGetExtraction - Gets the extraction.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetExtraction()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction *extraction);
+
+/*@
+   EPSZoloSetBlockSize - Sets how many columns are filtered together.
+
+   Logically Collective
+
+   Input Parameters:
++  eps  - the eigensolver
+-  size - up to 1024; 0 or `PETSC_DECIDE` is automatic
+
+   Options Database Key:
+.  -eps_zolo_block_size <size> - the same, at run time
+
+   Notes:
+   Eigenvalues of higher multiplicity are still found, in further passes.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetBlockSize()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetBlockSize(EPS eps, PetscInt size);
+
+/*@
+   EPSZoloGetBlockSize - Gets the block size that was set; 0 is automatic.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetBlockSize()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetBlockSize(EPS eps, PetscInt *size);
+
+/*@
+   EPSZoloSetSolver - Chooses the back end of the shifted solves.
+
+   Logically Collective
+
+   Input Parameters:
++  eps    - the eigensolver
+-  solver - see `EPSZoloSolver`
+
+   Options Database Key:
+.  -eps_zolo_solver <auto|supernodal|mumps> - the same, at run time
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetSolver()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetSolver(EPS eps, EPSZoloSolver solver);
+
+/*@
+   EPSZoloGetSolver - Gets the back end that was set.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetSolver()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetSolver(EPS eps, EPSZoloSolver *solver);
+
+/*@
+   EPSZoloSetCheck - Turns the costly checks of the pencil on or off.
+
+   Logically Collective
+
+   Input Parameters:
++  eps   - the eigensolver
+-  check - whether to verify that B is semidefinite and the pencil regular; on by default
+
+   Options Database Key:
+.  -eps_zolo_check <bool> - the same, at run time
+
+   Notes:
+   These checks take a factorization unless B is diagonal and definite. The checks of the entries always run.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetCheck()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check);
+
+/*@
+   EPSZoloGetCheck - Tells whether the costly checks are on.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetCheck()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetCheck(EPS eps, PetscBool *check);
+
+/*@
+   EPSZoloSetMemory - Sets the memory that the solver may use on each rank.
+
+   Logically Collective
+
+   Input Parameters:
++  eps       - the eigensolver
+-  megabytes - the limit; 0 asks the system
+
+   Options Database Key:
+.  -eps_zolo_memory <megabytes> - the same, at run time
+
+   Notes:
+   The back end and the slices are chosen to fit. A problem that cannot fit is refused before it is factorized.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetMemory()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes);
+
+/*@
+   EPSZoloGetMemory - Gets the memory limit that was set.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetMemory()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
+
+/*@
+   EPSZoloGetKSP - Gets the `KSPMSGMRES` that applies the outer function.
+
+   Collective
+
+   Notes:
+   Its options have the prefix -eps_zolo_. A relative tolerance of 0, the default, lets the eigensolver choose.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `KSPMSGMRES`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
+
+/*@
+   EPSZoloGetStatistics - Gets the work of the last setup and solve.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  factorizations - at the poles
+.  steps          - of GMRES, each on a panel
+-  solves         - shifted solves, of one right-hand side each
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSView()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetStatistics(EPS eps, PetscInt *factorizations, PetscInt *steps, PetscInt *solves);
+
+/* clang-format on */
+
+#endif

@@ -1,0 +1,150 @@
+// The public calls of slepcepszolo.h.
+#include "eps/solver.h"
+
+using namespace zolo;
+
+// NOLINTBEGIN(modernize-avoid-c-arrays): PETSc's format for the names of an enumeration
+const char* const EPSZoloExtractions[] = {"KRYLOV", "FILTER", "EPSZoloExtraction", "EPS_ZOLO_EXTRACTION_",
+                                          nullptr};
+const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMPS",
+                                      "EPSZoloSolver", "EPS_ZOLO_SOLVER_", nullptr};
+// NOLINTEND(modernize-avoid-c-arrays)
+
+namespace {
+
+using State = TypeState<Solver, EPS>;
+
+template <class Change>
+PetscErrorCode set(EPS eps, Change change, const char* function = __builtin_FUNCTION()) {
+  return guarded(
+      [&] {
+        if (Solver* solver = State::find(eps)) change(solver->changeOptions());
+      },
+      function);
+}
+
+template <class Read>
+PetscErrorCode get(EPS eps, Read read, const char* function = __builtin_FUNCTION()) {
+  return guarded([&] { read(State::require(eps).options()); }, function);
+}
+
+/// 0 for an automatic choice.
+int bounded(PetscInt value, int largest, const char* what) {
+  if (value == PETSC_DECIDE || value == PETSC_DEFAULT) return 0;
+  if (value < 0 || value > largest) {
+    throw Error(PETSC_ERR_ARG_OUTOFRANGE,
+                format("%s must be from 1 to %d, or 0 for an automatic choice, not %lld", what, largest,
+                       static_cast<long long>(value)));
+  }
+  return static_cast<int>(value);
+}
+
+template <class Enum>
+Enum among(Enum value, Enum last, const char* what) {
+  if (static_cast<unsigned>(value) > static_cast<unsigned>(last)) {
+    throw Error(PETSC_ERR_ARG_OUTOFRANGE,
+                format("%d is not a value of %s; see slepcepszolo.h", static_cast<int>(value), what));
+  }
+  return value;
+}
+
+}  // namespace
+
+PetscErrorCode EPSZoloSetOrder(EPS eps, PetscInt inner, PetscInt outer) {
+  return set(eps, [&](Options& options) {
+    options.orders = {bounded(inner, zolotarev::maxOrder, "The inner order"),
+                      bounded(outer, zolotarev::maxOrder, "The outer order")};
+  });
+}
+
+PetscErrorCode EPSZoloGetOrder(EPS eps, PetscInt* inner, PetscInt* outer) {
+  return get(eps, [&](const Options& options) {
+    give(inner, options.orders.inner);
+    give(outer, options.orders.outer);
+  });
+}
+
+PetscErrorCode EPSZoloSetGaps(EPS eps, PetscReal aminus, PetscReal aplus, PetscReal bminus, PetscReal bplus) {
+  return set(eps, [&](Options& options) {
+    const zolotarev::Gaps gaps{endOf(aminus), endOf(aplus), endOf(bminus), endOf(bplus)};
+    if (aminus == 0 && aplus == 0 && bminus == 0 && bplus == 0) return options.gaps.reset();
+    if (!gaps.valid()) {
+      throw Error(PETSC_ERR_ARG_WRONG,
+                  format("The gaps %g,%g,%g,%g are not valid; give a- < a+ < b- < b+, with only a- "
+                         "and b+ infinite",
+                         gaps.aMinus, gaps.aPlus, gaps.bMinus, gaps.bPlus));
+    }
+    options.gaps = gaps;
+  });
+}
+
+PetscErrorCode EPSZoloGetGaps(EPS eps, PetscReal* aminus, PetscReal* aplus, PetscReal* bminus,
+                              PetscReal* bplus) {
+  return get(eps, [&](const Options& options) {
+    const zolotarev::Gaps gaps = options.gaps.value_or(zolotarev::Gaps{0, 0, 0, 0});
+    give(aminus, std::max<PetscReal>(gaps.aMinus, PETSC_MIN_REAL));
+    give(aplus, gaps.aPlus);
+    give(bminus, gaps.bMinus);
+    give(bplus, std::min<PetscReal>(gaps.bPlus, PETSC_MAX_REAL));
+  });
+}
+
+PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extraction) {
+  return set(eps, [&](Options& options) {
+    options.extraction = among(extraction, EPS_ZOLO_EXTRACTION_FILTER, "EPSZoloExtraction");
+  });
+}
+
+PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction* extraction) {
+  return get(eps, [&](const Options& options) { give(extraction, options.extraction); });
+}
+
+PetscErrorCode EPSZoloSetBlockSize(EPS eps, PetscInt size) {
+  return set(eps, [&](Options& options) { options.blockSize = bounded(size, 1024, "The block size"); });
+}
+
+PetscErrorCode EPSZoloGetBlockSize(EPS eps, PetscInt* size) {
+  return get(eps, [&](const Options& options) { give(size, options.blockSize); });
+}
+
+PetscErrorCode EPSZoloSetSolver(EPS eps, EPSZoloSolver solver) {
+  return set(
+      eps, [&](Options& options) { options.solver = among(solver, EPS_ZOLO_SOLVER_MUMPS, "EPSZoloSolver"); });
+}
+
+PetscErrorCode EPSZoloGetSolver(EPS eps, EPSZoloSolver* solver) {
+  return get(eps, [&](const Options& options) { give(solver, options.solver); });
+}
+
+PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check) {
+  return set(eps, [&](Options& options) { options.check = check == PETSC_TRUE; });
+}
+
+PetscErrorCode EPSZoloGetCheck(EPS eps, PetscBool* check) {
+  return get(eps, [&](const Options& options) { give(check, petscBool(options.check)); });
+}
+
+PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes) {
+  return set(eps, [&](Options& options) {
+    if (!(megabytes >= 0))
+      throw Error(PETSC_ERR_ARG_OUTOFRANGE, "The memory limit must be positive, or 0 to ask the system");
+    options.megabytes = megabytes;
+  });
+}
+
+PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal* megabytes) {
+  return get(eps, [&](const Options& options) { give(megabytes, options.megabytes); });
+}
+
+PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
+  return guarded([&] { give(ksp, State::require(eps).linearSolver()); });
+}
+
+PetscErrorCode EPSZoloGetStatistics(EPS eps, PetscInt* factorizations, PetscInt* steps, PetscInt* solves) {
+  return guarded([&] {
+    const Report report = State::require(eps).report().value_or(Report{});
+    give(factorizations, report.work.factorizations);
+    give(steps, report.steps);
+    give(solves, report.work.solves);
+  });
+}

@@ -1,0 +1,59 @@
+#include "eps/extraction.h"
+
+#include "eps/rayleigh_ritz.h"
+#include "petsc/events.h"
+
+namespace zolo {
+
+Subspace Extraction::extract(Dense vectors, const Slice& slice) {
+  const Timed timed(Phase::extract);
+  shop_.found.orthogonalize(vectors, slice, reach(slice), std::clamp(shop_.judge.tolerance(), 1e-14, 1e-10));
+  Subspace result;
+  result.pairs = shop_.judge.assess(rayleighRitz(pencil(), vectors), slice);
+  result.vectors = std::move(vectors);
+  result.moveToFront([](const Pair& pair) { return pair.converged(); });
+  return result;
+}
+
+void Extraction::polish(const Task& task, Subspace& active) {
+  shop_.filter.inner().refine();
+  const int locked = active.converged();
+  const int kept =
+      active.moveToFront([&](const Pair& pair) { return pair.converged() || task.window.contains(pair); });
+  purify(active.vectors.columns(locked, kept - locked));
+  active.vectors.cols = kept;
+  active = extract(std::move(active.vectors), task.slice);
+}
+
+std::pair<double, double> Extraction::resolvedEnds(const Slice& slice) const {
+  const double least = 1e3 * roundingUnit * (slice.largestMagnitude() + 1e-6 * pencil().scales().typical);
+  const double extra = std::max(least - slice.width(), 0.0) / 2;
+  return {slice.lower.at - extra, slice.upper.at + extra};
+}
+
+void Extraction::useDesign(zolotarev::Design design, const Slice& slice) {
+  // A solve's backward error comes back as the residual of the vectors.
+  const double affordable =
+      0.1 * shop_.judge.allowedResidual(slice) / (pencil().scales().typical + slice.largestMagnitude());
+  shop_.filter.setDesign(std::move(design), std::clamp(affordable, 2e-14, 1e-11));
+}
+
+void Extraction::purify(Block x) {
+  constexpr int panel = 16;
+  Dense image, weighted;
+  for (int first = 0; first < x.cols; first += panel) {
+    const Block part = x.columns(first, std::min(panel, x.cols - first));
+    multiply(shop_.filter.inner().shell(), part, pencil().layout().reshape(image, part.cols));
+    const Block bx = pencil().weighted<Scalar>(image, weighted);
+    std::vector<double> squares(part.cols, 0.0);
+    for (int j = 0; j < part.cols; ++j) {
+      for (int i = 0; i < part.rows; ++i) squares[j] += realDot(image(i, j), bx(i, j));
+    }
+    pencil().comm().sum(squares);
+    for (int j = 0; j < part.cols; ++j)
+      scale(image.columns(j, 1), squares[j] > 0 ? 1 / std::sqrt(squares[j]) : 0);
+    copy<Scalar>(image, part);
+  }
+}
+
+}  // namespace zolo

@@ -1,0 +1,105 @@
+// The paper's Algorithms 1 and 2: filter a subspace a little larger than the count, then Rayleigh-Ritz.
+#include "eps/extraction.h"
+#include "ksp/orthonormalizer.h"
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+class FilterExtraction : public Extraction {
+ public:
+  using Extraction::Extraction;
+
+  void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
+    const double tolerance = std::clamp(shop().judge.tolerance(), epsilon, 1e-6);
+    useDesign(composeFilter(gaps ? *gaps : estimatedGaps(slice), tolerance, shop().options.orders), slice);
+    const int given = shop().options.basisSize;
+    oversampling_ = given > slice.count() ? given - slice.count() : 2 + slice.count() / 32;
+    passes_ = 0;
+  }
+
+  Shortfall pass(const Task& task, Subspace& active) override {
+    const int missing = task.missing(active), locked = active.converged();
+    const double excessBefore = task.window.worstExcess(active);
+    // A fresh random vector needs all its GMRES steps, so the spare ones are not replaced while all goes
+    // well.
+    const int known = active.size() - locked;
+    const bool covered = passes_ > 0 && !grow_ && task.window.count(active, false) >= missing;
+    const int columns =
+        std::min(covered ? known : std::max(known, missing + oversampling_), pencil().size() - locked);
+
+    const Dense start = pencil().layout().allocate(columns);
+    copy(active.unconverged(), start.columns(0, known));
+    fillRandom(start.columns(known, columns - known));
+    const Block fresh =
+        orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0);
+    const Block q = start.columns(0, known + fresh.cols);
+
+    Dense vectors = pencil().layout().allocate(locked + q.cols);
+    copy(active.locked(), vectors.columns(0, locked));
+    shop().filter.configure(shop().plan.blockSize, gmresTolerance(task, excessBefore));
+    multiply(shop().filter.shell(), q, vectors.columns(locked, q.cols));
+    const Block filtered = orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), 1e-8);
+    if (shop().purify) purify(filtered);
+    vectors.cols = locked + filtered.cols;
+    active = extract(std::move(vectors), task.slice);
+    ++passes_;
+    return review(task, active, missing, excessBefore);
+  }
+
+  [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
+
+ private:
+  /// The estimates overstate the gaps, so only the middle of each is trusted.
+  zolotarev::Gaps estimatedGaps(const Slice& slice) {
+    const auto [a, b] = resolvedEnds(slice);
+    const auto around = [&, width = b - a](const Cut& cut, double at) {
+      const Neighbours seen =
+          cut.neighbours ? *cut.neighbours : *shop().counter.countAt(cut.at, cut.slack).neighbours;
+      const double reach = 0.4 * width;
+      const double below = std::max(seen.below, at - reach), above = std::min(seen.above, at + reach);
+      const double middle = (below + above) / 2;
+      const double half = std::max({0.45 * (above - below), 1e-10 * width, 64 * epsilon * std::abs(middle)});
+      return Neighbours{middle - half, middle + half};
+    };
+    const Neighbours lower = around(slice.lower, a), upper = around(slice.upper, b);
+    return {slice.lower.below == 0 ? -infinity : lower.below, lower.above, upper.below,
+            slice.upper.below == pencil().size() ? infinity : upper.above};
+  }
+
+  /// A vector gains nothing from GMRES once its error is below GMRES's tolerance.
+  [[nodiscard]] double gmresTolerance(const Task& task, double excess) const {
+    const double allowed = shop().judge.allowedResidual(task.slice);
+    const double needed = 0.01 * allowed / (pencil().scales().typical + task.slice.largestMagnitude());
+    return std::clamp(passes_ > 1 && excess > 1 ? 0.0 : needed, epsilon / 2, 1e-10);
+  }
+
+  [[nodiscard]] Block orthonormalize(Block against, Block x, double negligible) const {
+    Dense weighted;
+    const Orthonormalizer orthonormalizer(pencil().layout(), pencil().shellB());
+    return orthonormalizer.run({against}, x, weighted, std::max(negligible, 4 * epsilon)).vectors.x;
+  }
+
+  Shortfall review(const Task& task, const Subspace& active, int missingBefore, double excessBefore) {
+    const int missing = task.missing(active);
+    const double excess = task.window.worstExcess(active);
+    inform(format("subspace of %d; %d pairs missing, worst excess %.1e", active.size(), missing, excess));
+    const bool slow =
+        passes_ > 1 && 2 * missing > missingBefore && (excess <= 1 || excess > excessBefore / 30);
+    grow_ = slow;
+    if (!slow) return Shortfall::advancing;
+    oversampling_ = 2 * oversampling_ + 8;  // eigenvalues in a gap take up room
+    return excess > 1 && excess < 1e4 ? Shortfall::inaccurate : Shortfall::unfinished;
+  }
+
+  int oversampling_ = 0, passes_ = 0;
+  bool grow_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Extraction> createFilterExtraction(Workshop& shop) {
+  return std::make_unique<FilterExtraction>(shop);
+}
+
+}  // namespace zolo

@@ -1,0 +1,68 @@
+#include "eps/found.h"
+
+#include <numeric>
+
+#include "petsc/tall.h"
+
+namespace zolo {
+
+void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
+  PetscInt capacity = 0;
+  call(BVGetSizes(vectors_, nullptr, nullptr, &capacity));
+  if (size() + sizeOf(pairs) > capacity) call(BVResize(vectors_, size() + sizeOf(pairs), PETSC_TRUE));
+  std::vector<int> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });
+  const Entries entries(vectors_);
+  for (const int j : order) {
+    copy(vectors.columns(j, 1), entries.block().columns(size(), 1));
+    pairs_.push_back(pairs[j]);
+    reach_.push_back(reach);
+  }
+}
+
+void Found::keepIf(const std::function<bool(const Pair&)>& keep) {
+  const Entries entries(vectors_);
+  int kept = 0;
+  for (int j = 0; j < size(); ++j) {
+    if (!keep(pairs_[j])) continue;
+    if (kept != j) copy(entries.block().columns(j, 1), entries.block().columns(kept, 1));
+    pairs_[kept] = pairs_[j];
+    reach_[kept++] = reach_[j];
+  }
+  pairs_.resize(kept);
+  reach_.resize(kept);
+}
+
+/// A few random combinations of x show each found vector's overlap with all of x, at a fraction of the cost.
+int Found::firstOverlapping(Block found, Block x, double tolerance) {
+  constexpr int probes = 8;
+  const Dense mix(x.cols, probes), sketch = pencil_.layout().allocate(probes);
+  Dense weighted;
+  random_.fill(mix);
+  combine(1, x, mix, 0, sketch);
+  const Dense overlaps = innerProducts(pencil_.comm(), found, pencil_.weighted(sketch, weighted));
+  int first = 0;
+  while (first < found.cols && frobeniusNorm(overlaps.rowRange(first, 1)) <= tolerance) ++first;
+  return first;
+}
+
+void Found::orthogonalize(Block x, const Slice& slice, double reach, double tolerance) {
+  int first = 0;
+  while (first < size() && slice.lower.at - pairs_[first].value > std::max(reach, reach_[first])) ++first;
+  if (first == size() || x.cols == 0) return;
+  const Entries entries(vectors_);
+  for (int round = 0; round < 2; ++round) {
+    const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);
+    const Block near = entries.block().columns(from, size() - from);
+    if (near.cols == 0) return;
+    Dense weighted;
+    const Dense parts = near.cols < x.cols
+                            ? innerProducts(pencil_.comm(), pencil_.weighted(near, weighted), x)
+                            : innerProducts(pencil_.comm(), near, pencil_.weighted(x, weighted));
+    combine(-1, near, parts, 1, x);
+    if (frobeniusNorm(parts) < 0.1) return;
+  }
+}
+
+}  // namespace zolo

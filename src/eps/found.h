@@ -1,0 +1,38 @@
+// The pairs of finished slices, in ascending order, with their vectors in a BV.
+#pragma once
+
+#include <vector>
+
+#include "dense/random.h"
+#include "eps/subspace.h"
+#include "pencil/slicing.h"
+
+namespace zolo {
+
+class Found {
+ public:
+  /// Borrows `vectors`, and enlarges it when needed.
+  Found(const Pencil& pencil, BV vectors) : pencil_(pencil), vectors_(vectors) {}
+
+  [[nodiscard]] int size() const { return sizeOf(pairs_); }
+  [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
+
+  /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
+  void append(Block vectors, const std::vector<Pair>& pairs, double reach);
+  void keepIf(const std::function<bool(const Pair&)>& keep);
+
+  /// Removes from the columns of x any part along found vectors that exceeds `tolerance`. They belong to
+  /// `slice`, and have this reach.
+  void orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
+
+ private:
+  [[nodiscard]] int firstOverlapping(Block found, Block x, double tolerance);
+
+  const Pencil& pencil_;
+  BV vectors_;
+  std::vector<Pair> pairs_;
+  std::vector<double> reach_;
+  RandomColumns random_{1};
+};
+
+}  // namespace zolo

@@ -1,0 +1,141 @@
+// The function table of the EPS type, and its options.
+#include <slepc/private/epsimpl.h>
+
+#include <array>
+#include <cstring>
+
+#include "eps/solver.h"
+
+namespace zolo {
+namespace {
+
+using State = TypeState<Solver, EPS>;
+
+void readFilterOptions(EPS eps, OptionItems PetscOptionsObject) {
+  // One slot more than is valid, so that a list that is too long is noticed.
+  std::array<PetscInt, 3> orders{};
+  std::array<PetscReal, 5> gaps{};
+  PetscInt count = orders.size();
+  PetscBool given = PETSC_FALSE;
+  call(PetscOptionsIntArray("-eps_zolo_order", "Inner and outer orders r1[,r2]; 0 is automatic",
+                            "EPSZoloSetOrder", orders.data(), &count, &given));
+  if (given && (count < 1 || count > 2))
+    throw Error(PETSC_ERR_ARG_SIZ, "Give -eps_zolo_order one or two orders: r1[,r2]");
+  if (given) call(EPSZoloSetOrder(eps, orders[0], orders[1]));
+
+  count = gaps.size();
+  call(PetscOptionsRealArray("-eps_zolo_gaps", "Eigenvalue-free stretches around the ends: a-,a+,b-,b+",
+                             "EPSZoloSetGaps", gaps.data(), &count, &given));
+  if (given && count != 4) throw Error(PETSC_ERR_ARG_SIZ, "Give -eps_zolo_gaps four numbers: a-,a+,b-,b+");
+  if (given) call(EPSZoloSetGaps(eps, gaps[0], gaps[1], gaps[2], gaps[3]));
+}
+
+/// Reads one option, and passes it to its public setter if it is given.
+class OptionReader {
+ public:
+  OptionReader(EPS eps, OptionItems items) : eps_(eps), PetscOptionsObject(items) {}
+
+  template <class T>
+  void read(const char* name, const char* help, const char* page, PetscErrorCode (*set)(EPS, T), T value,
+            const char* const* choices = nullptr) const {
+    PetscBool given = PETSC_FALSE;
+    if constexpr (std::is_same_v<T, PetscBool>) {
+      call(PetscOptionsBool(name, help, page, value, &value, &given));
+    } else if constexpr (std::is_same_v<T, PetscInt>) {
+      call(PetscOptionsInt(name, help, page, value, &value, &given));
+    } else if constexpr (std::is_same_v<T, PetscReal>) {
+      call(PetscOptionsReal(name, help, page, value, &value, &given));
+    } else {
+      auto choice = static_cast<PetscEnum>(0);
+      static_assert(sizeof choice == sizeof value);
+      std::memcpy(&choice, &value, sizeof value);
+      call(PetscOptionsEnum(name, help, page, choices, choice, &choice, &given));
+      std::memcpy(&value, &choice, sizeof value);
+    }
+    if (given) call(set(eps_, value));
+  }
+
+ private:
+  EPS eps_;
+  OptionItems PetscOptionsObject;  // the name that PETSc's macros expect
+};
+
+void setFromOptions(EPS eps, OptionItems items) {
+  Solver& solver = State::of(eps);
+  const Options& options = solver.options();
+  const OptionReader reader(eps, items);
+  readFilterOptions(eps, items);
+  reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter", "EPSZoloSetExtraction",
+              EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
+  reader.read<PetscInt>("-eps_zolo_block_size", "Columns filtered together; 0 is automatic",
+                        "EPSZoloSetBlockSize", EPSZoloSetBlockSize, options.blockSize);
+  reader.read("-eps_zolo_solver", "Back end of the shifted solves", "EPSZoloSetSolver", EPSZoloSetSolver,
+              options.solver, EPSZoloSolvers);
+  reader.read("-eps_zolo_check", "Factorize to check that B is semidefinite and the pencil regular",
+              "EPSZoloSetCheck", EPSZoloSetCheck, petscBool(options.check));
+  reader.read("-eps_zolo_memory", "Megabytes that each rank may use; 0 asks the system", "EPSZoloSetMemory",
+              EPSZoloSetMemory, options.megabytes);
+  Filter::readSolverOptions(asObject(eps), solver.linearSolver());
+}
+
+PetscErrorCode setUpSort(EPS eps) {
+  eps->sc->comparison = SlepcCompareSmallestReal;
+  eps->sc->comparisonctx = nullptr;
+  eps->sc->map = nullptr;
+  eps->sc->mapobj = nullptr;
+  return success;
+}
+
+PetscErrorCode view(EPS eps, PetscViewer viewer) {
+  return guarded([&] {
+    if (isAscii(viewer)) viewSolver(viewer, State::of(eps).options(), State::of(eps).report());
+  });
+}
+
+/// Serves programs written for Krylov-Schur slicing.
+PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** inertias) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::of(eps).report();
+    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
+    const std::vector<Cut>& cuts = report->cuts;
+    give(n, cuts.size());
+    if (shifts != nullptr) call(PetscMalloc1(cuts.size(), shifts));
+    if (inertias != nullptr) call(PetscMalloc1(cuts.size(), inertias));
+    for (int i = 0; i < sizeOf(cuts); ++i) {
+      if (shifts != nullptr) (*shifts)[i] = std::clamp<PetscReal>(cuts[i].at, PETSC_MIN_REAL, PETSC_MAX_REAL);
+      if (inertias != nullptr) (*inertias)[i] = cuts[i].below;
+    }
+  });
+}
+
+PetscErrorCode destroy(EPS eps) {
+  return guarded([&] {
+    State::of(eps).restoreHost();
+    State::detach(eps);
+    call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", nullptr));
+  });
+}
+
+PetscErrorCode create(EPS eps) {
+  return guarded([&] {
+    State::attach(eps);
+    eps->categ = EPS_CATEGORY_CONTOUR;  // no back-transform, no purification
+    eps->useds = PETSC_FALSE;
+    eps->ops->setup = [](EPS self) { return guarded([&] { State::of(self).setUp(); }, "EPSSetUp_Zolo"); };
+    eps->ops->solve = [](EPS self) { return guarded([&] { State::of(self).solve(); }, "EPSSolve_Zolo"); };
+    eps->ops->reset = [](EPS self) { return guarded([&] { State::of(self).reset(); }, "EPSReset_Zolo"); };
+    eps->ops->setfromoptions = [](EPS self, OptionItems items) {
+      return guarded([&] { setFromOptions(self, items); }, "EPSSetFromOptions_Zolo");
+    };
+    eps->ops->setupsort = setUpSort;
+    eps->ops->view = view;
+    eps->ops->destroy = destroy;
+    call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", getInertias));
+  });
+}
+
+}  // namespace
+
+void Solver::registerType() { call(EPSRegister(typeName, create)); }
+
+}  // namespace zolo

@@ -1,0 +1,28 @@
+// What the user may set. Zero, or nothing, leaves a choice to the solver.
+#pragma once
+
+#include <cmath>
+#include <optional>
+
+#include "slepcepszolo.h"
+#include "zolotarev/design.h"
+
+namespace zolo {
+
+/// PETSc writes infinity as a number near the largest real.
+inline double endOf(PetscReal end) {
+  return std::abs(end) >= PETSC_MAX_REAL / 4 ? std::copysign(HUGE_VAL, end) : end;
+}
+
+struct Options {
+  zolotarev::Orders orders;
+  std::optional<zolotarev::Gaps> gaps;
+  EPSZoloExtraction extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
+  int blockSize = 0;
+  EPSZoloSolver solver = EPS_ZOLO_SOLVER_AUTO;
+  bool check = true;
+  double megabytes = 0;  ///< for each rank
+  int basisSize = 0;     ///< from ncv
+};
+
+}  // namespace zolo

@@ -1,0 +1,32 @@
+// What depends on the matrices alone, and so outlives a change of interval.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+
+#include "pencil/site.h"
+
+namespace zolo {
+
+class Problem {
+ public:
+  /// Copies and checks the entries, and orders the pattern; b may be null.
+  Problem(Mat a, Mat b);
+
+  /// Whether these are the same matrices, unchanged.
+  [[nodiscard]] bool describes(Mat a, Mat b) const { return identities_ == identify(a, b); }
+  [[nodiscard]] const std::shared_ptr<Site>& site() const { return site_; }
+
+  /// Known once the costly checks have run.
+  std::optional<bool> singularMass;
+
+ private:
+  using Identities = std::array<PetscInt64, 4>;
+  static Identities identify(Mat a, Mat b);
+
+  Identities identities_;
+  std::shared_ptr<Site> site_;
+};
+
+}  // namespace zolo
