@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(zolo VERSION 0.1.0 LANGUAGES C CXX)
 
 set(ZOLO_SCALAR "" CACHE STRING "real or complex: which Debian SLEPc to use when SLEPC_DIR is not set")
-option(ZOLO_TESTS "Build the tests and the tutorials" OFF)
+option(ZOLO_TESTS "Build the tests" OFF)
 option(ZOLO_WERROR "Treat compiler warnings as errors" OFF)
 option(ZOLO_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -23,21 +23,40 @@ include(cmake/Dependencies.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=fast $<$<BOOL:${ZOLO_WERROR}>:-Werror>)
 if(ZOLO_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# An object library, so that the tests can reach what the plugin hides.
-file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/src/cli/[^/]*$")
-add_library(zolo_objects OBJECT ${library_sources})
-target_include_directories(zolo_objects PUBLIC src include)
-target_link_libraries(zolo_objects PUBLIC zolo_slepc zolo_solvers)
-target_precompile_headers(zolo_objects PRIVATE <slepceps.h> <algorithm> <complex> <functional> <memory> <optional> <vector>)
+# Object libraries, so that zolo-eigs and the tests can reach what the plugin hides.
+function(zolo_add_objects name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "src/\\1/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  list(FILTER sources EXCLUDE REGEX "/main.cpp$")
+  add_library(${name} OBJECT ${sources})
+  target_include_directories(${name} PUBLIC src include)
+  target_link_libraries(${name} PUBLIC zolo_slepc zolo_solvers)
+endfunction()
+
+zolo_add_objects(zolo_base dense zolotarev petsc)
+zolo_add_objects(zolo_method supernodal pencil st ksp filter eps)
+zolo_add_objects(zolo_cli cli)
+target_link_libraries(zolo_cli PUBLIC ZLIB::ZLIB)
+target_precompile_headers(zolo_method PRIVATE <slepceps.h> <algorithm> <complex> <functional> <memory> <optional> <vector>)
 
 add_library(zolo SHARED)
 add_library(zolo::zolo ALIAS zolo)
 target_include_directories(zolo PUBLIC include)
-target_link_libraries(zolo PUBLIC zolo_slepc PRIVATE zolo_objects)
+target_link_libraries(zolo PUBLIC zolo_slepc PRIVATE zolo_base zolo_method)
 # Plugins are opened globally; a second variant's calls must not land in the first.
 target_link_options(zolo PRIVATE LINKER:-Bsymbolic-functions)
+
+add_executable(zolo-eigs src/cli/main.cpp)
+target_link_libraries(zolo-eigs PRIVATE zolo zolo_cli zolo_base)
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(tutorials)
+endif()
+if(ZOLO_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,5 +1,6 @@
 # Defines zolo_slepc (SLEPc, PETSc and MPI) and zolo_solvers (what the back ends call directly).
 find_package(PkgConfig REQUIRED)
+find_package(ZLIB REQUIRED)
 
 foreach(name SLEPC_DIR PETSC_DIR PETSC_ARCH)
   if(NOT DEFINED ${name})

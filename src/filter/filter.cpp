@@ -72,7 +72,14 @@ Filter::~Filter() {
 
 void Filter::setDesign(zolotarev::Design design, double accuracy) {
   design_ = std::move(design);
-  inner_.setPoles(design_.poles, accuracy);
+  for (int attempt = 0; !inner_.setPoles(design_.poles, accuracy); ++attempt) {
+    if (attempt == 2) {
+      throw Error(PETSC_ERR_MAT_LU_ZRPVT,
+                  "A - sigma B is singular at complex shifts, so the pencil is singular or B is indefinite. "
+                  "Leave -eps_zolo_check on to learn which");
+    }
+    design_ = design_.nudged();
+  }
   MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings();
   settings.shifts.clear();
   settings.weights.clear();

@@ -8,17 +8,22 @@ InnerOperator::InnerOperator(PetscObject owner, std::shared_ptr<const Teams> tea
       kind_(kind),
       shell_(createShell(pencil().layout(), [this](Operand operand, Block y) { apply(operand, y); })) {}
 
-void InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy) {
+bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy) {
   poles_ = sizeOf(poles);
   active_ = 0;
+  bool singular = false;
   pencil().comm().together([&] {
     for (int j = teams_->index() % poles_; j < poles_; j += teams_->count(), ++active_) {
       if (active_ == sizeOf(pairs_)) pairs_.push_back(PolePair::create(owner_, teams_->mine(), kind_));
       PolePair& pair = PolePair::of(pairs_[active_]);
-      pair.setPole(poles[j], accuracy);
-      worstError_ = std::max(worstError_, pair.backwardError());
+      if (pair.setPole(poles[j], accuracy)) {
+        worstError_ = std::max(worstError_, pair.backwardError());
+      } else {
+        singular = true;
+      }
     }
   });
+  return !pencil().comm().any(singular);
 }
 
 void InnerOperator::refine() {

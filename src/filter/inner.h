@@ -18,7 +18,7 @@ class InnerOperator {
   ~InnerOperator() = default;
 
   /// Factorizes; see PolePair::setPole.
-  void setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);
+  [[nodiscard]] bool setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);
   void refine();
 
   void apply(Operand operand, Block y);

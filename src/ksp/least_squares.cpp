@@ -18,9 +18,14 @@ void ShiftedLeastSquares::update(const Arnoldi& arnoldi) {
   for (int k = sizeOf(steps_); k < arnoldi.steps(); ++k) {
     const int offset = offsets[k], width = offsets[k + 1] - offset, height = offsets[k + 2] - offset;
     Small column = Small::copyOf(arnoldi.hessenberg().block(0, offset, offset + height, width));
+    const double noise = 4 * epsilon * (frobeniusNorm(column) + std::abs(shift_));
     for (int j = 0; j < width; ++j) column(offset + j, j) += shift_;
     rotate(column);
     Small rotation = factorQr(column.rowRange(offset, height));
+    for (int j = 0; j < width; ++j) {
+      if (std::abs(column(offset + j, j)) <= noise)
+        column(offset + j, j) = 0;  // singular: there is no finite solution
+    }
     const Small rhs = product(Op::adjoint, rotation.rowRange(0, width), pending_);
     pending_ = Small::copyOf(rhs.rowRange(width, height - width));
     steps_.push_back({offset, std::move(rotation), std::move(column), Small::copyOf(rhs.rowRange(0, width))});

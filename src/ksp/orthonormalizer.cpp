@@ -20,12 +20,13 @@ struct Normalization {
   Dense forward, backward;
 };
 
-/// The eigenvalues of the scaled Gram matrix are known only to rounding. Smaller ones are raised to that
-/// level, and the next round sees what their directions really hold (Stathopoulos and Wu's SVQB).
-Normalization normalizationOf(Comm comm, Dense gram) {
+/// The eigenvalues of the Gram matrix are known only to rounding. Smaller ones are raised to that level, and
+/// the next round sees what their directions really hold (Stathopoulos and Wu's SVQB). Only the first round
+/// scales the columns: later, a short column is one that has turned out to be empty.
+Normalization normalizationOf(Comm comm, Dense gram, bool scaled) {
   const int width = gram.cols;
-  std::vector<double> norms(width), inverses(width);
-  for (int j = 0; j < width; ++j) {
+  std::vector<double> norms(width, 1.0), inverses(width, 1.0);
+  for (int j = 0; scaled && j < width; ++j) {
     norms[j] = std::sqrt(std::max(std::real(gram(j, j)), 0.0));
     inverses[j] = norms[j] > 0 ? 1 / norms[j] : 0;
   }
@@ -35,7 +36,7 @@ Normalization normalizationOf(Comm comm, Dense gram) {
   const std::vector<double> values = sharedEigen(comm, gram);
   Normalization result{Dense(width, width), Dense(width, width)};
   for (int k = 0; k < width; ++k) {
-    const double length = std::sqrt(std::max(values[k], width * epsilon));
+    const double length = std::sqrt(std::max({values[k], width * epsilon * values.back(), 1e-100}));
     for (int j = 0; j < width; ++j) {
       result.forward(j, k) = gram(j, k) * inverses[j] / length;
       result.backward(k, j) = conjugate(gram(j, k)) * norms[j] * length;
@@ -98,7 +99,7 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     // A projection that removed little leaves nothing to repeat.
     const double distance = round == 0 ? infinity : distanceFromIdentity(gram);
     if (distance < 32 * epsilon) break;
-    const Normalization step = normalizationOf(comm, std::move(gram));
+    const Normalization step = normalizationOf(comm, std::move(gram), round == 0);
     factor = product(step.backward, factor);
     const std::vector<int> kept = significantRows(factor, columnNorms, negligible);
     factor = adjointOf(selectColumns(adjointOf(factor), kept));

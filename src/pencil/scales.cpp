@@ -67,10 +67,10 @@ std::vector<double> perMass(std::vector<double> values, const std::vector<double
 }
 
 void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vector<double>& rowSums,
-                   Scales& scales) {
+                   const std::vector<double>& weights, Scales& scales) {
   std::vector<double> above(centres.size()), below(centres.size());
   for (std::size_t i = 0; i < centres.size(); ++i) {
-    const double radius = rowSums[i] * (1 + 1024 * epsilon) - std::abs(centres[i]);
+    const double radius = rowSums[i] - std::abs(centres[i]) + 1024 * epsilon * (rowSums[i] + weights[i]);
     above[i] = centres[i] + radius;
     below[i] = radius - centres[i];
   }
@@ -94,8 +94,6 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   scales.normB = globalMax(comm, rows.mass == Mass::general ? sums.plain(rows.b) : mass, 0);
   scales.b = rows.mass == Mass::general ? sums.scaled(rows.b, units) : mass;
   const std::vector<double> discs = perMass(sums.scaled(rows.a, units), mass);
-  const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
-  if (rows.mass != Mass::general && !massless) boundSpectrum(comm, perMass(diagonal, mass), discs, scales);
 
   const double rough = typicalMagnitude(comm, discs);
   const double reference = rough > 0 ? rough : 1;
@@ -108,6 +106,9 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   const std::vector<double> ratios = perMass(scales.a, mass);
   if (const double typical = typicalMagnitude(comm, ratios); typical > 0) scales.typical = typical;
   scales.largest = globalMax(comm, ratios, scales.typical);
+  const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
+  if (rows.mass != Mass::general && !massless)
+    boundSpectrum(comm, perMass(diagonal, mass), discs, ratios, scales);
   return scales;
 }
 

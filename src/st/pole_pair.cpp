@@ -71,12 +71,14 @@ OwnedST PolePair::create(PetscObject parent, std::shared_ptr<Site> site, Backend
   return st;
 }
 
-void PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
+bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
   pole_ = pole;
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();
   call(STSetUp(st_));
+  // Pivoting and refinement are the best there is; the residuals will tell whether it is enough.
+  return backwardError_ < 1e-6;
 }
 
 void PolePair::setUp() const {
@@ -87,21 +89,11 @@ void PolePair::setUp() const {
 
 void PolePair::factorize() {
   const Timed timed(Phase::factor);
-  if (factorAccurately()) return;
-  if (kind_ != BackendKind::mumps) {
-    inform(
-        format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
-    kind_ = BackendKind::mumps;
-    backend_.reset();
-    if (factorAccurately()) return;
-  }
-  // Pivoting and refinement are the best there is; the residuals will tell whether it is enough.
-  if (backwardError_ < 1e-6) return;
-  throw Error(
-      PETSC_ERR_MAT_LU_ZRPVT,
-      format("A - sigma B is singular at sigma = %g%+gi, so the pencil is singular or B is indefinite. Leave "
-             "-eps_zolo_check on to learn which",
-             pole_.position.real(), pole_.position.imag()));
+  if (factorAccurately() || kind_ == BackendKind::mumps) return;
+  inform(format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
+  kind_ = BackendKind::mumps;
+  backend_.reset();
+  (void)factorAccurately();
 }
 
 bool PolePair::factorAccurately() {

@@ -23,7 +23,8 @@ class PolePair {
   static PolePair& of(ST st);
 
   /// Factorizes, then refines or falls back to MUMPS if the backward error exceeds `accuracy`.
-  void setPole(const zolotarev::Pole& pole, double accuracy);
+  /// False when the shifted matrix is singular.
+  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy);
   /// Refines from now on.
   void refine();
 

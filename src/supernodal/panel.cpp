@@ -11,10 +11,10 @@ void PanelSolver::solve(const Factor<Complex>& factor, bool adjoint, Complex wei
   for (int first = 0; first < b.cols; first += maxColumns) {
     const int count = std::min(maxColumns, b.cols - first);
     double* panel = panel_.reserve(std::size_t{2} * b.rows * roundUp(count, simd::widestLanes()));
-    simd::dispatch([&](auto lanes) {
-      PanelKernel<decltype(lanes)::count>(panel, count)
-          .solve(factor, adjoint, weight, b.columns(first, count), keep, y.columns(first, count));
-    });
+    const auto run = [&](auto stage) {
+      simd::dispatch([&](auto lanes) { stage(PanelKernel<decltype(lanes)::count>(panel, count)); });
+    };
+    solvePanel(run, factor, adjoint, weight, b.columns(first, count), keep, y.columns(first, count));
   }
 }
 

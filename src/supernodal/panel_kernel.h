@@ -15,22 +15,23 @@ class PanelKernel {
  public:
   PanelKernel(double* panel, int cols) : panel_(panel), rowLength_(2 * roundUp(cols, N)) {}
 
-  /// See PanelSolver::solve.
+  /// The imaginary parts are multiplied by `sign`.
   template <class T>
-  void solve(const Factor<Complex>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
-    // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T.
-    const Analysis& analysis = factor.analysis();
-    const double sign = adjoint ? -1 : 1;
-    load(analysis, b, sign);
+  void load(const Analysis& analysis, View<T> b, double sign) const;
+  template <class T>
+  void store(const Analysis& analysis, Complex weight, double sign, bool keep, View<T> y) const;
+
+  void sweepDown(const Analysis& analysis, const Complex* triangle, const Complex* inversePivots) {
     for (const Supernode& node : analysis.supernodes) {
-      forward(node, analysis.rowsOf(node), (adjoint ? factor.upper() : factor.lower()) + node.valueOffset);
-      divide(node, factor.inversePivots().data());
+      forward(node, analysis.rowsOf(node), triangle + node.valueOffset);
+      divide(node, inversePivots);
     }
+  }
+
+  void sweepUp(const Analysis& analysis, const Complex* triangle) {
     for (auto node = analysis.supernodes.rbegin(); node != analysis.supernodes.rend(); ++node) {
-      backward(*node, analysis.rowsOf(*node),
-               (adjoint ? factor.lower() : factor.upper()) + node->valueOffset);
+      backward(*node, analysis.rowsOf(*node), triangle + node->valueOffset);
     }
-    store(analysis, weight, sign, keep, y);
   }
 
  private:
@@ -46,38 +47,6 @@ class PanelKernel {
 
   [[nodiscard]] double* row(int position) const { return panel_ + position * rowLength_; }
   static int laneOffset(int column) { return column / N * 2 * N + column % N; }
-
-  template <class T>
-  void load(const Analysis& analysis, View<T> b, double sign) const {
-    for (int i = 0; i < b.rows; ++i) {
-      if (i + lookAhead < b.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
-      double* to = row(analysis.positionOf[i]);
-      for (int first = 0; first < b.cols; first += N, to += 2 * N) {
-        Vector re{}, im{};
-        for (int j = 0; j < N; ++j) {
-          const T entry = first + j < b.cols ? b(i, first + j) : T(0);
-          re[j] = std::real(entry);
-          im[j] = sign * std::imag(entry);
-        }
-        Lanes::store(re, to);
-        Lanes::store(im, to + N);
-      }
-    }
-  }
-
-  template <class T>
-  void store(const Analysis& analysis, Complex weight, double sign, bool keep, View<T> y) const {
-    for (int i = 0; i < y.rows; ++i) {
-      if (i + lookAhead < y.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
-      const double* from = row(analysis.positionOf[i]);
-      for (int j = 0; j < y.cols; ++j) {
-        const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
-        const T entry =
-            narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
-        y(i, j) = keep ? y(i, j) + entry : entry;
-      }
-    }
-  }
 
   static constexpr int lookAhead = 16;
   void prefetchRow(int position) const {
@@ -191,5 +160,56 @@ class PanelKernel {
   const char* ahead_ = nullptr;
   std::ptrdiff_t aheadStep_ = 0;
 };
+
+template <int N>
+template <class T>
+void PanelKernel<N>::load(const Analysis& analysis, View<T> b, double sign) const {
+  for (int i = 0; i < b.rows; ++i) {
+    if (i + lookAhead < b.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
+    double* to = row(analysis.positionOf[i]);
+    for (int first = 0; first < b.cols; first += N, to += 2 * N) {
+      Vector re{}, im{};
+      for (int j = 0; j < N; ++j) {
+        const T entry = first + j < b.cols ? b(i, first + j) : T(0);
+        re[j] = std::real(entry);
+        im[j] = sign * std::imag(entry);
+      }
+      Lanes::store(re, to);
+      Lanes::store(im, to + N);
+    }
+  }
+}
+
+template <int N>
+template <class T>
+void PanelKernel<N>::store(const Analysis& analysis, Complex weight, double sign, bool keep,
+                           View<T> y) const {
+  for (int i = 0; i < y.rows; ++i) {
+    if (i + lookAhead < y.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
+    const double* from = row(analysis.positionOf[i]);
+    for (int j = 0; j < y.cols; ++j) {
+      const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
+      const T entry =
+          narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
+      y(i, j) = keep ? y(i, j) + entry : entry;
+    }
+  }
+}
+
+/// See PanelSolver::solve. `run` gives each stage a kernel. The stages are compiled apart, since each sweep
+/// needs every vector register.
+template <class T, class Run>
+void solvePanel(Run run, const Factor<Complex>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
+                View<T> y) {
+  // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T.
+  const Analysis& analysis = factor.analysis();
+  const double sign = adjoint ? -1 : 1;
+  run([&](auto kernel) { kernel.load(analysis, b, sign); });
+  run([&](auto kernel) {
+    kernel.sweepDown(analysis, adjoint ? factor.upper() : factor.lower(), factor.inversePivots().data());
+  });
+  run([&](auto kernel) { kernel.sweepUp(analysis, adjoint ? factor.lower() : factor.upper()); });
+  run([&](auto kernel) { kernel.store(analysis, weight, sign, keep, y); });
+}
 
 }  // namespace zolo::supernodal

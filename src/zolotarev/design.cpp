@@ -34,6 +34,17 @@ std::vector<Pole> Design::outerPoles() const {
   return result;
 }
 
+Design Design::nudged() const {
+  const double width = gaps.bMinus - gaps.aPlus, centre = gaps.aPlus + width / 2;
+  const double factor =
+      1 + 0.02 * std::min({gaps.aPlus - gaps.aMinus, gaps.bPlus - gaps.bMinus, width}) / width;
+  Design result = *this;
+  for (double* x : {&result.gaps.aMinus, &result.gaps.aPlus, &result.gaps.bMinus, &result.gaps.bPlus})
+    *x = centre + factor * (*x - centre);
+  for (Pole& pole : result.poles) pole = {centre + factor * (pole.position - centre), factor * pole.weight};
+  return result;
+}
+
 Orders selectOrders(const Modulus& ell, double tolerance, Orders given) {
   if (given.inner > 0 && given.outer > 0) return given;
   const auto completed = [&](int order) {

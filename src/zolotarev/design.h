@@ -35,6 +35,8 @@ struct Design {
   [[nodiscard]] double operator()(double x) const { return fromDecayingPart(decayingPart(x)); }
   /// R(x) = 1/2 + the sum of these terms and their conjugates, at the decaying part's value.
   [[nodiscard]] std::vector<Pole> outerPoles() const;
+  /// The same filter with other poles: stretched about its centre, by a small part of the narrower gap.
+  [[nodiscard]] Design nudged() const;
 };
 
 /// The lowest orders with a filter error within `tolerance`; equal ones when neither is given.

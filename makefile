@@ -1,0 +1,67 @@
+# The front door to the CMake build.
+#
+#   make            the plugin and zolo-eigs, in build/real and build/complex
+#   make demo       solve the paper's 3D Hamiltonian
+#   make check      run the tests
+#   make sanitize   run them under AddressSanitizer and UBSan
+#   make lint       check formatting and run the linters
+#
+# With SLEPC_DIR, PETSC_DIR and PETSC_ARCH set, that one SLEPc is used; otherwise Debian's.
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+BUILD ?= build
+CMAKE_FLAGS ?=
+
+PACKAGES = g++ cmake ninja-build pkg-config libmetis-dev libsuitesparse-dev zlib1g-dev
+ifdef SLEPC_DIR
+  export SLEPC_DIR PETSC_DIR PETSC_ARCH
+  PETSC_CONF = $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/petscconf.h $(PETSC_DIR)/include/petscconf.h)
+  SCALARS = $(if $(shell grep -s 'define PETSC_USE_COMPLEX' $(PETSC_CONF) /dev/null),complex,real)
+else
+  PACKAGES += libslepc-real-dev libslepc-complex-dev libmumps-dev libopenblas-dev
+  SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
+endif
+TEST_PACKAGES = libgtest-dev
+LINT_PACKAGES = clang-format clang-tidy shellcheck
+
+# In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.
+AGAIN = $(MAKE) --no-print-directory
+FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: all demo check sanitize lint clean run-demo run-tests
+.NOTPARALLEL:
+
+all: $(addprefix build-,$(SCALARS))
+	@test -n "$(SCALARS)" || { echo "No SLEPc was found. Run 'make demo' to install Debian's, or set SLEPC_DIR."; exit 1; }
+
+build-%:
+	@cmake -S . -B $(BUILD)/$* -G Ninja --log-level=WARNING -DZOLO_SCALAR=$* $(CMAKE_FLAGS)
+	@cmake --build $(BUILD)/$* -j $(JOBS) $(if $(TARGET),--target $(TARGET))
+
+test-%:
+	ctest --test-dir $(BUILD)/$* --output-on-failure --no-tests=error -j $(JOBS) $(CTEST_FLAGS)
+
+demo:
+	@share/install-packages $(PACKAGES)
+	@$(AGAIN) run-demo TARGET=hamiltonian
+
+run-demo:
+	@$(AGAIN) build-$(notdir $(FIRST))
+	$(FIRST)/bin/hamiltonian
+
+check:
+	@share/install-packages $(PACKAGES) $(TEST_PACKAGES)
+	@$(AGAIN) run-tests CMAKE_FLAGS="-DZOLO_TESTS=ON $(CMAKE_FLAGS)"
+
+run-tests: all $(addprefix test-,$(SCALARS))
+
+sanitize:
+	@$(AGAIN) check BUILD=$(BUILD)/sanitize CMAKE_FLAGS="-DZOLO_SANITIZE=ON -DCMAKE_BUILD_TYPE=None $(CMAKE_FLAGS)"
+
+lint:
+	@share/install-packages $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)
+	@.ci/lint $(BUILD)/lint $(JOBS)
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,39 @@
+find_package(GTest REQUIRED)
+
+# Unoptimized tests compile three times faster, and spend their time in the library anyway.
+add_compile_options(-O0)
+
+file(GLOB serial_sources CONFIGURE_DEPENDS serial/*.cpp)
+add_executable(serial-tests ${serial_sources})
+target_link_libraries(serial-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest_main)
+target_compile_definitions(serial-tests PRIVATE
+  ZOLO_BUILD="${PROJECT_BINARY_DIR}" ZOLO_SOURCE="${PROJECT_SOURCE_DIR}" ZOLO_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+
+file(GLOB solver_sources CONFIGURE_DEPENDS solver/*.cpp support/*.cpp)
+add_executable(solver-tests ${solver_sources})
+target_link_libraries(solver-tests PRIVATE zolo_base zolo_method GTest::gtest ${CMAKE_DL_LIBS})
+target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it
+
+foreach(target serial-tests solver-tests)
+  target_include_directories(${target} PRIVATE .)
+  target_precompile_headers(${target} PRIVATE <gtest/gtest.h> <slepceps.h> <complex> <random>)
+endforeach()
+
+# A program that knows nothing of the plugin.
+add_executable(host host.c)
+target_link_libraries(host PRIVATE zolo_slepc)
+
+set(environment
+  OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+  # MPI leaks by design; the solver's tests look for our own leaks between its start and its end.
+  ASAN_OPTIONS=leak_check_at_exit=0:allocator_may_return_null=1
+  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+
+add_test(NAME serial COMMAND serial-tests)
+set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+foreach(ranks 1 2 3)
+  add_test(NAME solver-${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump)
+  set_tests_properties(solver-${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 900
+                       FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
+endforeach()

@@ -1,0 +1,158 @@
+// Random pencils with planted difficulties. -trials N and -first_seed S run more of them, or one again.
+#include <random>
+
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+class Generator {
+ public:
+  explicit Generator(int seed) : random_(seed) {
+    const int finite = chance(0.2) ? between(1, 8) : between(9, chance(0.15) ? 260 : 90);
+    plantSpectrum(finite);
+    buildPencil();
+    chooseInterval();
+    for (const char* option : {"-eps_zolo_solver mumps ", "-eps_zolo_extraction filter ",
+                               "-eps_zolo_order 2 ", "-eps_zolo_block_size 3 "}) {
+      if (chance(0.12)) options += option;
+    }
+  }
+
+  Model model;
+  std::vector<double> spectrum;  ///< planted, ascending
+  std::optional<std::vector<double>> byLapack;
+  double a = 0, b = 0, unit = 1;
+  std::string options;
+
+ private:
+  bool chance(double probability) { return uniform(0, 1) < probability; }
+  int between(int low, int high) { return low + static_cast<int>(random_() % (high - low + 1)); }
+  double uniform(double low, double high) {
+    return low + (high - low) * (static_cast<double>(random_()) * 0x1p-32);
+  }
+
+  /// All within [-1,1].
+  void plantSpectrum(int count) {
+    const bool graded = chance(0.2);
+    while (sizeOf(spectrum) < count) {
+      const double value = chance(0.03) ? 0 : graded ? std::pow(10.0, uniform(-7, 0)) : uniform(-1, 1);
+      const int copies = std::min(chance(0.08) ? between(2, 40) : 1, count - sizeOf(spectrum));
+      const double spacing = chance(0.5) ? 0 : std::pow(10.0, uniform(-10.5, -5));
+      for (int k = 0; k < copies; ++k) spectrum.push_back(value + k * spacing);
+    }
+    std::sort(spectrum.begin(), spectrum.end());
+  }
+
+  /// M becomes T^H M T, for the 2 by 2 matrix t on rows i and j.
+  static void transform(View<Complex> m, int i, int j, const std::array<Complex, 4>& t) {
+    for (int k = 0; k < m.rows; ++k) {
+      std::tie(m(k, i), m(k, j)) =
+          std::pair(m(k, i) * t[0] + m(k, j) * t[2], m(k, i) * t[1] + m(k, j) * t[3]);
+    }
+    for (int k = 0; k < m.rows; ++k) {
+      std::tie(m(i, k), m(j, k)) = std::pair(std::conj(t[0]) * m(i, k) + std::conj(t[2]) * m(j, k),
+                                             std::conj(t[1]) * m(i, k) + std::conj(t[3]) * m(j, k));
+    }
+  }
+
+  static Sparse hermitianPart(View<Complex> m) {
+    Sparse result{m.rows};
+    for (int j = 0; j < m.rows; ++j) {
+      for (int i = j; i < m.rows; ++i) {
+        if (m(i, j) != 0.0) result.couple(i, j, i == j ? m(i, j) / 2.0 : m(i, j));
+      }
+    }
+    return result;
+  }
+
+  /// Sparse, well-conditioned congruences hide a diagonal pencil.
+  void buildPencil() {
+    const bool generalized = chance(0.6), complex = chance(0.6) && isComplex<Scalar>;
+    const int finite = sizeOf(spectrum), massless = generalized && chance(0.3) ? between(1, 20) : 0,
+              n = finite + massless;
+    const bool hideNullSpace = chance(0.5);
+    const Matrix<Complex> stiffness =
+        blockDiagonal(diagonal(spectrum), identity(massless, chance(0.5) ? 1 : -1)).dense();
+    const Matrix<Complex> mass = blockDiagonal(identity(finite), identity(massless, 0)).dense();
+    for (int step = between(0, 3 * n); step > 0 && n > 1; --step) {
+      const int first = between(0, n - 1), second = (first + between(1, n - 1)) % n;
+      const int i = std::min(first, second), j = std::max(first, second);
+      const double angle = uniform(0, 6.3), c = std::cos(angle), shear = generalized ? uniform(-0.3, 0.3) : 0;
+      const Complex s = std::sin(angle) * std::polar(1.0, complex ? uniform(0, 6.3) : 0);
+      std::array<Complex, 4> t{c, s + shear * c, -std::conj(s), c - shear * std::conj(s)};
+      if (j >= finite && i < finite && !hideNullSpace) t = {1, 0, 0.5 * s, 1};  // keeps B's zero rows
+      transform(stiffness, i, j, t);
+      transform(mass, i, j, t);
+    }
+    model = {hermitianPart(stiffness), generalized ? std::optional(hermitianPart(mass)) : std::nullopt};
+    if (massless == 0) byLapack = denseSpectrum(model);
+
+    unit = chance(0.3) ? std::pow(10.0, uniform(-19, 12)) : 1;
+    model.a = unit * model.a;
+    if (!generalized || chance(0.6)) return;
+    std::vector<double> units(n);
+    const double overall = uniform(-6, 6), spread = uniform(0, 4);
+    for (double& entry : units) entry = std::pow(10.0, overall + uniform(-spread, spread));
+    model = {inUnits(model.a, units), inUnits(*model.b, units)};
+  }
+
+  /// On an eigenvalue, between two, or beyond them all.
+  double endNear(int index, int side) {
+    const int outer = index + side;
+    if (chance(0.3)) return spectrum[index];
+    if (outer >= 0 && outer < sizeOf(spectrum))
+      return spectrum[index] + uniform(0.1, 0.9) * (spectrum[outer] - spectrum[index]);
+    return side * (chance(0.3) ? infinity : std::pow(10.0, uniform(0.1, chance(0.5) ? 1 : 20)));
+  }
+
+  void chooseInterval() {
+    const int last = sizeOf(spectrum) - 1, low = chance(0.2) ? 0 : between(0, last);
+    a = endNear(low, -1);
+    b = std::max(endNear(chance(0.2) ? last : between(low, last), 1), a + 1e-11);
+  }
+
+  std::mt19937 random_;
+};
+
+void check(const Generator& sample) {
+  const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit, sample.options);
+  ASSERT_EQ(trial.attempt(), "");
+  ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+
+  // Eigenvalues on an end are inside; those a hair beyond it may go either way.
+  const std::vector<double>& planted = sample.spectrum;
+  const auto below = [&](double x) {
+    return std::lower_bound(planted.begin(), planted.end(), x) - planted.begin();
+  };
+  const std::vector<double> found = trial.values();
+  const std::vector<double>& reference = sample.byLapack.value_or(planted);
+  constexpr double hair = 2e-12;
+  bool matches = false;
+  for (auto first = below(sample.a - hair); first <= below(sample.a); ++first) {
+    const auto end = first + sizeOf(found);
+    if (end < below(std::nextafter(sample.b, infinity)) || end > below(sample.b + hair)) continue;
+    matches =
+        matches || std::equal(found.begin(), found.end(), reference.begin() + first,
+                              [&](double x, double y) { return std::abs(x / sample.unit - y) <= 1e-10; });
+  }
+  EXPECT_TRUE(matches) << found.size() << " eigenvalues found, " << within(planted, sample.a, sample.b).size()
+                       << " planted";
+}
+
+TEST(Property, RandomPencilsMatchDenseLapack) {
+  const int ranks = Comm(PETSC_COMM_WORLD).size();
+  PetscInt trials = ranks == 1 ? 150 : 40, first = PetscInt{1000} * ranks;
+  call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
+  call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
+  for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
+    const Generator sample(seed);
+    SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
+                        sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
+    check(sample);
+  }
+}
+
+}  // namespace
+}  // namespace zolo::test

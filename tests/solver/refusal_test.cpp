@@ -1,0 +1,107 @@
+// Bad input: every rank gets the cause and the cure, and the EPS stays usable.
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+const Model good = elements(8, 9);
+
+void expectRecovers(Trial& trial) {
+  trial.setPencil(good);
+  call(EPSSetInterval(trial.eps(), 1, 2));
+  trial.expectSolves(within(boxSpectrum(8, 9, true), 1, 2));
+}
+
+void expectRefused(const Model& model, const std::string& cause, const std::string& cure) {
+  for (const char* options : {"", "-eps_zolo_solver mumps"}) {
+    Trial trial(model, 1, 2, options);
+    const std::string message = trial.attempt();
+    EXPECT_CONTAINS(message, cause);
+    EXPECT_CONTAINS(message, cure);
+    expectRecovers(trial);
+  }
+}
+
+Sparse with(Sparse matrix, int i, int j, Complex value) {
+  matrix.entries[{i, j}] = value;
+  return matrix;
+}
+
+TEST(Refusal, NotHermitian) {
+  expectRefused({with(good.a, 70, 3, 0.5), good.b}, "A is not Hermitian", "Symmetrize");
+  expectRefused({good.a, with(*good.b, 71, 70, 0.2)}, "B is not Hermitian", "Symmetrize");
+  if (isComplex<Scalar>) expectRefused({with(good.a, 5, 5, {2, 0.1})}, "A is not Hermitian", "Symmetrize");
+  Sparse lower{good.a.size};
+  for (const auto& [at, value] : good.a.entries)
+    lower.add(at.first, at.second, at.first >= at.second ? value : 0);
+  expectRefused({lower}, "Only its lower triangle is stored", "MATSBAIJ");
+}
+
+TEST(Refusal, NotFinite) {
+  expectRefused({with(good.a, 71, 71, NAN)}, "A(71,71) is NaN or infinite", "assembly");
+  expectRefused({good.a, with(*good.b, 0, 1, infinity)}, "B(0,1) is NaN or infinite", "assembly");
+}
+
+TEST(Refusal, IndefiniteMass) {
+  expectRefused({good.a, with(*good.b, 60, 60, -1)}, "not positive semidefinite: B(60,60) = -1", "(B,A)");
+  expectRefused({good.a, with(*good.b, 60, 60, 0)}, "not positive semidefinite: B(60,60) is zero", "(B,A)");
+  expectRefused(withPhases({good.a, with(*good.b, 60, 60, 1e-3)}), "it has 1 negative eigenvalues", "(B,A)");
+}
+
+TEST(Refusal, SingularPencil) {
+  expectRefused({blockDiagonal(good.a, identity(2, 0)), blockDiagonal(*good.b, identity(2, 0))},
+                "pencil is singular", "unused unknowns");
+  const Sparse floating = laplacian(8, 9, Ends::free).a;
+  expectRefused(withPhases({elements(8, 9, Ends::free).a, floating}), "pencil is singular",
+                "redundant constraints");
+}
+
+TEST(Refusal, SkippingTheChecksSavesTheirFactorization) {
+  const Trial checked(good, 0.3, 0.31), unchecked(good, 0.3, 0.31, "-eps_zolo_check 0");
+  ASSERT_EQ(checked.attempt() + unchecked.attempt(), "");
+  EXPECT_CONTAINS(checked.view(), "3 for inertia");
+  EXPECT_CONTAINS(unchecked.view(), "2 for inertia");
+}
+
+TEST(Refusal, BadOptions) {
+  for (const auto& [options, cause] : std::vector<std::pair<const char*, const char*>>{
+           {"-eps_zolo_order -5", "inner order must be from 1 to 128"},
+           {"-eps_zolo_order 2,999", "outer order must be from 1 to 128"},
+           {"-eps_zolo_order 1,2,3", "one or two orders"},
+           {"-eps_zolo_gaps 1,2,3", "four numbers"},
+           {"-eps_zolo_gaps 1,3,2,4", "a- < a+ < b- < b+"},
+           {"-eps_zolo_block_size -4", "block size must be"},
+           {"-eps_zolo_memory -1", "must be positive"},
+           {"-eps_zolo_solver magic", "magic"}}) {
+    Trial trial(options);
+    EXPECT_CONTAINS(errorOf([&] { return EPSSetFromOptions(trial.eps()); }), cause);
+    expectRecovers(trial);
+  }
+}
+
+TEST(Refusal, BadRequests) {
+  Trial trial(good, 1, 2);
+  call(EPSSetProblemType(trial.eps(), EPS_GNHEP));
+  EXPECT_CONTAINS(trial.attempt(), "EPSSetProblemType()");
+  expectRecovers(trial);
+  EXPECT_CONTAINS(Trial(good, 1, 2, "-eps_zolo_ksp_type cg").attempt(), "needs the KSP type msgmres");
+  Trial all("-eps_all");
+  all.setPencil(good);
+  call(EPSSetFromOptions(all.eps()));
+  EXPECT_CONTAINS(all.attempt(), "-eps_interval a,b");
+}
+
+TEST(Refusal, WillNotFit) {
+  Trial trial(laplacian(60, 60), 0, 8, "-eps_zolo_memory 0.5");
+  std::string message = trial.attempt();
+  EXPECT_CONTAINS(message, "The factors would need about");
+  EXPECT_CONTAINS(message, "-eps_zolo_solver mumps");
+  call(EPSZoloSetMemory(trial.eps(), 20));
+  message = trial.attempt();
+  EXPECT_CONTAINS(message, "3600 eigenvectors and their basis would need about");
+  EXPECT_CONTAINS(message, "Narrow -eps_interval");
+  expectRecovers(trial);
+}
+
+}  // namespace
+}  // namespace zolo::test

@@ -1,0 +1,159 @@
+#include "support/models.h"
+
+#include "dense/lapack.h"
+
+namespace zolo::test {
+namespace {
+
+Sparse tridiagonal(int n, double centre, double side, Ends ends) {
+  Sparse matrix = identity(n, centre);
+  for (int i = 1; i < n; ++i) matrix.couple(i, i - 1, side);
+  for (const int end : {0, n - 1}) matrix.add(end, end, ends == Ends::free ? -centre / 2 : 0);
+  return matrix;
+}
+
+Sparse stiffness(int n, Ends ends) { return tridiagonal(n, 2, -1, ends); }
+Sparse mass(int n, Ends ends) { return tridiagonal(n, 4.0 / 6, 1.0 / 6, ends); }
+
+std::vector<double> lineSpectrum(int n, bool withElements, Ends ends) {
+  std::vector<double> values;
+  for (int k = 0; k < n; ++k) {
+    const double fraction = ends == Ends::fixed ? (k + 1.0) / (n + 1) : k / (withElements ? n - 1.0 : n);
+    const double c = std::cos(PETSC_PI * fraction);
+    values.push_back((2 - 2 * c) / (withElements ? (2 + c) / 3 : 1));
+  }
+  return values;
+}
+
+}  // namespace
+
+void Sparse::couple(int i, int j, Complex value) {
+  add(i, j, value);
+  add(j, i, std::conj(value));
+}
+
+Matrix<Complex> Sparse::dense() const {
+  auto result = Matrix<Complex>::zeros(size, size);
+  for (const auto& [at, value] : entries) result(at.first, at.second) = value;
+  return result;
+}
+
+Sparse diagonal(const std::vector<double>& values) {
+  Sparse matrix{sizeOf(values)};
+  for (int i = 0; i < matrix.size; ++i) {
+    if (values[i] != 0) matrix.add(i, i, values[i]);
+  }
+  return matrix;
+}
+
+Sparse identity(int size, double value) { return diagonal(std::vector<double>(size, value)); }
+
+Sparse operator*(double factor, Sparse matrix) {
+  for (auto& entry : matrix.entries) entry.second *= factor;
+  return matrix;
+}
+
+Sparse operator+(Sparse sum, const Sparse& other) {
+  for (const auto& [at, value] : other.entries) sum.entries[at] += value;
+  return sum;
+}
+
+Sparse kronecker(const Sparse& x, const Sparse& y) {
+  Sparse result{x.size * y.size};
+  for (const auto& [outer, u] : x.entries) {
+    for (const auto& [inner, v] : y.entries)
+      result.add(outer.first * y.size + inner.first, outer.second * y.size + inner.second, u * v);
+  }
+  return result;
+}
+
+Sparse blockDiagonal(Sparse first, const Sparse& second) {
+  for (const auto& [at, value] : second.entries)
+    first.add(first.size + at.first, first.size + at.second, value);
+  first.size += second.size;
+  return first;
+}
+
+Sparse inUnits(Sparse matrix, const std::vector<double>& units) {
+  for (auto& [at, value] : matrix.entries) value *= units[at.first] * units[at.second];
+  return matrix;
+}
+
+Model laplacian(int nx, int ny, Ends ends) {
+  return {kronecker(stiffness(nx, ends), identity(ny)) + kronecker(identity(nx), stiffness(ny, ends))};
+}
+
+Model elements(int nx, int ny, Ends ends) {
+  return {kronecker(stiffness(nx, ends), mass(ny, ends)) + kronecker(mass(nx, ends), stiffness(ny, ends)),
+          kronecker(mass(nx, ends), mass(ny, ends))};
+}
+
+std::vector<double> boxSpectrum(int nx, int ny, bool withElements, Ends ends) {
+  std::vector<double> values;
+  for (const double x : lineSpectrum(nx, withElements, ends)) {
+    for (const double y : lineSpectrum(ny, withElements, ends)) values.push_back(x + y);
+  }
+  std::sort(values.begin(), values.end());
+  return values;
+}
+
+Model withPhases(Model model) {
+  const auto rotate = [](Sparse& matrix) {
+    for (auto& [at, value] : matrix.entries)
+      value *= std::polar(1.0, std::sin(at.first) - std::sin(at.second));
+  };
+  if (isComplex<Scalar>) rotate(model.a);
+  if (isComplex<Scalar> && model.b) rotate(*model.b);
+  return model;
+}
+
+std::vector<double> denseSpectrum(const Model& model) {
+  const Matrix<Complex> whitening = model.b.value_or(identity(model.a.size)).dense();
+  const std::vector<double> masses = hermitianEigen<Complex>(whitening);
+  for (int j = 0; j < whitening.cols; ++j) scale(whitening.columns(j, 1), 1 / std::sqrt(masses[j]));
+  return hermitianEigen<Complex>(
+      product<Complex>(Op::adjoint, whitening, product<Complex>(model.a.dense(), whitening)));
+}
+
+std::vector<double> within(std::vector<double> spectrum, double a, double b) {
+  std::sort(spectrum.begin(), spectrum.end());
+  const double slack = 1e-13 * std::max(-spectrum.front(), spectrum.back());
+  return {std::lower_bound(spectrum.begin(), spectrum.end(), a - slack),
+          std::upper_bound(spectrum.begin(), spectrum.end(), b + slack)};
+}
+
+OwnedMat assemble(const Sparse& matrix, MatType type, int blockSize) {
+  const Comm comm = PETSC_COMM_WORLD;
+  const Range blocks = shareOf(matrix.size / blockSize, comm.rank(), comm.size());
+  const Range mine{blocks.begin * blockSize, blocks.end * blockSize};
+  std::vector<PetscInt> starts(mine.size() + 1, 0), columns;
+  std::vector<Scalar> values;
+  for (const auto& [at, value] : matrix.entries) {
+    if (!mine.contains(at.first)) continue;
+    ++starts[at.first - mine.begin + 1];
+    columns.push_back(at.second);
+    values.push_back(narrowTo<Scalar>(value));
+  }
+  for (int i = 0; i < mine.size(); ++i) starts[i + 1] += starts[i];
+  OwnedMat aij, converted;
+  call(MatCreate(comm, aij.out()));
+  call(MatSetSizes(aij, mine.size(), mine.size(), matrix.size, matrix.size));
+  call(MatSetBlockSize(aij, blockSize));
+  call(MatSetType(aij, MATAIJ));
+  call(MatSeqAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values.data()));
+  call(MatMPIAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values.data()));
+  if (std::string(type) == MATAIJ) return aij;
+  if (std::string(type) == MATSBAIJ)
+    call(MatSetOption(aij, blockSize == 1 ? MAT_HERMITIAN : MAT_SYMMETRIC, PETSC_TRUE));
+  call(MatConvert(aij, type, MAT_INITIAL_MATRIX, converted.out()));
+  return converted;
+}
+
+Matrix<Complex> gatherRows(const Layout& layout, Block local) {
+  auto whole = Matrix<Complex>::zeros(layout.total(), local.cols);
+  copy(local, whole.rowRange(layout.mine().begin, local.rows));
+  layout.comm().sum(whole);
+  return whole;
+}
+
+}  // namespace zolo::test

@@ -1,0 +1,58 @@
+// An EPS with options of its own, and checks of its answer that use PETSc alone.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <string>
+
+#include "slepcepszolo.h"
+#include "support/models.h"
+
+namespace zolo::test {
+
+using OwnedOptions = Handle<PetscOptions, PetscOptionsDestroy>;
+
+OwnedOptions parseOptions(const std::string& text);
+
+/// The message of the error that `action` returns, or "" if it succeeds.
+std::string errorOf(const std::function<PetscErrorCode()>& action);
+
+class Trial {
+ public:
+  /// The type is zolo and the tolerance 1e-10, unless the options say otherwise.
+  explicit Trial(const std::string& options = "");
+  Trial(const Model& model, double a, double b, const std::string& options = "");
+
+  void setPencil(OwnedMat a, OwnedMat b);
+  void setPencil(const Model& model);
+  [[nodiscard]] EPS eps() const { return eps_; }
+  [[nodiscard]] Mat matrixA() const { return a_; }
+
+  /// Returns the error message, if any.
+  [[nodiscard]] std::string attempt() const;
+  /// Solves, and expects success with just these eigenvalues.
+  void expectSolves(const std::vector<double>& expected) const;
+  /// Small residuals and B-orthonormal vectors.
+  void expectSoundPairs() const;
+
+  [[nodiscard]] std::vector<double> values() const;
+  /// This rank's rows.
+  [[nodiscard]] Dense vectors() const;
+  [[nodiscard]] EPSConvergedReason reason() const;
+  [[nodiscard]] int solves() const;
+  [[nodiscard]] std::string view() const;
+
+ private:
+  OwnedOptions options_;
+  OwnedMat a_, b_;
+  Handle<EPS, EPSDestroy> eps_;
+};
+
+/// Solves the model on [a,b], and compares with the part of `spectrum` that lies there.
+void expectInterval(const Model& model, const std::vector<double>& spectrum, double a, double b,
+                    const std::string& options = "");
+
+}  // namespace zolo::test
+
+#define EXPECT_CONTAINS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
