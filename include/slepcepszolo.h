@@ -1,4 +1,4 @@
-/* The zolo eigensolver for SLEPc. Setters do nothing under another EPS type; outputs of getters may be NULL. */
+/* The zolo eigensolver. Setters do nothing under another EPS type; outputs of getters may be NULL. */
 #ifndef SLEPCEPSZOLO_H
 #define SLEPCEPSZOLO_H
 

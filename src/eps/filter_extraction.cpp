@@ -31,6 +31,7 @@ class FilterExtraction : public Extraction {
     const Dense start = pencil().layout().allocate(columns);
     copy(active.unconverged(), start.columns(0, known));
     fillRandom(start.columns(known, columns - known));
+    if (shop().purify) purify(start.columns(known, columns - known));
     const Block fresh =
         orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0);
     const Block q = start.columns(0, known + fresh.cols);

@@ -8,8 +8,8 @@ constexpr double offCentre = 0.0061803398875;
 
 /// The rounding of a whole pencil's eigenvalues, unless a few huge entries would make that a visible part
 /// of the interval. Each eigenvalue's own rounding comes on top, through the cut's slack.
-double endMargin(const Scales& scales, double end, double width) {
-  return std::min({32 * epsilon * scales.largest, 1e-8 * std::abs(end), 1e-4 * width});
+double endMargin(double scale, double end, double width) {
+  return std::min({32 * epsilon * scale, 1e-8 * std::abs(end), 1e-4 * width});
 }
 
 /// Walks from `origin` towards the end in growing strides, and stops where the count is the end's.
@@ -88,11 +88,12 @@ Slice enclose(Counter& counter, double a, double b, bool singularMass) {
   const Scales& scales = counter.pencil().scales();
   // Beyond the horizon, rounding turns the infinite eigenvalues of a singular B into finite ones.
   const double horizon = (singularMass ? 1e8 : 1e40) * scales.largest;
+  const double scale = singularMass ? scales.typical : scales.largest;
   std::vector<Cut> ends;
   for (const int side : {-1, 1}) {
     const double end = side < 0 ? a : b;
     if (std::abs(end) < horizon) {
-      ends.push_back({end + side * endMargin(scales, end, b - a), side});
+      ends.push_back({end + side * endMargin(scale, end, b - a), side});
     } else {
       ends.push_back({std::copysign(singularMass ? horizon : infinity, end)});
     }

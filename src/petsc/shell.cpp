@@ -63,7 +63,7 @@ void multiply(Mat matrix, Operand operand, Block y) {
 OwnedMat wrapDense(Comm comm, Block block) {
   OwnedMat dense;
   call(MatCreateDense(comm, block.rows, PETSC_DECIDE, PETSC_DETERMINE, block.cols, block.data, dense.out()));
-  call(MatDenseSetLDA(dense, block.stride));
+  call(MatDenseSetLDA(dense, static_cast<PetscInt>(block.stride)));
   call(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
   return dense;

@@ -75,8 +75,9 @@ Design composeFilter(const Gaps& gaps, double tolerance, Orders given) {
 }
 
 Gaps wideGaps(double a, double b) {
-  const double half = 0.15 * (b - a);
-  return {a - half, a + half, b - half, b + half};
+  constexpr double ratio = 1.35;
+  const double half = (b - a) / 2, outward = half * (ratio - 1), inward = half * (1 - 1 / ratio);
+  return {a - outward, a + inward, b - inward, b + outward};
 }
 
 Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder) {

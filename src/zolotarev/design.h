@@ -45,7 +45,7 @@ Orders selectOrders(const Modulus& ell, double tolerance, Orders given);
 /// Li and Yang's filter, with G = Z(T(x)) / (1 + error).
 Design composeFilter(const Gaps& gaps, double tolerance, Orders given = {});
 
-/// Gaps of 0.3 (b - a) centred on each end, which keep the poles far from the real axis.
+/// Gaps of about 0.3 (b - a), which keep the poles far from the real axis, placed so that G(a) = G(b) = 0.
 Gaps wideGaps(double a, double b);
 
 /// A filter for wideGaps(a, b) with one pole pair, at `height` half-widths above the centre.

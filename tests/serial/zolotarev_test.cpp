@@ -187,6 +187,14 @@ TEST(Design, FocusedFilterChangesSignAtTheEnds) {
   EXPECT_LE(design.error(), 1e-9);
 }
 
+TEST(Design, WideGapsChangeSignAtTheEnds) {
+  for (const int order : {1, 2, 5}) {
+    const Design design = composeFilter(wideGaps(2, 5), 1e-9, {order, 0});
+    EXPECT_NEAR(design(2), 0.5, 1e-12);
+    EXPECT_NEAR(design(5), 0.5, 1e-12);
+  }
+}
+
 TEST(Design, OuterPolesGiveTheFilter) {
   const Design design = composeFilter({0, 0.1, 1, 1.3}, 1e-8, {2, 0});
   for (const double x : {-4.0, 0.05, 0.5, 1.1}) {
