@@ -18,7 +18,7 @@ ifdef SLEPC_DIR
   PETSC_CONF = $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/petscconf.h $(PETSC_DIR)/include/petscconf.h)
   SCALARS = $(if $(shell grep -s 'define PETSC_USE_COMPLEX' $(PETSC_CONF) /dev/null),complex,real)
 else
-  PACKAGES += libslepc-real-dev libslepc-complex-dev libmumps-dev libopenblas-dev
+  PACKAGES += libslepc-real-dev libslepc-complex-dev libmumps-dev libsuperlu-dist-dev libopenblas-dev
   SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
 endif
 TEST_PACKAGES = libgtest-dev

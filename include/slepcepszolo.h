@@ -49,15 +49,23 @@ ZOLO_EXTERN const char *const EPSZoloExtractions[];
    EPSZoloSolver - The back end of the shifted solves.
 
    Values:
-+  EPS_ZOLO_SOLVER_AUTO       - supernodal when the factors fit on each rank, otherwise MUMPS
++  EPS_ZOLO_SOLVER_AUTO       - supernodal when the factors fit on each rank, otherwise MUMPS; ksp for shell matrices
 .  EPS_ZOLO_SOLVER_SUPERNODAL - the built-in kernel; each rank holds whole factors
--  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
+.  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
+.  EPS_ZOLO_SOLVER_SUPERLU_DIST - distributed factors; counts are still by MUMPS
+-  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; the count is not certified
 
    Level: advanced
 
 .seealso: `EPSZoloSetSolver()`
 E*/
-typedef enum { EPS_ZOLO_SOLVER_AUTO, EPS_ZOLO_SOLVER_SUPERNODAL, EPS_ZOLO_SOLVER_MUMPS } EPSZoloSolver;
+typedef enum {
+  EPS_ZOLO_SOLVER_AUTO,
+  EPS_ZOLO_SOLVER_SUPERNODAL,
+  EPS_ZOLO_SOLVER_MUMPS,
+  EPS_ZOLO_SOLVER_SUPERLU_DIST,
+  EPS_ZOLO_SOLVER_KSP
+} EPSZoloSolver;
 ZOLO_EXTERN const char *const EPSZoloSolvers[];
 
 /*@
@@ -215,7 +223,10 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetBlockSize(EPS eps, PetscInt *size);
 -  solver - see `EPSZoloSolver`
 
    Options Database Key:
-.  -eps_zolo_solver <auto|supernodal|mumps> - the same, at run time
+.  -eps_zolo_solver <auto|supernodal|mumps|superlu_dist|ksp> - the same, at run time
+
+   Notes:
+   With auto, -st_pc_factor_mat_solver_type mumps or superlu_dist selects that back end.
 
    Level: advanced
 
@@ -233,6 +244,38 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetSolver(EPS eps, EPSZoloSolver solver);
 .seealso: `EPSZOLO`, `EPSZoloSetSolver()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetSolver(EPS eps, EPSZoloSolver *solver);
+
+/*@
+   EPSZoloSetPartitions - Sets how many groups of ranks take different slices of the interval.
+
+   Logically Collective
+
+   Input Parameters:
++  eps        - the eigensolver
+-  partitions - at most the number of ranks; 0 or `PETSC_DECIDE` chooses from the count and the memory
+
+   Options Database Key:
+.  -eps_zolo_partitions <n> - the same, at run time
+
+   Notes:
+   Each group holds its own factors. The results come back in the layout of A.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetPartitions()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetPartitions(EPS eps, PetscInt partitions);
+
+/*@
+   EPSZoloGetPartitions - Gets the number of partitions that was set; 0 is automatic.
+
+   Not Collective
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetPartitions()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetPartitions(EPS eps, PetscInt *partitions);
 
 /*@
    EPSZoloSetCheck - Turns the costly checks of the pencil on or off.
@@ -311,6 +354,18 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 .seealso: `EPSZOLO`, `KSPMSGMRES`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
+
+/*@
+   EPSZoloGetCertified - Tells whether the last setup counted by inertia. With the ksp back end it does not,
+   and an eigenvalue may then be missing from a converged solve.
+
+   Not Collective
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloSetSolver()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 
 /*@
    EPSZoloGetStatistics - Gets the work of the last setup and solve.

@@ -1,2 +1,4 @@
-add_executable(hamiltonian hamiltonian.c)
-target_link_libraries(hamiltonian PRIVATE zolo::zolo m)
+foreach(name hamiltonian matrix_free)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} PRIVATE zolo::zolo m)
+endforeach()

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "cli/matrix_file.h"
-#include "petsc/layout.h"
+#include "petsc/shell.h"
 
 namespace zolo::cli {
 namespace {
@@ -54,13 +54,7 @@ OwnedMat loadMatrix(Comm comm, const std::string& path, int maxRows) {
   std::vector<Scalar> values(re.size());
   for (std::size_t e = 0; e < re.size(); ++e) values[e] = narrowTo<Scalar>({re[e], im[e]});
 
-  OwnedMat matrix;
-  call(MatCreate(comm, matrix.out()));
-  call(MatSetSizes(matrix, mine.size(), mine.size(), onFirst.total(), onFirst.total()));
-  call(MatSetType(matrix, MATAIJ));
-  call(MatSeqAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
-  call(MatMPIAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
-  return matrix;
+  return createAij(Layout(comm, mine.size()), starts, columns, values);
 }
 
 }  // namespace zolo::cli

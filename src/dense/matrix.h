@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <limits>
+#include <numeric>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -113,13 +115,32 @@ void conjugateEntries(View<T> a) {
   }
 }
 
+/// The sum of term(i) for i < count, in independent partial sums that the compiler can vectorize.
+template <class Term>
+double sumOver(int count, Term term) {
+  constexpr int parts = 8;
+  std::array<double, parts> sums{};
+  const int whole = count - count % parts;
+  for (int i = 0; i < whole; i += parts) {
+    for (int k = 0; k < parts; ++k) sums[k] += term(i + k);
+  }
+  for (int i = whole; i < count; ++i) sums[i - whole] += term(i);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// The real part of x^H y, summed over the columns.
+template <class T>
+double realDot(View<T> x, View<T> y) {
+  double sum = 0;
+  for (int j = 0; j < x.cols; ++j) {
+    sum += sumOver(x.rows, [u = x.column(j), v = y.column(j)](int i) { return realDot(u[i], v[i]); });
+  }
+  return sum;
+}
+
 template <class T>
 double frobeniusNorm(View<T> a) {
-  double sum = 0;
-  for (int j = 0; j < a.cols; ++j) {
-    for (int i = 0; i < a.rows; ++i) sum += squared(a(i, j));
-  }
-  return std::sqrt(sum);
+  return std::sqrt(realDot(a, a));
 }
 
 template <class T>

@@ -2,6 +2,8 @@
 // time.
 #pragma once
 
+#include <type_traits>
+
 namespace zolo::simd {
 
 template <int N>
@@ -17,6 +19,13 @@ struct Lanes {
   // Vectors go by reference: their calling convention depends on the instruction set.
   static void load(Vector& v, const double* from) { v = *reinterpret_cast<const InMemory*>(from); }
   static void store(const Vector& v, double* to) { *reinterpret_cast<InMemory*>(to) = v; }
+
+  template <class V>  // GCC does not see a dependent Vector as one
+  static double total(const V& v) {
+    double sum = v[0];
+    for (int k = 1; k < N; ++k) sum += v[k];
+    return sum;
+  }
 };
 
 #if defined(__x86_64__)
@@ -31,6 +40,13 @@ template <class Kernel>
   kernel(Lanes<4>{});
 }
 #endif
+
+/// Calls action with `count`, from 1 to Most, as a constant.
+template <int Most, class Action>
+void withConstant(int count, Action action) {
+  if (count >= Most) return action(std::integral_constant<int, Most>{});
+  if constexpr (Most > 1) withConstant<Most - 1>(count, action);
+}
 
 /// Doubles in the widest vector of this CPU.
 inline int widestLanes() {

@@ -6,7 +6,7 @@ using namespace zolo;
 // NOLINTBEGIN(modernize-avoid-c-arrays): PETSc's format for the names of an enumeration
 const char* const EPSZoloExtractions[] = {"KRYLOV", "FILTER", "EPSZoloExtraction", "EPS_ZOLO_EXTRACTION_",
                                           nullptr};
-const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMPS",
+const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMPS", "SUPERLU_DIST", "KSP",
                                       "EPSZoloSolver", "EPS_ZOLO_SOLVER_", nullptr};
 // NOLINTEND(modernize-avoid-c-arrays)
 
@@ -108,12 +108,22 @@ PetscErrorCode EPSZoloGetBlockSize(EPS eps, PetscInt* size) {
 }
 
 PetscErrorCode EPSZoloSetSolver(EPS eps, EPSZoloSolver solver) {
-  return set(
-      eps, [&](Options& options) { options.solver = among(solver, EPS_ZOLO_SOLVER_MUMPS, "EPSZoloSolver"); });
+  return set(eps,
+             [&](Options& options) { options.solver = among(solver, EPS_ZOLO_SOLVER_KSP, "EPSZoloSolver"); });
 }
 
 PetscErrorCode EPSZoloGetSolver(EPS eps, EPSZoloSolver* solver) {
   return get(eps, [&](const Options& options) { give(solver, options.solver); });
+}
+
+PetscErrorCode EPSZoloSetPartitions(EPS eps, PetscInt partitions) {
+  return set(eps, [&](Options& options) {
+    options.partitions = bounded(partitions, 1 << 24, "The number of partitions");
+  });
+}
+
+PetscErrorCode EPSZoloGetPartitions(EPS eps, PetscInt* partitions) {
+  return get(eps, [&](const Options& options) { give(partitions, options.partitions); });
 }
 
 PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check) {
@@ -140,11 +150,18 @@ PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
   return guarded([&] { give(ksp, State::require(eps).linearSolver()); });
 }
 
+PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::require(eps).report();
+    give(certified, petscBool(report && !report->estimate));
+  });
+}
+
 PetscErrorCode EPSZoloGetStatistics(EPS eps, PetscInt* factorizations, PetscInt* steps, PetscInt* solves) {
   return guarded([&] {
     const Report report = State::require(eps).report().value_or(Report{});
     give(factorizations, report.work.factorizations);
-    give(steps, report.steps);
+    give(steps, report.work.steps);
     give(solves, report.work.solves);
   });
 }

@@ -7,7 +7,7 @@ namespace zolo {
 
 Subspace Extraction::extract(Dense vectors, const Slice& slice) {
   const Timed timed(Phase::extract);
-  shop_.found.orthogonalize(vectors, slice, reach(slice), std::clamp(shop_.judge.tolerance(), 1e-14, 1e-10));
+  shop_.found.orthogonalize(vectors, slice, reach(slice), shop_.judge.overlapTolerance());
   Subspace result;
   result.pairs = shop_.judge.assess(rayleighRitz(pencil(), vectors), slice);
   result.vectors = std::move(vectors);
@@ -46,9 +46,7 @@ void Extraction::purify(Block x) {
     multiply(shop_.filter.inner().shell(), part, pencil().layout().reshape(image, part.cols));
     const Block bx = pencil().weighted<Scalar>(image, weighted);
     std::vector<double> squares(part.cols, 0.0);
-    for (int j = 0; j < part.cols; ++j) {
-      for (int i = 0; i < part.rows; ++i) squares[j] += realDot(image(i, j), bx(i, j));
-    }
+    for (int j = 0; j < part.cols; ++j) squares[j] = realDot(image.columns(j, 1), bx.columns(j, 1));
     pencil().comm().sum(squares);
     for (int j = 0; j < part.cols; ++j)
       scale(image.columns(j, 1), squares[j] > 0 ? 1 / std::sqrt(squares[j]) : 0);

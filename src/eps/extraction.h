@@ -14,7 +14,8 @@ namespace zolo {
 struct Task {
   Slice slice;
   Window window;
-  int wanted = 0;  ///< pairs in the window, the converged ones included
+  int wanted = 0;       ///< pairs in the window, the converged ones included
+  bool counted = true;  ///< otherwise `wanted` is a guess
 
   [[nodiscard]] int missing(const Subspace& subspace) const { return wanted - window.count(subspace, true); }
 };
@@ -23,6 +24,7 @@ struct Task {
 enum class Shortfall {
   advancing,   ///< residuals are falling fast
   unfinished,  ///< another pass may help
+  exhausted,   ///< all that the pass could see in the window has converged
   inaccurate,  ///< the filter has done its part, and rounding keeps the residuals up
   unfocused,   ///< the filter does not separate this slice well; narrower ones would do better
 };
@@ -32,11 +34,13 @@ struct Workshop {
   const Options& options;
   const Plan& plan;
   const CostModel& costs;
-  Counter& counter;
+  Counter* counter;  ///< null without inertia
   Filter& filter;
   Judge& judge;
   Found& found;
   bool purify = false;  ///< whether vectors go through the inner operator once more before Rayleigh-Ritz
+
+  [[nodiscard]] const Pencil& pencil() const { return filter.inner().pencil(); }
 };
 
 class Extraction {
@@ -60,7 +64,7 @@ class Extraction {
 
  protected:
   [[nodiscard]] Workshop& shop() const { return shop_; }
-  [[nodiscard]] const Pencil& pencil() const { return shop_.filter.inner().pencil(); }
+  [[nodiscard]] const Pencil& pencil() const { return shop_.pencil(); }
   void fillRandom(Block x) { random_.fill(x, pencil().layout().mine().begin); }
 
   /// The slice's ends, moved apart if they are within rounding of each other.

@@ -15,6 +15,7 @@ class FilterExtraction : public Extraction {
     useDesign(composeFilter(gaps ? *gaps : estimatedGaps(slice), tolerance, shop().options.orders), slice);
     const int given = shop().options.basisSize;
     oversampling_ = given > slice.count() ? given - slice.count() : 2 + slice.count() / 32;
+    if (shop().counter == nullptr) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
     passes_ = 0;
   }
 
@@ -54,9 +55,10 @@ class FilterExtraction : public Extraction {
   /// The estimates overstate the gaps, so only the middle of each is trusted.
   zolotarev::Gaps estimatedGaps(const Slice& slice) {
     const auto [a, b] = resolvedEnds(slice);
+    if (shop().counter == nullptr) return zolotarev::wideGaps(a, b);
     const auto around = [&, width = b - a](const Cut& cut, double at) {
       const Neighbours seen =
-          cut.neighbours ? *cut.neighbours : *shop().counter.countAt(cut.at, cut.slack).neighbours;
+          cut.neighbours ? *cut.neighbours : *shop().counter->countAt(cut.at, cut.slack).neighbours;
       const double reach = 0.4 * width;
       const double below = std::max(seen.below, at - reach), above = std::min(seen.above, at + reach);
       const double middle = (below + above) / 2;
@@ -85,6 +87,10 @@ class FilterExtraction : public Extraction {
     const int missing = task.missing(active);
     const double excess = task.window.worstExcess(active);
     inform(format("subspace of %d; %d pairs missing, worst excess %.1e", active.size(), missing, excess));
+    if (!task.counted && excess <= 1) {
+      grow_ = true;
+      return Shortfall::exhausted;
+    }
     const bool slow =
         passes_ > 1 && 2 * missing > missingBefore && (excess <= 1 || excess > excessBefore / 30);
     grow_ = slow;

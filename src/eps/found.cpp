@@ -6,18 +6,26 @@
 
 namespace zolo {
 
-void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
+void Found::reserve(int columns) {
   PetscInt capacity = 0;
   call(BVGetSizes(vectors_, nullptr, nullptr, &capacity));
-  if (size() + sizeOf(pairs) > capacity) call(BVResize(vectors_, size() + sizeOf(pairs), PETSC_TRUE));
+  if (columns > capacity) call(BVResize(vectors_, columns, PETSC_TRUE));
+}
+
+void Found::adopt(const std::vector<Pair>& pairs, double reach) {
+  pairs_.insert(pairs_.end(), pairs.begin(), pairs.end());
+  reach_.resize(pairs_.size(), reach);
+}
+
+void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
+  reserve(size() + sizeOf(pairs));
   std::vector<int> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });
   const Entries entries(vectors_);
   for (const int j : order) {
     copy(vectors.columns(j, 1), entries.block().columns(size(), 1));
-    pairs_.push_back(pairs[j]);
-    reach_.push_back(reach);
+    adopt({pairs[j]}, reach);
   }
 }
 
@@ -47,22 +55,25 @@ int Found::firstOverlapping(Block found, Block x, double tolerance) {
   return first;
 }
 
-void Found::orthogonalize(Block x, const Slice& slice, double reach, double tolerance) {
+double Found::orthogonalize(Block x, const Slice& slice, double reach, double tolerance) {
   int first = 0;
   while (first < size() && slice.lower.at - pairs_[first].value > std::max(reach, reach_[first])) ++first;
-  if (first == size() || x.cols == 0) return;
+  if (first == size() || x.cols == 0) return 0;
   const Entries entries(vectors_);
+  double removed = 0;
   for (int round = 0; round < 2; ++round) {
     const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);
     const Block near = entries.block().columns(from, size() - from);
-    if (near.cols == 0) return;
+    if (near.cols == 0) break;
     Dense weighted;
     const Dense parts = near.cols < x.cols
                             ? innerProducts(pencil_.comm(), pencil_.weighted(near, weighted), x)
                             : innerProducts(pencil_.comm(), near, pencil_.weighted(x, weighted));
     combine(-1, near, parts, 1, x);
-    if (frobeniusNorm(parts) < 0.1) return;
+    removed += frobeniusNorm(parts);
+    if (removed < 0.1) break;
   }
+  return removed;
 }
 
 }  // namespace zolo

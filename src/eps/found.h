@@ -17,13 +17,21 @@ class Found {
   [[nodiscard]] int size() const { return sizeOf(pairs_); }
   [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
 
+  [[nodiscard]] BV vectors() const { return vectors_; }
+  [[nodiscard]] double widestReach() const {
+    return reach_.empty() ? 0 : *std::max_element(reach_.begin(), reach_.end());
+  }
+
+  void reserve(int columns);
   /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
   void append(Block vectors, const std::vector<Pair>& pairs, double reach);
+  /// As append, for sorted vectors that are in the next columns already.
+  void adopt(const std::vector<Pair>& pairs, double reach);
   void keepIf(const std::function<bool(const Pair&)>& keep);
 
   /// Removes from the columns of x any part along found vectors that exceeds `tolerance`. They belong to
-  /// `slice`, and have this reach.
-  void orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
+  /// `slice`, and have this reach. Returns the norm of what was removed.
+  double orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
 
  private:
   [[nodiscard]] int firstOverlapping(Block found, Block x, double tolerance);

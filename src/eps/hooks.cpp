@@ -2,7 +2,6 @@
 #include <slepc/private/epsimpl.h>
 
 #include <array>
-#include <cstring>
 
 #include "eps/solver.h"
 
@@ -30,27 +29,45 @@ void readFilterOptions(EPS eps, OptionItems PetscOptionsObject) {
   if (given) call(EPSZoloSetGaps(eps, gaps[0], gaps[1], gaps[2], gaps[3]));
 }
 
+/// A command line written for Krylov-Schur slicing names its library there.
+void followFactorPackage(EPS eps) {
+  std::array<char, 64> name{};
+  call(PetscOptionsGetString(asObject(eps)->options, asObject(eps)->prefix, "-st_pc_factor_mat_solver_type",
+                             name.data(), name.size(), nullptr));
+  if (std::string(name.data()) == MATSOLVERMUMPS) call(EPSZoloSetSolver(eps, EPS_ZOLO_SOLVER_MUMPS));
+  if (std::string(name.data()) == MATSOLVERSUPERLU_DIST)
+    call(EPSZoloSetSolver(eps, EPS_ZOLO_SOLVER_SUPERLU_DIST));
+}
+
+int indexOf(const char* name, const char* const* choices, const char* option, const char* help) {
+  PetscEnum choice{};
+  PetscBool known = PETSC_FALSE;
+  call(PetscEnumFind(choices, name, &choice, &known));
+  if (!known)
+    throw Error(PETSC_ERR_ARG_UNKNOWN_TYPE, format("%s has no choice '%s'. %s", option, name, help));
+  return static_cast<int>(choice);
+}
+
 /// Reads one option, and passes it to its public setter if it is given.
 class OptionReader {
  public:
   OptionReader(EPS eps, OptionItems items) : eps_(eps), PetscOptionsObject(items) {}
 
   template <class T>
-  void read(const char* name, const char* help, const char* page, PetscErrorCode (*set)(EPS, T), T value,
+  void read(const char* option, const char* help, const char* page, PetscErrorCode (*set)(EPS, T), T value,
             const char* const* choices = nullptr) const {
     PetscBool given = PETSC_FALSE;
     if constexpr (std::is_same_v<T, PetscBool>) {
-      call(PetscOptionsBool(name, help, page, value, &value, &given));
+      call(PetscOptionsBool(option, help, page, value, &value, &given));
     } else if constexpr (std::is_same_v<T, PetscInt>) {
-      call(PetscOptionsInt(name, help, page, value, &value, &given));
+      call(PetscOptionsInt(option, help, page, value, &value, &given));
     } else if constexpr (std::is_same_v<T, PetscReal>) {
-      call(PetscOptionsReal(name, help, page, value, &value, &given));
+      call(PetscOptionsReal(option, help, page, value, &value, &given));
     } else {
-      auto choice = static_cast<PetscEnum>(0);
-      static_assert(sizeof choice == sizeof value);
-      std::memcpy(&choice, &value, sizeof value);
-      call(PetscOptionsEnum(name, help, page, choices, choice, &choice, &given));
-      std::memcpy(&value, &choice, sizeof value);
+      // PetscOptionsEnum leaks when it refuses a name.
+      std::array<char, 64> name{};
+      call(PetscOptionsString(option, help, page, choices[value], name.data(), name.size(), &given));
+      if (given) value = static_cast<T>(indexOf(name.data(), choices, option, help));
     }
     if (given) call(set(eps_, value));
   }
@@ -65,12 +82,16 @@ void setFromOptions(EPS eps, OptionItems items) {
   const Options& options = solver.options();
   const OptionReader reader(eps, items);
   readFilterOptions(eps, items);
-  reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter", "EPSZoloSetExtraction",
-              EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
+  if (options.solver == EPS_ZOLO_SOLVER_AUTO) followFactorPackage(eps);
+  reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter: krylov or filter",
+              "EPSZoloSetExtraction", EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
   reader.read<PetscInt>("-eps_zolo_block_size", "Columns filtered together; 0 is automatic",
                         "EPSZoloSetBlockSize", EPSZoloSetBlockSize, options.blockSize);
-  reader.read("-eps_zolo_solver", "Back end of the shifted solves", "EPSZoloSetSolver", EPSZoloSetSolver,
-              options.solver, EPSZoloSolvers);
+  reader.read("-eps_zolo_solver",
+              "Back end of the shifted solves: auto, supernodal, mumps, superlu_dist or ksp",
+              "EPSZoloSetSolver", EPSZoloSetSolver, options.solver, EPSZoloSolvers);
+  reader.read<PetscInt>("-eps_zolo_partitions", "Groups of ranks that take different slices; 0 is automatic",
+                        "EPSZoloSetPartitions", EPSZoloSetPartitions, options.partitions);
   reader.read("-eps_zolo_check", "Factorize to check that B is semidefinite and the pencil regular",
               "EPSZoloSetCheck", EPSZoloSetCheck, petscBool(options.check));
   reader.read("-eps_zolo_memory", "Megabytes that each rank may use; 0 asks the system", "EPSZoloSetMemory",
@@ -97,6 +118,8 @@ PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** 
   return guarded([&] {
     const std::optional<Report>& report = State::of(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
+    if (report->estimate)
+      throw Error(PETSC_ERR_SUP, "The ksp back end has no inertias; use another -eps_zolo_solver");
     const std::vector<Cut>& cuts = report->cuts;
     give(n, cuts.size());
     if (shifts != nullptr) call(PetscMalloc1(cuts.size(), shifts));

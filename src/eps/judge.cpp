@@ -1,7 +1,5 @@
 #include "eps/judge.h"
 
-#include <array>
-
 namespace zolo {
 namespace {
 
@@ -26,29 +24,22 @@ void Judge::measure(Block x, std::vector<Norms>& result) {
   pencil_.applyA(x, ax);
   const auto quotients = Matrix<double>::zeros(2, x.cols), squares = Matrix<double>::zeros(5, x.cols);
   for (int j = 0; j < x.cols; ++j) {
-    double numerator = 0, denominator = 0;
-    for (int i = 0; i < x.rows; ++i) {
-      numerator += realDot(x(i, j), ax(i, j));
-      denominator += realDot(x(i, j), bx(i, j));
-    }
-    quotients(0, j) = numerator;
-    quotients(1, j) = denominator;
+    quotients(0, j) = realDot(x.columns(j, 1), ax.columns(j, 1));
+    quotients(1, j) = realDot(x.columns(j, 1), bx.columns(j, 1));
   }
   pencil_.comm().sum(quotients);
   const auto valueOf = [&](int j) { return quotients(0, j) / quotients(1, j); };
   for (int j = 0; j < x.cols; ++j) {
     const double value = valueOf(j);
-    std::array<double, 5> sums{};
-    for (int i = 0; i < x.rows; ++i) {
-      const double entry = squared(x(i, j)), residual = squared(ax(i, j) - value * bx(i, j));
-      const double weight = pencil_.scales().weight(i, value);
-      sums[0] += entry;
-      sums[1] += squared(bx(i, j));
-      sums[2] += residual;
-      sums[3] += entry * weight;
-      sums[4] += residual / weight;
-    }
-    std::copy(sums.begin(), sums.end(), squares.column(j));
+    const Scalar* const u = x.column(j);
+    Scalar* const residual = ax.column(j);
+    addScaled(-value, bx.columns(j, 1), ax.columns(j, 1));
+    const auto weight = [&](int i) { return pencil_.scales().weight(i, value); };
+    squares(0, j) = realDot(x.columns(j, 1), x.columns(j, 1));
+    squares(1, j) = realDot(bx.columns(j, 1), bx.columns(j, 1));
+    squares(2, j) = realDot(ax.columns(j, 1), ax.columns(j, 1));
+    squares(3, j) = sumOver(x.rows, [&](int i) { return squared(u[i]) * weight(i); });
+    squares(4, j) = sumOver(x.rows, [&](int i) { return squared(residual[i]) / weight(i); });
   }
   pencil_.comm().sum(squares);
   for (int j = 0; j < x.cols; ++j) {

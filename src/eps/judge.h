@@ -30,6 +30,9 @@ class Judge {
 
   void setTolerance(double tolerance) { tolerance_.value = tolerance; }
   [[nodiscard]] double tolerance() const { return tolerance_.value; }
+  [[nodiscard]] double largestWanted() const { return largestWanted_; }
+  /// For the inner products of vectors from different slices.
+  [[nodiscard]] double overlapTolerance() const { return std::clamp(tolerance(), 1e-14, 1e-10); }
   /// A forecast of the largest ||r|| / ||B x|| that will pass anywhere in the slice.
   [[nodiscard]] double allowedResidual(const Slice& slice) const;
 

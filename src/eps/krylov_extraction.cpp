@@ -19,12 +19,13 @@ class KrylovExtraction : public Extraction {
 
   void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
     const auto [a, b] = resolvedEnds(slice);
+    const bool iterative = shop().plan.backend == BackendKind::ksp;  // it slows down as the pole drops
     const zolotarev::Orders given = shop().options.orders;
     const zolotarev::Orders orders{std::max(given.inner, 1), given.outer};
     const double tolerance = std::max(shop().judge.tolerance(), epsilon);
     useDesign(gaps || orders.inner > 1
                   ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
-                  : zolotarev::focusedFilter(a, b, poleHeight, tolerance, orders.outer),
+                  : zolotarev::focusedFilter(a, b, iterative ? 1 : poleHeight, tolerance, orders.outer),
               slice);
     const zolotarev::Design& design = shop().filter.design();
     // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
@@ -45,18 +46,22 @@ class KrylovExtraction : public Extraction {
     const bool wide = width > shop().plan.blockSize;
     pass.nextCheck = wide ? 3 * width : static_cast<int>(1.6 * missing) + 3 * width;
     pass.nextCheck += width * (checkStride(pass.nextCheck, width) - 1);
-    const int capacity = std::min(shop().plan.basisLimit,
-                                  wide ? 16 * width + 256 : 2 * typicalBasis(missing, width) + 16 * width);
+    const int capacity =
+        std::min(shop().plan.basisLimit, !task.counted ? 4 * typicalBasis(task.wanted, width) + 64 * width
+                                         : wide        ? 16 * width + 256
+                                                       : 2 * typicalBasis(missing, width) + 16 * width);
     shop().filter.explore(start, active.locked(), capacity,
                           [&](const Arnoldi& arnoldi) { return observe(pass, arnoldi); });
-    if (pass.result) active = std::move(*pass.result);
     widen_ = true;
+    if (!pass.result) return Shortfall::exhausted;  // the locked vectors span everything
+    active = std::move(*pass.result);
     return pass.shortfall;
   }
 
   /// The filter has fallen 300-fold this far away, and with it the errors along eigenvectors there.
   [[nodiscard]] double reach(const Slice& slice) const override {
-    return shop().options.orders.inner > 1 ? infinity : 8 * slice.width();
+    return shop().options.orders.inner > 1 || shop().plan.backend == BackendKind::ksp ? infinity
+                                                                                      : 8 * slice.width();
   }
 
  private:
@@ -107,14 +112,18 @@ class KrylovExtraction : public Extraction {
     const bool last = arnoldi.width() == 0 || arnoldi.full() || contaminated(arnoldi);
     if (!last && arnoldi.size() < pass.nextCheck) return false;
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
-    const bool enough = ritz.converged(target_) >= pass.needed;
-    const bool ending = last || (!enough && futile(pass, ritz));
-    if (arnoldi.full() && arnoldi.size() < pencil().size() / 2 && !enough)
+    const bool enough = pass.task.counted && ritz.converged(target_) >= pass.needed;
+    const bool exhausted =
+        !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.task.counted ? target_ : 1e-4));
+    const bool ending = last || exhausted || (!enough && futile(pass, ritz));
+    if (exhausted) pass.shortfall = Shortfall::exhausted;
+    if (arnoldi.full() && arnoldi.size() < pencil().size() / 2 && !enough && !exhausted)
       pass.shortfall = Shortfall::unfocused;
     if ((enough || ending) && conclude(pass, arnoldi, ritz, ending)) return true;
 
     constexpr double mostDigitsInAStep = 2;
-    const double digits = std::log10(std::max(ritz.residualOfBest(pass.needed) / target_, 1.0));
+    const double digits =
+        pass.task.counted ? std::log10(std::max(ritz.residualOfBest(pass.needed) / target_, 1.0)) : 0;
     const int steps =
         std::max(checkStride(arnoldi.size(), pass.width), static_cast<int>(digits / mostDigitsInAStep));
     pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
@@ -138,16 +147,14 @@ class KrylovExtraction : public Extraction {
 
   /// Whether more steps would not bring the missing pairs.
   bool futile(Pass& pass, const RitzValues& ritz) const {
-    if (ritz.wanted() >= pass.needed) return false;
+    if (!pass.task.counted || ritz.wanted() >= pass.needed) return false;
     const int open = ritz.wanted() - ritz.converged(target_);
     if (ritz.saturated(pass.width))
       return open < ritz.wanted() && open <= pass.width && !stillOwed(pass, ritz);
-    if (2 * ritz.wanted() < pass.needed &&
-        ritz.size() >= typicalBasis(pass.needed, pass.width) + 8 * pass.width) {
-      pass.shortfall = Shortfall::unfocused;
-      return true;
-    }
-    return open == 0 && ritz.wanted() < ritz.size() && ritz.residual(ritz.wanted()) <= target_;
+    const bool unfocused = 2 * ritz.wanted() < pass.needed &&
+                           ritz.size() >= typicalBasis(pass.needed, pass.width) + 8 * pass.width;
+    if (unfocused) pass.shortfall = Shortfall::unfocused;
+    return unfocused;
   }
 
   /// Stragglers that are about to converge are cheaper to finish now than in another pass.

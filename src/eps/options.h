@@ -20,6 +20,7 @@ struct Options {
   EPSZoloExtraction extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
   int blockSize = 0;
   EPSZoloSolver solver = EPS_ZOLO_SOLVER_AUTO;
+  int partitions = 0;
   bool check = true;
   double megabytes = 0;  ///< for each rank
   int basisSize = 0;     ///< from ncv

@@ -1,36 +1,29 @@
-// The choices that need no tuning: back end, panel width and slice size, from models of time and memory.
+// The choices that need no tuning: back end, use of the ranks, panel width and slice size.
 #pragma once
 
+#include "eps/cost.h"
 #include "eps/options.h"
-#include "st/backend.h"
 
 namespace zolo {
 
-/// Costs in seconds on a nominal core; only their ratios matter.
-class CostModel {
- public:
-  CostModel(const Site& site, BackendKind backend);
-
-  /// One Arnoldi step on `width` columns, when the basis has `size`.
-  [[nodiscard]] double step(int size, int width) const;
-  /// One eigendecomposition of a projected matrix.
-  [[nodiscard]] double check(int size) const;
-  /// The count at which a slice costs the least per pair.
-  [[nodiscard]] int bestSliceCount(int width) const;
-
- private:
-  double rows_, solve_, factorization_, ranks_;
-};
-
-/// The Krylov basis that this many pairs usually need.
-int typicalBasis(int count, int width);
-
+/// The ranks form groups that take different slices; a group's ranks form teams that take different poles or
+/// columns; a team's ranks share a distributed factorization.
 struct Plan {
   BackendKind backend = BackendKind::supernodal;
-  int teams = 1;  ///< each with its own factors
+  int countingTeams = 1;  ///< among all ranks, before the groups are formed
+  int partitions = 1;
+  int poleTeams = 1;
   int blockSize = 8;
-  int sliceCount = 0;  ///< eigenvalues in a slice
-  int basisLimit = 0;  ///< columns
+  int sliceCount = 0;             ///< eigenvalues in a slice
+  int basisLimit = 0;             ///< columns
+  double budget = 0;              ///< bytes on each rank
+  double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
+
+  [[nodiscard]] int teamsAmong(int ranks) const {
+    return backend == BackendKind::supernodal ? ranks : std::min(poleTeams, ranks);
+  }
+  /// Whether counts try the supernodal kernel first.
+  [[nodiscard]] bool unpivotedCounts() const { return backend != BackendKind::mumps; }
 };
 
 /// The part of the plan that is needed for counting. Refuses a pencil whose factors will not fit.

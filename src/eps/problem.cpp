@@ -6,11 +6,16 @@
 
 namespace zolo {
 
-Problem::Problem(Mat a, Mat b) : identities_(identify(a, b)) {
+Problem::Problem(Mat a, Mat b) : identities_(identify(a, b)), pencil_(std::make_shared<Pencil>(a, b)) {
+  (void)inspectMassDiagonal(*pencil_);  // before the costly ordering
+}
+
+std::shared_ptr<Site> Problem::site(bool ordered) {
   constexpr double solvesInASlice = 300;
-  const auto pencil = std::make_shared<Pencil>(a, b);
-  (void)inspectMassDiagonal(*pencil);
-  site_ = std::make_shared<Site>(pencil, orderPencil(*pencil, solvesInASlice));
+  if (!ordered || !pencil_->assembled())
+    return std::make_shared<Site>(pencil_, std::make_shared<Structure>());
+  if (!site_) site_ = std::make_shared<Site>(pencil_, orderPencil(*pencil_, solvesInASlice));
+  return site_;
 }
 
 Problem::Identities Problem::identify(Mat a, Mat b) {

@@ -11,12 +11,14 @@ namespace zolo {
 
 class Problem {
  public:
-  /// Copies and checks the entries, and orders the pattern; b may be null.
+  /// Copies and checks the entries; b may be null.
   Problem(Mat a, Mat b);
 
   /// Whether these are the same matrices, unchanged.
   [[nodiscard]] bool describes(Mat a, Mat b) const { return identities_ == identify(a, b); }
-  [[nodiscard]] const std::shared_ptr<Site>& site() const { return site_; }
+  [[nodiscard]] const Pencil& pencil() const { return *pencil_; }
+  /// The pattern is ordered on the first call that asks for it.
+  std::shared_ptr<Site> site(bool ordered);
 
   /// Known once the costly checks have run.
   std::optional<bool> singularMass;
@@ -26,6 +28,7 @@ class Problem {
   static Identities identify(Mat a, Mat b);
 
   Identities identities_;
+  std::shared_ptr<const Pencil> pencil_;
   std::shared_ptr<Site> site_;
 };
 

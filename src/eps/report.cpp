@@ -19,13 +19,12 @@ void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
 }
 
 void viewWork(PetscViewer viewer, const Report& report) {
-  const InnerOperator::Work& work = report.work;
+  const Work& work = report.work;
   printLine(viewer, format("back end: %s%s, backward error %.1e", nameOf(report.plan.backend),
                            work.fellBack ? " (fell back to mumps)" : "", work.backwardError));
-  printLine(viewer, format("factorizations: %.0f shifted, %d for inertia", work.factorizations,
-                           report.countFactorizations));
-  printLine(viewer, format("GMRES steps: %d on panels of %d columns, at most %d on one", report.steps,
-                           report.plan.blockSize, report.longestRun));
+  printLine(viewer, format("factorizations: %.0f shifted, %d for inertia", work.factorizations, work.counts));
+  printLine(viewer, format("GMRES steps: %d on panels of %d columns, at most %d on one", work.steps,
+                           report.plan.blockSize, work.longestRun));
   printLine(viewer, format("shifted solves: %.0f, %.1f per eigenpair", work.solves,
                            work.solves / std::max(report.count, 1)));
 }
@@ -40,7 +39,16 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
     if (options.gaps) viewGaps(viewer, *options.gaps);
     return printLine(viewer, "not set up yet");
   }
-  printLine(viewer, format("count: %d eigenvalues, certified by inertia", report->count));
+  printLine(viewer, report->estimate
+                        ? format("count: %d eigenvalues, not certified; the stochastic estimate was %d",
+                                 report->count, *report->estimate)
+                        : format("count: %d eigenvalues, certified by inertia", report->count));
+  const Plan& plan = report->plan;
+  printLine(viewer,
+            format("partitions: %d, each of %d ranks in %d teams", plan.partitions,
+                   report->ranks / plan.partitions, plan.teamsAmong(report->ranks / plan.partitions)));
+  printLine(viewer, format("forecast: %.0f MB on each rank, %.2g s for the slices", plan.bytes / (1 << 20),
+                           plan.seconds));
   printLine(viewer, format("slices: %d%s", report->slices,
                            report->slices > 1 ? "; the filter shown is the latest" : ""));
   if (report->design) viewDesign(viewer, *report->design);

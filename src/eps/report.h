@@ -11,12 +11,11 @@ namespace zolo {
 
 struct Report {
   Plan plan;
-  int count = 0;
-  int slices = 0;
+  int ranks = 1, count = 0, slices = 0;
+  std::optional<int> estimate;              ///< of the count, when there is no inertia
   std::vector<Cut> cuts;                    ///< ascending, from the lower end to the upper
   std::optional<zolotarev::Design> design;  ///< of the latest slice
-  InnerOperator::Work work;
-  int countFactorizations = 0, steps = 0, longestRun = 0;
+  Work work;
 };
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report);

@@ -1,11 +1,10 @@
-// One solve of one interval, from the count to the last pair. It knows nothing of EPS.
+// One solve of one interval on all ranks, from the count to the last pair. It knows nothing of EPS.
 #pragma once
 
 #include <memory>
 
+#include "eps/group.h"
 #include "eps/problem.h"
-#include "eps/report.h"
-#include "eps/sweep.h"
 
 namespace zolo {
 
@@ -17,38 +16,59 @@ class Run {
   Run& operator=(const Run&) = delete;
   ~Run() = default;
 
-  /// As the inertia stands now; a cut that is moved may change it.
-  [[nodiscard]] int count() const { return sweep_ ? sweep_->whole().count() : asked_.count(); }
+  /// By inertia, or estimated.
+  [[nodiscard]] int count() const { return count_; }
+  [[nodiscard]] bool certified() const { return brief_.plan.backend != BackendKind::ksp; }
 
   /// Eigenvectors will go to `vectors`.
   void begin(BV vectors, Tolerance tolerance);
+  /// Factorizes for the first slice of each group.
+  void prepare();
   /// SLEPc lets it change between setup and solve.
-  void setTolerance(double tolerance) { judge_->setTolerance(tolerance); }
-  [[nodiscard]] Sweep& sweep() { return *sweep_; }
-  /// The pairs of the interval; their vectors lead the BV.
+  void setTolerance(double tolerance);
+  void seed(Dense vectors);
+
+  /// Each group makes one pass, or else goes on until it is done or a slice has had `limit` passes. Returns
+  /// the most passes that one made.
+  int advance(bool onePass, int limit);
+  [[nodiscard]] bool finished() const { return finished_; }
+  /// The most that an unfinished slice has had.
+  [[nodiscard]] int passesOnSlice() const;
+  /// Of all groups, the converged pairs first.
+  [[nodiscard]] std::vector<Pair> progress() const;
+  /// Ends the run, finished or not. Returns the pairs of the interval, whose vectors lead the BV.
   std::vector<Pair> finish();
 
   [[nodiscard]] Report report() const;
 
  private:
-  PetscObject owner_;
-  KSP solver_;
-  Options options_;
-  std::shared_ptr<Site> site_;
-  Plan plan_;
-  CostModel costs_;
-  std::shared_ptr<const Teams> teams_;
-  Counter counter_;
-  bool singularMass_;
-  double a_, b_;
-  Slice asked_;
-  std::vector<Slice> slices_;
-  int reportedCount_;
+  void countByInertia(Problem& problem);
+  void countByEstimate();
+  void formGroup();
+  /// Takes stock of all groups, and merges their pairs once all have finished.
+  void collect();
+  [[nodiscard]] bool merge();
+  /// Runs a group's work so that a failure reaches all groups.
+  template <class Action>
+  void inGroups(Action action) const {
+    site_->comm().together(action);
+  }
 
-  std::optional<Filter> filter_;
-  std::optional<Judge> judge_;
-  std::optional<Found> found_;
-  std::optional<Sweep> sweep_;
+  std::shared_ptr<Site> site_;
+  Brief brief_;
+  double a_, b_;
+  Slice asked_, solved_;  ///< the latter with the ends as they were moved
+  std::vector<Slice> slices_;
+  std::vector<std::vector<Slice>> shares_;  ///< of each group
+  int count_ = 0;
+  Work earlierWork_;
+
+  std::shared_ptr<const Teams> countingTeams_, groups_;
+  std::unique_ptr<Group> group_;
+  BV vectors_ = nullptr;
+  Tolerance tolerance_{};
+  std::optional<Found> merged_;
+  bool finished_ = false;
 };
 
 }  // namespace zolo

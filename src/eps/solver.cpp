@@ -75,6 +75,7 @@ void Solver::restoreHost() {
 }
 
 void Solver::setUp() {
+  const MemoryReserve reserve;
   run_.reset();
   report_.reset();
   checkRequest();
@@ -102,7 +103,7 @@ void Solver::setUp() {
   eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + run->count() / 8;
   allocateSolution(run->count(), b);
   run->begin(eps_->V, tolerance());
-  if (eps_->nini == 0) run->sweep().prepare();
+  if (eps_->nini == 0) run->prepare();
   report_ = run->report();
   run_ = std::move(run);
 }
@@ -133,28 +134,30 @@ Tolerance Solver::tolerance() const {
 
 void Solver::useInitialSpace() {
   if (eps_->nini <= 0) return;
-  Dense vectors = problem_->site()->pencil().layout().allocate(static_cast<int>(eps_->nini));
+  Dense vectors = problem_->pencil().layout().allocate(static_cast<int>(eps_->nini));
   copy(Entries(eps_->V).block().columns(0, vectors.cols), Block(vectors));
-  run_->sweep().seed(std::move(vectors));
+  run_->seed(std::move(vectors));
 }
 
 void Solver::solve() {
+  const MemoryReserve reserve;
   if (!run_) setUp();  // an earlier solve failed
   try {
     run_->setTolerance(eps_->tol);
     useInitialSpace();
     eps_->reason = EPS_CONVERGED_ITERATING;
-    Sweep& sweep = run_->sweep();
-    while (eps_->reason == EPS_CONVERGED_ITERATING && !sweep.finished()) {
-      sweep.advance();
-      ++eps_->its;
-      const std::vector<Pair> pairs = sweep.progress();
-      const auto converged =
-          std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); });
-      monitor(pairs, static_cast<int>(converged));
-      eps_->reason = verdict(static_cast<int>(converged));
+    // Groups wait for each other after every pass only when someone is watching.
+    const bool watched = eps_->numbermonitors > 0 || eps_->stop == EPS_STOP_USER;
+    const int limit = static_cast<int>(std::min<PetscInt>(eps_->max_it, std::numeric_limits<int>::max()));
+    while (eps_->reason == EPS_CONVERGED_ITERATING && !run_->finished()) {
+      eps_->its += run_->advance(watched, limit);
+      const std::vector<Pair> pairs = run_->progress();
+      const int converged = static_cast<int>(
+          std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); }));
+      monitor(pairs, converged);
+      eps_->reason = verdict(converged);
     }
-    if (sweep.finished()) eps_->reason = EPS_CONVERGED_TOL;
+    if (run_->finished()) eps_->reason = EPS_CONVERGED_TOL;
     publish(run_->finish());
   } catch (...) {
     run_.reset();
@@ -173,14 +176,21 @@ void Solver::monitor(const std::vector<Pair>& pairs, int converged) const {
     errors[i] = pairs[i].error;
   }
   call(EPSMonitor(eps_, eps_->its, converged, values.data(), zeros.data(), errors.data(), sizeOf(pairs)));
+  // -eps_monitor prints the first unconverged pair, and so nothing after a pass that finishes its slice.
+  for (PetscInt k = 0; k < eps_->numbermonitors; ++k) {
+    if (reinterpret_cast<void*>(eps_->monitor[k]) != reinterpret_cast<void*>(EPSMonitorFirst)) continue;
+    call(PetscViewerASCIIPrintf(static_cast<PetscViewerAndFormat*>(eps_->monitorcontext[k])->viewer,
+                                "%3d EPS zolo: %d of %s%d pairs found\n", static_cast<int>(eps_->its),
+                                converged, run_->certified() ? "" : "about ", run_->count()));
+  }
 }
 
 EPSConvergedReason Solver::verdict(int converged) const {
   // The limit on passes holds for each slice, as it does in Krylov-Schur slicing.
-  const PetscInt elsewhere = eps_->its - run_->sweep().passesOnSlice();
+  const PetscInt elsewhere = eps_->its - run_->passesOnSlice();
   const PetscInt limit = eps_->max_it + std::min(elsewhere, PETSC_MAX_INT - eps_->max_it);
   // Only the sweep can declare success, so the test is never shown a full count before that.
-  const PetscInt wanted = run_->sweep().finished() ? converged : std::max(run_->count(), converged + 1);
+  const PetscInt wanted = run_->finished() ? converged : std::max(run_->count(), converged + 1);
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
   call(eps_->stopping(eps_, eps_->its, limit, converged, wanted, &reason, eps_->stoppingctx));
   return reason > 0 ? EPS_CONVERGED_USER : reason;

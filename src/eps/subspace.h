@@ -51,11 +51,11 @@ struct Subspace {
 /// The stretch whose pairs are being sought: all below the ceiling that are not yet found, down to the floor.
 struct Window {
   Cut floor, ceiling;
-  int dimension = 0;  ///< of the pencil
+  bool openBelow = false, openAbove = false;  ///< no eigenvalue lies beyond
 
   [[nodiscard]] bool contains(const Pair& pair) const {
-    return (floor.below == 0 || floor.offsetOf(pair.value, pair.rounding) >= 0) &&
-           (ceiling.below == dimension || ceiling.offsetOf(pair.value, pair.rounding) < 0);
+    return (openBelow || floor.offsetOf(pair.value, pair.rounding) >= 0) &&
+           (openAbove || ceiling.offsetOf(pair.value, pair.rounding) < 0);
   }
 
   [[nodiscard]] int count(const Subspace& subspace, bool converged) const {

@@ -1,8 +1,4 @@
-// Works through slices from left to right, until the pairs found equal the count.
-//
-// The certificate: the found vectors are B-orthonormal with small residuals, so as many distinct eigenvalues
-// lie near their values. If those are clear of the cuts and as many as the inertia counts, none is missing. A
-// cut that is not clear is moved outward and counted again.
+// Works through slices from left to right, a pass at a time.
 #pragma once
 
 #include <deque>
@@ -17,6 +13,9 @@ class Sweep {
   /// `slices` hold the eigenvalues of `whole`; `gaps` are the user's, for the first attempt.
   Sweep(Workshop shop, const Slice& whole, const std::vector<Slice>& slices,
         std::optional<zolotarev::Gaps> gaps);
+  Sweep(const Sweep&) = delete;
+  Sweep& operator=(const Sweep&) = delete;
+  virtual ~Sweep() = default;
 
   /// Factorizes for the slice in hand, if that is still to do.
   void prepare();
@@ -37,27 +36,37 @@ class Sweep {
   /// The upper cuts of the finished slices.
   [[nodiscard]] const std::vector<Cut>& finishedCuts() const { return finishedCuts_; }
 
- private:
-  [[nodiscard]] Task task() const;
-  void improveAccuracy();
-  void recover(Shortfall shortfall, bool gained);
-  void refocus();
-  /// Finishes slices for as long as their pairs are all there.
-  void settle();
-  bool clearCuts(bool suspectOutside);
-  void moveFloor(double to);
-  void moveCeiling(double to);
+ protected:
+  /// For the slice in hand.
+  [[nodiscard]] virtual Task task() const = 0;
+  /// Responds to a pass that left pairs missing.
+  virtual void recover(Shortfall shortfall, bool gained) = 0;
+  /// Commits slices for as long as their pairs are all there.
+  virtual void settle() = 0;
+
+  /// Hands the pairs of the slice in hand to Found, and moves on.
   void commit();
+  void replaceSlice(const std::vector<Slice>& parts);
 
   Workshop shop_;
-  std::unique_ptr<Extraction> extraction_;
   Slice whole_;
   std::deque<Slice> slices_;
-  std::optional<zolotarev::Gaps> gaps_;
   Subspace active_;
-  std::vector<Cut> finishedCuts_;
   bool prepared_ = false;
-  int passesOnSlice_ = 0, extraSlices_ = 0, stalls_ = 0, moves_ = 0;
+
+ private:
+  void improveAccuracy();
+
+  std::unique_ptr<Extraction> extraction_;
+  std::optional<zolotarev::Gaps> gaps_;
+  std::vector<Cut> finishedCuts_;
+  int passesOnSlice_ = 0, extraSlices_ = 0;
 };
+
+/// Goes on until the pairs found equal the inertia count.
+std::unique_ptr<Sweep> createCountedSweep(Workshop shop, const Slice& whole, const std::vector<Slice>& slices,
+                                          std::optional<zolotarev::Gaps> gaps);
+/// Has no inertia, and goes on until a fresh start finds nothing new.
+std::unique_ptr<Sweep> createUncountedSweep(Workshop shop, const Slice& whole);
 
 }  // namespace zolo

@@ -1,5 +1,7 @@
 #include "filter/filter.h"
 
+#include "petsckspmsgmres.h"
+
 namespace zolo {
 namespace {
 
@@ -46,6 +48,18 @@ OwnedKSP Filter::createSolver(PetscObject owner, Comm comm) {
   call(KSPSetTolerances(ksp, automaticTolerance, 0, PETSC_DEFAULT, 300));
   MultiShiftGmres::of(ksp).settings().restart = 60;
   MultiShiftGmres::of(ksp).settings().block = false;
+  return ksp;
+}
+
+OwnedKSP Filter::copySolver(PetscObject owner, KSP original, Comm comm) {
+  OwnedKSP ksp = createSolver(owner, comm);
+  readSolverOptions(owner, ksp);
+  PetscReal relative = 0, absolute = 0, divergence = 0;
+  PetscInt iterations = 0;
+  call(KSPGetTolerances(original, &relative, &absolute, &divergence, &iterations));
+  call(KSPSetTolerances(ksp, relative, absolute, divergence, iterations));
+  call(KSPMSGMRESSetRestart(ksp, MultiShiftGmres::of(original).settings().restart));
+  call(KSPMSGMRESSetBlock(ksp, petscBool(MultiShiftGmres::of(original).settings().block)));
   return ksp;
 }
 
@@ -113,6 +127,13 @@ void Filter::apply(Block x, Block y) {
 void Filter::explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer) {
   MultiShiftGmres::of(solver_).explore(start, locked, capacity, observer);
   countSteps();
+}
+
+Work Filter::work() const {
+  Work work = inner_.work();
+  work.steps = steps_;
+  work.longestRun = longestRun_;
+  return work;
 }
 
 void Filter::countSteps() {

@@ -10,6 +10,8 @@ class Filter {
  public:
   /// A KSP of type msgmres with the defaults of the filter and the prefix "eps_zolo_".
   static OwnedKSP createSolver(PetscObject owner, Comm comm);
+  /// The same solver on other ranks.
+  static OwnedKSP copySolver(PetscObject owner, KSP original, Comm comm);
   static void readSolverOptions(PetscObject owner, KSP solver);
 
   /// Borrows `solver`, which must be on the ranks of all teams together.
@@ -32,10 +34,7 @@ class Filter {
   /// See MultiShiftGmres::explore.
   void explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer);
 
-  /// GMRES steps so far, each on a whole panel.
-  [[nodiscard]] int steps() const { return steps_; }
-  /// The most that one panel took.
-  [[nodiscard]] int longestRun() const { return longestRun_; }
+  [[nodiscard]] Work work() const;
 
  private:
   void countSteps();

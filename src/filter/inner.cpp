@@ -2,6 +2,17 @@
 
 namespace zolo {
 
+Work& Work::operator+=(const Work& other) {
+  factorizations += other.factorizations;
+  solves += other.solves;
+  backwardError = std::max(backwardError, other.backwardError);
+  fellBack = fellBack || other.fellBack;
+  steps += other.steps;
+  longestRun = std::max(longestRun, other.longestRun);
+  counts += other.counts;
+  return *this;
+}
+
 InnerOperator::InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind)
     : owner_(owner),
       teams_(std::move(teams)),
@@ -53,11 +64,12 @@ void InnerOperator::apply(Operand operand, Block y) {
   pencil().comm().together([&] {
     if (count > 0) applyMine(rhs, result);
   });
+  if (poles_ == 1) return teams_->rows().collect(result, columns, y);
   fill<Scalar>(y, 0);
   teams_->rows().addBack(result, columns, y);
 }
 
-InnerOperator::Work InnerOperator::work() const {
+Work InnerOperator::work() const {
   std::vector<double> sums(2, 0.0);
   bool fellBack = false;
   for (const OwnedST& st : pairs_) {

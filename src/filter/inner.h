@@ -9,6 +9,16 @@
 
 namespace zolo {
 
+struct Work {
+  double factorizations = 0, solves = 0;  ///< at the poles
+  double backwardError = 0;
+  bool fellBack = false;
+  int steps = 0, longestRun = 0;  ///< of GMRES, on whole panels
+  int counts = 0;                 ///< factorizations for inertia
+
+  Work& operator+=(const Work& other);
+};
+
 class InnerOperator {
  public:
   /// Teams take different poles; teams with the same pole take different columns.
@@ -26,10 +36,6 @@ class InnerOperator {
   [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
 
   /// Over all teams and all poles so far.
-  struct Work {
-    double factorizations = 0, solves = 0, backwardError = 0;
-    bool fellBack = false;
-  };
   [[nodiscard]] Work work() const;
 
  private:

@@ -18,8 +18,7 @@ bool isFinite(Comm comm, Block x) { return !comm.any(!std::isfinite(frobeniusNor
 }  // namespace
 
 void MultiShiftGmres::setInnerProduct(Mat matrix, bool selfAdjoint) {
-  call(PetscObjectReference(asObject(matrix)));
-  *settings_.innerProduct.out() = matrix;
+  settings_.innerProduct = OwnedMat::share(matrix);
   settings_.selfAdjoint = selfAdjoint;
 }
 

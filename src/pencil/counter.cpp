@@ -53,7 +53,6 @@ void Counter::count(std::vector<Cut>& cuts) {
     inform(format("%d eigenvalues lie below %.17g", open[k]->below, open[k]->at));
   }
   tallyFactorizations(before);
-  history_.insert(history_.end(), cuts.begin(), cuts.end());
 }
 
 Cut Counter::countAt(double at, int slack) {

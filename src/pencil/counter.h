@@ -40,8 +40,7 @@ class Counter {
   void release() { inertia_.release(); }
 
   [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
-  /// Every count so far, in no order.
-  [[nodiscard]] const std::vector<Cut>& history() const { return history_; }
+
   [[nodiscard]] int factorizations() const { return factorizations_; }
 
  private:
@@ -52,7 +51,7 @@ class Counter {
   std::shared_ptr<const Teams> teams_;
   Inertia inertia_;
   bool measureGaps_ = false;
-  std::vector<Cut> history_;
+
   int factorizations_ = 0;
 };
 

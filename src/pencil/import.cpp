@@ -57,7 +57,9 @@ class Source {
   Source(const Layout& layout, Mat matrix, const char* name) : name_(name), matrix_(matrix) {
     if (matrix == nullptr) return;
     if (!hasType(matrix, MATSEQAIJ, MATMPIAIJ)) {
-      call(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
+      OwnedMat duplicate;  // converting a parallel BAIJ matrix takes it apart and assembles it again
+      call(MatDuplicate(matrix, MAT_COPY_VALUES, duplicate.out()));
+      call(MatConvert(duplicate, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
       matrix_ = converted_;
     }
     call(MatHermitianTranspose(matrix_, MAT_INITIAL_MATRIX, adjoint_.out()));

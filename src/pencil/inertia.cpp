@@ -64,6 +64,7 @@ class Unpivoted : public HermitianFactor {
   supernodal::Factor<T> factor_;
 };
 
+#if ZOLO_HAVE_MUMPS
 /// Real symmetric MUMPS. A complex matrix is embedded entry by entry as [re -im; im re], which doubles each
 /// eigenvalue and has the memory layout of a complex vector.
 class Pivoted : public HermitianFactor {
@@ -125,6 +126,7 @@ class Pivoted : public HermitianFactor {
   int copies_;
   Mumps<double> mumps_;
 };
+#endif
 
 }  // namespace
 
@@ -143,12 +145,18 @@ std::optional<int> Inertia::negatives(const Combination& matrix) {
     if (!unpivoted_ && pencil().rows().complex) unpivoted_ = std::make_unique<Unpivoted<Complex>>(*site_);
     if (!unpivoted_) unpivoted_ = std::make_unique<Unpivoted<double>>(*site_);
     if (const std::optional<int> count = attempt(*unpivoted_)) return count;
-    inform("the unpivoted inertia could not be verified; using MUMPS");
+    inform("the unpivoted inertia could not be verified");
     --unpivotedAttempts_;
     unpivoted_.reset();
   }
+#if ZOLO_HAVE_MUMPS
   if (!pivoted_) pivoted_ = std::make_unique<Pivoted>(*site_);
   return attempt(*pivoted_);
+#else
+  throw Error(PETSC_ERR_SUP,
+              "Counting here needs pivoting, and this libzolo has no MUMPS. Move the end of the interval a "
+              "little, or rebuild PETSc and libzolo with MUMPS");
+#endif
 }
 
 void Inertia::release() {

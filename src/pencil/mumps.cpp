@@ -1,5 +1,6 @@
 #include "pencil/mumps.h"
 
+#if ZOLO_HAVE_MUMPS
 #include <dmumps_c.h>
 #include <zmumps_c.h>
 
@@ -183,3 +184,4 @@ template class Mumps<double>;
 template class Mumps<Complex>;
 
 }  // namespace zolo
+#endif

@@ -1,20 +1,28 @@
 #include "pencil/pencil.h"
 
+#include "pencil/matrix_free.h"
+
 namespace zolo {
 
-Pencil::Pencil(Mat a, Mat b)
-    : layout_(Layout::rowsOf(a)),
-      rows_(importRows(layout_, a, b)),
-      product_(layout_, rows_.pattern),
-      scales_(measureScales(layout_, rows_, product_)) {
+Pencil::Pencil(Mat a, Mat b) : layout_(Layout::rowsOf(a)) {
+  if (hasEntries(a) && hasEntries(b)) {
+    rows_ = importRows(layout_, a, b);
+    scales_ = measureScales(layout_, rows_, product_.emplace(layout_, rows_.pattern));
+  } else {
+    userA_ = OwnedMat::share(a);
+    userB_ = OwnedMat::share(b);
+    rows_.mass = b == nullptr ? Mass::identity : Mass::general;
+    rows_.complex = isComplex<Scalar>;
+    scales_ = probeOperators(layout_, a, b);
+  }
   createShells();
 }
 
-Pencil::Pencil(const Pencil& source, const Redistribution& redistribution, Layout layout)
+Pencil::Pencil(Layout layout, Rows rows, Scales scales)
     : layout_(std::move(layout)),
-      rows_(spreadRows(source.rows_, redistribution)),
-      product_(layout_, rows_.pattern),
-      scales_(spreadScales(source.scales_, redistribution)) {
+      rows_(std::move(rows)),
+      product_(std::in_place, layout_, rows_.pattern),
+      scales_(std::move(scales)) {
   createShells();
 }
 
@@ -26,12 +34,14 @@ void Pencil::createShells() {
 
 template <class T>
 void Pencil::applyA(View<T> x, View<T> y) const {
-  product_.multiply(rows_.a, x, y);
+  assembled() ? product_->multiply(rows_.a, x, y) : multiplyByParts(layout_, userA_, x, y);
 }
 
 template <class T>
 void Pencil::applyB(View<T> x, View<T> y) const {
-  if (rows_.mass == Mass::general) return product_.multiply(rows_.b, x, y);
+  if (rows_.mass == Mass::identity) return copy(x, y);
+  if (!assembled()) return multiplyByParts(layout_, userB_, x, y);
+  if (rows_.mass == Mass::general) return product_->multiply(rows_.b, x, y);
   for (int j = 0; j < x.cols; ++j) {
     for (int i = 0; i < x.rows; ++i) y(i, j) = rows_.bDiagonal[i] * x(i, j);
   }

@@ -20,8 +20,7 @@ class Pencil {
  public:
   /// b is null for a standard problem.
   Pencil(Mat a, Mat b);
-  /// A copy on a sub-communicator, whose ranks take the rows that `redistribution` gives them.
-  Pencil(const Pencil& source, const Redistribution& redistribution, Layout layout);
+  Pencil(Layout layout, Rows rows, Scales scales);
   Pencil(const Pencil&) = delete;
   Pencil& operator=(const Pencil&) = delete;
   ~Pencil() = default;
@@ -29,6 +28,8 @@ class Pencil {
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] Comm comm() const { return layout_.comm(); }
   [[nodiscard]] int size() const { return layout_.total(); }
+  /// Otherwise A or B is known only by its products, and the rows have just their flags.
+  [[nodiscard]] bool assembled() const { return !userA_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] const Scales& scales() const { return scales_; }
 
@@ -55,8 +56,9 @@ class Pencil {
   void createShells();
 
   Layout layout_;
+  OwnedMat userA_, userB_;  ///< kept only when their entries cannot be read
   Rows rows_;
-  mutable SparseProduct product_;
+  mutable std::optional<SparseProduct> product_;
   Scales scales_;
   OwnedMat shellA_, shellB_;
 };

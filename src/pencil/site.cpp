@@ -44,8 +44,12 @@ Teams::Teams(std::shared_ptr<Site> whole, int count)
   const Comm team = split->get();
   const Range wanted = shareOf(source.size(), team.rank(), team.size());
   rows_.emplace(source.layout(), wanted);
-  auto pencil = std::make_shared<Pencil>(source, *rows_, Layout(team, wanted.size()));
-  mine_ = std::make_shared<Site>(std::move(pencil), whole_->structure(), std::move(split));
+  Rows rows = spreadRows(source.rows(), *rows_);
+  Scales scales = spreadScales(source.scales(), *rows_);
+  comm.together([&] {
+    auto pencil = std::make_shared<Pencil>(Layout(team, wanted.size()), std::move(rows), std::move(scales));
+    mine_ = std::make_shared<Site>(std::move(pencil), whole_->structure(), std::move(split));
+  });
 }
 
 }  // namespace zolo

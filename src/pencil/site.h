@@ -50,6 +50,14 @@ class Teams {
   /// From the whole's rows to each team's; needs more than one team.
   [[nodiscard]] const Redistribution& rows() const { return *rows_; }
 
+  /// The teams' lists of trivially copyable items, one after another, on every rank.
+  template <class T>
+  [[nodiscard]] std::vector<T> fromEach(std::vector<T> items) const {
+    if (count_ == 1) return items;
+    if (mine_->comm().rank() != 0) items.clear();
+    return whole_->comm().concatenate(items);
+  }
+
  private:
   std::shared_ptr<Site> whole_, mine_;
   int count_, index_ = 0;

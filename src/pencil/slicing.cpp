@@ -71,15 +71,23 @@ bool tooNarrow(const Slice& slice, const Scales& scales) {
   return slice.width() <= 1e3 * roundingUnit * (slice.largestMagnitude() + 1e-6 * scales.typical);
 }
 
-void divideInto(std::vector<Slice>& result, Counter& counter, const Slice& slice, int target,
+void divideInto(std::vector<Slice>& result, Counter& counter, const Slice& slice, int target, int pieces,
                 bool evenlyFilled) {
-  if (slice.count() <= 1.4 * target || slice.cluster || tooNarrow(slice, counter.pencil().scales())) {
+  if (pieces == 1 || slice.cluster || tooNarrow(slice, counter.pencil().scales()))
     return appendMerging(result, slice, target);
-  }
-  const int pieces = std::max(2, static_cast<int>(std::lround(static_cast<double>(slice.count()) / target)));
   for (const Slice& piece : evenlyFilled ? equalWidths(counter, slice, pieces) : split(counter, slice)) {
-    divideInto(result, counter, piece, target, piece.count() < 0.75 * slice.count());
+    divideInto(result, counter, piece, target, slicesFor(piece.count(), target),
+               piece.count() < 0.75 * slice.count());
   }
+}
+
+/// The last slice whose upper cut is nearest to having `below` eigenvalues under it; -1 for none.
+int nearestBoundary(const std::vector<Slice>& slices, int below) {
+  int index = -1;
+  while (index + 1 < sizeOf(slices) &&
+         slices[index + 1].lower.below + slices[index + 1].upper.below <= 2 * below)
+    ++index;
+  return index;
 }
 
 }  // namespace
@@ -115,10 +123,70 @@ Slice enclose(Counter& counter, double a, double b, bool singularMass) {
   return slice;
 }
 
-std::vector<Slice> divide(Counter& counter, const Slice& slice, int target) {
+Slice encloseWithoutCounts(const Scales& scales, double a, double b) {
+  const Slice slice{{std::max(a - endMargin(scales.largest, a, b - a), scales.lowest), -1},
+                    {std::min(b + endMargin(scales.largest, b, b - a), scales.highest), 1}};
+  if (std::isfinite(slice.width())) return slice;
+  throw Error(
+      PETSC_ERR_ARG_WRONG,
+      "Without inertia, the spectrum of this pencil has no known bounds; give a finite -eps_interval");
+}
+
+int slicesFor(int count, int target) {
+  return count <= 1.4 * target
+             ? 1
+             : std::max(2, static_cast<int>(std::lround(static_cast<double>(count) / target)));
+}
+
+std::vector<Slice> divide(Counter& counter, const Slice& slice, int target, int groups) {
+  const int each = (slice.count() + groups - 1) / groups;
   std::vector<Slice> result;
-  divideInto(result, counter, slice, target, true);
+  divideInto(result, counter, slice, groups == 1 ? target : std::min(target, each),
+             std::min(groups * slicesFor(each, target), slice.count()), true);
   return result;
+}
+
+std::vector<std::vector<Slice>> share(Counter& counter, std::vector<Slice>& slices, int groups) {
+  const int base = slices.front().lower.below, total = slices.back().upper.below - base;
+  const auto goal = [&](int group) { return base + shareOf(total, group, groups).end; };
+
+  // Where the nearest cut misses a group's goal by much, interpolation moves it.
+  std::vector<Cut> probes;
+  std::vector<int> moved;
+  for (int g = 0; g + 1 < groups; ++g) {
+    const int k = nearestBoundary(slices, goal(g));
+    if (k < 0 || k + 1 == sizeOf(slices) || (!moved.empty() && k <= moved.back() + 1)) continue;
+    const int miss = goal(g) - slices[k].upper.below;
+    const Slice& donor = slices[miss > 0 ? k + 1 : k];
+    if (std::abs(miss) <= 10 + total / groups / 50 || donor.cluster ||
+        slices[k].upper.at != slices[k + 1].lower.at)
+      continue;
+    probes.push_back({slices[k].upper.at + donor.width() * miss / donor.count()});
+    moved.push_back(k);
+  }
+  counter.count(probes);
+  for (int i = 0; i < sizeOf(moved); ++i) {
+    Slice &left = slices[moved[i]], &right = slices[moved[i] + 1];
+    if (probes[i].below > left.lower.below && probes[i].below < right.upper.below)
+      left.upper = right.lower = probes[i];
+  }
+
+  std::vector<std::vector<Slice>> shares(groups);
+  for (int g = 0, next = 0; g < groups; ++g) {
+    for (const int last = nearestBoundary(slices, goal(g)); next <= last; ++next)
+      shares[g].push_back(slices[next]);
+  }
+  return shares;
+}
+
+Slice stretchOf(const Slice& whole, const std::vector<std::vector<Slice>>& shares, int group) {
+  const auto endOf = [&](int last) {
+    const auto nonEmpty = [](const std::vector<Slice>& slices) { return !slices.empty(); };
+    if (last >= 0 && std::none_of(shares.begin() + last + 1, shares.end(), nonEmpty)) return whole.upper;
+    while (last >= 0 && shares[last].empty()) --last;
+    return last < 0 ? whole.lower : shares[last].back().upper;
+  };
+  return {endOf(group - 1), endOf(group)};
 }
 
 std::vector<Slice> split(Counter& counter, const Slice& slice) {

@@ -21,8 +21,20 @@ struct Slice {
 /// pulled in to finite points with the same count.
 Slice enclose(Counter& counter, double a, double b, bool singularMass);
 
-/// Non-empty slices that together hold the same eigenvalues, about `target` in each.
-std::vector<Slice> divide(Counter& counter, const Slice& slice, int target);
+/// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
+Slice encloseWithoutCounts(const Scales& scales, double a, double b);
+
+/// How many slices `count` eigenvalues are cut into.
+int slicesFor(int count, int target);
+
+/// Non-empty slices that together hold the same eigenvalues, about `target` in each and enough for `groups`.
+std::vector<Slice> divide(Counter& counter, const Slice& slice, int target, int groups = 1);
+
+/// Gives each group consecutive slices with about the same count in all. May move a cut to that end.
+std::vector<std::vector<Slice>> share(Counter& counter, std::vector<Slice>& slices, int groups);
+
+/// The part of `whole` that one group answers for; the parts meet at their cuts.
+Slice stretchOf(const Slice& whole, const std::vector<std::vector<Slice>>& shares, int group);
 
 /// Two non-empty slices, or one much narrower; the slice itself when it is too narrow for either.
 std::vector<Slice> split(Counter& counter, const Slice& slice);

@@ -1,10 +1,12 @@
 // The few collective operations that the solver needs, on a borrowed communicator.
 #pragma once
 
+#include <numeric>
 #include <optional>
 #include <vector>
 
 #include "petsc/error.h"
+#include "petsc/reserve.h"
 
 namespace zolo {
 
@@ -73,13 +75,29 @@ class Comm {
     return all;
   }
 
+  /// The ranks' lists of trivially copyable items, one after another.
+  template <class T>
+  [[nodiscard]] std::vector<T> concatenate(const std::vector<T>& items) const {
+    const std::vector<int> bytes = gather(static_cast<int>(items.size() * sizeof(T)));
+    std::vector<int> starts(size_ + 1, 0);
+    std::partial_sum(bytes.begin(), bytes.end(), starts.begin() + 1);
+    std::vector<T> all(starts.back() / sizeof(T));
+    MPI_Allgatherv(items.data(), bytes[rank_], MPI_BYTE, all.data(), bytes.data(), starts.data(), MPI_BYTE,
+                   raw_);
+    return all;
+  }
+
   /// Runs work that may fail on some ranks only, and then fails on all of them, so that none is left waiting.
   template <class Work>
   void together(Work&& work) const {
-    if (size_ == 1) return work();
+    const auto attempt = [&] {
+      work();
+      MemoryReserve::throwIfSpent();
+    };
+    if (size_ == 1) return attempt();
     std::optional<Error> failure;
     try {
-      work();
+      attempt();
     } catch (...) {
       failure = currentError();
     }

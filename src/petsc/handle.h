@@ -23,6 +23,13 @@ class Handle {
   }
   ~Handle() { (void)Destroy(&raw_); }
 
+  /// One more reference to a PETSc object, or to none.
+  static Handle share(T object) {
+    Handle handle;
+    if (PetscObjectReference(reinterpret_cast<PetscObject>(object)) == 0) handle.raw_ = object;
+    return handle;
+  }
+
   operator T() const { return raw_; }
   [[nodiscard]] T get() const { return raw_; }
   /// For XxxCreate(..., handle.out()).

@@ -5,34 +5,22 @@
 namespace zolo {
 namespace {
 
-/// Sends outgoing[r] to rank r, and passes what comes from rank r to deliver(arrived, incoming[r]).
-template <class T, class Deliver>
-void exchange(Comm comm, const std::vector<View<T>>& outgoing, const std::vector<View<T>>& incoming,
-              Deliver deliver) {
-  const auto size = [](View<T> piece) { return static_cast<std::size_t>(piece.rows) * piece.cols; };
-  std::vector<Buffer<T>> buffers(incoming.size());
-  comm.together([&] {
-    for (int r = 0; r < comm.size(); ++r) buffers[r].reserve(r == comm.rank() ? 0 : size(incoming[r]));
-  });
+/// Sends outgoing[r] to rank r, and receives incoming[r] from it. A message for each column needs no packing,
+/// and keeps the counts within int.
+template <class T>
+void exchange(Comm comm, const std::vector<View<T>>& outgoing, const std::vector<View<T>>& incoming) {
   std::vector<MPI_Request> requests;
   for (int r = 0; r < comm.size(); ++r) {
     if (r == comm.rank()) continue;
-    // A message for each column needs no packing and keeps the counts within int.
     for (int j = 0; j < incoming[r].cols && incoming[r].rows > 0; ++j) {
-      MPI_Irecv(buffers[r].data() + static_cast<std::size_t>(j) * incoming[r].rows, incoming[r].rows,
-                mpiType<T>(), r, 0, comm, &requests.emplace_back());
+      MPI_Irecv(incoming[r].column(j), incoming[r].rows, mpiType<T>(), r, 0, comm, &requests.emplace_back());
     }
     for (int j = 0; j < outgoing[r].cols && outgoing[r].rows > 0; ++j) {
       MPI_Isend(outgoing[r].column(j), outgoing[r].rows, mpiType<T>(), r, 0, comm, &requests.emplace_back());
     }
   }
+  copy(outgoing[comm.rank()], incoming[comm.rank()]);
   MPI_Waitall(sizeOf(requests), requests.data(), MPI_STATUSES_IGNORE);
-  for (int r = 0; r < comm.size(); ++r) {
-    const View<T> target = incoming[r];
-    deliver(
-        r == comm.rank() ? outgoing[r] : View<T>{buffers[r].data(), target.rows, target.cols, target.rows},
-        target);
-  }
 }
 
 }  // namespace
@@ -94,13 +82,23 @@ std::vector<View<T>> Redistribution::wantedPieces(View<T> wanted) const {
 
 template <class T>
 void Redistribution::spread(View<T> owned, Range columns, View<T> wanted) const {
-  exchange(source_.comm(), ownedPieces(owned, columns), wantedPieces(wanted), copy<T, T>);
+  exchange(source_.comm(), ownedPieces(owned, columns), wantedPieces(wanted));
+}
+
+template <class T>
+void Redistribution::collect(View<T> wanted, Range columns, View<T> owned) const {
+  exchange(source_.comm(), wantedPieces(wanted), ownedPieces(owned, columns));
 }
 
 template <class T>
 void Redistribution::addBack(View<T> wanted, Range columns, View<T> owned) const {
-  exchange(source_.comm(), wantedPieces(wanted), ownedPieces(owned, columns),
-           [](View<T> from, View<T> to) { addScaled(1.0, from, to); });
+  const std::vector<View<T>> targets = ownedPieces(owned, columns);
+  std::vector<Matrix<T>> arrived;
+  source_.comm().together([&] {
+    for (const View<T>& target : targets) arrived.emplace_back(target.rows, target.cols);
+  });
+  exchange<T>(source_.comm(), wantedPieces(wanted), {arrived.begin(), arrived.end()});
+  for (std::size_t r = 0; r < targets.size(); ++r) addScaled<T>(1.0, arrived[r], targets[r]);
 }
 
 template <class T>
@@ -137,6 +135,7 @@ std::vector<T> Redistribution::spreadItems(const std::vector<T>& items) const {
 }
 
 template void Redistribution::spread(Block, Range, Block) const;
+template void Redistribution::collect(Block, Range, Block) const;
 template void Redistribution::addBack(Block, Range, Block) const;
 template std::vector<int> Redistribution::spreadItems(const std::vector<int>&) const;
 template std::vector<double> Redistribution::spreadItems(const std::vector<double>&) const;

@@ -49,7 +49,8 @@ class Layout {
 
   template <class T>
   View<T> reshape(Matrix<T>& storage, int cols) const {
-    comm_.together([&] { storage.reshape(localRows(), cols); });
+    const bool fits = storage.data != nullptr && storage.cols == cols && storage.rows == localRows();
+    if (!fits) comm_.together([&] { storage.reshape(localRows(), cols); });
     return storage;
   }
 
@@ -66,6 +67,10 @@ class Redistribution {
   /// Gives each rank its wanted rows of its own choice of `columns`.
   template <class T>
   void spread(View<T> owned, Range columns, View<T> wanted) const;
+
+  /// The reverse, when no two ranks hold the same entries.
+  template <class T>
+  void collect(View<T> wanted, Range columns, View<T> owned) const;
 
   /// The reverse, adding up where ranks hold the same entries.
   template <class T>

@@ -69,11 +69,25 @@ OwnedMat wrapDense(Comm comm, Block block) {
   return dense;
 }
 
-void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action) {
+OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
+                   const std::vector<PetscInt>& columns, const std::vector<Scalar>& values, int blockSize) {
+  OwnedMat matrix;
+  call(MatCreate(layout.comm(), matrix.out()));
+  call(MatSetSizes(matrix, layout.localRows(), layout.localRows(), layout.total(), layout.total()));
+  call(MatSetBlockSize(matrix, blockSize));
+  call(MatSetType(matrix, MATAIJ));
+  call(MatSeqAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
+  call(MatMPIAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), values.data()));
+  return matrix;
+}
+
+void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action, int blockSize) {
   const auto create = [&](int rows) {
     OwnedVec vector;
-    call(comm.size() == 1 ? VecCreateSeq(comm, rows, vector.out())
-                          : VecCreateMPI(comm, rows, PETSC_DETERMINE, vector.out()));
+    call(VecCreate(comm, vector.out()));
+    call(VecSetSizes(vector, rows, PETSC_DETERMINE));
+    call(VecSetBlockSize(vector, blockSize));
+    call(VecSetType(vector, VECSTANDARD));
     return vector;
   };
   const OwnedVec from = create(x.rows), to = create(y.rows);

@@ -27,7 +27,13 @@ void multiply(Mat matrix, Operand operand, Block y);
 OwnedMat wrapDense(Comm comm, Block block);
 
 /// Calls action(x_j, y_j) with each pair of columns wrapped as vectors.
-void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action);
+void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action,
+                   int blockSize = 1);
+
+/// A square AIJ matrix from this rank's compressed rows.
+OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
+                   const std::vector<PetscInt>& columns, const std::vector<Scalar>& values,
+                   int blockSize = 1);
 
 /// Borrows the local entries of a vector or of a dense matrix.
 class Entries {

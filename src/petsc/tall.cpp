@@ -1,6 +1,7 @@
 #include "petsc/tall.h"
 
 #include "dense/lapack.h"
+#include "dense/skinny.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -10,22 +11,39 @@ void logProduct(double rows, double depth, double cols) {
   logFlops((isComplex<Scalar> ? 8 : 2) * rows * depth * cols);
 }
 
+template <class T>
+void multiplyAdjoint(View<T> x, View<T> y, View<T> c) {
+  if constexpr (!isComplex<T>) {
+    if (y.cols <= widestSkinny) return skinnyInnerProducts(x, y, c);
+  }
+  gemm(1, Op::adjoint, x, Op::plain, y, 0, c);
+}
+
+template <class T>
+void multiplyAdd(double factor, View<T> x, View<T> c, bool keep, View<T> y) {
+  if constexpr (!isComplex<T>) {
+    if (y.cols <= widestSkinny) return skinnyCombine(factor, x, c, keep, y);
+  }
+  gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
+}
+
 }  // namespace
 
 Dense innerProducts(Comm comm, Block x, Block y) {
-  Dense result = product(Op::adjoint, x, y);
+  Dense result(x.cols, y.cols);
+  multiplyAdjoint<Scalar>(x, y, result);
   logProduct(x.cols, x.rows, y.cols);
   comm.sum(result);
   return result;
 }
 
 void combine(double factor, Block x, Block coefficients, double keep, Block y) {
-  gemm(factor, Op::plain, x, Op::plain, coefficients, keep, y);
+  multiplyAdd(factor, x, coefficients, keep != 0, y);
   logProduct(x.rows, x.cols, y.cols);
 }
 
 Block transform(Block x, Block coefficients) {
-  constexpr int strip = 512;
+  const int strip = coefficients.cols <= widestSkinny ? 240 : 960;
   const Dense result(std::min(strip, x.rows), coefficients.cols);
   for (int first = 0; first < x.rows; first += strip) {
     const int rows = std::min(strip, x.rows - first);

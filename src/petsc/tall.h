@@ -10,7 +10,7 @@ namespace zolo {
 /// x^H y
 Dense innerProducts(Comm comm, Block x, Block y);
 
-/// y = keep y + factor x coefficients
+/// y = keep y + factor x coefficients, where keep is 0 or 1.
 void combine(double factor, Block x, Block coefficients, double keep, Block y);
 
 /// Replaces the leading columns of x by x coefficients, and returns them.

@@ -34,8 +34,22 @@ const char* nameOf(BackendKind kind) {
   switch (kind) {
     case BackendKind::supernodal: return "supernodal";
     case BackendKind::mumps: return "mumps";
+    case BackendKind::superlu: return "superlu_dist";
+    case BackendKind::ksp: return "ksp";
   }
   return "";
+}
+
+bool isBuilt(BackendKind kind) {
+  if (kind == BackendKind::mumps) return ZOLO_HAVE_MUMPS != 0;
+  return kind != BackendKind::superlu || ZOLO_HAVE_SUPERLU_DIST != 0;
+}
+
+void requireBuilt(BackendKind kind) {
+  if (isBuilt(kind)) return;
+  throw Error(PETSC_ERR_SUP, format("This libzolo has no %s back end, since its PETSc lacks that library. "
+                                    "Rebuild both with it, or choose another -eps_zolo_solver",
+                                    nameOf(kind)));
 }
 
 template <class T>

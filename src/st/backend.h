@@ -7,9 +7,12 @@
 
 namespace zolo {
 
-enum class BackendKind { supernodal, mumps };
+enum class BackendKind { supernodal, mumps, superlu, ksp };
 
 const char* nameOf(BackendKind kind);
+/// A back end is left out when PETSc lacks its library.
+bool isBuilt(BackendKind kind);
+void requireBuilt(BackendKind kind);
 
 class Backend {
  public:
@@ -41,6 +44,9 @@ class Backend {
 
 std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<Site> site);
 std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<Site> site);
+std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<Site> site);
+/// Its options take the owner's prefix and then "st_".
+std::unique_ptr<Backend> createKspBackend(std::shared_ptr<Site> site, PetscObject owner, double accuracy);
 
 /// Improves each solve of another back end by a step of iterative refinement.
 std::unique_ptr<Backend> withRefinement(std::shared_ptr<Site> site, std::unique_ptr<Backend> plain,

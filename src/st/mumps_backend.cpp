@@ -1,6 +1,7 @@
 #include "pencil/mumps.h"
 #include "st/backend.h"
 
+#if ZOLO_HAVE_MUMPS
 namespace zolo {
 namespace {
 
@@ -57,3 +58,4 @@ std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<Site> site) {
 }
 
 }  // namespace zolo
+#endif

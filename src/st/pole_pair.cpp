@@ -37,10 +37,6 @@ PetscErrorCode createPolePair(ST st) {
   });
 }
 
-std::unique_ptr<Backend> createBackend(BackendKind kind, const std::shared_ptr<Site>& site) {
-  return kind == BackendKind::supernodal ? createSupernodalBackend(site) : createMumpsBackend(site);
-}
-
 bool hasImaginaryPart(Block x) {
   for (int j = 0; j < x.cols; ++j) {
     if (std::any_of(x.column(j), x.column(j) + x.rows, [](Scalar z) { return std::imag(z) != 0; }))
@@ -77,6 +73,12 @@ bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();
   call(STSetUp(st_));
+  if (kind_ == BackendKind::ksp && !(backwardError_ < 1e-6)) {
+    throw Error(PETSC_ERR_NOT_CONVERGED,
+                format("The shifted solves leave a backward error of %.1e. Lower -eps_zolo_st_ksp_rtol, or "
+                       "choose a stronger -eps_zolo_st_pc_type",
+                       backwardError_));
+  }
   // Pivoting and refinement are the best there is; the residuals will tell whether it is enough.
   return backwardError_ < 1e-6;
 }
@@ -89,17 +91,30 @@ void PolePair::setUp() const {
 
 void PolePair::factorize() {
   const Timed timed(Phase::factor);
-  if (factorAccurately() || kind_ == BackendKind::mumps) return;
+  const bool canFallBack =
+      (kind_ == BackendKind::supernodal || kind_ == BackendKind::superlu) && isBuilt(BackendKind::mumps);
+  if (factorAccurately() || !canFallBack) return;
   inform(format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
   kind_ = BackendKind::mumps;
   backend_.reset();
   (void)factorAccurately();
 }
 
+std::unique_ptr<Backend> PolePair::createBackend() const {
+#if ZOLO_HAVE_MUMPS
+  if (kind_ == BackendKind::mumps) return createMumpsBackend(site_);
+#endif
+#if ZOLO_HAVE_SUPERLU_DIST
+  if (kind_ == BackendKind::superlu) return createSuperluBackend(site_);
+#endif
+  return kind_ == BackendKind::ksp ? createKspBackend(site_, asObject(st_), accuracy_)
+                                   : createSupernodalBackend(site_);
+}
+
 bool PolePair::factorAccurately() {
   if (refining_ || !backend_) {
     backend_.reset();
-    backend_ = createBackend(kind_, site_);
+    backend_ = createBackend();
     refining_ = false;
   }
   ++factorizations_;

@@ -44,6 +44,7 @@ class PolePair {
 
  private:
   void factorize();
+  [[nodiscard]] std::unique_ptr<Backend> createBackend() const;
   [[nodiscard]] bool factorAccurately();
   void accumulateByParts(Block bx, bool keep, Block y);
 

@@ -39,6 +39,9 @@ class PanelKernel {
   using Vector = typename Lanes::Vector;
   static constexpr int tile = 6;  // 12 accumulators and 4 operands fill the 16 registers of AVX2
 
+  /// Whether a tile's targets are rows of a diagonal block, which then go on to update each other.
+  enum class Triangle { none, down, up };
+
   /// Entries of a block, addressed by the row that they update and the row that they multiply.
   struct Entries {
     const Complex* origin;
@@ -53,8 +56,16 @@ class PanelKernel {
     for (int k = 0; k < rowLength_; k += 8) __builtin_prefetch(row(position) + k);
   }
 
-  /// row(targets[t]) -= sum_k entry(t,k) row(sources[k]), for Tile targets held in registers.
-  template <int Tile>
+  static void subtractProduct(Complex entry, const Vector& xRe, const Vector& xIm, Vector& re, Vector& im) {
+    re -= entry.real() * xRe;
+    im -= entry.real() * xIm;
+    re += entry.imag() * xIm;
+    im -= entry.imag() * xRe;
+  }
+
+  /// row(targets[t]) -= sum_k entry(t,k) row(sources[k]), for Tile targets held in registers. In a triangle
+  /// the targets are further sources, after the others when going down and before them when going up.
+  template <int Tile, Triangle Kind>
   void subtractTile(Entries entries, const int* targets, const int* sources, int depth) {
     for (int group = 0; group < rowLength_; group += 2 * N) {
       double* const panel = panel_ + group;
@@ -72,15 +83,21 @@ class PanelKernel {
         Lanes::load(xIm, panel + sources[k] * rowLength_ + N);
         __builtin_prefetch(ahead += aheadStep_ * Tile, 0, 2);
 #pragma GCC unroll 6
-        for (int t = 0; t < Tile; ++t) {
-          const double a = entry[t * entries.perTarget].real(), b = entry[t * entries.perTarget].imag();
-          re[t] -= a * xRe;
-          im[t] -= a * xIm;
-          re[t] += b * xIm;
-          im[t] -= b * xRe;
-        }
+        for (int t = 0; t < Tile; ++t) subtractProduct(entry[t * entries.perTarget], xRe, xIm, re[t], im[t]);
       }
       ahead_ = ahead;
+      if constexpr (Kind != Triangle::none) {
+        if (Kind == Triangle::up) entry = entries.origin - Tile * entries.perSource;
+#pragma GCC unroll 6
+        for (int step = 0; step + 1 < Tile; ++step) {
+#pragma GCC unroll 6
+          for (int later = step + 1; later < Tile; ++later) {
+            const int k = Kind == Triangle::down ? step : Tile - 1 - step,
+                      t = Kind == Triangle::down ? later : Tile - 1 - later;
+            subtractProduct(entry[t * entries.perTarget + k * entries.perSource], re[k], im[k], re[t], im[t]);
+          }
+        }
+      }
 #pragma GCC unroll 6
       for (int t = 0; t < Tile; ++t) {
         Lanes::store(re[t], panel + targets[t] * rowLength_);
@@ -89,18 +106,11 @@ class PanelKernel {
     }
   }
 
+  template <Triangle Kind>
   void subtract(Entries entries, const int* targets, int count, const int* sources, int depth) {
-    if (depth == 0) return;
-    for (; count >= tile; count -= tile, targets += tile, entries.origin += tile * entries.perTarget) {
-      subtractTile<tile>(entries, targets, sources, depth);
-    }
-    switch (count) {
-      case 5: return subtractTile<5>(entries, targets, sources, depth);
-      case 4: return subtractTile<4>(entries, targets, sources, depth);
-      case 3: return subtractTile<3>(entries, targets, sources, depth);
-      case 2: return subtractTile<2>(entries, targets, sources, depth);
-      case 1: return subtractTile<1>(entries, targets, sources, depth);
-      default: return;
+    for (; count > 0; count -= tile, targets += tile, entries.origin += tile * entries.perTarget) {
+      simd::withConstant<tile>(
+          count, [&](auto rows) { this->subtractTile<rows, Kind>(entries, targets, sources, depth); });
     }
   }
 
@@ -113,15 +123,14 @@ class PanelKernel {
 
   void forward(const Supernode& node, const int* rows, const Complex* block) {
     const std::ptrdiff_t width = node.width;
-    for (int i = 0; i < node.width; i += tile) {
-      const int count = std::min(tile, node.width - i);
+    for (int i = 0; i < node.width && width > 1; i += tile) {
       prefetchFrom(block + i * width, 2 * tile * width + 128, 1);
-      subtract({block + i * width, width, 1}, rows + i, count, rows, i);
-      for (int t = 1; t < count; ++t)
-        subtractTile<1>({block + (i + t) * width + i, 0, 1}, rows + i + t, rows + i, t);
+      subtract<Triangle::down>({block + i * width, width, 1}, rows + i, std::min(tile, node.width - i), rows,
+                               i);
     }
     prefetchFrom(block + width * width, 2 * tile * width + 128, 1);
-    subtract({block + width * width, width, 1}, rows + width, node.height - node.width, rows, node.width);
+    subtract<Triangle::none>({block + width * width, width, 1}, rows + width, node.height - node.width, rows,
+                             node.width);
   }
 
   void divide(const Supernode& node, const Complex* inversePivots) const {
@@ -140,18 +149,17 @@ class PanelKernel {
   void backward(const Supernode& node, const int* rows, const Complex* block) {
     constexpr int chunk = 32;  // rows whose entries stay in cache while all columns pass over them
     const std::ptrdiff_t width = node.width;
-    for (int end = node.height; end > node.width; end -= chunk) {
-      const int begin = std::max(node.width, end - chunk);
+    int height = node.height;
+    for (; height > node.width + chunk; height -= chunk) {
+      const int begin = height - chunk;
       prefetchFrom(block + begin * width, 128, -1);
-      subtract({block + begin * width, 1, width}, rows, node.width, rows + begin, end - begin);
+      subtract<Triangle::none>({block + begin * width, 1, width}, rows, node.width, rows + begin, chunk);
     }
+    prefetchFrom(block + height * width, std::min<std::ptrdiff_t>(chunk, height) * width + 128, -1);
     for (int end = node.width; end > 0; end -= tile) {
       const int begin = std::max(0, end - tile);
-      prefetchFrom(block + begin * width, 128, -1);
-      for (int i = end - 2; i >= begin; --i) {
-        subtractTile<1>({block + (i + 1) * width + i, 0, width}, rows + i, rows + i + 1, end - i - 1);
-      }
-      subtract({block + begin * width, 1, width}, rows, begin, rows + begin, end - begin);
+      subtract<Triangle::up>({block + end * width + begin, 1, width}, rows + begin, end - begin, rows + end,
+                             height - end);
     }
   }
 

@@ -28,12 +28,14 @@ TEST_F(Plugin, ServesAnUnmodifiedProgramWithoutLeaks) {
 
 TEST_F(Plugin, ShowsInHelpViewAndLog) {
   const std::string output =
-      run(bin + withPlugin + "-help -eps_view -log_view -eps_monitor_conv -eps_zolo_ksp_monitor").output;
+      run(bin + withPlugin + "-help -eps_view -log_view -eps_monitor -eps_monitor_conv -eps_zolo_ksp_monitor")
+          .output;
   for (const char* part : {"-eps_zolo_order",
                            "-eps_zolo_gaps",
                            "-eps_zolo_extraction",
                            "-eps_zolo_block_size",
                            "-eps_zolo_solver",
+                           "-eps_zolo_partitions",
                            "-eps_zolo_check",
                            "-eps_zolo_memory",
                            "-eps_zolo_ksp_msgmres_restart",
@@ -55,6 +57,7 @@ TEST_F(Plugin, ShowsInHelpViewAndLog) {
                            "ZoloOrthog",
                            "ZoloExtract",
                            "EPS converged value (error) #16",
+                           "17 of 17 pairs found",
                            "KSP Residual norm"}) {
     EXPECT_NE(output.find(part), std::string::npos) << part;
   }
@@ -73,6 +76,14 @@ TEST_F(Tutorial, Hamiltonian) {
   const auto [status, output] = run(bin + "hamiltonian -n 12 -eps_interval 0,60");
   EXPECT_EQ(status, 0);
   EXPECT_CONTAINS(output, "Complete: 11 eigenpairs");
+}
+
+TEST_F(Tutorial, MatrixFree) {
+  const auto [status, output] = run(onTwoRanks + bin + "matrix_free -n 100");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "Found 6 eigenvalues");
+  EXPECT_CONTAINS(output, "3.480");
+  EXPECT_CONTAINS(output, "not certified");
 }
 
 class Eigs : public Scratch {

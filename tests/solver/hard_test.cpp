@@ -15,7 +15,7 @@ std::vector<double> times(std::vector<double> values, double factor) {
   return values;
 }
 
-class Hard : public testing::TestWithParam<const char*> {
+class Hard : public testing::TestWithParam<std::string> {
  protected:
   static void expect(const Model& model, const std::vector<double>& spectrum, double a, double b) {
     expectInterval(model, spectrum, a, b, GetParam());
@@ -25,7 +25,7 @@ class Hard : public testing::TestWithParam<const char*> {
   const std::vector<double> modes_ = boxSpectrum(18, 19, true);
 };
 
-INSTANTIATE_TEST_SUITE_P(Paths, Hard, testing::Values("", "-eps_zolo_solver mumps"));
+INSTANTIATE_TEST_SUITE_P(Paths, Hard, testing::ValuesIn(directSolvers()));
 
 TEST_P(Hard, RigidBodyModesOnTheEnd) {
   const Model one = elements(7, 8, Ends::free);
@@ -180,7 +180,7 @@ TEST_P(Hard, EveryStorage) {
     call(MatCreateNest(PETSC_COMM_WORLD, 2, nullptr, 2, nullptr, blocks.data(), result.out()));
     return result;
   };
-  Trial trial(std::string("-eps_interval 1,2 ") + GetParam());
+  Trial trial("-eps_interval 1,2 " + GetParam());
   trial.setPencil(nest(model.a, identity(7, 3)), nest(*model.b, identity(7, 2)));
   call(EPSSetFromOptions(trial.eps()));
   trial.expectSolves(within(joined(modes_, 7, 1.5), 1, 2));

@@ -25,7 +25,15 @@ class Layers : public testing::TestWithParam<BackendKind> {
   static bool unpivoted() { return GetParam() == BackendKind::supernodal; }
 };
 
-INSTANTIATE_TEST_SUITE_P(Backends, Layers, testing::Values(BackendKind::supernodal, BackendKind::mumps),
+std::vector<BackendKind> builtBackends() {
+  std::vector<BackendKind> kinds;
+  for (const BackendKind kind : {BackendKind::supernodal, BackendKind::mumps, BackendKind::superlu}) {
+    if (isBuilt(kind)) kinds.push_back(kind);
+  }
+  return kinds;
+}
+
+INSTANTIATE_TEST_SUITE_P(Backends, Layers, testing::ValuesIn(builtBackends()),
                          [](const auto& test) { return nameOf(test.param); });
 
 TEST_P(Layers, InertiaCountsAndFindsNeighbours) {

@@ -17,6 +17,7 @@ class Generator {
                                "-eps_zolo_order 2 ", "-eps_zolo_block_size 3 "}) {
       if (chance(0.12)) options += option;
     }
+    if (chance(0.3)) options += format("-eps_zolo_partitions %d ", Comm(PETSC_COMM_WORLD).size());
   }
 
   Model model;

@@ -135,13 +135,7 @@ OwnedMat assemble(const Sparse& matrix, MatType type, int blockSize) {
     values.push_back(narrowTo<Scalar>(value));
   }
   for (int i = 0; i < mine.size(); ++i) starts[i + 1] += starts[i];
-  OwnedMat aij, converted;
-  call(MatCreate(comm, aij.out()));
-  call(MatSetSizes(aij, mine.size(), mine.size(), matrix.size, matrix.size));
-  call(MatSetBlockSize(aij, blockSize));
-  call(MatSetType(aij, MATAIJ));
-  call(MatSeqAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values.data()));
-  call(MatMPIAIJSetPreallocationCSR(aij, starts.data(), columns.data(), values.data()));
+  OwnedMat aij = createAij(Layout(comm, mine.size()), starts, columns, values, blockSize), converted;
   if (std::string(type) == MATAIJ) return aij;
   if (std::string(type) == MATSBAIJ)
     call(MatSetOption(aij, blockSize == 1 ? MAT_HERMITIAN : MAT_SYMMETRIC, PETSC_TRUE));

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 
+#include "pencil/matrix_free.h"
 #include "petsc/tall.h"
 
 namespace zolo::test {
@@ -25,6 +26,7 @@ double normOf(Mat matrix) {
   if (matrix == nullptr) return 1;
   OwnedMat aij;
   PetscReal norm = 0;
+  if (!hasEntries(matrix)) return 0;
   call(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, aij.out()));
   call(MatNorm(aij, NORM_INFINITY, &norm));
   return norm;
@@ -42,6 +44,13 @@ OwnedOptions parseOptions(const std::string& text) {
   OwnedOptions options;
   call(PetscOptionsCreate(options.out()));
   call(PetscOptionsInsertString(options, text.c_str()));
+  return options;
+}
+
+std::vector<std::string> directSolvers() {
+  std::vector<std::string> options{"-eps_zolo_solver supernodal "};
+  if (ZOLO_HAVE_MUMPS != 0) options.emplace_back("-eps_zolo_solver mumps ");
+  if (ZOLO_HAVE_SUPERLU_DIST != 0) options.emplace_back("-eps_zolo_solver superlu_dist ");
   return options;
 }
 

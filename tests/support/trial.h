@@ -15,6 +15,9 @@ using OwnedOptions = Handle<PetscOptions, PetscOptionsDestroy>;
 
 OwnedOptions parseOptions(const std::string& text);
 
+/// The options that select each direct back end of this build.
+std::vector<std::string> directSolvers();
+
 /// The message of the error that `action` returns, or "" if it succeeds.
 std::string errorOf(const std::function<PetscErrorCode()>& action);
 
