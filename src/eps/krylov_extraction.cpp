@@ -50,7 +50,10 @@ class KrylovExtraction : public Extraction {
         std::min(shop().plan.basisLimit, !task.counted ? 4 * typicalBasis(task.wanted, width) + 64 * width
                                          : wide        ? 16 * width + 256
                                                        : 2 * typicalBasis(missing, width) + 16 * width);
-    shop().filter.explore(start, active.locked(), capacity,
+    // Drift pays in a long first pass; the odd cases keep every digit.
+    const bool mayDrift = !widen_ && !shop().purify && task.counted && width > 2 &&
+                          2 * typicalBasis(missing, width) < pencil().size();
+    shop().filter.explore(start, active.locked(), capacity, mayDrift,
                           [&](const Arnoldi& arnoldi) { return observe(pass, arnoldi); });
     widen_ = true;
     if (!pass.result) return Shortfall::exhausted;  // the locked vectors span everything

@@ -16,8 +16,9 @@ RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold)
   const Timed timed(Phase::ritz);
   const Block h = arnoldi.hessenberg();
   const int m = arnoldi.size();
+  // The lower triangle is block tridiagonal, whatever reorthogonalization has added above.
   for (int j = 0; j < m; ++j) {
-    for (int i = 0; i <= j; ++i) vectors_(i, j) = (h(i, j) + conjugate(h(j, i))) / 2.0;
+    for (int i = 0; i <= j; ++i) vectors_(i, j) = conjugate(h(j, i));
   }
   values_ = sharedEigen(comm, vectors_);
   std::reverse(values_.begin(), values_.end());
@@ -70,11 +71,25 @@ std::vector<int> RitzValues::select(double target) const {
 }
 
 Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
-  const Dense picked(size(), sizeOf(chosen));
+  const int m = size();
+  std::vector<int> columns;
+  columns.reserve(chosen.size());
+  for (const int i : chosen) columns.push_back(m - 1 - i);
+  const Dense picked = selectColumns<Scalar>(vectors_, columns);
+
+  // These are eigenvectors of H's tridiagonal part. A first-order correction makes their span invariant under
+  // H itself, which undoes the basis's loss of orthogonality.
+  const Dense parts =
+      product<Scalar>(Op::adjoint, vectors_, product<Scalar>(arnoldi.hessenberg().rowRange(0, m), picked));
   for (int k = 0; k < picked.cols; ++k) {
-    copy(vectors_.columns(size() - 1 - chosen[k], 1), picked.columns(k, 1));
-    scale(picked.columns(k, 1), 1 / values_[chosen[k]]);
+    for (int j = 0; j < m; ++j) {
+      const double gap = values_[chosen[k]] - values_[m - 1 - j];
+      parts(j, k) = std::abs(parts(j, k)) < 1e-5 * std::abs(gap) ? parts(j, k) / gap : 0;
+    }
+    for (const int j : columns) parts(j, k) = 0;
   }
+  gemm<Scalar>(1, Op::plain, vectors_, Op::plain, parts, 1, picked);
+  for (int k = 0; k < picked.cols; ++k) scale(picked.columns(k, 1), 1 / values_[chosen[k]]);
   return product<Scalar>(arnoldi.hessenberg(), picked);
 }
 

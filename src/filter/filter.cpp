@@ -124,8 +124,9 @@ void Filter::apply(Block x, Block y) {
   addScaled(0.5, x, y);
 }
 
-void Filter::explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer) {
-  MultiShiftGmres::of(solver_).explore(start, locked, capacity, observer);
+void Filter::explore(Block start, Block locked, int capacity, bool mayDrift,
+                     const MultiShiftGmres::Observer& observer) {
+  MultiShiftGmres::of(solver_).explore(start, locked, capacity, mayDrift, observer);
   countSteps();
 }
 

@@ -32,7 +32,8 @@ class Filter {
   [[nodiscard]] Mat shell() const { return shell_; }
 
   /// See MultiShiftGmres::explore.
-  void explore(Block start, Block locked, int capacity, const MultiShiftGmres::Observer& observer);
+  void explore(Block start, Block locked, int capacity, bool mayDrift,
+               const MultiShiftGmres::Observer& observer);
 
   [[nodiscard]] Work work() const;
 

@@ -15,15 +15,38 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
       orthonormalizer_.run({locked}, basis_.columns(0, first.cols), weighted_[0]);
   newest_ = result.vectors;
   previousWeighted_ = {};
+  mayDrift_ = false;
+  operatorNorm_ = 0;
+  drift_ = {};
   offsets_ = {0, width()};
   return std::move(result.factor);
+}
+
+/// Parts along converged Ritz vectors grow by the operator's norm times the stretch at each step. Errors of
+/// the operator feed them, and show in the asymmetry of H's diagonal block.
+void Arnoldi::trackDrift(const Orthonormalizer::Result& result) {
+  const Block diagonal = result.coefficients.rowRange(size(), width());
+  double asymmetry = 0;
+  for (int j = 0; j < diagonal.cols; ++j) {
+    operatorNorm_ = std::max(operatorNorm_, std::hypot(frobeniusNorm(result.coefficients.columns(j, 1)),
+                                                       frobeniusNorm(result.factor.columns(j, 1))));
+    for (int i = 0; i < j; ++i)
+      asymmetry = std::max(asymmetry, std::abs(diagonal(i, j) - conjugate(diagonal(j, i))));
+  }
+  drift_ = {result.stretch * (operatorNorm_ * (drift_[0] + epsilon) + asymmetry), drift_[0]};
 }
 
 void Arnoldi::extend() {
   Orthonormalizer::Against against{locked_, basis()};
   if (selfAdjoint_) against.recent = {newest_.bx};
   if (selfAdjoint_ && steps() > 0) against.recent.push_back(previousWeighted_);
+  // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
+  constexpr double mostStretch = 300;  // beyond it, one round does not normalize a block accurately
+  if (mayDrift_ && steps() > 1 && drift_[1] <= drift_[0]) {
+    against.harmlessStretch = std::min(mostStretch, semiOrthogonal / (drift_[0] + epsilon)) / operatorNorm_;
+  }
   const Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[(steps() + 1) % 3]);
+  if (mayDrift_) trackDrift(result);
 
   const Block column = hessenberg_.columns(size(), width());
   fill<Scalar>(column, 0);

@@ -22,6 +22,12 @@ class Arnoldi {
   /// room for `capacity` columns besides the newest block.
   Dense start(Block first, int capacity, Block locked = {});
 
+  /// Lets the basis of a self-adjoint operator lose orthogonality up to `semiOrthogonal`, which saves most of
+  /// the passes over it (after Simon). The relation still holds, and H's block tridiagonal part is still the
+  /// projection of the operator.
+  void allowDrift() { mayDrift_ = selfAdjoint_ && locked_.cols == 0; }
+  static constexpr double semiOrthogonal = 1e-8;
+
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
   [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }
@@ -39,6 +45,8 @@ class Arnoldi {
   [[nodiscard]] Block hessenberg() const { return hessenberg_.block(0, 0, size() + width(), size()); }
 
  private:
+  void trackDrift(const Orthonormalizer::Result& result);
+
   Layout layout_;
   Orthonormalizer orthonormalizer_;
   bool selfAdjoint_;
@@ -48,6 +56,9 @@ class Arnoldi {
   std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
   Operand newest_{{}};
   Block previousWeighted_;
+  bool mayDrift_ = false;
+  double operatorNorm_ = 0;
+  std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
 };
 
 }  // namespace zolo

@@ -155,11 +155,12 @@ void MultiShiftGmres::solve(Block b, Block x) {
   if (!finite) ksp_->reason = KSP_DIVERGED_BREAKDOWN;
 }
 
-void MultiShiftGmres::explore(Block b, Block locked, int capacity, const Observer& observer) {
+void MultiShiftGmres::explore(Block b, Block locked, int capacity, bool mayDrift, const Observer& observer) {
   call(KSPSetUp(ksp_));
   layout_ = Layout::rowsOf(operatorOf(ksp_));
   start(b, 1, capacity, locked);
-  const Arnoldi& arnoldi = systems_.front().arnoldi();
+  Arnoldi& arnoldi = systems_.front().arnoldi();
+  if (mayDrift) arnoldi.allowDrift();
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {
     if (ksp_->numbermonitors > 0) {
       (void)measure();

@@ -38,7 +38,8 @@ class MultiShiftGmres {
   void solve(Block b, Block x);
   /// One block cycle for the sake of its basis, which stays orthogonal to `locked`. It forms no solution, and
   /// ends when the observer says so, the space is invariant, or the basis has `capacity` columns.
-  void explore(Block b, Block locked, int capacity, const Observer& observer);
+  /// For `mayDrift`, see Arnoldi::allowDrift.
+  void explore(Block b, Block locked, int capacity, bool mayDrift, const Observer& observer);
   /// The iterate during a solve; false outside one.
   bool currentSolution(Block x);
   void releaseBasis() { systems_.clear(); }

@@ -107,6 +107,10 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     current.x = transform(current.x, forward);
     current.bx = innerProduct_ == nullptr ? current.x : transform(current.bx, forward);
     if (distance * w.cols < 0.25 || kept.empty()) break;
+    if (const double stretch = frobeniusNorm(forward);
+        round == 0 && forward.cols == w.cols && stretch < against.harmlessStretch) {
+      return {current, std::move(coefficients), std::move(factor), stretch / std::sqrt(w.cols)};
+    }
 
     (void)projectOut(against.locked, current);
     gemm<Scalar>(1, Op::plain, projectOut(against.basis, current), Op::plain, factor, 1, coefficients);

@@ -16,12 +16,15 @@ class Orthonormalizer {
     /// B times the last blocks of the basis, if the new block is orthogonal to the earlier ones but for
     /// rounding.
     std::vector<Block> recent = {};
+    /// Those earlier ones are left out if normalizing the block stretches it by less than this.
+    double harmlessStretch = 0;
   };
 
   /// w = basis coefficients + vectors factor, apart from its part along the locked vectors.
   struct Result {
     Operand vectors;
     Dense coefficients, factor;
+    double stretch = 0;  ///< typical, of the normalization; 0 if the whole basis was projected out
   };
 
   /// innerProduct is null for the identity.

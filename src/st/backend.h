@@ -21,6 +21,8 @@ class Backend {
   Backend& operator=(const Backend&) = delete;
   virtual ~Backend() = default;
 
+  /// These ranks, each a site of its own, factorize at the same shifts; a back end may divide that work.
+  virtual void cooperateWith(Comm /*crew*/) {}
   /// False at a breakdown. Later calls reuse the analysis.
   [[nodiscard]] virtual bool factor(Complex shift) = 0;
   /// In place. The adjoint is asked for only when the pencil is complex.

@@ -67,8 +67,9 @@ OwnedST PolePair::create(PetscObject parent, std::shared_ptr<Site> site, Backend
   return st;
 }
 
-bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
+bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy, Comm crew) {
   pole_ = pole;
+  crew_ = crew;
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();
@@ -117,7 +118,8 @@ bool PolePair::factorAccurately() {
     backend_ = createBackend();
     refining_ = false;
   }
-  ++factorizations_;
+  if (crew_.rank() == 0) ++factorizations_;
+  backend_->cooperateWith(crew_);
   logFlops((site_->pencil().rows().complex ? 8 : 4) * site_->structure()->factorFlops / site_->comm().size());
   backwardError_ = infinity;
   if (!backend_->factor(pole_.position)) return false;

@@ -23,8 +23,8 @@ class PolePair {
   static PolePair& of(ST st);
 
   /// Factorizes, then refines or falls back to MUMPS if the backward error exceeds `accuracy`.
-  /// False when the shifted matrix is singular.
-  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy);
+  /// False when the shifted matrix is singular. For `crew`, see Backend::cooperateWith.
+  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy, Comm crew = PETSC_COMM_SELF);
   /// Refines from now on.
   void refine();
 
@@ -53,6 +53,7 @@ class PolePair {
   BackendKind kind_ = BackendKind::mumps;
   std::unique_ptr<Backend> backend_;
   zolotarev::Pole pole_;
+  Comm crew_ = PETSC_COMM_SELF;
   double accuracy_ = 0, backwardError_ = 0;
   PetscBool alwaysRefine_ = PETSC_FALSE;
   bool refining_ = false;

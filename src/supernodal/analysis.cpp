@@ -1,6 +1,7 @@
 #include "supernodal/analysis.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace zolo::supernodal {
 namespace {
@@ -95,6 +96,25 @@ Analysis::Analysis(const Pattern& pattern, const Ordering& ordering)
       firstChild[parent] = s;
     }
   }
+  listUpdates();
+}
+
+void Analysis::listUpdates() {
+  const auto forUpdates = [&](auto visit) {
+    for (int s = 0; s < static_cast<int>(supernodes.size()); ++s) {
+      const int* list = rowsOf(supernodes[s]);
+      for (int begin = supernodes[s].width, end = begin; begin < supernodes[s].height; begin = end) {
+        while (end < supernodes[s].height && supernodeOf[list[end]] == supernodeOf[list[begin]]) ++end;
+        visit(supernodeOf[list[begin]], Update{s, begin, end - begin});
+      }
+    }
+  };
+  updateStart.assign(supernodes.size() + 1, 0);
+  forUpdates([&](int target, Update /*update*/) { ++updateStart[target + 1]; });
+  std::partial_sum(updateStart.begin(), updateStart.end(), updateStart.begin());
+  updates.resize(updateStart.back());
+  std::vector<std::size_t> next = updateStart;
+  forUpdates([&](int target, Update update) { updates[next[target]++] = update; });
 }
 
 }  // namespace zolo::supernodal

@@ -14,6 +14,11 @@ struct Supernode {
   std::size_t rowOffset, valueOffset;
 };
 
+/// Rows begin to begin + count of supernode `source` lie in the diagonal block of a later one, and update it.
+struct Update {
+  int source, begin, count;
+};
+
 struct Analysis {
   Analysis(const Pattern& pattern, const Ordering& ordering);
 
@@ -24,7 +29,12 @@ struct Analysis {
   std::vector<Supernode> supernodes;
   std::vector<int> supernodeOf;  ///< by position
   std::vector<int> rows;         ///< ascending positions, for each supernode in turn
-  std::size_t values = 0;        ///< in all blocks
+  std::vector<Update> updates;   ///< of each supernode in turn, by ascending source
+  std::vector<std::size_t> updateStart;
+  std::size_t values = 0;  ///< in all blocks
+
+ private:
+  void listUpdates();
 };
 
 }  // namespace zolo::supernodal

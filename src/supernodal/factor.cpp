@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "dense/lapack.h"
+#include "supernodal/update.h"
 
 namespace zolo::supernodal {
 namespace {
@@ -20,33 +20,70 @@ double times(double a, double b) { return a * b; }
 template <class T>
 class Factor<T>::Elimination {
  public:
-  explicit Elimination(Factor& factor)
+  Elimination(Factor& factor, Crew* crew)
       : factor_(factor),
         analysis_(factor.analysis()),
         sides_(factor.symmetry_ == Symmetry::general ? 2 : 1),
+        crew_(crew),
+        jobs_(divideWork(analysis_, crew == nullptr ? 1 : crew->size())),
         pivots_(analysis_.size()),
         rowInBlock_(analysis_.size()),
-        firstWaiting_(analysis_.supernodes.size(), -1),
-        nextWaiting_(analysis_.supernodes.size()),
-        cursor_(analysis_.supernodes.size()) {}
+        ready_(analysis_.supernodes.size(), false) {}
 
-  bool run(const Pattern& pattern, std::array<const T*, 2> values) {
-    for (int s = 0; s < sizeOf(analysis_.supernodes); ++s) {
-      const Supernode& node = analysis_.supernodes[s];
-      for (int i = 0; i < node.height; ++i) rowInBlock_[analysis_.rowsOf(node)[i]] = i;
-      for (int side = 0; side < sides_; ++side) assemble(node, pattern, values[side], block(node, side));
-      for (int d = firstWaiting_[s]; d >= 0;) {
-        const int next = nextWaiting_[d];
-        enqueue(d, updateFrom(analysis_.supernodes[d], cursor_[d], node));
-        d = next;
+  void run(const Pattern& pattern, std::array<const T*, 2> values) {
+    for (const Job& job : jobs_) {
+      if (crew_ != nullptr && job.worker != crew_->rank()) continue;
+      for (int s = job.begin; s < job.end; ++s) computeSupernode(s, pattern, values);
+      for (int side = 0; crew_ != nullptr && side < sides_; ++side) {
+        const auto [data, count] = storageOf(job, side);
+        crew_->send(data, count);
       }
-      if (!eliminate(node, 0, node.width)) return false;
-      enqueue(s, node.width);
     }
-    return true;
+    if (crew_ == nullptr) return;
+    while (received_ < sizeOf(jobs_)) receiveNext();
+    crew_->finish();
   }
 
  private:
+  void computeSupernode(int s, const Pattern& pattern, std::array<const T*, 2> values) {
+    const Supernode& node = analysis_.supernodes[s];
+    for (int i = 0; i < node.height; ++i) rowInBlock_[analysis_.rowsOf(node)[i]] = i;
+    for (int side = 0; side < sides_; ++side) assemble(node, pattern, values[side], block(node, side));
+    for (std::size_t u = analysis_.updateStart[s]; u < analysis_.updateStart[s + 1]; ++u) {
+      while (!ready_[analysis_.updates[u].source]) receiveNext();
+      apply(analysis_.updates[u], node);
+    }
+    eliminate(node, 0, node.width);
+    ready_[s] = true;
+  }
+
+  [[nodiscard]] std::pair<double*, std::size_t> storageOf(const Job& job, int side) const {
+    const Supernode& first = analysis_.supernodes[job.begin];
+    const std::size_t end =
+        job.end < sizeOf(analysis_.supernodes) ? analysis_.supernodes[job.end].valueOffset : analysis_.values;
+    return {reinterpret_cast<double*>(block(first, side).data), doublesIn<T> * (end - first.valueOffset)};
+  }
+
+  /// The pivots travel on L's diagonal.
+  void receiveNext() {
+    const Job& job = jobs_[received_++];
+    if (job.worker == crew_->rank()) return;
+    for (int side = 0; side < sides_; ++side) {
+      const auto [data, count] = storageOf(job, side);
+      crew_->receive(data, count, job.worker);
+    }
+    for (int s = job.begin; s < job.end; ++s) {
+      const Supernode& node = analysis_.supernodes[s];
+      for (int j = 0; j < node.width; ++j) setPivot(node.first + j, block(node, 0)(j, j));
+      ready_[s] = true;
+    }
+  }
+
+  void setPivot(int position, T pivot) {
+    pivots_[position] = pivot;
+    factor_.inversePivots_[position] = 1.0 / pivot;
+  }
+
   [[nodiscard]] View<T> block(const Supernode& node, int side) const {
     T* values = (side == 0 ? factor_.lower_ : factor_.upper_).data();
     return {values + node.valueOffset, node.width, node.height, node.width};
@@ -54,14 +91,6 @@ class Factor<T>::Elimination {
 
   [[nodiscard]] T mirrored(T entry) const {
     return factor_.symmetry_ == Symmetry::hermitian ? conjugate(entry) : entry;
-  }
-
-  /// Lets supernode s wait for the one that holds its row number `cursor`.
-  void enqueue(int s, int cursor) {
-    const Supernode& node = analysis_.supernodes[s];
-    if (cursor == node.height) return;
-    cursor_[s] = cursor;
-    nextWaiting_[s] = std::exchange(firstWaiting_[analysis_.supernodeOf[analysis_.rowsOf(node)[cursor]]], s);
   }
 
   void assemble(const Supernode& node, const Pattern& pattern, const T* values, View<T> target) const {
@@ -86,53 +115,35 @@ class Factor<T>::Elimination {
     return scaled;
   }
 
-  /// Subtracts the contribution of `source`, whose rows from `begin` on lie in `target`. Returns the first
-  /// of them below target's diagonal block.
-  int updateFrom(const Supernode& source, int begin, const Supernode& target) {
-    const int* rows = analysis_.rowsOf(source) + begin;
-    const int height = source.height - begin;
-    const int width =
-        static_cast<int>(std::lower_bound(rows, rows + height, target.first + target.width) - rows);
-    const int firstColumn = rows[0] - target.first;
-    const bool adjacentColumns = rows[width - 1] - rows[0] == width - 1;
-    const bool adjacentRows = rowInBlock_[rows[height - 1]] - firstColumn == height - 1;
+  void apply(const Update& update, const Supernode& target) {
+    const Supernode& source = analysis_.supernodes[update.source];
+    const int* rows = analysis_.rowsOf(source) + update.begin;
+    const int height = source.height - update.begin;
+    targetRows_.resize(height);
+    for (int i = 0; i < height; ++i) targetRows_[i] = rowInBlock_[rows[i]];
     for (int side = 0; side < sides_; ++side) {
-      const View<T> scaled = scaledPartner(source, side, 0, source.width, begin, width);
-      const View<T> tall = block(source, side).columns(begin, height), into = block(target, side);
-      if (adjacentRows) {
-        gemm(-1, Op::transpose, scaled, Op::plain, tall, 1,
-             into.block(firstColumn, firstColumn, width, height));
-        continue;
-      }
-      const View<T> update = update_.reshape(width, height);
-      gemm(1, Op::transpose, scaled, Op::plain, tall, 0, update);
-      for (int i = 0; i < height; ++i) {
-        T* row = into.column(rowInBlock_[rows[i]]);
-        const T* change = update.column(i);
-        if (adjacentColumns) {
-          for (int j = 0; j < width; ++j) row[firstColumn + j] -= change[j];
-        } else {
-          for (int j = 0; j < width; ++j) row[rows[j] - target.first] -= change[j];
-        }
-      }
+      subtractUpdate(block(source, side).columns(update.begin, height),
+                     scaledPartner(source, side, 0, source.width, update.begin, update.count),
+                     targetRows_.data(), block(target, side), packed_);
     }
-    return begin + width;
   }
 
-  /// Factorizes `count` columns of a block by halves, so that nearly all the work is GEMM.
-  bool eliminate(const Supernode& node, int column, int count) {
+  /// Factorizes `count` columns of a block by halves, so that nearly all the work is in updates.
+  void eliminate(const Supernode& node, int column, int count) {
     if (count <= narrow) return eliminateNarrow(node, column, count);
     const int left = roundUp(count / 2, narrow), split = column + left, below = node.height - split;
-    if (!eliminate(node, column, left)) return false;
+    eliminate(node, column, left);
+    targetRows_.resize(below);
+    std::iota(targetRows_.begin(), targetRows_.end(), split);
     for (int side = 0; side < sides_; ++side) {
-      const View<T> values = block(node, side);
-      gemm(-1, Op::transpose, scaledPartner(node, side, column, left, split, count - left), Op::plain,
-           values.block(column, split, left, below), 1, values.block(split, split, count - left, below));
+      subtractUpdate(block(node, side).block(column, split, left, below),
+                     scaledPartner(node, side, column, left, split, count - left), targetRows_.data(),
+                     block(node, side), packed_);
     }
-    return eliminate(node, split, count - left);
+    eliminate(node, split, count - left);
   }
 
-  bool eliminateNarrow(const Supernode& node, int column, int count) {
+  void eliminateNarrow(const Supernode& node, int column, int count) {
     T* inverses = &factor_.inversePivots_[node.first + column];
     std::array<std::array<std::array<T, narrow>, narrow>, 2> partner;  // [side][j][k]: the other side's (j,k)
     const auto reduceRow = [&](int side, T* row, int length) {
@@ -150,13 +161,11 @@ class Factor<T>::Elimination {
         reduceRow(side, row, i);
         for (int k = 0; k < i; ++k) partner[sides_ - 1 - side][i][k] = mirrored(row[k]);
       }
-      const T* row = &block(node, 0)(column, column + i);
-      T* pivots = &pivots_[node.first + column];
-      T pivot = row[i];
-      for (int k = 0; k < i; ++k) pivot -= times(times(row[k], pivots[k]), partner[0][i][k]);
-      pivots[i] = factor_.symmetry_ == Symmetry::hermitian ? std::real(pivot) : pivot;
-      inverses[i] = 1.0 / pivots[i];
-      if (!std::isnormal(std::abs(std::real(inverses[i])) + std::abs(std::imag(inverses[i])))) return false;
+      T* row = &block(node, 0)(column, column + i);
+      for (int k = 0; k < i; ++k)
+        row[i] -= times(times(row[k], pivots_[node.first + column + k]), partner[0][i][k]);
+      if (factor_.symmetry_ == Symmetry::hermitian) row[i] = std::real(row[i]);
+      setPivot(node.first + column + i, row[i]);
     }
     for (int side = 0; side < sides_; ++side) {
       const View<T> values = block(node, side);
@@ -166,7 +175,6 @@ class Factor<T>::Elimination {
         for (int i = column + count; i < node.height; ++i) reduceRow(side, &values(column, i), count);
       }
     }
-    return true;
   }
 
   static constexpr int narrow = 4;
@@ -174,10 +182,15 @@ class Factor<T>::Elimination {
   Factor& factor_;
   const Analysis& analysis_;
   int sides_;
+  Crew* crew_;
+  std::vector<Job> jobs_;
+  int received_ = 0;  ///< jobs
   std::vector<T> pivots_;
   std::vector<int> rowInBlock_;  ///< by position, for the supernode in hand
-  std::vector<int> firstWaiting_, nextWaiting_, cursor_;
-  Matrix<T> scaled_, update_;
+  std::vector<int> targetRows_;
+  std::vector<bool> ready_;
+  Matrix<T> scaled_;
+  Buffer<double> packed_;
 };
 
 template <class T>
@@ -189,8 +202,11 @@ Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry)
       inversePivots_(analysis_->size()) {}
 
 template <class T>
-bool Factor<T>::compute(const Pattern& pattern, const T* byColumn, const T* byRow) {
-  return Elimination(*this).run(pattern, {byColumn, byRow});
+bool Factor<T>::compute(const Pattern& pattern, const T* byColumn, const T* byRow, Crew* crew) {
+  Elimination(*this, crew).run(pattern, {byColumn, byRow});
+  return std::all_of(inversePivots_.begin(), inversePivots_.end(), [](T inverse) {
+    return std::isnormal(std::abs(std::real(inverse)) + std::abs(std::imag(inverse)));
+  });
 }
 
 template <class T>
@@ -203,9 +219,14 @@ void Factor<T>::solve(T* x) const {
     const T* row = lower() + node.valueOffset;
     const T* solved = &y[node.first];
     for (int i = 0; i < node.height; ++i, row += node.width) {
-      T sum = 0;
-      for (int k = 0; k < std::min(i, node.width); ++k) sum += times(row[k], solved[k]);
-      y[rows[i]] -= sum;
+      const int length = std::min(i, node.width);
+      std::array<T, 4> sums{};  // independent, so that they overlap
+      int k = 0;
+      for (; k + 4 <= length; k += 4) {
+        for (int part = 0; part < 4; ++part) sums[part] += times(row[k + part], solved[k + part]);
+      }
+      for (; k < length; ++k) sums[0] += times(row[k], solved[k]);
+      y[rows[i]] -= sums[0] + sums[1] + sums[2] + sums[3];
     }
   }
   // With U = conj(L), solving for conj(y) uses L as it is stored.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dense/matrix.h"
-#include "supernodal/analysis.h"
+#include "supernodal/crew.h"
 
 namespace zolo::supernodal {
 
@@ -19,7 +19,8 @@ class Factor {
 
   /// For entry e = (i,j) of the pattern, byColumn[e] is M(j,i), and byRow[e] is M(i,j), needed only when
   /// general. Returns false at a pivot that is zero or not finite.
-  [[nodiscard]] bool compute(const Pattern& pattern, const T* byColumn, const T* byRow = nullptr);
+  [[nodiscard]] bool compute(const Pattern& pattern, const T* byColumn, const T* byRow = nullptr,
+                             Crew* crew = nullptr);
 
   /// x = M^-1 x for one vector; panel.h has the fast path for many.
   void solve(T* x) const;
