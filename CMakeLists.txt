@@ -55,6 +55,7 @@ target_link_libraries(zolo-eigs PRIVATE zolo zolo_cli zolo_base)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(tutorials)
+  add_subdirectory(bench)
 endif()
 if(ZOLO_TESTS)
   enable_testing()

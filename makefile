@@ -4,6 +4,7 @@
 #   make demo       solve the paper's 3D Hamiltonian
 #   make check      run the tests
 #   make sanitize   run them under AddressSanitizer and UBSan
+#   make bench      compare with SLEPc's solvers; make paper reproduces the paper; both write to build/figures
 #   make lint       check formatting and run the linters
 #
 # With SLEPC_DIR, PETSC_DIR and PETSC_ARCH set, that one SLEPc is used; otherwise Debian's.
@@ -29,7 +30,7 @@ AGAIN = $(MAKE) --no-print-directory
 FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all demo check sanitize lint clean run-demo run-tests
+.PHONY: all demo check sanitize lint bench paper clean run-demo run-tests
 .NOTPARALLEL:
 
 all: $(addprefix build-,$(SCALARS))
@@ -62,6 +63,16 @@ sanitize:
 lint:
 	@share/install-packages $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)
 	@.ci/lint $(BUILD)/lint $(JOBS)
+
+bench:
+	@share/install-packages $(PACKAGES)
+	@$(AGAIN) all TARGET=zolo-bench
+	mkdir -p $(BUILD)/figures && cd $(BUILD)/figures && ../real/bin/zolo-bench
+
+paper:
+	@share/install-packages $(PACKAGES)
+	@$(AGAIN) build-real TARGET=zolo-paper
+	mkdir -p $(BUILD)/figures && cd $(BUILD)/figures && ../real/bin/zolo-paper
 
 clean:
 	rm -rf $(BUILD)

@@ -14,15 +14,16 @@ CostModel::CostModel(const Site& site, BackendKind backend, int ranks)
     : rows_(site.pencil().size()), ranks_(ranks) {
   const Structure& structure = *site.structure();
   const double sides = site.pencil().rows().complex ? 2 : 1;
-  const double rowOverhead = backend == BackendKind::supernodal ? 300
+  const double rowOverhead = backend == BackendKind::supernodal ? 400
                              : backend == BackendKind::ksp      ? 1e5
                                                                 : 3000;
   solve_ = sides * (16 * structure.factorEntries + rowOverhead * rows_) / flopRate;
-  factorization_ = sides * (6 * structure.factorFlops + 1500 * structure.factorEntries) / flopRate;
+  factorization_ =
+      sides * (6 * structure.factorFlops + 2000 * structure.factorEntries) / flopRate / std::pow(ranks, 0.7);
 }
 
 double CostModel::step(int size, int width) const {
-  return width * (solve_ + scalarFlops * rows_ * (4.0 * size + 32.0 * width) / flopRate) / ranks_;
+  return width * (solve_ + scalarFlops * rows_ * (2.5 * size + 32.0 * width) / flopRate) / ranks_;
 }
 
 double CostModel::check(int size) const {

@@ -32,7 +32,7 @@ class KrylovExtraction : public Extraction {
     const double margin =
         std::min(1e-9 + 8 * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a), 0.1);
     threshold_ = -design.atInfinity * (1 - margin);
-    target_ = std::clamp(0.2 * shop().judge.allowedResidual(slice) / (b - a), finestTarget, 1e-8);
+    target_ = std::clamp(0.5 * shop().judge.allowedResidual(slice) / (b - a), finestTarget, 1e-8);
     widen_ = slice.cluster;
     restart_ = {};
   }
@@ -61,10 +61,10 @@ class KrylovExtraction : public Extraction {
     return pass.shortfall;
   }
 
-  /// The filter has fallen 300-fold this far away, and with it the errors along eigenvectors there.
+  /// The filter has fallen 75-fold this far away, and with it the errors along eigenvectors there.
   [[nodiscard]] double reach(const Slice& slice) const override {
     return shop().options.orders.inner > 1 || shop().plan.backend == BackendKind::ksp ? infinity
-                                                                                      : 8 * slice.width();
+                                                                                      : 4 * slice.width();
   }
 
  private:

@@ -1,5 +1,6 @@
 #include "eps/plan.h"
 
+#include "dense/simd.h"
 #include "pencil/slicing.h"
 #include "petsc/memory.h"
 
@@ -35,12 +36,19 @@ BackendKind chooseBackend(const Site& site, const Options& options, bool crowded
   return crowded && isBuilt(BackendKind::mumps) ? BackendKind::mumps : BackendKind::supernodal;
 }
 
-int blockSizeFor(const Plan& plan, const Options& options, int ranksInGroup) {
+int blockSizeFor(const Site& site, const Plan& plan, const Options& options, int ranksInGroup) {
   if (options.blockSize > 0) return options.blockSize;
   if (plan.backend == BackendKind::ksp) return 4;  // its solves gain nothing from width
   if (plan.backend != BackendKind::supernodal) return 16;
-  // Teams that share a pole divide the panel, and the kernel is bound by memory below 8 columns.
-  return std::clamp(8 * (ranksInGroup / polesOf(options)), usesFilter(options) ? 16 : 8, 32);
+  // Narrow panels need shorter bases, but below 8 columns the kernel waits for a factor that is not in cache.
+  // Teams that share a pole divide the panel.
+  const bool cached =
+      sizeof(Complex) * site.structure()->factorEntries < 16 * megabyte && simd::widestLanes() <= 4;
+  return std::clamp((cached ? 4 : 8) * (ranksInGroup / polesOf(options)),
+                    usesFilter(options) ? 16
+                    : cached            ? 4
+                                        : 8,
+                    32);
 }
 
 /// The plan with this many groups; its `bytes` exceed the budget if it cannot be made to fit.
@@ -48,7 +56,7 @@ Plan withPartitions(Plan plan, const Site& site, const Options& options, const M
                     int partitions) {
   const int ranks = site.comm().size() / partitions, share = (count + partitions - 1) / partitions;
   plan.partitions = partitions;
-  plan.blockSize = std::min(blockSizeFor(plan, options, ranks), site.pencil().size());
+  plan.blockSize = std::min(blockSizeFor(site, plan, options, ranks), site.pencil().size());
   const int width = plan.blockSize;
 
   // Groups keep their own vectors until the end. Besides the basis there are a slice's Ritz vectors, which

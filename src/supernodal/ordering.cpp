@@ -39,6 +39,8 @@ std::vector<int> nestedDissectionOrder(const Pattern& pattern) {
     std::array<idx_t, METIS_NOPTIONS> options{};
     METIS_SetDefaultOptions(options.data());
     options[METIS_OPTION_PFACTOR] = 200;  // rows 20 times denser than the average go last
+    // Compact stencils have smaller separators off their centre, which a looser balance lets METIS find.
+    if (neighbours.size() <= std::size_t{12} * n) options[METIS_OPTION_UFACTOR] = 400;
     const int status = METIS_NodeND(&n, start.data(), neighbours.data(), nullptr, options.data(),
                                     rowAt.data(), positionOf.data());
     if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();

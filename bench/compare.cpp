@@ -1,0 +1,145 @@
+// zolo beside Krylov-Schur slicing and CISS. Each solve runs in a process of its own, for its peak memory.
+// Prints Markdown tables, and writes speed.svg. `zolo-bench [SECONDS]` limits each solve; the default is 60.
+#include <cstdio>
+#include <filesystem>
+#include <fstream>
+#include <optional>
+#include <sstream>
+
+#include "cases.h"
+#include "cli/plot.h"
+#include "measure.h"
+
+namespace zolo::bench {
+namespace {
+
+constexpr std::array phases{"ZoloOrder",  "ZoloCount", "ZoloFactor", "ZoloSolve",
+                            "ZoloOrthog", "ZoloRitz",  "ZoloExtract"};
+
+/// The child's side: one line of numbers.
+void solveOne() {
+  PetscInt index = 0, method = 0;
+  call(PetscOptionsGetInt(nullptr, nullptr, "-case", &index, nullptr));
+  call(PetscOptionsGetInt(nullptr, nullptr, "-method", &method, nullptr));
+  const Case& one = cases.at(index);
+  const Matrices matrices = one.build();
+  const Measurement result = measure(createSolver(matrices, optionsFor(static_cast<Method>(method), one)));
+  std::printf("%d %g %g %g %d %g", Layout::rowsOf(matrices.a).total(), result.seconds, result.megabytes,
+              result.converged ? result.residual : 1, static_cast<int>(result.solves), gemmRate());
+  for (const char* phase : phases) std::printf(" %g %g", costOf(phase).seconds, costOf(phase).flops);
+  for (const double value : result.values) std::printf(" %.17g", value);
+}
+
+struct Result : Measurement {
+  int rows = 0;
+  double gemm = 0;
+  std::array<PhaseCost, phases.size()> costs{};
+  std::string fault;
+};
+
+Result launch(const std::filesystem::path& self, int index, Method method, int limit) {
+  const auto program =
+      self.parent_path() / "../.." / (cases[index].complex ? "complex" : "real") / "bin" / self.filename();
+  const std::string command = format("timeout %d '%s' -case %d -method %d 2>/dev/null", limit,
+                                     program.c_str(), index, static_cast<int>(method));
+  std::FILE* pipe = popen(command.c_str(), "r");
+  std::stringstream text;
+  for (int c = 0; pipe != nullptr && (c = std::fgetc(pipe)) != EOF;) text.put(static_cast<char>(c));
+  const int status = pipe == nullptr ? -1 : pclose(pipe);
+  constexpr int timedOut = 124;
+  Result result;
+  text >> result.rows >> result.seconds >> result.megabytes >> result.residual >> result.solves >>
+      result.gemm;
+  for (PhaseCost& cost : result.costs) text >> cost.seconds >> cost.flops;
+  for (double value = 0; text >> value;) result.values.push_back(value);
+  if (status != 0) result.fault = WEXITSTATUS(status) == timedOut ? format("over %d s", limit) : "failed";
+  return result;
+}
+
+/// A peer's residuals may be a hundred times looser than ours.
+Result checked(Result result, const Result& ours) {
+  if (!result.fault.empty()) return result;
+  const auto close = [&](double x, double y) {
+    return std::abs(x - y) <= 1e-8 * std::abs(ours.values.back());
+  };
+  if (result.values.size() != ours.values.size()) {
+    result.fault = format("%d pairs", sizeOf(result.values));
+  } else if (!(result.residual <= 1e-8) ||
+             !std::equal(result.values.begin(), result.values.end(), ours.values.begin(), close)) {
+    result.fault = "inaccurate";
+  }
+  return result;
+}
+
+std::string cell(const Result& result) {
+  return result.fault.empty() ? format("%.2f s, %.0f MB", result.seconds, result.megabytes) : result.fault;
+}
+
+std::string phaseRow(const Case& one, const Result& ours) {
+  std::string row = "| " + one.name;
+  for (const PhaseCost& cost : ours.costs) {
+    row += format(" | %.2f", cost.seconds) +
+           (cost.flops > 0 ? format(" (%.0f%%)", 100 * cost.flops / cost.seconds / ours.gemm) : "");
+  }
+  return row + " |\n";
+}
+
+int compare(const std::filesystem::path& self, int limit) {
+  std::printf(
+      "| Case | n | Pairs | Solves a pair | zolo | Slicing | CISS | Slicing / zolo "
+      "|\n|---|---|---|---|---|---|---|---|\n");
+  std::string phaseRows;
+  cli::Plot plot{"Time to solution",
+                 "",
+                 "seconds",
+                 true,
+                 {{"zolo", {}, {}, false}, {"Krylov-Schur slicing", {}, {}, false}, {"CISS", {}, {}, false}}};
+  double product = 1, gemm = 0;
+  for (int index = 0; index < sizeOf(cases); ++index) {
+    const Case& one = cases[index];
+    const Result ours = launch(self, index, Method::zolo, limit);
+    // PETSc has no inertia from MUMPS in a complex build.
+    Result slicing = checked(
+        launch(self, index, one.complex ? Method::slicingPetsc : Method::slicingMumps, 4 * limit), ours);
+    if (one.flat && !one.complex) {
+      const Result second = checked(launch(self, index, Method::slicingPetsc, limit), ours);
+      if (second.fault.empty() && (!slicing.fault.empty() || second.seconds < slicing.seconds))
+        slicing = second;
+    }
+    if (!ours.fault.empty() || !(ours.residual <= 1e-10) || !slicing.fault.empty()) {
+      std::printf("%s: no agreement. zolo: %s; slicing: %s\n", one.name.c_str(), cell(ours).c_str(),
+                  cell(slicing).c_str());
+      return 1;
+    }
+    const Result ciss = checked(launch(self, index, Method::ciss, limit), ours);
+    std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %.1f |\n", one.name.c_str(), ours.rows,
+                sizeOf(ours.values), static_cast<double>(ours.solves) / sizeOf(ours.values),
+                cell(ours).c_str(), cell(slicing).c_str(), cell(ciss).c_str(),
+                slicing.seconds / ours.seconds);
+    (void)std::fflush(stdout);
+    product *= slicing.seconds / ours.seconds;
+    gemm = std::max(gemm, ours.gemm);
+    phaseRows += phaseRow(one, ours);
+    plot.categories.push_back(one.name);
+    plot.series[0].add(index, ours.seconds);
+    plot.series[1].add(index, slicing.seconds);
+    if (ciss.fault.empty()) plot.series[2].add(index, ciss.seconds);
+  }
+  std::printf(
+      "\nGeometric mean of the ratios: %.1f. Seconds by phase, and the share of the GEMM rate (%.0f "
+      "Gflop/s):\n\n"
+      "| Case | Order | Count | Factor | Solve | Orthogonalize | Check | Extract "
+      "|\n|---|---|---|---|---|---|---|---|\n%s",
+      std::pow(product, 1.0 / sizeOf(cases)), gemm / 1e9, phaseRows.c_str());
+  std::ofstream("speed.svg") << plot.svg();
+  return 0;
+}
+
+}  // namespace
+}  // namespace zolo::bench
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a benchmark may end that way
+  using namespace zolo::bench;
+  return argc > 2 ? runProgram(argc, argv, solveOne)
+                  : compare(std::filesystem::canonical(argv[0]), argc > 1 ? std::stoi(argv[1]) : 60);
+}

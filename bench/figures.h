@@ -1,0 +1,8 @@
+#pragma once
+
+namespace zolo::bench {
+
+/// Writes the paper's figures as filter-*.svg.
+void drawFigures();
+
+}  // namespace zolo::bench

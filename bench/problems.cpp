@@ -1,0 +1,99 @@
+#include "problems.h"
+
+namespace zolo::bench {
+namespace {
+
+/// fillRow(row, add) calls add(column, value) in ascending order.
+template <class FillRow>
+OwnedMat assemble(int size, FillRow fillRow) {
+  const Comm comm = PETSC_COMM_WORLD;
+  const Range mine = shareOf(size, comm.rank(), comm.size());
+  std::vector<PetscInt> starts{0}, columns;
+  std::vector<Scalar> values;
+  for (int row = mine.begin; row < mine.end; ++row) {
+    fillRow(row, [&](int column, Complex value) {
+      columns.push_back(column);
+      values.push_back(narrowTo<Scalar>(value));
+    });
+    starts.push_back(static_cast<PetscInt>(columns.size()));
+  }
+  OwnedMat matrix = createAij(Layout(comm, mine.size()), starts, columns, values);
+  call(MatSetOption(matrix, MAT_HERMITIAN, PETSC_TRUE));
+  return matrix;
+}
+
+/// entry(point, offset) couples a grid point to a neighbour; zeros are not stored.
+template <class Entry>
+OwnedMat stencil(Grid grid, Entry entry) {
+  return assemble(grid[0] * grid[1] * grid[2], [&](int row, auto add) {
+    const Grid point{row % grid[0], row / grid[0] % grid[1], row / grid[0] / grid[1]};
+    for (int k = 0; k < 27; ++k) {
+      const Grid offset{k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
+      bool inside = true;
+      for (int d = 0; d < 3; ++d) inside = inside && Range{0, grid[d]}.contains(point[d] + offset[d]);
+      const Complex value = inside ? entry(point, offset) : Complex(0);
+      if (value != 0.0) add(row + offset[0] + grid[0] * (offset[1] + grid[1] * offset[2]), value);
+    }
+  });
+}
+
+int hops(Grid offset) { return std::abs(offset[0]) + std::abs(offset[1]) + std::abs(offset[2]); }
+
+}  // namespace
+
+Matrices hamiltonian(int n, double change) {
+  // Each well's centre, then its depth.
+  const std::array<std::array<double, 4>, 3> wells{
+      {{0.27, 0.04, 0.02, 0.36}, {0.91, 0.61, 0.73, 0.19}, {0.44, 0.32, 0.55, 0.86}}};
+  const double h = 1.0 / (n + 1);
+  return {stencil({n, n, n}, [&](Grid point, Grid offset) {
+    if (hops(offset) > 0) return hops(offset) == 1 ? -0.5 / (h * h) : 0;
+    double value = 3 / (h * h);
+    for (const auto& well : wells) {
+      double distance = 0;
+      for (int d = 0; d < 3; ++d) distance += squared(h * (point[d] + 1) - well[d]);
+      value -= (well[3] + change) * std::exp(-distance / 0.08);
+    }
+    return value;
+  })};
+}
+
+Matrices laplacian(Grid grid, double flux) {
+  return {stencil(grid, [&](Grid point, Grid offset) -> Complex {
+    if (hops(offset) == 0) return grid[2] > 1 ? 6 : 4;
+    return hops(offset) == 1 ? -std::polar(1.0, flux * point[0] * offset[1]) : 0;
+  })};
+}
+
+Matrices elements(Grid grid) {
+  const int dimensions = grid[2] > 1 ? 3 : 2;
+  // The tensor product of one-dimensional masses, with a stiffness in direction `stiff`.
+  const auto tensor = [&](Grid offset, int stiff) {
+    double value = 1;
+    for (int d = 0; d < dimensions; ++d)
+      value *= d == stiff ? (offset[d] == 0 ? 2 : -1) : (offset[d] == 0 ? 4.0 : 1.0) / 6;
+    return value;
+  };
+  return {stencil(grid,
+                  [&](Grid /*point*/, Grid offset) {
+                    return tensor(offset, 0) + tensor(offset, 1) + (dimensions == 3 ? tensor(offset, 2) : 0);
+                  }),
+          stencil(grid, [&](Grid /*point*/, Grid offset) { return tensor(offset, -1); })};
+}
+
+Matrices banded(int size, int halfWidth) {
+  const auto band = [&](auto entry) {
+    return assemble(size, [&](int row, auto add) {
+      for (int column = std::max(0, row - halfWidth); column <= std::min(size - 1, row + halfWidth);
+           ++column) {
+        add(column, entry(row + column, std::abs(row - column)));
+      }
+    });
+  };
+  return {band([&](int sum, int distance) {
+            return std::sin(0.37 * sum + distance * distance) * std::exp(-6.0 * distance / halfWidth);
+          }),
+          band([&](int /*sum*/, int distance) { return distance == 0 ? 1 : 0.2 / squared(1.0 + distance); })};
+}
+
+}  // namespace zolo::bench

@@ -1,0 +1,25 @@
+// The matrices of the benchmarks, on PETSC_COMM_WORLD.
+#pragma once
+
+#include <array>
+
+#include "petsc/shell.h"
+
+namespace zolo::bench {
+
+struct Matrices {
+  OwnedMat a, b = {};
+};
+
+using Grid = std::array<int, 3>;
+
+/// The paper's -Laplacian/2 plus three Gaussian wells, on n^3 points. The wells are deepened by `change`.
+Matrices hamiltonian(int n, double change = 0);
+/// Finite differences, with `flux` radians of magnetic phase through each cell.
+Matrices laplacian(Grid grid, double flux = 0);
+/// Multilinear finite elements.
+Matrices elements(Grid grid);
+/// A chain of orbitals whose couplings and overlaps fill a wide band, as in quantum chemistry.
+Matrices banded(int size, int halfWidth);
+
+}  // namespace zolo::bench

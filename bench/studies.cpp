@@ -1,0 +1,68 @@
+// The measurements behind the pages on parallel runs and on sequences.
+//   zolo-study -model: forecast against measured time and memory for one solve; -grid nx,ny[,nz] -interval
+//   a,b zolo-study: cold against warm solves
+#include <cstdio>
+
+#include "measure.h"
+
+namespace zolo::bench {
+namespace {
+
+void checkModel() {
+  std::array<PetscInt, 3> grid{300, 311, 1};
+  std::array<PetscReal, 2> ends{0, 0.0145};
+  PetscInt count = 3;
+  call(PetscOptionsGetIntArray(nullptr, nullptr, "-grid", grid.data(), &count, nullptr));
+  count = 2;
+  call(PetscOptionsGetRealArray(nullptr, nullptr, "-interval", ends.data(), &count, nullptr));
+  const Matrices matrices =
+      laplacian({static_cast<int>(grid[0]), static_cast<int>(grid[1]), static_cast<int>(grid[2])});
+  const Measurement result = measure(createSolver(
+      matrices,
+      format("-eps_type zolo -eps_tol 1e-10 -eps_view -eps_interval %.17g,%.17g", ends[0], ends[1])));
+  call(PetscPrintf(PETSC_COMM_WORLD, "%s\n",
+                   format("measured: %d pairs, %.0f MB, %.2f s, residual %.0e", sizeOf(result.values),
+                          result.megabytes, result.seconds, result.residual)
+                       .c_str()));
+}
+
+void startFromLastAnswer(EPS eps, const Matrices& next) {
+  PetscInt count = 0;
+  call(EPSGetConverged(eps, &count));
+  std::vector<OwnedVec> vectors(count);
+  for (PetscInt i = 0; i < count; ++i) {
+    call(MatCreateVecs(next.a, vectors[i].out(), nullptr));
+    call(EPSGetEigenvector(eps, i, vectors[i], nullptr));
+  }
+  call(EPSSetOperators(eps, next.a, nullptr));
+  call(EPSSetInitialSpace(eps, count, std::vector<Vec>(vectors.begin(), vectors.end()).data()));
+}
+
+void compareStarts() {
+  constexpr int n = 30;
+  constexpr double top = 215;
+  const std::string options = format("-eps_type zolo -eps_tol 1e-10 -eps_interval 0,%g", top);
+  std::printf("| Relative change | Cold solves | Warm solves | Cold s | Warm s |\n|---|---|---|---|---|\n");
+  for (const double change : {1e-3, 1e-5, 1e-7, 1e-9, 0.0}) {
+    const Matrices next = hamiltonian(n, change * top);
+    const OwnedEPS eps = createSolver(hamiltonian(n), options);
+    call(EPSSolve(eps));
+    startFromLastAnswer(eps, next);
+    const Measurement warm = measure(eps), cold = measure(createSolver(next, options));
+    if (!warm.converged || warm.values.size() != cold.values.size())
+      throw Error(PETSC_ERR_NOT_CONVERGED, "The solves disagree");
+    std::printf("| %g | %d | %d | %.2f | %.2f |\n", change, static_cast<int>(cold.solves),
+                static_cast<int>(warm.solves), cold.seconds, warm.seconds);
+  }
+}
+
+void study() {
+  PetscBool model = PETSC_FALSE;
+  call(PetscOptionsHasName(nullptr, nullptr, "-model", &model));
+  model ? checkModel() : compareStarts();
+}
+
+}  // namespace
+}  // namespace zolo::bench
+
+int main(int argc, char** argv) { return zolo::bench::runProgram(argc, argv, zolo::bench::study); }
