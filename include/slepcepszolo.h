@@ -14,6 +14,7 @@
 
    Options Database Keys:
 +  -eps_interval <a,b>     - the closed interval; an end may be infinite
+.  -eps_nev <k>            - without an interval: the smallest, the largest or the nearest to a target
 .  -eps_ncv <n>            - a bound on the Krylov basis, or the subspace size of the filter extraction
 .  -eps_max_it <n>         - the most passes on one slice
 .  -eps_zolo_ksp_<option>  - an option of the inner `KSPMSGMRES`
@@ -354,6 +355,63 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 .seealso: `EPSZOLO`, `KSPMSGMRES`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
+
+/*@
+   EPSZoloCount - Counts the eigenvalues in an interval by inertia, without computing them.
+
+   Collective
+
+   Input Parameters:
++  eps - the eigensolver, with its operators set
+.  a   - the lower end, or `PETSC_MIN_REAL`
+-  b   - the upper end, or `PETSC_MAX_REAL`
+
+   Output Parameter:
+.  count - of the finite eigenvalues in the closed interval
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSSetOperators()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt *count);
+
+/*@
+   EPSZoloCreateProjector - Creates the filter R of the EPS's interval as a matrix: the B-orthogonal projector
+   onto the interval's eigenvectors, to within the EPS's tolerance.
+
+   Collective
+
+   Output Parameter:
+.  R - a shell matrix with `MatMult()` and `MatMatMult()`; the caller destroys it
+
+   Notes:
+   No solve is needed, and R does not depend on the EPS afterwards. It uses the orders and gaps that are set,
+   and otherwise estimates the gaps. B must be definite, or else R be applied to purified vectors only.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSSetInterval()`, `EPSZoloSetGaps()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
+
+/*@
+   EPSZoloEvaluateFilter - Evaluates the filter function of the last solve; with several slices, the largest of theirs.
+
+   Collective
+
+   Input Parameters:
++  eps - the eigensolver
+.  n   - the number of points
+-  x   - the points
+
+   Output Parameter:
+.  r - the n values
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloCreateProjector()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], PetscReal r[]);
 
 /*@
    EPSZoloGetCertified - Tells whether the last setup counted by inertia. With the ksp back end it does not,

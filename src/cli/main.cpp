@@ -1,4 +1,6 @@
 // zolo-eigs: the eigenvalues of matrices in files.
+#include <unistd.h>
+
 #include <array>
 #include <optional>
 
@@ -16,16 +18,22 @@ constexpr const char* usage = R"(Usage: zolo-eigs A.mtx [B.mtx] -eps_interval a,
 Finds every eigenvalue of A x = lambda B x in [a,b], for Hermitian A and semidefinite B.
 Files are Matrix Market or PETSc binary, plain or gzipped.
 
-  -values FILE    write the eigenvalues, one a line
+  -eps_nev K      in place of an interval, with -eps_smallest_real, -eps_largest_real or -eps_target T
+  -count          only count the eigenvalues in the interval
+  -values FILE    write the eigenvalues, one a line, ascending
+  -vectors FILE   write their vectors: Matrix Market if FILE ends in .mtx, else PETSc binary
+  -plot FILE      draw the filter over the eigenvalues, as SVG
   -max_rows N     refuse larger matrices (default 50000000)
   -eps_tol T      the tolerance (default 1e-8)
   -help_all       list every option of the solver
 
 Examples:
-  zolo-eigs K.mtx M.mtx -eps_interval 0,4e6 -values modes.txt
+  zolo-eigs K.mtx M.mtx -eps_interval 0,4e6 -values modes.txt -vectors modes.mtx
+  zolo-eigs K.mtx M.mtx -eps_nev 20 -eps_smallest_real
+  zolo-eigs H.mtx.gz -eps_interval -inf,-0.2 -count
   mpiexec -n 4 zolo-eigs H.mtx.gz -eps_interval -inf,-0.2
 
-Exit status: 0 for a complete answer, 1 for an incomplete one, 2 for an error.
+Exit status: 0 for a complete answer, 1 for an incomplete or uncertified one, 2 for an error.
 )";
 
 enum Status { complete = 0, incomplete = 1, failed = 2 };
@@ -75,13 +83,54 @@ Status summarize(EPS eps, double seconds) {
   call(EPSGetConverged(eps, &found));
   call(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
   call(EPSGetConvergedReason(eps, &reason));
-  const bool whole = reason == EPS_CONVERGED_TOL;
+  PetscBool certified = PETSC_TRUE, ours = PETSC_FALSE;
+  call(PetscObjectTypeCompare(asObject(eps), EPSZOLO, &ours));
+  if (ours) call(EPSZoloGetCertified(eps, &certified));
+  const bool whole = reason == EPS_CONVERGED_TOL && ours && certified;
   const std::string line =
-      whole ? format("complete: %d eigenvalues in %.2f s", static_cast<int>(found), seconds)
-            : format("INCOMPLETE: %d of %d eigenvalues in %.2f s (%s)", static_cast<int>(found),
-                     static_cast<int>(wanted), seconds, EPSConvergedReasons[reason]);
+      reason != EPS_CONVERGED_TOL
+          ? format("INCOMPLETE: %d of %d eigenvalues in %.2f s (%s)", static_cast<int>(found),
+                   static_cast<int>(wanted), seconds, EPSConvergedReasons[reason])
+          : format("%s: %d eigenvalues in %.2f s", whole ? "complete" : "NOT CERTIFIED",
+                   static_cast<int>(found), seconds);
   call(PetscPrintf(PetscObjectComm(asObject(eps)), "%s\n", line.c_str()));
   return whole ? complete : incomplete;
+}
+
+bool isGiven(const char* option) {
+  PetscBool given = PETSC_FALSE;
+  call(PetscOptionsHasName(nullptr, nullptr, option, &given));
+  return given == PETSC_TRUE;
+}
+
+Status printCount(EPS eps) {
+  PetscReal a = 0, b = 0;
+  PetscInt count = 0;
+  call(EPSGetInterval(eps, &a, &b));
+  call(EPSZoloCount(eps, a, b, &count));
+  call(PetscPrintf(PETSC_COMM_WORLD, "%d\n", static_cast<int>(count)));
+  return complete;
+}
+
+PetscErrorCode showProgress(EPS eps, PetscInt /*pass*/, PetscInt found, Scalar* /*re*/, Scalar* /*im*/,
+                            PetscReal* /*errors*/, PetscInt /*estimates*/, void* /*context*/) {
+  PetscInt wanted = 0;
+  PetscCall(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
+  return PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "\r%d of %d eigenvalues found", static_cast<int>(found),
+                      static_cast<int>(std::max(wanted, found)));
+}
+
+/// Returns the seconds that it took.
+double solve(EPS eps) {
+  const Comm comm = PETSC_COMM_WORLD;
+  const bool onTerminal = comm.any(comm.rank() == 0 && isatty(STDERR_FILENO) == 1);
+  if (onTerminal) call(EPSMonitorSet(eps, showProgress, nullptr, nullptr));
+  if (onTerminal) call(PetscFPrintf(comm, PETSC_STDERR, "counting"));
+  const double start = MPI_Wtime();
+  const PetscErrorCode code = EPSSolve(eps);
+  if (onTerminal) call(PetscFPrintf(comm, PETSC_STDERR, "\r\033[K"));
+  call(code);
+  return MPI_Wtime() - start;
 }
 
 Status run(const std::vector<std::string>& files) {
@@ -93,13 +142,19 @@ Status run(const std::vector<std::string>& files) {
     throw Error(PETSC_ERR_USER_INPUT,
                 "give one or two matrix files: zolo-eigs A.mtx [B.mtx] -eps_interval a,b; see -help");
   }
-  const std::optional<std::string> values = fileOption("-values");
+  if (!isGiven("-eps_interval") && (isGiven("-count") || !isGiven("-eps_nev"))) {
+    throw Error(PETSC_ERR_USER_INPUT,
+                "say which eigenvalues you want: -eps_interval a,b, or (without -count) -eps_nev K");
+  }
+  const std::optional<std::string> values = fileOption("-values"), vectors = fileOption("-vectors"),
+                                   plot = fileOption("-plot");
   loadPencil(eps, files);
-  const double start = MPI_Wtime();
-  call(EPSSolve(eps));
-  const double seconds = MPI_Wtime() - start;
+  if (isGiven("-count")) return printCount(eps);
+  const double seconds = solve(eps);
   printTable(eps);
   if (values) writeValues(eps, *values);
+  if (vectors) writeVectors(eps, *vectors);
+  if (plot) writePlot(eps, *plot);
   return summarize(eps, seconds);
 }
 

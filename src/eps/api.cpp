@@ -1,4 +1,5 @@
 // The public calls of slepcepszolo.h.
+#include "eps/projector.h"
 #include "eps/solver.h"
 
 using namespace zolo;
@@ -148,6 +149,38 @@ PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal* megabytes) {
 
 PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
   return guarded([&] { give(ksp, State::require(eps).linearSolver()); });
+}
+
+PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) {
+  return guarded([&] {
+    const MemoryReserve reserve;
+    Solver& solver = State::require(eps);
+    const Interval interval = validInterval(a, b);
+    Census census(solver.problem(), solver.options());
+    give(count, countWithin(census.counter, interval, census.singularMass));
+  });
+}
+
+PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
+  return guarded([&] {
+    const MemoryReserve reserve;
+    Solver& solver = State::require(eps);
+    OwnedMat projector = createProjector(asObject(eps), solver.problem(), solver.options(),
+                                         solver.host().interval(), solver.host().tolerance().value);
+    if (R != nullptr) *R = projector.release();
+  });
+}
+
+PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], PetscReal r[]) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::require(eps).report();
+    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There is no filter yet; call EPSSolve() first");
+    std::fill_n(r, n, 0.0);
+    for (const zolotarev::Design& design : report->designs) {
+      for (PetscInt i = 0; i < n; ++i) r[i] = std::max(r[i], design(x[i]));
+    }
+    Comm(PetscObjectComm(asObject(eps))).reduce(r, static_cast<int>(n), MPI_MAX);
+  });
 }
 
 PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {

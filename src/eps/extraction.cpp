@@ -25,12 +25,6 @@ void Extraction::polish(const Task& task, Subspace& active) {
   active = extract(std::move(active.vectors), task.slice);
 }
 
-std::pair<double, double> Extraction::resolvedEnds(const Slice& slice) const {
-  const double least = 1e3 * roundingUnit * (slice.largestMagnitude() + 1e-6 * pencil().scales().typical);
-  const double extra = std::max(least - slice.width(), 0.0) / 2;
-  return {slice.lower.at - extra, slice.upper.at + extra};
-}
-
 void Extraction::useDesign(zolotarev::Design design, const Slice& slice) {
   // A solve's backward error comes back as the residual of the vectors.
   const double affordable =
@@ -40,18 +34,13 @@ void Extraction::useDesign(zolotarev::Design design, const Slice& slice) {
 
 void Extraction::purify(Block x) {
   constexpr int panel = 16;
-  Dense image, weighted;
+  Dense image;
   for (int first = 0; first < x.cols; first += panel) {
     const Block part = x.columns(first, std::min(panel, x.cols - first));
     multiply(shop_.filter.inner().shell(), part, pencil().layout().reshape(image, part.cols));
-    const Block bx = pencil().weighted<Scalar>(image, weighted);
-    std::vector<double> squares(part.cols, 0.0);
-    for (int j = 0; j < part.cols; ++j) squares[j] = realDot(image.columns(j, 1), bx.columns(j, 1));
-    pencil().comm().sum(squares);
-    for (int j = 0; j < part.cols; ++j)
-      scale(image.columns(j, 1), squares[j] > 0 ? 1 / std::sqrt(squares[j]) : 0);
     copy<Scalar>(image, part);
   }
+  normalize(pencil(), x);
 }
 
 }  // namespace zolo

@@ -67,8 +67,6 @@ class Extraction {
   [[nodiscard]] const Pencil& pencil() const { return shop_.pencil(); }
   void fillRandom(Block x) { random_.fill(x, pencil().layout().mine().begin); }
 
-  /// The slice's ends, moved apart if they are within rounding of each other.
-  [[nodiscard]] std::pair<double, double> resolvedEnds(const Slice& slice) const;
   void useDesign(zolotarev::Design design, const Slice& slice);
   /// Applies the inner operator in place, and restores each column's B-norm to 1.
   void purify(Block x);

@@ -1,5 +1,6 @@
 // The paper's Algorithms 1 and 2: filter a subspace a little larger than the count, then Rayleigh-Ritz.
 #include "eps/extraction.h"
+#include "filter/gaps.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/events.h"
 
@@ -52,22 +53,10 @@ class FilterExtraction : public Extraction {
   [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
 
  private:
-  /// The estimates overstate the gaps, so only the middle of each is trusted.
-  zolotarev::Gaps estimatedGaps(const Slice& slice) {
-    const auto [a, b] = resolvedEnds(slice);
-    if (shop().counter == nullptr) return zolotarev::wideGaps(a, b);
-    const auto around = [&, width = b - a](const Cut& cut, double at) {
-      const Neighbours seen =
-          cut.neighbours ? *cut.neighbours : *shop().counter->countAt(cut.at, cut.slack).neighbours;
-      const double reach = 0.4 * width;
-      const double below = std::max(seen.below, at - reach), above = std::min(seen.above, at + reach);
-      const double middle = (below + above) / 2;
-      const double half = std::max({0.45 * (above - below), 1e-10 * width, 64 * epsilon * std::abs(middle)});
-      return Neighbours{middle - half, middle + half};
-    };
-    const Neighbours lower = around(slice.lower, a), upper = around(slice.upper, b);
-    return {slice.lower.below == 0 ? -infinity : lower.below, lower.above, upper.below,
-            slice.upper.below == pencil().size() ? infinity : upper.above};
+  [[nodiscard]] zolotarev::Gaps estimatedGaps(const Slice& slice) const {
+    if (shop().counter != nullptr) return estimateGaps(*shop().counter, slice);
+    const auto [a, b] = resolvedEnds(slice, pencil().scales());
+    return zolotarev::wideGaps(a, b);
   }
 
   /// A vector gains nothing from GMRES once its error is below GMRES's tolerance.

@@ -6,19 +6,13 @@
 
 namespace zolo {
 
-void Found::reserve(int columns) {
-  PetscInt capacity = 0;
-  call(BVGetSizes(vectors_, nullptr, nullptr, &capacity));
-  if (columns > capacity) call(BVResize(vectors_, columns, PETSC_TRUE));
-}
-
 void Found::adopt(const std::vector<Pair>& pairs, double reach) {
   pairs_.insert(pairs_.end(), pairs.begin(), pairs.end());
   reach_.resize(pairs_.size(), reach);
 }
 
 void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
-  reserve(size() + sizeOf(pairs));
+  reserveColumns(vectors_, size() + sizeOf(pairs));
   std::vector<int> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });

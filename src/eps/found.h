@@ -22,7 +22,6 @@ class Found {
     return reach_.empty() ? 0 : *std::max_element(reach_.begin(), reach_.end());
   }
 
-  void reserve(int columns);
   /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
   void append(Block vectors, const std::vector<Pair>& pairs, double reach);
   /// As append, for sorted vectors that are in the next columns already.

@@ -99,14 +99,6 @@ void setFromOptions(EPS eps, OptionItems items) {
   Filter::readSolverOptions(asObject(eps), solver.linearSolver());
 }
 
-PetscErrorCode setUpSort(EPS eps) {
-  eps->sc->comparison = SlepcCompareSmallestReal;
-  eps->sc->comparisonctx = nullptr;
-  eps->sc->map = nullptr;
-  eps->sc->mapobj = nullptr;
-  return success;
-}
-
 PetscErrorCode view(EPS eps, PetscViewer viewer) {
   return guarded([&] {
     if (isAscii(viewer)) viewSolver(viewer, State::of(eps).options(), State::of(eps).report());
@@ -133,7 +125,7 @@ PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** 
 
 PetscErrorCode destroy(EPS eps) {
   return guarded([&] {
-    State::of(eps).restoreHost();
+    State::of(eps).host().restore();
     State::detach(eps);
     call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", nullptr));
   });
@@ -150,7 +142,7 @@ PetscErrorCode create(EPS eps) {
     eps->ops->setfromoptions = [](EPS self, OptionItems items) {
       return guarded([&] { setFromOptions(self, items); }, "EPSSetFromOptions_Zolo");
     };
-    eps->ops->setupsort = setUpSort;
+    eps->ops->setupsort = Host::setUpSort;
     eps->ops->view = view;
     eps->ops->destroy = destroy;
     call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", getInertias));

@@ -18,7 +18,7 @@ class KrylovExtraction : public Extraction {
   using Extraction::Extraction;
 
   void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
-    const auto [a, b] = resolvedEnds(slice);
+    const auto [a, b] = resolvedEnds(slice, pencil().scales());
     const bool iterative = shop().plan.backend == BackendKind::ksp;  // it slows down as the pole drops
     const zolotarev::Orders given = shop().options.orders;
     const zolotarev::Orders orders{std::max(given.inner, 1), given.outer};
@@ -40,11 +40,14 @@ class KrylovExtraction : public Extraction {
   Shortfall pass(const Task& task, Subspace& active) override {
     const int missing = task.missing(active);
     const int width = panelWidth(missing, active.converged());
-    const Dense start = startingPanel(width, task, active);
+    // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
+    const bool warm = !widen_ && 10 * task.window.count(active, false) >= 9 * missing;
+    const Dense start = startingPanel(width, warm ? width : width - width / 4, task, active);
     Pass pass{task, active, width, missing};
     // A wide panel is for multiple eigenvalues, which converge in few steps.
     const bool wide = width > shop().plan.blockSize;
-    pass.nextCheck = wide ? 3 * width : static_cast<int>(1.6 * missing) + 3 * width;
+    pass.nextCheck =
+        wide ? 3 * width : static_cast<int>((warm ? 1.1 : 1.6) * missing) + (warm ? 1 : 3) * width;
     pass.nextCheck += width * (checkStride(pass.nextCheck, width) - 1);
     const int capacity =
         std::min(shop().plan.basisLimit, !task.counted ? 4 * typicalBasis(task.wanted, width) + 64 * width
@@ -87,13 +90,13 @@ class KrylovExtraction : public Extraction {
 
   /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing. The
   /// inner operator then damps stiff modes and the null space of B.
-  Dense startingPanel(int width, const Task& task, Subspace& active) {
+  Dense startingPanel(int width, int mixtures, const Task& task, Subspace& active) {
     const int locked = active.converged();
     const int inside =
         active.moveToFront([&](const Pair& p) { return p.converged() || task.window.contains(p); }) - locked;
     Dense panel = pencil().layout().allocate(width);
     fillRandom(panel);
-    const Block mixed = panel.columns(0, std::min(inside + restart_.cols, width - width / 4));
+    const Block mixed = panel.columns(0, std::min(inside + restart_.cols, mixtures));
     fill<Scalar>(mixed, 0);
     for (const Block source : {active.vectors.columns(locked, inside), Block(restart_)}) {
       const Dense mix(source.cols, mixed.cols);

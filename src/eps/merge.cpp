@@ -54,7 +54,7 @@ bool mergeGroups(const Teams& groups, Group& mine, Found& all, Judge& judge, con
   std::vector<Pair> pairs =
       groups.fromEach(std::vector(own.begin() + shares[groups.index()].skipped, own.end()));
 
-  all.reserve(sizeOf(pairs));
+  reserveColumns(all.vectors(), sizeOf(pairs));
   const Entries vectors(all.vectors());
   collectVectors(groups, shares, Entries(mine.found().vectors()).block(), vectors.block());
 

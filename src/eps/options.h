@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "pencil/slicing.h"
 #include "slepcepszolo.h"
 #include "zolotarev/design.h"
 
@@ -12,6 +13,12 @@ namespace zolo {
 /// PETSc writes infinity as a number near the largest real.
 inline double endOf(PetscReal end) {
   return std::abs(end) >= PETSC_MAX_REAL / 4 ? std::copysign(HUGE_VAL, end) : end;
+}
+
+inline Interval validInterval(PetscReal a, PetscReal b) {
+  if (a < b) return {endOf(a), endOf(b)};
+  throw Error(PETSC_ERR_ARG_WRONG,
+              format("The interval [%g, %g] is not valid; give -eps_interval a,b with a < b", a, b));
 }
 
 struct Options {

@@ -6,8 +6,18 @@
 
 namespace zolo {
 
-Problem::Problem(Mat a, Mat b) : identities_(identify(a, b)), pencil_(std::make_shared<Pencil>(a, b)) {
+Problem::Problem(Mat a, Mat b, std::unique_ptr<Problem> previous)
+    : identities_(identify(a, b)), pencil_(std::make_shared<Pencil>(a, b)) {
   (void)inspectMassDiagonal(*pencil_);  // before the costly ordering
+  if (!previous) return;
+  const Comm comm = pencil_->comm();
+  const bool sameMass =
+      !comm.any(identities_[2] != previous->identities_[2] || identities_[3] != previous->identities_[3]);
+  if (sameMass && previous->singularMass == false) singularMass = false;
+  const supernodal::Pattern &now = pencil_->rows().pattern, &before = previous->pencil_->rows().pattern;
+  if (previous->site_ && !comm.any(now.start != before.start || now.column != before.column)) {
+    site_ = std::make_shared<Site>(pencil_, previous->site_->structure());
+  }
 }
 
 std::shared_ptr<Site> Problem::site(bool ordered) {

@@ -11,8 +11,10 @@ namespace zolo {
 
 class Problem {
  public:
-  /// Copies and checks the entries; b may be null.
-  Problem(Mat a, Mat b);
+  /// Copies and checks the entries; b may be null. Takes over from `previous` what still holds: the ordering
+  /// and
+  /// analysis of the same pattern, and that the same B is definite.
+  Problem(Mat a, Mat b, std::unique_ptr<Problem> previous);
 
   /// Whether these are the same matrices, unchanged.
   [[nodiscard]] bool describes(Mat a, Mat b) const { return identities_ == identify(a, b); }

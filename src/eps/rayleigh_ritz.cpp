@@ -22,6 +22,18 @@ Dense project(Comm comm, Block x, Image image) {
 
 }  // namespace
 
+void normalize(const Pencil& pencil, Block x) {
+  constexpr int panel = 8;
+  Dense weighted;
+  std::vector<double> squares;
+  for (int first = 0; first < x.cols; first += panel) {
+    const Block bx = pencil.weighted(x.columns(first, std::min(panel, x.cols - first)), weighted);
+    for (int j = 0; j < bx.cols; ++j) squares.push_back(realDot(x.columns(first + j, 1), bx.columns(j, 1)));
+  }
+  pencil.comm().sum(squares);
+  for (int j = 0; j < x.cols; ++j) scale(x.columns(j, 1), squares[j] > 0 ? 1 / std::sqrt(squares[j]) : 0);
+}
+
 Block rayleighRitz(const Pencil& pencil, Block x) {
   constexpr double faint = 0.1;  // normalizing a fainter direction would magnify its errors
   const Comm comm = pencil.comm();

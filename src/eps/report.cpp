@@ -51,7 +51,7 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
                            plan.seconds));
   printLine(viewer, format("slices: %d%s", report->slices,
                            report->slices > 1 ? "; the filter shown is the latest" : ""));
-  if (report->design) viewDesign(viewer, *report->design);
+  if (!report->designs.empty()) viewDesign(viewer, report->designs.back());
   viewWork(viewer, *report);
 }
 

@@ -12,9 +12,9 @@ namespace zolo {
 struct Report {
   Plan plan;
   int ranks = 1, count = 0, slices = 0;
-  std::optional<int> estimate;              ///< of the count, when there is no inertia
-  std::vector<Cut> cuts;                    ///< ascending, from the lower end to the upper
-  std::optional<zolotarev::Design> design;  ///< of the latest slice
+  std::optional<int> estimate;             ///< of the count, when there is no inertia
+  std::vector<Cut> cuts;                   ///< ascending, from the lower end to the upper
+  std::vector<zolotarev::Design> designs;  ///< that this rank's group has used
   Work work;
 };
 

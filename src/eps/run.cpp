@@ -1,31 +1,31 @@
 #include "eps/run.h"
 
 #include "eps/merge.h"
+#include "eps/spaces.h"
 #include "filter/estimate.h"
 #include "pencil/definiteness.h"
 #include "petsc/events.h"
 
 namespace zolo {
 
-Run::Run(PetscObject owner, KSP solver, Problem& problem, const Options& options, double a, double b)
-    : site_(problem.site(options.solver != EPS_ZOLO_SOLVER_KSP)),
-      brief_{owner, solver, options, planFactors(*site_, options), inspectMassDiagonal(site_->pencil())},
-      a_(a),
-      b_(b) {
-  certified() ? countByInertia(problem) : countByEstimate();
+Run::Run(PetscObject owner, KSP solver, Problem& problem, const Options& options, Interval interval)
+    : site_(problem.site(!solvesIteratively(problem, options))),
+      brief_{owner, solver, options, {}},
+      interval_(interval) {
+  solvesIteratively(problem, options) ? countByEstimate() : countByInertia(problem);
   solved_ = asked_;
   count_ = asked_.count();
 }
 
 void Run::countByInertia(Problem& problem) {
   const Options& options = brief_.options;
-  Plan& plan = brief_.plan;
-  countingTeams_ = std::make_shared<Teams>(site_, plan.countingTeams);
-  Counter counter(countingTeams_, plan.unpivotedCounts());
-  if (options.check && !problem.singularMass) problem.singularMass = counter.inspectMass();
-  brief_.singularMass = problem.singularMass.value_or(brief_.singularMass);
+  Census census(problem, options);
+  Counter& counter = census.counter;
+  Plan& plan = brief_.plan = census.plan;
+  countingTeams_ = census.teams;
+  brief_.singularMass = census.singularMass;
   if (options.extraction == EPS_ZOLO_EXTRACTION_FILTER) counter.measureGaps();
-  asked_ = enclose(counter, a_, b_, brief_.singularMass);
+  asked_ = enclose(counter, interval_.a, interval_.b, brief_.singularMass);
   if (asked_.count() > 0) {
     planVectors(plan, *site_, options, asked_.count());
     const bool keepWhole = options.gaps && plan.partitions == 1 && asked_.count() <= 4 * plan.sliceCount;
@@ -39,7 +39,9 @@ void Run::countByInertia(Problem& problem) {
 }
 
 void Run::countByEstimate() {
-  asked_ = encloseWithoutCounts(site_->pencil().scales(), a_, b_);
+  brief_.plan = planFactors(*site_, brief_.options);
+  brief_.singularMass = inspectMassDiagonal(site_->pencil());
+  asked_ = encloseWithoutCounts(site_->pencil().scales(), interval_.a, interval_.b);
   formGroup();
   if (asked_.width() > 0)
     asked_.upper.below = estimateCount(group_->filter(), asked_.lower.at, asked_.upper.at);
@@ -85,13 +87,23 @@ void Run::setTolerance(double tolerance) {
 
 void Run::seed(Dense vectors) {
   if (finished_) return;
+  Judge judge(site_->pencil(), tolerance_);
+  Subspace seeds = sortIntoPairs(site_->pencil(), judge, std::move(vectors), asked_);
+  group_->judge().noteMagnitude(judge.largestWanted());
   if (groups_->count() > 1) {
-    Dense copy;
-    inGroups([&] { copy = group_->pencil().layout().allocate(vectors.cols); });
-    groups_->rows().spread<Scalar>(vectors, {0, vectors.cols}, copy);
-    vectors = std::move(copy);
+    const Slice& stretch = group_->sweep().whole();
+    const auto before = [&](double x) {
+      return static_cast<int>(std::count_if(seeds.pairs.begin(), seeds.pairs.end(),
+                                            [&](const Pair& pair) { return pair.value < x; }));
+    };
+    const Range columns{before(stretch.lower.at - stretch.width() / 50),
+                        before(stretch.upper.at + stretch.width() / 50)};
+    Subspace mine{{}, {seeds.pairs.begin() + columns.begin, seeds.pairs.begin() + columns.end}};
+    inGroups([&] { mine.vectors = group_->pencil().layout().allocate(columns.size()); });
+    groups_->rows().spread<Scalar>(seeds.vectors, columns, mine.vectors);
+    seeds = std::move(mine);
   }
-  inGroups([&] { group_->sweep().seed(std::move(vectors)); });
+  inGroups([&] { group_->sweep().seed(std::move(seeds)); });
   collect();
 }
 
@@ -174,11 +186,11 @@ Report Run::report() const {
 
   const std::vector<Cut> inner = groups_->fromEach(group_->sweep().finishedCuts());
   report.slices = std::max(sizeOf(inner), finished_ ? 0 : sizeOf(slices_));
-  report.cuts = {{a_, 0, asked_.lower.below}};
+  report.cuts = {{interval_.a, 0, asked_.lower.below}};
   std::copy_if(inner.begin(), inner.end(), std::back_inserter(report.cuts),
-               [&](const Cut& cut) { return cut.at > a_ && cut.at < b_; });
-  report.cuts.push_back({b_, 0, asked_.lower.below + count_});
-  if (!group_->filter().design().poles.empty()) report.design = group_->filter().design();
+               [&](const Cut& cut) { return cut.at > interval_.a && cut.at < interval_.b; });
+  report.cuts.push_back({interval_.b, 0, asked_.lower.below + count_});
+  report.designs = group_->filter().history();
   return report;
 }
 

@@ -3,15 +3,15 @@
 
 #include <memory>
 
+#include "eps/census.h"
 #include "eps/group.h"
-#include "eps/problem.h"
 
 namespace zolo {
 
 class Run {
  public:
   /// Checks, counts, plans and slices. `owner` lends its options prefix; `solver` is an msgmres KSP.
-  Run(PetscObject owner, KSP solver, Problem& problem, const Options& options, double a, double b);
+  Run(PetscObject owner, KSP solver, Problem& problem, const Options& options, Interval interval);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
   ~Run() = default;
@@ -39,6 +39,8 @@ class Run {
   /// Ends the run, finished or not. Returns the pairs of the interval, whose vectors lead the BV.
   std::vector<Pair> finish();
 
+  /// Done for this solve before the run began.
+  void addWork(const Work& work) { earlierWork_ += work; }
   [[nodiscard]] Report report() const;
 
  private:
@@ -56,7 +58,7 @@ class Run {
 
   std::shared_ptr<Site> site_;
   Brief brief_;
-  double a_, b_;
+  Interval interval_;
   Slice asked_, solved_;  ///< the latter with the ends as they were moved
   std::vector<Slice> slices_;
   std::vector<std::vector<Slice>> shares_;  ///< of each group

@@ -1,16 +1,22 @@
 #include "eps/solver.h"
 
 #include <slepc/private/epsimpl.h>
-#include <slepc/private/stimpl.h>
+
+#include "eps/spaces.h"
 
 namespace zolo {
 namespace {
 
-PetscErrorCode checkFeatures(EPS eps) {
-  PetscFunctionBegin;
-  EPSCheckUnsupported(eps, EPS_FEATURE_BALANCE | EPS_FEATURE_ARBITRARY | EPS_FEATURE_REGION |
-                               EPS_FEATURE_EXTRACTION | EPS_FEATURE_TWOSIDED);
-  PetscFunctionReturn(success);
+std::pair<Mat, Mat> operatorsOf(EPS eps) {
+  PetscInt count = 0;
+  ST st = nullptr;
+  call(EPSGetST(eps, &st));
+  call(STGetNumMatrices(st, &count));
+  if (count == 0)
+    throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no matrices; call EPSSetOperators() first");
+  Mat a = nullptr, b = nullptr;
+  call(EPSGetOperators(eps, &a, &b));
+  return {a, count > 1 ? b : nullptr};
 }
 
 }  // namespace
@@ -25,199 +31,130 @@ KSP Solver::linearSolver() {
   return linearSolver_;
 }
 
-void Solver::checkRequest() const {
-  if (!eps_->ishermitian || (eps_->isgeneralized && !eps_->ispositive)) {
-    throw Error(PETSC_ERR_SUP,
-                "zolo needs a Hermitian definite problem. If this is one, call EPSSetProblemType() with "
-                "EPS_HEP or EPS_GHEP, or pass -eps_hermitian or -eps_gen_hermitian");
+Problem& Solver::problem() {
+  const auto [a, b] = operatorsOf(eps_);
+  if (Comm(PetscObjectComm(asObject(eps_))).any(!problem_ || !problem_->describes(a, b))) {
+    run_.reset();
+    problem_ = std::make_unique<Problem>(a, b, std::move(problem_));
   }
-  if (eps_->inta == 0 && eps_->intb == 0) {
-    throw Error(PETSC_ERR_ARG_WRONGSTATE,
-                "zolo needs an interval: pass -eps_interval a,b or call EPSSetInterval()");
-  }
-  if (!(eps_->inta < eps_->intb)) {
-    throw Error(PETSC_ERR_ARG_WRONG,
-                format("The interval [%g, %g] is not valid; give -eps_interval a,b with a < b", eps_->inta,
-                       eps_->intb));
-  }
-  if (eps_->nds != 0) throw Error(PETSC_ERR_SUP, "zolo does not support a deflation space; remove it");
-  call(checkFeatures(eps_));
+  return *problem_;
 }
 
-/// SLEPc sets up the EPS's own ST after us, which would factorize for nothing and map the values that
-/// monitors see. A zero shift without transform does neither.
-void Solver::bypassTransform() {
-  ST st = eps_->st;
-  STType type = nullptr;
-  call(STGetType(st, &type));
-  if (type != nullptr && (std::string(type) != STSHIFT || st->sigma != 0.0 || !userTransform_)) {
-    userTransform_ = UserTransform{type, st->sigma, st->sigma_set};
+void Solver::takeSpaces() {
+  const Pencil& pencil = problem().pencil();
+  for (Dense* space : {&initial_, &deflation_}) {
+    if (pencil.comm().any(space->rows != pencil.layout().localRows())) *space = {};
   }
-  call(STSetType(st, STSHIFT));
-  call(STSetTransform(st, PETSC_FALSE));
-  st->sigma = 0;
-  st->sigma_set = PETSC_TRUE;
-  st->state = ST_STATE_INITIAL;
+  if (std::optional<Dense> space = host_.takeInitialSpace(pencil.layout())) initial_ = std::move(*space);
+  if (std::optional<Dense> space = host_.takeDeflationSpace(pencil.layout())) deflation_ = std::move(*space);
+  if (deflation_.cols > 0) deflation_ = invariantBasis(pencil, host_.tolerance(), std::move(deflation_));
 }
 
-void Solver::restoreHost() {
-  eps_->categ = EPS_CATEGORY_KRYLOV;
-  if (ncv_.ours < 0) return;
-  ncv_.restore(eps_->ncv);
-  mpd_.restore(eps_->mpd);
-  nev_.restore(eps_->nev);
-  maxIterations_.restore(eps_->max_it);
-  if (!userTransform_) return;
-  call(STSetType(eps_->st, userTransform_->type.c_str()));
-  eps_->st->sigma = userTransform_->shift;
-  eps_->st->sigma_set = userTransform_->shiftSet;
-  eps_->st->state = ST_STATE_INITIAL;
+std::unique_ptr<Run> Solver::createRun(Interval interval) {
+  return std::make_unique<Run>(asObject(eps_), linearSolver(), *problem_, options_, interval);
 }
 
 void Solver::setUp() {
   const MemoryReserve reserve;
   run_.reset();
   report_.reset();
-  checkRequest();
-  Mat a = nullptr, b = nullptr;
-  call(EPSGetOperators(eps_, &a, &b));
-  if (!eps_->isgeneralized) b = nullptr;
-  // EPSSetUp has cut both down to the size of the matrix.
-  ncv_.ours = std::min(ncv_.ours, eps_->n);
-  nev_.ours = std::min(nev_.ours, eps_->n);
-  ncv_.recall(eps_->ncv);
-  mpd_.recall(eps_->mpd);
-  nev_.recall(eps_->nev);
-  maxIterations_.recall(eps_->max_it);
-  options_.basisSize = static_cast<int>(std::max<PetscInt>(ncv_.user, 0));
-
-  if (Comm(PetscObjectComm(asObject(eps_))).any(!problem_ || !problem_->describes(a, b))) {
-    problem_.reset();
-    problem_ = std::make_unique<Problem>(a, b);
+  std::variant<Interval, Selection> request = host_.readRequest();
+  options_.basisSize = host_.userBasisSize();
+  takeSpaces();
+  Work search;
+  if (Selection* selection = std::get_if<Selection>(&request)) {
+    Census census(*problem_, options_);
+    selection->count += deflation_.cols;
+    intervals_ = locate(census.counter, *selection, census.singularMass);
+    search.counts = census.counter.factorizations();
+  } else {
+    intervals_ = {std::get<Interval>(request)};
   }
-  auto run = std::make_unique<Run>(asObject(eps_), linearSolver(), *problem_, options_, endOf(eps_->inta),
-                                   endOf(eps_->intb));
-  bypassTransform();
-  eps_->which = EPS_ALL;
-  if (eps_->tol < 0) eps_->tol = SLEPC_DEFAULT_TOL;
-  eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + run->count() / 8;
-  allocateSolution(run->count(), b);
-  run->begin(eps_->V, tolerance());
-  if (eps_->nini == 0) run->prepare();
+
+  std::unique_ptr<Run> run = createRun(intervals_.front());
+  run->addWork(search);
+  host_.completeSetUp(run->count(), operatorsOf(eps_).second);
+  run->begin(eps_->V, host_.tolerance());
+  if (initial_.cols == 0) run->prepare();  // an initial space may need no filter
   report_ = run->report();
   run_ = std::move(run);
-}
-
-void Solver::allocateSolution(int count, Mat b) {
-  if (eps_->V != nullptr) {
-    PetscInt rows = 0, total = 0, columns = 0;
-    call(BVGetSizes(eps_->V, &rows, &total, &columns));
-    const bool stale = columns > 0 && (rows != eps_->nloc || total != eps_->n);
-    if (Comm(PetscObjectComm(asObject(eps_))).any(stale)) call(BVDestroy(&eps_->V));
-  }
-  if (eps_->V == nullptr) call(EPSGetBV(eps_, &eps_->V));
-  eps_->nev = nev_.ours = count;
-  eps_->ncv = ncv_.ours = std::max<PetscInt>({count, std::abs(eps_->nini), ncv_.user, 1});
-  eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : eps_->ncv;
-  call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));  // V may have grown without them
-  call(EPSAllocateSolution(eps_, 0));
-  call(BVSetMatrix(eps_->V, b, PETSC_FALSE));
-}
-
-Tolerance Solver::tolerance() const {
-  return {eps_->tol, [eps = eps_](double value, double residual) {
-            PetscReal error = 0;
-            call(eps->converged(eps, value, 0, residual, &error, eps->convergedctx));
-            return error;
-          }};
-}
-
-void Solver::useInitialSpace() {
-  if (eps_->nini <= 0) return;
-  Dense vectors = problem_->pencil().layout().allocate(static_cast<int>(eps_->nini));
-  copy(Entries(eps_->V).block().columns(0, vectors.cols), Block(vectors));
-  run_->seed(std::move(vectors));
 }
 
 void Solver::solve() {
   const MemoryReserve reserve;
   if (!run_) setUp();  // an earlier solve failed
   try {
-    run_->setTolerance(eps_->tol);
-    useInitialSpace();
-    eps_->reason = EPS_CONVERGED_ITERATING;
-    // Groups wait for each other after every pass only when someone is watching.
-    const bool watched = eps_->numbermonitors > 0 || eps_->stop == EPS_STOP_USER;
-    const int limit = static_cast<int>(std::min<PetscInt>(eps_->max_it, std::numeric_limits<int>::max()));
-    while (eps_->reason == EPS_CONVERGED_ITERATING && !run_->finished()) {
-      eps_->its += run_->advance(watched, limit);
-      const std::vector<Pair> pairs = run_->progress();
-      const int converged = static_cast<int>(
-          std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); }));
-      monitor(pairs, converged);
-      eps_->reason = verdict(converged);
+    std::vector<Pair> pairs = solveInterval({});
+    if (intervals_.size() > 1 && eps_->reason == EPS_CONVERGED_TOL) {
+      const Report first = *report_;
+      const Dense earlier = problem_->pencil().layout().allocate(sizeOf(pairs));
+      copy(Entries(eps_->V).block().columns(0, earlier.cols), Block(earlier));
+      run_.reset();
+      run_ = createRun(intervals_.back());
+      run_->addWork(first.work);
+      run_->begin(eps_->V, host_.tolerance());
+      const std::vector<Pair> later = solveInterval(earlier);
+      pairs.insert(pairs.begin(), later.begin(), later.end());
+      reserveColumns(eps_->V, sizeOf(pairs));
+      copy(Block(earlier), Entries(eps_->V).block().columns(sizeOf(later), earlier.cols));
+      report_->count += first.count;
+      report_->designs.insert(report_->designs.begin(), first.designs.begin(), first.designs.end());
     }
-    if (run_->finished()) eps_->reason = EPS_CONVERGED_TOL;
-    publish(run_->finish());
+    host_.publish(pairs, report_->count);
   } catch (...) {
     run_.reset();
     throw;
   }
   run_.reset();
+  initial_ = {};
+  deflation_ = {};
 }
 
-void Solver::monitor(const std::vector<Pair>& pairs, int converged) const {
-  if (eps_->numbermonitors == 0) return;
-  // The stock monitors read one entry past the converged pairs.
-  std::vector<Scalar> values(pairs.size() + 1, 0.0), zeros(pairs.size() + 1, 0.0);
-  std::vector<PetscReal> errors(pairs.size() + 1, 0.0);
-  for (int i = 0; i < sizeOf(pairs); ++i) {
-    values[i] = pairs[i].value;
-    errors[i] = pairs[i].error;
+std::vector<Pair> Solver::solveInterval(Block earlier) {
+  run_->setTolerance(eps_->tol);
+  if (initial_.cols > 0) run_->seed(intervals_.size() == 1 ? std::move(initial_) : Dense::copyOf(initial_));
+  // Groups wait for each other after every pass only when someone is watching.
+  const bool watched = eps_->numbermonitors > 0 || eps_->stop == EPS_STOP_USER;
+  const int limit = static_cast<int>(std::min<PetscInt>(eps_->max_it, std::numeric_limits<int>::max()));
+  eps_->reason = EPS_CONVERGED_ITERATING;
+  while (eps_->reason == EPS_CONVERGED_ITERATING && !run_->finished()) {
+    eps_->its += run_->advance(watched, limit);
+    const std::vector<Pair> pairs = run_->progress();
+    host_.monitor(pairs, format("%d of %s%d pairs found", countConverged(pairs),
+                                run_->certified() ? "" : "about ", run_->count()));
+    eps_->reason = verdict(countConverged(pairs));
   }
-  call(EPSMonitor(eps_, eps_->its, converged, values.data(), zeros.data(), errors.data(), sizeOf(pairs)));
-  // -eps_monitor prints the first unconverged pair, and so nothing after a pass that finishes its slice.
-  for (PetscInt k = 0; k < eps_->numbermonitors; ++k) {
-    if (reinterpret_cast<void*>(eps_->monitor[k]) != reinterpret_cast<void*>(EPSMonitorFirst)) continue;
-    call(PetscViewerASCIIPrintf(static_cast<PetscViewerAndFormat*>(eps_->monitorcontext[k])->viewer,
-                                "%3d EPS zolo: %d of %s%d pairs found\n", static_cast<int>(eps_->its),
-                                converged, run_->certified() ? "" : "about ", run_->count()));
+  if (run_->finished()) eps_->reason = EPS_CONVERGED_TOL;
+
+  std::vector<Pair> pairs = run_->finish();
+  report_ = run_->report();
+  report_->count -= sizeOf(pairs);
+  for (const Block basis : {Block(deflation_), earlier}) {
+    if (basis.cols > 0)
+      deflate(problem_->pencil(), host_.tolerance(), basis, Entries(eps_->V).block(), pairs);
   }
+  report_->count += sizeOf(pairs);
+  return pairs;
 }
 
 EPSConvergedReason Solver::verdict(int converged) const {
   // The limit on passes holds for each slice, as it does in Krylov-Schur slicing.
   const PetscInt elsewhere = eps_->its - run_->passesOnSlice();
-  const PetscInt limit = eps_->max_it + std::min(elsewhere, PETSC_MAX_INT - eps_->max_it);
-  // Only the sweep can declare success, so the test is never shown a full count before that.
+  const PetscInt limit =
+      eps_->max_it + std::min(elsewhere, std::numeric_limits<PetscInt>::max() - eps_->max_it);
+  // Only the run can declare success, so the test is never shown a full count before that.
   const PetscInt wanted = run_->finished() ? converged : std::max(run_->count(), converged + 1);
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
   call(eps_->stopping(eps_, eps_->its, limit, converged, wanted, &reason, eps_->stoppingctx));
   return reason > 0 ? EPS_CONVERGED_USER : reason;
 }
 
-void Solver::publish(const std::vector<Pair>& pairs) {
-  report_ = run_->report();
-  eps_->nev = nev_.ours = report_->count;
-  eps_->nconv = sizeOf(pairs);
-  if (eps_->nconv > eps_->ncv) {
-    eps_->ncv = ncv_.ours = eps_->nconv;
-    call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));
-    call(PetscMalloc4(eps_->ncv, &eps_->eigr, eps_->ncv, &eps_->eigi, eps_->ncv, &eps_->errest, eps_->ncv,
-                      &eps_->perm));
-  }
-  for (int i = 0; i < sizeOf(pairs); ++i) {
-    eps_->eigr[i] = pairs[i].value;
-    eps_->eigi[i] = 0;
-    eps_->errest[i] = pairs[i].error;
-    eps_->perm[i] = i;
-  }
-}
-
 void Solver::reset() {
   run_.reset();
   problem_.reset();
   report_.reset();
+  initial_ = {};
+  deflation_ = {};
 }
 
 }  // namespace zolo

@@ -1,10 +1,10 @@
-// The state of an EPS of type "zolo", and its side of SLEPc's contract for setup and solve.
+// The state of an EPS of type "zolo", and its setup and solve.
 #pragma once
 
 #include <memory>
 #include <optional>
-#include <string>
 
+#include "eps/host.h"
 #include "eps/run.h"
 
 namespace zolo {
@@ -14,7 +14,7 @@ class Solver {
   static constexpr const char* typeName = EPSZOLO;
   static constexpr const char* methodName = "EPSZoloState_C";
 
-  explicit Solver(EPS eps) : eps_(eps) {}
+  explicit Solver(EPS eps) : eps_(eps), host_(eps) {}
 
   static void registerType();
 
@@ -22,46 +22,30 @@ class Solver {
   /// For a setter: the next solve sets up again.
   Options& changeOptions();
   [[nodiscard]] const std::optional<Report>& report() const { return report_; }
+  [[nodiscard]] Host& host() { return host_; }
   /// Made on first use.
   KSP linearSolver();
+  /// For the EPS's matrices as they are now.
+  Problem& problem();
 
   void setUp();
   void solve();
   void reset();
-  /// Undoes what setUp changed in the EPS, for the sake of the next type.
-  void restoreHost();
 
  private:
-  /// A setting that SLEPc leaves to the solver when the user gives none. A later setup must not take
-  /// our value for the user's.
-  struct Setting {
-    PetscInt user = -1, ours = -1;
-
-    void recall(PetscInt current) { user = current == ours ? user : current; }
-    void restore(PetscInt& field) const { field = field == ours ? user : field; }
-  };
-
-  struct UserTransform {
-    std::string type;
-    Scalar shift;
-    PetscBool shiftSet;
-  };
-
-  void checkRequest() const;
-  void bypassTransform();
-  void allocateSolution(int count, Mat b);
-  [[nodiscard]] Tolerance tolerance() const;
-  void useInitialSpace();
-  void monitor(const std::vector<Pair>& pairs, int converged) const;
+  void takeSpaces();
+  [[nodiscard]] std::unique_ptr<Run> createRun(Interval interval);
+  /// Its pairs' vectors lead V, and are orthogonal to `earlier`.
+  std::vector<Pair> solveInterval(Block earlier);
   [[nodiscard]] EPSConvergedReason verdict(int converged) const;
-  void publish(const std::vector<Pair>& pairs);
 
   EPS eps_;
+  Host host_;
   Options options_;
-  Setting ncv_, mpd_, maxIterations_, nev_;
-  std::optional<UserTransform> userTransform_;
   OwnedKSP linearSolver_;
   std::unique_ptr<Problem> problem_;
+  Dense initial_, deflation_;  ///< for the next solve
+  std::vector<Interval> intervals_;
   std::unique_ptr<Run> run_;
   std::optional<Report> report_;
 };

@@ -19,18 +19,27 @@ struct Pair {
   [[nodiscard]] double blur() const { return 2 * (rounding + uncertainty); }
 };
 
+inline int countConverged(const std::vector<Pair>& pairs) {
+  return static_cast<int>(
+      std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); }));
+}
+
 /// B-orthonormal Ritz pairs, the converged ones first.
 struct Subspace {
   Dense vectors;
   std::vector<Pair> pairs;
 
   [[nodiscard]] int size() const { return sizeOf(pairs); }
-  [[nodiscard]] int converged() const {
-    return static_cast<int>(
-        std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); }));
-  }
+  [[nodiscard]] int converged() const { return countConverged(pairs); }
   [[nodiscard]] Block locked() const { return vectors.columns(0, converged()); }
   [[nodiscard]] Block unconverged() const { return vectors.columns(converged(), size() - converged()); }
+
+  [[nodiscard]] Subspace select(Comm comm, const std::vector<int>& columns) const {
+    Subspace result;
+    comm.together([&] { result.vectors = selectColumns<Scalar>(vectors, columns); });
+    for (const int j : columns) result.pairs.push_back(pairs[j]);
+    return result;
+  }
 
   /// Moves the pairs that satisfy `first` to the front, in their order; returns how many there are.
   template <class Predicate>

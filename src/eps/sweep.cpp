@@ -25,10 +25,41 @@ void Sweep::prepare() {
   prepared_ = true;
 }
 
-void Sweep::seed(Dense vectors) {
-  if (finished()) return;
-  active_ = extraction_->extract(std::move(vectors), whole_);
-  settle();
+void Sweep::seed(Subspace seeds) {
+  seeds_ = std::move(seeds);
+  seedsTaken_ = 0;
+  while (!finished() && takeSeeds()) settle();
+}
+
+bool Sweep::takeSeeds() {
+  const Slice& slice = slices_.front();
+  const auto above = [&](const Pair& pair) {
+    return pair.value - std::min(pair.blur(), slice.width() / 50) > slice.upper.at;
+  };
+  const auto below = [&](const Pair& pair) {
+    return pair.value + std::min(pair.blur(), slice.width() / 50) < slice.lower.at;
+  };
+  while (seedsTaken_ < seeds_.size() && below(seeds_.pairs[seedsTaken_])) ++seedsTaken_;
+  const int first = seedsTaken_;
+  while (seedsTaken_ < seeds_.size() && !above(seeds_.pairs[seedsTaken_])) ++seedsTaken_;
+  const int count = seedsTaken_ - first;
+  if (count == 0) return false;
+
+  Dense vectors = shop_.pencil().layout().allocate(active_.size() + count);
+  copy(active_.vectors.columns(0, active_.size()), vectors.columns(0, active_.size()));
+  copy(seeds_.vectors.columns(first, count), vectors.columns(active_.size(), count));
+  const auto taken = seeds_.pairs.begin() + first;
+  // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
+  if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
+    active_ = extraction_->extract(std::move(vectors), slice);
+    return true;
+  }
+  active_.vectors = std::move(vectors);
+  for (int k = 0; k < count; ++k) {
+    active_.pairs.push_back(taken[k]);
+    active_.pairs.back().excess = std::max(taken[k].excess, 2.0);
+  }
+  return true;
 }
 
 void Sweep::advance() {
@@ -46,6 +77,7 @@ void Sweep::advance() {
     }
   }
   settle();
+  while (!finished() && takeSeeds()) settle();
 }
 
 void Sweep::improveAccuracy() {
@@ -79,7 +111,7 @@ void Sweep::commit() {
   slices_.pop_front();
 
   // Pairs above the cut are a head start on the slices to come.
-  Subspace rest;
+
   std::vector<int> columns;
   for (const bool converged : {true, false}) {
     for (int j = inside; j < active_.size() && !finished(); ++j) {
@@ -88,11 +120,9 @@ void Sweep::commit() {
           pair.value > whole_.upper.at + pair.blur())
         continue;
       columns.push_back(j);
-      rest.pairs.push_back(pair);
     }
   }
-  shop_.pencil().comm().together([&] { rest.vectors = selectColumns<Scalar>(active_.vectors, columns); });
-  active_ = std::move(rest);
+  active_ = active_.select(shop_.pencil().comm(), columns);
   prepared_ = false;
   gaps_.reset();
   if (extraSlices_ > 0) {

@@ -19,8 +19,8 @@ class Sweep {
 
   /// Factorizes for the slice in hand, if that is still to do.
   void prepare();
-  /// Offers vectors that may be eigenvectors, or near them.
-  void seed(Dense vectors);
+  /// Offers approximate eigenpairs, by ascending value.
+  void seed(Subspace seeds);
   /// One pass.
   void advance();
   /// Ends early, keeping the pairs that have converged.
@@ -55,12 +55,15 @@ class Sweep {
   bool prepared_ = false;
 
  private:
+  /// Adds those of the slice in hand to the active pairs; false if there are none.
+  bool takeSeeds();
   void improveAccuracy();
 
   std::unique_ptr<Extraction> extraction_;
   std::optional<zolotarev::Gaps> gaps_;
   std::vector<Cut> finishedCuts_;
-  int passesOnSlice_ = 0, extraSlices_ = 0;
+  Subspace seeds_;
+  int seedsTaken_ = 0, passesOnSlice_ = 0, extraSlices_ = 0;
 };
 
 /// Goes on until the pairs found equal the inertia count.

@@ -94,6 +94,7 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
     }
     design_ = design_.nudged();
   }
+  history_.push_back(design_);
   MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings();
   settings.shifts.clear();
   settings.weights.clear();

@@ -23,6 +23,7 @@ class Filter {
   /// Factorizes at the design's poles, for solves with a backward error within `accuracy`.
   void setDesign(zolotarev::Design design, double accuracy);
   [[nodiscard]] const zolotarev::Design& design() const { return design_; }
+  [[nodiscard]] const std::vector<zolotarev::Design>& history() const { return history_; }
   [[nodiscard]] InnerOperator& inner() { return inner_; }
   [[nodiscard]] const InnerOperator& inner() const { return inner_; }
 
@@ -43,6 +44,7 @@ class Filter {
   InnerOperator inner_;
   KSP solver_;
   zolotarev::Design design_;
+  std::vector<zolotarev::Design> history_;
   int panel_ = 16;
   double tolerance_ = 1e-12;
   int steps_ = 0, longestRun_ = 0;

@@ -25,13 +25,14 @@ std::shared_ptr<const Structure> orderPencil(const Pencil& pencil, double solves
   return structure;
 }
 
-std::shared_ptr<const supernodal::Analysis> Site::analysis() {
-  if (!analysis_) {
+std::shared_ptr<const supernodal::Analysis> Site::analysis() const {
+  if (!structure_->analysis) {
     const Timed timed(Phase::order);
     const supernodal::Pattern& pattern = pencil_->rows().pattern;
-    analysis_ = std::make_shared<supernodal::Analysis>(pattern, completeOrdering(pattern, structure_->rowAt));
+    structure_->analysis =
+        std::make_shared<supernodal::Analysis>(pattern, completeOrdering(pattern, structure_->rowAt));
   }
-  return analysis_;
+  return structure_->analysis;
 }
 
 Teams::Teams(std::shared_ptr<Site> whole, int count)

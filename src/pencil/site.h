@@ -12,6 +12,7 @@ namespace zolo {
 struct Structure {
   std::vector<int> rowAt;  ///< the elimination order
   double factorEntries = 0, factorFlops = 0;
+  mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< see Site::analysis
 };
 
 /// Orders on the first rank, which gathers the pattern but no values. `solves` is the work expected.
@@ -27,13 +28,12 @@ class Site {
   [[nodiscard]] Comm comm() const { return pencil_->comm(); }
   [[nodiscard]] const std::shared_ptr<const Structure>& structure() const { return structure_; }
   /// For a site of one rank; made on first use.
-  std::shared_ptr<const supernodal::Analysis> analysis();
+  [[nodiscard]] std::shared_ptr<const supernodal::Analysis> analysis() const;
 
  private:
   std::unique_ptr<SplitComm> comm_;
   std::shared_ptr<const Pencil> pencil_;
   std::shared_ptr<const Structure> structure_;
-  std::shared_ptr<const supernodal::Analysis> analysis_;
 };
 
 /// A site's ranks divided into teams of neighbours, each with its own copy of the pencil.

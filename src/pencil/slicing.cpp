@@ -12,6 +12,29 @@ double endMargin(double scale, double end, double width) {
   return std::min({32 * epsilon * scale, 1e-8 * std::abs(end), 1e-4 * width});
 }
 
+/// Beyond it, rounding turns the infinite eigenvalues of a singular B into finite ones.
+double horizonOf(const Scales& scales, bool singularMass) {
+  return (singularMass ? 1e8 : 1e40) * scales.largest;
+}
+
+Slice countEnds(Counter& counter, double a, double b, bool singularMass) {
+  const Scales& scales = counter.pencil().scales();
+  const double horizon = horizonOf(scales, singularMass),
+               scale = singularMass ? scales.typical : scales.largest;
+  std::vector<Cut> ends;
+  for (const int side : {-1, 1}) {
+    const double end = side < 0 ? a : b;
+    if (std::abs(end) < horizon) {
+      ends.push_back({end + side * endMargin(scale, end, b - a), side});
+    } else {
+      ends.push_back({std::copysign(singularMass ? horizon : infinity, end)});
+    }
+  }
+  counter.count(ends);
+  ends[1].below = std::max(ends[1].below, ends[0].below);
+  return {ends[0], ends[1]};
+}
+
 /// Walks from `origin` towards the end in growing strides, and stops where the count is the end's.
 Cut pullIn(Counter& counter, const Cut& end, double origin, double stride) {
   const double side = end.at > origin ? 1 : -1;
@@ -67,8 +90,12 @@ std::vector<Slice> equalWidths(Counter& counter, const Slice& slice, int pieces)
   return result;
 }
 
+double narrowestWidth(const Slice& slice, const Scales& scales) {
+  return 1e3 * roundingUnit * (slice.largestMagnitude() + 1e-6 * scales.typical);
+}
+
 bool tooNarrow(const Slice& slice, const Scales& scales) {
-  return slice.width() <= 1e3 * roundingUnit * (slice.largestMagnitude() + 1e-6 * scales.typical);
+  return slice.width() <= narrowestWidth(slice, scales);
 }
 
 void divideInto(std::vector<Slice>& result, Counter& counter, const Slice& slice, int target, int pieces,
@@ -92,23 +119,18 @@ int nearestBoundary(const std::vector<Slice>& slices, int below) {
 
 }  // namespace
 
+Interval resolvedEnds(const Slice& slice, const Scales& scales) {
+  const double extra = std::max(narrowestWidth(slice, scales) - slice.width(), 0.0) / 2;
+  return {slice.lower.at - extra, slice.upper.at + extra};
+}
+
+int countWithin(Counter& counter, Interval interval, bool singularMass) {
+  return countEnds(counter, interval.a, interval.b, singularMass).count();
+}
+
 Slice enclose(Counter& counter, double a, double b, bool singularMass) {
   const Scales& scales = counter.pencil().scales();
-  // Beyond the horizon, rounding turns the infinite eigenvalues of a singular B into finite ones.
-  const double horizon = (singularMass ? 1e8 : 1e40) * scales.largest;
-  const double scale = singularMass ? scales.typical : scales.largest;
-  std::vector<Cut> ends;
-  for (const int side : {-1, 1}) {
-    const double end = side < 0 ? a : b;
-    if (std::abs(end) < horizon) {
-      ends.push_back({end + side * endMargin(scale, end, b - a), side});
-    } else {
-      ends.push_back({std::copysign(singularMass ? horizon : infinity, end)});
-    }
-  }
-  counter.count(ends);
-  Slice slice{ends[0], ends[1]};
-  slice.upper.below = std::max(slice.upper.below, slice.lower.below);
+  Slice slice = countEnds(counter, a, b, singularMass);
   if (slice.count() == 0) return slice;
 
   if (slice.lower.at < scales.lowest) slice.lower = counter.countAt(scales.lowest, -1);
@@ -116,7 +138,7 @@ Slice enclose(Counter& counter, double a, double b, bool singularMass) {
   const double fromBelow = std::max(slice.lower.at, 0.0);
   if (slice.upper.at > fromBelow)
     slice.upper = pullIn(counter, slice.upper, fromBelow, (2 + offCentre) * scales.typical);
-  if (slice.lower.below == 0 || std::abs(a) >= horizon) {
+  if (slice.lower.below == 0 || std::abs(a) >= horizonOf(scales, singularMass)) {
     const double reach = std::max(std::abs(slice.upper.at), 1e-6 * scales.typical);
     slice.lower = pullIn(counter, slice.lower, slice.upper.at, (1.05 + offCentre) * reach);
   }

@@ -7,6 +7,10 @@
 
 namespace zolo {
 
+struct Interval {
+  double a, b;
+};
+
 struct Slice {
   Cut lower, upper;
   bool cluster = false;  ///< narrowing it did not separate its eigenvalues
@@ -17,9 +21,15 @@ struct Slice {
   [[nodiscard]] double largestMagnitude() const { return std::max(-lower.at, upper.at); }
 };
 
+/// The slice's ends, moved apart if they are within rounding of each other.
+Interval resolvedEnds(const Slice& slice, const Scales& scales);
+
 /// The closed interval [a,b], with eigenvalues within rounding of an end inside. Far or infinite ends are
 /// pulled in to finite points with the same count.
 Slice enclose(Counter& counter, double a, double b, bool singularMass);
+
+/// The count of that slice, without the work of pulling in its ends.
+int countWithin(Counter& counter, Interval interval, bool singularMass);
 
 /// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
 Slice encloseWithoutCounts(const Scales& scales, double a, double b);

@@ -9,6 +9,18 @@
 #error "zolo needs a double-precision PETSc"
 #endif
 
+#if SLEPC_VERSION_GE(3, 22, 0)
+#define ZOLO_EPS_CHECK_NOT_STRUCTURED(eps) EPSCheckNotStructured(eps)
+#else
+#define ZOLO_EPS_CHECK_NOT_STRUCTURED(eps) (void)(eps)
+#endif
+
+#if SLEPC_VERSION_GE(3, 23, 0)
+#define ZOLO_EPS_FEATURE_THRESHOLD EPS_FEATURE_THRESHOLD
+#else
+#define ZOLO_EPS_FEATURE_THRESHOLD 0
+#endif
+
 namespace zolo {
 
 using Scalar = PetscScalar;
@@ -24,6 +36,12 @@ inline constexpr PetscErrorCode success = static_cast<PetscErrorCode>(0);
 using OptionItems = PetscOptionItems;
 #else
 using OptionItems = PetscOptionItems*;
+#endif
+
+#if PETSC_VERSION_GE(3, 24, 0)
+using ShellOperation = PetscErrorCodeFn*;
+#else
+using ShellOperation = void (*)();
 #endif
 
 /// Between the columns of BVGetArray.

@@ -32,6 +32,7 @@ class Handle {
 
   operator T() const { return raw_; }
   [[nodiscard]] T get() const { return raw_; }
+  [[nodiscard]] T release() { return std::exchange(raw_, nullptr); }
   /// For XxxCreate(..., handle.out()).
   T* out() {
     (void)Destroy(&raw_);

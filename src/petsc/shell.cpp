@@ -38,14 +38,13 @@ Block blockOf(const Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride)
 }  // namespace
 
 OwnedMat createShell(const Layout& layout, BlockOperator apply) {
-  using Callback = void (*)();
   auto context = std::make_unique<BlockOperator>(std::move(apply));
   OwnedMat shell;
   call(MatCreateShell(layout.comm(), layout.localRows(), layout.localRows(), layout.total(), layout.total(),
                       context.get(), shell.out()));
-  call(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<Callback>(destroyShell)));
+  call(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<ShellOperation>(destroyShell)));
   (void)context.release();  // the shell owns it now
-  call(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<Callback>(multiplyVector)));
+  call(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<ShellOperation>(multiplyVector)));
   call(MatShellSetMatProductOperation(shell, MATPRODUCT_AB, nullptr, multiplyDense, nullptr, MATDENSE,
                                       MATDENSE));
   call(PetscObjectComposeFunction(asObject(shell.get()), "ZoloMultiplyBlock_C", multiplyDense));
@@ -96,6 +95,12 @@ void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Ve
     action(from, to);
     copy(Entries(to, Access::read).block(), y.columns(j, 1));
   }
+}
+
+void reserveColumns(BV basis, int columns) {
+  PetscInt capacity = 0;
+  call(BVGetSizes(basis, nullptr, nullptr, &capacity));
+  if (columns > capacity) call(BVResize(basis, columns, PETSC_TRUE));
 }
 
 Entries::Entries(Vec vector, Access access) {

@@ -35,6 +35,9 @@ OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
                    const std::vector<PetscInt>& columns, const std::vector<Scalar>& values,
                    int blockSize = 1);
 
+/// Enlarges the BV, with its contents, if it has fewer columns.
+void reserveColumns(BV basis, int columns);
+
 /// Borrows the local entries of a vector or of a dense matrix.
 class Entries {
  public:

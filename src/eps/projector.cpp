@@ -1,0 +1,35 @@
+#include "eps/projector.h"
+
+#include "filter/filter.h"
+#include "filter/gaps.h"
+
+namespace zolo {
+
+OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& options, Interval interval,
+                         double tolerance) {
+  Census census(problem, options);
+  census.counter.measureGaps();
+  const Slice slice = enclose(census.counter, interval.a, interval.b, census.singularMass);
+  const Layout& layout = problem.pencil().layout();
+  if (slice.count() == 0)
+    return createShell(layout, [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); });
+  const zolotarev::Gaps gaps = options.gaps ? *options.gaps : estimateGaps(census.counter, slice);
+  census.counter.release();
+
+  struct Parts {
+    OwnedKSP solver;
+    std::optional<Filter> filter;
+  };
+  const auto parts = std::make_shared<Parts>();
+  parts->solver = Filter::createSolver(owner, layout.comm());
+  Filter::readSolverOptions(owner, parts->solver);
+  const auto teams =
+      std::make_shared<Teams>(problem.site(true), census.plan.teamsAmong(layout.comm().size()));
+  Filter& filter = parts->filter.emplace(owner, parts->solver, teams, census.plan.backend);
+  filter.setDesign(composeFilter(gaps, std::max(tolerance / 2, epsilon), options.orders), 1e-13);
+  filter.configure(16, std::max(tolerance / 100, epsilon));
+  return createShell(layout,
+                     [parts](Operand operand, Block y) { multiply(parts->filter->shell(), operand, y); });
+}
+
+}  // namespace zolo
