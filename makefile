@@ -3,6 +3,7 @@
 #   make            the plugin and zolo-eigs, in build/real and build/complex
 #   make demo       solve the paper's 3D Hamiltonian
 #   make check      run the tests
+#   make install    to PREFIX, by default /usr/local; make package builds a .deb
 #   make sanitize   run them under AddressSanitizer and UBSan
 #   make bench      compare with SLEPc's solvers; make paper reproduces the paper; both write to build/figures
 #   make lint       check formatting and run the linters
@@ -12,6 +13,8 @@
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BUILD ?= build
 CMAKE_FLAGS ?=
+PREFIX ?= /usr/local
+PACKAGE_DIR ?= $(BUILD)
 
 PACKAGES = g++ cmake ninja-build pkg-config libmetis-dev libsuitesparse-dev zlib1g-dev
 ifdef SLEPC_DIR
@@ -22,15 +25,15 @@ else
   PACKAGES += libslepc-real-dev libslepc-complex-dev libmumps-dev libsuperlu-dist-dev libopenblas-dev
   SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
 endif
-TEST_PACKAGES = libgtest-dev
-LINT_PACKAGES = clang-format clang-tidy shellcheck
+TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran python3-slepc4py-real python3-slepc4py-complex)
+LINT_PACKAGES = clang-format clang-tidy shellcheck flake8 mypy
 
 # In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.
 AGAIN = $(MAKE) --no-print-directory
 FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all demo check sanitize lint bench paper clean run-demo run-tests
+.PHONY: all demo check install package sanitize lint bench paper clean run-demo run-tests
 .NOTPARALLEL:
 
 all: $(addprefix build-,$(SCALARS))
@@ -56,6 +59,14 @@ check:
 	@$(AGAIN) run-tests CMAKE_FLAGS="-DZOLO_TESTS=ON $(CMAKE_FLAGS)"
 
 run-tests: all $(addprefix test-,$(SCALARS))
+
+install: all
+	@for scalar in $(SCALARS); do cmake --install $(BUILD)/$$scalar --prefix "$(abspath $(PREFIX))" || exit; done
+
+package:
+	rm -rf $(PACKAGE_DIR)/stage
+	@DESTDIR=$(abspath $(PACKAGE_DIR))/stage $(AGAIN) install PREFIX=/usr
+	share/make-package $(PACKAGE_DIR)/stage $(PACKAGE_DIR)
 
 sanitize:
 	@$(AGAIN) check BUILD=$(BUILD)/sanitize CMAKE_FLAGS="-DZOLO_SANITIZE=ON -DCMAKE_BUILD_TYPE=None $(CMAKE_FLAGS)"

@@ -32,8 +32,23 @@ set(environment
 
 add_test(NAME serial COMMAND serial-tests)
 set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+# Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
+set(filter_3 --gtest_filter=Property*:Partitions*:Poles*:Refusal*:Failure*:Paths/Hard.Tiny*)
 foreach(ranks 1 2 3)
-  add_test(NAME solver-${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump)
-  set_tests_properties(solver-${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 900
+  add_test(NAME solver-${ranks}
+           COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump ${filter_${ranks}})
+  set_tests_properties(solver-${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 600
                        FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
 endforeach()
+
+# These use both of Debian's builds, so the real one runs them for both.
+if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)
+  get_filename_component(builds ${PROJECT_BINARY_DIR} DIRECTORY)
+  foreach(mode readme package fetch)
+    add_test(NAME ${mode} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/adoption.sh ${mode} ${PROJECT_SOURCE_DIR} ${builds})
+    set_tests_properties(${mode} PROPERTIES ENVIRONMENT "${environment}" RUN_SERIAL ON TIMEOUT 600)
+  endforeach()
+  if(NOT EXISTS ${PROJECT_SOURCE_DIR}/.git)
+    set_tests_properties(fetch PROPERTIES DISABLED ON)
+  endif()
+endif()

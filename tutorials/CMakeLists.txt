@@ -1,4 +1,5 @@
-foreach(name hamiltonian matrix_free)
-  add_executable(${name} ${name}.c)
+foreach(source hamiltonian.c matrix_free.c modal.cpp scf.c)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE zolo::zolo m)
 endforeach()

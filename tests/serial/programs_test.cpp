@@ -86,6 +86,19 @@ TEST_F(Tutorial, MatrixFree) {
   EXPECT_CONTAINS(output, "not certified");
 }
 
+TEST_F(Tutorial, ModalAnalysisMatchesBeamTheory) {
+  const auto [status, output] = run(onTwoRanks + bin + "modal -hertz 100");
+  EXPECT_EQ(status, 0);
+  // 4.7300^2 and 7.8532^2 times sqrt(E I / (rho A)) / (2 pi L^2)
+  EXPECT_EQ(output, "mode 1:     0.0 Hz\nmode 2:     0.0 Hz\nmode 3:    26.6 Hz\nmode 4:    73.3 Hz\n");
+}
+
+TEST_F(Tutorial, SelfConsistentField) {
+  const auto [status, output] = run(bin + "scf -n 24 -electrons 11");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "Self-consistent");
+}
+
 class Eigs : public Scratch {
  protected:
   void SetUp() override {
@@ -124,10 +137,54 @@ TEST_F(Eigs, SolvesAComplexFileInEitherBuild) {
   expectValues({-5, 5});
 }
 
+TEST_F(Eigs, CountsAndSelects) {
+  EXPECT_EQ(eigs("-count A.mtx -eps_interval 2,9").output, "2\n");
+  EXPECT_EQ(eigs("A.mtx -eps_nev 3 -values values").status, 0);
+  expectValues({2 - std::sqrt(2.0), 2, 2 + std::sqrt(2.0)});
+}
+
+TEST_F(Eigs, WritesVectorsAndAPicture) {
+  EXPECT_EQ(
+      run(onTwoRanks + bin + "zolo-eigs A.mtx B.mtx -eps_interval 0.9,1.1 -vectors x.mtx -plot filter.svg")
+          .status,
+      0);
+  std::istringstream file(read("x.mtx"));
+  std::string banner;
+  std::getline(file, banner);
+  EXPECT_CONTAINS(banner, "%%MatrixMarket matrix array");
+  const std::vector<double> numbers{std::istream_iterator<double>(file), {}};
+  ASSERT_EQ(numbers.size(), 2U + 3 * doublesIn<Scalar>);
+  EXPECT_NEAR(std::abs(numbers[2]), 0.5, 1e-14);
+  EXPECT_NEAR(numbers[2 + 2 * doublesIn<Scalar>], -numbers[2], 1e-14);
+  EXPECT_CONTAINS(read("filter.svg"), "The filter over 1 eigenvalues");
+  EXPECT_CONTAINS(read("filter.svg"), "<polyline");
+
+  EXPECT_EQ(eigs("A.mtx -eps_interval 0,9 -vectors x.bin").status, 0);
+  EXPECT_EQ(read("x.bin").size(), 3 * (2 * sizeof(PetscInt) + 3 * sizeof(Scalar)));
+}
+
+TEST_F(Eigs, OnlyACompleteAnswerHasStatusZero) {
+  std::string identity = "%%MatrixMarket matrix coordinate pattern general\n200 200 200\n";
+  for (int i = 1; i <= 200; ++i) identity += std::to_string(i) + " " + std::to_string(i) + "\n";
+  write("I.mtx", identity);
+  const Outcome stopped = eigs("I.mtx -eps_interval 0,2 -eps_max_it 1"),
+                uncertified = eigs("A.mtx -eps_interval 0,9 -eps_zolo_solver ksp");
+  EXPECT_EQ(std::pair(stopped.status, uncertified.status), std::pair(1, 1));
+  EXPECT_CONTAINS(stopped.output, "of 200 eigenvalues");
+  EXPECT_CONTAINS(uncertified.output, "NOT CERTIFIED: 3 eigenvalues");
+}
+
+TEST_F(Eigs, ShowsProgressOnATerminalOnly) {
+  EXPECT_CONTAINS(run("script -qec '" + bin + "zolo-eigs A.mtx -eps_interval 0,9' /dev/null").output,
+                  "3 of 3 eigenvalues found");
+  EXPECT_EQ(eigs("A.mtx -eps_interval 0,9").output.find("found"), std::string::npos);
+}
+
 TEST_F(Eigs, ErrorsAreOneLineAndStatusTwo) {
   write("N.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n2 1 3\n");
   for (const auto& [arguments, message] : std::vector<std::pair<std::string, std::string>>{
            {"-eps_interval 0,1", "give one or two matrix files"},
+           {"A.mtx", "say which eigenvalues you want"},
            {"absent.mtx -eps_interval 0,1", "absent.mtx: cannot be opened"},
            {"N.mtx -eps_interval 0,1", "A is not Hermitian"},
            {"A.mtx N.mtx -eps_interval 0,1", "A and B must be the same size"},

@@ -15,6 +15,7 @@ PetscErrorCode initialize(int& argc, char**& argv) {
   const __lsan::ScopedDisabler ignoreLeaks;
 #endif
   PetscCall(SlepcInitialize(&argc, &argv, nullptr, nullptr));
+  PetscCall(PetscLogDefaultBegin());
   return EPSZoloRegister();
 }
 

@@ -1,0 +1,17 @@
+# find_package(zolo) defines zolo::real and zolo::complex, as far as they are installed. Each brings its SLEPc.
+include(CMakeFindDependencyMacro)
+find_dependency(PkgConfig)
+
+foreach(zolo_scalar real complex)
+  get_filename_component(zolo_pc "${CMAKE_CURRENT_LIST_DIR}/../../pkgconfig/zolo-${zolo_scalar}.pc" ABSOLUTE)
+  if(EXISTS "${zolo_pc}" AND NOT TARGET zolo::${zolo_scalar})
+    pkg_check_modules(ZOLO_${zolo_scalar} REQUIRED QUIET IMPORTED_TARGET GLOBAL "${zolo_pc}")
+    add_library(zolo::${zolo_scalar} ALIAS PkgConfig::ZOLO_${zolo_scalar})
+  endif()
+  if(TARGET zolo::${zolo_scalar})
+    set(zolo_${zolo_scalar}_FOUND TRUE)
+  elseif(zolo_FIND_REQUIRED_${zolo_scalar})
+    set(zolo_FOUND FALSE)
+    set(zolo_NOT_FOUND_MESSAGE "The ${zolo_scalar} build of zolo is not installed.")
+  endif()
+endforeach()

@@ -1,0 +1,129 @@
+! The calls of slepcepszolo.h for Fortran. Compile this file with your program.
+! They are functions that return the error code, and take a PETSc object as its component v:
+!
+!   ierr = EPSZoloSetBlockSize(eps%v, size)
+#include <petsc/finclude/petscsys.h>
+module slepcepszolo
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  character(len=*), parameter :: EPSZOLO = "zolo"
+
+  enum, bind(C)
+    enumerator :: EPS_ZOLO_EXTRACTION_KRYLOV, EPS_ZOLO_EXTRACTION_FILTER
+  end enum
+
+  enum, bind(C)
+    enumerator :: EPS_ZOLO_SOLVER_AUTO, EPS_ZOLO_SOLVER_SUPERNODAL, EPS_ZOLO_SOLVER_MUMPS
+    enumerator :: EPS_ZOLO_SOLVER_SUPERLU_DIST, EPS_ZOLO_SOLVER_KSP
+  end enum
+
+  interface
+    integer(c_int) function EPSZoloRegister() bind(C, name="EPSZoloRegister")
+      import
+    end function
+
+    integer(c_int) function EPSZoloSetOrder(eps, inner, outer) bind(C, name="EPSZoloSetOrder")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: inner, outer
+    end function
+
+    integer(c_int) function EPSZoloGetOrder(eps, inner, outer) bind(C, name="EPSZoloGetOrder")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: inner, outer
+    end function
+
+    integer(c_int) function EPSZoloSetGaps(eps, aminus, aplus, bminus, bplus) bind(C, name="EPSZoloSetGaps")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, value :: aminus, aplus, bminus, bplus
+    end function
+
+    integer(c_int) function EPSZoloGetGaps(eps, aminus, aplus, bminus, bplus) bind(C, name="EPSZoloGetGaps")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, intent(out) :: aminus, aplus, bminus, bplus
+    end function
+
+    integer(c_int) function EPSZoloSetExtraction(eps, extraction) bind(C, name="EPSZoloSetExtraction")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), value :: extraction
+    end function
+
+    integer(c_int) function EPSZoloGetExtraction(eps, extraction) bind(C, name="EPSZoloGetExtraction")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), intent(out) :: extraction
+    end function
+
+    integer(c_int) function EPSZoloSetBlockSize(eps, size) bind(C, name="EPSZoloSetBlockSize")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: size
+    end function
+
+    integer(c_int) function EPSZoloGetBlockSize(eps, size) bind(C, name="EPSZoloGetBlockSize")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: size
+    end function
+
+    integer(c_int) function EPSZoloSetSolver(eps, solver) bind(C, name="EPSZoloSetSolver")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), value :: solver
+    end function
+
+    integer(c_int) function EPSZoloGetSolver(eps, solver) bind(C, name="EPSZoloGetSolver")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), intent(out) :: solver
+    end function
+
+    integer(c_int) function EPSZoloSetPartitions(eps, partitions) bind(C, name="EPSZoloSetPartitions")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: partitions
+    end function
+
+    integer(c_int) function EPSZoloGetPartitions(eps, partitions) bind(C, name="EPSZoloGetPartitions")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: partitions
+    end function
+
+    integer(c_int) function EPSZoloSetMemory(eps, megabytes) bind(C, name="EPSZoloSetMemory")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, value :: megabytes
+    end function
+
+    integer(c_int) function EPSZoloGetMemory(eps, megabytes) bind(C, name="EPSZoloGetMemory")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, intent(out) :: megabytes
+    end function
+
+    integer(c_int) function EPSZoloCount(eps, a, b, count) bind(C, name="EPSZoloCount")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, value :: a, b
+      PetscInt, intent(out) :: count
+    end function
+
+    integer(c_int) function EPSZoloCreateProjector(eps, projector) bind(C, name="EPSZoloCreateProjector")
+      import
+      PetscFortranAddr, value :: eps
+      PetscFortranAddr, intent(out) :: projector
+    end function
+
+    integer(c_int) function EPSZoloGetStatistics(eps, factorizations, steps, solves) bind(C, name="EPSZoloGetStatistics")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: factorizations, steps, solves
+    end function
+  end interface
+end module

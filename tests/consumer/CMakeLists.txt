@@ -1,0 +1,15 @@
+# A project outside zolo that uses it: installed, or fetched when ZOLO_URL is set.
+cmake_minimum_required(VERSION 3.20)
+project(consumer C)
+
+add_executable(program program.c)
+if(ZOLO_URL)
+  include(FetchContent)
+  set(ZOLO_SCALAR real CACHE STRING "")
+  FetchContent_Declare(zolo GIT_REPOSITORY ${ZOLO_URL} GIT_TAG ${ZOLO_TAG})
+  FetchContent_MakeAvailable(zolo)
+  target_link_libraries(program PRIVATE zolo::zolo m)
+else()
+  find_package(zolo REQUIRED COMPONENTS complex)
+  target_link_libraries(program PRIVATE zolo::complex m)
+endif()
