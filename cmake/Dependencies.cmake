@@ -32,6 +32,11 @@ add_library(zolo_slepc INTERFACE)
 target_link_libraries(zolo_slepc INTERFACE PkgConfig::SLEPC MPI::MPI_C)
 target_compile_definitions(zolo_slepc INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
+file(READ ${petsc_conf}/petscconf.h petsc_configuration)
+if(NOT petsc_configuration MATCHES "PETSC_FUNCTION_NAME_CXX")  # it was configured without a C++ compiler
+  target_compile_definitions(zolo_slepc INTERFACE PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict)
+endif()
+
 add_library(zolo_solvers INTERFACE)
 
 # Looks beside PETSc first, so that a library that it built for itself is the one we use too.
@@ -52,7 +57,6 @@ zolo_require(metis.h libmetis-dev metis)
 zolo_require(amd.h libsuitesparse-dev amd)
 
 # A back end's libraries are the ones that PETSc links, under the names and folders that it gives them.
-file(READ ${petsc_conf}/petscconf.h petsc_configuration)
 function(zolo_back_end feature name header)
   option(ZOLO_WITH_${feature} "Use ${name} if PETSc has it" ON)
   string(MAKE_C_IDENTIFIER ${header} id)

@@ -36,7 +36,7 @@ set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
 set(filter_3 --gtest_filter=Property*:Partitions*:Poles*:Refusal*:Failure*:Paths/Hard.Tiny*)
 foreach(ranks 1 2 3)
   add_test(NAME solver-${ranks}
-           COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump ${filter_${ranks}})
+           COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> --gtest_brief=1 --gtest_color=no -malloc_dump ${filter_${ranks}})
   set_tests_properties(solver-${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 600
                        FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
 endforeach()

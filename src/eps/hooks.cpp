@@ -140,7 +140,10 @@ PetscErrorCode create(EPS eps) {
     eps->ops->solve = [](EPS self) { return guarded([&] { State::of(self).solve(); }, "EPSSolve_Zolo"); };
     eps->ops->reset = [](EPS self) { return guarded([&] { State::of(self).reset(); }, "EPSReset_Zolo"); };
     eps->ops->setfromoptions = [](EPS self, OptionItems items) {
-      return guarded([&] { setFromOptions(self, items); }, "EPSSetFromOptions_Zolo");
+      const PetscErrorCode code = guarded([&] { setFromOptions(self, items); }, "EPSSetFromOptions_Zolo");
+      if (code != success)
+        (void)PetscOptionsEnd_Private(items);  // the caller returns without it, and would leak
+      return code;
     };
     eps->ops->setupsort = Host::setUpSort;
     eps->ops->view = view;

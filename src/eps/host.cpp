@@ -25,7 +25,8 @@ std::optional<Dense> takeSpace(const Layout& layout, PetscInt& count, Vec*& vect
     fits = fits && entries.block().rows == result.rows;
     if (fits) copy(entries.block(), result.columns(j, 1));
   }
-  call(SlepcBasisDestroy_Private(&count, &vectors));
+  for (; count < 0; ++count) call(VecDestroy(&vectors[-count - 1]));
+  call(PetscFree(vectors));
   if (layout.comm().any(!fits)) {
     throw Error(PETSC_ERR_ARG_SIZ,
                 "An initial or deflation vector does not have the layout of A; make it with MatCreateVecs()");

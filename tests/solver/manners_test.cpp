@@ -158,6 +158,7 @@ TEST(LifeCycle, LeavesTheEpsFitForKrylovSchur) {
   EXPECT_CONTAINS(trial.view(), "sinvert");
   EXPECT_CONTAINS(trial.view(), "number of eigenvalues (nev): 1\n");
   call(EPSSetType(eps, EPSZOLO));
+  call(EPSSetWhichEigenpairs(eps, EPS_ALL));
   trial.expectSolves(within(grid, 1, 2));
 }
 
