@@ -26,6 +26,7 @@ install(CODE "
 list(TRANSFORM MPI_C_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE mpi_includes)
 list(TRANSFORM SLEPC_LIBRARY_DIRS PREPEND -Wl,-rpath, OUTPUT_VARIABLE slepc_rpaths)
 string(JOIN " " compile_flags ${SLEPC_CFLAGS} ${mpi_includes} -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX)
-string(JOIN " " link_flags ${slepc_rpaths} ${SLEPC_LDFLAGS} ${MPI_C_LIBRARIES})
+list(TRANSFORM MPI_C_LIBRARIES REPLACE "^(.*)/lib([^/]*)\\.(so|a|dylib)$" "-L\\1 -l\\2" OUTPUT_VARIABLE mpi_libraries)
+string(JOIN " " link_flags ${slepc_rpaths} ${SLEPC_LDFLAGS} ${mpi_libraries})
 configure_file(cmake/zolo.pc.in zolo-${scalar}.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/zolo-${scalar}.pc DESTINATION lib/pkgconfig)

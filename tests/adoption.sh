@@ -42,7 +42,7 @@ readme() {
 from_python() {
   local modules=lib/python3/dist-packages
   PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=$2:/usr/lib/petscdir/petsc-$1/$modules:/usr/lib/slepcdir/slepc-$1/$modules \
-    expect "1.24093  error" /usr/bin/python3 membrane.py
+    expect "1.24413  error" /usr/bin/python3 membrane.py
 }
 
 package() {

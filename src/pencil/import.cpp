@@ -57,8 +57,11 @@ class Source {
   Source(const Layout& layout, Mat matrix, const char* name) : name_(name), matrix_(matrix) {
     if (matrix == nullptr) return;
     if (!hasType(matrix, MATSEQAIJ, MATMPIAIJ)) {
-      OwnedMat duplicate;  // converting a parallel BAIJ matrix takes it apart and assembles it again
-      call(MatDuplicate(matrix, MAT_COPY_VALUES, duplicate.out()));
+      // Converting a parallel BAIJ matrix takes it apart and assembles it again, so a duplicate is converted.
+      // That of an SBAIJ matrix would forget that it is Hermitian.
+      OwnedMat duplicate = OwnedMat::share(matrix);
+      if (!hasType(matrix, MATSEQSBAIJ, MATMPISBAIJ))
+        call(MatDuplicate(matrix, MAT_COPY_VALUES, duplicate.out()));
       call(MatConvert(duplicate, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
       matrix_ = converted_;
     }
