@@ -50,7 +50,10 @@ void Judge::measure(Block x, std::vector<Norms>& result) {
 
 Pair Judge::verdict(const Norms& norms) const {
   const Scales& scales = pencil_.scales();
-  const double tol = tolerance_.value, slack = lenient_ ? lenientFactor : 1;
+  // In mixed units a residual can be at rounding level in the norm alone, and more work will still lower it.
+  const double weighted = norms.weightedResidual / (weightedRoundingLevel * norms.weightedX);
+  const double tol = tolerance_.value,
+               slack = lenient_ && weighted <= squared(lenientFactor) ? lenientFactor : 1;
   Pair pair;
   pair.value = norms.value;
   pair.rounding = roundingUnit * squared(norms.weightedX);
@@ -63,8 +66,7 @@ Pair Judge::verdict(const Norms& norms) const {
   const double byTests = std::max(paper, pair.error / tol), byRounding = backward / (slack * roundingLevel);
   // Both are blind to rows of small entries, so the residual must be small in row weights as well.
   const double byWeights =
-      std::min(ratio(pair.uncertainty, 1e3 * tol * largestWanted_),
-               norms.weightedResidual / (squared(slack) * weightedRoundingLevel * norms.weightedX));
+      std::min(ratio(pair.uncertainty, 1e3 * tol * largestWanted_), weighted / squared(slack));
   pair.excess = std::max(std::fmin(byTests, byRounding), byWeights);
   if (std::isnan(pair.excess) || !std::isfinite(norms.residual)) pair.excess = infinity;
   if (pair.converged() && !(pair.error <= tol)) pair.error = backward;

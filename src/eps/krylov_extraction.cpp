@@ -44,19 +44,11 @@ class KrylovExtraction : public Extraction {
     const bool warm = !widen_ && 10 * task.window.count(active, false) >= 9 * missing;
     const Dense start = startingPanel(width, warm ? width : width - width / 4, task, active);
     Pass pass{task, active, width, missing};
-    // A wide panel is for multiple eigenvalues, which converge in few steps.
-    const bool wide = width > shop().plan.blockSize;
-    pass.nextCheck =
-        wide ? 3 * width : static_cast<int>((warm ? 1.1 : 1.6) * missing) + (warm ? 1 : 3) * width;
-    pass.nextCheck += width * (checkStride(pass.nextCheck, width) - 1);
-    const int capacity =
-        std::min(shop().plan.basisLimit, !task.counted ? 4 * typicalBasis(task.wanted, width) + 64 * width
-                                         : wide        ? 16 * width + 256
-                                                       : 2 * typicalBasis(missing, width) + 16 * width);
+    pass.nextCheck = firstCheck(missing, width, warm);
     // Drift pays in a long first pass; the odd cases keep every digit.
     const bool mayDrift = !widen_ && !shop().purify && task.counted && width > 2 &&
                           2 * typicalBasis(missing, width) < pencil().size();
-    shop().filter.explore(start, active.locked(), capacity, mayDrift,
+    shop().filter.explore(start, active.locked(), capacity(task, missing, width), mayDrift,
                           [&](const Arnoldi& arnoldi) { return observe(pass, arnoldi); });
     widen_ = true;
     if (!pass.result) return Shortfall::exhausted;  // the locked vectors span everything
@@ -86,6 +78,23 @@ class KrylovExtraction : public Extraction {
     const int forCopies = std::min({roundUp(missing + 2, 8), widestPanel, plan.basisLimit / 12});
     return std::max(
         1, std::min(widen_ ? std::max(plan.blockSize, forCopies) : plan.blockSize, pencil().size() - locked));
+  }
+
+  /// A wide panel is for multiple eigenvalues, which converge in few steps.
+  [[nodiscard]] bool isWide(int width) const { return width > shop().plan.blockSize; }
+
+  /// The basis size before which the pairs are unlikely to have converged.
+  [[nodiscard]] int firstCheck(int missing, int width, bool warm) const {
+    const int cold = static_cast<int>(1.6 * missing) + 3 * width;
+    const int size = isWide(width) ? 3 * width : warm ? static_cast<int>(1.1 * missing) + width : cold;
+    return size + width * (checkStride(size, width) - 1);
+  }
+
+  /// The basis size at which a pass has failed.
+  [[nodiscard]] int capacity(const Task& task, int missing, int width) const {
+    const int counted = 16 * width + (isWide(width) ? 256 : 2 * typicalBasis(missing, width));
+    return std::min(shop().plan.basisLimit,
+                    task.counted ? counted : 4 * typicalBasis(task.wanted, width) + 64 * width);
   }
 
   /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing. The

@@ -142,6 +142,8 @@ void check(const Generator& sample) {
                        << " planted";
 }
 
+TEST(Property, AClusterInMixedUnitsWithAHiddenNullSpace) { check(Generator(20862)); }
+
 TEST(Property, RandomPencilsMatchDenseLapack) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? 150 : 40, first = PetscInt{1000} * ranks;
