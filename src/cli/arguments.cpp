@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <regex>
 
 #include "cli/matrix_file.h"
 
@@ -17,11 +16,19 @@ bool isOption(const std::string& word) {
          word.rfind("-inf,", 0) != 0;
 }
 
+/// A colon marks a viewer, as in ascii:out.mtx.
+bool namesMatrixMarketFile(std::string word) {
+  for (char& c : word) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  std::filesystem::path path = word;
+  if (path.extension() == ".gz") path.replace_extension();
+  return path.extension() == ".mtx" && word.find(':') == std::string::npos;
+}
+
 /// PETSc gives every option the word after it, even one that takes no value.
 bool isValueOf(const std::string& option, const std::string& word) {
   if (!isOption(option) || option == "-count") return false;
   const bool namesOutput = option == "-values" || option == "-vectors";
-  return namesOutput || !std::regex_search(word, std::regex(R"(^[^:]*\.mtx(\.gz)?$)", std::regex::icase));
+  return namesOutput || !namesMatrixMarketFile(word);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #include <slepc/private/epsimpl.h>
 
 #include <array>
+#include <cstring>
 
 #include "eps/solver.h"
 
@@ -45,7 +46,11 @@ int indexOf(const char* name, const char* const* choices, const char* option, co
   call(PetscEnumFind(choices, name, &choice, &known));
   if (!known)
     throw Error(PETSC_ERR_ARG_UNKNOWN_TYPE, format("%s has no choice '%s'. %s", option, name, help));
-  return static_cast<int>(choice);
+  int index = 0;
+  static_assert(sizeof index == sizeof choice);
+  std::memcpy(&index, &choice,
+              sizeof index);  // PetscEnum has one enumerator, so loading any other is undefined
+  return index;
 }
 
 /// Reads one option, and passes it to its public setter if it is given.

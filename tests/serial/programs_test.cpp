@@ -17,8 +17,9 @@ using Plugin = Scratch;
 using Tutorial = Scratch;
 
 TEST_F(Plugin, ServesAnUnmodifiedProgramWithoutLeaks) {
+  const std::string program = bin + withPlugin + "-malloc_dump -eps_converged_reason";
   for (const std::string& launcher : {std::string(), onTwoRanks}) {
-    const auto [status, output] = run(launcher + bin + withPlugin + "-malloc_dump -eps_converged_reason");
+    const auto [status, output] = run(launcher + program);
     EXPECT_EQ(status, 0);
     EXPECT_CONTAINS(output, "Found 17 eigenvalues, all of them computed up to the required tolerance");
     EXPECT_CONTAINS(output, "CONVERGED_TOL");

@@ -40,8 +40,8 @@ void runMumps(Instance* id, const char* name, Fault& fault) {
 }  // namespace
 
 #pragma GCC visibility push(default)
-void dmumps_c(DMUMPS_STRUC_C* id) { runMumps(id, "dmumps_c", inertiaFault); }
-void zmumps_c(ZMUMPS_STRUC_C* id) { runMumps(id, "zmumps_c", shiftedFault); }
+void dmumps_c(DMUMPS_STRUC_C* dmumps_par) { runMumps(dmumps_par, "dmumps_c", inertiaFault); }
+void zmumps_c(ZMUMPS_STRUC_C* zmumps_par) { runMumps(zmumps_par, "zmumps_c", shiftedFault); }
 #pragma GCC visibility pop
 
 void* operator new(std::size_t bytes, std::align_val_t alignment) {

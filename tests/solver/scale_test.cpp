@@ -37,6 +37,7 @@ TEST(Partitions, AnyNumberServesEveryDirectBackEnd) {
 TEST(Partitions, ClustersOnTheirBoundariesAreFoundOnce) {
   for (const double spacing : {0.0, 1e-13, 1e-11, 1e-9, 1e-6}) {
     std::vector<double> spectrum;
+    spectrum.reserve(spectrum.size() + 40);
     for (int k = 0; k < 40; ++k) spectrum.push_back(0.0125 + k / 40.0);
     for (int g = 1; g <= ranks(); ++g) {
       for (int k = -12; k < 12; ++k) spectrum.push_back((g + 0.0061803398875) / ranks() + k * spacing);
