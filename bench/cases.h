@@ -44,13 +44,13 @@ inline const std::vector<Case> cases{
      [] {
        return laplacian({150, 161, 1}, 1e-3);
      },
-     1.42, 1.46, true, true},
+     1.42, 1.46, true},
     {"banded", [] { return banded(5000, 250); }, 0.1, 0.35},
 };
 
-enum class Method { zolo, slicingMumps, slicingPetsc, ciss };
+enum class Method { zolo, slicingMumps, slicingPetsc, shiftInvert, ciss };
 
-inline std::string optionsFor(Method method, const Case& one) {
+inline std::string optionsFor(Method method, const Case& one, int count) {
   const std::string interval = format("-eps_tol 1e-10 -eps_interval %.17g,%.17g ", one.a, one.b);
   const std::string slicing =
       interval + "-eps_type krylovschur -st_type sinvert -st_ksp_type preonly -st_pc_type cholesky ";
@@ -60,6 +60,10 @@ inline std::string optionsFor(Method method, const Case& one) {
       return slicing +
              "-st_pc_factor_mat_solver_type mumps -st_mat_mumps_icntl_13 1 -st_mat_mumps_icntl_14 100";
     case Method::slicingPetsc: return slicing + "-st_pc_factor_mat_ordering_type nd";
+    case Method::shiftInvert:
+      return format(
+          "-eps_tol 1e-10 -eps_target %.17g -eps_nev %d -st_type sinvert -st_pc_factor_mat_solver_type mumps",
+          (one.a + one.b) / 2, count);
     case Method::ciss: break;
   }
   return format(

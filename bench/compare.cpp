@@ -18,16 +18,20 @@ constexpr std::array phases{"ZoloOrder",  "ZoloCount", "ZoloFactor", "ZoloSolve"
 
 /// The child's side: one line of numbers.
 void solveOne() {
-  PetscInt index = 0, method = 0;
+  PetscInt index = 0, method = 0, count = 0;
   call(PetscOptionsGetInt(nullptr, nullptr, "-case", &index, nullptr));
   call(PetscOptionsGetInt(nullptr, nullptr, "-method", &method, nullptr));
+  call(PetscOptionsGetInt(nullptr, nullptr, "-count", &count, nullptr));
   const Case& one = cases.at(index);
   const Matrices matrices = one.build();
-  const Measurement result = measure(createSolver(matrices, optionsFor(static_cast<Method>(method), one)));
+  const Measurement result =
+      measure(createSolver(matrices, optionsFor(static_cast<Method>(method), one, static_cast<int>(count))));
   std::printf("%d %g %g %g %d %g", Layout::rowsOf(matrices.a).total(), result.seconds, result.megabytes,
               result.converged ? result.residual : 1, static_cast<int>(result.solves), gemmRate());
   for (const char* phase : phases) std::printf(" %g %g", costOf(phase).seconds, costOf(phase).flops);
-  for (const double value : result.values) std::printf(" %.17g", value);
+  for (const double value : result.values) {
+    if (one.a <= value && value <= one.b) std::printf(" %.17g", value);
+  }
 }
 
 struct Result : Measurement {
@@ -37,11 +41,11 @@ struct Result : Measurement {
   std::string fault;
 };
 
-Result launch(const std::filesystem::path& self, int index, Method method, int limit) {
+Result launch(const std::filesystem::path& self, int index, Method method, int limit, int count = 0) {
   const auto program =
       self.parent_path() / "../.." / (cases[index].complex ? "complex" : "real") / "bin" / self.filename();
-  const std::string command = format("timeout %d '%s' -case %d -method %d 2>/dev/null", limit,
-                                     program.c_str(), index, static_cast<int>(method));
+  const std::string command = format("timeout %d '%s' -case %d -method %d -count %d 2>/dev/null", limit,
+                                     program.c_str(), index, static_cast<int>(method), count);
   std::FILE* pipe = popen(command.c_str(), "r");
   std::stringstream text;
   for (int c = 0; pipe != nullptr && (c = std::fgetc(pipe)) != EOF;) text.put(static_cast<char>(c));
@@ -98,10 +102,11 @@ int compare(const std::filesystem::path& self, int limit) {
   for (int index = 0; index < sizeOf(cases); ++index) {
     const Case& one = cases[index];
     const Result ours = launch(self, index, Method::zolo, limit);
-    // PETSc has no inertia from MUMPS in a complex build.
-    Result slicing = checked(
-        launch(self, index, one.complex ? Method::slicingPetsc : Method::slicingMumps, 4 * limit), ours);
-    if (one.flat && !one.complex) {
+    // PETSc 3.18 gave no inertia for the complex matrix, so there the peer is told the count.
+    Result slicing = checked(launch(self, index, one.complex ? Method::shiftInvert : Method::slicingMumps,
+                                    4 * limit, sizeOf(ours.values)),
+                             ours);
+    if (one.flat) {
       const Result second = checked(launch(self, index, Method::slicingPetsc, limit), ours);
       if (second.fault.empty() && (!slicing.fault.empty() || second.seconds < slicing.seconds))
         slicing = second;

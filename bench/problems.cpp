@@ -91,7 +91,7 @@ Matrices banded(int size, int halfWidth) {
     });
   };
   return {band([&](int sum, int distance) {
-            return std::sin(0.37 * sum + distance * distance) * std::exp(-6.0 * distance / halfWidth);
+            return std::sin(0.37 * sum * sum * (distance + 1)) * std::exp(-6.0 * distance / halfWidth);
           }),
           band([&](int /*sum*/, int distance) { return distance == 0 ? 1 : 0.2 / squared(1.0 + distance); })};
 }
