@@ -25,6 +25,7 @@ class Timed {
   PetscLogEvent event_;
 };
 
-inline void logFlops(double flops) { (void)PetscLogFlops(flops); }
+/// Takes real operations; a complex PETSc multiplies what it is told by four.
+inline void logFlops(double flops) { (void)PetscLogFlops(isComplex<Scalar> ? flops / 4 : flops); }
 
 }  // namespace zolo

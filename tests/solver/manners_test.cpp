@@ -1,10 +1,19 @@
 // Options, callbacks and the life cycle of the EPS.
+#include "petsc/events.h"
 #include "support/trial.h"
 
 namespace zolo::test {
 namespace {
 
 const std::vector<double> plate = boxSpectrum(20, 21, true), grid = boxSpectrum(20, 21, false);
+
+TEST(Log, CountsRealOperationsInEitherBuild) {
+  PetscLogDouble before = 0, after = 0;
+  call(PetscGetFlops(&before));
+  logFlops(1000);
+  call(PetscGetFlops(&after));
+  EXPECT_NEAR(after - before, 1000, 0.5);
+}
 
 TEST(Options, EachGivesTheSameAnswer) {
   for (const char* options :
