@@ -157,7 +157,7 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     Solver& solver = State::require(eps);
     const Interval interval = validInterval(a, b);
     Census census(solver.problem(), solver.options());
-    give(count, countWithin(census.counter, interval, census.singularMass));
+    give(count, countWithin(census.counter, interval, census.massRank));
   });
 }
 

@@ -21,8 +21,8 @@ Census::Census(Problem& problem, const Options& options)
     : plan(planForCounting(problem, options)),
       teams(std::make_shared<Teams>(problem.site(true), plan.countingTeams)),
       counter(teams, plan.unpivotedCounts()) {
-  if (options.check && !problem.singularMass) problem.singularMass = counter.inspectMass();
-  singularMass = problem.singularMass ? *problem.singularMass : inspectMassDiagonal(problem.pencil());
+  if (options.check && problem.massRank == MassRank::unknown) problem.massRank = counter.inspectMass();
+  massRank = problem.massRank == MassRank::unknown ? inspectMassDiagonal(problem.pencil()) : problem.massRank;
 }
 
 bool solvesIteratively(const Problem& problem, const Options& options) {

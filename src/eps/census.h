@@ -3,7 +3,7 @@
 
 #include "eps/plan.h"
 #include "eps/problem.h"
-#include "pencil/counter.h"
+#include "pencil/ends.h"
 
 namespace zolo {
 
@@ -14,7 +14,7 @@ struct Census {
   Plan plan;
   std::shared_ptr<const Teams> teams;
   Counter counter;
-  bool singularMass;
+  MassRank massRank = MassRank::full;
 };
 
 /// Whether the shifted systems are solved by a KSP, so that there is no inertia.

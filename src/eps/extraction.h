@@ -38,7 +38,9 @@ struct Workshop {
   Filter& filter;
   Judge& judge;
   Found& found;
-  bool purify = false;  ///< whether vectors go through the inner operator once more before Rayleigh-Ritz
+  MassRank massRank;
+  /// Whether vectors go through the inner operator once more before Rayleigh-Ritz.
+  bool purify = massRank == MassRank::deficient;
 
   [[nodiscard]] const Pencil& pencil() const { return filter.inner().pencil(); }
 };

@@ -9,6 +9,7 @@ namespace zolo {
 void Found::adopt(const std::vector<Pair>& pairs, double reach) {
   pairs_.insert(pairs_.end(), pairs.begin(), pairs.end());
   reach_.resize(pairs_.size(), reach);
+  firstRemoved_ = size();
 }
 
 void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
@@ -32,8 +33,13 @@ void Found::keepIf(const std::function<bool(const Pair&)>& keep) {
     pairs_[kept] = pairs_[j];
     reach_[kept++] = reach_[j];
   }
-  pairs_.resize(kept);
-  reach_.resize(kept);
+  truncate(kept);
+}
+
+void Found::truncate(int size) {
+  pairs_.resize(size);
+  reach_.resize(size);
+  firstRemoved_ = size;
 }
 
 /// A few random combinations of x show each found vector's overlap with all of x, at a fraction of the cost.
@@ -59,6 +65,7 @@ double Found::orthogonalize(Block x, const Slice& slice, double reach, double to
     const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);
     const Block near = entries.block().columns(from, size() - from);
     if (near.cols == 0) break;
+    firstRemoved_ = std::min(firstRemoved_, from);
     Dense weighted;
     const Dense parts = near.cols < x.cols
                             ? innerProducts(pencil_.comm(), pencil_.weighted(near, weighted), x)

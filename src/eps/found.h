@@ -28,6 +28,11 @@ class Found {
   void adopt(const std::vector<Pair>& pairs, double reach);
   void keepIf(const std::function<bool(const Pair&)>& keep);
 
+  void truncate(int size);
+
+  /// The first vector that `orthogonalize` has had to remove since the last change here; size() if none.
+  [[nodiscard]] int firstRemoved() const { return firstRemoved_; }
+
   /// Removes from the columns of x any part along found vectors that exceeds `tolerance`. They belong to
   /// `slice`, and have this reach. Returns the norm of what was removed.
   double orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
@@ -39,6 +44,7 @@ class Found {
   BV vectors_;
   std::vector<Pair> pairs_;
   std::vector<double> reach_;
+  int firstRemoved_ = 0;
   RandomColumns random_{1};
 };
 

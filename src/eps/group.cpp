@@ -32,7 +32,7 @@ void Group::begin(const Slice& whole, const std::optional<std::vector<Slice>>& s
   judge_.emplace(pencil(), std::move(tolerance));
   found_.emplace(pencil(), vectors);
   const Workshop shop{brief_.options, brief_.plan, costs_,  slices ? &counter_ : nullptr,
-                      filter_,        *judge_,     *found_, brief_.singularMass};
+                      filter_,        *judge_,     *found_, brief_.massRank};
   sweep_ = slices ? createCountedSweep(shop, whole, *slices,
                                        brief_.plan.partitions == 1 ? brief_.options.gaps : std::nullopt)
                   : createUncountedSweep(shop, whole);

@@ -14,7 +14,7 @@ struct Brief {
   KSP solver;         ///< the user's msgmres, on all ranks
   Options options;
   Plan plan;
-  bool singularMass = false;
+  MassRank massRank = MassRank::full;
 };
 
 class Group {

@@ -124,7 +124,8 @@ class KrylovExtraction : public Extraction {
   }
 
   bool observe(Pass& pass, const Arnoldi& arnoldi) {
-    const bool last = arnoldi.width() == 0 || arnoldi.full() || contaminated(arnoldi);
+    const bool spoilt = contaminated(arnoldi), last = arnoldi.width() == 0 || arnoldi.full() || spoilt;
+    if (spoilt) shop().purify = true;
     if (!last && arnoldi.size() < pass.nextCheck) return false;
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
     const bool enough = pass.task.counted && ritz.converged(target_) >= pass.needed;
@@ -148,7 +149,7 @@ class KrylovExtraction : public Extraction {
   /// Parts in the null space of a singular B grow unseen by the inner product, until their rounding spoils
   /// it.
   [[nodiscard]] bool contaminated(const Arnoldi& arnoldi) const {
-    if (!shop().purify) return false;
+    if (!shop().purify && shop().massRank == MassRank::full) return false;
     const Block x = arnoldi.newest().x;
     double weighted = 0, largest = 0;
     for (int j = 0; j < x.cols; ++j) {

@@ -2,8 +2,6 @@
 
 #include <petsc/private/petscimpl.h>
 
-#include "pencil/definiteness.h"
-
 namespace zolo {
 
 Problem::Problem(Mat a, Mat b, std::unique_ptr<Problem> previous)
@@ -13,7 +11,7 @@ Problem::Problem(Mat a, Mat b, std::unique_ptr<Problem> previous)
   const Comm comm = pencil_->comm();
   const bool sameMass =
       !comm.any(identities_[2] != previous->identities_[2] || identities_[3] != previous->identities_[3]);
-  if (sameMass && previous->singularMass == false) singularMass = false;
+  if (sameMass && previous->massRank == MassRank::full) massRank = MassRank::full;
   const supernodal::Pattern &now = pencil_->rows().pattern, &before = previous->pencil_->rows().pattern;
   if (previous->site_ && !comm.any(now.start != before.start || now.column != before.column)) {
     site_ = std::make_shared<Site>(pencil_, previous->site_->structure());

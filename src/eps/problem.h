@@ -3,8 +3,8 @@
 
 #include <array>
 #include <memory>
-#include <optional>
 
+#include "pencil/definiteness.h"
 #include "pencil/site.h"
 
 namespace zolo {
@@ -12,8 +12,7 @@ namespace zolo {
 class Problem {
  public:
   /// Copies and checks the entries; b may be null. Takes over from `previous` what still holds: the ordering
-  /// and
-  /// analysis of the same pattern, and that the same B is definite.
+  /// and analysis of the same pattern, and that the same B is definite.
   Problem(Mat a, Mat b, std::unique_ptr<Problem> previous);
 
   /// Whether these are the same matrices, unchanged.
@@ -22,8 +21,8 @@ class Problem {
   /// The pattern is ordered on the first call that asks for it.
   std::shared_ptr<Site> site(bool ordered);
 
-  /// Known once the costly checks have run.
-  std::optional<bool> singularMass;
+  /// Unknown until the costly checks have run.
+  MassRank massRank = MassRank::unknown;
 
  private:
   using Identities = std::array<PetscInt64, 4>;

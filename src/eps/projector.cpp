@@ -9,7 +9,7 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
                          double tolerance) {
   Census census(problem, options);
   census.counter.measureGaps();
-  const Slice slice = enclose(census.counter, interval.a, interval.b, census.singularMass);
+  const Slice slice = enclose(census.counter, interval, census.massRank);
   const Layout& layout = problem.pencil().layout();
   if (slice.count() == 0)
     return createShell(layout, [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); });
@@ -27,6 +27,7 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
       std::make_shared<Teams>(problem.site(true), census.plan.teamsAmong(layout.comm().size()));
   Filter& filter = parts->filter.emplace(owner, parts->solver, teams, census.plan.backend);
   filter.setDesign(composeFilter(gaps, std::max(tolerance / 2, epsilon), options.orders), 1e-13);
+  if (census.massRank != MassRank::full) filter.measureByRowWeights(slice.largestMagnitude());
   filter.configure(16, std::max(tolerance / 100, epsilon));
   return createShell(layout,
                      [parts](Operand operand, Block y) { multiply(parts->filter->shell(), operand, y); });

@@ -23,9 +23,9 @@ void Run::countByInertia(Problem& problem) {
   Counter& counter = census.counter;
   Plan& plan = brief_.plan = census.plan;
   countingTeams_ = census.teams;
-  brief_.singularMass = census.singularMass;
+  brief_.massRank = census.massRank;
   if (options.extraction == EPS_ZOLO_EXTRACTION_FILTER) counter.measureGaps();
-  asked_ = enclose(counter, interval_.a, interval_.b, brief_.singularMass);
+  asked_ = enclose(counter, interval_, census.massRank);
   if (asked_.count() > 0) {
     planVectors(plan, *site_, options, asked_.count());
     const bool keepWhole = options.gaps && plan.partitions == 1 && asked_.count() <= 4 * plan.sliceCount;
@@ -40,8 +40,8 @@ void Run::countByInertia(Problem& problem) {
 
 void Run::countByEstimate() {
   brief_.plan = planFactors(*site_, brief_.options);
-  brief_.singularMass = inspectMassDiagonal(site_->pencil());
-  asked_ = encloseWithoutCounts(site_->pencil().scales(), interval_.a, interval_.b);
+  brief_.massRank = inspectMassDiagonal(site_->pencil());
+  asked_ = encloseWithoutCounts(site_->pencil().scales(), interval_);
   formGroup();
   if (asked_.width() > 0)
     asked_.upper.below = estimateCount(group_->filter(), asked_.lower.at, asked_.upper.at);

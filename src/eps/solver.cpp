@@ -65,7 +65,7 @@ void Solver::setUp() {
   if (Selection* selection = std::get_if<Selection>(&request)) {
     Census census(*problem_, options_);
     selection->count += deflation_.cols;
-    intervals_ = locate(census.counter, *selection, census.singularMass);
+    intervals_ = locate(census.counter, *selection, census.massRank);
     search.counts = census.counter.factorizations();
   } else {
     intervals_ = {std::get<Interval>(request)};

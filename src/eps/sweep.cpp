@@ -1,5 +1,6 @@
 #include "eps/sweep.h"
 
+#include "eps/rayleigh_ritz.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -65,9 +66,9 @@ bool Sweep::takeSeeds() {
 void Sweep::advance() {
   prepare();
   const int before = task().window.count(active_, true);
-  const Shortfall shortfall = extraction_->pass(task(), active_);
+  Shortfall shortfall = extraction_->pass(task(), active_);
   ++passesOnSlice_;
-  if (task().missing(active_) > 0 && shortfall == Shortfall::inaccurate) improveAccuracy();
+  if (task().missing(active_) > 0 && shortfall == Shortfall::inaccurate) shortfall = improveAccuracy();
   if (task().missing(active_) > 0 && shortfall != Shortfall::advancing) {
     if (std::exchange(gaps_, std::nullopt)) {
       inform("the given gaps seem wrong; choosing others");
@@ -80,18 +81,56 @@ void Sweep::advance() {
   while (!finished() && takeSeeds()) settle();
 }
 
-void Sweep::improveAccuracy() {
+/// A filter cannot remove an error along an eigenvector where it has the same value, as at a slice's other
+/// end. So rounding is blamed only after other filters have failed too.
+Shortfall Sweep::improveAccuracy() {
+  constexpr int filtersToTry = 3;
+  if (polish()) return Shortfall::inaccurate;
+  if (reopenFinishedSlices()) return Shortfall::advancing;
+  if (++vainPolishes_ < filtersToTry) return Shortfall::unfocused;
+  inform("accepting the residuals that rounding leaves");
+  shop_.judge.setLenient(true);
+  return polish() ? Shortfall::inaccurate : Shortfall::unfocused;
+}
+
+bool Sweep::polish() {
   for (int round = 0; round < 3; ++round) {
     const double before = task().window.worstExcess(active_);
-    if (before <= 1) return;
+    if (before <= 1) return true;
     extraction_->polish(task(), active_);
     const double after = task().window.worstExcess(active_);
     inform(format("polishing took the worst excess from %.1e to %.1e", before, after));
-    if (after > before / 4) {
-      if (round > 0) return;
-      shop_.judge.setLenient(true);
-    }
+    if (after > before / 4) break;
   }
+  return task().window.worstExcess(active_) <= 1;
+}
+
+/// A vector made orthogonal to found ones inherits their errors, which may be too much for its own test.
+/// Rayleigh-Ritz on them all removes those errors from both.
+bool Sweep::reopenFinishedSlices() {
+  Found& found = shop_.found;
+  if (found.firstRemoved() == found.size()) return false;
+  auto reopened = finished_.end() - 1;
+  while (reopened->firstPair > found.firstRemoved()) --reopened;
+  const int first = reopened->firstPair, count = found.size() - first;
+
+  Subspace joint{shop_.pencil().layout().allocate(count + active_.size()), {}};
+  copy(Entries(found.vectors()).block().columns(first, count), joint.vectors.columns(0, count));
+  copy(active_.vectors.columns(0, active_.size()), joint.vectors.columns(count, active_.size()));
+  joint.pairs = shop_.judge.assess(rayleighRitz(shop_.pencil(), joint.vectors), whole_);
+  const double before = task().window.worstExcess(active_), after = task().window.worstExcess(joint);
+  inform(format("revising %d found pairs took the worst excess from %.1e to %.1e", count, before, after));
+  if (after > std::max(before / 2, 1.0)) return false;
+
+  joint.moveToFront([](const Pair& pair) { return pair.converged(); });
+  active_ = std::move(joint);
+  found.truncate(first);
+  for (auto left = finished_.end() - reopened; left > 0; --left, ++extraSlices_) {
+    slices_.push_front(finished_.back().slice);
+    finished_.pop_back();
+  }
+  prepared_ = false;
+  return true;
 }
 
 void Sweep::replaceSlice(const std::vector<Slice>& parts) {
@@ -105,13 +144,13 @@ void Sweep::commit() {
   const Task done = task();
   const int inside =
       active_.moveToFront([&](const Pair& p) { return p.converged() && done.window.contains(p); });
+  finished_.push_back({done.slice, shop_.found.size()});
   shop_.found.append(active_.vectors.columns(0, inside),
                      {active_.pairs.begin(), active_.pairs.begin() + inside}, extraction_->reach(done.slice));
-  finishedCuts_.push_back(done.slice.upper);
+
   slices_.pop_front();
 
   // Pairs above the cut are a head start on the slices to come.
-
   std::vector<int> columns;
   for (const bool converged : {true, false}) {
     for (int j = inside; j < active_.size() && !finished(); ++j) {
@@ -128,7 +167,7 @@ void Sweep::commit() {
   if (extraSlices_ > 0) {
     --extraSlices_;
   } else {
-    passesOnSlice_ = 0;
+    passesOnSlice_ = vainPolishes_ = 0;
   }
 }
 
@@ -137,7 +176,14 @@ void Sweep::abandon() {
   slices_.front().upper = whole_.upper;
   slices_.resize(1);
   commit();
-  finishedCuts_.pop_back();
+  finished_.pop_back();
+}
+
+std::vector<Cut> Sweep::finishedCuts() const {
+  std::vector<Cut> cuts;
+  cuts.reserve(finished_.size());
+  for (const Finished& done : finished_) cuts.push_back(done.slice.upper);
+  return cuts;
 }
 
 std::vector<Pair> Sweep::progress() const {

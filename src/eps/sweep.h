@@ -34,7 +34,7 @@ class Sweep {
   /// Spent on the planned slice in hand.
   [[nodiscard]] int passesOnSlice() const { return passesOnSlice_; }
   /// The upper cuts of the finished slices.
-  [[nodiscard]] const std::vector<Cut>& finishedCuts() const { return finishedCuts_; }
+  [[nodiscard]] std::vector<Cut> finishedCuts() const;
 
  protected:
   /// For the slice in hand.
@@ -55,15 +55,24 @@ class Sweep {
   bool prepared_ = false;
 
  private:
+  struct Finished {
+    Slice slice;
+    int firstPair;  ///< in Found
+  };
   /// Adds those of the slice in hand to the active pairs; false if there are none.
   bool takeSeeds();
-  void improveAccuracy();
+  /// Returns what still falls short.
+  Shortfall improveAccuracy();
+  /// Whether it left all the pairs in the window converged.
+  bool polish();
+  /// Takes back the slices whose vectors hold up the active ones; does nothing if that would not help.
+  bool reopenFinishedSlices();
 
   std::unique_ptr<Extraction> extraction_;
   std::optional<zolotarev::Gaps> gaps_;
-  std::vector<Cut> finishedCuts_;
+  std::vector<Finished> finished_;
   Subspace seeds_;
-  int seedsTaken_ = 0, passesOnSlice_ = 0, extraSlices_ = 0;
+  int seedsTaken_ = 0, passesOnSlice_ = 0, extraSlices_ = 0, vainPolishes_ = 0;
 };
 
 /// Goes on until the pairs found equal the inertia count.

@@ -108,6 +108,20 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
   }
 }
 
+void Filter::measureByRowWeights(double shift) {
+  const Pencil& pencil = inner_.pencil();
+  const OwnedMat weights = createShell(pencil.layout(), [&pencil, shift](Operand operand, Block y) {
+    for (int j = 0; j < y.cols; ++j) {
+      for (int i = 0; i < y.rows; ++i) y(i, j) = pencil.scales().weight(i, shift) * operand.x(i, j);
+    }
+  });
+  // GMRES passes on the weighted vectors, which the inner operator would take for B x.
+  const OwnedMat inner = createShell(
+      pencil.layout(), [this](Operand operand, Block y) { multiply(inner_.shell(), operand.x, y); });
+  call(KSPSetOperators(solver_, inner, inner));
+  MultiShiftGmres::of(solver_).setInnerProduct(weights, false);
+}
+
 void Filter::configure(int panel, double tolerance) {
   panel_ = panel;
   tolerance_ = tolerance;

@@ -29,6 +29,9 @@ class Filter {
 
   /// y = R x, `panel` columns at a time, to this relative GMRES residual unless the user has set one.
   void configure(int panel, double tolerance);
+  /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
+  /// its null space grow unseen. Not for `explore`.
+  void measureByRowWeights(double shift);
   void apply(Block x, Block y);
   [[nodiscard]] Mat shell() const { return shell_; }
 

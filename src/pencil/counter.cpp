@@ -1,6 +1,5 @@
 #include "pencil/counter.h"
 
-#include "pencil/definiteness.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -61,14 +60,14 @@ Cut Counter::countAt(double at, int slack) {
   return one.front();
 }
 
-bool Counter::inspectMass() {
+MassRank Counter::inspectMass() {
   const int before = inertia_.factorizations();
   bool singular = false;
   pencil().comm().together([&] {
-    if (teams_->index() == 0) singular = zolo::inspectMass(inertia_);
+    if (teams_->index() == 0) singular = zolo::inspectMass(inertia_) == MassRank::deficient;
   });
   tallyFactorizations(before);
-  return pencil().comm().any(singular);
+  return pencil().comm().any(singular) ? MassRank::deficient : MassRank::full;
 }
 
 void Counter::tallyFactorizations(int before) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "pencil/definiteness.h"
 #include "pencil/gaps.h"
 #include "pencil/inertia.h"
 
@@ -33,8 +34,8 @@ class Counter {
   void count(std::vector<Cut>& cuts);
   Cut countAt(double at, int slack = 0);
 
-  /// Runs the costly checks of the pencil; returns whether B is singular.
-  bool inspectMass();
+  /// Runs the costly checks of the pencil.
+  MassRank inspectMass();
   /// Makes later counts estimate their neighbours too.
   void measureGaps() { measureGaps_ = true; }
   void release() { inertia_.release(); }

@@ -42,7 +42,7 @@ bool hasCommonNullVector(Inertia& inertia) {
 
 }  // namespace
 
-bool inspectMassDiagonal(const Pencil& pencil) {
+MassRank inspectMassDiagonal(const Pencil& pencil) {
   const Rows& rows = pencil.rows();
   const int first = pencil.layout().mine().begin;
   bool singular = false;
@@ -59,12 +59,13 @@ bool inspectMassDiagonal(const Pencil& pencil) {
       });
     }
   });
-  return pencil.comm().any(singular);
+  if (pencil.comm().any(singular)) return MassRank::deficient;
+  return rows.mass == Mass::general ? MassRank::unknown : MassRank::full;
 }
 
-bool inspectMass(Inertia& inertia) {
+MassRank inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
-  bool singular = inspectMassDiagonal(inertia.pencil());
+  bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient;
   if (inertia.pencil().rows().mass == Mass::general && negativeMasses(inertia, -negligibleMass) != 0) {
     singular = true;
     if (const std::optional<int> negative = negativeMasses(inertia, negligibleMass); negative != 0) {
@@ -78,7 +79,7 @@ bool inspectMass(Inertia& inertia) {
         "The pencil is singular: A and B have a null vector in common, so every number is an eigenvalue. "
         "Remove unused unknowns and redundant constraints, or put a nonzero on A's diagonal for them");
   }
-  return singular;
+  return singular ? MassRank::deficient : MassRank::full;
 }
 
 }  // namespace zolo

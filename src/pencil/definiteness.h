@@ -5,11 +5,13 @@
 
 namespace zolo {
 
-/// Refuses a B whose diagonal shows it indefinite. Returns whether the diagonal shows it singular.
-bool inspectMassDiagonal(const Pencil& pencil);
+enum class MassRank { full, deficient, unknown };
 
-/// Refuses an indefinite B and a singular pencil; returns whether B is singular. Costs one factorization
-/// for a definite B that is not diagonal, and a few for a singular one.
-bool inspectMass(Inertia& inertia);
+/// Refuses a B whose diagonal shows it indefinite.
+MassRank inspectMassDiagonal(const Pencil& pencil);
+
+/// Refuses an indefinite B and a singular pencil. Costs one factorization for a definite B that is not
+/// diagonal, and a few for a singular one.
+MassRank inspectMass(Inertia& inertia);
 
 }  // namespace zolo

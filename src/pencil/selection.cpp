@@ -82,8 +82,8 @@ double nextRadius(Sample low, Sample high, double goal, int step) {
 
 }  // namespace
 
-std::vector<Interval> locate(Counter& counter, const Selection& selection, bool singularMass) {
-  const Slice spectrum = enclose(counter, -infinity, infinity, singularMass);
+std::vector<Interval> locate(Counter& counter, const Selection& selection, MassRank rank) {
+  const Slice spectrum = enclose(counter, {-infinity, infinity}, rank);
   if (spectrum.count() == 0) return {{-infinity, infinity}};
   Family family(counter, spectrum, selection);
   // A few spare pairs cost less than another count.

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "pencil/slicing.h"
+#include "pencil/ends.h"
 
 namespace zolo {
 
@@ -17,6 +17,6 @@ struct Selection {
 
 /// One interval, or two for the largest magnitudes. They hold the first `count` eigenvalues, or all that are
 /// finite; any others in them come next in that order.
-std::vector<Interval> locate(Counter& counter, const Selection& selection, bool singularMass);
+std::vector<Interval> locate(Counter& counter, const Selection& selection, MassRank rank);
 
 }  // namespace zolo

@@ -3,53 +3,6 @@
 namespace zolo {
 namespace {
 
-/// Probes stay off round numbers, where eigenvalues and zero pivots gather.
-constexpr double offCentre = 0.0061803398875;
-
-/// The rounding of a whole pencil's eigenvalues, unless a few huge entries would make that a visible part
-/// of the interval. Each eigenvalue's own rounding comes on top, through the cut's slack.
-double endMargin(double scale, double end, double width) {
-  return std::min({32 * epsilon * scale, 1e-8 * std::abs(end), 1e-4 * width});
-}
-
-/// Beyond it, rounding turns the infinite eigenvalues of a singular B into finite ones.
-double horizonOf(const Scales& scales, bool singularMass) {
-  return (singularMass ? 1e8 : 1e40) * scales.largest;
-}
-
-Slice countEnds(Counter& counter, double a, double b, bool singularMass) {
-  const Scales& scales = counter.pencil().scales();
-  const double horizon = horizonOf(scales, singularMass),
-               scale = singularMass ? scales.typical : scales.largest;
-  std::vector<Cut> ends;
-  for (const int side : {-1, 1}) {
-    const double end = side < 0 ? a : b;
-    if (std::abs(end) < horizon) {
-      ends.push_back({end + side * endMargin(scale, end, b - a), side});
-    } else {
-      ends.push_back({std::copysign(singularMass ? horizon : infinity, end)});
-    }
-  }
-  counter.count(ends);
-  ends[1].below = std::max(ends[1].below, ends[0].below);
-  return {ends[0], ends[1]};
-}
-
-/// Walks from `origin` towards the end in growing strides, and stops where the count is the end's.
-Cut pullIn(Counter& counter, const Cut& end, double origin, double stride) {
-  const double side = end.at > origin ? 1 : -1;
-  for (int step = 0; 3 * stride < std::abs(end.at - origin); ++step) {
-    const Cut probe = counter.countAt(origin + side * stride);
-    if (side * (probe.below - end.below) >= 0) return {probe.at, 0, end.below, probe.neighbours};
-    stride *= step < 4 ? 4 : 64;
-    if (step > 64)
-      throw Error(PETSC_ERR_ARG_WRONG,
-                  "The spectrum has no end: B is singular or indefinite. Give a "
-                  "finite interval, or leave -eps_zolo_check on");
-  }
-  return end;
-}
-
 /// Halfway in order of magnitude, where the ends differ in that.
 double geometricMiddle(const Slice& slice, double smallest) {
   const double lower = std::asinh(slice.lower.at / smallest), upper = std::asinh(slice.upper.at / smallest);
@@ -122,36 +75,6 @@ int nearestBoundary(const std::vector<Slice>& slices, int below) {
 Interval resolvedEnds(const Slice& slice, const Scales& scales) {
   const double extra = std::max(narrowestWidth(slice, scales) - slice.width(), 0.0) / 2;
   return {slice.lower.at - extra, slice.upper.at + extra};
-}
-
-int countWithin(Counter& counter, Interval interval, bool singularMass) {
-  return countEnds(counter, interval.a, interval.b, singularMass).count();
-}
-
-Slice enclose(Counter& counter, double a, double b, bool singularMass) {
-  const Scales& scales = counter.pencil().scales();
-  Slice slice = countEnds(counter, a, b, singularMass);
-  if (slice.count() == 0) return slice;
-
-  if (slice.lower.at < scales.lowest) slice.lower = counter.countAt(scales.lowest, -1);
-  if (slice.upper.at > scales.highest) slice.upper = counter.countAt(scales.highest, 1);
-  const double fromBelow = std::max(slice.lower.at, 0.0);
-  if (slice.upper.at > fromBelow)
-    slice.upper = pullIn(counter, slice.upper, fromBelow, (2 + offCentre) * scales.typical);
-  if (slice.lower.below == 0 || std::abs(a) >= horizonOf(scales, singularMass)) {
-    const double reach = std::max(std::abs(slice.upper.at), 1e-6 * scales.typical);
-    slice.lower = pullIn(counter, slice.lower, slice.upper.at, (1.05 + offCentre) * reach);
-  }
-  return slice;
-}
-
-Slice encloseWithoutCounts(const Scales& scales, double a, double b) {
-  const Slice slice{{std::max(a - endMargin(scales.largest, a, b - a), scales.lowest), -1},
-                    {std::min(b + endMargin(scales.largest, b, b - a), scales.highest), 1}};
-  if (std::isfinite(slice.width())) return slice;
-  throw Error(
-      PETSC_ERR_ARG_WRONG,
-      "Without inertia, the spectrum of this pencil has no known bounds; give a finite -eps_interval");
 }
 
 int slicesFor(int count, int target) {

@@ -1,4 +1,4 @@
-// Turns the user's interval into finite slices of similar count, by inertia.
+// Cuts a finite interval into slices of similar count, by inertia.
 #pragma once
 
 #include <vector>
@@ -6,6 +6,9 @@
 #include "pencil/counter.h"
 
 namespace zolo {
+
+/// Probes stay off round numbers, where eigenvalues and zero pivots gather.
+inline constexpr double offCentre = 0.0061803398875;
 
 struct Interval {
   double a, b;
@@ -23,16 +26,6 @@ struct Slice {
 
 /// The slice's ends, moved apart if they are within rounding of each other.
 Interval resolvedEnds(const Slice& slice, const Scales& scales);
-
-/// The closed interval [a,b], with eigenvalues within rounding of an end inside. Far or infinite ends are
-/// pulled in to finite points with the same count.
-Slice enclose(Counter& counter, double a, double b, bool singularMass);
-
-/// The count of that slice, without the work of pulling in its ends.
-int countWithin(Counter& counter, Interval interval, bool singularMass);
-
-/// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
-Slice encloseWithoutCounts(const Scales& scales, double a, double b);
 
 /// How many slices `count` eigenvalues are cut into.
 int slicesFor(int count, int target);

@@ -2,7 +2,7 @@
 #include "dense/lapack.h"
 #include "dense/random.h"
 #include "filter/filter.h"
-#include "pencil/slicing.h"
+#include "pencil/ends.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -71,7 +71,7 @@ TEST_P(Layers, SlicesPartitionAGradedSpectrum) {
   for (int i = 0; i < 300; ++i) spectrum[i] = std::pow(10.0, i / 40.0);
   Counter counter(Fixture({diagonal(spectrum)}, GetParam()).teams, unpivoted());
   int below = 0;
-  for (const Slice& slice : divide(counter, enclose(counter, -infinity, infinity, false), 40)) {
+  for (const Slice& slice : divide(counter, enclose(counter, {-infinity, infinity}, MassRank::full), 40)) {
     EXPECT_EQ(slice.lower.below, below);
     EXPECT_EQ(sizeOf(within(spectrum, slice.lower.at, slice.upper.at)), slice.count());
     EXPECT_LE(slice.count(), 56);
