@@ -11,7 +11,7 @@ target_compile_definitions(serial-tests PRIVATE
 
 file(GLOB solver_sources CONFIGURE_DEPENDS solver/*.cpp support/*.cpp)
 add_executable(solver-tests ${solver_sources})
-target_link_libraries(solver-tests PRIVATE zolo_base zolo_method GTest::gtest ${CMAKE_DL_LIBS})
+target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest ${CMAKE_DL_LIBS})
 target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it
 
 foreach(target serial-tests solver-tests)

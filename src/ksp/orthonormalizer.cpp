@@ -37,9 +37,11 @@ Normalization normalizationOf(Comm comm, Dense gram, bool scaled) {
   Normalization result{Dense(width, width), Dense(width, width)};
   for (int k = 0; k < width; ++k) {
     const double length = std::sqrt(std::max({values[k], width * epsilon * values.back(), 1e-100}));
+    // Only rounding in the null space of a singular inner product gives a clearly negative length.
+    const bool empty = values[k] < -1e-8 * values.back();
     for (int j = 0; j < width; ++j) {
       result.forward(j, k) = gram(j, k) * inverses[j] / length;
-      result.backward(k, j) = conjugate(gram(j, k)) * norms[j] * length;
+      result.backward(k, j) = empty ? 0 : conjugate(gram(j, k)) * norms[j] * length;
     }
   }
   return result;

@@ -1,140 +1,14 @@
 // Random pencils with planted difficulties. -trials N and -first_seed S run more of them, or one again.
-#include <random>
-
+#include "dense/random.h"
+#include "support/random_pencil.h"
 #include "support/trial.h"
 
 namespace zolo::test {
 namespace {
 
-/// A harsh sample has most of the difficulties at once, and any tolerance.
-enum class Odds { usual, harsh };
+double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
 
-class Generator {
- public:
-  Generator(int seed, Odds odds) : random_(seed), harsh_(odds == Odds::harsh) {
-    const int finite = chance(0.2) ? between(1, 8) : between(9, chance(0.15) ? 260 : 90);
-    plantSpectrum(finite);
-    buildPencil();
-    chooseInterval();
-    for (const char* option : {"-eps_zolo_solver mumps ", "-eps_zolo_extraction filter ",
-                               "-eps_zolo_order 2 ", "-eps_zolo_block_size 3 "}) {
-      if (hardship(0.12)) options += option;
-    }
-    if (chance(0.3)) options += format("-eps_zolo_partitions %d ", Comm(PETSC_COMM_WORLD).size());
-    if (!harsh_) return;
-    tolerance = std::pow(10.0, -between(6, 15));
-    options += format("-eps_tol %g ", tolerance);
-    if (chance(0.1)) options += directSolvers().back();
-    if (chance(0.1)) options += "-eps_zolo_check 0 ";
-  }
-
-  Model model;
-  std::vector<double> spectrum;  ///< planted, ascending
-  std::optional<std::vector<double>> byLapack;
-  double a = 0, b = 0, unit = 1, tolerance = 1e-10;
-  std::string options;
-
- private:
-  bool chance(double probability) { return uniform(0, 1) < probability; }
-  bool hardship(double probability) { return chance(harsh_ ? std::sqrt(probability) : probability); }
-  int between(int low, int high) { return low + static_cast<int>(random_() % (high - low + 1)); }
-  double uniform(double low, double high) {
-    return low + (high - low) * (static_cast<double>(random_()) * 0x1p-32);
-  }
-
-  /// All within [-1,1].
-  void plantSpectrum(int count) {
-    const bool graded = hardship(0.2);
-    while (sizeOf(spectrum) < count) {
-      const double value = chance(0.03) ? 0 : graded ? std::pow(10.0, uniform(-7, 0)) : uniform(-1, 1);
-      const int copies = std::min(chance(0.08) ? between(2, 40) : 1, count - sizeOf(spectrum));
-      const double spacing = chance(0.5) ? 0 : std::pow(10.0, uniform(-10.5, -5));
-      for (int k = 0; k < copies; ++k) spectrum.push_back(value + k * spacing);
-    }
-    std::sort(spectrum.begin(), spectrum.end());
-  }
-
-  /// M becomes T^H M T, for the 2 by 2 matrix t on rows i and j.
-  static void transform(View<Complex> m, int i, int j, const std::array<Complex, 4>& t) {
-    for (int k = 0; k < m.rows; ++k) {
-      std::tie(m(k, i), m(k, j)) =
-          std::pair(m(k, i) * t[0] + m(k, j) * t[2], m(k, i) * t[1] + m(k, j) * t[3]);
-    }
-    for (int k = 0; k < m.rows; ++k) {
-      std::tie(m(i, k), m(j, k)) = std::pair(std::conj(t[0]) * m(i, k) + std::conj(t[2]) * m(j, k),
-                                             std::conj(t[1]) * m(i, k) + std::conj(t[3]) * m(j, k));
-    }
-  }
-
-  static Sparse hermitianPart(View<Complex> m) {
-    Sparse result{m.rows};
-    for (int j = 0; j < m.rows; ++j) {
-      for (int i = j; i < m.rows; ++i) {
-        if (m(i, j) != 0.0) result.couple(i, j, i == j ? m(i, j) / 2.0 : m(i, j));
-      }
-    }
-    return result;
-  }
-
-  /// Sparse, well-conditioned congruences hide a diagonal pencil.
-  void buildPencil() {
-    const bool generalized = hardship(0.6), complex = chance(0.6) && isComplex<Scalar>;
-    const int massless = generalized && hardship(0.3) ? between(1, 20) : 0;
-    const int constraints = harsh_ && generalized && chance(0.3) ? between(1, 6) : 0;
-    const int massive = sizeOf(spectrum) + constraints, n = massive + constraints + massless;
-    const bool hideNullSpace = chance(0.5);
-    // Each Lagrange multiplier fixes one further unknown that has mass.
-    Sparse constrained = blockDiagonal(diagonal(spectrum), identity(2 * constraints, 0));
-    for (int k = massive - constraints; k < massive; ++k) {
-      constrained.add(k, k, uniform(-1, 1));
-      constrained.couple(k, k + constraints, 1);
-    }
-    const Matrix<Complex> stiffness =
-        blockDiagonal(constrained, identity(massless, chance(0.5) ? 1 : -1)).dense();
-    const Matrix<Complex> mass = blockDiagonal(identity(massive), identity(n - massive, 0)).dense();
-    for (int step = between(0, 3 * n); step > 0 && n > 1; --step) {
-      const int first = between(0, n - 1), second = (first + between(1, n - 1)) % n;
-      const int i = std::min(first, second), j = std::max(first, second);
-      const double angle = uniform(0, 6.3), c = std::cos(angle), shear = generalized ? uniform(-0.3, 0.3) : 0;
-      const Complex s = std::sin(angle) * std::polar(1.0, complex ? uniform(0, 6.3) : 0);
-      std::array<Complex, 4> t{c, s + shear * c, -std::conj(s), c - shear * std::conj(s)};
-      if (j >= massive && i < massive && !hideNullSpace) t = {1, 0, 0.5 * s, 1};  // keeps B's zero rows
-      transform(stiffness, i, j, t);
-      transform(mass, i, j, t);
-    }
-    model = {hermitianPart(stiffness), generalized ? std::optional(hermitianPart(mass)) : std::nullopt};
-    if (massive == n) byLapack = denseSpectrum(model);
-
-    unit = chance(0.3) ? std::pow(10.0, uniform(-19, 12)) : 1;
-    model.a = unit * model.a;
-    if (!generalized || chance(harsh_ ? 0.3 : 0.6)) return;
-    std::vector<double> units(n);
-    const double overall = uniform(-6, 6), spread = uniform(0, 4);
-    for (double& entry : units) entry = std::pow(10.0, overall + uniform(-spread, spread));
-    model = {inUnits(model.a, units), inUnits(*model.b, units)};
-  }
-
-  /// On an eigenvalue, between two, or beyond them all.
-  double endNear(int index, int side) {
-    const int outer = index + side;
-    if (hardship(0.3)) return spectrum[index];
-    if (outer >= 0 && outer < sizeOf(spectrum))
-      return spectrum[index] + uniform(0.1, 0.9) * (spectrum[outer] - spectrum[index]);
-    return side * (chance(0.3) ? infinity : std::pow(10.0, uniform(0.1, chance(0.5) ? 1 : 20)));
-  }
-
-  void chooseInterval() {
-    const int last = sizeOf(spectrum) - 1, low = chance(0.2) ? 0 : between(0, last);
-    a = endNear(low, -1);
-    b = std::max(endNear(chance(0.2) ? last : between(low, last), 1), a + 1e-11);
-  }
-
-  std::mt19937 random_;
-  bool harsh_;
-};
-
-void check(const Generator& sample) {
-  const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit, sample.options);
+void expectPlanted(const Trial& trial, const RandomPencil& sample) {
   ASSERT_EQ(trial.attempt(), "");
   ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
   trial.expectSoundPairs();
@@ -147,39 +21,81 @@ void check(const Generator& sample) {
   const std::vector<double> found = trial.values();
   const std::vector<double>& reference = sample.byLapack.value_or(planted);
   constexpr double hair = 2e-12;
-  const double accuracy = std::max(sample.tolerance, 1e-10);
   bool matches = false;
   for (auto first = below(sample.a - hair); first <= below(sample.a); ++first) {
     const auto end = first + sizeOf(found);
     if (end < below(std::nextafter(sample.b, infinity)) || end > below(sample.b + hair)) continue;
     matches =
-        matches || std::equal(found.begin(), found.end(), reference.begin() + first,
-                              [&](double x, double y) { return std::abs(x / sample.unit - y) <= accuracy; });
+        matches || std::equal(found.begin(), found.end(), reference.begin() + first, [&](double x, double y) {
+          return std::abs(x / sample.unit - y) <= accuracyOf(sample);
+        });
   }
   EXPECT_TRUE(matches) << found.size() << " eigenvalues found, " << within(planted, sample.a, sample.b).size()
                        << " planted";
 }
 
-void checkSeeds(Odds odds, int usualTrials) {
+void check(const RandomPencil& sample) {
+  const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit, sample.options);
+  expectPlanted(trial, sample);
+  if (!sample.startingError || trial.reason() != EPS_CONVERGED_TOL) return;
+
+  SCOPED_TRACE(format("from vectors with errors of %.1e", *sample.startingError));
+  const Dense vectors = trial.vectors(), noise(vectors.rows, vectors.cols);
+  RandomColumns().fill(noise, Layout::rowsOf(trial.matrixA()).mine().begin);
+  for (int j = 0; j < vectors.cols; ++j) {
+    for (int i = 0; i < vectors.rows; ++i) vectors(i, j) *= 1.0 + *sample.startingError * noise(i, j);
+  }
+  trial.setSpace(EPSSetInitialSpace, vectors);
+  expectPlanted(trial, sample);
+}
+
+/// Asks for as many eigenvalues as the interval holds, around one of its ends.
+void checkNearest(const RandomPencil& sample) {
+  const int count = std::max(sizeOf(within(sample.spectrum, sample.a, sample.b)), 1);
+  const double target = std::clamp(sample.b, -1.5, 1.5);
+  Trial trial(sample.options + format("-eps_nev %d -eps_ncv %d -eps_target %.17g -eps_target_magnitude",
+                                      count, 2 * count + 40, target * sample.unit));
+  trial.setPencil(sample.model);
+  call(EPSSetFromOptions(trial.eps()));
+  ASSERT_EQ(trial.attempt(), "");
+  ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+
+  std::vector<double> distances = sample.spectrum;
+  for (double& value : distances) value = std::abs(value - target);
+  std::sort(distances.begin(), distances.end());
+  const std::vector<double> found = trial.values();
+  ASSERT_GE(sizeOf(found), count);
+  ASSERT_LE(found.size(), distances.size());
+  for (int k = 0; k < sizeOf(found); ++k) {
+    ASSERT_NEAR(std::abs(found[k] / sample.unit - target), distances[k], accuracyOf(sample)) << k;
+  }
+}
+
+void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
   call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
   call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
   for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
-    const Generator sample(seed, odds);
+    const RandomPencil sample = randomPencil(seed, odds);
     SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
                         sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
-    check(sample);
+    examine(sample);
   }
 }
 
-TEST(Property, RandomPencilsMatchDenseLapack) { checkSeeds(Odds::usual, 160); }
+TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }
 
-TEST(Property, HarshPencilsMatchDenseLapack) { checkSeeds(Odds::harsh, 80); }
+TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 80, check); }
 
-TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(Generator(20862, Odds::usual)); }
+TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 24, checkNearest); }
 
-TEST(RarePencil, AClusterOnOneEndMirrorsEigenvaluesBeyondTheOther) { check(Generator(40899, Odds::usual)); }
+TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
+
+TEST(RarePencil, AClusterOnOneEndMirrorsEigenvaluesBeyondTheOther) {
+  check(randomPencil(40899, Odds::usual));
+}
 
 }  // namespace
 }  // namespace zolo::test

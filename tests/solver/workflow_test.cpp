@@ -65,15 +65,6 @@ TEST(Selection, RefusesWhatInertiaCannotFind) {
   EXPECT_CONTAINS(trial.attempt(), "Solve with -eps_interval a,b");
 }
 
-void setSpace(PetscErrorCode (*set)(EPS, PetscInt, Vec*), const Trial& trial, Block vectors) {
-  std::vector<OwnedVec> owned(vectors.cols);
-  for (int j = 0; j < vectors.cols; ++j) {
-    call(MatCreateVecs(trial.matrixA(), owned[j].out(), nullptr));
-    copy(vectors.columns(j, 1), Entries(owned[j], Entries::Access::write).block());
-  }
-  call(set(trial.eps(), vectors.cols, std::vector<Vec>(owned.begin(), owned.end()).data()));
-}
-
 Dense mixed(Block vectors) {
   const Dense mix(vectors.cols, vectors.cols);
   RandomColumns().fill(mix);
@@ -86,7 +77,7 @@ TEST(WarmStart, AConvergedSpaceInAnyBasisCostsAtMostOneSolveAPair) {
     const Trial trial(withPhases(elements(24, 25)), 1, top);
     trial.expectSolves(expected);
     for (const bool mix : {false, true}) {
-      setSpace(EPSSetInitialSpace, trial, mix ? mixed(trial.vectors()) : trial.vectors());
+      trial.setSpace(EPSSetInitialSpace, mix ? mixed(trial.vectors()) : trial.vectors());
       trial.expectSolves(expected);
       EXPECT_LE(trial.solves(), sizeOf(expected));
     }
@@ -116,7 +107,7 @@ TEST(WarmStart, SavesSolvesAndTheOrderingAfterASmallChange) {
     const int before = orderings();
     EXPECT_GT(before, 0);
     warm.setPencil(rippled(0.1 + change));
-    setSpace(EPSSetInitialSpace, warm, vectors);
+    warm.setSpace(EPSSetInitialSpace, vectors);
     warm.expectSolves(cold.values());
     EXPECT_LE(warm.solves(), cold.solves()) << change;
     EXPECT_EQ(orderings(), before);
@@ -128,12 +119,12 @@ TEST(WarmStart, AUselessOrPartialSpaceDoesNoHarm) {
   const Trial trial(laplacian(20, 20), 3.7, 4.3);
   trial.expectSolves(expected);
   const Dense vectors = trial.vectors();
-  setSpace(EPSSetInitialSpace, trial, vectors.columns(3, vectors.cols / 2));
+  trial.setSpace(EPSSetInitialSpace, vectors.columns(3, vectors.cols / 2));
   trial.expectSolves(expected);
   RandomColumns().fill(vectors, Layout::rowsOf(trial.matrixA()).mine().begin);
   fill<Scalar>(vectors.columns(0, 1), 0);
   copy(vectors.columns(1, 1), vectors.columns(2, 1));
-  setSpace(EPSSetInitialSpace, trial, vectors);
+  trial.setSpace(EPSSetInitialSpace, vectors);
   trial.expectSolves(expected);
 }
 
@@ -142,14 +133,14 @@ TEST(Deflation, RemovesItsEigenvectorsForOneSolve) {
   const Trial trial(withPhases(elements(12, 12, Ends::free)), 0, 1);
   trial.expectSolves(all);
   const Dense known = mixed(trial.vectors().columns(0, 2));  // the rigid mode, and one copy of a double
-  setSpace(EPSSetDeflationSpace, trial, known);
+  trial.setSpace(EPSSetDeflationSpace, known);
   trial.expectSolves({all.begin() + 2, all.end()});
   const Dense weighted(known.rows, known.cols);
   multiply(assemble(*withPhases(elements(12, 12, Ends::free)).b), known, weighted);
   EXPECT_LT(frobeniusNorm(innerProducts(PETSC_COMM_WORLD, weighted, trial.vectors())), 1e-9);
 
   RandomColumns().fill(known);
-  setSpace(EPSSetDeflationSpace, trial, known);
+  trial.setSpace(EPSSetDeflationSpace, known);
   EXPECT_CONTAINS(trial.attempt(), "not spanned by eigenvectors");
   trial.expectSolves(all);
 }

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 
+#include "cli/output.h"
 #include "pencil/matrix_free.h"
 #include "petsc/tall.h"
 
@@ -86,21 +87,20 @@ void Trial::setPencil(const Model& model) {
   setPencil(assemble(model.a), model.b ? assemble(*model.b) : OwnedMat());
 }
 
+void Trial::setSpace(PetscErrorCode (*set)(EPS, PetscInt, Vec*), Block vectors) const {
+  std::vector<OwnedVec> owned(vectors.cols);
+  for (int j = 0; j < vectors.cols; ++j) {
+    call(MatCreateVecs(a_, owned[j].out(), nullptr));
+    copy(vectors.columns(j, 1), Entries(owned[j], Entries::Access::write).block());
+  }
+  call(set(eps_, vectors.cols, std::vector<Vec>(owned.begin(), owned.end()).data()));
+}
+
 std::string Trial::attempt() const {
   return errorOf([&] { return EPSSolve(eps_); });
 }
 
-std::vector<double> Trial::values() const {
-  PetscInt count = 0;
-  call(EPSGetConverged(eps_, &count));
-  std::vector<double> result;
-  for (PetscInt i = 0; i < count; ++i) {
-    Scalar value = 0;
-    call(EPSGetEigenvalue(eps_, i, &value, nullptr));
-    result.push_back(std::real(value));
-  }
-  return result;
-}
+std::vector<double> Trial::values() const { return cli::eigenvaluesOf(eps_); }
 
 Dense Trial::vectors() const {
   OwnedVec x;

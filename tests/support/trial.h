@@ -29,6 +29,8 @@ class Trial {
 
   void setPencil(OwnedMat a, OwnedMat b);
   void setPencil(const Model& model);
+  /// Through EPSSetInitialSpace or EPSSetDeflationSpace, from this rank's rows.
+  void setSpace(PetscErrorCode (*set)(EPS, PetscInt, Vec*), Block vectors) const;
   [[nodiscard]] EPS eps() const { return eps_; }
   [[nodiscard]] Mat matrixA() const { return a_; }
 
