@@ -62,7 +62,7 @@ package() {
   SLEPC_DIR=/usr/lib/slepcdir/slepc-real PETSC_DIR=/usr/lib/petscdir/petsc-real \
     command make -f slepc.mk ZOLO_PREFIX="$prefix" c-program fortran-program
   main_job ./c-program
-  expect "Found 17 of 17" ./fortran-program
+  expect "Found 17 of 17; certified: T" ./fortran-program
   printf '%s\n' '%%MatrixMarket matrix coordinate complex hermitian' '2 2 1' '2 1 3 4' >C.mtx
   expect "complete: 2 eigenvalues" "$prefix/bin/zolo-eigs" C.mtx -eps_interval -9,9
 }

@@ -11,6 +11,7 @@ program string
   EPS :: eps
   PetscInt :: i, j, first, last, expected, found
   PetscScalar :: coupling
+  PetscBool :: certified
   PetscErrorCode :: ierr
   character(len=80) :: line
 
@@ -42,7 +43,9 @@ program string
   CHKERRA(ierr)
   PetscCallA(EPSSolve(eps, ierr))
   PetscCallA(EPSGetConverged(eps, found, ierr))
-  write (line, '(a, i0, a, i0, a)') "Found ", found, " of ", expected, " eigenvalues" // new_line("a")
+  ierr = EPSZoloGetCertified(eps%v, certified)
+  CHKERRA(ierr)
+  write (line, '(a, i0, a, i0, a, l1, a)') "Found ", found, " of ", expected, "; certified: ", certified, new_line("a")
   PetscCallA(PetscPrintf(PETSC_COMM_WORLD, trim(line), ierr))
 
   PetscCallA(EPSDestroy(eps, ierr))

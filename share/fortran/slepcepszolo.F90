@@ -95,6 +95,18 @@ module slepcepszolo
       PetscInt, intent(out) :: partitions
     end function
 
+    integer(c_int) function EPSZoloSetCheck(eps, check) bind(C, name="EPSZoloSetCheck")
+      import
+      PetscFortranAddr, value :: eps
+      PetscBool, value :: check
+    end function
+
+    integer(c_int) function EPSZoloGetCheck(eps, check) bind(C, name="EPSZoloGetCheck")
+      import
+      PetscFortranAddr, value :: eps
+      PetscBool, intent(out) :: check
+    end function
+
     integer(c_int) function EPSZoloSetMemory(eps, megabytes) bind(C, name="EPSZoloSetMemory")
       import
       PetscFortranAddr, value :: eps
@@ -105,6 +117,12 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       PetscReal, intent(out) :: megabytes
+    end function
+
+    integer(c_int) function EPSZoloGetKSP(eps, ksp) bind(C, name="EPSZoloGetKSP")
+      import
+      PetscFortranAddr, value :: eps
+      PetscFortranAddr, intent(out) :: ksp
     end function
 
     integer(c_int) function EPSZoloCount(eps, a, b, count) bind(C, name="EPSZoloCount")
@@ -118,6 +136,20 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       PetscFortranAddr, intent(out) :: projector
+    end function
+
+    integer(c_int) function EPSZoloEvaluateFilter(eps, n, x, r) bind(C, name="EPSZoloEvaluateFilter")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: n
+      PetscReal, intent(in) :: x(*)
+      PetscReal, intent(out) :: r(*)
+    end function
+
+    integer(c_int) function EPSZoloGetCertified(eps, certified) bind(C, name="EPSZoloGetCertified")
+      import
+      PetscFortranAddr, value :: eps
+      PetscBool, intent(out) :: certified
     end function
 
     integer(c_int) function EPSZoloGetStatistics(eps, factorizations, steps, solves) bind(C, name="EPSZoloGetStatistics")
