@@ -29,6 +29,11 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   filter.setDesign(composeFilter(gaps, std::max(tolerance / 2, epsilon), options.orders), 1e-13);
   if (census.massRank != MassRank::full) filter.measureByRowWeights(slice.largestMagnitude());
   filter.configure(16, std::max(tolerance / 100, epsilon));
+  // The projector may outlive an options database that the owner was given.
+  PC pc = nullptr;
+  call(KSPGetPC(parts->solver, &pc));
+  for (PetscObject object : {asObject(parts->solver.get()), asObject(pc)})
+    call(PetscObjectSetOptions(object, nullptr));
   return createShell(layout,
                      [parts](Operand operand, Block y) { multiply(parts->filter->shell(), operand, y); });
 }
