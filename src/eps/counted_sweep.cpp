@@ -16,6 +16,7 @@ class CountedSweep : public Sweep {
   void settle() override;
 
   void refocus();
+  [[nodiscard]] double blurFactor() const;
   bool clearCuts(bool suspectOutside);
   void moveFloor(double to);
   void moveCeiling(double to);
@@ -60,15 +61,30 @@ void CountedSweep::settle() {
   }
 }
 
+/// A vector's part outside the window is at most its uncertainty over its distance from the cuts. While the
+/// squares of those parts sum to less than 1, no vector from outside hides in their span. Otherwise this
+/// returns a factor for the blurs that makes one of them reach a cut.
+double CountedSweep::blurFactor() const {
+  const Window window = task().window;
+  double outside = 0;
+  for (const Pair& pair : active_.pairs) {
+    if (!pair.converged() || !window.contains(pair)) continue;
+    const double distance = std::min(window.openBelow ? infinity : pair.value - window.floor.at,
+                                     window.openAbove ? infinity : window.ceiling.at - pair.value);
+    if (distance >= pair.blur()) outside += squared(pair.uncertainty / distance);
+  }
+  return outside < 1 ? 1 : std::sqrt(window.count(active_, true));
+}
+
 /// Moves the cuts away from converged pairs that they may have counted on the wrong side.
 bool CountedSweep::clearCuts(bool suspectOutside) {
   const Task current = task();
   const Window& window = current.window;
-  const double boost = std::pow(8.0, moves_ + 1);
+  const double boost = std::pow(8.0, moves_ + 1), factor = blurFactor();
   double floor = window.floor.at, ceiling = window.ceiling.at, widest = 0;
   for (const Pair& pair : active_.pairs) {
     if (!pair.converged()) continue;
-    const double blur = pair.blur(), outside = suspectOutside ? blur : 2 * pair.rounding;
+    const double blur = factor * pair.blur(), outside = suspectOutside ? blur : 2 * pair.rounding;
     const double overFloor = window.floor.offsetOf(pair.value, pair.rounding);
     const double underCeiling = -window.ceiling.offsetOf(pair.value, pair.rounding);
     if (!window.openBelow && overFloor < blur && overFloor > -outside) {

@@ -24,11 +24,11 @@ void Found::append(Block vectors, const std::vector<Pair>& pairs, double reach) 
   }
 }
 
-void Found::keepIf(const std::function<bool(const Pair&)>& keep) {
+void Found::keepIf(const std::function<bool(int)>& keep) {
   const Entries entries(vectors_);
   int kept = 0;
   for (int j = 0; j < size(); ++j) {
-    if (!keep(pairs_[j])) continue;
+    if (!keep(j)) continue;
     if (kept != j) copy(entries.block().columns(j, 1), entries.block().columns(kept, 1));
     pairs_[kept] = pairs_[j];
     reach_[kept++] = reach_[j];

@@ -26,7 +26,8 @@ class Found {
   void append(Block vectors, const std::vector<Pair>& pairs, double reach);
   /// As append, for sorted vectors that are in the next columns already.
   void adopt(const std::vector<Pair>& pairs, double reach);
-  void keepIf(const std::function<bool(const Pair&)>& keep);
+  /// By index.
+  void keepIf(const std::function<bool(int)>& keep);
 
   void truncate(int size);
 

@@ -2,6 +2,7 @@
 
 #include "eps/merge.h"
 #include "eps/spaces.h"
+#include "eps/trim.h"
 #include "filter/estimate.h"
 #include "pencil/definiteness.h"
 #include "petsc/events.h"
@@ -162,15 +163,10 @@ std::vector<Pair> Run::progress() const {
 std::vector<Pair> Run::finish() {
   inGroups([&] { group_->sweep().abandon(); });
   if (groups_->count() > 1 && !merged_ && !merge())
-    merged_->keepIf([](const Pair& pair) { return pair.converged(); });
+    merged_->keepIf([&](int j) { return merged_->pairs()[j].converged(); });
   Found& found = merged_ ? *merged_ : group_->found();
-  // Where an end was moved past more eigenvalues, their values decide which of them were asked for.
-  const bool trimBelow = solved_.lower.below != asked_.lower.below,
-             trimAbove = solved_.upper.below != asked_.upper.below;
-  found.keepIf([&](const Pair& pair) {
-    return (!trimBelow || asked_.lower.offsetOf(pair.value, pair.rounding) >= -pair.rounding / 2) &&
-           (!trimAbove || asked_.upper.offsetOf(pair.value, pair.rounding) <= pair.rounding / 2);
-  });
+  const std::vector<bool> wanted = askedFor(found.pairs(), asked_, solved_, finished_ && certified());
+  found.keepIf([&](int j) { return wanted[j]; });
   count_ = finished_ ? found.size() : std::max(asked_.count(), found.size());
   return found.pairs();
 }

@@ -50,6 +50,7 @@ class Run {
   /// Takes stock of all groups, and merges their pairs once all have finished.
   void collect();
   [[nodiscard]] bool merge();
+
   /// Runs a group's work so that a failure reaches all groups.
   template <class Action>
   void inGroups(Action action) const {

@@ -87,6 +87,12 @@ Filter::~Filter() {
 void Filter::setDesign(zolotarev::Design design, double accuracy) {
   design_ = std::move(design);
   for (int attempt = 0; !inner_.setPoles(design_.poles, accuracy); ++attempt) {
+    if (attempt == 2 && !isBuilt(BackendKind::mumps)) {
+      throw Error(
+          PETSC_ERR_MAT_LU_ZRPVT,
+          "A - sigma B is singular or needs pivoting, and this libzolo has no MUMPS. Eliminate any Lagrange "
+          "multipliers, or rebuild PETSc and libzolo with MUMPS");
+    }
     if (attempt == 2) {
       throw Error(PETSC_ERR_MAT_LU_ZRPVT,
                   "A - sigma B is singular at complex shifts, so the pencil is singular or B is indefinite. "

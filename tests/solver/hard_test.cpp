@@ -98,6 +98,22 @@ TEST_P(Hard, LagrangeMultipliers) {
   expect(model, modes_, 21, infinity);
 }
 
+TEST_P(Hard, FarEndsDoNotReachTheNullSpaceOfTheMass) {
+  // One eigenvalue of 1/2, and a massless direction that is turned slightly away from its row.
+  const double c = std::cos(1e-4), s = std::sin(1e-4);
+  Model turned{diagonal({c * c / 2 + s * s, s * s / 2 + c * c}), diagonal({c * c, s * s})};
+  turned.a.couple(0, 1, -c * s / 2);
+  turned.b->couple(0, 1, c * s);
+  for (const double far : {1e14, 5e15, infinity}) {
+    Trial(turned, -far, far, GetParam()).expectSolves({0.5});
+    Trial({-1 * turned.a, turned.b}, -far, far, GetParam()).expectSolves({-0.5});
+  }
+  // A multiplier fixes the second unknown, and a stiff spring the fourth.
+  Model constrained{diagonal({0.5, 1, 0, 1e20}), diagonal({1, 1, 0, 1})};
+  constrained.a.couple(1, 2, 1);
+  Trial(constrained, -1e18, 1e18, GetParam()).expectSolves({0.5});
+}
+
 TEST_P(Hard, EmptyWideAndInfiniteIntervals) {
   const Trial empty(plate_, 0.06, 0.07, GetParam());
   empty.expectSolves({});

@@ -95,7 +95,22 @@ TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(
 
 TEST(RarePencil, AClusterOnOneEndMirrorsEigenvaluesBeyondTheOther) {
   check(randomPencil(40899, Odds::usual));
+  check(randomPencil(839, Odds::harsh));
 }
+
+TEST(RarePencil, ErrorsOfFoundVectorsHoldUpLaterOnes) { check(randomPencil(1938, Odds::harsh)); }
+
+TEST(RarePencil, AVagueValueStandsForAnEigenvalueBeyondTheEnd) { check(randomPencil(21157, Odds::harsh)); }
+
+TEST(RarePencil, ANullSpaceThatNoCheckHasSeen) {
+  for (const int seed : {61, 880}) check(randomPencil(seed, Odds::harsh));
+}
+
+TEST(RarePencil, PartsInTheNullSpaceGrowUnseen) {
+  for (const int seed : {864, 1258}) check(randomPencil(seed, Odds::harsh));
+}
+
+TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
 }  // namespace
 }  // namespace zolo::test

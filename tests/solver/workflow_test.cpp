@@ -157,8 +157,7 @@ TEST(Count, NeedsNoSolve) {
   EXPECT_CONTAINS(errorOf([&] { return EPSZoloCount(Trial().eps(), 1, 2, nullptr); }), "EPSSetOperators()");
 }
 
-TEST(Projector, EqualsTheSumOverTheEigenvectorsAndOutlivesItsEps) {
-  const Model model = withPhases(elements(12, 13));
+void expectProjects(const Model& model) {
   OwnedMat projector;
   call(EPSZoloCreateProjector(Trial(model, 1, 2).eps(), projector.out()));
   const Trial trial(model, 1, 2);
@@ -171,6 +170,15 @@ TEST(Projector, EqualsTheSumOverTheEigenvectorsAndOutlivesItsEps) {
   multiply(assemble(*model.b), x, bx);
   combine(-1, vectors, innerProducts(layout.comm(), vectors, bx), 1, y);
   EXPECT_LT(frobeniusNorm(y), 1e-8);
+}
+
+TEST(Projector, EqualsTheSumOverTheEigenvectorsAndOutlivesItsEps) {
+  expectProjects(withPhases(elements(12, 13)));
+}
+
+TEST(Projector, AnnihilatesTheNullSpaceOfTheMass) {
+  const Model plate = elements(12, 13, Ends::free);
+  expectProjects(withPhases({*plate.b, plate.a}));
 }
 
 }  // namespace
