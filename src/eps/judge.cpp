@@ -64,9 +64,10 @@ Pair Judge::verdict(const Norms& norms) const {
       ratio(norms.residual, (scales.normA + std::abs(norms.value) * scales.normB) * norms.x);
   const double paper = ratio(norms.residual, tol * largestWanted_ * norms.bx);
   const double byTests = std::max(paper, pair.error / tol), byRounding = backward / (slack * roundingLevel);
-  // Both are blind to rows of small entries, so the residual must be small in row weights as well.
-  const double byWeights =
-      std::min(ratio(pair.uncertainty, 1e3 * tol * largestWanted_), weighted / squared(slack));
+  // Both are blind to rows of small entries, so the residual must be small in row weights as well. The
+  // pair's own scale counts there when stiff modes in the interval would excuse any error.
+  const double scale = std::min(largestWanted_, squared(norms.weightedX));
+  const double byWeights = std::min(ratio(pair.uncertainty, 1e3 * tol * scale), weighted / squared(slack));
   pair.excess = std::max(std::fmin(byTests, byRounding), byWeights);
   if (std::isnan(pair.excess) || !std::isfinite(norms.residual)) pair.excess = infinity;
   if (pair.converged() && !(pair.error <= tol)) pair.error = backward;

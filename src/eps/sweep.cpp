@@ -137,6 +137,11 @@ void Sweep::replaceSlice(const std::vector<Slice>& parts) {
   slices_.pop_front();
   slices_.insert(slices_.begin(), parts.begin(), parts.end());
   extraSlices_ += sizeOf(parts) - 1;
+  const Slice& next = parts.front();
+  active_.pairs.resize(active_.moveToFront([&](const Pair& pair) {
+    return pair.value <= next.upper.at + widestScaleRatio * next.largestMagnitude();
+  }));
+  active_.vectors.cols = active_.size();
   prepared_ = false;
 }
 

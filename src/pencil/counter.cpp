@@ -21,8 +21,12 @@ void Counter::countHere(Cut& cut) {
   double step = roundingUnit * (scales.typical + std::abs(cut.at));
   for (int attempt = 0; attempt < 8; ++attempt, step *= 8) {
     Combination matrix{1, -cut.at, scales.a};
-    for (int i = 0; i < sizeOf(scales.a); ++i)
-      matrix.diagonal[i] = -cut.slack * roundingUnit * scales.weight(i, cut.at);
+    // The pivot of a Lagrange multiplier falls as the shift grows, and the slack must not overtake it.
+    const double masslessFactor = std::min(1.0, 1e3 * scales.typical / std::abs(cut.at));
+    for (int i = 0; i < sizeOf(scales.a); ++i) {
+      matrix.diagonal[i] =
+          -cut.slack * roundingUnit * scales.weight(i, cut.at) * (scales.b[i] > 0 ? 1 : masslessFactor);
+    }
     if (const std::optional<int> below = inertia_.negatives(matrix)) {
       cut.below = *below;
       cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia_, cut.at)) : std::nullopt;

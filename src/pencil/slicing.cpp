@@ -15,12 +15,19 @@ Cut clampedInto(Cut cut, const Cut& lower, const Cut& upper) {
   return cut;
 }
 
-void appendMerging(std::vector<Slice>& slices, const Slice& next, int target) {
+/// A point between the slice's scales, if it reaches from ordinary eigenvalues to far stiffer ones.
+std::optional<double> scaleBoundary(const Slice& slice, const Scales& scales) {
+  const double low = std::max(slice.smallestMagnitude(), scales.typical), high = slice.largestMagnitude();
+  if (high <= widestScaleRatio * low) return std::nullopt;
+  return std::copysign(std::sqrt(low) * std::sqrt(high), slice.lower.at + slice.upper.at);
+}
+
+void appendMerging(std::vector<Slice>& slices, const Slice& next, int target, const Scales& scales) {
   if (next.count() == 0) return;
   if (!slices.empty()) {
     Slice& last = slices.back();
     if (last.upper.at == next.lower.at && !last.cluster && !next.cluster &&
-        last.count() + next.count() <= target) {
+        last.count() + next.count() <= target && !scaleBoundary({last.lower, next.upper}, scales)) {
       last.upper = next.upper;
       return;
     }
@@ -28,10 +35,7 @@ void appendMerging(std::vector<Slice>& slices, const Slice& next, int target) {
   slices.push_back(next);
 }
 
-std::vector<Slice> equalWidths(Counter& counter, const Slice& slice, int pieces) {
-  std::vector<Cut> cuts;
-  for (int k = 1; k < pieces; ++k)
-    cuts.push_back({slice.lower.at + (k + offCentre) / pieces * slice.width()});
+std::vector<Slice> cutAt(Counter& counter, const Slice& slice, std::vector<Cut> cuts) {
   counter.count(cuts);
   cuts.push_back(slice.upper);
   std::vector<Slice> result;
@@ -41,6 +45,13 @@ std::vector<Slice> equalWidths(Counter& counter, const Slice& slice, int pieces)
     lower = result.back().upper;
   }
   return result;
+}
+
+std::vector<Slice> equalWidths(Counter& counter, const Slice& slice, int pieces) {
+  std::vector<Cut> cuts;
+  for (int k = 1; k < pieces; ++k)
+    cuts.push_back({slice.lower.at + (k + offCentre) / pieces * slice.width()});
+  return cutAt(counter, slice, std::move(cuts));
 }
 
 double narrowestWidth(const Slice& slice, const Scales& scales) {
@@ -53,9 +64,13 @@ bool tooNarrow(const Slice& slice, const Scales& scales) {
 
 void divideInto(std::vector<Slice>& result, Counter& counter, const Slice& slice, int target, int pieces,
                 bool evenlyFilled) {
-  if (pieces == 1 || slice.cluster || tooNarrow(slice, counter.pencil().scales()))
-    return appendMerging(result, slice, target);
-  for (const Slice& piece : evenlyFilled ? equalWidths(counter, slice, pieces) : split(counter, slice)) {
+  const Scales& scales = counter.pencil().scales();
+  const std::optional<double> boundary = slice.count() > 0 ? scaleBoundary(slice, scales) : std::nullopt;
+  if (!boundary && (pieces == 1 || slice.cluster || tooNarrow(slice, scales)))
+    return appendMerging(result, slice, target, scales);
+  for (const Slice& piece : boundary       ? cutAt(counter, slice, {{*boundary}})
+                            : evenlyFilled ? equalWidths(counter, slice, pieces)
+                                           : split(counter, slice)) {
     divideInto(result, counter, piece, target, slicesFor(piece.count(), target),
                piece.count() < 0.75 * slice.count());
   }

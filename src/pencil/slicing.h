@@ -10,6 +10,10 @@ namespace zolo {
 /// Probes stay off round numbers, where eigenvalues and zero pivots gather.
 inline constexpr double offCentre = 0.0061803398875;
 
+/// Rayleigh-Ritz spreads the rounding of its largest value over all its pairs, so eigenvalues that differ in
+/// magnitude by more than this are kept apart where that rounding would show.
+inline constexpr double widestScaleRatio = 1e3;
+
 struct Interval {
   double a, b;
 };

@@ -108,10 +108,15 @@ TEST_P(Hard, FarEndsDoNotReachTheNullSpaceOfTheMass) {
     Trial(turned, -far, far, GetParam()).expectSolves({0.5});
     Trial({-1 * turned.a, turned.b}, -far, far, GetParam()).expectSolves({-0.5});
   }
-  // A multiplier fixes the second unknown, and a stiff spring the fourth.
-  Model constrained{diagonal({0.5, 1, 0, 1e20}), diagonal({1, 1, 0, 1})};
-  constrained.a.couple(1, 2, 1);
-  Trial(constrained, -1e18, 1e18, GetParam()).expectSolves({0.5});
+}
+
+TEST_P(Hard, PenaltiesBesideLagrangeMultipliers) {
+  const Model larger = elements(7, 6);
+  Model model{blockDiagonal(blockDiagonal(larger.a, identity(6, 0)), diagonal({1e20, 3e20})),
+              blockDiagonal(blockDiagonal(*larger.b, identity(6, 0)), identity(2))};
+  for (int k = 0; k < 6; ++k) model.a.couple(42 + k, 36 + k, 1);
+  Trial(model, -1e18, 1e18, GetParam()).expectSolves(boxSpectrum(6, 6, true));
+  Trial(model, 100, infinity, GetParam()).expectSolves({1e20, 3e20});
 }
 
 TEST_P(Hard, EmptyWideAndInfiniteIntervals) {
@@ -150,11 +155,40 @@ TEST_P(Hard, PenaltiesDoNotBlurTheEnds) {
   expect(model, modes_, modes_[10] + 1e-6, modes_[40] - 1e-6);
 }
 
+TEST_P(Hard, PenaltyModesInTheIntervalDoNotBlurTheOthers) {
+  const std::vector<double> physical = within(modes_, 20, infinity);
+  for (const double penalty : {1e6, 1e10, 1e14, 1e30}) {
+    for (const double tolerance : {1e-8, 1e-10}) {
+      SCOPED_TRACE(format("penalty %g, tolerance %g", penalty, tolerance));
+      Model model = elements(19, 19);
+      for (int k = 342; k < 361; ++k) model.a.add(k, k, penalty);
+      const Trial trial(model, 20, infinity, GetParam() + format("-eps_tol %g", tolerance));
+      ASSERT_EQ(trial.attempt(), "");
+      trial.expectSoundPairs();
+      const std::vector<double> found = trial.values();
+      ASSERT_EQ(found.size(), physical.size() + 19);
+      // The penalty itself moves the modes by less than 100 / penalty.
+      for (int k = 0; k < sizeOf(physical); ++k)
+        EXPECT_NEAR(found[k], physical[k], tolerance * physical[k] + 100 / penalty);
+      EXPECT_LT(trial.solves(), 1500);
+    }
+  }
+}
+
 TEST_P(Hard, GradedSpectrum) {
   std::vector<double> spectrum(200);
   for (int i = 0; i < 200; ++i) spectrum[i] = std::pow(10.0, -i / 20.0);
   Trial(Model{diagonal(spectrum)}, 2.1e-9, 0.3, GetParam()).expectSolves(within(spectrum, 2.1e-9, 0.3));
   Trial(Model{diagonal(spectrum)}, 2.1e-9, 1.1e-8, GetParam()).expectSolves(within(spectrum, 2.1e-9, 1.1e-8));
+}
+
+TEST_P(Hard, SmallEigenvaluesOfAGradedMatrixKeepTheirDigits) {
+  std::vector<double> spectrum(60);
+  for (int i = 0; i < 60; ++i) spectrum[i] = std::pow(10.0, (i - 59) / 3.0);
+  const Trial trial(Model{diagonal(spectrum)}, 0, 2, GetParam());
+  trial.expectSolves(spectrum);
+  const std::vector<double> found = trial.values();
+  for (int i = 0; i < std::min(sizeOf(found), 60); ++i) EXPECT_NEAR(found[i] / spectrum[i], 1, 1e-9) << i;
 }
 
 TEST_P(Hard, NarrowIntervalFarFromZero) {

@@ -72,6 +72,30 @@ void checkNearest(const RandomPencil& sample) {
   }
 }
 
+/// Adds stiff modes at both ends of the spectrum, and asks for all of it.
+void checkWithPenalties(const RandomPencil& sample) {
+  if (!sample.byLapack) return;  // they might lie beyond the horizon of a singular B
+  const double penalty = std::pow(10.0, 3 + sample.model.a.size % 23);
+  Model model = sample.model;
+  model.a = blockDiagonal(model.a, sample.unit * penalty * diagonal({-1, 1, 1, 2}));
+  if (model.b) model.b = blockDiagonal(*model.b, identity(4));
+  std::vector<double> expected = *sample.byLapack;
+  expected.insert(expected.begin(), -penalty);
+  expected.insert(expected.end(), {penalty, penalty, 2 * penalty});
+
+  const Trial trial(model, -infinity, infinity, sample.options);
+  ASSERT_EQ(trial.attempt(), "");
+  ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+  const std::vector<double> found = trial.values();
+  ASSERT_EQ(found.size(), expected.size());
+  for (int k = 0; k < sizeOf(found); ++k) {
+    ASSERT_NEAR(found[k] / sample.unit, expected[k],
+                accuracyOf(sample) * std::max(std::abs(expected[k]), 1.0))
+        << k;
+  }
+}
+
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
@@ -90,6 +114,8 @@ TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check
 TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 80, check); }
 
 TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 24, checkNearest); }
+
+TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 40, checkWithPenalties); }
 
 TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
 
