@@ -60,6 +60,12 @@ double Found::orthogonalize(Block x, const Slice& slice, double reach, double to
   while (first < size() && slice.lower.at - pairs_[first].value > std::max(reach, reach_[first])) ++first;
   if (first == size() || x.cols == 0) return 0;
   const Entries entries(vectors_);
+  // Removing a trace of a far stiffer vector would put its rounding, greatly magnified, into the residuals.
+  const double stiff = -widestScaleRatio * std::max(slice.largestMagnitude(), pencil_.scales().typical);
+  int soft = first;
+  while (soft < size() && pairs_[soft].value < stiff) ++soft;
+  if (soft > first)
+    first += firstOverlapping(entries.block().columns(first, soft - first), x, loosestOverlap);
   double removed = 0;
   for (int round = 0; round < 2; ++round) {
     const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);

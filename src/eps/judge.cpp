@@ -62,13 +62,16 @@ Pair Judge::verdict(const Norms& norms) const {
 
   const double backward =
       ratio(norms.residual, (scales.normA + std::abs(norms.value) * scales.normB) * norms.x);
-  const double paper = ratio(norms.residual, tol * largestWanted_ * norms.bx);
-  const double byTests = std::max(paper, pair.error / tol), byRounding = backward / (slack * roundingLevel);
-  // Both are blind to rows of small entries, so the residual must be small in row weights as well. The
-  // pair's own scale counts there when stiff modes in the interval would excuse any error.
-  const double scale = std::min(largestWanted_, squared(norms.weightedX));
-  const double byWeights = std::min(ratio(pair.uncertainty, 1e3 * tol * scale), weighted / squared(slack));
-  pair.excess = std::max(std::fmin(byTests, byRounding), byWeights);
+  // Stiff modes in the interval must not excuse an error that is large on the pair's own scale.
+  const double allowed = tol * std::min(largestWanted_, squared(norms.weightedX));
+  // Norms are blind to rows of small entries, so the residual must be small in row weights as well.
+  const auto byWeights = [&](double margin) {
+    return std::min(ratio(pair.uncertainty, margin * allowed), weighted / squared(slack));
+  };
+  const double byTests =
+      std::max({ratio(norms.residual, allowed * norms.bx), pair.error / tol, byWeights(1e3)});
+  const double byRounding = std::max(backward / (slack * roundingLevel), byWeights(10));
+  pair.excess = std::fmin(byTests, byRounding);
   if (std::isnan(pair.excess) || !std::isfinite(norms.residual)) pair.excess = infinity;
   if (pair.converged() && !(pair.error <= tol)) pair.error = backward;
   return pair;

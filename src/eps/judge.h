@@ -32,7 +32,7 @@ class Judge {
   [[nodiscard]] double tolerance() const { return tolerance_.value; }
   [[nodiscard]] double largestWanted() const { return largestWanted_; }
   /// For the inner products of vectors from different slices.
-  [[nodiscard]] double overlapTolerance() const { return std::clamp(tolerance(), 1e-14, 1e-10); }
+  [[nodiscard]] double overlapTolerance() const { return std::clamp(tolerance(), 1e-14, loosestOverlap); }
   /// A forecast of the largest ||r|| / ||B x|| that will pass anywhere in the slice.
   [[nodiscard]] double allowedResidual(const Slice& slice) const;
 

@@ -7,6 +7,9 @@
 
 namespace zolo {
 
+/// For the inner products of eigenvectors, whatever the tolerance.
+inline constexpr double loosestOverlap = 1e-10;
+
 struct Pair {
   double value = 0;
   double error = 0;        ///< the estimate that SLEPc shows

@@ -136,6 +136,10 @@ TEST(RarePencil, PartsInTheNullSpaceGrowUnseen) {
   for (const int seed : {864, 1258}) check(randomPencil(seed, Odds::harsh));
 }
 
+TEST(RarePencil, PenaltyModesLingerInThePapersFilter) {
+  for (const int seed : {1161, 1318}) checkWithPenalties(randomPencil(seed, Odds::harsh));
+}
+
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
 }  // namespace
