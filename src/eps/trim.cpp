@@ -13,8 +13,8 @@ std::vector<bool> askedFor(const std::vector<Pair>& pairs, const Slice& asked, c
     for (int k = 0; k < sizeOf(pairs); ++k) {
       const int j = side < 0 ? k : sizeOf(pairs) - 1 - k;
       const double beyond = side * end.offsetOf(pairs[j].value, pairs[j].rounding);
-      const bool onTheEnd =
-          std::abs(beyond) <= pairs[j].rounding / 2;  // all copies stay, however they were counted
+      // All copies on the end stay, however they were counted.
+      const bool onTheEnd = std::abs(beyond) <= pairs[j].rounding / 2;
       if (complete && !onTheEnd && std::abs(beyond) <= pairs[j].uncertainty) {
         if (wanted[j]) doubtful.push_back(j);
       } else if (onTheEnd || beyond > 0) {
