@@ -12,7 +12,8 @@ class FilterExtraction : public Extraction {
   using Extraction::Extraction;
 
   void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
-    const double tolerance = std::clamp(shop().judge.tolerance(), epsilon, 1e-6);
+    const double tolerance =
+        precedesSoftModes(slice) ? epsilon : std::clamp(shop().judge.tolerance(), epsilon, 1e-6);
     useDesign(composeFilter(gaps ? *gaps : estimatedGaps(slice), tolerance, shop().options.orders), slice);
     const Scales& scales = pencil().scales();
     const bool definite = shop().massRank == MassRank::full;
@@ -58,6 +59,10 @@ class FilterExtraction : public Extraction {
   [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
 
  private:
+  /// Later vectors are made orthogonal to these stiff ones, and cannot bear their errors.
+  [[nodiscard]] bool precedesSoftModes(const Slice& slice) const {
+    return slice.lower.at < -widestScaleRatio * pencil().scales().typical;
+  }
   [[nodiscard]] zolotarev::Gaps estimatedGaps(const Slice& slice) const {
     if (shop().counter != nullptr) return estimateGaps(*shop().counter, slice);
     const auto [a, b] = resolvedEnds(slice, pencil().scales());
@@ -68,7 +73,8 @@ class FilterExtraction : public Extraction {
   [[nodiscard]] double gmresTolerance(const Task& task, double excess) const {
     const double allowed = shop().judge.allowedResidual(task.slice);
     const double needed = 0.01 * allowed / (pencil().scales().typical + task.slice.largestMagnitude());
-    return std::clamp(passes_ > 1 && excess > 1 ? 0.0 : needed, epsilon / 2, 1e-10);
+    const bool utmost = (passes_ > 1 && excess > 1) || precedesSoftModes(task.slice);
+    return std::clamp(utmost ? 0.0 : needed, epsilon / 2, 1e-10);
   }
 
   [[nodiscard]] Block orthonormalize(Block against, Block x, double negligible) const {

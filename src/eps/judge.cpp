@@ -4,7 +4,7 @@ namespace zolo {
 namespace {
 
 constexpr double roundingLevel = 24 * epsilon;
-constexpr double lenientFactor = 16;
+
 /// For the backward error in row weights, which a few stiff rows do not flatter.
 constexpr double weightedRoundingLevel = 512 * epsilon;
 

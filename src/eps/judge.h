@@ -18,6 +18,9 @@ struct Tolerance {
 /// largest wanted |eigenvalue|; or when its backward error is at rounding level.
 class Judge {
  public:
+  /// Leniency allows this much more backward error, and its square in row weights.
+  static constexpr double lenientFactor = 16;
+
   Judge(const Pencil& pencil, Tolerance tolerance) : pencil_(pencil), tolerance_(std::move(tolerance)) {}
 
   /// Some wanted eigenvalue is at least this large in magnitude.

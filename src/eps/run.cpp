@@ -29,7 +29,8 @@ void Run::countByInertia(Problem& problem) {
   asked_ = enclose(counter, interval_, census.massRank);
   if (asked_.count() > 0) {
     planVectors(plan, *site_, options, asked_.count());
-    const bool keepWhole = options.gaps && plan.partitions == 1 && asked_.count() <= 4 * plan.sliceCount;
+    const bool keepWhole = options.gaps && plan.partitions == 1 && asked_.count() <= 4 * plan.sliceCount &&
+                           !scaleBoundary(asked_, site_->pencil().scales());
     slices_ = keepWhole ? std::vector{asked_} : divide(counter, asked_, plan.sliceCount, plan.partitions);
     shares_ = share(counter, slices_, plan.partitions);
   } else {

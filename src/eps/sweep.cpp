@@ -87,7 +87,8 @@ Shortfall Sweep::improveAccuracy() {
   constexpr int filtersToTry = 3;
   if (polish()) return Shortfall::inaccurate;
   if (reopenFinishedSlices()) return Shortfall::advancing;
-  if (++vainPolishes_ < filtersToTry) return Shortfall::unfocused;
+  const bool nearRounding = task().window.worstExcess(active_) <= squared(Judge::lenientFactor);
+  if (!nearRounding || ++vainPolishes_ < filtersToTry) return Shortfall::unfocused;
   inform("accepting the residuals that rounding leaves");
   shop_.judge.setLenient(true);
   return polish() ? Shortfall::inaccurate : Shortfall::unfocused;

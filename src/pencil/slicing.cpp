@@ -15,13 +15,6 @@ Cut clampedInto(Cut cut, const Cut& lower, const Cut& upper) {
   return cut;
 }
 
-/// A point between the slice's scales, if it reaches from ordinary eigenvalues to far stiffer ones.
-std::optional<double> scaleBoundary(const Slice& slice, const Scales& scales) {
-  const double low = std::max(slice.smallestMagnitude(), scales.typical), high = slice.largestMagnitude();
-  if (high <= widestScaleRatio * low) return std::nullopt;
-  return std::copysign(std::sqrt(low) * std::sqrt(high), slice.lower.at + slice.upper.at);
-}
-
 void appendMerging(std::vector<Slice>& slices, const Slice& next, int target, const Scales& scales) {
   if (next.count() == 0) return;
   if (!slices.empty()) {
@@ -90,6 +83,12 @@ int nearestBoundary(const std::vector<Slice>& slices, int below) {
 Interval resolvedEnds(const Slice& slice, const Scales& scales) {
   const double extra = std::max(narrowestWidth(slice, scales) - slice.width(), 0.0) / 2;
   return {slice.lower.at - extra, slice.upper.at + extra};
+}
+
+std::optional<double> scaleBoundary(const Slice& slice, const Scales& scales) {
+  const double low = std::max(slice.smallestMagnitude(), scales.typical), high = slice.largestMagnitude();
+  if (high <= widestScaleRatio * low) return std::nullopt;
+  return std::copysign(std::sqrt(low) * std::sqrt(high), slice.lower.at + slice.upper.at);
 }
 
 int slicesFor(int count, int target) {

@@ -31,6 +31,9 @@ struct Slice {
 /// The slice's ends, moved apart if they are within rounding of each other.
 Interval resolvedEnds(const Slice& slice, const Scales& scales);
 
+/// A point between the slice's scales, if it reaches from ordinary eigenvalues to far stiffer ones.
+std::optional<double> scaleBoundary(const Slice& slice, const Scales& scales);
+
 /// How many slices `count` eigenvalues are cut into.
 int slicesFor(int count, int target);
 

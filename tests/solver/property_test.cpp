@@ -137,8 +137,12 @@ TEST(RarePencil, PartsInTheNullSpaceGrowUnseen) {
 }
 
 TEST(RarePencil, PenaltyModesLingerInThePapersFilter) {
-  for (const int seed : {1161, 1318}) checkWithPenalties(randomPencil(seed, Odds::harsh));
+  for (const int seed : {1161, 1318, 203412}) checkWithPenalties(randomPencil(seed, Odds::harsh));
 }
+
+TEST(RarePencil, GivenGapsSpanPenaltyModes) { checkWithPenalties(randomPencil(203151, Odds::harsh)); }
+
+TEST(RarePencil, LargeResidualsAreNoReasonForLeniency) { checkNearest(randomPencil(204057, Odds::harsh)); }
 
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
