@@ -96,7 +96,8 @@ class FilterExtraction : public Extraction {
     grow_ = slow;
     if (!slow) return Shortfall::advancing;
     oversampling_ = 2 * oversampling_ + 8;  // eigenvalues in a gap take up room
-    return excess > 1 && excess < 1e4 ? Shortfall::inaccurate : Shortfall::unfinished;
+    const bool atFloor = excess < 1e4 || std::abs(excess - excessBefore) < excess / 10;
+    return excess > 1 && atFloor ? Shortfall::inaccurate : Shortfall::unfinished;
   }
 
   int oversampling_ = 0, passes_ = 0;

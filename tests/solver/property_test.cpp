@@ -124,7 +124,9 @@ TEST(RarePencil, AClusterOnOneEndMirrorsEigenvaluesBeyondTheOther) {
   check(randomPencil(839, Odds::harsh));
 }
 
-TEST(RarePencil, ErrorsOfFoundVectorsHoldUpLaterOnes) { check(randomPencil(1938, Odds::harsh)); }
+TEST(RarePencil, ErrorsOfFoundVectorsHoldUpLaterOnes) {
+  for (const int seed : {1938, 300076}) check(randomPencil(seed, Odds::harsh));
+}
 
 TEST(RarePencil, AVagueValueStandsForAnEigenvalueBeyondTheEnd) { check(randomPencil(21157, Odds::harsh)); }
 
