@@ -63,7 +63,7 @@ void gemm(double alpha, Op opA, View<T> a, Op opB, View<T> b, double beta, View<
 
 template <class T>
 std::vector<double> hermitianEigen(View<T> a) {
-  const int n = a.rows, lda = leading(a);
+  const int n = a.rows;
   std::vector<double> values(n);
   if (n == 0) return values;
   for (int j = 0; j < n; ++j) {
@@ -78,9 +78,15 @@ std::vector<double> hermitianEigen(View<T> a) {
   int info = 0;
   if constexpr (isComplex<T>) {
     const Buffer<double> realWork(workSize);
-    zheevd_("V", "U", &n, a.data, &lda, values.data(), work.data(), &workSize, realWork.data(), &workSize,
-            indices.data(), &indexSize, &info, 1, 1);
+    // OpenBLAS's zgemv can read one stride past the end of a matrix row, so a spare column follows.
+    const Matrix<T> padded = Matrix<T>::zeros(n, n + 1);
+    const int ldp = leading(padded);
+    copy(a, padded.columns(0, n));
+    zheevd_("V", "U", &n, padded.data, &ldp, values.data(), work.data(), &workSize, realWork.data(),
+            &workSize, indices.data(), &indexSize, &info, 1, 1);
+    copy(padded.columns(0, n), a);
   } else {
+    const int lda = leading(a);
     dsyevd_("V", "U", &n, a.data, &lda, values.data(), work.data(), &workSize, indices.data(), &indexSize,
             &info, 1, 1);
   }

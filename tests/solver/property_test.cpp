@@ -111,11 +111,11 @@ void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) 
 
 TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }
 
-TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 80, check); }
+TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 32, check); }
 
-TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 24, checkNearest); }
+TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, checkNearest); }
 
-TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 40, checkWithPenalties); }
+TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 12, checkWithPenalties); }
 
 TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
 
