@@ -246,11 +246,14 @@ TEST(WrongGaps, CostTimeButNotCorrectness) {
 }
 
 TEST(PassLimit, DivergesAndKeepsTheConvergedPairs) {
-  const Trial trial(laplacian(40, 40), 3.9, 4.1, "-eps_max_it 1");
+  // One pass cannot find more copies than its basis has columns.
+  constexpr int copies = 200;
+  const Trial trial({blockDiagonal(laplacian(30, 31).a, identity(copies))}, 0.8, 1.1,
+                    "-eps_max_it 1 -eps_ncv 128 -eps_zolo_block_size 4");
   ASSERT_EQ(trial.attempt(), "");
   EXPECT_EQ(trial.reason(), EPS_DIVERGED_ITS);
   EXPECT_GT(trial.values().size(), 8U);
-  EXPECT_LT(trial.values().size(), within(boxSpectrum(40, 40, false), 3.9, 4.1).size());
+  EXPECT_LT(trial.values().size(), copies);
   trial.expectSoundPairs();
 }
 

@@ -53,8 +53,8 @@ TEST(Partitions, SomeMayHaveNothingToDo) {
 }
 
 TEST(Partitions, KeepTheConvergedPairsAtThePassLimit) {
-  const Trial trial(laplacian(40, 40), 3.8, 4.1,
-                    partitions(ranks()) + "-eps_max_it 1 -eps_zolo_block_size 4");
+  const Trial trial({blockDiagonal(laplacian(40, 41).a, identity(200))}, 0.7, 1.1,
+                    partitions(ranks()) + "-eps_max_it 1 -eps_ncv 128 -eps_zolo_block_size 4");
   ASSERT_EQ(trial.attempt(), "");
   EXPECT_EQ(trial.reason(), EPS_DIVERGED_ITS);
   EXPECT_GT(trial.values().size(), 20U);
