@@ -6,11 +6,24 @@ namespace zolo {
 
 using Small = Matrix<Complex>;
 
-void ShiftedLeastSquares::rotate(View<Complex> x) const {
-  for (const Step& step : steps_) {
-    const View<Complex> rows = x.rowRange(step.offset, step.rotation.rows);
-    copy(product(Op::adjoint, step.rotation, rows), rows);
+namespace {
+
+/// x becomes q^H x. Column-wise GMRES makes millions of 2 by 2 products, which are too small for BLAS.
+void applyAdjoint(View<Complex> q, View<Complex> x) {
+  if (q.rows != 2) {
+    copy(product(Op::adjoint, q, x), x);
+    return;
   }
+  for (int j = 0; j < x.cols; ++j) {
+    const Complex upper = x(0, j), lower = x(1, j);
+    for (int i = 0; i < 2; ++i) x(i, j) = std::conj(q(0, i)) * upper + std::conj(q(1, i)) * lower;
+  }
+}
+
+}  // namespace
+
+void ShiftedLeastSquares::rotate(View<Complex> x) const {
+  for (const Step& step : steps_) applyAdjoint(step.rotation, x.rowRange(step.offset, step.rotation.rows));
 }
 
 void ShiftedLeastSquares::update(const Arnoldi& arnoldi) {
