@@ -32,14 +32,21 @@ set(environment
 
 add_test(NAME serial COMMAND serial-tests)
 set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
-# Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
-set(filter_3 --gtest_filter=Property*:Partitions*:Poles*:Refusal*:Failure*:Paths/Hard.Tiny*)
-foreach(ranks 1 2 3)
-  add_test(NAME solver-${ranks}
-           COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> --gtest_brief=1 --gtest_color=no -malloc_dump ${filter_${ranks}})
-  set_tests_properties(solver-${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 600
+
+function(add_solver_test name ranks filter)
+  add_test(NAME ${name}
+           COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> --gtest_brief=1 --gtest_color=no
+                   --gtest_filter=${filter} -malloc_dump)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 600
                        FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
-endforeach()
+endfunction()
+
+# The tests on one rank are in two parts, which can run side by side.
+add_solver_test(solver-1 1 -Property*:RarePencil*)
+add_solver_test(solver-1-random 1 Property*:RarePencil*)
+add_solver_test(solver-2 2 *)
+# Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
+add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Paths/Hard.Tiny*)
 
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)
