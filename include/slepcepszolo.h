@@ -385,8 +385,10 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, Petsc
 .  R - a shell matrix with `MatMult()` and `MatMatMult()`; the caller destroys it
 
    Notes:
-   No solve is needed, and R does not depend on the EPS afterwards. It uses the orders and gaps that are set,
-   and otherwise estimates the gaps. B must be definite, or else R be applied to purified vectors only.
+   No solve is needed, and R does not depend on the EPS afterwards. It uses the orders that are set, and
+   the gaps too if the inertia shows them to be empty; otherwise it finds its own. Orders that are both set
+   decide the accuracy in place of the tolerance. Rounding adds an error of about 1e-13 over the relative gap
+   at an end. B must be definite, or else R be applied to purified vectors only.
 
    Level: advanced
 

@@ -14,14 +14,16 @@ class FilterExtraction : public Extraction {
   void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
     const double tolerance =
         precedesSoftModes(slice) ? epsilon : std::clamp(shop().judge.tolerance(), epsilon, 1e-6);
-    useDesign(composeFilter(gaps ? *gaps : estimatedGaps(slice), tolerance, shop().options.orders), slice);
+    zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
+    const int inGaps = gaps || shop().counter == nullptr ? 0 : widenGaps(chosen, *shop().counter, slice);
+    useDesign(composeFilter(chosen, tolerance, shop().options.orders), slice);
     const Scales& scales = pencil().scales();
     const bool definite = shop().massRank == MassRank::full;
     if (!definite) shop().filter.measureByRowWeights(slice.largestMagnitude());
     // The filter does not decay at infinity, so it leaves too much of a null space or of penalty modes.
     if (!definite || scales.largest > widestScaleRatio * scales.typical) shop().purify = true;
     const int given = shop().options.basisSize;
-    oversampling_ = given > slice.count() ? given - slice.count() : 2 + slice.count() / 32;
+    oversampling_ = inGaps + (given > slice.count() ? given - slice.count() : 2 + slice.count() / 32);
     if (shop().counter == nullptr) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
     passes_ = 0;
   }

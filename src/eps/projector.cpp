@@ -13,7 +13,9 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   const Layout& layout = problem.pencil().layout();
   if (slice.count() == 0)
     return createShell(layout, [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); });
-  const zolotarev::Gaps gaps = options.gaps ? *options.gaps : estimateGaps(census.counter, slice);
+  // Nothing checks the projector's results, so its gaps must be right.
+  const bool given = options.gaps && areEmpty(*options.gaps, census.counter, slice);
+  const zolotarev::Gaps gaps = given ? *options.gaps : certifiedGaps(census.counter, slice);
   census.counter.release();
 
   struct Parts {
@@ -34,8 +36,12 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   call(KSPGetPC(parts->solver, &pc));
   for (PetscObject object : {asObject(parts->solver.get()), asObject(pc)})
     call(PetscObjectSetOptions(object, nullptr));
-  return createShell(layout,
-                     [parts](Operand operand, Block y) { multiply(parts->filter->shell(), operand, y); });
+  return createShell(layout, [parts](Operand operand, Block y) {
+    if (parts->filter->apply(operand.x, y)) return;
+    throw Error(PETSC_ERR_NOT_CONVERGED,
+                "The projector's GMRES did not converge. Move the interval's ends into wider gaps of the "
+                "spectrum, or raise -eps_zolo_order or -eps_zolo_ksp_max_it");
+  });
 }
 
 }  // namespace zolo

@@ -133,16 +133,18 @@ void Filter::configure(int panel, double tolerance) {
   tolerance_ = tolerance;
 }
 
-void Filter::apply(Block x, Block y) {
+bool Filter::apply(Block x, Block y) {
   const ScopedTolerance tolerance(solver_, tolerance_);
   const Comm comm = inner_.pencil().comm();
+  bool converged = true;
   for (int first = 0; first < x.cols; first += panel_) {
     const int count = std::min(panel_, x.cols - first);
     call(KSPMatSolve(solver_, wrapDense(comm, x.columns(first, count)),
                      wrapDense(comm, y.columns(first, count))));
-    countSteps();
+    if (countSteps() < 0) converged = false;
   }
   addScaled(0.5, x, y);
+  return converged;
 }
 
 void Filter::explore(Block start, Block locked, int capacity, bool mayDrift,
@@ -158,7 +160,7 @@ Work Filter::work() const {
   return work;
 }
 
-void Filter::countSteps() {
+KSPConvergedReason Filter::countSteps() {
   PetscInt steps = 0;
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   call(KSPGetIterationNumber(solver_, &steps));
@@ -170,6 +172,7 @@ void Filter::countSteps() {
   }
   steps_ += static_cast<int>(steps);
   longestRun_ = std::max(longestRun_, static_cast<int>(steps));
+  return reason;
 }
 
 }  // namespace zolo

@@ -32,7 +32,8 @@ class Filter {
   /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
   /// its null space grow unseen. Not for `explore`.
   void measureByRowWeights(double shift);
-  void apply(Block x, Block y);
+  /// False if GMRES fell short of its tolerance.
+  bool apply(Block x, Block y);
   [[nodiscard]] Mat shell() const { return shell_; }
 
   /// See MultiShiftGmres::explore.
@@ -42,7 +43,7 @@ class Filter {
   [[nodiscard]] Work work() const;
 
  private:
-  void countSteps();
+  KSPConvergedReason countSteps();
 
   InnerOperator inner_;
   KSP solver_;

@@ -59,6 +59,17 @@ TEST_P(Hard, AnEndCutsATightCluster) {
   expect(model, spectrum, 1 + 20.5e-11, 1.5);
 }
 
+TEST(PapersExtraction, AnEndInsideAClusterCostsFewSolves) {
+  std::vector<double> cluster(80), spectrum = boxSpectrum(18, 19, true);
+  for (int i = 0; i < 80; ++i) spectrum.push_back(cluster[i] = 1 + 1e-11 * i);
+  const Model plate = elements(18, 19);
+  const Model model{blockDiagonal(plate.a, diagonal(cluster)), blockDiagonal(*plate.b, identity(80))};
+  const Trial trial(model, 0.5, 1 + 40.5e-11, "-eps_zolo_extraction filter -eps_zolo_order 2");
+  std::sort(spectrum.begin(), spectrum.end());
+  trial.expectSolves(within(spectrum, 0.5, 1 + 40.5e-11));
+  EXPECT_LT(trial.solves(), 20000);  // a filter as sharp as the cluster takes 900,000
+}
+
 TEST_P(Hard, ANullSpaceJustOutside) {
   const Model model{
       blockDiagonal(plate_.a, identity(300, 0)) + blockDiagonal(identity(400, 0), identity(1, 3e-8)),

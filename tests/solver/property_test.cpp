@@ -1,5 +1,6 @@
 // Random pencils with planted difficulties. -trials N and -first_seed S run more of them, or one again.
 #include "dense/random.h"
+#include "petsc/tall.h"
 #include "support/random_pencil.h"
 #include "support/trial.h"
 
@@ -96,6 +97,47 @@ void checkWithPenalties(const RandomPencil& sample) {
   }
 }
 
+/// The distance from the planted eigenvalues inside to those outside, or 1 if that is less.
+double separationOf(const RandomPencil& sample) {
+  const std::vector<double> inside = within(sample.spectrum, sample.a, sample.b);
+  double separation = 1;
+  for (const double value : sample.spectrum) {
+    const double distance = inside.empty() ? 0 : std::max(inside.front() - value, value - inside.back());
+    if (distance > 0) separation = std::min(separation, distance);
+  }
+  return separation;
+}
+
+void checkProjector(const RandomPencil& sample) {
+  if (!sample.byLapack) return;  // it is promised for a definite B
+  const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit, sample.options);
+  OwnedMat projector;
+  call(EPSZoloCreateProjector(trial.eps(), projector.out()));
+  const Trial exact(sample.model, sample.a * sample.unit, sample.b * sample.unit, "-eps_tol 1e-15");
+  ASSERT_EQ(exact.attempt(), "");
+
+  const Layout layout = Layout::rowsOf(projector);
+  const OwnedMat mass = assemble(sample.model.b ? *sample.model.b : identity(sample.model.a.size));
+  const Dense x = layout.allocate(1), weighted = layout.allocate(1), y = layout.allocate(1),
+              vectors = exact.vectors();
+  const auto lengthOf = [&](Block z) {
+    multiply(mass, z, weighted);
+    return std::sqrt(std::abs(innerProducts(layout.comm(), z, weighted)(0, 0)));
+  };
+  RandomColumns().fill(x, layout.mine().begin);
+  std::string error;
+  forEachColumn(layout.comm(), x, y,
+                [&](Vec from, Vec to) { error = errorOf([&] { return MatMult(projector, from, to); }); });
+  const bool orderTooLow =
+      sample.options.find("-eps_zolo_order") != std::string::npos && separationOf(sample) < 1e-6;
+  if (orderTooLow && error.find("raise -eps_zolo_order") != std::string::npos) return;
+  ASSERT_EQ(error, "");
+  const double length = lengthOf(x);
+  combine(-1, vectors, innerProducts(layout.comm(), vectors, weighted), 1, y);
+  // Both sides have backward errors of about 1e-13, which turn the subspace by that over the separation.
+  EXPECT_LE(lengthOf(y) / length, accuracyOf(sample) + 1e-13 / separationOf(sample));
+}
+
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
@@ -116,6 +158,12 @@ TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 32, check);
 TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, checkNearest); }
 
 TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 12, checkWithPenalties); }
+
+TEST(Property, ProjectorsOfHarshPencils) { forSeeds(Odds::harsh, 24, checkProjector); }
+
+TEST(RarePencil, AnEigenvalueOnAnEndHidesTheWidthOfTheProjectorsGap) {
+  for (const int seed : {35, 60, 100}) checkProjector(randomPencil(seed, Odds::usual));
+}
 
 TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
 

@@ -157,9 +157,9 @@ TEST(Count, NeedsNoSolve) {
   EXPECT_CONTAINS(errorOf([&] { return EPSZoloCount(Trial().eps(), 1, 2, nullptr); }), "EPSSetOperators()");
 }
 
-void expectProjects(const Model& model) {
+void expectProjects(const Model& model, const std::string& options = "") {
   OwnedMat projector;
-  call(EPSZoloCreateProjector(Trial(model, 1, 2).eps(), projector.out()));
+  call(EPSZoloCreateProjector(Trial(model, 1, 2, options).eps(), projector.out()));
   const Trial trial(model, 1, 2);
   ASSERT_EQ(trial.attempt(), "");
   const Layout layout = Layout::rowsOf(projector);
@@ -174,6 +174,21 @@ void expectProjects(const Model& model) {
 
 TEST(Projector, EqualsTheSumOverTheEigenvectorsAndOutlivesItsEps) {
   expectProjects(withPhases(elements(12, 13)));
+}
+
+TEST(Projector, ReplacesGapsThatHoldEigenvalues) {
+  for (const char* gaps : {"0.5,1.4,1.6,2.5", "-inf,1,2,inf"})
+    expectProjects(withPhases(elements(12, 13)), std::string("-eps_zolo_gaps ") + gaps);
+}
+
+TEST(Projector, ReportsAnUnconvergedProduct) {
+  OwnedMat projector;
+  call(
+      EPSZoloCreateProjector(Trial(elements(12, 13), 1, 2, "-eps_zolo_ksp_max_it 1").eps(), projector.out()));
+  OwnedVec x, y;
+  call(MatCreateVecs(projector, x.out(), y.out()));
+  call(VecSetRandom(x, nullptr));
+  EXPECT_CONTAINS(errorOf([&] { return MatMult(projector, x, y); }), "GMRES did not converge");
 }
 
 TEST(Projector, AnnihilatesTheNullSpaceOfTheMass) {
