@@ -25,6 +25,12 @@ void Extraction::polish(const Task& task, Subspace& active) {
   active = extract(std::move(active.vectors), task.slice);
 }
 
+void Extraction::fillRandom(Block x) {
+  random_.fill(x, pencil().layout().mine().begin);
+  // Without a count, nothing would tell of an eigenvector that the start had hardly any part of.
+  if (shop_.counter == nullptr) pencil().scales().weighByMass(x, -0.5);
+}
+
 void Extraction::useDesign(zolotarev::Design design, const Slice& slice) {
   // A solve's backward error comes back as the residual of the vectors.
   const double affordable =

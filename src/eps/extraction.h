@@ -67,7 +67,7 @@ class Extraction {
  protected:
   [[nodiscard]] Workshop& shop() const { return shop_; }
   [[nodiscard]] const Pencil& pencil() const { return shop_.pencil(); }
-  void fillRandom(Block x) { random_.fill(x, pencil().layout().mine().begin); }
+  void fillRandom(Block x);
 
   void useDesign(zolotarev::Design design, const Slice& slice);
   /// Applies the inner operator in place, and restores each column's B-norm to 1.

@@ -1,22 +1,29 @@
 // The paper's Algorithms 1 and 2: filter a subspace a little larger than the count, then Rayleigh-Ritz.
+#include "dense/lapack.h"
 #include "eps/extraction.h"
 #include "filter/gaps.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/events.h"
+#include "petsc/tall.h"
 
 namespace zolo {
 namespace {
+
+/// Of a filtered unit vector. A wanted eigenvector's part in a random one is far larger.
+constexpr double noiseLevel = 1e-7;
 
 class FilterExtraction : public Extraction {
  public:
   using Extraction::Extraction;
 
   void prepare(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
+    const double loosest = shop().counter == nullptr ? noiseLevel / 1000 : 1e-6;
     const double tolerance =
-        precedesSoftModes(slice) ? epsilon : std::clamp(shop().judge.tolerance(), epsilon, 1e-6);
+        precedesSoftModes(slice) ? epsilon : std::clamp(shop().judge.tolerance(), epsilon, loosest);
     zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
     const int inGaps = gaps || shop().counter == nullptr ? 0 : widenGaps(chosen, *shop().counter, slice);
     useDesign(composeFilter(chosen, tolerance, shop().options.orders), slice);
+    gaps_ = chosen;
     const Scales& scales = pencil().scales();
     const bool definite = shop().massRank == MassRank::full;
     if (!definite) shop().filter.measureByRowWeights(slice.largestMagnitude());
@@ -43,19 +50,23 @@ class FilterExtraction : public Extraction {
     fillRandom(start.columns(known, columns - known));
     if (shop().purify) purify(start.columns(known, columns - known));
     const Block fresh =
-        orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0);
+        orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0)
+            .vectors.x;
     const Block q = start.columns(0, known + fresh.cols);
 
     Dense vectors = pencil().layout().allocate(locked + q.cols);
     copy(active.locked(), vectors.columns(0, locked));
     shop().filter.configure(shop().plan.blockSize, gmresTolerance(task, excessBefore));
     multiply(shop().filter.shell(), q, vectors.columns(locked, q.cols));
-    const Block filtered = orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), 1e-8);
+    const auto image = orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), 1e-8);
+    const Block filtered = task.counted ? image.vectors.x : withoutNoise(image);
     if (shop().purify) purify(filtered);
     vectors.cols = locked + filtered.cols;
     active = extract(std::move(vectors), task.slice);
+    // Vectors left by another filter may be rejected by this one, however many eigenvalues it passes.
+    const int spare = columns - filtered.cols + countBeyondGaps(active) - (passes_ == 0 ? known : 0);
     ++passes_;
-    return review(task, active, missing, excessBefore);
+    return review(task, active, missing, excessBefore, spare > 0 || locked + columns == pencil().size());
   }
 
   [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
@@ -79,19 +90,42 @@ class FilterExtraction : public Extraction {
     return std::clamp(utmost ? 0.0 : needed, epsilon / 2, 1e-10);
   }
 
-  [[nodiscard]] Block orthonormalize(Block against, Block x, double negligible) const {
+  /// The result has no weighted vectors.
+  [[nodiscard]] Orthonormalizer::Result orthonormalize(Block against, Block x, double negligible) const {
     Dense weighted;
     const Orthonormalizer orthonormalizer(pencil().layout(), pencil().shellB());
-    return orthonormalizer.run({against}, x, weighted, std::max(negligible, 4 * epsilon)).vectors.x;
+    auto result = orthonormalizer.run({against}, x, weighted, std::max(negligible, 4 * epsilon));
+    result.vectors.bx = {};
+    return result;
   }
 
-  Shortfall review(const Task& task, const Subspace& active, int missingBefore, double excessBefore) {
+  /// Noise has Ritz values anywhere. Without a count, those in the slice would keep it open.
+  [[nodiscard]] Block withoutNoise(const Orthonormalizer::Result& image) const {
+    Dense directions = product(image.factor, adjointOf(image.factor));
+    const std::vector<double> squares = sharedEigen(pencil().comm(), directions);
+    const int faint = static_cast<int>(std::lower_bound(squares.begin(), squares.end(), squared(noiseLevel)) -
+                                       squares.begin());
+    return transform(image.vectors.x, directions.columns(faint, directions.cols - faint));
+  }
+
+  [[nodiscard]] int countBeyondGaps(const Subspace& active) const {
+    return static_cast<int>(std::count_if(active.pairs.begin(), active.pairs.end(), [&](const Pair& pair) {
+      return !pair.converged() && (pair.value < gaps_.aMinus || pair.value > gaps_.bPlus);
+    }));
+  }
+
+  /// `roomy` says that the subspace held all that the filter passes. If not, eigenvalues in a gap can draw
+  /// every Ritz value out of the slice.
+  Shortfall review(const Task& task, const Subspace& active, int missingBefore, double excessBefore,
+                   bool roomy) {
     const int missing = task.missing(active);
     const double excess = task.window.worstExcess(active);
     inform(format("subspace of %d; %d pairs missing, worst excess %.1e", active.size(), missing, excess));
     if (!task.counted && excess <= 1) {
       grow_ = true;
-      return Shortfall::exhausted;
+      if (roomy) return Shortfall::exhausted;
+      oversampling_ = 2 * oversampling_ + 8;
+      return Shortfall::advancing;
     }
     const bool slow =
         passes_ > 1 && 2 * missing > missingBefore && (excess <= 1 || excess > excessBefore / 30);
@@ -102,6 +136,7 @@ class FilterExtraction : public Extraction {
     return excess > 1 && atFloor ? Shortfall::inaccurate : Shortfall::unfinished;
   }
 
+  zolotarev::Gaps gaps_{};
   int oversampling_ = 0, passes_ = 0;
   bool grow_ = false;
 };

@@ -130,7 +130,7 @@ class KrylovExtraction : public Extraction {
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
     const bool enough = pass.task.counted && ritz.converged(target_) >= pass.needed;
     const bool exhausted =
-        !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.task.counted ? target_ : 1e-4));
+        !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.task.counted ? 0 : 1e-4));
     const bool ending = last || exhausted || (!enough && futile(pass, ritz));
     if (exhausted) pass.shortfall = Shortfall::exhausted;
     if (arnoldi.full() && arnoldi.size() < pencil().size() / 2 && !enough && !exhausted)

@@ -46,6 +46,12 @@ double RitzValues::residualOfBest(int count) const {
   return sorted[count - 1];
 }
 
+bool RitzValues::exhausted(double target, double hiddenPart) const {
+  if (converged(target) < wanted_ || wanted_ == size()) return false;
+  const double distance = std::min((threshold_ - value(wanted_)) / std::abs(value(wanted_)), 1.0);
+  return residual(wanted_) <= std::max(target, hiddenPart * distance);
+}
+
 bool RitzValues::saturated(int width) const {
   for (int i = 0; i + width <= wanted_; ++i) {
     if (residuals_[i] < 1e-3 && values_[i] - values_[i + width - 1] <= 1e-6 * values_[i]) return true;

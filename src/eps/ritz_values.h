@@ -23,11 +23,9 @@ class RitzValues {
   [[nodiscard]] int converged(double target) const;
   /// The residual of the count-th best of the wanted; 1 if there are fewer.
   [[nodiscard]] double residualOfBest(int count) const;
-  /// Whether all the wanted have converged, and the next below them to `nextTarget`, so that none is on its
-  /// way up.
-  [[nodiscard]] bool exhausted(double target, double nextTarget) const {
-    return converged(target) == wanted_ && wanted_ < size() && residual(wanted_) <= nextTarget;
-  }
+  /// Whether all the wanted have converged, and none is on its way up: the next below them has converged too,
+  /// or wanted eigenvectors make up less than `hiddenPart` of it.
+  [[nodiscard]] bool exhausted(double target, double hiddenPart) const;
   /// Whether some wanted value has `width` copies, so that a block of that width may be missing more.
   [[nodiscard]] bool saturated(int width) const;
 

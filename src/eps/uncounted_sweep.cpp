@@ -21,7 +21,7 @@ class UncountedSweep : public Sweep {
   void recover(Shortfall shortfall, bool gained) override {
     exhausted_ = shortfall == Shortfall::exhausted && !gained;
     stalls_ = gained ? 0 : stalls_ + 1;
-    if (exhausted_ || stalls_ < 3) return;
+    if (exhausted_ || stalls_ < (shortfall == Shortfall::unfocused ? 1 : 3)) return;
     const Slice& slice = slices_.front();
     const Cut middle{slice.lower.at + 0.506 * slice.width(), 0, slice.lower.below + slice.count() / 2};
     replaceSlice({{slice.lower, middle}, {middle, slice.upper}});

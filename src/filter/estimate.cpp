@@ -10,8 +10,13 @@ int estimateCount(Filter& filter, double a, double b) {
   const Layout& layout = filter.inner().pencil().layout();
   const Dense z = layout.allocate(probes), once = layout.allocate(probes), twice = layout.allocate(probes);
   RandomColumns(3).fill(z, layout.mine().begin);
-  multiply(filter.inner().shell(), z, once);
+  // This similarity keeps the trace, and takes the units of the unknowns out of the estimate's variance.
+  const Scales& scales = filter.inner().pencil().scales();
+  copy<Scalar>(z, twice);
+  scales.weighByMass(twice, -0.5);
+  multiply(filter.inner().shell(), twice, once);
   multiply(filter.inner().shell(), once, twice);
+  scales.weighByMass(twice, 0.5);
   // The entries of z have variance 1/3. The operator is 2 / (1 + y^2) at y half-widths from the centre, and
   // its square integrates to pi times the width.
   const double count = 3 * layout.comm().reduced(realDot<Scalar>(z, twice), MPI_SUM) / probes / PETSC_PI;

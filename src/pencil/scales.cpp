@@ -80,6 +80,10 @@ void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vec
 
 }  // namespace
 
+void Scales::weighByMass(Block x, double power) const {
+  for (int i = 0; i < x.rows; ++i) scale(x.rowRange(i, 1), b[i] > 0 ? std::pow(b[i], power) : 0);
+}
+
 Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product) {
   const Comm comm = layout.comm();
   const RowSums sums(layout, rows, product);

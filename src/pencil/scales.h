@@ -19,6 +19,8 @@ struct Scales {
 
   /// The weight of local row i in A - shift B.
   [[nodiscard]] double weight(int i, double shift) const { return a[i] + std::abs(shift) * b[i]; }
+  /// Multiplies row i by b[i] to this power, or by 0 if it has no mass.
+  void weighByMass(Block x, double power) const;
 };
 
 Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product);

@@ -19,6 +19,18 @@ Complex phaseFor(const Pencil& pencil) {
   return isComplex<Scalar> ? 1 : std::polar(1.0, pencil.assembled() ? 0.01 : PETSC_PI / 2);
 }
 
+/// A power of two that lifts the smallest likely pivot to about 1e-6, since PETSc's factorizations take any
+/// pivot below a fixed size for zero.
+double liftFor(const Pencil& pencil, Complex shift) {
+  const Scales& scales = pencil.scales();
+  double lift = 1;
+  for (int i = 0; pencil.assembled() && i < pencil.layout().localRows(); ++i) {
+    const double pivot = scales.b[i] > 0 ? std::abs(shift.imag()) * scales.b[i] : scales.a[i];
+    if (std::isnormal(pivot)) lift = std::max(lift, std::ldexp(1.0, -20 - std::ilogb(pivot)));
+  }
+  return pencil.comm().reduced(lift, MPI_MAX);
+}
+
 OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
   return createShell(Layout(pencil.comm(), copies * pencil.layout().localRows()),
                      [&pencil, shift](Operand operand, Block y) {
@@ -33,13 +45,13 @@ OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
                      });
 }
 
-OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift) {
+OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift, double lift) {
   const Layout& layout = pencil.layout();
   std::vector<PetscInt> starts{0}, columns;
   std::vector<Scalar> values;
   pencil.comm().together([&] {
     std::vector<Complex> entries = pencil.values<Complex>({1, -shift});
-    scale(asColumn(entries), phaseFor(pencil));
+    scale(asColumn(entries), lift * phaseFor(pencil));
     for (int i = 0; i < copies * layout.localRows(); ++i) {
       pencil.rows().forRow(i / copies, [&](std::size_t e, int column) {
         for (int part = 0; part < copies; ++part) {
@@ -62,9 +74,10 @@ class KspBackend : public Backend {
   }
 
   bool factor(Complex shift) override {
+    lift_ = liftFor(pencil(), shift);
     for (const OwnedKSP& ksp : solvers_) {
       const OwnedMat matrix =
-          pencil().assembled() ? shiftedMatrix(pencil(), shift) : shiftedShell(pencil(), shift);
+          pencil().assembled() ? shiftedMatrix(pencil(), shift, lift_) : shiftedShell(pencil(), shift);
       call(KSPSetOperators(ksp, matrix, matrix));
       if (!configured_) call(KSPSetFromOptions(ksp));
       shift = std::conj(shift);
@@ -75,7 +88,7 @@ class KspBackend : public Backend {
 
   void solve(View<Complex> x, bool adjoint) override {
     KSP ksp = solvers_[adjoint ? 1 : 0];
-    scale(x, phaseFor(pencil()));
+    scale(x, lift_ * phaseFor(pencil()));
     forEachColumn(
         pencil().comm(), asScalars(x), asScalars(x),
         [&](Vec rhs, Vec solution) {
@@ -117,6 +130,7 @@ class KspBackend : public Backend {
   }
 
   std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
+  double lift_ = 1;
   bool configured_ = false;
 };
 

@@ -138,6 +138,15 @@ void checkProjector(const RandomPencil& sample) {
   EXPECT_LE(lengthOf(y) / length, accuracyOf(sample) + 1e-13 / separationOf(sample));
 }
 
+void checkWithoutInertia(const RandomPencil& sample) {
+  if (!sample.byLapack) return;
+  RandomPencil bounded = sample;
+  bounded.a = std::max(sample.a, -2.0);
+  bounded.b = std::min(sample.b, 2.0);
+  bounded.options += "-eps_zolo_partitions 1 -eps_zolo_solver ksp -eps_zolo_st_pc_type redundant";
+  check(bounded);
+}
+
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
@@ -159,11 +168,24 @@ TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, che
 
 TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 12, checkWithPenalties); }
 
+TEST(Property, UncountedPencilsMatchDenseLapack) { forSeeds(Odds::usual, 12, checkWithoutInertia); }
+
 TEST(Property, ProjectorsOfHarshPencils) { forSeeds(Odds::harsh, 24, checkProjector); }
 
 TEST(RarePencil, AnEigenvalueOnAnEndHidesTheWidthOfTheProjectorsGap) {
   for (const int seed : {35, 60, 100}) checkProjector(randomPencil(seed, Odds::usual));
 }
+
+TEST(RarePencil, UncountedEigenvaluesHideBehindTheirNeighbours) {
+  for (const int seed : {1090, 1134, 1415, 1424, 1553, 1572, 1672})
+    checkWithoutInertia(randomPencil(seed, Odds::usual));
+}
+
+TEST(RarePencil, EigenvaluesInAGapFillAnUncountedSubspace) {
+  checkWithoutInertia(randomPencil(1889, Odds::usual));
+}
+
+TEST(RarePencil, TinyUnitsLookLikeZeroPivotsToPetsc) { checkWithoutInertia(randomPencil(1008, Odds::usual)); }
 
 TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
 
