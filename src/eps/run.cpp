@@ -122,9 +122,8 @@ int Run::advance(bool onePass, int limit) {
 
 void Run::collect() {
   const std::vector<Slice> stretches = groups_->fromEach(std::vector{group_->sweep().whole()});
-  solved_ = asked_;
+  solved_ = {stretches.front().lower, asked_.upper};  // the merge skips whatever later groups found below it
   for (const Slice& stretch : stretches) {
-    if (stretch.lower.below < solved_.lower.below) solved_.lower = stretch.lower;
     if (stretch.upper.below > solved_.upper.below) solved_.upper = stretch.upper;
   }
   if (groups_->count() == 1) solved_ = stretches.front();
@@ -166,7 +165,13 @@ std::vector<Pair> Run::finish() {
   if (groups_->count() > 1 && !merged_ && !merge())
     merged_->keepIf([&](int j) { return merged_->pairs()[j].converged(); });
   Found& found = merged_ ? *merged_ : group_->found();
-  const std::vector<bool> wanted = askedFor(found.pairs(), asked_, solved_, finished_ && certified());
+  const bool complete = finished_ && certified();
+  if (complete && found.size() != solved_.count()) {
+    throw Error(PETSC_ERR_PLIB, format("zolo holds %d pairs where it counted %d. Report this fault, and try "
+                                       "-eps_zolo_partitions 1",
+                                       found.size(), solved_.count()));
+  }
+  const std::vector<bool> wanted = askedFor(found.pairs(), asked_, solved_, complete);
   found.keepIf([&](int j) { return wanted[j]; });
   count_ = finished_ ? found.size() : std::max(asked_.count(), found.size());
   return found.pairs();

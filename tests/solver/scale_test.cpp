@@ -47,6 +47,13 @@ TEST(Partitions, ClustersOnTheirBoundariesAreFoundOnce) {
   }
 }
 
+TEST(Partitions, ALaterOneMovesTheLowerEndPastMoreEigenvalues) {
+  for (const double distance : {2e-13, 5e-13, 1e-12}) {
+    const std::vector<double> spectrum{0, 0.5, 1 - distance, 1, 2, 3};
+    expectInterval({diagonal(spectrum)}, {1}, 1, 1.5, partitions(ranks()));
+  }
+}
+
 TEST(Partitions, SomeMayHaveNothingToDo) {
   expectInterval(elements(20, 21), plate, 0, 0.05, partitions(ranks()));
   expectInterval({identity(30)}, std::vector<double>(30, 1.0), 0, 2, partitions(ranks()));
