@@ -26,15 +26,17 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
 /// the operator feed them, and show in the asymmetry of H's diagonal block.
 void Arnoldi::trackDrift(const Orthonormalizer::Result& result) {
   const Block diagonal = result.coefficients.rowRange(size(), width());
-  double asymmetry = 0;
+  asymmetry_ = 0;
   for (int j = 0; j < diagonal.cols; ++j) {
     operatorNorm_ = std::max(operatorNorm_, std::hypot(frobeniusNorm(result.coefficients.columns(j, 1)),
                                                        frobeniusNorm(result.factor.columns(j, 1))));
     for (int i = 0; i < j; ++i)
-      asymmetry = std::max(asymmetry, std::abs(diagonal(i, j) - conjugate(diagonal(j, i))));
+      asymmetry_ = std::max(asymmetry_, std::abs(diagonal(i, j) - conjugate(diagonal(j, i))));
   }
-  drift_ = {result.stretch * (operatorNorm_ * (drift_[0] + epsilon) + asymmetry), drift_[0]};
+  drift_ = {result.stretch * driftPerStretch(), drift_[0]};
 }
+
+double Arnoldi::driftPerStretch() const { return operatorNorm_ * (drift_[0] + epsilon) + asymmetry_; }
 
 void Arnoldi::extend() {
   Orthonormalizer::Against against{locked_, basis()};
@@ -43,7 +45,7 @@ void Arnoldi::extend() {
   // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
   constexpr double mostStretch = 300;  // beyond it, one round does not normalize a block accurately
   if (mayDrift_ && steps() > 1 && drift_[1] <= drift_[0]) {
-    against.harmlessStretch = std::min(mostStretch, semiOrthogonal / (drift_[0] + epsilon)) / operatorNorm_;
+    against.harmlessStretch = std::min(mostStretch / operatorNorm_, semiOrthogonal / driftPerStretch());
   }
   const Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[(steps() + 1) % 3]);
   if (mayDrift_) trackDrift(result);

@@ -46,6 +46,7 @@ class Arnoldi {
 
  private:
   void trackDrift(const Orthonormalizer::Result& result);
+  [[nodiscard]] double driftPerStretch() const;
 
   Layout layout_;
   Orthonormalizer orthonormalizer_;
@@ -57,7 +58,7 @@ class Arnoldi {
   Operand newest_{{}};
   Block previousWeighted_;
   bool mayDrift_ = false;
-  double operatorNorm_ = 0;
+  double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
 };
 

@@ -9,8 +9,11 @@ double geometricMiddle(const Slice& slice, double smallest) {
   return smallest * std::sinh(lower + (0.5 + offCentre) * (upper - lower));
 }
 
-/// Rounding can make counts at nearby points disagree with their order.
+/// Rounding can make counts at nearby points disagree with their order, and a point where the matrix was
+/// singular may have been moved past either neighbour.
 Cut clampedInto(Cut cut, const Cut& lower, const Cut& upper) {
+  if (cut.at >= upper.at) return upper;
+  if (cut.at <= lower.at) return lower;
   cut.below = std::clamp(cut.below, lower.below, upper.below);
   return cut;
 }
@@ -64,7 +67,8 @@ void divideInto(std::vector<Slice>& result, Counter& counter, const Slice& slice
   for (const Slice& piece : boundary       ? cutAt(counter, slice, {{*boundary}})
                             : evenlyFilled ? equalWidths(counter, slice, pieces)
                                            : split(counter, slice)) {
-    divideInto(result, counter, piece, target, slicesFor(piece.count(), target),
+    const bool stuck = !boundary && !evenlyFilled && piece.width() >= slice.width();
+    divideInto(result, counter, piece, target, stuck ? 1 : slicesFor(piece.count(), target),
                piece.count() < 0.75 * slice.count());
   }
 }
@@ -157,6 +161,7 @@ std::vector<Slice> split(Counter& counter, const Slice& slice) {
     const double geometric = geometricMiddle(open, 1e-9 * scales.typical);
     const bool usable = probe % 2 == 1 && geometric > open.lower.at && geometric < open.upper.at;
     const Cut cut = clampedInto(counter.countAt(usable ? geometric : middle), open.lower, open.upper);
+    if (cut.at == open.lower.at || cut.at == open.upper.at) break;  // counts resolve nothing finer
     if (cut.below == open.lower.below) {
       open.lower = cut;
     } else if (cut.below == open.upper.below) {

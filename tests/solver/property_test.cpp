@@ -147,6 +147,12 @@ void checkWithoutInertia(const RandomPencil& sample) {
   check(bounded);
 }
 
+void checkInPartitions(const RandomPencil& sample) {
+  RandomPencil shared = sample;
+  shared.options += format("-eps_zolo_partitions %d ", Comm(PETSC_COMM_WORLD).size());
+  check(shared);
+}
+
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
@@ -168,6 +174,8 @@ TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, che
 
 TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 12, checkWithPenalties); }
 
+TEST(Property, PartitionedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 8, checkInPartitions); }
+
 TEST(Property, UncountedPencilsMatchDenseLapack) { forSeeds(Odds::usual, 12, checkWithoutInertia); }
 
 TEST(Property, ProjectorsOfHarshPencils) { forSeeds(Odds::harsh, 24, checkProjector); }
@@ -186,6 +194,14 @@ TEST(RarePencil, EigenvaluesInAGapFillAnUncountedSubspace) {
 }
 
 TEST(RarePencil, TinyUnitsLookLikeZeroPivotsToPetsc) { checkWithoutInertia(randomPencil(1008, Odds::usual)); }
+
+TEST(RarePencil, AProbeOnADoubleEigenvalueIsMovedOutOfItsSlice) {
+  checkInPartitions(randomPencil(500430, Odds::harsh));
+}
+
+TEST(RarePencil, ASliceWithinRoundingMakesTheOperatorUnsymmetric) {
+  checkInPartitions(randomPencil(520780, Odds::harsh));
+}
 
 TEST(RarePencil, AClusterInMixedUnitsWithAHiddenNullSpace) { check(randomPencil(20862, Odds::usual)); }
 
