@@ -23,7 +23,6 @@ class FilterExtraction : public Extraction {
     zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
     const int inGaps = gaps || shop().counter == nullptr ? 0 : widenGaps(chosen, *shop().counter, slice);
     useDesign(composeFilter(chosen, tolerance, shop().options.orders), slice);
-    gaps_ = chosen;
     const Scales& scales = pencil().scales();
     const bool definite = shop().massRank == MassRank::full;
     if (!definite) shop().filter.measureByRowWeights(slice.largestMagnitude());
@@ -109,8 +108,9 @@ class FilterExtraction : public Extraction {
   }
 
   [[nodiscard]] int countBeyondGaps(const Subspace& active) const {
+    const zolotarev::Gaps& gaps = shop().filter.design().gaps;
     return static_cast<int>(std::count_if(active.pairs.begin(), active.pairs.end(), [&](const Pair& pair) {
-      return !pair.converged() && (pair.value < gaps_.aMinus || pair.value > gaps_.bPlus);
+      return !pair.converged() && (pair.value < gaps.aMinus || pair.value > gaps.bPlus);
     }));
   }
 
@@ -136,7 +136,6 @@ class FilterExtraction : public Extraction {
     return excess > 1 && atFloor ? Shortfall::inaccurate : Shortfall::unfinished;
   }
 
-  zolotarev::Gaps gaps_{};
   int oversampling_ = 0, passes_ = 0;
   bool grow_ = false;
 };
