@@ -39,8 +39,8 @@ function(zolo_add_objects name)
 endfunction()
 
 zolo_add_objects(zolo_base dense zolotarev petsc)
-zolo_add_objects(zolo_method supernodal pencil st ksp filter eps)
-zolo_add_objects(zolo_cli cli)
+zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum st ksp filter extraction solver eps)
+zolo_add_objects(zolo_cli formats cli)
 target_link_libraries(zolo_cli PUBLIC ZLIB::ZLIB)
 target_precompile_headers(zolo_method PRIVATE <slepceps.h> <algorithm> <complex> <functional> <memory> <optional> <vector>)
 

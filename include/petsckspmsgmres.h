@@ -53,6 +53,14 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESSetShifts(KSP ksp, PetscInt n, const PetscR
 
    Not Collective
 
+   Input Parameter:
+.  ksp - the linear solver
+
+   Output Parameters:
++  n  - the number of shifts
+.  re - their real parts
+-  im - their imaginary parts
+
    Level: advanced
 
 .seealso: `KSPMSGMRESSetShifts()`
@@ -81,6 +89,10 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESSetWeights(KSP ksp, PetscInt n, const Petsc
 
    Logically Collective
 
+   Input Parameters:
++  ksp   - the linear solver
+-  steps - the steps in a cycle
+
    Options Database Key:
 .  -ksp_msgmres_restart <steps> - the same, at run time
 
@@ -98,6 +110,12 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESSetRestart(KSP ksp, PetscInt steps);
 
    Not Collective
 
+   Input Parameter:
+.  ksp - the linear solver
+
+   Output Parameter:
+.  steps - the steps in a cycle
+
    Level: advanced
 
 .seealso: `KSPMSGMRESSetRestart()`
@@ -108,6 +126,10 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESGetRestart(KSP ksp, PetscInt *steps);
    KSPMSGMRESSetBlock - Chooses between one block Krylov space for all right-hand sides and one for each.
 
    Logically Collective
+
+   Input Parameters:
++  ksp   - the linear solver
+-  block - whether all columns share one space
 
    Options Database Key:
 .  -ksp_msgmres_block <bool> - the same, at run time
@@ -122,6 +144,12 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESSetBlock(KSP ksp, PetscBool block);
    KSPMSGMRESGetBlock - Tells whether the right-hand sides share one Krylov space.
 
    Not Collective
+
+   Input Parameter:
+.  ksp - the linear solver
+
+   Output Parameter:
+.  block - whether all columns share one space
 
    Level: advanced
 
@@ -149,6 +177,9 @@ ZOLO_EXTERN PetscErrorCode KSPMSGMRESSetInnerProduct(KSP ksp, Mat B, PetscBool s
    KSPMSGMRESGetResidualNorms - Gets the residual norm of each shift, in a monitor or after a solve.
 
    Not Collective
+
+   Input Parameter:
+.  ksp - the linear solver
 
    Output Parameters:
 +  n     - the number of shifts

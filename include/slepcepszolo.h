@@ -111,6 +111,13 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetOrder(EPS eps, PetscInt inner, PetscInt out
 
    Not Collective
 
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  inner - the order r1
+-  outer - the order r2
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloSetOrder()`
@@ -147,6 +154,15 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetGaps(EPS eps, PetscReal aminus, PetscReal a
 
    Not Collective
 
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  aminus - where the gap around the lower end begins
+.  aplus  - where it ends
+.  bminus - where the gap around the upper end begins
+-  bplus  - where it ends
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloSetGaps()`
@@ -175,6 +191,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extra
    EPSZoloGetExtraction - Gets the extraction.
 
    Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  extraction - see `EPSZoloExtraction`
 
    Level: advanced
 
@@ -208,6 +230,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetBlockSize(EPS eps, PetscInt size);
 
    Not Collective
 
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  size - the number of columns
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloSetBlockSize()`
@@ -239,6 +267,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetSolver(EPS eps, EPSZoloSolver solver);
    EPSZoloGetSolver - Gets the back end that was set.
 
    Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  solver - see `EPSZoloSolver`
 
    Level: advanced
 
@@ -272,6 +306,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetPartitions(EPS eps, PetscInt partitions);
 
    Not Collective
 
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  partitions - the number of partitions
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloSetPartitions()`
@@ -303,6 +343,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check);
    EPSZoloGetCheck - Tells whether the costly checks are on.
 
    Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  check - whether the checks run
 
    Level: advanced
 
@@ -336,6 +382,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes);
 
    Not Collective
 
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  megabytes - the limit on each rank
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloSetMemory()`
@@ -346,6 +398,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
    EPSZoloGetKSP - Gets the `KSPMSGMRES` that applies the outer function.
 
    Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  ksp - its `KSPMSGMRES`
 
    Notes:
    Its options have the prefix -eps_zolo_. A relative tolerance of 0, the default, lets the eigensolver choose.
@@ -380,6 +438,9 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, Petsc
    onto the interval's eigenvectors, to within the EPS's tolerance.
 
    Collective
+
+   Input Parameter:
+.  eps - the eigensolver
 
    Output Parameter:
 .  R - a shell matrix with `MatMult()` and `MatMatMult()`; the caller destroys it
@@ -420,6 +481,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const Pets
    and an eigenvalue may then be missing from a converged solve.
 
    Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  certified - whether inertia has confirmed the answer
 
    Level: intermediate
 

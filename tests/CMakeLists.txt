@@ -3,13 +3,15 @@ find_package(GTest REQUIRED)
 # Unoptimized tests compile three times faster, and spend their time in the library anyway.
 add_compile_options(-O0)
 
-file(GLOB serial_sources CONFIGURE_DEPENDS serial/*.cpp)
+# The folders mirror those of src. Tests of these four run without MPI.
+file(GLOB serial_sources CONFIGURE_DEPENDS zolotarev/*.cpp supernodal/*.cpp formats/*.cpp cli/*.cpp)
 add_executable(serial-tests ${serial_sources})
 target_link_libraries(serial-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest_main)
 target_compile_definitions(serial-tests PRIVATE
   ZOLO_BUILD="${PROJECT_BINARY_DIR}" ZOLO_SOURCE="${PROJECT_SOURCE_DIR}" ZOLO_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 
-file(GLOB solver_sources CONFIGURE_DEPENDS solver/*.cpp support/*.cpp)
+file(GLOB solver_sources CONFIGURE_DEPENDS */*.cpp)
+list(REMOVE_ITEM solver_sources ${serial_sources})
 add_executable(solver-tests ${solver_sources})
 target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest ${CMAKE_DL_LIBS})
 target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it
@@ -32,6 +34,10 @@ set(environment
 
 add_test(NAME serial COMMAND serial-tests)
 set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+
+foreach(check layers manual)
+  add_test(NAME ${check} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${check}.sh ${PROJECT_SOURCE_DIR} $<TARGET_FILE:zolo>)
+endforeach()
 
 function(add_solver_test name ranks filter)
   add_test(NAME ${name}

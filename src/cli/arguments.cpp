@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "cli/matrix_file.h"
+#include "formats/matrix_file.h"
 
 namespace zolo::cli {
 namespace {
@@ -54,7 +54,7 @@ void handOverComplexFiles(const Arguments& arguments, char** argv) {
   const std::filesystem::path twin =
       self.parent_path().parent_path().parent_path() / "complex" / "bin" / "zolo-eigs";
   if (failure || twin == self ||
-      std::none_of(arguments.files.begin(), arguments.files.end(), holdsComplexNumbers))
+      std::none_of(arguments.files.begin(), arguments.files.end(), formats::holdsComplexNumbers))
     return;
   execv(twin.c_str(), argv);  // on failure, reading the file says what is needed
 }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "cli/matrix_file.h"
+#include "formats/matrix_file.h"
 #include "petsc/shell.h"
 
 namespace zolo::cli {
@@ -14,11 +14,12 @@ struct CompressedRows {
 };
 
 CompressedRows readRows(const std::string& path, int maxRows) {
-  const SparseMatrix matrix = readMatrix(path, maxRows);
+  const formats::SparseMatrix matrix = formats::readMatrix(path, maxRows);
   CompressedRows rows{std::vector<int>(matrix.size, 0), {}, {}, {}};
-  for (const Entry& entry : matrix.entries) {
+  for (const formats::Entry& entry : matrix.entries) {
     if (!isComplex<Scalar> && entry.value.imag() != 0) {
-      throw FileError(path + ": the matrix is complex, and needs the zolo-eigs of the complex build");
+      throw formats::FileError(path +
+                               ": the matrix is complex, and needs the zolo-eigs of the complex build");
     }
     ++rows.lengths[entry.row];
     rows.columns.push_back(entry.column);

@@ -6,8 +6,9 @@
 
 #include "cli/arguments.h"
 #include "cli/load.h"
-#include "cli/matrix_file.h"
 #include "cli/output.h"
+#include "formats/matrix_file.h"
+#include "petsc/methods.h"
 #include "slepcepszolo.h"
 
 namespace zolo::cli {
@@ -59,7 +60,7 @@ OwnedEPS createSolver(Comm comm) {
 
 void loadPencil(EPS eps, const std::vector<std::string>& files) {
   const Comm comm = PetscObjectComm(asObject(eps));
-  PetscInt maxRows = defaultMaxRows;
+  PetscInt maxRows = formats::defaultMaxRows;
   call(PetscOptionsGetInt(nullptr, nullptr, "-max_rows", &maxRows, nullptr));
   std::array<OwnedMat, 2> matrices;
   std::array<PetscInt, 2> sizes{};
@@ -83,10 +84,9 @@ Status summarize(EPS eps, double seconds) {
   call(EPSGetConverged(eps, &found));
   call(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
   call(EPSGetConvergedReason(eps, &reason));
-  PetscBool certified = PETSC_TRUE, ours = PETSC_FALSE;
-  call(PetscObjectTypeCompare(asObject(eps), EPSZOLO, &ours));
-  if (ours) call(EPSZoloGetCertified(eps, &certified));
-  const bool whole = reason == EPS_CONVERGED_TOL && ours && certified;
+  PetscBool certified = PETSC_FALSE;
+  if (hasType(eps, EPSZOLO)) call(EPSZoloGetCertified(eps, &certified));
+  const bool whole = reason == EPS_CONVERGED_TOL && certified;
   const std::string line =
       reason != EPS_CONVERGED_TOL
           ? format("INCOMPLETE: %d of %d eigenvalues in %.2f s (%s)", static_cast<int>(found),

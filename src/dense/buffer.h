@@ -6,6 +6,13 @@
 
 namespace zolo {
 
+/// A base for objects that own a resource, or that others point to: they are neither copied nor moved.
+struct Pinned {
+  Pinned() = default;
+  Pinned(const Pinned&) = delete;
+  Pinned& operator=(const Pinned&) = delete;
+};
+
 struct AlignedRelease {
   std::size_t alignment = 0;
   void operator()(void* memory) const noexcept;

@@ -1,6 +1,7 @@
 // The public calls of slepcepszolo.h.
-#include "eps/projector.h"
-#include "eps/solver.h"
+#include "eps/context.h"
+#include "solver/projector.h"
+#include "spectrum/ends.h"
 
 using namespace zolo;
 
@@ -13,15 +14,12 @@ const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMP
 
 namespace {
 
-using State = TypeState<Solver, EPS>;
+using State = TypeState<EpsContext, EPS>;
 
 template <class Change>
 PetscErrorCode set(EPS eps, Change change, const char* function = __builtin_FUNCTION()) {
-  return guarded(
-      [&] {
-        if (Solver* solver = State::find(eps)) change(solver->changeOptions());
-      },
-      function);
+  return State::change(
+      eps, [&](EpsContext& context) { change(context.changeOptions()); }, function);
 }
 
 template <class Read>
@@ -154,19 +152,20 @@ PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
 PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) {
   return guarded([&] {
     const MemoryReserve reserve;
-    Solver& solver = State::require(eps);
+    EpsContext& context = State::require(eps);
     const Interval interval = validInterval(a, b);
-    Census census(solver.problem(), solver.options());
-    give(count, countWithin(census.counter, interval, census.massRank));
+    Problem& problem = context.problem();
+    InertiaCounter counter = problem.counter(problem.planCounts(context.options()), context.options());
+    give(count, countEnds(counter, interval).count());
   });
 }
 
 PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
   return guarded([&] {
     const MemoryReserve reserve;
-    Solver& solver = State::require(eps);
-    OwnedMat projector = createProjector(asObject(eps), solver.problem(), solver.options(),
-                                         solver.host().interval(), solver.host().tolerance().value);
+    EpsContext& context = State::require(eps);
+    OwnedMat projector = createProjector(asObject(eps), context.problem(), context.options(),
+                                         context.fields().interval(), context.fields().tolerance().value);
     if (R != nullptr) *R = projector.release();
   });
 }

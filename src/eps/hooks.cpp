@@ -4,12 +4,12 @@
 #include <array>
 #include <cstring>
 
-#include "eps/solver.h"
+#include "eps/context.h"
 
 namespace zolo {
 namespace {
 
-using State = TypeState<Solver, EPS>;
+using State = TypeState<EpsContext, EPS>;
 
 void readFilterOptions(EPS eps, OptionItems PetscOptionsObject) {
   // One slot more than is valid, so that a list that is too long is noticed.
@@ -83,8 +83,8 @@ class OptionReader {
 };
 
 void setFromOptions(EPS eps, OptionItems items) {
-  Solver& solver = State::of(eps);
-  const Options& options = solver.options();
+  EpsContext& context = State::of(eps);
+  const Options& options = context.options();
   const OptionReader reader(eps, items);
   readFilterOptions(eps, items);
   if (options.solver == EPS_ZOLO_SOLVER_AUTO) followFactorPackage(eps);
@@ -101,7 +101,7 @@ void setFromOptions(EPS eps, OptionItems items) {
               "EPSZoloSetCheck", EPSZoloSetCheck, petscBool(options.check));
   reader.read("-eps_zolo_memory", "Megabytes that each rank may use; 0 asks the system", "EPSZoloSetMemory",
               EPSZoloSetMemory, options.megabytes);
-  Filter::readSolverOptions(asObject(eps), solver.linearSolver());
+  Filter::readSolverOptions(asObject(eps), context.linearSolver());
 }
 
 PetscErrorCode view(EPS eps, PetscViewer viewer) {
@@ -130,7 +130,7 @@ PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** 
 
 PetscErrorCode destroy(EPS eps) {
   return guarded([&] {
-    State::of(eps).host().restore();
+    State::of(eps).fields().restore();
     State::detach(eps);
     call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", nullptr));
   });
@@ -150,7 +150,7 @@ PetscErrorCode create(EPS eps) {
         (void)PetscOptionsEnd_Private(items);  // the caller returns without it, and would leak
       return code;
     };
-    eps->ops->setupsort = Host::setUpSort;
+    eps->ops->setupsort = EpsFields::setUpSort;
     eps->ops->view = view;
     eps->ops->destroy = destroy;
     call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", getInertias));
@@ -159,6 +159,6 @@ PetscErrorCode create(EPS eps) {
 
 }  // namespace
 
-void Solver::registerType() { call(EPSRegister(typeName, create)); }
+void EpsContext::registerType() { call(EPSRegister(typeName, create)); }
 
 }  // namespace zolo

@@ -1,7 +1,7 @@
 // Entry points: by -dll_append, or by a call from a program that links the library.
 #include <cstdio>
 
-#include "eps/solver.h"
+#include "eps/context.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -70,7 +70,7 @@ PetscErrorCode EPSZoloRegister(void) {
     registerPhases();
     PolePair::registerType();
     MultiShiftGmres::registerType();
-    Solver::registerType();
+    EpsContext::registerType();
     call(PetscRegisterFinalize(forgetRegistration));
     registered = true;
   });

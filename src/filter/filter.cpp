@@ -8,16 +8,17 @@ namespace {
 /// Marks a relative tolerance that is the filter's to choose.
 constexpr double automaticTolerance = 0;
 
+/// The paper's filter takes 15 to 30 steps. These leave room for narrow gaps, and bound the bases' memory.
+constexpr int stepsInCycle = 60, mostSteps = 300;
+
 /// Sets a KSP's relative tolerance for a while, unless the user has chosen one.
-class ScopedTolerance {
+class ScopedTolerance : Pinned {
  public:
   ScopedTolerance(KSP ksp, double tolerance) : ksp_(ksp) {
     call(KSPGetTolerances(ksp, &given_, &absolute_, &divergence_, &iterations_));
     if (given_ == automaticTolerance)
       call(KSPSetTolerances(ksp, tolerance, absolute_, divergence_, iterations_));
   }
-  ScopedTolerance(const ScopedTolerance&) = delete;
-  ScopedTolerance& operator=(const ScopedTolerance&) = delete;
   ~ScopedTolerance() { (void)KSPSetTolerances(ksp_, given_, absolute_, divergence_, iterations_); }
 
  private:
@@ -26,27 +27,20 @@ class ScopedTolerance {
   PetscInt iterations_ = 0;
 };
 
-void takePrefix(PetscObject owner, KSP ksp) {
-  PC pc = nullptr;
-  call(KSPGetPC(ksp, &pc));
-  adopt(owner, asObject(ksp), "eps_zolo_");
-  adopt(owner, asObject(pc), "eps_zolo_");
-}
-
 }  // namespace
 
 void Filter::readSolverOptions(PetscObject owner, KSP solver) {
-  takePrefix(owner, solver);
+  adopt(owner, solver, "eps_zolo_");
   call(KSPSetFromOptions(solver));
 }
 
 OwnedKSP Filter::createSolver(PetscObject owner, Comm comm) {
   OwnedKSP ksp;
   call(KSPCreate(comm, ksp.out()));
-  takePrefix(owner, ksp);
+  adopt(owner, ksp, "eps_zolo_");
   call(KSPSetType(ksp, MultiShiftGmres::typeName));
-  call(KSPSetTolerances(ksp, automaticTolerance, 0, PETSC_DEFAULT, 300));
-  MultiShiftGmres::of(ksp).settings().restart = 60;
+  call(KSPSetTolerances(ksp, automaticTolerance, 0, PETSC_DEFAULT, mostSteps));
+  MultiShiftGmres::of(ksp).settings().restart = stepsInCycle;
   MultiShiftGmres::of(ksp).settings().block = false;
   return ksp;
 }
@@ -147,9 +141,9 @@ bool Filter::apply(Block x, Block y) {
   return converged;
 }
 
-void Filter::explore(Block start, Block locked, int capacity, bool mayDrift,
-                     const MultiShiftGmres::Observer& observer) {
-  MultiShiftGmres::of(solver_).explore(start, locked, capacity, mayDrift, observer);
+void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
+                        const MultiShiftGmres::Observer& observer) {
+  MultiShiftGmres::of(solver_).buildBasis(start, locked, capacity, kind, observer);
   countSteps();
 }
 

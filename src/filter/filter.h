@@ -6,7 +6,7 @@
 
 namespace zolo {
 
-class Filter {
+class Filter : Pinned {
  public:
   /// A KSP of type msgmres with the defaults of the filter and the prefix "eps_zolo_".
   static OwnedKSP createSolver(PetscObject owner, Comm comm);
@@ -16,8 +16,6 @@ class Filter {
 
   /// Borrows `solver`, which must be on the ranks of all teams together.
   Filter(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind kind);
-  Filter(const Filter&) = delete;
-  Filter& operator=(const Filter&) = delete;
   ~Filter();
 
   /// Factorizes at the design's poles, for solves with a backward error within `accuracy`.
@@ -30,15 +28,15 @@ class Filter {
   /// y = R x, `panel` columns at a time, to this relative GMRES residual unless the user has set one.
   void configure(int panel, double tolerance);
   /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
-  /// its null space grow unseen. Not for `explore`.
+  /// its null space grow unseen. Not for `buildBasis`.
   void measureByRowWeights(double shift);
   /// False if GMRES fell short of its tolerance.
   bool apply(Block x, Block y);
   [[nodiscard]] Mat shell() const { return shell_; }
 
-  /// See MultiShiftGmres::explore.
-  void explore(Block start, Block locked, int capacity, bool mayDrift,
-               const MultiShiftGmres::Observer& observer);
+  /// See MultiShiftGmres::buildBasis.
+  void buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
+                  const MultiShiftGmres::Observer& observer);
 
   [[nodiscard]] Work work() const;
 

@@ -19,13 +19,10 @@ struct Work {
   Work& operator+=(const Work& other);
 };
 
-class InnerOperator {
+class InnerOperator : Pinned {
  public:
   /// Teams take different poles; teams with the same pole take different columns.
   InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind);
-  InnerOperator(const InnerOperator&) = delete;
-  InnerOperator& operator=(const InnerOperator&) = delete;
-  ~InnerOperator() = default;
 
   /// Factorizes; see PolePair::setPole.
   [[nodiscard]] bool setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);

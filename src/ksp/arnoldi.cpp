@@ -15,7 +15,7 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
       orthonormalizer_.run({locked}, basis_.columns(0, first.cols), weighted_[0]);
   newest_ = result.vectors;
   previousWeighted_ = {};
-  mayDrift_ = false;
+  partial_ = false;
   operatorNorm_ = 0;
   drift_ = {};
   offsets_ = {0, width()};
@@ -44,11 +44,11 @@ void Arnoldi::extend() {
   if (selfAdjoint_ && steps() > 0) against.recent.push_back(previousWeighted_);
   // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
   constexpr double mostStretch = 300;  // beyond it, one round does not normalize a block accurately
-  if (mayDrift_ && steps() > 1 && drift_[1] <= drift_[0]) {
+  if (partial_ && steps() > 1 && drift_[1] <= drift_[0]) {
     against.harmlessStretch = std::min(mostStretch / operatorNorm_, semiOrthogonal / driftPerStretch());
   }
   const Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[(steps() + 1) % 3]);
-  if (mayDrift_) trackDrift(result);
+  if (partial_) trackDrift(result);
 
   const Block column = hessenberg_.columns(size(), width());
   fill<Scalar>(column, 0);

@@ -8,6 +8,11 @@
 
 namespace zolo {
 
+/// With `partial`, the basis of a self-adjoint operator may lose orthogonality up to `semiOrthogonal`, which
+/// saves most passes over it (after Simon). The relation still holds, and H's block tridiagonal part is still
+/// the projection of the operator.
+enum class Reorthogonalization { full, partial };
+
 class Arnoldi {
  public:
   /// `selfAdjoint` promises that the operator is so in the inner product, which saves work.
@@ -22,11 +27,10 @@ class Arnoldi {
   /// room for `capacity` columns besides the newest block.
   Dense start(Block first, int capacity, Block locked = {});
 
-  /// Lets the basis of a self-adjoint operator lose orthogonality up to `semiOrthogonal`, which saves most of
-  /// the passes over it (after Simon). The relation still holds, and H's block tridiagonal part is still the
-  /// projection of the operator.
-  void allowDrift() { mayDrift_ = selfAdjoint_ && locked_.cols == 0; }
-  static constexpr double semiOrthogonal = 1e-8;
+  void use(Reorthogonalization kind) {
+    partial_ = kind == Reorthogonalization::partial && selfAdjoint_ && locked_.cols == 0;
+  }
+  static constexpr double semiOrthogonal = 1e-8;  // the root of epsilon
 
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
@@ -57,7 +61,7 @@ class Arnoldi {
   std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
   Operand newest_{{}};
   Block previousWeighted_;
-  bool mayDrift_ = false;
+  bool partial_ = false;
   double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
 };

@@ -16,17 +16,9 @@ PetscErrorCode solveFor(KSP ksp, Vectors b, Vectors x) {
       [&] { State::of(ksp).solve(Entries(b, Access::read).block(), Entries(x, Access::write).block()); });
 }
 
-PC preconditionerOf(KSP ksp) {
-  PC pc = nullptr;
-  call(KSPGetPC(ksp, &pc));
-  return pc;
-}
-
 PetscErrorCode setUp(KSP ksp) {
   return guarded([&] {
-    PetscBool none = PETSC_FALSE;
-    call(PetscObjectTypeCompare(asObject(preconditionerOf(ksp)), PCNONE, &none));
-    if (!none)
+    if (!hasType(preconditionerOf(ksp), PCNONE))
       throw Error(PETSC_ERR_SUP,
                   "A preconditioner would give each shift its own Krylov space; use -pc_type none");
   });
@@ -121,11 +113,8 @@ std::vector<Complex> complexList(PetscInt count, const PetscReal* re, const Pets
 
 template <class Change>
 PetscErrorCode changeSettings(KSP ksp, Change change, const char* function = __builtin_FUNCTION()) {
-  return guarded(
-      [&] {
-        if (MultiShiftGmres* state = State::find(ksp)) change(state->settings());
-      },
-      function);
+  return State::change(
+      ksp, [&](MultiShiftGmres& state) { change(state.settings()); }, function);
 }
 
 }  // namespace

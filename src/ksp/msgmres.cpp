@@ -155,12 +155,13 @@ void MultiShiftGmres::solve(Block b, Block x) {
   if (!finite) ksp_->reason = KSP_DIVERGED_BREAKDOWN;
 }
 
-void MultiShiftGmres::explore(Block b, Block locked, int capacity, bool mayDrift, const Observer& observer) {
+void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind,
+                                 const Observer& observer) {
   call(KSPSetUp(ksp_));
   layout_ = Layout::rowsOf(operatorOf(ksp_));
   start(b, 1, capacity, locked);
   Arnoldi& arnoldi = systems_.front().arnoldi();
-  if (mayDrift) arnoldi.allowDrift();
+  arnoldi.use(kind);
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {
     if (ksp_->numbermonitors > 0) {
       (void)measure();

@@ -38,11 +38,11 @@ class MultiShiftGmres {
   void solve(Block b, Block x);
   /// One block cycle for the sake of its basis, which stays orthogonal to `locked`. It forms no solution, and
   /// ends when the observer says so, the space is invariant, or the basis has `capacity` columns.
-  /// For `mayDrift`, see Arnoldi::allowDrift.
-  void explore(Block b, Block locked, int capacity, bool mayDrift, const Observer& observer);
+
+  void buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind, const Observer& observer);
   /// The iterate during a solve; false outside one.
   bool currentSolution(Block x);
-  void releaseBasis() { systems_.clear(); }
+
   void reset();
 
   /// For each shift, the largest over the columns, each relative to its right-hand side and times the

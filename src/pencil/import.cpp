@@ -1,31 +1,26 @@
 // Reads the user's matrices into Rows, checking the entries on the way.
 #include <array>
 
+#include "pencil/promises.h"
 #include "pencil/rows.h"
 #include "pencil/statistics.h"
 #include "petsc/events.h"
+#include "petsc/methods.h"
 
 namespace zolo {
 namespace {
 
-constexpr double roundingAsymmetry = 1e-11;  // relative to the largest entry of the row
-
-bool hasType(Mat matrix, const char* type, const char* parallelType) {
-  PetscBool match = PETSC_FALSE;
-  call(PetscObjectTypeCompareAny(asObject(matrix), &match, type, parallelType, ""));
-  return match == PETSC_TRUE;
-}
+/// Of a typical row: what cancellation in assembly leaves in a row that should be empty.
+constexpr double assemblyNoise = 64 * epsilon;
 
 /// A walk along one row of an AIJ matrix, or of none.
-class RowCursor {
+class RowCursor : Pinned {
  public:
   static constexpr int finished = std::numeric_limits<int>::max();
 
   RowCursor(Mat matrix, int row) : matrix_(matrix), row_(row) {
     if (matrix != nullptr) call(MatGetRow(matrix, row, &length_, &columns_, &values_));
   }
-  RowCursor(const RowCursor&) = delete;
-  RowCursor& operator=(const RowCursor&) = delete;
   ~RowCursor() {
     if (matrix_ != nullptr) (void)MatRestoreRow(matrix_, row_, &length_, &columns_, &values_);
   }
@@ -69,7 +64,7 @@ class Source {
     for (int row = layout.mine().begin; row < layout.mine().end; ++row) {
       largest_.push_back(std::max(RowCursor(matrix_, row).largest(), RowCursor(adjoint_, row).largest()));
     }
-    noise_ = 64 * epsilon * typicalMagnitude(layout.comm(), largest_);
+    noise_ = assemblyNoise * typicalMagnitude(layout.comm(), largest_);
   }
 
   [[nodiscard]] Mat matrix() const { return matrix_; }

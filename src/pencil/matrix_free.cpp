@@ -1,6 +1,7 @@
 #include "pencil/matrix_free.h"
 
 #include "dense/random.h"
+#include "petsc/methods.h"
 #include "petsc/shell.h"
 #include "petsc/tall.h"
 
@@ -61,9 +62,8 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
 
 bool hasEntries(Mat matrix) {
   if (matrix == nullptr) return true;
-  PetscBool nested = PETSC_FALSE, readable = PETSC_FALSE;
-  call(PetscObjectTypeCompare(asObject(matrix), MATNEST, &nested));
-  if (!nested) {
+  if (!hasType(matrix, MATNEST)) {
+    PetscBool readable = PETSC_FALSE;
     call(MatHasOperation(matrix, MATOP_GET_ROW, &readable));
     return readable == PETSC_TRUE;
   }
@@ -73,10 +73,8 @@ bool hasEntries(Mat matrix) {
   for (PetscInt k = 0; k < rows * columns; ++k) {
     Mat block = blocks[k / columns][k % columns];
     // MatConvert looks through a transposed block by itself.
-    PetscBool transposed = PETSC_FALSE;
-    call(PetscObjectTypeCompareAny(asObject(block), &transposed, MATTRANSPOSEVIRTUAL,
-                                   MATHERMITIANTRANSPOSEVIRTUAL, ""));
-    if (!transposed && !hasEntries(block)) return false;
+    if (!hasType(block, MATTRANSPOSEVIRTUAL, MATHERMITIANTRANSPOSEVIRTUAL) && !hasEntries(block))
+      return false;
   }
   return true;
 }

@@ -16,14 +16,11 @@ struct Combination {
   std::vector<double> diagonal = {};
 };
 
-class Pencil {
+class Pencil : Pinned {
  public:
   /// b is null for a standard problem.
   Pencil(Mat a, Mat b);
   Pencil(Layout layout, Rows rows, Scales scales);
-  Pencil(const Pencil&) = delete;
-  Pencil& operator=(const Pencil&) = delete;
-  ~Pencil() = default;
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] Comm comm() const { return layout_.comm(); }

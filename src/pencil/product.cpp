@@ -8,20 +8,18 @@
 namespace zolo {
 namespace {
 
-constexpr int panelWidth = 8;  // doubles: one cache line a row
-
-using PanelRow = std::array<double, panelWidth>;
+using PanelRow = std::array<double, productPanel>;
 
 /// The sum over a sparse row of value times panel row.
 template <class Lanes>
 void rowProduct(const double* values, const int* columns, std::size_t length, const double* panel,
                 PanelRow& result) {
-  constexpr int n = Lanes::count, vectors = panelWidth / n;
+  constexpr int n = Lanes::count, vectors = productPanel / n;
   // Two sums hide the latency of the multiply-adds.
   typename Lanes::Vector even[vectors] = {}, odd[vectors] = {}, x;  // NOLINT(modernize-avoid-c-arrays)
   const auto add = [&](auto& sums, std::size_t e) {
     for (int v = 0; v < vectors; ++v) {
-      Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * panelWidth + v * n));
+      Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
       sums[v] += values[e] * x;
     }
   };
@@ -36,7 +34,7 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
 
 template <class T>
 void loadPanel(View<T> x, double* panel) {
-  constexpr int columns = panelWidth / doublesIn<T>;
+  constexpr int columns = productPanel / doublesIn<T>;
   T* row = reinterpret_cast<T*>(panel);
   for (int i = 0; i < x.rows; ++i, row += columns) {
     for (int j = 0; j < columns; ++j) row[j] = j < x.cols ? x(i, j) : T(0);
@@ -64,10 +62,10 @@ SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pa
                                                     : mine.size() + static_cast<int>(ghost()));
       }
     }
-    panel_.reserve(static_cast<std::size_t>(mine.size() + ghosts_ + 1) * panelWidth);
+    panel_.reserve(static_cast<std::size_t>(mine.size() + ghosts_ + 1) * productPanel);
   });
   if (layout.comm().size() > 1) forest_ = layout.linkTo(ghosts);
-  MPI_Type_contiguous(panelWidth, MPI_DOUBLE, &panelRow_);
+  MPI_Type_contiguous(productPanel, MPI_DOUBLE, &panelRow_);
   MPI_Type_commit(&panelRow_);
 }
 
@@ -87,13 +85,13 @@ std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
   const Timed timed(Phase::multiply);
-  constexpr int columns = panelWidth / doublesIn<T>;
+  constexpr int columns = productPanel / doublesIn<T>;
   const int* const indices = localColumns().data();
   for (int first = 0; first < x.cols; first += columns) {
     const int count = std::min(columns, x.cols - first);
     const View<T> target = y.columns(first, count);
     loadPanel(x.columns(first, count), panel_.data());
-    fetchGhosts(panel_.data(), panelRow_, panelWidth);
+    fetchGhosts(panel_.data(), panelRow_, productPanel);
     simd::dispatch([&](auto lanes) {
       for (int i = 0; i < x.rows; ++i) {
         const std::size_t start = pattern_.start[i], length = pattern_.start[i + 1] - start;

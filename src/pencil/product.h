@@ -8,12 +8,13 @@
 
 namespace zolo {
 
-class SparseProduct {
+/// Columns that one pass over the entries serves: as doubles, a cache line.
+inline constexpr int productPanel = 8;
+
+class SparseProduct : Pinned {
  public:
   /// The pattern must outlive this object.
   SparseProduct(const Layout& layout, const supernodal::Pattern& pattern);
-  SparseProduct(const SparseProduct&) = delete;
-  SparseProduct& operator=(const SparseProduct&) = delete;
   ~SparseProduct() { MPI_Type_free(&panelRow_); }
 
   /// y = M x for the matrix with these values, which must be real for a real T.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "pencil/product.h"
+#include "pencil/promises.h"
 
 namespace zolo {
 

@@ -115,11 +115,9 @@ class Comm {
 };
 
 /// One of the communicators that result from splitting another by colour.
-class SplitComm {
+class SplitComm : Pinned {
  public:
   SplitComm(Comm parent, int colour);
-  SplitComm(const SplitComm&) = delete;
-  SplitComm& operator=(const SplitComm&) = delete;
   ~SplitComm() { MPI_Comm_free(&raw_); }
 
   [[nodiscard]] Comm get() const { return raw_; }

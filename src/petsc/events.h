@@ -14,11 +14,9 @@ void registerPhases();
 /// Prints under -info.
 void inform(const std::string& message);
 
-class Timed {
+class Timed : Pinned {
  public:
   explicit Timed(Phase phase);
-  Timed(const Timed&) = delete;
-  Timed& operator=(const Timed&) = delete;
   ~Timed();
 
  private:

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "petsc/error.h"
+#include "petsc/handle.h"
 
 namespace zolo {
 
@@ -38,6 +39,16 @@ class TypeState {
     return *state;
   }
 
+  /// The body of a public setter.
+  template <class Change>
+  static PetscErrorCode change(Object object, Change apply, const char* function) {
+    return guarded(
+        [&] {
+          if (State* state = find(object)) apply(*state);
+        },
+        function);
+  }
+
  private:
   static State* expose(Object object) { return &of(object); }
 };
@@ -48,10 +59,19 @@ void give(T* output, Value value) {
   if (output != nullptr) *output = static_cast<T>(value);
 }
 
-inline bool isAscii(PetscViewer viewer) {
-  PetscBool ascii = PETSC_FALSE;
-  call(PetscObjectTypeCompare(asObject(viewer), PETSCVIEWERASCII, &ascii));
-  return ascii == PETSC_TRUE;
+template <class Object, class... Types>
+bool hasType(Object* object, Types... types) {
+  PetscBool match = PETSC_FALSE;
+  call(PetscObjectTypeCompareAny(asObject(object), &match, types..., ""));
+  return match == PETSC_TRUE;
+}
+
+inline bool isAscii(PetscViewer viewer) { return hasType(viewer, PETSCVIEWERASCII); }
+
+inline PC preconditionerOf(KSP ksp) {
+  PC pc = nullptr;
+  call(KSPGetPC(ksp, &pc));
+  return pc;
 }
 
 inline void printLine(PetscViewer viewer, const std::string& line) {
@@ -67,6 +87,10 @@ inline void adopt(PetscObject parent, PetscObject child, const char* suffix) {
   call(PetscObjectSetOptions(child, options));
   call(PetscObjectSetOptionsPrefix(child, (std::string(prefix == nullptr ? "" : prefix) + suffix).c_str()));
   call(PetscObjectIncrementTabLevel(child, parent, 1));
+}
+
+inline void adopt(PetscObject parent, KSP ksp, const char* suffix) {
+  for (PetscObject child : {asObject(ksp), asObject(preconditionerOf(ksp))}) adopt(parent, child, suffix);
 }
 
 }  // namespace zolo

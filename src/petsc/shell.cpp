@@ -13,15 +13,13 @@ BlockOperator& operatorOf(Mat shell) {
   return *apply;
 }
 
-PetscErrorCode multiplyVector(Mat shell, Vec x, Vec y) {
+template <class Vectors>
+PetscErrorCode multiplyShell(Mat shell, Vectors x, Vectors y) {
   return guarded(
       [&] { operatorOf(shell)(Entries(x, Access::read).block(), Entries(y, Access::write).block()); });
 }
 
-PetscErrorCode multiplyDense(Mat shell, Mat x, Mat y, void* /*productData*/) {
-  return guarded(
-      [&] { operatorOf(shell)(Entries(x, Access::read).block(), Entries(y, Access::write).block()); });
-}
+PetscErrorCode multiplyDense(Mat shell, Mat x, Mat y, void* /*data*/) { return multiplyShell(shell, x, y); }
 
 PetscErrorCode destroyShell(Mat shell) {
   return guarded([&] {
@@ -30,9 +28,8 @@ PetscErrorCode destroyShell(Mat shell) {
   });
 }
 
-Block blockOf(const Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride) {
-  return {const_cast<Scalar*>(data), static_cast<int>(rows), static_cast<int>(cols),
-          std::max<PetscInt>(stride, 1)};
+Block blockOf(Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride) {
+  return {data, static_cast<int>(rows), static_cast<int>(cols), std::max<PetscInt>(stride, 1)};
 }
 
 }  // namespace
@@ -44,7 +41,7 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply) {
                       context.get(), shell.out()));
   call(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<ShellOperation>(destroyShell)));
   (void)context.release();  // the shell owns it now
-  call(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<ShellOperation>(multiplyVector)));
+  call(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<ShellOperation>(multiplyShell<Vec>)));
   call(MatShellSetMatProductOperation(shell, MATPRODUCT_AB, nullptr, multiplyDense, nullptr, MATDENSE,
                                       MATDENSE));
   call(PetscObjectComposeFunction(asObject(shell.get()), "ZoloMultiplyBlock_C", multiplyDense));
@@ -97,26 +94,35 @@ void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Ve
   }
 }
 
+OwnedBV createBasis(const Layout& layout, int columns) {
+  OwnedBV basis;
+  call(BVCreate(layout.comm(), basis.out()));
+  call(BVSetSizes(basis, layout.localRows(), layout.total(), std::max(columns, 1)));
+  call(BVSetType(basis, BVSVEC));
+  return basis;
+}
+
 void reserveColumns(BV basis, int columns) {
   PetscInt capacity = 0;
   call(BVGetSizes(basis, nullptr, nullptr, &capacity));
   if (columns > capacity) call(BVResize(basis, columns, PETSC_TRUE));
 }
 
+template <class Object, class Entry>
+Scalar* Entries::borrow(Object object, PetscErrorCode (*get)(Object, Entry**),
+                        PetscErrorCode (*restore)(Object, Entry**)) {
+  Entry* data = nullptr;
+  call(get(object, &data));
+  restore_ = [=]() mutable { return restore(object, &data); };
+  return const_cast<Scalar*>(data);
+}
+
 Entries::Entries(Vec vector, Access access) {
   PetscInt rows = 0;
   call(VecGetLocalSize(vector, &rows));
-  if (access == Access::read) {
-    const Scalar* data = nullptr;
-    call(VecGetArrayRead(vector, &data));
-    block_ = blockOf(data, rows, 1, rows);
-    restore_ = [=]() mutable { return VecRestoreArrayRead(vector, &data); };
-  } else {
-    Scalar* data = nullptr;
-    call(VecGetArray(vector, &data));
-    block_ = blockOf(data, rows, 1, rows);
-    restore_ = [=]() mutable { return VecRestoreArray(vector, &data); };
-  }
+  block_ = blockOf(access == Access::read ? borrow(vector, VecGetArrayRead, VecRestoreArrayRead)
+                                          : borrow(vector, VecGetArray, VecRestoreArray),
+                   rows, 1, rows);
 }
 
 Entries::Entries(Mat dense, Access access) {
@@ -124,26 +130,15 @@ Entries::Entries(Mat dense, Access access) {
   call(MatGetLocalSize(dense, &rows, nullptr));
   call(MatGetSize(dense, nullptr, &cols));
   call(MatDenseGetLDA(dense, &stride));
-  if (access == Access::read) {
-    const Scalar* data = nullptr;
-    call(MatDenseGetArrayRead(dense, &data));
-    block_ = blockOf(data, rows, cols, stride);
-    restore_ = [=]() mutable { return MatDenseRestoreArrayRead(dense, &data); };
-  } else {
-    Scalar* data = nullptr;
-    call(MatDenseGetArray(dense, &data));
-    block_ = blockOf(data, rows, cols, stride);
-    restore_ = [=]() mutable { return MatDenseRestoreArray(dense, &data); };
-  }
+  block_ = blockOf(access == Access::read ? borrow(dense, MatDenseGetArrayRead, MatDenseRestoreArrayRead)
+                                          : borrow(dense, MatDenseGetArray, MatDenseRestoreArray),
+                   rows, cols, stride);
 }
 
 Entries::Entries(BV basis) {
   PetscInt rows = 0, cols = 0;
   call(BVGetSizes(basis, &rows, nullptr, &cols));
-  Scalar* data = nullptr;
-  call(BVGetArray(basis, &data));
-  block_ = blockOf(data, rows, cols, strideOf(basis));
-  restore_ = [=]() mutable { return BVRestoreArray(basis, &data); };
+  block_ = blockOf(borrow(basis, BVGetArray, BVRestoreArray), rows, cols, strideOf(basis));
 }
 
 }  // namespace zolo

@@ -35,11 +35,12 @@ OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
                    const std::vector<PetscInt>& columns, const std::vector<Scalar>& values,
                    int blockSize = 1);
 
+OwnedBV createBasis(const Layout& layout, int columns);
 /// Enlarges the BV, with its contents, if it has fewer columns.
 void reserveColumns(BV basis, int columns);
 
 /// Borrows the local entries of a vector or of a dense matrix.
-class Entries {
+class Entries : Pinned {
  public:
   enum class Access { read, write };
 
@@ -47,13 +48,15 @@ class Entries {
   Entries(Mat dense, Access access);
   /// All columns, for reading and writing.
   explicit Entries(BV basis);
-  Entries(const Entries&) = delete;
-  Entries& operator=(const Entries&) = delete;
   ~Entries() { (void)restore_(); }
 
   [[nodiscard]] Block block() const { return block_; }
 
  private:
+  template <class Object, class Entry>
+  Scalar* borrow(Object object, PetscErrorCode (*get)(Object, Entry**),
+                 PetscErrorCode (*restore)(Object, Entry**));
+
   Block block_;
   std::function<PetscErrorCode()> restore_;
 };

@@ -12,6 +12,8 @@ namespace {
 using State = TypeState<PolePair, ST>;
 using Access = Entries::Access;
 
+constexpr double usableError = 1e-6;  // a step of refinement squares it, to about the tightest tolerance
+
 template <class Vectors>
 PetscErrorCode applyPolePair(ST st, Vectors x, Vectors y) {
   return guarded([&] {
@@ -51,14 +53,14 @@ void PolePair::registerType() { call(STRegister(typeName, createPolePair)); }
 
 PolePair& PolePair::of(ST st) { return State::of(st); }
 
-OwnedST PolePair::create(PetscObject parent, std::shared_ptr<Site> site, BackendKind kind) {
+OwnedST PolePair::create(PetscObject parent, std::shared_ptr<OrderedPencil> ordered, BackendKind kind) {
   OwnedST st;
-  call(STCreate(site->comm(), st.out()));
+  call(STCreate(ordered->comm(), st.out()));
   adopt(parent, asObject(st.get()), "eps_zolo_");
   call(STSetType(st, typeName));
-  std::array matrices{site->pencil().shellA(), site->pencil().shellB()};
+  std::array matrices{ordered->pencil().shellA(), ordered->pencil().shellB()};
   call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
-  of(st).site_ = std::move(site);
+  of(st).ordered_ = std::move(ordered);
   of(st).kind_ = kind;
   call(STSetFromOptions(st));
   if (State::find(st) == nullptr) {
@@ -67,21 +69,21 @@ OwnedST PolePair::create(PetscObject parent, std::shared_ptr<Site> site, Backend
   return st;
 }
 
-bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy, Comm crew) {
+bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy, Comm workers) {
   pole_ = pole;
-  crew_ = crew;
+  workers_ = workers;
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();
   call(STSetUp(st_));
-  if (kind_ == BackendKind::ksp && !(backwardError_ < 1e-6)) {
+  if (kind_ == BackendKind::ksp && !(backwardError_ < usableError)) {
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 format("The shifted solves leave a backward error of %.1e. Lower -eps_zolo_st_ksp_rtol, or "
                        "choose a stronger -eps_zolo_st_pc_type",
                        backwardError_));
   }
   // Pivoting and refinement are the best there is; the residuals will tell whether it is enough.
-  return backwardError_ < 1e-6;
+  return backwardError_ < usableError;
 }
 
 void PolePair::setUp() const {
@@ -103,13 +105,13 @@ void PolePair::factorize() {
 
 std::unique_ptr<Backend> PolePair::createBackend() const {
 #if ZOLO_HAVE_MUMPS
-  if (kind_ == BackendKind::mumps) return createMumpsBackend(site_);
+  if (kind_ == BackendKind::mumps) return createMumpsBackend(ordered_);
 #endif
 #if ZOLO_HAVE_SUPERLU_DIST
-  if (kind_ == BackendKind::superlu) return createSuperluBackend(site_);
+  if (kind_ == BackendKind::superlu) return createSuperluBackend(ordered_);
 #endif
-  return kind_ == BackendKind::ksp ? createKspBackend(site_, asObject(st_), accuracy_)
-                                   : createSupernodalBackend(site_);
+  return kind_ == BackendKind::ksp ? createKspBackend(ordered_, asObject(st_), accuracy_)
+                                   : createSupernodalBackend(ordered_);
 }
 
 bool PolePair::factorAccurately() {
@@ -118,15 +120,16 @@ bool PolePair::factorAccurately() {
     backend_ = createBackend();
     refining_ = false;
   }
-  if (crew_.rank() == 0) ++factorizations_;
-  backend_->cooperateWith(crew_);
-  logFlops((site_->pencil().rows().complex ? 8 : 4) * site_->structure()->factorFlops / site_->comm().size());
+  if (workers_.rank() == 0) ++factorizations_;
+  backend_->cooperateWith(workers_);
+  logFlops((ordered_->pencil().rows().complex ? 8 : 4) * ordered_->symbolic()->factorFlops /
+           ordered_->comm().size());
   backwardError_ = infinity;
   if (!backend_->factor(pole_.position)) return false;
-  backwardError_ = measureBackwardError(site_->pencil(), *backend_, pole_.position);
+  backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
   if (backwardError_ > accuracy_ || alwaysRefine_) {
     refine();
-    backwardError_ = measureBackwardError(site_->pencil(), *backend_, pole_.position);
+    backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
   }
   return backwardError_ <= accuracy_;
 }
@@ -134,14 +137,14 @@ bool PolePair::factorAccurately() {
 void PolePair::refine() {
   if (std::exchange(refining_, true)) return;
   inform(format("refining the solves at %g%+gi", pole_.position.real(), pole_.position.imag()));
-  backend_ = withRefinement(site_, std::move(backend_), pole_.position);
+  backend_ = withRefinement(ordered_, std::move(backend_), pole_.position);
 }
 
 void PolePair::accumulate(Block bx, bool keep, Block y) {
   const Timed timed(Phase::solve);
   const double before = solves_;
   const int perSolve = bx.cols * (refining_ ? 2 : 1);
-  if (site_->pencil().rows().complex) {
+  if (ordered_->pencil().rows().complex) {
     backend_->accumulate(false, pole_.weight, bx, keep, y);
     backend_->accumulate(true, std::conj(pole_.weight), bx, true, y);
     solves_ += 2 * perSolve;
@@ -151,13 +154,13 @@ void PolePair::accumulate(Block bx, bool keep, Block y) {
     backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
     solves_ += perSolve;
   }
-  logFlops(16 * (solves_ - before) * site_->structure()->factorEntries / site_->comm().size());
+  logFlops(16 * (solves_ - before) * ordered_->symbolic()->factorEntries / ordered_->comm().size());
 }
 
 /// A real operator in a complex build: the solver's own vectors stay real there, and need one solve.
 void PolePair::accumulateByParts(Block bx, bool keep, Block y) {
-  const int parts = site_->comm().any(hasImaginaryPart(bx)) ? 2 : 1;
-  const View<double> part = site_->pencil().layout().reshape(part_, bx.cols);
+  const int parts = ordered_->comm().any(hasImaginaryPart(bx)) ? 2 : 1;
+  const View<double> part = ordered_->pencil().layout().reshape(part_, bx.cols);
   if (!keep) fill<Scalar>(y, 0);
   for (int k = 0; k < parts; ++k) {
     const Scalar unit = narrowTo<Scalar>(k == 0 ? Complex(1, 0) : Complex(0, 1));
@@ -172,7 +175,7 @@ void PolePair::accumulateByParts(Block bx, bool keep, Block y) {
   }
 }
 
-void PolePair::apply(Block x, Block y) { accumulate(site_->pencil().weighted(x, weighted_), false, y); }
+void PolePair::apply(Block x, Block y) { accumulate(ordered_->pencil().weighted(x, weighted_), false, y); }
 
 void PolePair::setFromOptions(OptionItems items) {
   OptionItems PetscOptionsObject = items;  // the name that PETSc's macros expect

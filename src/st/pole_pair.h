@@ -4,8 +4,8 @@
 
 #include <memory>
 
+#include "factor/backend.h"
 #include "petsc/methods.h"
-#include "st/backend.h"
 #include "zolotarev/design.h"
 
 namespace zolo {
@@ -18,13 +18,13 @@ class PolePair {
   explicit PolePair(ST st) : st_(st) {}
 
   static void registerType();
-  /// An ST on the site's ranks, whose options take the parent's prefix and then "eps_zolo_st_".
-  static OwnedST create(PetscObject parent, std::shared_ptr<Site> site, BackendKind kind);
+  /// An ST on the pencil's ranks, whose options take the parent's prefix and then "eps_zolo_st_".
+  static OwnedST create(PetscObject parent, std::shared_ptr<OrderedPencil> ordered, BackendKind kind);
   static PolePair& of(ST st);
 
   /// Factorizes, then refines or falls back to MUMPS if the backward error exceeds `accuracy`.
-  /// False when the shifted matrix is singular. For `crew`, see Backend::cooperateWith.
-  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy, Comm crew = PETSC_COMM_SELF);
+  /// False when the shifted matrix is singular. For `workers`, see Backend::cooperateWith.
+  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy, Comm workers = PETSC_COMM_SELF);
   /// Refines from now on.
   void refine();
 
@@ -49,11 +49,11 @@ class PolePair {
   void accumulateByParts(Block bx, bool keep, Block y);
 
   ST st_;
-  std::shared_ptr<Site> site_;
+  std::shared_ptr<OrderedPencil> ordered_;
   BackendKind kind_ = BackendKind::mumps;
   std::unique_ptr<Backend> backend_;
   zolotarev::Pole pole_;
-  Comm crew_ = PETSC_COMM_SELF;
+  Comm workers_ = PETSC_COMM_SELF;
   double accuracy_ = 0, backwardError_ = 0;
   PetscBool alwaysRefine_ = PETSC_FALSE;
   bool refining_ = false;

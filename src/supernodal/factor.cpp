@@ -20,28 +20,28 @@ double times(double a, double b) { return a * b; }
 template <class T>
 class Factor<T>::Elimination {
  public:
-  Elimination(Factor& factor, Crew* crew)
+  Elimination(Factor& factor, Communicator* workers)
       : factor_(factor),
         analysis_(factor.analysis()),
         sides_(factor.symmetry_ == Symmetry::general ? 2 : 1),
-        crew_(crew),
-        jobs_(divideWork(analysis_, crew == nullptr ? 1 : crew->size())),
+        workers_(workers),
+        jobs_(divideWork(analysis_, workers == nullptr ? 1 : workers->size())),
         pivots_(analysis_.size()),
         rowInBlock_(analysis_.size()),
         ready_(analysis_.supernodes.size(), false) {}
 
   void run(const Pattern& pattern, std::array<const T*, 2> values) {
     for (const Job& job : jobs_) {
-      if (crew_ != nullptr && job.worker != crew_->rank()) continue;
+      if (workers_ != nullptr && job.worker != workers_->rank()) continue;
       for (int s = job.begin; s < job.end; ++s) computeSupernode(s, pattern, values);
-      for (int side = 0; crew_ != nullptr && side < sides_; ++side) {
+      for (int side = 0; workers_ != nullptr && side < sides_; ++side) {
         const auto [data, count] = storageOf(job, side);
-        crew_->send(data, count);
+        workers_->send(data, count);
       }
     }
-    if (crew_ == nullptr) return;
+    if (workers_ == nullptr) return;
     while (received_ < sizeOf(jobs_)) receiveNext();
-    crew_->finish();
+    workers_->finish();
   }
 
  private:
@@ -67,10 +67,10 @@ class Factor<T>::Elimination {
   /// The pivots travel on L's diagonal.
   void receiveNext() {
     const Job& job = jobs_[received_++];
-    if (job.worker == crew_->rank()) return;
+    if (job.worker == workers_->rank()) return;
     for (int side = 0; side < sides_; ++side) {
       const auto [data, count] = storageOf(job, side);
-      crew_->receive(data, count, job.worker);
+      workers_->receive(data, count, job.worker);
     }
     for (int s = job.begin; s < job.end; ++s) {
       const Supernode& node = analysis_.supernodes[s];
@@ -182,7 +182,7 @@ class Factor<T>::Elimination {
   Factor& factor_;
   const Analysis& analysis_;
   int sides_;
-  Crew* crew_;
+  Communicator* workers_;
   std::vector<Job> jobs_;
   int received_ = 0;  ///< jobs
   std::vector<T> pivots_;
@@ -202,8 +202,8 @@ Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry)
       inversePivots_(analysis_->size()) {}
 
 template <class T>
-bool Factor<T>::compute(const Pattern& pattern, const T* byColumn, const T* byRow, Crew* crew) {
-  Elimination(*this, crew).run(pattern, {byColumn, byRow});
+bool Factor<T>::compute(const Pattern& pattern, const T* byColumn, const T* byRow, Communicator* workers) {
+  Elimination(*this, workers).run(pattern, {byColumn, byRow});
   return std::all_of(inversePivots_.begin(), inversePivots_.end(), [](T inverse) {
     return std::isnormal(std::abs(std::real(inverse)) + std::abs(std::imag(inverse)));
   });

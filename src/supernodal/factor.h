@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dense/matrix.h"
-#include "supernodal/crew.h"
+#include "supernodal/schedule.h"
 
 namespace zolo::supernodal {
 
@@ -20,7 +20,7 @@ class Factor {
   /// For entry e = (i,j) of the pattern, byColumn[e] is M(j,i), and byRow[e] is M(i,j), needed only when
   /// general. Returns false at a pivot that is zero or not finite.
   [[nodiscard]] bool compute(const Pattern& pattern, const T* byColumn, const T* byRow = nullptr,
-                             Crew* crew = nullptr);
+                             Communicator* workers = nullptr);
 
   /// x = M^-1 x for one vector; panel.h has the fast path for many.
   void solve(T* x) const;
@@ -39,8 +39,5 @@ class Factor {
   Buffer<T> lower_, upper_;
   std::vector<T> inversePivots_;
 };
-
-extern template class Factor<double>;
-extern template class Factor<Complex>;
 
 }  // namespace zolo::supernodal

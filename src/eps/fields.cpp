@@ -1,0 +1,239 @@
+#include "eps/fields.h"
+
+#include <slepc/private/epsimpl.h>
+#include <slepc/private/stimpl.h>
+
+#include "solver/options.h"
+
+namespace zolo {
+namespace {
+
+PetscErrorCode checkFeatures(EPS eps) {
+  PetscFunctionBegin;
+  EPSCheckUnsupported(eps, EPS_FEATURE_BALANCE | EPS_FEATURE_ARBITRARY | EPS_FEATURE_REGION |
+                               EPS_FEATURE_EXTRACTION | EPS_FEATURE_TWOSIDED | ZOLO_EPS_FEATURE_THRESHOLD);
+  ZOLO_EPS_CHECK_NOT_STRUCTURED(eps);
+  PetscFunctionReturn(success);
+}
+
+std::optional<Dense> takeSpace(const Layout& layout, PetscInt& count, Vec*& vectors) {
+  if (count >= 0) return std::nullopt;
+  Dense result = layout.allocate(static_cast<int>(-count));
+  bool fits = true;
+  for (int j = 0; j < result.cols; ++j) {
+    const Entries entries(vectors[j], Entries::Access::read);
+    fits = fits && entries.block().rows == result.rows;
+    if (fits) copy(entries.block(), result.columns(j, 1));
+  }
+  for (; count < 0; ++count) call(VecDestroy(&vectors[-count - 1]));
+  call(PetscFree(vectors));
+  if (layout.comm().any(!fits)) {
+    throw Error(PETSC_ERR_ARG_SIZ,
+                "An initial or deflation vector does not have the layout of A; make it with MatCreateVecs()");
+  }
+  return result;
+}
+
+}  // namespace
+
+void EpsFields::recallSettings() {
+  // EPSSetUp has cut both down to the size of the matrix.
+  ncv_.ours = std::min(ncv_.ours, eps_->n);
+  nev_.ours = std::min(nev_.ours, eps_->n);
+  ncv_.recall(eps_->ncv);
+  mpd_.recall(eps_->mpd);
+  nev_.recall(eps_->nev);
+  maxIterations_.recall(eps_->max_it);
+}
+
+Interval EpsFields::interval() const {
+  if (eps_->inta == 0 && eps_->intb == 0) {
+    throw Error(PETSC_ERR_ARG_WRONGSTATE,
+                "This needs an interval: pass -eps_interval a,b or call EPSSetInterval()");
+  }
+  return validInterval(eps_->inta, eps_->intb);
+}
+
+Selection EpsFields::selection() const {
+  using Order = Selection::Order;
+  const int count = static_cast<int>(std::max<PetscInt>(eps_->nev, 1));
+  switch (eps_->which) {
+    case EPS_SMALLEST_REAL: return {Order::smallest, count};
+    case EPS_LARGEST_REAL: return {Order::largest, count};
+    case EPS_SMALLEST_MAGNITUDE: return {Order::nearest, count, 0};
+    case EPS_LARGEST_MAGNITUDE: return {Order::largestMagnitude, count};
+    case EPS_TARGET_MAGNITUDE:
+    case EPS_TARGET_REAL: return {Order::nearest, count, std::real(eps_->target)};
+    default:
+      throw Error(
+          PETSC_ERR_SUP,
+          "zolo cannot select by a user's comparison or by imaginary parts. Ask for an interval, or for "
+          "the smallest, the largest or those nearest a target");
+  }
+}
+
+std::variant<Interval, Selection> EpsFields::readRequest() {
+  if (!eps_->ishermitian || (eps_->isgeneralized && !eps_->ispositive)) {
+    throw Error(PETSC_ERR_SUP,
+                "zolo needs a Hermitian definite problem. If this is one, call EPSSetProblemType() with "
+                "EPS_HEP or EPS_GHEP, or pass -eps_hermitian or -eps_gen_hermitian");
+  }
+  call(checkFeatures(eps_));
+  recallSettings();
+  if (static_cast<int>(eps_->which) == 0) {  // as in SLEPc's own solvers, unless there is an interval
+    const bool inverted = hasType(eps_->st, STSINVERT, STCAYLEY);
+    eps_->which = eps_->inta != 0 || eps_->intb != 0 ? EPS_ALL
+                  : inverted                         ? EPS_TARGET_MAGNITUDE
+                                                     : EPS_LARGEST_MAGNITUDE;
+  }
+  if (eps_->which == EPS_ALL) return interval();
+  eps_->nev = std::max<PetscInt>(eps_->nev, 1);
+  nev_ = {eps_->nev, -1};
+  return selection();
+}
+
+PetscErrorCode EpsFields::setUpSort(EPS eps) {
+  const EPSWhich which = eps->which;
+  eps->sc->comparison = which == EPS_LARGEST_REAL         ? SlepcCompareLargestReal
+                        : which == EPS_LARGEST_MAGNITUDE  ? SlepcCompareLargestMagnitude
+                        : which == EPS_SMALLEST_MAGNITUDE ? SlepcCompareSmallestMagnitude
+                        : which == EPS_TARGET_MAGNITUDE   ? SlepcCompareTargetMagnitude
+                        : which == EPS_TARGET_REAL        ? SlepcCompareTargetReal
+                                                          : SlepcCompareSmallestReal;
+  eps->sc->comparisonctx = &eps->target;
+  eps->sc->map = nullptr;
+  eps->sc->mapobj = nullptr;
+  return success;
+}
+
+Tolerance EpsFields::tolerance() const {
+  return {eps_->tol < 0 ? SLEPC_DEFAULT_TOL : eps_->tol, [eps = eps_](double value, double residual) {
+            PetscReal error = 0;
+            call(eps->converged(eps, value, 0, residual, &error, eps->convergedctx));
+            return error;
+          }};
+}
+
+std::optional<Dense> EpsFields::takeInitialSpace(const Layout& layout) {
+  return takeSpace(layout, eps_->nini, eps_->IS);
+}
+
+std::optional<Dense> EpsFields::takeDeflationSpace(const Layout& layout) {
+  return takeSpace(layout, eps_->nds, eps_->defl);
+}
+
+/// SLEPc sets up the EPS's own ST after us, which would factorize for nothing and map the values that
+/// monitors see. A zero shift without transform does neither.
+void EpsFields::bypassTransform() {
+  ST st = eps_->st;
+  STType type = nullptr;
+  call(STGetType(st, &type));
+  if (type != nullptr && (std::string(type) != STSHIFT || st->sigma != 0.0 || !userTransform_)) {
+    userTransform_ = UserTransform{type, st->sigma, st->sigma_set};
+  }
+  call(STSetType(st, STSHIFT));
+  call(STSetTransform(st, PETSC_FALSE));
+  st->sigma = 0;
+  st->sigma_set = PETSC_TRUE;
+  st->state = ST_STATE_INITIAL;
+}
+
+void EpsFields::setCount(int count) {
+  if (eps_->which == EPS_ALL) eps_->nev = nev_.ours = count;
+}
+
+void EpsFields::completeSetUp(int count, Mat b) {
+  bypassTransform();
+  if (eps_->V != nullptr) {
+    PetscInt rows = 0, total = 0, columns = 0;
+    call(BVGetSizes(eps_->V, &rows, &total, &columns));
+    const bool stale = columns > 0 && (rows != eps_->nloc || total != eps_->n);
+    if (Comm(PetscObjectComm(asObject(eps_))).any(stale)) call(BVDestroy(&eps_->V));
+  }
+  if (eps_->V == nullptr) call(EPSGetBV(eps_, &eps_->V));
+  setCount(count);
+  // A slice usually takes one pass, and a further one for each panel of copies.
+  eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + count / 8;
+  eps_->ncv = ncv_.ours = std::max<PetscInt>({count, ncv_.user, 1});
+  eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : eps_->ncv;
+  call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));  // V may have grown without them
+  call(EPSAllocateSolution(eps_, 0));
+  call(BVSetMatrix(eps_->V, b, PETSC_FALSE));
+}
+
+void EpsFields::publish(const Solution& solution) {
+  const std::vector<Pair>& pairs = solution.pairs;
+  if (solution.finished) eps_->reason = EPS_CONVERGED_TOL;
+  setCount(solution.report.count);
+  eps_->nconv = sizeOf(pairs);
+  // There may be fewer finite eigenvalues than were asked for.
+  if (eps_->reason == EPS_CONVERGED_TOL && eps_->nev > eps_->nconv) eps_->nev = nev_.ours = eps_->nconv;
+  if (eps_->nconv > eps_->ncv) {
+    eps_->ncv = ncv_.ours = eps_->nconv;
+    call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));
+    call(PetscMalloc4(eps_->ncv, &eps_->eigr, eps_->ncv, &eps_->eigi, eps_->ncv, &eps_->errest, eps_->ncv,
+                      &eps_->perm));
+  }
+  for (int i = 0; i < sizeOf(pairs); ++i) {
+    eps_->eigr[i] = pairs[i].value;
+    eps_->eigi[i] = 0;
+    eps_->errest[i] = pairs[i].error;
+    eps_->perm[i] = i;
+  }
+}
+
+Monitor EpsFields::monitor() const {
+  const auto proceed = [this](const Progress& progress) {
+    eps_->its += progress.passes;
+    if (eps_->numbermonitors > 0) callMonitors(progress);
+    // The limit on passes holds for each slice, as it does in Krylov-Schur slicing.
+    const PetscInt elsewhere = eps_->its - progress.passesOnSlice;
+    const PetscInt limit =
+        eps_->max_it + std::min(elsewhere, std::numeric_limits<PetscInt>::max() - eps_->max_it);
+    // Only the solver can declare success, so the test is never shown a full count before that.
+    const int converged = countConverged(progress.pairs);
+    const int wanted = progress.finished ? converged : std::max(progress.count, converged + 1);
+    call(eps_->stopping(eps_, eps_->its, limit, converged, wanted, &eps_->reason, eps_->stoppingctx));
+    if (eps_->reason > 0) eps_->reason = EPS_CONVERGED_USER;
+    return eps_->reason == EPS_CONVERGED_ITERATING;
+  };
+  const bool watched = eps_->numbermonitors > 0 || eps_->stop == EPS_STOP_USER;
+  return {proceed,
+          watched ? 0 : static_cast<int>(std::min<PetscInt>(eps_->max_it, std::numeric_limits<int>::max()))};
+}
+
+void EpsFields::callMonitors(const Progress& progress) const {
+  const std::vector<Pair>& pairs = progress.pairs;
+  // The stock monitors read one entry past the converged pairs.
+  std::vector<Scalar> values(pairs.size() + 1, 0.0), zeros(pairs.size() + 1, 0.0);
+  std::vector<PetscReal> errors(pairs.size() + 1, 0.0);
+  for (int i = 0; i < sizeOf(pairs); ++i) {
+    values[i] = pairs[i].value;
+    errors[i] = pairs[i].error;
+  }
+  call(EPSMonitor(eps_, eps_->its, countConverged(pairs), values.data(), zeros.data(), errors.data(),
+                  sizeOf(pairs)));
+  // -eps_monitor prints the first unconverged pair, and so nothing after a pass that finishes its slice.
+  for (PetscInt k = 0; k < eps_->numbermonitors; ++k) {
+    if (reinterpret_cast<void*>(eps_->monitor[k]) != reinterpret_cast<void*>(EPSMonitorFirst)) continue;
+    call(PetscViewerASCIIPrintf(static_cast<PetscViewerAndFormat*>(eps_->monitorcontext[k])->viewer,
+                                "%3d EPS zolo: %d of %s%d pairs found\n", static_cast<int>(eps_->its),
+                                countConverged(pairs), progress.counted ? "" : "about ", progress.count));
+  }
+}
+
+void EpsFields::restore() {
+  eps_->categ = EPS_CATEGORY_KRYLOV;  // Krylov-Schur does not set it
+  if (ncv_.ours < 0) return;
+  ncv_.restore(eps_->ncv);
+  mpd_.restore(eps_->mpd);
+  nev_.restore(eps_->nev);
+  maxIterations_.restore(eps_->max_it);
+  if (!userTransform_) return;
+  call(STSetType(eps_->st, userTransform_->type.c_str()));
+  eps_->st->sigma = userTransform_->shift;
+  eps_->st->sigma_set = userTransform_->shiftSet;
+  eps_->st->state = ST_STATE_INITIAL;
+}
+
+}  // namespace zolo

@@ -1,0 +1,53 @@
+// Measures true residuals, and decides which pairs have converged.
+#pragma once
+
+#include <functional>
+
+#include "extraction/subspace.h"
+#include "spectrum/slicing.h"
+
+namespace zolo {
+
+struct Tolerance {
+  double value;
+  /// SLEPc's convergence test: the error estimate for an eigenvalue and a residual of a unit vector.
+  std::function<double(double, double)> errorOf;
+};
+
+/// A pair has converged when it passes both SLEPc's test and the paper's, ||r|| <= tol s ||B x|| with s the
+/// largest wanted |eigenvalue|; or when its backward error is at rounding level.
+class ConvergenceTest {
+ public:
+  ConvergenceTest(const Pencil& pencil, Tolerance tolerance)
+      : pencil_(pencil), tolerance_(std::move(tolerance)) {}
+
+  /// Some wanted eigenvalue is at least this large in magnitude.
+  void noteMagnitude(double magnitude) { largestWanted_ = std::max(largestWanted_, magnitude); }
+
+  /// The Rayleigh quotients and verdicts of B-normalized vectors. See lenientFactor.
+  std::vector<Pair> assess(Block vectors, const Slice& slice, bool lenient = false);
+
+  [[nodiscard]] double tolerance() const { return tolerance_.value; }
+  [[nodiscard]] double largestWanted() const { return largestWanted_; }
+  /// For the inner products of vectors from different slices.
+  [[nodiscard]] double overlapTolerance() const { return std::clamp(tolerance(), 1e-14, loosestOverlap); }
+  /// A forecast of the largest ||r|| / ||B x|| that will pass anywhere in the slice.
+  [[nodiscard]] double allowedResidual(const Slice& slice) const;
+
+  /// The backward error that the solves may have, since it comes back as the residual of the vectors.
+  [[nodiscard]] double solveAccuracy(const Slice& slice) const;
+
+ private:
+  struct Norms;
+
+  void measure(Block x, std::vector<Norms>& result);
+  [[nodiscard]] Pair verdict(const Norms& norms, bool lenient) const;
+
+  const Pencil& pencil_;
+  Tolerance tolerance_;
+  double largestWanted_ = 0;
+
+  Dense image_, weighted_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,30 @@
+// A model of time, from which the plan is chosen.
+#pragma once
+
+#include "factor/backend.h"
+
+namespace zolo {
+
+/// The Krylov basis that this many pairs usually need; fitted to the benchmark's cases.
+inline constexpr double basisPerPair = 2.2;
+inline int typicalBasis(int count, int width) { return static_cast<int>(basisPerPair * count) + 7 * width; }
+
+/// Seconds on a nominal core, for a partition of `ranks` ranks. docs/parallel.md has the fitted terms.
+class CostModel {
+ public:
+  CostModel(const OrderedPencil& ordered, BackendKind backend, int ranks);
+
+  /// One Arnoldi step on `width` columns, when the basis has `size`.
+  [[nodiscard]] double step(int size, int width) const;
+  /// One eigendecomposition of a projected matrix.
+  [[nodiscard]] double check(int size) const;
+  /// A slice of `count` pairs, with its count and its factorization.
+  [[nodiscard]] double slice(int count, int width) const;
+  /// The count at which a slice costs the least per pair.
+  [[nodiscard]] int bestSliceCount(int width) const;
+
+ private:
+  double rows_, solve_, factorization_, ranks_;
+};
+
+}  // namespace zolo

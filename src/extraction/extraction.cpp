@@ -1,0 +1,45 @@
+#include "extraction/extraction.h"
+
+#include "extraction/rayleigh_ritz.h"
+#include "petsc/events.h"
+
+namespace zolo {
+
+Subspace Extraction::extract(Dense vectors, const Slice& slice, bool lenient) {
+  const Timed timed(Phase::extract);
+  context_.locked.orthogonalize(vectors, slice, reach(slice), context_.test.overlapTolerance());
+  Subspace result;
+  result.pairs = context_.test.assess(rayleighRitz(pencil(), vectors), slice, lenient);
+  result.vectors = std::move(vectors);
+  result.moveToFront([](const Pair& pair) { return pair.converged(); });
+  return result;
+}
+
+void Extraction::refine(const Wanted& wanted, bool lenient, Subspace& active) {
+  context_.filter.inner().refine();
+  const int locked = active.converged();
+  const int kept =
+      active.moveToFront([&](const Pair& pair) { return pair.converged() || wanted.window.contains(pair); });
+  purify(active.vectors.columns(locked, kept - locked));
+  active.vectors.cols = kept;
+  active = extract(std::move(active.vectors), wanted.slice, lenient);
+}
+
+void Extraction::fillRandom(Block x) {
+  random_.fill(x, pencil().layout().mine().begin);
+  // Without a count, nothing would tell of an eigenvector that the start had hardly any part of.
+  if (context_.counter == nullptr) pencil().scales().weighByMass(x, -0.5);
+}
+
+void Extraction::purify(Block x) {
+  constexpr int panel = 16;  // the widest that the solves take at once
+  Dense image;
+  for (int first = 0; first < x.cols; first += panel) {
+    const Block part = x.columns(first, std::min(panel, x.cols - first));
+    multiply(context_.filter.inner().shell(), part, pencil().layout().reshape(image, part.cols));
+    copy<Scalar>(image, part);
+  }
+  normalize(pencil(), x);
+}
+
+}  // namespace zolo

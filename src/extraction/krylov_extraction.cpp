@@ -1,0 +1,260 @@
+// The default extraction. A pass runs the block GMRES on a narrow panel, and takes Ritz vectors from the
+// whole Krylov space that it builds, not only from the filtered panel.
+#include "dense/lapack.h"
+#include "extraction/extraction.h"
+#include "extraction/ritz_values.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+constexpr double poleHeight = 0.3;  // in half-widths; lower poles shorten the basis little more
+constexpr int widestPanel = 64;     // for copies of an eigenvalue; wider ones leave room for too few steps
+/// For residuals of the operator. Ritz vectors gain nothing below the finest; above the loosest they are not
+/// clean enough to lock.
+constexpr double finestTarget = 1e-15, loosestTarget = 1e-8;
+/// Basis vectors for each pair that even the easiest spectra need, from a random start and from a warm one.
+constexpr double leastCold = 1.6, leastWarm = 1.1;
+constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
+/// Of a B-normalized block, the squared length in row weights at which rounding reaches a thousandth.
+constexpr double spoiltLength = 1e13;
+constexpr double hiddenPart = 1e-4;  // see RitzValues::exhausted; a random start has more of any eigenvector
+
+class KrylovExtraction : public Extraction {
+ public:
+  using Extraction::Extraction;
+
+  zolotarev::Design designFilter(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
+    const auto [a, b] = resolvedEnds(slice, pencil().scales());
+    const bool iterative = context_.counter == nullptr;  // it slows down as the pole drops
+    const zolotarev::Orders orders{std::max(given_.orders.inner, 1), given_.orders.outer};
+    const double tolerance = std::max(context_.test.tolerance(), epsilon);
+    zolotarev::Design design =
+        gaps || orders.inner > 1
+            ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
+            : zolotarev::focusedFilter(a, b, iterative ? 1 : poleHeight, tolerance, orders.outer);
+    // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
+    const double margin =
+        std::min(1e-9 + 8 * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a), 0.1);
+    threshold_ = -design.atInfinity * (1 - margin);
+    target_ = std::clamp(0.5 * context_.test.allowedResidual(slice) / (b - a), finestTarget, loosestTarget);
+    restart_ = {};
+    return design;
+  }
+
+  PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) override {
+    const int missing = wanted.missing(active);
+    const bool forCopies = wanted.slice.cluster || settings.earlierPasses > 0;
+    const int width = panelWidth(missing, active.converged(), forCopies);
+    // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
+    const bool warm = !forCopies && 10 * wanted.window.count(active, false) >= 9 * missing;
+    const Dense start = startingPanel(width, warm ? width : width - width / 4, wanted, active);
+    Pass pass{wanted, settings, active, width, missing, firstCheck(missing, width, warm)};
+    // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
+    const bool partial = !forCopies && !settings.purify && wanted.counted && width > 2 &&
+                         2 * typicalBasis(missing, width) < pencil().size();
+    context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, width),
+                               partial ? Reorthogonalization::partial : Reorthogonalization::full,
+                               [&](const Arnoldi& arnoldi) { return observe(pass, arnoldi); });
+    if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
+    active = std::move(*pass.result);
+    return {pass.shortfall, pass.contaminated};
+  }
+
+  /// The filter has fallen 75-fold this far away, and with it the errors along eigenvectors there.
+  [[nodiscard]] double reach(const Slice& slice) const override {
+    return given_.orders.inner > 1 || context_.counter == nullptr ? infinity : 4 * slice.width();
+  }
+
+ private:
+  struct Pass {
+    const Wanted& wanted;
+    PassSettings settings;
+    const Subspace& active;
+    int width;
+    int needed;  ///< converged Ritz pairs that are worth an extraction
+    int nextCheck = 0, extractions = 0;
+    std::optional<Subspace> result = std::nullopt;
+    Shortfall shortfall = Shortfall::unfinished;
+    bool contaminated = false;
+  };
+
+  [[nodiscard]] int panelWidth(int missing, int locked, bool forCopies) const {
+    constexpr int fewestSteps = 12;  // that the basis must have room for
+    const int wide =
+        std::min({roundUp(missing + 2, productPanel), widestPanel, given_.basisLimit / fewestSteps});
+    return std::max(1, std::min(std::max(given_.blockSize, forCopies ? wide : 0), pencil().size() - locked));
+  }
+
+  /// A wide panel is for multiple eigenvalues, which converge in few steps.
+  [[nodiscard]] bool isWide(int width) const { return width > given_.blockSize; }
+
+  /// The basis size before which the pairs are unlikely to have converged.
+  [[nodiscard]] int firstCheck(int missing, int width, bool warm) const {
+    const int cold = static_cast<int>(leastCold * missing) + 3 * width;
+    const int size = isWide(width) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
+    return size + width * (checkStride(size, width) - 1);
+  }
+
+  /// The basis size at which a pass has failed.
+  [[nodiscard]] int capacity(const Wanted& wanted, int missing, int width) const {
+    const int counted =
+        spareSteps * width + (isWide(width) ? 4 * widestPanel : 2 * typicalBasis(missing, width));
+    return std::min(given_.basisLimit,
+                    wanted.counted ? counted : 4 * (typicalBasis(wanted.count, width) + spareSteps * width));
+  }
+
+  /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing. The
+  /// inner operator then damps stiff modes and the null space of B.
+  Dense startingPanel(int width, int mixtures, const Wanted& wanted, Subspace& active) {
+    const int locked = active.converged();
+    const int inside = active.moveToFront([&](const Pair& p) {
+      return p.converged() || wanted.window.contains(p);
+    }) - locked;
+    Dense panel = pencil().layout().allocate(width);
+    fillRandom(panel);
+    const Block mixed = panel.columns(0, std::min(inside + restart_.cols, mixtures));
+    fill<Scalar>(mixed, 0);
+    for (const Block source : {active.vectors.columns(locked, inside), Block(restart_)}) {
+      const Dense mix(source.cols, mixed.cols);
+      mixer_.fill(mix);
+      if (source.cols > 0) combine(1, source, mix, 1, mixed);
+    }
+    restart_ = {};
+    purify(panel);
+    return panel;
+  }
+
+  /// Steps between checks, which balances their cost against the steps wasted by noticing late.
+  [[nodiscard]] int checkStride(int size, int width) const {
+    const double ratio = given_.costs.check(size) / given_.costs.step(size, width);
+    return std::clamp(static_cast<int>(std::lround(std::sqrt(5 * ratio))), 1, 8);
+  }
+
+  bool observe(Pass& pass, const Arnoldi& arnoldi) {
+    pass.contaminated =
+        (pass.settings.purify || context_.massRank != MassRank::full) && contaminated(arnoldi);
+    const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
+    if (!last && arnoldi.size() < pass.nextCheck) return false;
+    const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
+    const bool enough = pass.wanted.counted && ritz.converged(target_) >= pass.needed;
+    const bool exhausted =
+        !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.wanted.counted ? 0 : hiddenPart));
+    const bool ending = last || exhausted || (!enough && futile(pass, ritz));
+    if (exhausted) pass.shortfall = Shortfall::exhausted;
+    if (arnoldi.full() && arnoldi.size() < pencil().size() / 2 && !enough && !exhausted)
+      pass.shortfall = Shortfall::unfocused;
+    if ((enough || ending) && conclude(pass, arnoldi, ritz, ending)) return true;
+
+    constexpr double mostDigitsInAStep = 2;
+    const double digits =
+        pass.wanted.counted ? std::log10(std::max(ritz.residualOfBest(pass.needed) / target_, 1.0)) : 0;
+    const int steps =
+        std::max(checkStride(arnoldi.size(), pass.width), static_cast<int>(digits / mostDigitsInAStep));
+    pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
+    return false;
+  }
+
+  /// Parts in the null space of a singular B grow unseen by the inner product, until their rounding spoils
+  /// it.
+  [[nodiscard]] bool contaminated(const Arnoldi& arnoldi) const {
+    const Block x = arnoldi.newest().x;
+    double weighted = 0, largest = 0;
+    for (int j = 0; j < x.cols; ++j) {
+      for (int i = 0; i < x.rows; ++i) {
+        weighted += pencil().scales().b[i] * squared(x(i, j));
+        largest = std::max(largest, squared(x(i, j)));
+      }
+    }
+    return pencil().comm().any(largest > 1e200) || pencil().comm().reduced(weighted, MPI_SUM) > spoiltLength;
+  }
+
+  /// Whether more steps would not bring the missing pairs.
+  bool futile(Pass& pass, const RitzValues& ritz) const {
+    if (!pass.wanted.counted || ritz.wanted() >= pass.needed) return false;
+    const int open = ritz.wanted() - ritz.converged(target_);
+    if (ritz.saturated(pass.width))
+      return open < ritz.wanted() && open <= pass.width && !stillOwed(pass, ritz);
+    const bool unfocused = 2 * ritz.wanted() < pass.needed &&
+                           ritz.size() >= typicalBasis(pass.needed, pass.width) + 8 * pass.width;
+    if (unfocused) pass.shortfall = Shortfall::unfocused;
+    return unfocused;
+  }
+
+  /// Stragglers that are about to converge are cheaper to finish now than in another pass.
+  [[nodiscard]] bool stillOwed(const Pass& pass, const RitzValues& ritz) const {
+    const bool early = ritz.size() < typicalBasis(ritz.wanted(), pass.width) + 4 * pass.width;
+    return early && ritz.converged(target_) < ritz.wanted();
+  }
+
+  /// Extracts; returns false when more steps will mend what is still missing.
+  bool conclude(Pass& pass, const Arnoldi& arnoldi, const RitzValues& ritz, bool ending) {
+    const std::vector<int> chosen = ritz.select(target_);
+    Subspace trial = extractFrom(pass, arnoldi, ritz.coordinates(arnoldi, chosen));
+    const int missing = pass.wanted.missing(trial);
+    const double excess = pass.wanted.window.worstExcess(trial);
+    inform(format("basis %d, %d of %d Ritz pairs within %.0e; %d pairs missing, worst excess %.1e",
+                  arnoldi.size(), ritz.converged(target_), ritz.wanted(), target_, missing, excess));
+    if (missing > 0 && !ending && ++pass.extractions < 4) {
+      if (excess <= 1) {
+        pass.needed = ritz.converged(target_) + missing;  // some lie outside the slice after all
+        return false;
+      }
+      if (const double reached = ritz.residualOfBest(pass.needed);
+          reached > 10 * finestTarget && pass.extractions < 3) {
+        target_ = std::max(0.1 * reached / excess, finestTarget);
+        return false;
+      }
+    }
+    if (missing > 0) {
+      if (excess > 1 && pass.shortfall != Shortfall::unfocused) pass.shortfall = Shortfall::inaccurate;
+      if (2 * missing < pass.wanted.missing(pass.active) && pass.shortfall == Shortfall::unfocused) {
+        pass.shortfall = Shortfall::unfinished;
+      }
+      keepForRestart(arnoldi, ritz);
+    }
+    pass.result = std::move(trial);
+    return true;
+  }
+
+  Subspace extractFrom(const Pass& pass, const Arnoldi& arnoldi, Block coordinates) {
+    const Block locked = pass.active.locked();
+    Dense vectors = pencil().layout().allocate(locked.cols + coordinates.cols);
+    const Block fresh = vectors.columns(locked.cols, coordinates.cols);
+    {
+      const Timed timed(Phase::extract);
+      copy(locked, vectors.columns(0, locked.cols));
+      combine(1, arnoldi.basis(), coordinates, 0, fresh);
+    }
+    if (pass.settings.purify || pass.contaminated) purify(fresh);
+    return extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient);
+  }
+
+  /// Filtered vectors for the next pass: the projected filter R(H) on the part of the space that is not
+  /// locked.
+  void keepForRestart(const Arnoldi& arnoldi, const RitzValues& ritz) {
+    const std::vector<int> open = ritz.unconverged(target_);
+    const Dense mix(sizeOf(open), std::min(sizeOf(open), widestPanel));
+    mixer_.fill(mix);
+    for (int k = 0; k < mix.rows; ++k)
+      scale(mix.rowRange(k, 1), context_.filter.design().fromDecayingPart(ritz.value(open[k])));
+    restart_ = pencil().layout().allocate(mix.cols);
+    combine(1, arnoldi.basis(), product<Scalar>(ritz.coordinates(arnoldi, open), mix), 0, restart_);
+  }
+
+  const Parameters& given_ = context_.parameters;
+  double threshold_ = 0;  ///< the inner operator's value at the ends of the slice
+  double target_ = 0;     ///< for the relative residuals of its Ritz pairs
+
+  Dense restart_;
+  RandomColumns mixer_{2};
+};
+
+}  // namespace
+
+std::unique_ptr<Extraction> createKrylovExtraction(const Extraction::Context& context) {
+  return std::make_unique<KrylovExtraction>(context);
+}
+
+}  // namespace zolo

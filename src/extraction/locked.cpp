@@ -1,0 +1,86 @@
+#include "extraction/locked.h"
+
+#include <numeric>
+
+#include "petsc/tall.h"
+
+namespace zolo {
+
+void LockedPairs::adopt(const std::vector<Pair>& pairs, double reach) {
+  pairs_.insert(pairs_.end(), pairs.begin(), pairs.end());
+  reach_.resize(pairs_.size(), reach);
+  firstRemoved_ = size();
+}
+
+void LockedPairs::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
+  reserveColumns(vectors_, size() + sizeOf(pairs));
+  std::vector<int> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });
+  const Entries entries(vectors_);
+  for (const int j : order) {
+    copy(vectors.columns(j, 1), entries.block().columns(size(), 1));
+    adopt({pairs[j]}, reach);
+  }
+}
+
+void LockedPairs::keepIf(const std::function<bool(int)>& keep) {
+  const Entries entries(vectors_);
+  int kept = 0;
+  for (int j = 0; j < size(); ++j) {
+    if (!keep(j)) continue;
+    if (kept != j) copy(entries.block().columns(j, 1), entries.block().columns(kept, 1));
+    pairs_[kept] = pairs_[j];
+    reach_[kept++] = reach_[j];
+  }
+  truncate(kept);
+}
+
+void LockedPairs::truncate(int size) {
+  pairs_.resize(size);
+  reach_.resize(size);
+  firstRemoved_ = size;
+}
+
+/// A few random combinations of x show each locked vector's overlap with all of x, at a fraction of the cost.
+int LockedPairs::firstOverlapping(Block locked, Block x, double tolerance) {
+  constexpr int probes = 8;  // an overlap then hides by a factor of 10 once in 1e8 times
+  const Dense mix(x.cols, probes), sketch = pencil_.layout().allocate(probes);
+  Dense weighted;
+  random_.fill(mix);
+  combine(1, x, mix, 0, sketch);
+  const Dense overlaps = innerProducts(pencil_.comm(), locked, pencil_.weighted(sketch, weighted));
+  int first = 0;
+  while (first < locked.cols && frobeniusNorm(overlaps.rowRange(first, 1)) <= tolerance) ++first;
+  return first;
+}
+
+double LockedPairs::orthogonalize(Block x, const Slice& slice, double reach, double tolerance) {
+  int first = 0;
+  while (first < size() && slice.lower.at - pairs_[first].value > std::max(reach, reach_[first])) ++first;
+  if (first == size() || x.cols == 0) return 0;
+  const Entries entries(vectors_);
+  // Removing a trace of a far stiffer vector would put its rounding, greatly magnified, into the residuals.
+  const double stiff = -widestScaleRatio * std::max(slice.largestMagnitude(), pencil_.scales().typical);
+  int soft = first;
+  while (soft < size() && pairs_[soft].value < stiff) ++soft;
+  if (soft > first)
+    first += firstOverlapping(entries.block().columns(first, soft - first), x, loosestOverlap);
+  double removed = 0;
+  for (int round = 0; round < 2; ++round) {
+    const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);
+    const Block near = entries.block().columns(from, size() - from);
+    if (near.cols == 0) break;
+    firstRemoved_ = std::min(firstRemoved_, from);
+    Dense weighted;
+    const Dense parts = near.cols < x.cols
+                            ? innerProducts(pencil_.comm(), pencil_.weighted(near, weighted), x)
+                            : innerProducts(pencil_.comm(), near, pencil_.weighted(x, weighted));
+    combine(-1, near, parts, 1, x);
+    removed += frobeniusNorm(parts);
+    if (removed < 0.1) break;
+  }
+  return removed;
+}
+
+}  // namespace zolo

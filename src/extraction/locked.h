@@ -1,0 +1,50 @@
+// The pairs of finished slices, in ascending order, with their vectors in a BV.
+#pragma once
+
+#include "dense/random.h"
+#include "extraction/subspace.h"
+#include "spectrum/slicing.h"
+
+namespace zolo {
+
+class LockedPairs {
+ public:
+  /// Borrows `vectors`, and enlarges it when needed.
+  LockedPairs(const Pencil& pencil, BV vectors) : pencil_(pencil), vectors_(vectors) {}
+
+  [[nodiscard]] int size() const { return sizeOf(pairs_); }
+  [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
+
+  [[nodiscard]] BV vectors() const { return vectors_; }
+  [[nodiscard]] double widestReach() const {
+    return reach_.empty() ? 0 : *std::max_element(reach_.begin(), reach_.end());
+  }
+
+  /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
+  void append(Block vectors, const std::vector<Pair>& pairs, double reach);
+  /// As append, for sorted vectors that are in the next columns already.
+  void adopt(const std::vector<Pair>& pairs, double reach);
+  /// By index.
+  void keepIf(const std::function<bool(int)>& keep);
+
+  void truncate(int size);
+
+  /// The first vector that `orthogonalize` has had to remove since the last change here; size() if none.
+  [[nodiscard]] int firstRemoved() const { return firstRemoved_; }
+
+  /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`. They belong to
+  /// `slice`, and have this reach. Returns the norm of what was removed.
+  double orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
+
+ private:
+  [[nodiscard]] int firstOverlapping(Block locked, Block x, double tolerance);
+
+  const Pencil& pencil_;
+  BV vectors_;
+  std::vector<Pair> pairs_;
+  std::vector<double> reach_;
+  int firstRemoved_ = 0;
+  RandomColumns random_{1};
+};
+
+}  // namespace zolo

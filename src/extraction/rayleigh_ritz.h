@@ -1,0 +1,17 @@
+// Rayleigh-Ritz with (A,B) on a set of nearly orthonormal vectors.
+#pragma once
+
+#include "pencil/pencil.h"
+
+namespace zolo {
+
+/// Scales each column to B-norm 1, or to zero if it has none.
+void normalize(const Pencil& pencil, Block x);
+
+/// Replaces the leading columns of x by B-orthonormal Ritz vectors, and returns them. Directions of which the
+/// columns hold little are dropped.
+Block rayleighRitz(const Pencil& pencil, Block x);
+/// The same for any columns.
+Block ritzVectors(const Pencil& pencil, Block vectors);
+
+}  // namespace zolo

@@ -1,0 +1,104 @@
+#include "extraction/ritz_values.h"
+
+#include "dense/lapack.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+constexpr double closeValues = 1e-3;  // relative: nearer Ritz vectors may be mixtures of each other
+constexpr double copies = 1e-6;       // nearer ones, once roughly converged, look like one multiple value
+
+}  // namespace
+
+RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold)
+    : threshold_(threshold), vectors_(arnoldi.size(), arnoldi.size()) {
+  const Timed timed(Phase::ritz);
+  const Block h = arnoldi.hessenberg();
+  const int m = arnoldi.size();
+  // The lower triangle is block tridiagonal, whatever reorthogonalization has added above.
+  for (int j = 0; j < m; ++j) {
+    for (int i = 0; i <= j; ++i) vectors_(i, j) = conjugate(h(j, i));
+  }
+  values_ = sharedEigen(comm, vectors_);
+  std::reverse(values_.begin(), values_.end());
+  const Dense leftOver = product<Scalar>(h.rowRange(m, arnoldi.width()), vectors_);
+  for (int i = 0; i < m; ++i)
+    residuals_.push_back(frobeniusNorm(leftOver.columns(m - 1 - i, 1)) / std::abs(values_[i]));
+  comm.broadcast(residuals_);
+  while (wanted_ < m && values_[wanted_] >= threshold) ++wanted_;
+}
+
+int RitzValues::converged(double target) const { return wanted_ - sizeOf(unconverged(target)); }
+
+std::vector<int> RitzValues::unconverged(double target) const {
+  std::vector<int> result;
+  for (int i = 0; i < wanted_; ++i) {
+    if (residuals_[i] > target) result.push_back(i);
+  }
+  return result;
+}
+
+double RitzValues::residualOfBest(int count) const {
+  if (count > wanted_) return 1;
+  std::vector<double> sorted(residuals_.begin(), residuals_.begin() + wanted_);
+  std::sort(sorted.begin(), sorted.end());
+  return sorted[count - 1];
+}
+
+bool RitzValues::exhausted(double target, double hiddenPart) const {
+  if (converged(target) < wanted_ || wanted_ == size()) return false;
+  const double distance = std::min((threshold_ - value(wanted_)) / std::abs(value(wanted_)), 1.0);
+  return residual(wanted_) <= std::max(target, hiddenPart * distance);
+}
+
+bool RitzValues::saturated(int width) const {
+  for (int i = 0; i + width <= wanted_; ++i) {
+    if (residuals_[i] < closeValues && values_[i] - values_[i + width - 1] <= copies * values_[i])
+      return true;
+  }
+  return false;
+}
+
+std::vector<int> RitzValues::select(double target) const {
+  int end = wanted_;
+  while (end < size() && values_[end] >= (1 - closeValues) * threshold_) ++end;
+  const auto convergedNear = [&](int i) {
+    for (int j = 0; j < end; ++j) {
+      if (residuals_[j] <= target && std::abs(values_[j] - values_[i]) <= closeValues * values_[i])
+        return true;
+    }
+    return false;
+  };
+  std::vector<int> result;
+  for (int i = 0; i < end; ++i) {
+    if (residuals_[i] <= target || (residuals_[i] <= 100 * target && convergedNear(i))) result.push_back(i);
+  }
+  return result;
+}
+
+Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
+  const int m = size();
+  std::vector<int> columns;
+  columns.reserve(chosen.size());
+  for (const int i : chosen) columns.push_back(m - 1 - i);
+  const Dense picked = selectColumns<Scalar>(vectors_, columns);
+
+  // These are eigenvectors of H's tridiagonal part. A first-order correction makes their span invariant under
+  // H itself, which undoes the basis's loss of orthogonality.
+  const Dense parts =
+      product<Scalar>(Op::adjoint, vectors_, product<Scalar>(arnoldi.hessenberg().rowRange(0, m), picked));
+  for (int k = 0; k < picked.cols; ++k) {
+    for (int j = 0; j < m; ++j) {
+      const double gap = values_[chosen[k]] - values_[m - 1 - j];
+      parts(j, k) = std::abs(parts(j, k)) < 1e-5 * std::abs(gap) ? parts(j, k) / gap : 0;
+    }
+    for (const int j : columns) parts(j, k) = 0;
+  }
+  gemm<Scalar>(1, Op::plain, vectors_, Op::plain, parts, 1, picked);
+  for (int k = 0; k < picked.cols; ++k) scale(picked.columns(k, 1), 1 / values_[chosen[k]]);
+  return product<Scalar>(arnoldi.hessenberg(), picked);
+}
+
+}  // namespace zolo

@@ -1,0 +1,45 @@
+// The Ritz pairs of the inner operator in an Arnoldi basis. They tell convergence without forming a vector.
+#pragma once
+
+#include "ksp/arnoldi.h"
+
+namespace zolo {
+
+class RitzValues {
+ public:
+  /// The operator is at least `threshold` on the slice, and smaller outside.
+  RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold);
+
+  /// Pairs are numbered from the largest value down.
+  [[nodiscard]] double value(int i) const { return values_[i]; }
+  /// Relative to the value.
+  [[nodiscard]] double residual(int i) const { return residuals_[i]; }
+  [[nodiscard]] int size() const { return sizeOf(values_); }
+  /// How many reach the threshold.
+  [[nodiscard]] int wanted() const { return wanted_; }
+
+  [[nodiscard]] int converged(double target) const;
+  /// The residual of the count-th best of the wanted; 1 if there are fewer.
+  [[nodiscard]] double residualOfBest(int count) const;
+  /// Whether all the wanted have converged, and none is on its way up: the next below them has converged too,
+  /// or wanted eigenvectors make up less than `hiddenPart` of it.
+  [[nodiscard]] bool exhausted(double target, double hiddenPart) const;
+  /// Whether some wanted value has `width` copies, so that a block of that width may be missing more.
+  [[nodiscard]] bool saturated(int width) const;
+
+  /// The converged pairs, and those nearly so whose values are too close to be told apart from them. The
+  /// operator is not injective, so such a neighbour may hold part of an eigenvector.
+  [[nodiscard]] std::vector<int> select(double target) const;
+  [[nodiscard]] std::vector<int> unconverged(double target) const;
+
+  /// In the basis, the coordinates of Op x / value for these Ritz vectors x: a step further, at no cost.
+  [[nodiscard]] Dense coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
+
+ private:
+  double threshold_;
+  Dense vectors_;  ///< by ascending value
+  std::vector<double> values_, residuals_;
+  int wanted_ = 0;
+};
+
+}  // namespace zolo

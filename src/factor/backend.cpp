@@ -1,0 +1,96 @@
+#include "factor/backend.h"
+
+#include "dense/random.h"
+
+namespace zolo {
+namespace {
+
+class Refined : public Backend {
+ public:
+  Refined(std::shared_ptr<OrderedPencil> ordered, std::unique_ptr<Backend> plain, Complex shift)
+      : Backend(std::move(ordered)), plain_(std::move(plain)), shift_(shift) {}
+
+  bool factor(Complex shift) override { return plain_->factor(shift_ = shift); }
+
+  void solve(View<Complex> x, bool adjoint) override {
+    const Layout& layout = pencil().layout();
+    copy(x, layout.reshape(residual_, x.cols));
+    plain_->solve(x, adjoint);
+    pencil().apply({1, adjoint ? -std::conj(shift_) : -shift_}, x, layout.reshape(image_, x.cols));
+    addScaled(-1.0, image_, residual_);
+    plain_->solve(residual_, adjoint);
+    addScaled(1.0, residual_, x);
+  }
+
+ private:
+  std::unique_ptr<Backend> plain_;
+  Complex shift_;
+  Matrix<Complex> residual_, image_;
+};
+
+}  // namespace
+
+const char* nameOf(BackendKind kind) {
+  switch (kind) {
+    case BackendKind::supernodal: return "supernodal";
+    case BackendKind::mumps: return "mumps";
+    case BackendKind::superlu: return "superlu_dist";
+    case BackendKind::ksp: return "ksp";
+  }
+  return "";
+}
+
+bool isBuilt(BackendKind kind) {
+  if (kind == BackendKind::mumps) return ZOLO_HAVE_MUMPS != 0;
+  return kind != BackendKind::superlu || ZOLO_HAVE_SUPERLU_DIST != 0;
+}
+
+void requireBuilt(BackendKind kind) {
+  if (isBuilt(kind)) return;
+  throw Error(PETSC_ERR_SUP, format("This libzolo has no %s back end, since its PETSc lacks that library. "
+                                    "Rebuild both with it, or choose another -eps_zolo_solver",
+                                    nameOf(kind)));
+}
+
+template <class T>
+void Backend::accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
+  copy(b, pencil().layout().reshape(work_, b.cols));
+  solve(work_, adjoint);
+  for (int j = 0; j < y.cols; ++j) {
+    for (int i = 0; i < y.rows; ++i) y(i, j) = (keep ? y(i, j) : T(0)) + narrowTo<T>(weight * work_(i, j));
+  }
+}
+
+void Backend::accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y) {
+  accumulateByCopy(adjoint, weight, b, keep, y);
+}
+
+void Backend::accumulate(bool adjoint, Complex weight, View<Complex> b, bool keep, View<Complex> y) {
+  accumulateByCopy(adjoint, weight, b, keep, y);
+}
+
+std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
+                                        std::unique_ptr<Backend> plain, Complex shift) {
+  return std::make_unique<Refined>(std::move(ordered), std::move(plain), shift);
+}
+
+double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift) {
+  const auto work = pencil.layout().allocate<Complex>(3);
+  const View<Complex> b = work.columns(0, 1), x = work.columns(1, 1), image = work.columns(2, 1);
+  const auto weight = [&](int i) { return pencil.scales().weight(i, std::abs(shift)); };
+  RandomColumns().fill(b, pencil.layout().mine().begin);
+  for (int i = 0; i < b.rows; ++i) b(i, 0) *= std::sqrt(weight(i));
+  copy(b, x);
+  backend.solve(x, false);
+  pencil.apply({1, -shift}, x, image);
+  std::vector<double> sums(2, 0.0);
+  for (int i = 0; i < b.rows; ++i) {
+    sums[0] += squared(image(i, 0) - b(i, 0)) / weight(i);
+    sums[1] += squared(x(i, 0)) * weight(i);
+  }
+  pencil.comm().sum(sums);
+  const double error = std::sqrt(sums[0] / sums[1]);
+  return std::isnan(error) ? infinity : error;
+}
+
+}  // namespace zolo

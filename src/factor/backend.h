@@ -1,0 +1,60 @@
+// The interface between the pole-pair ST and the libraries that solve with A - shift B.
+#pragma once
+
+#include <memory>
+
+#include "ranks/teams.h"
+
+namespace zolo {
+
+enum class BackendKind { supernodal, mumps, superlu, ksp };
+
+const char* nameOf(BackendKind kind);
+/// A back end is left out when PETSc lacks its library.
+bool isBuilt(BackendKind kind);
+void requireBuilt(BackendKind kind);
+
+class Backend : Pinned {
+ public:
+  explicit Backend(std::shared_ptr<OrderedPencil> ordered) : ordered_(std::move(ordered)) {}
+  virtual ~Backend() = default;
+
+  /// These ranks, each with a pencil of its own, factorize at the same shifts; a back end may divide that
+  /// work.
+  virtual void cooperateWith(Comm /*workers*/) {}
+  /// False at a breakdown. Later calls reuse the analysis.
+  [[nodiscard]] virtual bool factor(Complex shift) = 0;
+  /// In place. The adjoint is asked for only when the pencil is complex.
+  virtual void solve(View<Complex> x, bool adjoint) = 0;
+
+  /// y = keep y + weight (A - shift B)^-1 b, or with the adjoint; a real y takes the real part.
+  virtual void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y);
+  virtual void accumulate(bool adjoint, Complex weight, View<Complex> b, bool keep, View<Complex> y);
+
+ protected:
+  [[nodiscard]] OrderedPencil& ordered() const { return *ordered_; }
+  [[nodiscard]] const Pencil& pencil() const { return ordered_->pencil(); }
+
+ private:
+  template <class T>
+  void accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
+
+  std::shared_ptr<OrderedPencil> ordered_;
+  Matrix<Complex> work_;
+};
+
+std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<OrderedPencil> ordered);
+std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<OrderedPencil> ordered);
+std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered);
+/// Its options take the owner's prefix and then "st_".
+std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
+                                          double accuracy);
+
+/// Improves each solve of another back end by a step of iterative refinement.
+std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
+                                        std::unique_ptr<Backend> plain, Complex shift);
+
+/// Of one solve with a random right-hand side, in the norm of the pencil's row weights.
+double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift);
+
+}  // namespace zolo

@@ -1,0 +1,143 @@
+// Any PETSc KSP and PC. A real build solves the real system of twice the size in which each entry is the
+// block [re -im; im re]; its vectors have the memory layout of complex ones.
+#include "factor/backend.h"
+#include "petsc/methods.h"
+
+namespace zolo {
+namespace {
+
+constexpr int gmresRestart = 300;  // the systems are indefinite, and short cycles stall on them
+constexpr int copies = isComplex<Scalar> ? 1 : 2;
+
+Block asScalars(View<Complex> x) {
+  return {reinterpret_cast<Scalar*>(x.data), copies * x.rows, x.cols, copies * x.stride};
+}
+
+/// The systems are multiplied by this. The real form of A - shift B has eigenvalues on both sides of zero,
+/// and a quarter turn puts them on one line to its right. A matrix for a preconditioner is turned only enough
+/// that a diagonal entry with no real part is no zero pivot.
+Complex phaseFor(const Pencil& pencil) {
+  return isComplex<Scalar> ? 1 : std::polar(1.0, pencil.assembled() ? 0.01 : PETSC_PI / 2);
+}
+
+/// A power of two that lifts the smallest likely pivot to about 1e-6, since PETSc's factorizations take any
+/// pivot below a fixed size for zero.
+double liftFor(const Pencil& pencil, Complex shift) {
+  const Scales& scales = pencil.scales();
+  double lift = 1;
+  for (int i = 0; pencil.assembled() && i < pencil.layout().localRows(); ++i) {
+    const double pivot = scales.b[i] > 0 ? std::abs(shift.imag()) * scales.b[i] : scales.a[i];
+    if (std::isnormal(pivot)) lift = std::max(lift, std::ldexp(1.0, -20 - std::ilogb(pivot)));
+  }
+  return pencil.comm().reduced(lift, MPI_MAX);
+}
+
+OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
+  return createShell(Layout(pencil.comm(), copies * pencil.layout().localRows()),
+                     [&pencil, shift](Operand operand, Block y) {
+                       for (int j = 0; j < y.cols; ++j) {
+                         const auto column = [&](Block block) {
+                           return View<Complex>{reinterpret_cast<Complex*>(block.column(j)),
+                                                block.rows / copies, 1, std::max(block.rows, 1)};
+                         };
+                         pencil.apply({1, -shift}, column(operand.x), column(y));
+                         scale(column(y), phaseFor(pencil));
+                       }
+                     });
+}
+
+OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift, double lift) {
+  const Layout& layout = pencil.layout();
+  std::vector<PetscInt> starts{0}, columns;
+  std::vector<Scalar> values;
+  pencil.comm().together([&] {
+    std::vector<Complex> entries = pencil.values<Complex>({1, -shift});
+    scale(asColumn(entries), lift * phaseFor(pencil));
+    for (int i = 0; i < copies * layout.localRows(); ++i) {
+      pencil.rows().forRow(i / copies, [&](std::size_t e, int column) {
+        for (int part = 0; part < copies; ++part) {
+          const int kind = i % copies - part;
+          columns.push_back(PetscInt{copies} * column + part);
+          values.push_back(kind == 0 ? narrowTo<Scalar>(entries[e]) : kind * entries[e].imag());
+        }
+      });
+      starts.push_back(static_cast<PetscInt>(columns.size()));
+    }
+  });
+  return createAij(Layout(layout.comm(), copies * layout.localRows()), starts, columns, values, copies);
+}
+
+class KspBackend : public Backend {
+ public:
+  KspBackend(std::shared_ptr<OrderedPencil> where, PetscObject owner, double accuracy)
+      : Backend(std::move(where)) {
+    for (int side = 0; side < (pencil().rows().complex ? 2 : 1); ++side)
+      solvers_.push_back(createSolver(owner, accuracy));
+  }
+
+  bool factor(Complex shift) override {
+    lift_ = liftFor(pencil(), shift);
+    for (const OwnedKSP& ksp : solvers_) {
+      const OwnedMat matrix =
+          pencil().assembled() ? shiftedMatrix(pencil(), shift, lift_) : shiftedShell(pencil(), shift);
+      call(KSPSetOperators(ksp, matrix, matrix));
+      if (!configured_) call(KSPSetFromOptions(ksp));
+      shift = std::conj(shift);
+    }
+    configured_ = true;
+    return true;
+  }
+
+  void solve(View<Complex> x, bool adjoint) override {
+    KSP ksp = solvers_[adjoint ? 1 : 0];
+    scale(x, lift_ * phaseFor(pencil()));
+    forEachColumn(
+        pencil().comm(), asScalars(x), asScalars(x),
+        [&](Vec rhs, Vec solution) {
+          call(KSPSolve(ksp, rhs, solution));
+          requireConverged(ksp);
+        },
+        copies);
+  }
+
+ private:
+  [[nodiscard]] OwnedKSP createSolver(PetscObject owner, double accuracy) const {
+    OwnedKSP ksp;
+    call(KSPCreate(pencil().comm(), ksp.out()));
+    adopt(owner, ksp, "st_");
+
+    call(KSPSetType(ksp, KSPGMRES));
+    call(KSPGMRESSetRestart(ksp, gmresRestart));
+    call(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+    call(KSPSetTolerances(ksp, std::max(accuracy, 1e-12), 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    if (!pencil().assembled()) call(PCSetType(preconditionerOf(ksp), PCNONE));
+    return ksp;
+  }
+
+  static void requireConverged(KSP ksp) {
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscInt steps = 0;
+    call(KSPGetConvergedReason(ksp, &reason));
+    call(KSPGetIterationNumber(ksp, &steps));
+    if (reason > 0) return;
+    throw Error(
+        PETSC_ERR_NOT_CONVERGED,
+        format(
+            "A shifted solve failed with %s after %d iterations. Choose a stronger -eps_zolo_st_pc_type, or "
+            "raise -eps_zolo_st_ksp_max_it",
+            KSPConvergedReasons[reason], static_cast<int>(steps)));
+  }
+
+  std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
+  double lift_ = 1;
+  bool configured_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
+                                          double accuracy) {
+  return std::make_unique<KspBackend>(std::move(ordered), owner, accuracy);
+}
+
+}  // namespace zolo

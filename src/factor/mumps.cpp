@@ -1,0 +1,184 @@
+#include "factor/mumps.h"
+
+#if ZOLO_HAVE_MUMPS
+#include <dmumps_c.h>
+#include <zmumps_c.h>
+
+#include <numeric>
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+static_assert(std::is_same_v<MUMPS_INT, int>, "zolo needs a MUMPS with 32-bit MUMPS_INT");
+
+enum class Job { start = -1, finish = -2, analyse = 1, factor = 2, solve = 3 };
+
+// Entries of ICNTL, numbered as in the MUMPS guide.
+enum Control {
+  errorStream = 1,
+  diagnosticStream = 2,
+  globalStream = 3,
+  verbosity = 4,
+  columnPermutation = 6,
+  ordering = 7,
+  scaling = 8,
+  orientation = 9,
+  compression = 12,
+  serialRoot = 13,
+  extraSpace = 14,
+  inputFormat = 18,
+  rhsFormat = 20,
+  solutionFormat = 21,
+};
+
+bool lacksWorkSpace(int status) {
+  return status == -8 || status == -9 || status == -11 || status == -14 || status == -15 || status == -17 ||
+         status == -20;
+}
+
+bool isSingular(int status) { return status == -10 || status == -6; }
+
+bool lacksMemory(int status) { return status == -5 || status == -7 || status == -13 || status == -19; }
+
+double* native(double* values) { return values; }
+mumps_double_complex* native(Complex* values) { return reinterpret_cast<mumps_double_complex*>(values); }
+
+}  // namespace
+
+template <class T>
+struct Mumps<T>::Instance : Pinned, std::conditional_t<isComplex<T>, ZMUMPS_STRUC_C, DMUMPS_STRUC_C> {
+  ~Instance() { run(Job::finish); }
+
+  int& control(Control number) { return this->icntl[number - 1]; }
+
+  /// The status is the same on all ranks.
+  int run(Job task) {
+    this->job = static_cast<int>(task);
+    if constexpr (isComplex<T>) {
+      zmumps_c(this);
+    } else {
+      dmumps_c(this);
+    }
+    return this->infog[0];
+  }
+
+  void require(int status) const {
+    if (status >= 0) return;
+    if (lacksMemory(status) || lacksWorkSpace(status)) {
+      throw Error(PETSC_ERR_MEM, format("MUMPS ran out of memory (INFOG(1) = %d). Use more nodes, fewer "
+                                        "-eps_zolo_partitions, or a lower -eps_zolo_order",
+                                        status));
+    }
+    throw Error(PETSC_ERR_LIB,
+                format("MUMPS failed with INFOG(1) = %d and INFOG(2) = %d; its guide explains the "
+                       "codes. Try another -eps_zolo_solver",
+                       status, this->infog[1]));
+  }
+};
+
+template <class T>
+Mumps<T>::Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowAt, Use use)
+    : layout_(std::move(layout)), entries_(std::move(entries)), instance_(std::make_unique<Instance>()) {
+  Instance& id = *instance_;
+  id.sym = use == Use::generalSolves ? 0 : 2;
+  id.par = 1;
+  id.comm_fortran = MPI_Comm_c2f(layout_.comm());
+  id.require(id.run(Job::start));
+  id.control(errorStream) = id.control(diagnosticStream) = id.control(globalStream) = id.control(verbosity) =
+      0;
+  id.control(columnPermutation) = 0;
+  id.control(ordering) = 1;     // ours
+  id.control(scaling) = 7;      // at each factorization
+  id.control(compression) = 1;  // none: the ordering must hold for any values
+  id.control(extraSpace) = 30;
+  id.control(inputFormat) = 3;  // distributed
+  if (use == Use::inertia) {
+    id.control(serialRoot) = 1;  // ScaLAPACK does not count negative pivots
+    id.cntl[0] = 0.1;            // a strict pivot threshold keeps the count sharp
+  }
+
+  for (int& i : entries_.row) ++i;
+  for (int& j : entries_.column) ++j;
+  std::vector<int> positions(rowAt.size());
+  for (int position = 0; position < sizeOf(rowAt); ++position) positions[rowAt[position]] = position + 1;
+  id.n = layout_.total();
+  id.nnz_loc = static_cast<MUMPS_INT8>(entries_.row.size());
+  id.irn_loc = entries_.row.data();
+  id.jcn_loc = entries_.column.data();
+  id.perm_in = positions.data();
+  const int status = id.run(Job::analyse);
+  id.perm_in = nullptr;
+  id.require(status);
+}
+
+template <class T>
+Mumps<T>::~Mumps() = default;
+
+template <class T>
+bool Mumps<T>::factor(std::vector<T> values) {
+  Instance& id = *instance_;
+  id.a_loc = native(values.data());
+  int status = id.run(Job::factor);
+  for (int retry = 0; retry < 16 && lacksWorkSpace(status); ++retry) {
+    id.control(extraSpace) = 2 * id.control(extraSpace) + 40;
+    inform(format("MUMPS status %d; retrying with %d%% extra work space", status, id.control(extraSpace)));
+    status = id.run(Job::factor);
+  }
+  id.a_loc = nullptr;
+  if (isSingular(status)) return false;
+  id.require(status);
+  return true;
+}
+
+template <class T>
+int Mumps<T>::negativePivots() const {
+  return instance_->infog[11];
+}
+
+template <class T>
+void Mumps<T>::solve(View<T> x, bool transposed) {
+  if (x.cols == 0) return;
+  Instance& id = *instance_;
+  id.control(orientation) = transposed ? 0 : 1;
+  id.nrhs = x.cols;
+  if (layout_.comm().size() > 1) return solveDistributed(x);
+  id.rhs = native(x.data);
+  id.lrhs = static_cast<int>(x.stride);
+  id.require(id.run(Job::solve));
+}
+
+template <class T>
+void Mumps<T>::solveDistributed(View<T> x) {
+  Instance& id = *instance_;
+  const int pivotsHere = id.info[22];
+  Matrix<T> solution;
+  layout_.comm().together([&] { solution.reshape(pivotsHere, x.cols); });
+  std::vector<int> ownRows(x.stride), solutionRows(solution.stride);
+  std::iota(ownRows.begin(), ownRows.end(), layout_.mine().begin + 1);
+  id.control(rhsFormat) = 10;
+  id.nloc_rhs = x.rows;
+  id.irhs_loc = ownRows.data();
+  id.rhs_loc = native(x.data);
+  id.lrhs_loc = static_cast<int>(x.stride);
+  id.control(solutionFormat) = 1;
+  id.isol_loc = solutionRows.data();
+  id.sol_loc = native(solution.data);
+  id.lsol_loc = static_cast<int>(solution.stride);
+  id.require(id.run(Job::solve));
+
+  solutionRows.resize(pivotsHere);
+  for (int& row : solutionRows) --row;
+  const OwnedSF home = layout_.linkTo(solutionRows);
+  for (int j = 0; j < x.cols; ++j) {
+    call(PetscSFReduceBegin(home, mpiType<T>(), solution.column(j), x.column(j), MPI_REPLACE));
+    call(PetscSFReduceEnd(home, mpiType<T>(), solution.column(j), x.column(j), MPI_REPLACE));
+  }
+}
+
+template class Mumps<double>;
+template class Mumps<Complex>;
+
+}  // namespace zolo
+#endif

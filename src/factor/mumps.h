@@ -1,0 +1,46 @@
+// MUMPS called directly, since PETSc's interface offers only its own scalar type.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "petsc/layout.h"
+
+namespace zolo {
+
+/// This rank's entries, by global indices from 0. A symmetric matrix lists one triangle.
+struct Coordinates {
+  std::vector<int> row, column;
+
+  void add(int i, int j) {
+    row.push_back(i);
+    column.push_back(j);
+  }
+};
+
+template <class T>
+class Mumps : Pinned {
+ public:
+  enum class Use { symmetricSolves, generalSolves, inertia };
+
+  /// Analyses the pattern for the elimination order `rowAt`.
+  Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowAt, Use use);
+  ~Mumps();
+
+  /// False when the matrix is singular. A shortage of work space is retried with more.
+  [[nodiscard]] bool factor(std::vector<T> values);
+  [[nodiscard]] int negativePivots() const;
+  /// In place, with the matrix or its transpose.
+  void solve(View<T> x, bool transposed);
+
+ private:
+  struct Instance;
+
+  void solveDistributed(View<T> x);
+
+  Layout layout_;
+  Coordinates entries_;
+  std::unique_ptr<Instance> instance_;
+};
+
+}  // namespace zolo

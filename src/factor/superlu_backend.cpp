@@ -1,0 +1,140 @@
+// SuperLU_DIST called directly, since PETSc's interface offers only its own scalar type.
+#include "factor/backend.h"
+
+#if ZOLO_HAVE_SUPERLU_DIST
+#include <superlu_zdefs.h>
+
+namespace zolo {
+namespace {
+
+class ProcessGrid : Pinned {
+ public:
+  explicit ProcessGrid(Comm comm) {
+    int rows = static_cast<int>(std::sqrt(comm.size()));
+    while (comm.size() % rows != 0) --rows;
+    superlu_gridinit(comm, rows, comm.size() / rows, &grid_);
+  }
+  ~ProcessGrid() { superlu_gridexit(&grid_); }
+
+  gridinfo_t* get() { return &grid_; }
+
+ private:
+  gridinfo_t grid_{};
+};
+
+/// One LU factorization in our ordering. Like the supernodal kernel it needs no pivoting, so its symbolic
+/// analysis serves every later shift.
+class Factorization : Pinned {
+ public:
+  Factorization(const OrderedPencil& ordered, ProcessGrid& grid) : pencil_(ordered.pencil()), grid_(grid) {
+    set_default_options_dist(&options_);
+    options_.Equil = NO;
+    options_.RowPerm = NOROWPERM;
+    options_.ColPerm = MY_PERMC;
+    options_.IterRefine = NOREFINE;
+    options_.PrintStat = NO;
+    zScalePermstructInit(pencil_.size(), pencil_.size(), &permutations_);
+    zLUstructInit(pencil_.size(), &factors_);
+    const std::vector<int>& rowAt = ordered.symbolic()->rowAt;
+    for (int position = 0; position < sizeOf(rowAt); ++position)
+      permutations_.perm_c[rowAt[position]] = position;
+  }
+  ~Factorization() {
+    forgetSolveLayout();
+    if (analysed_) zDestroy_LU(pencil_.size(), grid_.get(), &factors_);
+    zLUstructFree(&factors_);
+    zScalePermstructFree(&permutations_);
+  }
+
+  bool factor(Complex shift) {
+    const supernodal::Pattern& pattern = pencil_.rows().pattern;
+    std::vector<int_t> starts, columns;  // SuperLU_DIST permutes them in place
+    std::vector<Complex> values;
+    pencil_.comm().together([&] {
+      starts.assign(pattern.start.begin(), pattern.start.end());
+      columns.assign(pattern.column.begin(), pattern.column.end());
+      values = pencil_.values<Complex>({1, -shift});
+    });
+    store_ = {static_cast<int_t>(values.size()),
+              pattern.rows(),
+              pencil_.layout().mine().begin,
+              values.data(),
+              starts.data(),
+              columns.data()};
+    options_.Fact = analysed_ ? SamePattern_SameRowPerm : DOFACT;
+    const int status =
+        pencil_.comm().reduced(std::abs(run({nullptr, pattern.rows(), 0, pattern.rows() + 1})), MPI_MAX);
+    store_.nzval = store_.rowptr = store_.colind = nullptr;
+    if (status > pencil_.size()) {
+      throw Error(PETSC_ERR_MEM,
+                  "SuperLU_DIST ran out of memory. Use more nodes, fewer -eps_zolo_partitions, or "
+                  "-eps_zolo_solver mumps");
+    }
+    analysed_ = true;
+    options_.Fact = FACTORED;
+    return status == 0;
+  }
+
+  void solve(View<Complex> x) {
+    if (x.cols == 0) return;
+    if (x.cols != std::exchange(columns_, x.cols)) forgetSolveLayout();
+    if (run(x) != 0) throw Error(PETSC_ERR_LIB, "A SuperLU_DIST solve failed. Try -eps_zolo_solver mumps");
+  }
+
+ private:
+  /// Its message sizes hold for one number of right-hand sides.
+  void forgetSolveLayout() {
+    if (options_.SolveInitialized == YES) zSolveFinalize(&options_, &solveLayout_);
+  }
+
+  int run(View<Complex> x) {
+    SuperMatrix matrix{SLU_NR_loc, SLU_Z, SLU_GE, pencil_.size(), pencil_.size(), &store_};
+    std::vector<double> errors(x.cols + 1);
+    SuperLUStat_t statistics;
+    int status = 0;
+    PStatInit(&statistics);
+    pzgssvx(&options_, &matrix, &permutations_, reinterpret_cast<doublecomplex*>(x.data),
+            static_cast<int>(x.stride), x.cols, grid_.get(), &factors_, &solveLayout_, errors.data(),
+            &statistics, &status);
+    PStatFree(&statistics);
+    return status;
+  }
+
+  const Pencil& pencil_;
+  ProcessGrid& grid_;
+  superlu_dist_options_t options_{};
+  NRformat_loc store_{};
+  zScalePermstruct_t permutations_{};
+  zLUstruct_t factors_{};
+  zSOLVEstruct_t solveLayout_{};
+  bool analysed_ = false;
+  int columns_ = 0;
+};
+
+/// SuperLU_DIST has no adjoint solve, so a complex pencil is factorized at the conjugate pole too.
+class SuperluBackend : public Backend {
+ public:
+  explicit SuperluBackend(std::shared_ptr<OrderedPencil> where)
+      : Backend(std::move(where)), grid_(ordered().comm()), direct_(ordered(), grid_) {
+    if (pencil().rows().complex) adjoint_.emplace(ordered(), grid_);
+  }
+
+  bool factor(Complex shift) override {
+    return direct_.factor(shift) && (!adjoint_ || adjoint_->factor(std::conj(shift)));
+  }
+  void solve(View<Complex> x, bool adjoint) override { (adjoint ? *adjoint_ : direct_).solve(x); }
+
+ private:
+  ProcessGrid grid_;
+  Factorization direct_;
+  std::optional<Factorization> adjoint_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered) {
+  return std::make_unique<SuperluBackend>(std::move(ordered));
+}
+
+}  // namespace zolo
+#endif

@@ -1,0 +1,35 @@
+// The numbers that define what an answer promises. docs/guarantees.md states them for users.
+#pragma once
+
+#include "dense/matrix.h"
+
+namespace zolo {
+
+/// An eigenvalue's rounding is this multiple of x^H D x, for its B-normalized vector x and the row weights D
+/// of A - lambda B. It exceeds the errors of a verified count, and of a few dozen operations of assembly.
+inline constexpr double roundingUnit = 128 * epsilon;
+/// An end also takes in a dense solver's error, relative to the largest eigenvalue; but no part of the end or
+/// of the width that would show.
+inline constexpr double denseRounding = 32 * epsilon, mostOfEnd = 1e-8, mostOfWidth = 1e-4;
+
+/// A backward error that passes whatever the tolerance: about twice what Rayleigh-Ritz leaves.
+inline constexpr double roundingLevel = 24 * epsilon;
+/// The same in row weights, which a few stiff rows do not flatter.
+inline constexpr double weightedRoundingLevel = 512 * epsilon;
+/// Once refinement has failed, this much more passes, and its square in row weights.
+inline constexpr double lenientFactor = 16;
+/// For the inner products of eigenvectors, whatever the tolerance: a tenth of the 1e-9 that is promised.
+inline constexpr double loosestOverlap = 1e-10;
+
+/// Asymmetry that is taken for rounding in assembly, relative to the largest entry of the row.
+inline constexpr double roundingAsymmetry = 1e-11;
+/// Eigenvalues of B this small, after scaling its diagonal to 1, count as zero.
+inline constexpr double negligibleMass = 1e-11;
+
+/// The horizon, beyond which eigenvalues count as infinite, over the largest ratio of A's rows to B's. With a
+/// singular B it stays far below 1 / epsilon, where rounding makes infinite eigenvalues finite.
+inline constexpr double singularHorizon = 1e8, uncheckedHorizon = 1e12, definiteHorizon = 1e40;
+/// It comes nearer if this many times the rounding changes the count there.
+inline constexpr int horizonSlack = 64;
+
+}  // namespace zolo

@@ -1,0 +1,73 @@
+// Where factorizations happen: a pencil on some ranks, and the one ordering that all of them share.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "pencil/pencil.h"
+#include "supernodal/analysis.h"
+
+namespace zolo {
+
+struct SymbolicFactor {
+  std::vector<int> rowAt;  ///< the elimination order
+  double factorEntries = 0, factorFlops = 0;
+  mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< see OrderedPencil::analysis
+};
+
+/// Orders on the first rank, which gathers the pattern but no values. `solves` is the work expected.
+std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, double solves);
+
+class OrderedPencil {
+ public:
+  OrderedPencil(std::shared_ptr<const Pencil> pencil, std::shared_ptr<const SymbolicFactor> symbolic,
+                std::unique_ptr<SplitComm> comm = nullptr)
+      : comm_(std::move(comm)), pencil_(std::move(pencil)), symbolic_(std::move(symbolic)) {}
+
+  [[nodiscard]] const Pencil& pencil() const { return *pencil_; }
+  [[nodiscard]] Comm comm() const { return pencil_->comm(); }
+  [[nodiscard]] const std::shared_ptr<const SymbolicFactor>& symbolic() const { return symbolic_; }
+  /// For a pencil on one rank; made on first use.
+  [[nodiscard]] std::shared_ptr<const supernodal::Analysis> analysis() const;
+
+ private:
+  std::unique_ptr<SplitComm> comm_;
+  std::shared_ptr<const Pencil> pencil_;
+  std::shared_ptr<const SymbolicFactor> symbolic_;
+};
+
+/// A pencil's ranks divided into teams of neighbours, each with its own copy of the pencil.
+class Teams {
+ public:
+  Teams(std::shared_ptr<OrderedPencil> whole, int count);
+  /// `earlier` itself if it divides the same ranks in the same way, since new teams copy the pencil.
+  static std::shared_ptr<const Teams> reusing(const std::shared_ptr<const Teams>& earlier,
+                                              const std::shared_ptr<OrderedPencil>& whole, int count) {
+    return earlier->whole() == whole && earlier->count() == count ? earlier
+                                                                  : std::make_shared<Teams>(whole, count);
+  }
+
+  [[nodiscard]] int count() const { return count_; }
+  /// This rank's team.
+  [[nodiscard]] int index() const { return index_; }
+  [[nodiscard]] int firstRankOf(int team) const { return shareOf(whole_->comm().size(), team, count_).begin; }
+  [[nodiscard]] const std::shared_ptr<OrderedPencil>& whole() const { return whole_; }
+  [[nodiscard]] const std::shared_ptr<OrderedPencil>& mine() const { return mine_; }
+  /// From the whole's rows to each team's; needs more than one team.
+  [[nodiscard]] const Redistribution& rows() const { return *rows_; }
+
+  /// The teams' lists of trivially copyable items, one after another, on every rank.
+  template <class T>
+  [[nodiscard]] std::vector<T> fromEach(std::vector<T> items) const {
+    if (count_ == 1) return items;
+    if (mine_->comm().rank() != 0) items.clear();
+    return whole_->comm().concatenate(items);
+  }
+
+ private:
+  std::shared_ptr<OrderedPencil> whole_, mine_;
+  int count_, index_ = 0;
+  std::optional<Redistribution> rows_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,45 @@
+// What the user may set. Zero, or nothing, leaves a choice to the solver.
+#pragma once
+
+#include <cmath>
+#include <optional>
+
+#include "extraction/convergence.h"
+#include "slepcepszolo.h"
+#include "spectrum/slicing.h"
+#include "zolotarev/design.h"
+
+namespace zolo {
+
+/// PETSc writes infinity as a number near the largest real.
+inline double endOf(PetscReal end) {
+  return std::abs(end) >= PETSC_MAX_REAL / 4 ? std::copysign(HUGE_VAL, end) : end;
+}
+
+inline Interval validInterval(PetscReal a, PetscReal b) {
+  if (a < b) return {endOf(a), endOf(b)};
+  throw Error(PETSC_ERR_ARG_WRONG,
+              format("The interval [%g, %g] is not valid; give -eps_interval a,b with a < b", a, b));
+}
+
+struct Options {
+  zolotarev::Orders orders;
+  std::optional<zolotarev::Gaps> gaps;
+  EPSZoloExtraction extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
+  int blockSize = 0;
+  EPSZoloSolver solver = EPS_ZOLO_SOLVER_AUTO;
+  int partitions = 0;
+  bool check = true;
+  double megabytes = 0;  ///< for each rank
+  int basisSize = 0;     ///< from ncv
+};
+
+/// All that a solve is given besides the matrices and the request.
+struct Settings {
+  PetscObject owner;  ///< lends its options prefix
+  KSP solver;         ///< the user's msgmres, on all ranks
+  Options options;
+  Tolerance tolerance;
+};
+
+}  // namespace zolo

@@ -1,0 +1,35 @@
+// The choices that need no tuning: back end, use of the ranks, panel width and slice size.
+#pragma once
+
+#include "factor/backend.h"
+#include "solver/options.h"
+
+namespace zolo {
+
+/// The ranks form partitions that take different slices; a partition's ranks form teams that take different
+/// poles or columns; a team's ranks share a distributed factorization.
+struct Plan {
+  BackendKind backend = BackendKind::supernodal;
+  int countingTeams = 1;  ///< among all ranks, before the partitions are formed
+  int partitions = 1;
+  int poleTeams = 1;
+  int blockSize = 8;
+  int sliceCount = 0;             ///< eigenvalues in a slice
+  int basisLimit = 0;             ///< columns
+  double budget = 0;              ///< bytes on each rank
+  double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
+
+  [[nodiscard]] int teamsAmong(int ranks) const {
+    return backend == BackendKind::supernodal ? ranks : std::min(poleTeams, ranks);
+  }
+  /// Whether counts try the supernodal kernel first.
+  [[nodiscard]] bool unpivotedCounts() const { return backend != BackendKind::mumps; }
+};
+
+/// The part of the plan that is needed for counting. Refuses a pencil whose factors will not fit.
+Plan planFactors(const OrderedPencil& ordered, const Options& options);
+
+/// Completes the plan for `count` eigenvalues. Refuses when the vectors will not fit.
+void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count);
+
+}  // namespace zolo

@@ -1,0 +1,83 @@
+#include "solver/warm_start.h"
+
+#include "extraction/rayleigh_ritz.h"
+
+namespace zolo {
+namespace {
+
+/// Of a width: a value that is less certain than this says little about where its vector belongs.
+constexpr double vagueSeed = 0.02;
+
+/// B-normalized approximate eigenvectors from the span of `vectors`, by ascending value. Vectors that look
+/// like eigenvectors already are kept as they are, so they need not be orthogonal.
+Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vectors, const Slice& whole) {
+  normalize(pencil, vectors);
+  Subspace seeds{{}, test.assess(vectors, whole)};
+  seeds.vectors = std::move(vectors);
+  seeds.pairs.resize(
+      seeds.moveToFront([](const Pair& pair) { return std::isfinite(pair.value + pair.uncertainty); }));
+  const auto vague = [&](const Pair& pair) { return pair.uncertainty > vagueSeed * whole.width(); };
+  if (2 * std::count_if(seeds.pairs.begin(), seeds.pairs.end(), vague) > seeds.size()) {
+    seeds.pairs = test.assess(ritzVectors(pencil, seeds.vectors.columns(0, seeds.size())), whole);
+  }
+
+  std::vector<int> order(seeds.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto ascending = [&](int i, int j) { return seeds.pairs[i].value < seeds.pairs[j].value; };
+  if (std::is_sorted(order.begin(), order.end(), ascending)) return seeds;
+  std::stable_sort(order.begin(), order.end(), ascending);
+  return seeds.select(pencil.comm(), order);
+}
+
+}  // namespace
+
+WarmStart::WarmStart(Dense vectors, const Teams& partitions, Partition& partition, const Slice& whole,
+                     const Tolerance& tolerance)
+    : partition_(partition) {
+  if (vectors.cols == 0) return;
+  const Pencil& pencil = partitions.whole()->pencil();
+  ConvergenceTest test(pencil, tolerance);
+  seeds_ = sortIntoPairs(pencil, test, std::move(vectors), whole);
+  partition.test.noteMagnitude(test.largestWanted());
+  if (partitions.count() == 1) return;
+  const Slice& stretch = partition.slices.whole();
+  const auto before = [&](double x) {
+    return static_cast<int>(std::count_if(seeds_.pairs.begin(), seeds_.pairs.end(),
+                                          [&](const Pair& pair) { return pair.value < x; }));
+  };
+  const Range columns{before(stretch.lower.at - vagueSeed * stretch.width()),
+                      before(stretch.upper.at + vagueSeed * stretch.width())};
+  Subspace mine{{}, {seeds_.pairs.begin() + columns.begin, seeds_.pairs.begin() + columns.end}};
+  pencil.comm().together([&] { mine.vectors = partition.pencil().layout().allocate(columns.size()); });
+  partitions.rows().spread<Scalar>(seeds_.vectors, columns, mine.vectors);
+  seeds_ = std::move(mine);
+}
+
+bool WarmStart::supply() {
+  const Slice& slice = partition_.slices.front();
+  const auto edge = [&](int side) {
+    const Pair& pair = seeds_.pairs[taken_];
+    return pair.value + side * std::min(pair.errorRadius(), vagueSeed * slice.width());
+  };
+  while (taken_ < seeds_.size() && edge(1) < slice.lower.at) ++taken_;
+  const int first = taken_;
+  while (taken_ < seeds_.size() && edge(-1) <= slice.upper.at) ++taken_;
+  const int count = taken_ - first;
+  if (count == 0) return false;
+
+  Subspace& active = partition_.active;
+  Dense vectors = partition_.pencil().layout().allocate(active.size() + count);
+  copy(active.vectors.columns(0, active.size()), vectors.columns(0, active.size()));
+  copy(seeds_.vectors.columns(first, count), vectors.columns(active.size(), count));
+  const auto taken = seeds_.pairs.begin() + first;
+  // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
+  if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
+    active = partition_.extraction->extract(std::move(vectors), slice);
+    return true;
+  }
+  active.vectors = std::move(vectors);
+  for (int k = 0; k < count; ++k) active.pairs.emplace_back(taken[k]).excess = std::max(taken[k].excess, 2.0);
+  return true;
+}
+
+}  // namespace zolo

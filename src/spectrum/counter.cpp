@@ -1,0 +1,83 @@
+#include "spectrum/counter.h"
+
+#include "petsc/events.h"
+
+namespace zolo {
+
+InertiaCounter::InertiaCounter(std::shared_ptr<const Teams> teams, bool unpivoted, MassRank massRank)
+    : teams_(std::move(teams)), inertia_(teams_->mine(), unpivoted), massRank_(massRank) {}
+
+bool InertiaCounter::countWithoutFactors(Cut& cut) const {
+  const Scales& scales = pencil().scales();
+  if (cut.at > scales.lowest && cut.at < scales.highest) return false;
+  const bool low = cut.at <= scales.lowest;
+  cut.below = low ? 0 : pencil().size();
+  cut.neighbours = low ? Neighbours{-infinity, cut.at} : Neighbours{cut.at, infinity};
+  return true;
+}
+
+void InertiaCounter::countHere(Cut& cut) {
+  const Scales& scales = inertia_.pencil().scales();
+  double step = roundingUnit * (scales.typical + std::abs(cut.at));
+  constexpr int attempts = 8, growth = 8;  // the last step is 1e-7 of the scale, and still hardly shows
+  for (int attempt = 0; attempt < attempts; ++attempt, step *= growth) {
+    Combination matrix{1, -cut.at, scales.a};
+    // The pivot of a Lagrange multiplier falls as the shift grows, and the slack must not overtake it.
+    const double masslessFactor = std::min(1.0, 1e3 * scales.typical / std::abs(cut.at));
+    for (int i = 0; i < sizeOf(scales.a); ++i) {
+      matrix.diagonal[i] =
+          -cut.slack * roundingUnit * scales.weight(i, cut.at) * (scales.b[i] > 0 ? 1 : masslessFactor);
+    }
+    if (const std::optional<int> below = inertia_.negatives(matrix)) {
+      cut.below = *below;
+      cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia_, cut.at)) : std::nullopt;
+      return;
+    }
+    cut.at += cut.slack < 0 ? -step : step;
+  }
+  throw Error(
+      PETSC_ERR_ARG_WRONG,
+      format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Remove "
+             "unused unknowns and redundant constraints",
+             cut.at));
+}
+
+void InertiaCounter::count(std::vector<Cut>& cuts) {
+  const Comm comm = pencil().comm();
+  std::vector<Cut*> open;
+  for (Cut& cut : cuts) {
+    if (!countWithoutFactors(cut)) open.push_back(&cut);
+  }
+  const int before = inertia_.factorizations();
+  comm.together([&] {
+    for (int k = teams_->index(); k < sizeOf(open); k += teams_->count()) countHere(*open[k]);
+  });
+  for (int k = 0; k < sizeOf(open); ++k) {
+    comm.broadcastBytes(open[k], sizeof(Cut), teams_->firstRankOf(k % teams_->count()));
+    inform(format("%d eigenvalues lie below %.17g", open[k]->below, open[k]->at));
+  }
+  tallyFactorizations(before);
+}
+
+Cut InertiaCounter::countAt(double at, int slack) {
+  std::vector<Cut> one{{at, slack}};
+  count(one);
+  return one.front();
+}
+
+void InertiaCounter::inspectMass() {
+  const int before = inertia_.factorizations();
+  bool singular = false;
+  pencil().comm().together([&] {
+    if (teams_->index() == 0) singular = zolo::inspectMass(inertia_) == MassRank::deficient;
+  });
+  tallyFactorizations(before);
+  massRank_ = pencil().comm().any(singular) ? MassRank::deficient : MassRank::full;
+}
+
+void InertiaCounter::tallyFactorizations(int before) {
+  const bool leader = teams_->mine()->comm().rank() == 0;
+  factorizations_ += pencil().comm().reduced(leader ? inertia_.factorizations() - before : 0, MPI_SUM);
+}
+
+}  // namespace zolo

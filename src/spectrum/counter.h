@@ -1,0 +1,57 @@
+// Counts the eigenvalues below points of the real line.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "factor/inertia.h"
+#include "spectrum/definiteness.h"
+#include "spectrum/neighbours.h"
+
+namespace zolo {
+
+/// A point, and how many eigenvalues lie below it.
+struct Cut {
+  double at = 0;
+  int slack = 0;  ///< -1 or 1: the point is moved that way by each eigenvalue's own rounding
+  int below = 0;
+  std::optional<Neighbours> neighbours = std::nullopt;
+
+  /// Negative for an eigenvalue that counts as below.
+  [[nodiscard]] double offsetOf(double value, double rounding) const { return value - at - slack * rounding; }
+};
+
+class InertiaCounter {
+ public:
+  /// The teams take different points.
+  InertiaCounter(std::shared_ptr<const Teams> teams, bool unpivoted, MassRank massRank);
+
+  /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
+  void count(std::vector<Cut>& cuts);
+  Cut countAt(double at, int slack = 0);
+
+  /// Runs the costly checks of the pencil.
+  void inspectMass();
+  /// Makes later counts estimate their neighbours too.
+  void measureGaps() { measureGaps_ = true; }
+  void release() { inertia_.release(); }
+
+  [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
+
+  [[nodiscard]] MassRank massRank() const { return massRank_; }
+  [[nodiscard]] const std::shared_ptr<const Teams>& teams() const { return teams_; }
+  [[nodiscard]] int factorizations() const { return factorizations_; }
+
+ private:
+  [[nodiscard]] bool countWithoutFactors(Cut& cut) const;
+  void countHere(Cut& cut);
+  void tallyFactorizations(int before);
+
+  std::shared_ptr<const Teams> teams_;
+  Inertia inertia_;
+  MassRank massRank_;
+  bool measureGaps_ = false;
+  int factorizations_ = 0;
+};
+
+}  // namespace zolo

@@ -1,0 +1,18 @@
+// Turns the user's interval into a finite one, with a count at each end.
+#pragma once
+
+#include "spectrum/slicing.h"
+
+namespace zolo {
+
+/// The closed interval, with eigenvalues within rounding of an end inside. Far or infinite ends are
+/// pulled in to finite points with the same count.
+Slice enclose(InertiaCounter& counter, Interval interval);
+
+/// The same without pulling in the ends. One beyond the horizon has no slack.
+Slice countEnds(InertiaCounter& counter, Interval interval);
+
+/// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
+Slice encloseWithoutCounts(const Scales& scales, Interval interval);
+
+}  // namespace zolo

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "spectrum/slicing.h"
+#include "zolotarev/moebius.h"
+
+namespace zolo {
+
+/// The true gaps around a slice's ends, from the neighbours that a counter which measures gaps has seen.
+zolotarev::Gaps estimateGaps(InertiaCounter& counter, const Slice& slice);
+
+/// The same, narrowed until the inertia shows that they hold no eigenvalue.
+zolotarev::Gaps certifiedGaps(InertiaCounter& counter, const Slice& slice);
+
+/// Whether the gaps hold no eigenvalue, and have just the slice's between them.
+bool areEmpty(const zolotarev::Gaps& gaps, InertiaCounter& counter, const Slice& slice);
+
+/// Widens narrow gaps outward, unless that takes in many eigenvalues. Returns how many it takes in: the
+/// filter no longer removes those, but GMRES converges on it even where an end cuts a cluster.
+int widenGaps(zolotarev::Gaps& gaps, InertiaCounter& counter, const Slice& slice);
+
+}  // namespace zolo
