@@ -1,5 +1,6 @@
 // Random pencils with planted difficulties. -trials N and -first_seed S run more of them, or one again.
 #include "dense/random.h"
+#include "petsc/events.h"
 #include "petsc/tall.h"
 #include "support/random_pencil.h"
 #include "support/trial.h"
@@ -162,6 +163,7 @@ void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) 
     const RandomPencil sample = randomPencil(seed, odds);
     SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
                         sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
+    inform(format("seed %d", seed));
     examine(sample);
   }
 }
@@ -231,6 +233,10 @@ TEST(RarePencil, PenaltyModesLingerInThePapersFilter) {
 TEST(RarePencil, GivenGapsSpanPenaltyModes) { checkWithPenalties(randomPencil(203151, Odds::harsh)); }
 
 TEST(RarePencil, LargeResidualsAreNoReasonForLeniency) { checkNearest(randomPencil(204057, Odds::harsh)); }
+
+TEST(RarePencil, APairJustOutsideACutWasCountedInside) {
+  for (const int seed : {220119, 220135}) check(randomPencil(seed, Odds::harsh));
+}
 
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
