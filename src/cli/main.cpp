@@ -75,7 +75,9 @@ void loadPencil(EPS eps, const std::vector<std::string>& files) {
                        static_cast<int>(sizes[0]), files[1].c_str(), static_cast<int>(sizes[1])));
   }
   call(EPSSetOperators(eps, matrices[0], matrices[1]));
-  call(EPSSetProblemType(eps, files.size() == 2 ? EPS_GHEP : EPS_HEP));
+  EPSProblemType declared{};
+  call(EPSGetProblemType(eps, &declared));
+  if (declared != EPS_GHIEP) call(EPSSetProblemType(eps, files.size() == 2 ? EPS_GHEP : EPS_HEP));
 }
 
 Status summarize(EPS eps, double seconds) {

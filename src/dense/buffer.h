@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 namespace zolo {
 
@@ -14,7 +15,7 @@ struct Pinned {
 };
 
 struct AlignedRelease {
-  std::size_t alignment = 0;
+  std::size_t bytes = 0;
   void operator()(void* memory) const noexcept;
 };
 
@@ -22,6 +23,25 @@ using AlignedMemory = std::unique_ptr<void, AlignedRelease>;
 
 /// Pages stay untouched, so capacity that is never used costs no physical memory.
 AlignedMemory allocateAligned(std::size_t bytes);
+
+/// Faulting in fresh pages costs as much as computing a factor's entries. While this object lives, large
+/// arrays that are freed wait for the next request of a similar size.
+class BufferCache : Pinned {
+ public:
+  BufferCache();
+  ~BufferCache();
+  /// Before another library takes much memory.
+  static void flush();
+};
+
+void adviseHugePages(void* memory, std::size_t bytes);
+
+/// Reserves room in a large vector, in pages that are cheaper to fault in.
+template <class T>
+void reserveLarge(std::vector<T>& items, std::size_t size) {
+  items.reserve(size);
+  adviseHugePages(items.data(), size * sizeof(T));
+}
 
 template <class T>
 class Buffer {

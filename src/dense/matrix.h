@@ -24,10 +24,14 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 template <class T>
 inline constexpr bool isComplex = std::is_same_v<T, Complex>;
 
-/// Doubles that one T occupies.
 template <class T>
-inline constexpr int doublesIn = isComplex<T> ? 2 : 1;
+using RealOf = std::conditional_t<isComplex<T>, double, T>;
 
+/// Real numbers that one T occupies.
+template <class T>
+inline constexpr int realsIn = isComplex<T> ? 2 : 1;
+
+inline float conjugate(float x) { return x; }
 inline double conjugate(double x) { return x; }
 inline Complex conjugate(Complex z) { return std::conj(z); }
 inline double squared(double x) { return x * x; }
@@ -43,7 +47,7 @@ T narrowTo(Complex z) {
   if constexpr (isComplex<T>) {
     return z;
   } else {
-    return z.real();
+    return static_cast<T>(z.real());
   }
 }
 
@@ -74,6 +78,11 @@ struct View {
 template <class T>
 View<T> asColumn(std::vector<T>& entries) {
   return {entries.data(), sizeOf(entries), 1, std::max(1, sizeOf(entries))};
+}
+
+/// The same entries, as twice as many real rows.
+inline View<double> asReal(View<Complex> x) {
+  return {reinterpret_cast<double*>(x.data), 2 * x.rows, x.cols, 2 * x.stride};
 }
 
 template <class T>

@@ -22,7 +22,6 @@ class RandomColumns {
     }
   }
 
- private:
   /// The SplitMix64 finalizer.
   static std::uint64_t mix(std::uint64_t x) {
     x *= 0x9e3779b97f4a7c15U;
@@ -31,6 +30,7 @@ class RandomColumns {
     return x ^ (x >> 31);
   }
 
+ private:
   std::uint64_t nextColumn_;
 };
 

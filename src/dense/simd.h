@@ -3,22 +3,29 @@
 #pragma once
 
 #include <type_traits>
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+#include "dense/buffer.h"
 
 namespace zolo::simd {
 
-template <int N>
+template <int N, class Real = double>
 struct Lanes {
   static constexpr int count = N;
+  /// The same register, filled with another type.
+  template <class Other>
+  using Of = Lanes<N * sizeof(Real) / sizeof(Other), Other>;
   // GCC ignores a dependent vector_size on an alias declaration.
   // NOLINTBEGIN(modernize-use-using)
-  typedef double Vector __attribute__((vector_size(N * sizeof(double))));
-  typedef double InMemory
-      __attribute__((vector_size(N * sizeof(double)), aligned(sizeof(double)), may_alias));
+  typedef Real Vector __attribute__((vector_size(N * sizeof(Real))));
+  typedef Real InMemory __attribute__((vector_size(N * sizeof(Real)), aligned(sizeof(Real)), may_alias));
   // NOLINTEND(modernize-use-using)
 
   // Vectors go by reference: their calling convention depends on the instruction set.
-  static void load(Vector& v, const double* from) { v = *reinterpret_cast<const InMemory*>(from); }
-  static void store(const Vector& v, double* to) { *reinterpret_cast<InMemory*>(to) = v; }
+  static void load(Vector& v, const Real* from) { v = *reinterpret_cast<const InMemory*>(from); }
+  static void store(const Vector& v, Real* to) { *reinterpret_cast<InMemory*>(to) = v; }
 
   template <class V>  // GCC does not see a dependent Vector as one
   static double total(const V& v) {
@@ -40,6 +47,24 @@ template <class Kernel>
   kernel(Lanes<4>{});
 }
 #endif
+
+/// Fill decays away from the diagonal, and in single precision it reaches numbers that processors handle
+/// slowly. They are zeros on this thread while this object lives.
+class FlushedDenormals : Pinned {
+ public:
+#if defined(__x86_64__)
+  explicit FlushedDenormals(bool active) : saved_(_mm_getcsr()) {
+    if (active) _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+  }
+  ~FlushedDenormals() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_;
+#else
+  explicit FlushedDenormals(bool /*active*/) {}
+  ~FlushedDenormals() {}  // NOLINT(modernize-use-equals-default): a trivial one would look unused
+#endif
+};
 
 /// Calls action with `count`, from 1 to Most, as a constant.
 template <int Most, class Action>

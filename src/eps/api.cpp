@@ -1,7 +1,7 @@
 // The public calls of slepcepszolo.h.
 #include "eps/context.h"
+#include "solver/count.h"
 #include "solver/projector.h"
-#include "spectrum/ends.h"
 
 using namespace zolo;
 
@@ -154,9 +154,11 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
     const Interval interval = validInterval(a, b);
-    Problem& problem = context.problem();
-    InertiaCounter counter = problem.counter(problem.planCounts(context.options()), context.options());
-    give(count, countEnds(counter, interval).count());
+    StandardForm form = context.standardForm(interval);
+    int total = 0;
+    for (const Interval& piece : form.intervals(interval))
+      total += countInterval(form.problem(), piece, form.settings(context.settings()));
+    give(count, total);
   });
 }
 
@@ -164,8 +166,13 @@ PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
   return guarded([&] {
     const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
-    OwnedMat projector = createProjector(asObject(eps), context.problem(), context.options(),
-                                         context.fields().interval(), context.fields().tolerance().value);
+    const Interval interval = context.fields().interval();
+    StandardForm form = context.standardForm(interval, {}, false);
+    if (form.map().pole)
+      throw Error(PETSC_ERR_SUP,
+                  "The projector needs a semidefinite B; form it from the eigenvectors instead");
+    OwnedMat projector = createProjector(asObject(eps), form.problem(), context.options(), interval,
+                                         context.fields().tolerance().value);
     if (R != nullptr) *R = projector.release();
   });
 }
@@ -174,9 +181,10 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There is no filter yet; call EPSSolve() first");
+    const std::optional<double> pole = State::require(eps).map().pole;
     std::fill_n(r, n, 0.0);
     for (const zolotarev::Design& design : report->designs) {
-      for (PetscInt i = 0; i < n; ++i) r[i] = std::max(r[i], design(x[i]));
+      for (PetscInt i = 0; i < n; ++i) r[i] = std::max(r[i], design(pole ? 1 / (x[i] - *pole) : x[i]));
     }
     Comm(PetscObjectComm(asObject(eps))).reduce(r, static_cast<int>(n), MPI_MAX);
   });
@@ -185,7 +193,7 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
 PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
-    give(certified, petscBool(report && !report->estimate));
+    give(certified, petscBool(report && report->certified));
   });
 }
 

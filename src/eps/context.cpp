@@ -2,8 +2,6 @@
 
 #include <slepc/private/epsimpl.h>
 
-#include "solver/deflation.h"
-
 namespace zolo {
 namespace {
 
@@ -19,6 +17,25 @@ std::pair<Mat, Mat> operatorsOf(EPS eps) {
   return {a, count > 1 ? b : nullptr};
 }
 
+Dense nullVectorsOf(const Layout& layout, Mat a, Mat b) {
+  std::vector<Vec> vectors;
+  PetscBool constant = PETSC_FALSE;
+  for (Mat matrix : {a, b}) {
+    MatNullSpace space = nullptr;
+    if (matrix != nullptr) call(MatGetNullSpace(matrix, &space));
+    if (space == nullptr) continue;
+    PetscBool hasConstant = PETSC_FALSE;
+    PetscInt count = 0;
+    const Vec* given = nullptr;
+    call(MatNullSpaceGetVecs(space, &hasConstant, &count, &given));
+    vectors.insert(vectors.end(), given, given + count);
+    constant = petscBool(constant || hasConstant);
+  }
+  Dense result = columnsOf(layout, vectors, constant ? 1 : 0);
+  fill<Scalar>(result.columns(sizeOf(vectors), result.cols - sizeOf(vectors)), 1);
+  return result;
+}
+
 }  // namespace
 
 Options& EpsContext::changeOptions() {
@@ -31,88 +48,70 @@ KSP EpsContext::linearSolver() {
   return linearSolver_;
 }
 
-Problem& EpsContext::problem() {
+StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
   const auto [a, b] = operatorsOf(eps_);
-  if (Comm(PetscObjectComm(asObject(eps_))).any(!problem_ || !problem_->describes(a, b))) {
-    planned_.reset();
-    problem_ = std::make_unique<Problem>(a, b, std::move(problem_));
-  }
-  return *problem_;
+
+  const bool definite = eps_->problem_type == EPS_HEP || eps_->problem_type == EPS_GHEP;
+  return {{std::make_shared<Pencil>(a, b), definite, nullVectorsOf(Layout::rowsOf(a), a, b),
+           Dense::copyOf(deflation), mayRenumber},
+          request,
+          settings(),
+          form_ ? &*form_ : nullptr};
 }
 
 void EpsContext::takeSpaces() {
-  const Pencil& pencil = problem().pencil();
+  const Layout layout = Layout::rowsOf(operatorsOf(eps_).first);
   for (Dense* space : {&initial_, &deflation_}) {
-    if (pencil.comm().any(space->rows != pencil.layout().localRows())) *space = {};
+    if (layout.comm().any(space->rows != layout.localRows())) *space = {};
   }
-  if (std::optional<Dense> space = fields_.takeInitialSpace(pencil.layout())) initial_ = std::move(*space);
-  if (std::optional<Dense> space = fields_.takeDeflationSpace(pencil.layout()))
-    deflation_ = std::move(*space);
-  if (deflation_.cols > 0) deflation_ = invariantBasis(pencil, fields_.tolerance(), std::move(deflation_));
+  if (std::optional<Dense> space = fields_.takeInitialSpace(layout)) initial_ = std::move(*space);
+  if (std::optional<Dense> space = fields_.takeDeflationSpace(layout)) deflation_ = std::move(*space);
 }
 
 Settings EpsContext::settings() { return {asObject(eps_), linearSolver(), options_, fields_.tolerance()}; }
 
 void EpsContext::setUp() {
   const MemoryReserve reserve;
+  request_.reset();
   planned_.reset();
   report_.reset();
-  std::variant<Interval, Selection> request = fields_.readRequest();
+  const Request request = fields_.readRequest();
   options_.basisSize = fields_.userBasisSize();
   takeSpaces();
-  int searches = 0;
-  if (Selection* selection = std::get_if<Selection>(&request)) {
-    InertiaCounter counter = problem_->counter(problem_->planCounts(options_), options_);
-    selection->count += deflation_.cols;
-    intervals_ = locate(counter, *selection);
-    searches = counter.factorizations();
+  Dense deflation = std::move(deflation_);  // a space that is refused does not linger
+  form_.emplace(standardForm(request, deflation));
+  deflation_ = std::move(deflation);
+  Report report;
+  if (const Interval* interval = std::get_if<Interval>(&request)) {
+    planned_ =
+        countAndSlice(form_->problem(), form_->intervals(*interval).front(), form_->settings(settings()));
+    report = planned_->report(planned_->whole.count());
   } else {
-    intervals_ = {std::get<Interval>(request)};
+    report.count = std::min(std::get<Selection>(request).count, static_cast<int>(eps_->n));
+    report.certified = !form_->problem().solvesIteratively(options_);
   }
-  SlicedInterval sliced = countAndSlice(*problem_, intervals_.front(), settings());
-  sliced.work.counts += searches;
-  fields_.completeSetUp(sliced.whole.count(), operatorsOf(eps_).second);
-  report_ = sliced.report(sliced.whole.count());
-  planned_ = std::move(sliced);
+  report.notes = form_->notes();
+  fields_.completeSetUp(report.count, operatorsOf(eps_).second);
+  report_ = report;
+  request_.emplace(request);
 }
 
 void EpsContext::solve() {
   const MemoryReserve reserve;
-  if (!planned_) setUp();  // an earlier solve failed
-  Solution solution = solveInterval(intervals_.front(), {});
-  if (intervals_.size() > 1 && solution.finished) {
-    const Solution first = solution;
-    const Dense earlier = problem_->pencil().layout().allocate(sizeOf(first.pairs));
-    copy(Entries(eps_->V).block().columns(0, earlier.cols), Block(earlier));
-    solution = solveInterval(intervals_.back(), earlier);
-    reserveColumns(eps_->V, sizeOf(solution.pairs) + earlier.cols);
-    copy(Block(earlier), Entries(eps_->V).block().columns(sizeOf(solution.pairs), earlier.cols));
-    solution.pairs.insert(solution.pairs.end(), first.pairs.begin(), first.pairs.end());
-    Report& report = solution.report;
-    report.count += first.report.count;
-    report.work += first.report.work;
-    report.designs.insert(report.designs.begin(), first.report.designs.begin(), first.report.designs.end());
-  }
+  if (!request_) setUp();  // an earlier solve failed
+  const Request request = *request_;
+  request_.reset();
+  const Solution solution = form_->solve(request, std::exchange(planned_, {}), settings(),
+                                         std::move(initial_), eps_->V, fields_.monitor());
   report_ = solution.report;
   fields_.publish(solution);
-  initial_ = {};
   deflation_ = {};
 }
 
-Solution EpsContext::solveInterval(Interval interval, Block earlier) {
-  Solution solution = zolo::solveInterval(
-      *problem_, interval, std::exchange(planned_, {}), settings(),
-      intervals_.size() == 1 ? std::move(initial_) : Dense::copyOf(initial_), eps_->V, fields_.monitor());
-  solution.report.count -= sizeOf(solution.pairs);
-  for (const Block basis : {Block(deflation_), earlier})
-    deflate(problem_->pencil(), fields_.tolerance(), basis, Entries(eps_->V).block(), solution.pairs);
-  solution.report.count += sizeOf(solution.pairs);
-  return solution;
-}
-
 void EpsContext::reset() {
+  request_.reset();
   planned_.reset();
-  problem_.reset();
+  form_.reset();
   report_.reset();
   initial_ = {};
   deflation_ = {};

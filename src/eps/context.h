@@ -1,11 +1,8 @@
 // The state of an EPS of type "zolo", and its setup and solve.
 #pragma once
 
-#include <optional>
-
 #include "eps/fields.h"
 #include "filter/filter.h"
-#include "solver/interval.h"
 
 namespace zolo {
 
@@ -25,8 +22,11 @@ class EpsContext {
   [[nodiscard]] EpsFields& fields() { return fields_; }
   /// Made on first use.
   KSP linearSolver();
-  /// For the EPS's matrices as they are now.
-  Problem& problem();
+  [[nodiscard]] Settings settings();
+  /// Of the EPS's matrices as they are now. Their entries are read again, since an object's
+  /// state does not show a change in a nested block or in a shell's context.
+  StandardForm standardForm(const Request& request, Block deflation = {}, bool mayRenumber = true);
+  [[nodiscard]] SpectralMap map() const { return form_ ? form_->map() : SpectralMap(); }
 
   void setUp();
   void solve();
@@ -34,18 +34,15 @@ class EpsContext {
 
  private:
   void takeSpaces();
-  [[nodiscard]] Settings settings();
-  /// Its pairs' vectors lead V, and are orthogonal to `earlier`.
-  Solution solveInterval(Interval interval, Block earlier);
 
   EPS eps_;
   EpsFields fields_;
   Options options_;
   OwnedKSP linearSolver_;
-  std::unique_ptr<Problem> problem_;
-  Dense initial_, deflation_;  ///< for the next solve
-  std::vector<Interval> intervals_;
-  std::optional<SlicedInterval> planned_;  ///< by the setup, for the first interval
+  Dense initial_, deflation_;       ///< for the next solve
+  std::optional<Request> request_;  ///< from the setup until the solve
+  std::optional<StandardForm> form_;
+  std::optional<SlicedInterval> planned_;
   std::optional<Report> report_;
 };
 

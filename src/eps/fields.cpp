@@ -18,20 +18,11 @@ PetscErrorCode checkFeatures(EPS eps) {
 
 std::optional<Dense> takeSpace(const Layout& layout, PetscInt& count, Vec*& vectors) {
   if (count >= 0) return std::nullopt;
-  Dense result = layout.allocate(static_cast<int>(-count));
-  bool fits = true;
-  for (int j = 0; j < result.cols; ++j) {
-    const Entries entries(vectors[j], Entries::Access::read);
-    fits = fits && entries.block().rows == result.rows;
-    if (fits) copy(entries.block(), result.columns(j, 1));
-  }
-  for (; count < 0; ++count) call(VecDestroy(&vectors[-count - 1]));
+  const std::vector<Vec> taken(vectors, vectors - std::exchange(count, 0));
+  std::vector<OwnedVec> owned(taken.size());
+  for (int j = 0; j < sizeOf(taken); ++j) *owned[j].out() = taken[j];
   call(PetscFree(vectors));
-  if (layout.comm().any(!fits)) {
-    throw Error(PETSC_ERR_ARG_SIZ,
-                "An initial or deflation vector does not have the layout of A; make it with MatCreateVecs()");
-  }
-  return result;
+  return columnsOf(layout, taken);
 }
 
 }  // namespace
@@ -72,12 +63,7 @@ Selection EpsFields::selection() const {
   }
 }
 
-std::variant<Interval, Selection> EpsFields::readRequest() {
-  if (!eps_->ishermitian || (eps_->isgeneralized && !eps_->ispositive)) {
-    throw Error(PETSC_ERR_SUP,
-                "zolo needs a Hermitian definite problem. If this is one, call EPSSetProblemType() with "
-                "EPS_HEP or EPS_GHEP, or pass -eps_hermitian or -eps_gen_hermitian");
-  }
+Request EpsFields::readRequest() {
   call(checkFeatures(eps_));
   recallSettings();
   if (static_cast<int>(eps_->which) == 0) {  // as in SLEPc's own solvers, unless there is an interval
@@ -154,11 +140,12 @@ void EpsFields::completeSetUp(int count, Mat b) {
   setCount(count);
   // A slice usually takes one pass, and a further one for each panel of copies.
   eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + count / 8;
-  eps_->ncv = ncv_.ours = std::max<PetscInt>({count, ncv_.user, 1});
+  eps_->ncv = ncv_.ours = std::max<PetscInt>(
+      {eps_->which == EPS_ALL ? count : std::min<PetscInt>(count + productPanel + 1, eps_->n), ncv_.user, 1});
   eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : eps_->ncv;
   call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));  // V may have grown without them
   call(EPSAllocateSolution(eps_, 0));
-  call(BVSetMatrix(eps_->V, b, PETSC_FALSE));
+  call(BVSetMatrix(eps_->V, eps_->ispositive ? b : nullptr, PETSC_FALSE));
 }
 
 void EpsFields::publish(const Solution& solution) {

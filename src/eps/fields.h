@@ -3,11 +3,9 @@
 
 #include <optional>
 #include <string>
-#include <variant>
 
 #include "slepcepszolo.h"
-#include "solver/report.h"
-#include "spectrum/selection.h"
+#include "solver/standard_form.h"
 
 namespace zolo {
 
@@ -16,7 +14,7 @@ class EpsFields {
   explicit EpsFields(EPS eps) : eps_(eps) {}
 
   /// What the user asks for. Refuses what zolo cannot do.
-  std::variant<Interval, Selection> readRequest();
+  Request readRequest();
   /// Refuses an EPS without one.
   [[nodiscard]] Interval interval() const;
   /// 0 if the user has set no ncv.

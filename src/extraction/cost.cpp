@@ -24,6 +24,23 @@ double CostModel::step(int size, int width) const {
   return width * (solve_ + scalarFlops * rows_ * (2.5 * size + 32.0 * width) / flopRate) / ranks_;
 }
 
+double CostModel::realStep(int size, int width) const {
+  return width * (solve_ / 3 + scalarFlops * rows_ * (4.0 * size + 32.0 * width) / flopRate) / ranks_;
+}
+
+double CostModel::lanczos(int count, int width) const {
+  const int basis = lanczosBasis(count, width);
+  const double steps = 3.5 * count / width + 12, restarts = 2;
+  const double extraction =
+      scalarFlops * rows_ * count * (2.0 * basis * (1 + restarts) + 6.0 * count) / flopRate / ranks_;
+  return 2.5 * realFactorization() + steps * realStep(3 * basis / 4, width) +
+         (4 + 2 * restarts) * check(basis) + extraction;
+}
+
+int CostModel::checkStride(int size, double stepCost) const {
+  return std::clamp(static_cast<int>(std::lround(std::sqrt(5 * check(size) / stepCost))), 1, 8);
+}
+
 double CostModel::check(int size) const {
   return scalarFlops * (10.0 * size + 1500) * size * size / flopRate;
 }

@@ -9,6 +9,9 @@ namespace zolo {
 inline constexpr double basisPerPair = 2.2;
 inline int typicalBasis(int count, int width) { return static_cast<int>(basisPerPair * count) + 7 * width; }
 
+/// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
+inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
+
 /// Seconds on a nominal core, for a partition of `ranks` ranks. docs/parallel.md has the fitted terms.
 class CostModel {
  public:
@@ -16,6 +19,13 @@ class CostModel {
 
   /// One Arnoldi step on `width` columns, when the basis has `size`.
   [[nodiscard]] double step(int size, int width) const;
+  /// The same with a real shift, and one factorization there.
+  [[nodiscard]] double realStep(int size, int width) const;
+  [[nodiscard]] double realFactorization() const { return factorization_ / 6; }
+  /// Shift-and-invert Lanczos for `count` pairs, with its certificate.
+  [[nodiscard]] double lanczos(int count, int width) const;
+  /// Steps between checks, which balances their cost against the steps wasted by noticing late.
+  [[nodiscard]] int checkStride(int size, double stepCost) const;
   /// One eigendecomposition of a projected matrix.
   [[nodiscard]] double check(int size) const;
   /// A slice of `count` pairs, with its count and its factorization.

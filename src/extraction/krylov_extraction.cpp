@@ -2,6 +2,7 @@
 // whole Krylov space that it builds, not only from the filtered panel.
 #include "dense/lapack.h"
 #include "extraction/extraction.h"
+#include "extraction/rayleigh_ritz.h"
 #include "extraction/ritz_values.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
@@ -10,16 +11,9 @@ namespace zolo {
 namespace {
 
 constexpr double poleHeight = 0.3;  // in half-widths; lower poles shorten the basis little more
-constexpr int widestPanel = 64;     // for copies of an eigenvalue; wider ones leave room for too few steps
-/// For residuals of the operator. Ritz vectors gain nothing below the finest; above the loosest they are not
-/// clean enough to lock.
-constexpr double finestTarget = 1e-15, loosestTarget = 1e-8;
 /// Basis vectors for each pair that even the easiest spectra need, from a random start and from a warm one.
 constexpr double leastCold = 1.6, leastWarm = 1.1;
 constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
-/// Of a B-normalized block, the squared length in row weights at which rounding reaches a thousandth.
-constexpr double spoiltLength = 1e13;
-constexpr double hiddenPart = 1e-4;  // see RitzValues::exhausted; a random start has more of any eigenvector
 
 class KrylovExtraction : public Extraction {
  public:
@@ -126,15 +120,13 @@ class KrylovExtraction : public Extraction {
     return panel;
   }
 
-  /// Steps between checks, which balances their cost against the steps wasted by noticing late.
   [[nodiscard]] int checkStride(int size, int width) const {
-    const double ratio = given_.costs.check(size) / given_.costs.step(size, width);
-    return std::clamp(static_cast<int>(std::lround(std::sqrt(5 * ratio))), 1, 8);
+    return given_.costs.checkStride(size, given_.costs.step(size, width));
   }
 
   bool observe(Pass& pass, const Arnoldi& arnoldi) {
-    pass.contaminated =
-        (pass.settings.purify || context_.massRank != MassRank::full) && contaminated(arnoldi);
+    pass.contaminated = (pass.settings.purify || context_.massRank != MassRank::full) &&
+                        isContaminated(pencil(), arnoldi.newest().x);
     const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
     if (!last && arnoldi.size() < pass.nextCheck) return false;
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
@@ -154,20 +146,6 @@ class KrylovExtraction : public Extraction {
         std::max(checkStride(arnoldi.size(), pass.width), static_cast<int>(digits / mostDigitsInAStep));
     pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
     return false;
-  }
-
-  /// Parts in the null space of a singular B grow unseen by the inner product, until their rounding spoils
-  /// it.
-  [[nodiscard]] bool contaminated(const Arnoldi& arnoldi) const {
-    const Block x = arnoldi.newest().x;
-    double weighted = 0, largest = 0;
-    for (int j = 0; j < x.cols; ++j) {
-      for (int i = 0; i < x.rows; ++i) {
-        weighted += pencil().scales().b[i] * squared(x(i, j));
-        largest = std::max(largest, squared(x(i, j)));
-      }
-    }
-    return pencil().comm().any(largest > 1e200) || pencil().comm().reduced(weighted, MPI_SUM) > spoiltLength;
   }
 
   /// Whether more steps would not bring the missing pairs.

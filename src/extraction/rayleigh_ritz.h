@@ -8,6 +8,10 @@ namespace zolo {
 /// Scales each column to B-norm 1, or to zero if it has none.
 void normalize(const Pencil& pencil, Block x);
 
+/// Parts of B-normalized vectors in the null space of a singular B grow unseen by the inner product. Whether
+/// their rounding is about to spoil it.
+bool isContaminated(const Pencil& pencil, Block x);
+
 /// Replaces the leading columns of x by B-orthonormal Ritz vectors, and returns them. Directions of which the
 /// columns hold little are dropped.
 Block rayleighRitz(const Pencil& pencil, Block x);

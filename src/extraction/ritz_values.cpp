@@ -8,7 +8,6 @@ namespace zolo {
 namespace {
 
 constexpr double closeValues = 1e-3;  // relative: nearer Ritz vectors may be mixtures of each other
-constexpr double copies = 1e-6;       // nearer ones, once roughly converged, look like one multiple value
 
 }  // namespace
 
@@ -24,9 +23,9 @@ RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold)
   values_ = sharedEigen(comm, vectors_);
   std::reverse(values_.begin(), values_.end());
   const Dense leftOver = product<Scalar>(h.rowRange(m, arnoldi.width()), vectors_);
-  for (int i = 0; i < m; ++i)
-    residuals_.push_back(frobeniusNorm(leftOver.columns(m - 1 - i, 1)) / std::abs(values_[i]));
-  comm.broadcast(residuals_);
+  for (int i = 0; i < m; ++i) absolute_.push_back(frobeniusNorm(leftOver.columns(m - 1 - i, 1)));
+  comm.broadcast(absolute_);
+  for (int i = 0; i < m; ++i) residuals_.push_back(absolute_[i] / std::abs(values_[i]));
   while (wanted_ < m && values_[wanted_] >= threshold) ++wanted_;
 }
 
@@ -47,10 +46,10 @@ double RitzValues::residualOfBest(int count) const {
   return sorted[count - 1];
 }
 
-bool RitzValues::exhausted(double target, double hiddenPart) const {
+bool RitzValues::exhausted(double target, double part) const {
   if (converged(target) < wanted_ || wanted_ == size()) return false;
   const double distance = std::min((threshold_ - value(wanted_)) / std::abs(value(wanted_)), 1.0);
-  return residual(wanted_) <= std::max(target, hiddenPart * distance);
+  return residual(wanted_) <= std::max(target, part * distance);
 }
 
 bool RitzValues::saturated(int width) const {
@@ -78,12 +77,15 @@ std::vector<int> RitzValues::select(double target) const {
   return result;
 }
 
+Dense RitzValues::vectors(const std::vector<int>& chosen) const {
+  std::vector<int> columns = chosen;
+  for (int& i : columns) i = size() - 1 - i;
+  return selectColumns<Scalar>(vectors_, columns);
+}
+
 Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
   const int m = size();
-  std::vector<int> columns;
-  columns.reserve(chosen.size());
-  for (const int i : chosen) columns.push_back(m - 1 - i);
-  const Dense picked = selectColumns<Scalar>(vectors_, columns);
+  const Dense picked = vectors(chosen);
 
   // These are eigenvectors of H's tridiagonal part. A first-order correction makes their span invariant under
   // H itself, which undoes the basis's loss of orthogonality.
@@ -94,7 +96,7 @@ Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& ch
       const double gap = values_[chosen[k]] - values_[m - 1 - j];
       parts(j, k) = std::abs(parts(j, k)) < 1e-5 * std::abs(gap) ? parts(j, k) / gap : 0;
     }
-    for (const int j : columns) parts(j, k) = 0;
+    for (const int i : chosen) parts(m - 1 - i, k) = 0;
   }
   gemm<Scalar>(1, Op::plain, vectors_, Op::plain, parts, 1, picked);
   for (int k = 0; k < picked.cols; ++k) scale(picked.columns(k, 1), 1 / values_[chosen[k]]);

@@ -5,6 +5,16 @@
 
 namespace zolo {
 
+/// For residuals of the operator. Ritz vectors gain nothing below the finest; above the loosest they are not
+/// clean enough to lock.
+inline constexpr double finestTarget = 1e-15, loosestTarget = 1e-8;
+inline constexpr double hiddenPart =
+    1e-4;  // see RitzValues::exhausted; a random start has more of any eigenvector
+inline constexpr int widestPanel =
+    64;  // for copies of an eigenvalue; wider ones leave room for too few steps
+inline constexpr double copies =
+    1e-6;  // relative: nearer values, once roughly converged, look like one multiple value
+
 class RitzValues {
  public:
   /// The operator is at least `threshold` on the slice, and smaller outside.
@@ -14,6 +24,7 @@ class RitzValues {
   [[nodiscard]] double value(int i) const { return values_[i]; }
   /// Relative to the value.
   [[nodiscard]] double residual(int i) const { return residuals_[i]; }
+  [[nodiscard]] double absoluteResidual(int i) const { return absolute_[i]; }
   [[nodiscard]] int size() const { return sizeOf(values_); }
   /// How many reach the threshold.
   [[nodiscard]] int wanted() const { return wanted_; }
@@ -22,8 +33,8 @@ class RitzValues {
   /// The residual of the count-th best of the wanted; 1 if there are fewer.
   [[nodiscard]] double residualOfBest(int count) const;
   /// Whether all the wanted have converged, and none is on its way up: the next below them has converged too,
-  /// or wanted eigenvectors make up less than `hiddenPart` of it.
-  [[nodiscard]] bool exhausted(double target, double hiddenPart) const;
+  /// or wanted eigenvectors make up less than `part` of it.
+  [[nodiscard]] bool exhausted(double target, double part) const;
   /// Whether some wanted value has `width` copies, so that a block of that width may be missing more.
   [[nodiscard]] bool saturated(int width) const;
 
@@ -32,13 +43,14 @@ class RitzValues {
   [[nodiscard]] std::vector<int> select(double target) const;
   [[nodiscard]] std::vector<int> unconverged(double target) const;
 
+  [[nodiscard]] Dense vectors(const std::vector<int>& chosen) const;
   /// In the basis, the coordinates of Op x / value for these Ritz vectors x: a step further, at no cost.
   [[nodiscard]] Dense coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
 
  private:
   double threshold_;
   Dense vectors_;  ///< by ascending value
-  std::vector<double> values_, residuals_;
+  std::vector<double> values_, absolute_, residuals_;
   int wanted_ = 0;
 };
 

@@ -12,11 +12,13 @@ class Refined : public Backend {
 
   bool factor(Complex shift) override { return plain_->factor(shift_ = shift); }
 
+  [[nodiscard]] std::optional<int> negatives() const override { return plain_->negatives(); }
+
   void solve(View<Complex> x, bool adjoint) override {
     const Layout& layout = pencil().layout();
     copy(x, layout.reshape(residual_, x.cols));
     plain_->solve(x, adjoint);
-    pencil().apply({1, adjoint ? -std::conj(shift_) : -shift_}, x, layout.reshape(image_, x.cols));
+    pencil().apply(shifted(adjoint ? std::conj(shift_) : shift_), x, layout.reshape(image_, x.cols));
     addScaled(-1.0, image_, residual_);
     plain_->solve(residual_, adjoint);
     addScaled(1.0, residual_, x);
@@ -77,12 +79,14 @@ std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
 double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift) {
   const auto work = pencil.layout().allocate<Complex>(3);
   const View<Complex> b = work.columns(0, 1), x = work.columns(1, 1), image = work.columns(2, 1);
-  const auto weight = [&](int i) { return pencil.scales().weight(i, std::abs(shift)); };
+  const auto weight = [&](int i) {
+    return std::isinf(shift.real()) ? pencil.scales().b[i] : pencil.scales().weight(i, std::abs(shift));
+  };
   RandomColumns().fill(b, pencil.layout().mine().begin);
   for (int i = 0; i < b.rows; ++i) b(i, 0) *= std::sqrt(weight(i));
   copy(b, x);
   backend.solve(x, false);
-  pencil.apply({1, -shift}, x, image);
+  pencil.apply(shifted(shift), x, image);
   std::vector<double> sums(2, 0.0);
   for (int i = 0; i < b.rows; ++i) {
     sums[0] += squared(image(i, 0) - b(i, 0)) / weight(i);

@@ -14,6 +14,11 @@ const char* nameOf(BackendKind kind);
 bool isBuilt(BackendKind kind);
 void requireBuilt(BackendKind kind);
 
+/// A - shift B; for an infinite shift, B.
+inline Combination shifted(Complex shift) {
+  return std::isinf(shift.real()) ? Combination{0, 1} : Combination{1, -shift};
+}
+
 class Backend : Pinned {
  public:
   explicit Backend(std::shared_ptr<OrderedPencil> ordered) : ordered_(std::move(ordered)) {}
@@ -26,6 +31,9 @@ class Backend : Pinned {
   [[nodiscard]] virtual bool factor(Complex shift) = 0;
   /// In place. The adjoint is asked for only when the pencil is complex.
   virtual void solve(View<Complex> x, bool adjoint) = 0;
+
+  /// The inertia, from a back end for real shifts.
+  [[nodiscard]] virtual std::optional<int> negatives() const { return std::nullopt; }
 
   /// y = keep y + weight (A - shift B)^-1 b, or with the adjoint; a real y takes the real part.
   virtual void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y);
@@ -46,6 +54,8 @@ class Backend : Pinned {
 std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<OrderedPencil> ordered);
 std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<OrderedPencil> ordered);
 std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered);
+/// For real shifts; see Inertia.
+std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool unpivoted);
 /// Its options take the owner's prefix and then "st_".
 std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
                                           double accuracy);

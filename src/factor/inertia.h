@@ -13,12 +13,18 @@ class HermitianFactor : Pinned {
  public:
   virtual ~HermitianFactor() = default;
 
-  /// Empty when the factorization breaks down or cannot be trusted.
-  virtual std::optional<int> negatives(const Combination& matrix) = 0;
-  /// With the last matrix; x must be real for a real pencil.
-  virtual void solve(View<Complex> x) = 0;
+  /// Empty when the factorization breaks down or cannot be trusted. For `workers`, see
+  /// Backend::cooperateWith.
+  virtual std::optional<int> negatives(const Combination& matrix, Comm workers) = 0;
+  /// y = weight M^-1 b for the last matrix; y may be b. The vectors of a complex pencil come as twice as many
+  /// real rows.
+  virtual void solve(double weight, View<double> b, View<double> y) = 0;
 };
 
+enum class Precision { single, full };
+
+/// For a pencil on one rank.
+std::unique_ptr<HermitianFactor> createUnpivotedInertia(const OrderedPencil& ordered, Precision precision);
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered);
 
 class Inertia {
@@ -26,21 +32,33 @@ class Inertia {
   /// `unpivoted` lets a single rank try the supernodal kernel before MUMPS.
   Inertia(std::shared_ptr<OrderedPencil> ordered, bool unpivoted);
 
-  /// Empty for a singular matrix.
-  std::optional<int> negatives(const Combination& matrix);
-  void solve(View<Complex> x) { last_->solve(x); }
+  /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
+  /// follow then.
+  std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full,
+                               Comm workers = PETSC_COMM_SELF);
+  /// With the last matrix. A real T needs a real pencil.
+  template <class T>
+  void solve(double weight, View<T> b, View<T> y);
   /// Frees the factors; the next count makes new ones.
-  void release();
+  void release() { factor_.reset(); }
 
+  [[nodiscard]] const std::shared_ptr<OrderedPencil>& ordered() const { return ordered_; }
   [[nodiscard]] const Pencil& pencil() const { return ordered_->pencil(); }
+  [[nodiscard]] bool unpivoted() const { return unpivotedAttempts_ > 0; }
   [[nodiscard]] int factorizations() const { return factorizations_; }
 
+  void addFactorizations(int count) { factorizations_ += count; }
+
  private:
+  enum class Method { single, unpivoted, pivoted };
+  std::optional<int> attempt(Method method, const Combination& matrix, Comm workers);
+
   std::shared_ptr<OrderedPencil> ordered_;
   int unpivotedAttempts_;  ///< failures left before it is given up
+  bool singlePays_;
   int factorizations_ = 0;
-  std::unique_ptr<HermitianFactor> unpivoted_, pivoted_;
-  HermitianFactor* last_ = nullptr;
+  Method method_ = Method::pivoted;
+  std::unique_ptr<HermitianFactor> factor_;
 };
 
 }  // namespace zolo

@@ -16,8 +16,9 @@ Block asScalars(View<Complex> x) {
 /// The systems are multiplied by this. The real form of A - shift B has eigenvalues on both sides of zero,
 /// and a quarter turn puts them on one line to its right. A matrix for a preconditioner is turned only enough
 /// that a diagonal entry with no real part is no zero pivot.
-Complex phaseFor(const Pencil& pencil) {
-  return isComplex<Scalar> ? 1 : std::polar(1.0, pencil.assembled() ? 0.01 : PETSC_PI / 2);
+Complex phaseFor(const Pencil& pencil, Complex shift) {
+  return isComplex<Scalar> || shift.imag() == 0 ? 1
+                                                : std::polar(1.0, pencil.assembled() ? 0.01 : PETSC_PI / 2);
 }
 
 /// A power of two that lifts the smallest likely pivot to about 1e-6, since PETSc's factorizations take any
@@ -26,7 +27,9 @@ double liftFor(const Pencil& pencil, Complex shift) {
   const Scales& scales = pencil.scales();
   double lift = 1;
   for (int i = 0; pencil.assembled() && i < pencil.layout().localRows(); ++i) {
-    const double pivot = scales.b[i] > 0 ? std::abs(shift.imag()) * scales.b[i] : scales.a[i];
+    const double pivot = std::isinf(shift.real())               ? scales.b[i]
+                         : scales.b[i] > 0 && shift.imag() != 0 ? std::abs(shift.imag()) * scales.b[i]
+                                                                : scales.a[i];
     if (std::isnormal(pivot)) lift = std::max(lift, std::ldexp(1.0, -20 - std::ilogb(pivot)));
   }
   return pencil.comm().reduced(lift, MPI_MAX);
@@ -40,8 +43,8 @@ OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
                            return View<Complex>{reinterpret_cast<Complex*>(block.column(j)),
                                                 block.rows / copies, 1, std::max(block.rows, 1)};
                          };
-                         pencil.apply({1, -shift}, column(operand.x), column(y));
-                         scale(column(y), phaseFor(pencil));
+                         pencil.apply(shifted(shift), column(operand.x), column(y));
+                         scale(column(y), phaseFor(pencil, shift));
                        }
                      });
 }
@@ -51,8 +54,8 @@ OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift, double lift) {
   std::vector<PetscInt> starts{0}, columns;
   std::vector<Scalar> values;
   pencil.comm().together([&] {
-    std::vector<Complex> entries = pencil.values<Complex>({1, -shift});
-    scale(asColumn(entries), lift * phaseFor(pencil));
+    std::vector<Complex> entries = pencil.values(shifted(shift));
+    scale(asColumn(entries), lift * phaseFor(pencil, shift));
     for (int i = 0; i < copies * layout.localRows(); ++i) {
       pencil.rows().forRow(i / copies, [&](std::size_t e, int column) {
         for (int part = 0; part < copies; ++part) {
@@ -76,10 +79,11 @@ class KspBackend : public Backend {
   }
 
   bool factor(Complex shift) override {
-    lift_ = liftFor(pencil(), shift);
+    const double lift = liftFor(pencil(), shift);
+    factor_ = lift * phaseFor(pencil(), shift);
     for (const OwnedKSP& ksp : solvers_) {
       const OwnedMat matrix =
-          pencil().assembled() ? shiftedMatrix(pencil(), shift, lift_) : shiftedShell(pencil(), shift);
+          pencil().assembled() ? shiftedMatrix(pencil(), shift, lift) : shiftedShell(pencil(), shift);
       call(KSPSetOperators(ksp, matrix, matrix));
       if (!configured_) call(KSPSetFromOptions(ksp));
       shift = std::conj(shift);
@@ -90,7 +94,7 @@ class KspBackend : public Backend {
 
   void solve(View<Complex> x, bool adjoint) override {
     KSP ksp = solvers_[adjoint ? 1 : 0];
-    scale(x, lift_ * phaseFor(pencil()));
+    scale(x, factor_);
     forEachColumn(
         pencil().comm(), asScalars(x), asScalars(x),
         [&](Vec rhs, Vec solution) {
@@ -129,7 +133,7 @@ class KspBackend : public Backend {
   }
 
   std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
-  double lift_ = 1;
+  Complex factor_ = 1;             ///< by which the systems are multiplied
   bool configured_ = false;
 };
 

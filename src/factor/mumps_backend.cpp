@@ -30,14 +30,14 @@ class MumpsBackend : public Backend {
   explicit MumpsBackend(std::shared_ptr<OrderedPencil> where)
       : Backend(std::move(where)),
         mumps_(pencil().layout(), coordinatesOf(pencil(), !pencil().rows().complex, 1),
-               ordered().symbolic()->rowAt,
+               ordered().symbolic()->ordering.rowAt,
                pencil().rows().complex ? Mumps<Complex>::Use::generalSolves
                                        : Mumps<Complex>::Use::symmetricSolves) {}
 
   bool factor(Complex shift) override {
     std::vector<Complex> values;
     pencil().comm().together([&] {
-      values = pencil().values<Complex>({1, -shift});
+      values = pencil().values({1, -shift});
       std::size_t kept = 0;
       forEntries(pencil(), !pencil().rows().complex, 1,
                  [&](int, int, std::size_t e) { values[kept++] = values[e]; });
@@ -64,13 +64,13 @@ class Pivoted : public HermitianFactor {
       : pencil_(ordered.pencil()),
         copies_(pencil_.rows().complex ? 2 : 1),
         mumps_(Layout(ordered.comm(), copies_ * pencil_.layout().localRows()),
-               coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->rowAt),
+               coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->ordering.rowAt),
                Mumps<double>::Use::inertia) {}
 
-  std::optional<int> negatives(const Combination& matrix) override {
+  std::optional<int> negatives(const Combination& matrix, Comm /*workers*/) override {
     std::vector<double> values;
     pencil_.comm().together([&] {
-      const std::vector<Complex> entries = pencil_.values<Complex>(matrix);
+      const std::vector<Complex> entries = pencil_.values(matrix);
       forEntries(pencil_, true, copies_, [&](int i, int j, std::size_t e) {
         const int kind = copies_ == 1 ? 0 : i % 2 - j % 2;
         values.push_back(kind == 0 ? entries[e].real() : kind * entries[e].imag());
@@ -80,12 +80,10 @@ class Pivoted : public HermitianFactor {
     return mumps_.negativePivots() / copies_;
   }
 
-  void solve(View<Complex> x) override {
-    if (copies_ == 2)
-      return mumps_.solve({reinterpret_cast<double*>(x.data), 2 * x.rows, x.cols, 2 * x.stride}, false);
-    const auto work = Matrix<double>::copyOf(x);
-    mumps_.solve(work, false);
-    copy(work, x);
+  void solve(double weight, View<double> b, View<double> y) override {
+    if (b.data != y.data) copy(b, y);
+    mumps_.solve(y, false);
+    scale(y, weight);
   }
 
  private:

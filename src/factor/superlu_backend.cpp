@@ -1,4 +1,5 @@
 // SuperLU_DIST called directly, since PETSc's interface offers only its own scalar type.
+#include "dense/process_state.h"
 #include "factor/backend.h"
 
 #if ZOLO_HAVE_SUPERLU_DIST
@@ -35,7 +36,7 @@ class Factorization : Pinned {
     options_.PrintStat = NO;
     zScalePermstructInit(pencil_.size(), pencil_.size(), &permutations_);
     zLUstructInit(pencil_.size(), &factors_);
-    const std::vector<int>& rowAt = ordered.symbolic()->rowAt;
+    const std::vector<int>& rowAt = ordered.symbolic()->ordering.rowAt;
     for (int position = 0; position < sizeOf(rowAt); ++position)
       permutations_.perm_c[rowAt[position]] = position;
   }
@@ -53,7 +54,7 @@ class Factorization : Pinned {
     pencil_.comm().together([&] {
       starts.assign(pattern.start.begin(), pattern.start.end());
       columns.assign(pattern.column.begin(), pattern.column.end());
-      values = pencil_.values<Complex>({1, -shift});
+      values = pencil_.values({1, -shift});
     });
     store_ = {static_cast<int_t>(values.size()),
               pattern.rows(),
@@ -92,6 +93,7 @@ class Factorization : Pinned {
     std::vector<double> errors(x.cols + 1);
     SuperLUStat_t statistics;
     int status = 0;
+    const ProcessStateGuard guard;
     PStatInit(&statistics);
     pzgssvx(&options_, &matrix, &permutations_, reinterpret_cast<doublecomplex*>(x.data),
             static_cast<int>(x.stride), x.cols, grid_.get(), &factors_, &solveLayout_, errors.data(),

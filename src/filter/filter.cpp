@@ -108,6 +108,12 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
   }
 }
 
+bool Filter::setShift(double shift, double accuracy) {
+  MultiShiftGmres::of(solver_).settings().shifts = {0.0};
+  MultiShiftGmres::of(solver_).settings().weights = {1.0};
+  return inner_.setShift(shift, accuracy);
+}
+
 void Filter::measureByRowWeights(double shift) {
   const Pencil& pencil = inner_.pencil();
   const OwnedMat weights = createShell(pencil.layout(), [&pencil, shift](Operand operand, Block y) {

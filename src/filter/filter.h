@@ -20,6 +20,8 @@ class Filter : Pinned {
 
   /// Factorizes at the design's poles, for solves with a backward error within `accuracy`.
   void setDesign(zolotarev::Design design, double accuracy);
+  /// See InnerOperator::setShift. There is no outer function then, so only buildBasis applies.
+  [[nodiscard]] bool setShift(double shift, double accuracy);
   [[nodiscard]] const zolotarev::Design& design() const { return design_; }
   [[nodiscard]] const std::vector<zolotarev::Design>& history() const { return history_; }
   [[nodiscard]] InnerOperator& inner() { return inner_; }

@@ -22,6 +22,7 @@ InnerOperator::InnerOperator(PetscObject owner, std::shared_ptr<const Teams> tea
 bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy) {
   poles_ = sizeOf(poles);
   active_ = 0;
+  if (poles_ == 0) return true;
   bool singular = false;
   const bool shared = poles_ == 1 && kind_ == BackendKind::supernodal;
   const Comm workers = shared ? pencil().comm() : Comm(PETSC_COMM_SELF);
@@ -37,6 +38,17 @@ bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double a
     }
   });
   return !pencil().comm().any(singular);
+}
+
+bool InnerOperator::setShift(double shift, double accuracy) {
+  atInfinity_ = std::isinf(shift);
+  if (atInfinity_ && pencil().rows().mass != Mass::general) return setPoles({}, accuracy);
+  return setPoles({{shift, 0.5}}, accuracy);
+}
+
+std::optional<int> InnerOperator::eigenvaluesBelow() const {
+  if (atInfinity_ || kind_ == BackendKind::ksp) return std::nullopt;
+  return pencil().comm().reduced(PolePair::of(pairs_.front()).negatives().value_or(0), MPI_MAX);
 }
 
 void InnerOperator::refine() {
@@ -55,7 +67,15 @@ void InnerOperator::applyMine(Block bx, Block y) {
 
 void InnerOperator::apply(Operand operand, Block y) {
   if (operand.x.cols == 0) return;
-  const Block bx = operand.bx.cols > 0 ? operand.bx : pencil().weighted(operand.x, weighted_);
+  if (poles_ == 0) {
+    pencil().applyA(operand.x, y);
+    if (pencil().rows().mass == Mass::diagonal) pencil().scales().weighByMass(y, -1);
+    return;
+  }
+  if (atInfinity_) pencil().applyA(operand.x, pencil().layout().reshape(weighted_, operand.x.cols));
+  const Block bx = atInfinity_           ? weighted_
+                   : operand.bx.cols > 0 ? operand.bx
+                                         : pencil().weighted(operand.x, weighted_);
   if (teams_->count() == 1) return pencil().comm().together([&] { applyMine(bx, y); });
 
   const Range columns = myColumns(bx.cols);

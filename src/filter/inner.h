@@ -26,6 +26,10 @@ class InnerOperator : Pinned {
 
   /// Factorizes; see PolePair::setPole.
   [[nodiscard]] bool setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);
+  /// Makes the operator (A - shift B)^-1 B, or B^-1 A for an infinite shift. False if that is singular.
+  [[nodiscard]] bool setShift(double shift, double accuracy);
+  /// Below the shift; empty without inertia.
+  [[nodiscard]] std::optional<int> eigenvaluesBelow() const;
   void refine();
 
   void apply(Operand operand, Block y);
@@ -43,6 +47,7 @@ class InnerOperator : Pinned {
   std::shared_ptr<const Teams> teams_;
   BackendKind kind_;
   int poles_ = 0;
+  bool atInfinity_ = false;
   std::vector<OwnedST> pairs_;  ///< this team's; the first `active_` belong to the current poles
   int active_ = 0;
   double worstError_ = 0;

@@ -1,5 +1,8 @@
 #include "ksp/arnoldi.h"
 
+#include "dense/lapack.h"
+#include "petsc/tall.h"
+
 namespace zolo {
 
 Arnoldi::Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint)
@@ -15,7 +18,9 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
       orthonormalizer_.run({locked}, basis_.columns(0, first.cols), weighted_[0]);
   newest_ = result.vectors;
   previousWeighted_ = {};
-  partial_ = false;
+  partial_ = delayed_ = restarted_ = false;
+  leftParts_ = {};
+  turn_ = 0;
   operatorNorm_ = 0;
   drift_ = {};
   offsets_ = {0, width()};
@@ -41,22 +46,48 @@ double Arnoldi::driftPerStretch() const { return operatorNorm_ * (drift_[0] + ep
 void Arnoldi::extend() {
   Orthonormalizer::Against against{locked_, basis()};
   if (selfAdjoint_) against.recent = {newest_.bx};
-  if (selfAdjoint_ && steps() > 0) against.recent.push_back(previousWeighted_);
+  if (selfAdjoint_ && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
   // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
   constexpr double mostStretch = 300;  // beyond it, one round does not normalize a block accurately
   if (partial_ && steps() > 1 && drift_[1] <= drift_[0]) {
     against.harmlessStretch = std::min(mostStretch / operatorNorm_, semiOrthogonal / driftPerStretch());
   }
-  const Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[(steps() + 1) % 3]);
+  against.mayLeaveParts = delayed_;
+  Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[++turn_ % 3]);
   if (partial_) trackDrift(result);
 
   const Block column = hessenberg_.columns(size(), width());
   fill<Scalar>(column, 0);
   copy(result.coefficients, column.rowRange(0, result.coefficients.rows));
   copy(result.factor, column.rowRange(result.coefficients.rows, result.factor.rows));
+  if (leftParts_.cols > 0)
+    gemm<Scalar>(-1, Op::plain, hessenberg(), Op::plain, leftParts_, 1, column.rowRange(0, size() + width()));
+  leftParts_ = std::move(result.leftParts);
   previousWeighted_ = newest_.bx;
   newest_ = result.vectors;
   offsets_.push_back(offsets_.back() + width());
+}
+
+Dense Arnoldi::finish(Block coordinates) {
+  basis_.cols = transform(basis(), coordinates).cols;
+  weighted_ = {};
+  return std::move(basis_);
+}
+
+void Arnoldi::restart(Block kept) {
+  const int m = size(), w = width();
+  const Dense image = product<Scalar>(hessenberg(), kept);
+  transform(basis_.columns(0, m), kept);
+  const Block moved = basis_.columns(kept.cols, w);
+  copy(newest_.x, moved);
+  newest_ = orthonormalizer_.weigh(moved, weighted_[turn_ % 3]);
+  leftParts_ = {};
+  previousWeighted_ = {};
+  offsets_ = {0, kept.cols, kept.cols + w};
+  restarted_ = true;
+  fill<Scalar>(hessenberg_, 0);
+  copy(product(Op::adjoint, kept, image.rowRange(0, m)), hessenberg_.block(0, 0, kept.cols, kept.cols));
+  copy(image.rowRange(m, w), hessenberg_.block(kept.cols, 0, w, kept.cols));
 }
 
 }  // namespace zolo

@@ -11,7 +11,9 @@ namespace zolo {
 /// With `partial`, the basis of a self-adjoint operator may lose orthogonality up to `semiOrthogonal`, which
 /// saves most passes over it (after Simon). The relation still holds, and H's block tridiagonal part is still
 /// the projection of the operator.
-enum class Reorthogonalization { full, partial };
+/// `delayed` keeps it orthogonal, but applies the operator to B x from before the last projection, and
+/// corrects H for that. The operator must use the B x that it is given.
+enum class Reorthogonalization { full, partial, delayed };
 
 class Arnoldi {
  public:
@@ -29,6 +31,7 @@ class Arnoldi {
 
   void use(Reorthogonalization kind) {
     partial_ = kind == Reorthogonalization::partial && selfAdjoint_ && locked_.cols == 0;
+    delayed_ = kind == Reorthogonalization::delayed && locked_.cols == 0;
   }
   static constexpr double semiOrthogonal = 1e-8;  // the root of epsilon
 
@@ -36,6 +39,12 @@ class Arnoldi {
   [[nodiscard]] Operand newest() const { return newest_; }
   [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }
   void extend();
+  /// Thick restart: keeps the span of these orthonormal coordinates, which H must leave invariant, and the
+  /// newest block.
+  void restart(Block kept);
+  /// Gives up the basis, and returns the vectors with these coordinates in its place.
+  Dense finish(Block coordinates);
+  [[nodiscard]] bool restarted() const { return restarted_; }
 
   [[nodiscard]] int steps() const { return sizeOf(offsets_) - 2; }
   /// Where each block starts, and where the newest ends.
@@ -61,7 +70,9 @@ class Arnoldi {
   std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
   Operand newest_{{}};
   Block previousWeighted_;
-  bool partial_ = false;
+  Dense leftParts_;  ///< see Orthonormalizer::Result
+  bool partial_ = false, delayed_ = false, restarted_ = false;
+  int turn_ = 0;  ///< in weighted_
   double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
 };

@@ -164,7 +164,7 @@ void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogon
   arnoldi.use(kind);
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {
     if (ksp_->numbermonitors > 0) {
-      (void)measure();
+      if (!arnoldi.restarted()) (void)measure();
       report();
     }
     if (arnoldi.steps() > 0 && observer(arnoldi)) {

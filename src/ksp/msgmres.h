@@ -24,8 +24,8 @@ class MultiShiftGmres {
     bool selfAdjoint = false;
   };
 
-  /// Sees the basis after each step; true ends the iteration.
-  using Observer = std::function<bool(const Arnoldi&)>;
+  /// Sees the basis after each step, and may restart it; true ends the iteration.
+  using Observer = std::function<bool(Arnoldi&)>;
 
   explicit MultiShiftGmres(KSP ksp) : ksp_(ksp) {}
 

@@ -96,7 +96,8 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     columnNorms[j] = std::sqrt(squared(frobeniusNorm(coefficients.columns(j, 1))) + std::abs(gram(j, j)));
   }
 
-  constexpr int maxRounds = 8;
+  constexpr int maxRounds = 8;  // each resolves eight more digits of dependence, so three usually do
+  Dense left;
   for (int round = 0; round < maxRounds && current.x.cols > 0; ++round) {
     // A projection that removed little leaves nothing to repeat.
     const double distance = round == 0 ? infinity : distanceFromIdentity(gram);
@@ -106,6 +107,7 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     const std::vector<int> kept = significantRows(factor, columnNorms, negligible);
     factor = adjointOf(selectColumns(adjointOf(factor), kept));
     const Dense forward = selectColumns(step.forward, kept);
+    if (left.cols > 0) left = product(left, forward);
     current.x = transform(current.x, forward);
     current.bx = innerProduct_ == nullptr ? current.x : transform(current.bx, forward);
     if (distance * w.cols < 0.25 || kept.empty()) break;
@@ -115,11 +117,19 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     }
 
     (void)projectOut(against.locked, current);
-    gemm<Scalar>(1, Op::plain, projectOut(against.basis, current), Op::plain, factor, 1, coefficients);
-    current = weigh(current.x, storage);
+    Dense parts = projectOut(against.basis, current);
+    gemm<Scalar>(1, Op::plain, parts, Op::plain, factor, 1, coefficients);
+    constexpr double smallParts = 1e-8;  // their squares are below rounding
+    if (against.mayLeaveParts && round == 0 && innerProduct_ != nullptr &&
+        frobeniusNorm(parts) < smallParts) {
+      left = std::move(parts);
+    } else {
+      left = {};
+      current = weigh(current.x, storage);
+    }
     gram = innerProducts(comm, current.x, current.bx);
   }
-  return {current, std::move(coefficients), std::move(factor)};
+  return {current, std::move(coefficients), std::move(factor), 0, std::move(left)};
 }
 
 }  // namespace zolo

@@ -18,13 +18,16 @@ class Orthonormalizer {
     std::vector<Block> recent = {};
     /// Those earlier ones are left out if normalizing the block stretches it by less than this.
     double harmlessStretch = 0;
+    /// Whether the result's B x may keep a small part along the basis, which saves a product with B.
+    bool mayLeaveParts = false;
   };
 
   /// w = basis coefficients + vectors factor, apart from its part along the locked vectors.
   struct Result {
     Operand vectors;
     Dense coefficients, factor;
-    double stretch = 0;  ///< typical, of the normalization; 0 if the whole basis was projected out
+    double stretch = 0;    ///< typical, of the normalization; 0 if the whole basis was projected out
+    Dense leftParts = {};  ///< if any: bx = B (x + basis leftParts)
   };
 
   /// innerProduct is null for the identity.
@@ -35,8 +38,9 @@ class Orthonormalizer {
   /// than `negligible` of every column are dropped.
   Result run(const Against& against, Block w, Dense& storage, double negligible = 4 * epsilon) const;
 
- private:
   [[nodiscard]] Operand weigh(Block w, Dense& storage) const;
+
+ private:
   [[nodiscard]] Dense projectOut(Block basis, Operand w) const;
   [[nodiscard]] Dense projectOutRecent(const Against& against, Block w) const;
 

@@ -47,7 +47,7 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
   } else {
     const Dense part = layout.allocate(x.cols), image = layout.allocate(x.cols);
     fill<T>(y, 0);
-    for (int k = 0; k < doublesIn<T>; ++k) {
+    for (int k = 0; k < realsIn<T>; ++k) {
       const Complex unit = k == 0 ? Complex(1, 0) : Complex(0, 1);
       for (int j = 0; j < x.cols; ++j) {
         for (int i = 0; i < x.rows; ++i) part(i, j) = realDot(unit, x(i, j));

@@ -18,6 +18,14 @@ Pencil::Pencil(Mat a, Mat b) : layout_(Layout::rowsOf(a)) {
   createShells();
 }
 
+Pencil::Pencil(Layout layout, Rows rows)
+    : layout_(std::move(layout)),
+      rows_(std::move(rows)),
+      product_(std::in_place, layout_, rows_.pattern),
+      scales_(measureScales(layout_, rows_, *product_)) {
+  createShells();
+}
+
 Pencil::Pencil(Layout layout, Rows rows, Scales scales)
     : layout_(std::move(layout)),
       rows_(std::move(rows)),
@@ -57,8 +65,8 @@ View<T> Pencil::weighted(View<T> x, Matrix<T>& storage) const {
 template <class T>
 void Pencil::apply(const Combination& matrix, View<T> x, View<T> y) const {
   Matrix<T> storage;
-  const View<T> bx = weighted(x, storage);
-  applyA(x, y);
+  const View<T> bx = matrix.b == 0.0 ? x : weighted(x, storage);
+  matrix.a == 0 ? fill<T>(y, 0) : applyA(x, y);
   const T factor = narrowTo<T>(matrix.b);
   for (int j = 0; j < x.cols; ++j) {
     for (int i = 0; i < x.rows; ++i) y(i, j) = matrix.a * y(i, j) + factor * bx(i, j);
@@ -67,18 +75,24 @@ void Pencil::apply(const Combination& matrix, View<T> x, View<T> y) const {
 }
 
 template <class T>
-std::vector<T> Pencil::values(const Combination& matrix, bool transposed) const {
-  std::vector<T> result(rows_.pattern.column.size());
-  const auto oriented = [&](Complex entry) { return transposed ? std::conj(entry) : entry; };
-  for (int i = 0; i < layout_.localRows(); ++i) {
-    rows_.forRow(i, [&](std::size_t e, int column) {
-      const bool onDiagonal = column == layout_.mine().begin + i;
-      Complex entry =
-          matrix.a * oriented(rows_.a[e]) + matrix.b * oriented(rows_.massEntry(i, e, onDiagonal));
-      if (onDiagonal && !matrix.diagonal.empty()) entry += matrix.diagonal[i];
-      result[e] = narrowTo<T>(entry);
-    });
-  }
+void Pencil::rowValues(const Combination& matrix, int i, bool transposed, T* values) const {
+  const std::size_t start = rows_.pattern.start[i];
+  const int length = static_cast<int>(rows_.pattern.start[i + 1] - start);
+  const T factor = narrowTo<T>(matrix.b);
+  const auto entry = [&](const Values& of, int k) {
+    const Complex z = of[start + k];
+    return narrowTo<T>(transposed ? std::conj(z) : z);
+  };
+  for (int k = 0; k < length; ++k) values[k] = matrix.a * entry(rows_.a, k);
+  for (int k = 0; rows_.mass == Mass::general && k < length; ++k) values[k] += factor * entry(rows_.b, k);
+  T& diagonal = values[rows_.diagonalOf(i, layout_.mine().begin) - start];
+  if (rows_.mass != Mass::general) diagonal += factor * rows_.bDiagonal[i];
+  if (!matrix.diagonal.empty()) diagonal += matrix.diagonal[i];
+}
+
+std::vector<Complex> Pencil::values(const Combination& matrix) const {
+  std::vector<Complex> result(rows_.pattern.column.size());
+  for (int i = 0; i < layout_.localRows(); ++i) rowValues(matrix, i, false, &result[rows_.pattern.start[i]]);
   return result;
 }
 
@@ -90,7 +104,7 @@ template View<double> Pencil::weighted(View<double>, Matrix<double>&) const;
 template View<Complex> Pencil::weighted(View<Complex>, Matrix<Complex>&) const;
 template void Pencil::apply(const Combination&, View<double>, View<double>) const;
 template void Pencil::apply(const Combination&, View<Complex>, View<Complex>) const;
-template std::vector<double> Pencil::values(const Combination&, bool) const;
-template std::vector<Complex> Pencil::values(const Combination&, bool) const;
+template void Pencil::rowValues(const Combination&, int, bool, double*) const;
+template void Pencil::rowValues(const Combination&, int, bool, Complex*) const;
 
 }  // namespace zolo

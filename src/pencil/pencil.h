@@ -20,6 +20,7 @@ class Pencil : Pinned {
  public:
   /// b is null for a standard problem.
   Pencil(Mat a, Mat b);
+  Pencil(Layout layout, Rows rows);
   Pencil(Layout layout, Rows rows, Scales scales);
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
@@ -45,9 +46,11 @@ class Pencil : Pinned {
   /// Null for the identity.
   [[nodiscard]] Mat shellB() const { return shellB_; }
 
-  /// M(i,j), or M(j,i) when transposed, for each entry (i,j) of the pattern.
+  /// M(i,j), or M(j,i) when transposed, for each entry of local row i.
   template <class T>
-  [[nodiscard]] std::vector<T> values(const Combination& matrix, bool transposed = false) const;
+  void rowValues(const Combination& matrix, int i, bool transposed, T* values) const;
+  /// For each entry of the pattern.
+  [[nodiscard]] std::vector<Complex> values(const Combination& matrix) const;
 
  private:
   void createShells();

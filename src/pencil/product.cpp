@@ -34,7 +34,7 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
 
 template <class T>
 void loadPanel(View<T> x, double* panel) {
-  constexpr int columns = productPanel / doublesIn<T>;
+  constexpr int columns = productPanel / realsIn<T>;
   T* row = reinterpret_cast<T*>(panel);
   for (int i = 0; i < x.rows; ++i, row += columns) {
     for (int j = 0; j < columns; ++j) row[j] = j < x.cols ? x(i, j) : T(0);
@@ -85,7 +85,7 @@ std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
   const Timed timed(Phase::multiply);
-  constexpr int columns = productPanel / doublesIn<T>;
+  constexpr int columns = productPanel / realsIn<T>;
   const int* const indices = localColumns().data();
   for (int first = 0; first < x.cols; first += columns) {
     const int count = std::min(columns, x.cols - first);
@@ -109,7 +109,7 @@ void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
       }
     });
   }
-  logFlops(2.0 * doublesIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
+  logFlops(2.0 * realsIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
 }
 
 template void SparseProduct::multiply(const Values&, View<double>, View<double>);

@@ -21,10 +21,17 @@ inline constexpr double lenientFactor = 16;
 /// For the inner products of eigenvectors, whatever the tolerance: a tenth of the 1e-9 that is promised.
 inline constexpr double loosestOverlap = 1e-10;
 
+/// The growth of pivots, over the row weights, up to which an unpivoted count is used. Whatever else holds,
+/// it is then exact for a matrix that differs by about 1e-7, or 1e-2 in single precision.
+inline constexpr double mostGrowth = 1e9, mostGrowthInSingle = 1e5;
+
 /// Asymmetry that is taken for rounding in assembly, relative to the largest entry of the row.
 inline constexpr double roundingAsymmetry = 1e-11;
 /// Eigenvalues of B this small, after scaling its diagonal to 1, count as zero.
 inline constexpr double negligibleMass = 1e-11;
+
+/// Of the largest: a mass that counts as none. No choice of units comes near it.
+inline constexpr double vanishingMass = 1e-100;
 
 /// The horizon, beyond which eigenvalues count as infinite, over the largest ratio of A's rows to B's. With a
 /// singular B it stays far below 1 / epsilon, where rounding makes infinite eigenvalues finite.

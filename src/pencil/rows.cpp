@@ -2,6 +2,35 @@
 
 namespace zolo {
 
+Rows massAlone(const Rows& rows) {
+  Rows result{{}, {}, {}, rows.bDiagonal, rows.mass, rows.complex};
+  for (int i = 0; i < rows.pattern.rows(); ++i) {
+    rows.forRow(i, [&](std::size_t e, int column) {
+      if (column != i && rows.b[e] == 0.0) return;
+      result.pattern.column.push_back(column);
+      result.a.append(0, rows.complex);
+      result.b.append(rows.b[e], rows.complex);
+    });
+    result.pattern.start.push_back(result.pattern.column.size());
+  }
+  return result;
+}
+
+Rows combineRows(const Rows& rows, int first, const std::array<double, 4>& m) {
+  Rows result{
+      rows.pattern, {}, {}, {}, m[2] != 0 || rows.mass == Mass::general ? Mass::general : Mass::diagonal,
+      rows.complex};
+  for (int i = 0; i < rows.pattern.rows(); ++i) {
+    rows.forRow(i, [&](std::size_t e, int column) {
+      const Complex a = rows.a[e], b = rows.massEntry(i, e, column == first + i), mass = m[2] * a + m[3] * b;
+      result.a.append(m[0] * a + m[1] * b, rows.complex);
+      if (result.mass == Mass::general) result.b.append(mass, rows.complex);
+      if (column == first + i) result.bDiagonal.push_back(mass.real());
+    });
+  }
+  return result;
+}
+
 supernodal::Pattern spreadPattern(const supernodal::Pattern& pattern, const Redistribution& redistribution) {
   std::vector<int> lengths(pattern.rows());
   for (int i = 0; i < pattern.rows(); ++i)

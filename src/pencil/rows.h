@@ -12,6 +12,10 @@ namespace zolo {
 struct Values {
   std::vector<double> re, im;
 
+  void append(Complex value, bool complex) {
+    re.push_back(value.real());
+    if (complex) im.push_back(value.imag());
+  }
   [[nodiscard]] Complex operator[](std::size_t e) const { return {re[e], im.empty() ? 0 : im[e]}; }
 };
 
@@ -32,6 +36,12 @@ struct Rows {
     for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e) visit(e, pattern.column[e]);
   }
 
+  /// The entry on the diagonal of local row i, where local rows begin at `first`.
+  [[nodiscard]] std::size_t diagonalOf(int i, int first) const {
+    const int* columns = pattern.column.data();
+    return std::lower_bound(columns + pattern.start[i], columns + pattern.start[i + 1], first + i) - columns;
+  }
+
   [[nodiscard]] Complex massEntry(int i, std::size_t e, bool onDiagonal) const {
     return mass == Mass::general ? b[e] : onDiagonal ? bDiagonal[i] : 0;
   }
@@ -40,6 +50,11 @@ struct Rows {
 /// Copies the Hermitian parts of A and B (null for the identity), whatever their storage. Refuses entries
 /// that are not finite, and matrices that are not Hermitian to rounding.
 Rows importRows(const Layout& layout, Mat a, Mat b);
+
+/// The pencil (0,B) on the pattern of a general B, for rows that begin at the first.
+Rows massAlone(const Rows& rows);
+/// The pencil (m[0] A + m[1] B, m[2] A + m[3] B), for local rows that begin at `first`.
+Rows combineRows(const Rows& rows, int first, const std::array<double, 4>& m);
 
 supernodal::Pattern spreadPattern(const supernodal::Pattern& pattern, const Redistribution& redistribution);
 Rows spreadRows(const Rows& rows, const Redistribution& redistribution);

@@ -26,21 +26,21 @@ class RowSums {
   }
 
   [[nodiscard]] std::vector<double> plain(const Values& values) const {
-    return scaled(values, std::vector<double>(size_, 1.0));
+    std::vector<double> sums(size_, 0.0);
+    for (int i = 0; i < size_; ++i)
+      rows_.forRow(i, [&](std::size_t e, int /*column*/) { sums[i] += modulus(values[e]); });
+    return sums;
   }
 
   [[nodiscard]] std::vector<double> diagonalOfA() const {
     std::vector<double> diagonal(size_);
-    for (int i = 0; i < size_; ++i) {
-      rows_.forRow(i, [&](std::size_t e, int column) {
-        if (column == first_ + i) diagonal[i] = rows_.a.re[e];
-      });
-    }
+    for (int i = 0; i < size_; ++i) diagonal[i] = rows_.a.re[rows_.diagonalOf(i, first_)];
     return diagonal;
   }
 
   /// Rows with an empty diagonal, such as Lagrange multipliers, take their unit from their neighbours.
-  [[nodiscard]] std::vector<double> completeUnits(std::vector<double> units) const {
+  [[nodiscard]] std::vector<double> completeUnits(Comm comm, std::vector<double> units) const {
+    if (!comm.any(std::count(units.begin(), units.end(), 0.0) > 0)) return units;
     std::vector<double> relative = units;
     for (double& unit : relative) unit = unit > 0 ? unit : -1;
     const std::vector<double> borrowed = scaled(rows_.a, relative);
@@ -81,7 +81,11 @@ void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vec
 }  // namespace
 
 void Scales::weighByMass(Block x, double power) const {
-  for (int i = 0; i < x.rows; ++i) scale(x.rowRange(i, 1), b[i] > 0 ? std::pow(b[i], power) : 0);
+  std::vector<double> factors = b;
+  for (double& factor : factors) factor = factor > 0 ? std::pow(factor, power) : 0;
+  for (int j = 0; j < x.cols; ++j) {
+    for (int i = 0; i < x.rows; ++i) x(i, j) *= factors[i];
+  }
 }
 
 Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product) {
@@ -103,7 +107,7 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   const double reference = rough > 0 ? rough : 1;
   for (int i = 0; i < n; ++i)
     units[i] = std::sqrt(std::abs(diagonal[i]) + reference * std::max(mass[i], 0.0));
-  scales.a = sums.scaled(rows.a, sums.completeUnits(units));
+  scales.a = sums.scaled(rows.a, sums.completeUnits(comm, units));
   for (int i = 0; i < n; ++i) {
     if (scales.a[i] == 0) scales.a[i] = reference * scales.b[i];
   }

@@ -19,6 +19,7 @@ class MemoryReserve : Pinned {
 
  private:
   std::new_handler previous_;
+  BufferCache cache_;
 };
 
 }  // namespace zolo

@@ -65,6 +65,20 @@ OwnedMat wrapDense(Comm comm, Block block) {
   return dense;
 }
 
+Dense columnsOf(const Layout& layout, const std::vector<Vec>& vectors, int spare) {
+  Dense result = layout.allocate(sizeOf(vectors) + spare);
+  bool fits = true;
+  for (int j = 0; j < sizeOf(vectors); ++j) {
+    const Entries entries(vectors[j], Access::read);
+    fits = fits && entries.block().rows == result.rows;
+    if (fits) copy(entries.block(), result.columns(j, 1));
+  }
+  if (!layout.comm().any(!fits)) return result;
+  throw Error(
+      PETSC_ERR_ARG_SIZ,
+      "An initial, deflation or null vector does not have the layout of A; make it with MatCreateVecs()");
+}
+
 OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
                    const std::vector<PetscInt>& columns, const std::vector<Scalar>& values, int blockSize) {
   OwnedMat matrix;

@@ -30,6 +30,9 @@ OwnedMat wrapDense(Comm comm, Block block);
 void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action,
                    int blockSize = 1);
 
+/// Copies of the user's vectors, followed by `spare` columns. Refuses vectors of another layout.
+Dense columnsOf(const Layout& layout, const std::vector<Vec>& vectors, int spare = 0);
+
 /// A square AIJ matrix from this rank's compressed rows.
 OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
                    const std::vector<PetscInt>& columns, const std::vector<Scalar>& values,

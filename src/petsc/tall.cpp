@@ -29,6 +29,14 @@ void multiplyAdd(double factor, View<T> x, View<T> c, bool keep, View<T> y) {
 
 }  // namespace
 
+bool hasImaginaryPart(Block x) {
+  for (int j = 0; j < x.cols; ++j) {
+    if (std::any_of(x.column(j), x.column(j) + x.rows, [](Scalar z) { return std::imag(z) != 0; }))
+      return true;
+  }
+  return false;
+}
+
 Dense innerProducts(Comm comm, Block x, Block y) {
   Dense result(x.cols, y.cols);
   multiplyAdjoint<Scalar>(x, y, result);

@@ -7,6 +7,9 @@
 
 namespace zolo {
 
+/// On this rank.
+bool hasImaginaryPart(Block x);
+
 /// x^H y
 Dense innerProducts(Comm comm, Block x, Block y);
 

@@ -4,7 +4,7 @@
 
 namespace zolo {
 
-std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, double solves) {
+std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, supernodal::Workload workload) {
   const Timed timed(Phase::order);
   const Comm comm = pencil.comm();
   supernodal::Pattern gathered;
@@ -12,25 +12,21 @@ std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, double s
     const Redistribution toFirst(pencil.layout(), {0, comm.rank() == 0 ? pencil.size() : 0});
     gathered = spreadPattern(pencil.rows().pattern, toFirst);
   }
-  auto symbolic = std::make_shared<SymbolicFactor>();
+  supernodal::Ordering ordering;
   comm.together([&] {
-    if (comm.rank() != 0) return;
-    const auto ordering =
-        supernodal::chooseOrdering(comm.size() > 1 ? gathered : pencil.rows().pattern, solves);
-    *symbolic = {ordering.rowAt, ordering.factorEntries(), ordering.factorFlops()};
+    if (comm.rank() == 0)
+      ordering = supernodal::chooseOrdering(comm.size() > 1 ? gathered : pencil.rows().pattern, workload);
   });
-  comm.broadcast(symbolic->rowAt);
-  symbolic->factorEntries = comm.reduced(symbolic->factorEntries, MPI_MAX);
-  symbolic->factorFlops = comm.reduced(symbolic->factorFlops, MPI_MAX);
-  return symbolic;
+  for (std::vector<int>* part : {&ordering.rowAt, &ordering.positionOf, &ordering.parent, &ordering.height})
+    comm.broadcast(*part);
+  return std::make_shared<SymbolicFactor>(SymbolicFactor{std::move(ordering)});
 }
 
 std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
   if (!symbolic_->analysis) {
     const Timed timed(Phase::order);
     const supernodal::Pattern& pattern = pencil_->rows().pattern;
-    symbolic_->analysis =
-        std::make_shared<supernodal::Analysis>(pattern, completeOrdering(pattern, symbolic_->rowAt));
+    symbolic_->analysis = std::make_shared<supernodal::Analysis>(pattern, symbolic_->ordering);
   }
   return symbolic_->analysis;
 }

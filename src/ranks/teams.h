@@ -10,13 +10,13 @@
 namespace zolo {
 
 struct SymbolicFactor {
-  std::vector<int> rowAt;  ///< the elimination order
-  double factorEntries = 0, factorFlops = 0;
+  supernodal::Ordering ordering;
+  double factorEntries = ordering.factorEntries(), factorFlops = ordering.factorFlops();
   mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< see OrderedPencil::analysis
 };
 
-/// Orders on the first rank, which gathers the pattern but no values. `solves` is the work expected.
-std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, double solves);
+/// Orders on the first rank, which gathers the pattern but no values.
+std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, supernodal::Workload workload);
 
 class OrderedPencil {
  public:

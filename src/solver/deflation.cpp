@@ -6,23 +6,20 @@
 
 namespace zolo {
 
-Dense invariantBasis(const Pencil& pencil, const Tolerance& tolerance, Dense vectors) {
+bool makeInvariantBasis(const Pencil& pencil, const Tolerance& tolerance, Dense& vectors) {
+  constexpr double loosest = 1e-6;  // a backward error: vectors from a solve at the default tolerance pass
   vectors.cols = ritzVectors(pencil, vectors).cols;
-  for (const Pair& pair : ConvergenceTest(pencil, tolerance).assess(vectors, everywhere)) {
-    const double backwardError = pair.uncertainty * roundingUnit / pair.rounding;
-    if (backwardError <= std::max(1e-6, 10 * tolerance.value)) continue;
-    throw Error(
-        PETSC_ERR_SUP,
-        format("The deflation space is not spanned by eigenvectors (backward error %.1e). zolo cannot "
-               "count under other constraints; write them into A as Lagrange multipliers",
-               backwardError));
-  }
-  return vectors;
+  const std::vector<Pair> pairs = ConvergenceTest(pencil, tolerance).assess(vectors, everywhere);
+  return std::all_of(pairs.begin(), pairs.end(), [&](const Pair& pair) {
+    return pair.uncertainty * roundingUnit <= std::max(loosest, 10 * tolerance.value) * pair.rounding;
+  });
 }
 
-void deflate(const Pencil& pencil, const Tolerance& tolerance, Block basis, Block vectors,
-             std::vector<Pair>& pairs) {
+void deflate(const Pencil& pencil, const Tolerance& tolerance, Block basis, BV all, Solution& solution) {
   if (basis.cols == 0) return;
+  std::vector<Pair>& pairs = solution.pairs;
+  const Entries entries(all);
+  const Block vectors = entries.block();
   Dense storage;
   ConvergenceTest test(pencil, tolerance);
   const Dense overlaps =
@@ -42,6 +39,7 @@ void deflate(const Pencil& pencil, const Tolerance& tolerance, Block basis, Bloc
     if (others[k] != k) copy(vectors.columns(others[k], 1), vectors.columns(k, 1));
     pairs[k] = pairs[others[k]];
   }
+  solution.report.count -= sizeOf(touched) - remaining.cols;
   pairs.resize(others.size());
   copy(remaining, vectors.columns(sizeOf(pairs), remaining.cols));
   for (const Pair& pair : test.assess(remaining, everywhere)) pairs.push_back(pair);

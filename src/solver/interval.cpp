@@ -3,6 +3,7 @@
 
 #include "petsc/events.h"
 #include "solver/collector.h"
+#include "solver/deflation.h"
 #include "solver/recovery.h"
 #include "solver/warm_start.h"
 
@@ -66,6 +67,31 @@ Solution solveInterval(Problem& problem, Interval interval, std::optional<Sliced
   const Work spent = collector.work();
   mine.reset();
   return solveAsOnePartition(problem, interval, settings, vectors, monitor, spent);
+}
+
+Solution solveIntervals(Problem& problem, const std::vector<Interval>& intervals,
+                        std::optional<SlicedInterval> planned, const Settings& settings, Dense initial,
+                        BV vectors, const Monitor& monitor) {
+  Solution all =
+      solveInterval(problem, intervals.front(), std::move(planned), settings,
+                    intervals.size() == 1 ? std::move(initial) : Dense::copyOf(initial), vectors, monitor);
+  for (int k = 1; k < sizeOf(intervals) && all.finished; ++k) {
+    const Dense earlier = problem.pencil().layout().allocate(sizeOf(all.pairs));
+    copy(Entries(vectors).block().columns(0, earlier.cols), Block(earlier));
+    Solution more = solveInterval(problem, intervals[k], std::nullopt, settings, Dense::copyOf(initial),
+                                  vectors, monitor);
+    deflate(problem.pencil(), settings.tolerance, earlier, vectors, more);
+    reserveColumns(vectors, sizeOf(more.pairs) + earlier.cols);
+    copy(Block(earlier), Entries(vectors).block().columns(sizeOf(more.pairs), earlier.cols));
+    all.pairs.insert(all.pairs.begin(), more.pairs.begin(), more.pairs.end());
+    all.finished = more.finished;
+    all.report.count += more.report.count;
+    all.report.slices += more.report.slices;
+    all.report.work += more.report.work;
+    all.report.designs.insert(all.report.designs.end(), more.report.designs.begin(),
+                              more.report.designs.end());
+  }
+  return all;
 }
 
 }  // namespace zolo

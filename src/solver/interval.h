@@ -9,4 +9,9 @@ namespace zolo {
 Solution solveInterval(Problem& problem, Interval interval, std::optional<SlicedInterval> planned,
                        const Settings& settings, Dense initial, BV vectors, const Monitor& monitor);
 
+/// The same for disjoint intervals; `planned` is for the first.
+Solution solveIntervals(Problem& problem, const std::vector<Interval>& intervals,
+                        std::optional<SlicedInterval> planned, const Settings& settings, Dense initial,
+                        BV vectors, const Monitor& monitor);
+
 }  // namespace zolo

@@ -157,6 +157,39 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options) {
   return plan;
 }
 
+Plan planSelection(const OrderedPencil& ordered, const Options& options, int count) {
+  Plan plan = planFactors(ordered, options);
+  // Half a panel takes 1.45 times the steps, with a smaller basis. That pays where the factor is thin, as in
+  // 2D.
+  // Without factors, width only serves to tell a double eigenvalue from a higher multiple.
+  constexpr double thinFactor = 80;  // entries a row
+  const bool thin =
+      ordered.symbolic()->factorEntries < thinFactor * ordered.pencil().size() && count < 8 * productPanel;
+  plan.blockSize = options.blockSize > 0              ? options.blockSize
+                   : plan.backend == BackendKind::ksp ? 3
+                   : thin                             ? productPanel / 2
+                                                      : productPanel;
+  if (plan.backend == BackendKind::ksp) plan.blockSize = std::max(plan.blockSize, 2);
+  plan.poleTeams = 1;
+  const int ranks = ordered.comm().size();
+  const MemoryModel memory(ordered, 0);
+  const CostModel costs(ordered, plan.backend, ranks);
+  plan.seconds = costs.lanczos(count, plan.blockSize);
+  plan.bytes =
+      memory.factors(plan.backend, 1, plan.teamsAmong(ranks)) +
+      memory.column() * (2.0 * count + std::min(lanczosBasis(count, plan.blockSize) + 8 * plan.blockSize,
+                                                ordered.pencil().size()));
+  // Locating the interval takes Lanczos for a panel of pairs, and about three counts.
+  const Plan sliced =
+      withPartitions(plan, ordered, options, MemoryModel(ordered, polesOf(options)), count, 1);
+  const double locating = costs.lanczos(productPanel, plan.blockSize) + 3 * costs.realFactorization();
+  const bool asked = usesFilter(options) || options.orders.inner > 0 || options.partitions > 1 ||
+                     plan.backend == BackendKind::superlu;
+  plan.polePairs = plan.backend != BackendKind::ksp &&
+                   (asked || plan.bytes > plan.budget || sliced.seconds + locating < plan.seconds);
+  return plan;
+}
+
 void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count) {
   const MemoryModel memory(ordered, polesOf(options));
   const int ranks = ordered.comm().size();

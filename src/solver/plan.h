@@ -11,6 +11,7 @@ namespace zolo {
 struct Plan {
   BackendKind backend = BackendKind::supernodal;
   int countingTeams = 1;  ///< among all ranks, before the partitions are formed
+  bool polePairs = true;  ///< otherwise a selection is solved at real shifts alone
   int partitions = 1;
   int poleTeams = 1;
   int blockSize = 8;
@@ -28,6 +29,9 @@ struct Plan {
 
 /// The part of the plan that is needed for counting. Refuses a pencil whose factors will not fit.
 Plan planFactors(const OrderedPencil& ordered, const Options& options);
+
+/// For the first `count` eigenvalues in some order.
+Plan planSelection(const OrderedPencil& ordered, const Options& options, int count);
 
 /// Completes the plan for `count` eigenvalues. Refuses when the vectors will not fit.
 void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count);

@@ -1,28 +1,24 @@
 #include "solver/problem.h"
 
-#include <petsc/private/petscimpl.h>
-
 namespace zolo {
 
-Problem::Problem(Mat a, Mat b, std::unique_ptr<Problem> previous)
-    : identities_(identify(a, b)), pencil_(std::make_shared<Pencil>(a, b)) {
-  (void)inspectMassDiagonal(*pencil_);  // before the costly ordering
-  if (!previous) return;
+Problem::Problem(std::shared_ptr<const Pencil> pencil, const Problem* previous, supernodal::Workload workload)
+    : pencil_(std::move(pencil)), workload_(workload) {
+  if (previous == nullptr || !previous->ordered_ || !pencil_->assembled()) return;
   const Comm comm = pencil_->comm();
+  const Rows &now = pencil_->rows(), &before = previous->pencil_->rows();
+  if (comm.any(now.pattern.start != before.pattern.start || now.pattern.column != before.pattern.column))
+    return;
+  ordered_ = std::make_shared<OrderedPencil>(pencil_, previous->ordered_->symbolic());
   const bool sameMass =
-      !comm.any(identities_[2] != previous->identities_[2] || identities_[3] != previous->identities_[3]);
+      !comm.any(now.bDiagonal != before.bDiagonal || now.b.re != before.b.re || now.b.im != before.b.im);
   if (sameMass && previous->massRank_ == MassRank::full) massRank_ = MassRank::full;
-  const supernodal::Pattern &now = pencil_->rows().pattern, &before = previous->pencil_->rows().pattern;
-  if (previous->ordered_ && !comm.any(now.start != before.start || now.column != before.column)) {
-    ordered_ = std::make_shared<OrderedPencil>(pencil_, previous->ordered_->symbolic());
-  }
 }
 
 std::shared_ptr<OrderedPencil> Problem::ordered(bool withOrdering) {
-  constexpr double solvesInASlice = 300;  // the typical basis for 100 pairs
   if (!withOrdering || !pencil_->assembled())
     return std::make_shared<OrderedPencil>(pencil_, std::make_shared<SymbolicFactor>());
-  if (!ordered_) ordered_ = std::make_shared<OrderedPencil>(pencil_, orderPencil(*pencil_, solvesInASlice));
+  if (!ordered_) ordered_ = std::make_shared<OrderedPencil>(pencil_, orderPencil(*pencil_, workload_));
   return ordered_;
 }
 
@@ -33,13 +29,13 @@ bool Problem::solvesIteratively(const Options& options) const {
 
 Plan Problem::planCounts(const Options& options) {
   if (!solvesIteratively(options)) return planFactors(*ordered(), options);
-  throw Error(
-      PETSC_ERR_SUP,
-      "Counting eigenvalues, and selecting them without an interval, need inertia, which shell matrices "
-      "and the ksp back end do not give. Solve with -eps_interval a,b, or use a direct back end");
+  throw Error(PETSC_ERR_SUP,
+              "Counting eigenvalues needs inertia, which shell matrices and the ksp back end do not give. "
+              "Assemble the matrices, and use a direct back end");
 }
 
 InertiaCounter Problem::counter(const Plan& plan, const Options& options) {
+  if (checked_) return *std::exchange(checked_, std::nullopt);
   const bool known = massRank_ != MassRank::unknown;
   InertiaCounter counter(std::make_shared<Teams>(ordered(), plan.countingTeams), plan.unpivotedCounts(),
                          known ? massRank_ : inspectMassDiagonal(*pencil_));
@@ -50,9 +46,24 @@ InertiaCounter Problem::counter(const Plan& plan, const Options& options) {
   return counter;
 }
 
-Problem::Identities Problem::identify(Mat a, Mat b) {
-  if (b == nullptr) return {asObject(a)->id, asObject(a)->state, -1, -1};
-  return {asObject(a)->id, asObject(a)->state, asObject(b)->id, asObject(b)->state};
+void Problem::check(const Options& options) {
+  (void)inspectMassDiagonal(*pencil_);  // before the costly ordering
+  if (solvesIteratively(options)) return;
+  checked_.emplace(counter(planCounts(options), options)).release();
+}
+
+bool Problem::provesDefinite(const Options& options) {
+  const std::vector<double>& diagonal = pencil_->rows().bDiagonal;
+  if (pencil_->comm().any(
+          std::any_of(diagonal.begin(), diagonal.end(), [](double entry) { return entry <= 0; })))
+    return false;
+  const Plan plan = planCounts(options);
+  checked_.emplace(std::make_shared<Teams>(ordered(), plan.countingTeams), plan.unpivotedCounts(),
+                   MassRank::full);
+  if (massRank_ != MassRank::full && !checked_->massExceeds(epsilon)) return false;
+  checked_->release();
+  massRank_ = MassRank::full;
+  return true;
 }
 
 }  // namespace zolo

@@ -1,4 +1,4 @@
-// What depends on the matrices alone, and so outlives a change of interval.
+// What depends on the matrices alone, and so outlives a change of request.
 #pragma once
 
 #include "solver/plan.h"
@@ -7,12 +7,10 @@ namespace zolo {
 
 class Problem {
  public:
-  /// Copies and checks the entries; b may be null. Takes over from `previous` what still holds: the ordering
-  /// and analysis of the same pattern, and that the same B is definite.
-  Problem(Mat a, Mat b, std::unique_ptr<Problem> previous);
+  /// Takes over from `previous`, if any, what still holds: the ordering and analysis of the same pattern, and
+  /// that the same B is definite. `workload` guides a new ordering.
+  Problem(std::shared_ptr<const Pencil> pencil, const Problem* previous, supernodal::Workload workload);
 
-  /// Whether these are the same matrices, unchanged.
-  [[nodiscard]] bool describes(Mat a, Mat b) const { return identities_ == identify(a, b); }
   [[nodiscard]] const Pencil& pencil() const { return *pencil_; }
   /// The pattern is ordered on the first call that asks for it.
   std::shared_ptr<OrderedPencil> ordered(bool withOrdering = true);
@@ -23,15 +21,17 @@ class Problem {
   Plan planCounts(const Options& options);
   /// On all ranks. Runs the costly checks of the pencil, unless they are off or done.
   InertiaCounter counter(const Plan& plan, const Options& options);
+  /// Runs those checks now. The next counter answers for their factorizations.
+  void check(const Options& options);
+  /// Whether B is definite, however ill-conditioned. No check follows if it is.
+  bool provesDefinite(const Options& options);
 
  private:
-  using Identities = std::array<PetscInt64, 4>;
-  static Identities identify(Mat a, Mat b);
-
-  Identities identities_;
-  MassRank massRank_ = MassRank::unknown;  ///< until the costly checks have run
   std::shared_ptr<const Pencil> pencil_;
+  supernodal::Workload workload_;
   std::shared_ptr<OrderedPencil> ordered_;
+  MassRank massRank_ = MassRank::unknown;  ///< until the costly checks have run
+  std::optional<InertiaCounter> checked_;
 };
 
 }  // namespace zolo

@@ -18,6 +18,16 @@ void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
   }
 }
 
+void viewOperators(PetscViewer viewer, const Report& report) {
+  std::string shifts;
+  for (const double shift : report.shifts) shifts += format("%s%.9g", shifts.empty() ? "" : ", ", shift);
+  if (!report.designs.empty()) printLine(viewer, "operator: Zolotarev pole pairs");
+  if (!shifts.empty())
+    printLine(
+        viewer,
+        (report.designs.empty() ? "operator: real shift at " : "located from a real shift at ") + shifts);
+}
+
 void viewWork(PetscViewer viewer, const Report& report) {
   const Work& work = report.work;
   printLine(viewer, format("back end: %s%s, backward error %.1e", nameOf(report.plan.backend),
@@ -39,18 +49,23 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
     if (options.gaps) viewGaps(viewer, *options.gaps);
     return printLine(viewer, "not set up yet");
   }
-  printLine(viewer, report->estimate
-                        ? format("count: %d eigenvalues, not certified; the stochastic estimate was %d",
-                                 report->count, *report->estimate)
-                        : format("count: %d eigenvalues, certified by inertia", report->count));
+  for (const std::string& note : report->notes) printLine(viewer, note);
+  printLine(viewer,
+            format("count: %d eigenvalues, %s", report->count,
+                   report->certified ? "certified by inertia" : "not certified") +
+                (report->estimate ? format("; the stochastic estimate was %d", *report->estimate) : ""));
+  if (report->copiesLeft > 0)
+    printLine(viewer, format("copies of the last eigenvalue left out: %d", report->copiesLeft));
+  viewOperators(viewer, *report);
   const Plan& plan = report->plan;
   printLine(viewer,
             format("partitions: %d, each of %d ranks in %d teams", plan.partitions,
                    report->ranks / plan.partitions, plan.teamsAmong(report->ranks / plan.partitions)));
   printLine(viewer, format("forecast: %.0f MB on each rank, %.2g s for the slices", plan.bytes / (1 << 20),
                            plan.seconds));
-  printLine(viewer, format("slices: %d%s", report->slices,
-                           report->slices > 1 ? "; the filter shown is the latest" : ""));
+  if (report->slices > 0 || report->shifts.empty())
+    printLine(viewer, format("slices: %d%s", report->slices,
+                             report->slices > 1 ? "; the filter shown is the latest" : ""));
   if (!report->designs.empty()) viewDesign(viewer, report->designs.back());
   viewWork(viewer, *report);
 }

@@ -14,6 +14,10 @@ struct Report {
   std::vector<Cut> cuts = {};                   ///< ascending, from the lower end to the upper
   std::vector<zolotarev::Design> designs = {};  ///< that this rank's partition has used
   Work work = {};
+  bool certified = true;
+  std::vector<double> shifts = {};      ///< the real ones, of a selection
+  int copiesLeft = 0;                   ///< of a selection's last value
+  std::vector<std::string> notes = {};  ///< on how the input was read
 };
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report);

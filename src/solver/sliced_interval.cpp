@@ -79,6 +79,7 @@ Report SlicedInterval::report(int count, const std::vector<Cut>& innerCuts) cons
   Report report{plan, teams->whole()->comm().size(), count};
   for (const std::vector<Slice>& share : shares) report.slices += sizeOf(share);
   if (!counted()) report.estimate = whole.count();
+  report.certified = counted();
   report.work = work;
   report.cuts = {{interval.a, 0, whole.lower.below}};
   std::copy_if(innerCuts.begin(), innerCuts.end(), std::back_inserter(report.cuts),

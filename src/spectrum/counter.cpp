@@ -28,7 +28,8 @@ void InertiaCounter::countHere(Cut& cut) {
       matrix.diagonal[i] =
           -cut.slack * roundingUnit * scales.weight(i, cut.at) * (scales.b[i] > 0 ? 1 : masslessFactor);
     }
-    if (const std::optional<int> below = inertia_.negatives(matrix)) {
+    if (const std::optional<int> below =
+            inertia_.negatives(matrix, measureGaps_ ? Precision::full : cut.precision)) {
       cut.below = *below;
       cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia_, cut.at)) : std::nullopt;
       return;
@@ -59,20 +60,28 @@ void InertiaCounter::count(std::vector<Cut>& cuts) {
   tallyFactorizations(before);
 }
 
-Cut InertiaCounter::countAt(double at, int slack) {
-  std::vector<Cut> one{{at, slack}};
+Cut InertiaCounter::countAt(double at, int slack, Precision precision) {
+  std::vector<Cut> one{{at, slack, 0, std::nullopt, precision}};
   count(one);
   return one.front();
 }
 
 void InertiaCounter::inspectMass() {
+  massRank_ = onFirstTeam([&] { return zolo::inspectMass(inertia_) == MassRank::deficient; })
+                  ? MassRank::deficient
+                  : MassRank::full;
+}
+
+bool InertiaCounter::massExceeds(double margin) {
+  return onFirstTeam([&] { return exceedsMargin(inertia_, margin); });
+}
+
+bool InertiaCounter::onFirstTeam(const std::function<bool()>& question) {
   const int before = inertia_.factorizations();
-  bool singular = false;
-  pencil().comm().together([&] {
-    if (teams_->index() == 0) singular = zolo::inspectMass(inertia_) == MassRank::deficient;
-  });
+  bool answer = false;
+  pencil().comm().together([&] { answer = teams_->index() == 0 && question(); });
   tallyFactorizations(before);
-  massRank_ = pencil().comm().any(singular) ? MassRank::deficient : MassRank::full;
+  return pencil().comm().any(answer);
 }
 
 void InertiaCounter::tallyFactorizations(int before) {

@@ -16,6 +16,7 @@ struct Cut {
   int slack = 0;  ///< -1 or 1: the point is moved that way by each eigenvalue's own rounding
   int below = 0;
   std::optional<Neighbours> neighbours = std::nullopt;
+  Precision precision = Precision::full;  ///< single if it is likely to be far from all eigenvalues
 
   /// Negative for an eigenvalue that counts as below.
   [[nodiscard]] double offsetOf(double value, double rounding) const { return value - at - slack * rounding; }
@@ -28,10 +29,12 @@ class InertiaCounter {
 
   /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
   void count(std::vector<Cut>& cuts);
-  Cut countAt(double at, int slack = 0);
+  Cut countAt(double at, int slack = 0, Precision precision = Precision::full);
 
   /// Runs the costly checks of the pencil.
   void inspectMass();
+  /// See zolo::exceedsMargin.
+  bool massExceeds(double margin);
   /// Makes later counts estimate their neighbours too.
   void measureGaps() { measureGaps_ = true; }
   void release() { inertia_.release(); }
@@ -46,6 +49,7 @@ class InertiaCounter {
   [[nodiscard]] bool countWithoutFactors(Cut& cut) const;
   void countHere(Cut& cut);
   void tallyFactorizations(int before);
+  bool onFirstTeam(const std::function<bool()>& question);
 
   std::shared_ptr<const Teams> teams_;
   Inertia inertia_;

@@ -2,6 +2,7 @@
 
 #include "pencil/statistics.h"
 #include "petsc/events.h"
+#include "spectrum/incomplete_cholesky.h"
 
 namespace zolo {
 namespace {
@@ -9,16 +10,31 @@ namespace {
 constexpr double nullProbe = 1e-13;  // of the row weights: a few times the rounding of a count
 
 [[noreturn]] void refuseIndefinite(const std::string& evidence) {
-  throw Error(PETSC_ERR_ARG_WRONG,
-              "B is not positive semidefinite: " + evidence +
-                  ". Check its assembly and sign; if A is definite, solve (B,A) for 1/lambda");
+  throw Error(indefiniteMass, "B is not positive semidefinite: " + evidence);
 }
 
 /// Of B + perturbation D. Empty rows count as positive.
 std::optional<int> negativeMasses(Inertia& inertia, double perturbation) {
   Combination matrix{0, 1, inertia.pencil().scales().b};
   for (double& entry : matrix.diagonal) entry = entry > 0 ? perturbation * entry : 1;
-  return inertia.negatives(matrix);
+  return inertia.negatives(matrix, perturbation < 0 ? Precision::single : Precision::full);
+}
+
+/// B alone, in the same order, if its pattern is much the thinner: as when it couples no two components.
+std::optional<Inertia> onPatternOfMass(const Inertia& inertia) {
+  constexpr double thin = 0.7;  // a solid's has 0.33 to 0.55 of the entries, and needs a ninth of the flops
+  const Pencil& pencil = inertia.pencil();
+  if (pencil.comm().size() > 1) return std::nullopt;
+  Rows mass = massAlone(pencil.rows());
+  if (static_cast<double>(mass.pattern.column.size()) >
+      thin * static_cast<double>(pencil.rows().pattern.column.size()))
+    return std::nullopt;
+  auto symbolic = std::make_shared<SymbolicFactor>(
+      SymbolicFactor{completeOrdering(mass.pattern, inertia.ordered()->symbolic()->ordering.rowAt)});
+  return Inertia(
+      std::make_shared<OrderedPencil>(
+          std::make_shared<Pencil>(pencil.layout(), std::move(mass), pencil.scales()), std::move(symbolic)),
+      inertia.unpivoted());
 }
 
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
@@ -62,10 +78,24 @@ MassRank inspectMassDiagonal(const Pencil& pencil) {
   return rows.mass == Mass::general ? MassRank::unknown : MassRank::full;
 }
 
+bool exceedsMargin(Inertia& inertia, double margin) {
+  // A scalar operation of the proof takes as long as about this many flops of a factorization.
+  constexpr double slowness = 200, alwaysAffordable = 50;
+  const Pencil& pencil = inertia.pencil();
+  if (pencil.rows().mass != Mass::general) return true;
+  const double budget = inertia.ordered()->symbolic()->factorFlops / slowness +
+                        alwaysAffordable * static_cast<double>(pencil.rows().pattern.column.size());
+  if (pencil.comm().size() == 1 && provesMassDefinite(pencil, margin, budget)) return true;
+  std::optional<Inertia> thinner = onPatternOfMass(inertia);
+  const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;
+  if (thinner) inertia.addFactorizations(thinner->factorizations());
+  return definite;
+}
+
 MassRank inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
   bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient;
-  if (inertia.pencil().rows().mass == Mass::general && negativeMasses(inertia, -negligibleMass) != 0) {
+  if (!exceedsMargin(inertia, negligibleMass)) {
     singular = true;
     if (const std::optional<int> negative = negativeMasses(inertia, negligibleMass); negative != 0) {
       refuseIndefinite(negative ? format("it has %d negative eigenvalues", *negative)
@@ -76,7 +106,8 @@ MassRank inspectMass(Inertia& inertia) {
     throw Error(
         PETSC_ERR_ARG_WRONG,
         "The pencil is singular: A and B have a null vector in common, so every number is an eigenvalue. "
-        "Remove unused unknowns and redundant constraints, or put a nonzero on A's diagonal for them");
+        "Give that null space with MatSetNullSpace() or EPSSetDeflationSpace(), or remove unused unknowns "
+        "and redundant constraints");
   }
   return singular ? MassRank::deficient : MassRank::full;
 }

@@ -7,11 +7,17 @@ namespace zolo {
 
 enum class MassRank { full, deficient, unknown };
 
+/// The code of the Error that tells of an indefinite B, so that a caller can try another form of the pencil.
+inline constexpr PetscErrorCode indefiniteMass = PETSC_ERR_MAT_CH_ZRPVT;
+
 /// Refuses a B whose diagonal shows it indefinite.
 MassRank inspectMassDiagonal(const Pencil& pencil);
 
-/// Refuses an indefinite B and a singular pencil. Costs one factorization for a definite B that is not
-/// diagonal, and a few for a singular one.
+/// Whether B - margin D is definite on the rows that have mass, for B's row weights D.
+bool exceedsMargin(Inertia& inertia, double margin);
+
+/// Refuses an indefinite B and a singular pencil. Costs at most one factorization for a definite B, and a few
+/// for a singular one.
 MassRank inspectMass(Inertia& inertia);
 
 }  // namespace zolo

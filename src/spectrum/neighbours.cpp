@@ -11,29 +11,27 @@ Neighbours estimateNeighbours(Inertia& inertia, double shift) {
   constexpr int maxSteps = 16;  // enough to place a gap within 5%
   const Pencil& pencil = inertia.pencil();
   const Comm comm = pencil.comm();
-  const auto basis = pencil.layout().allocate<Complex>(maxSteps + 1);
-  const auto projected = Matrix<Complex>::zeros(maxSteps, maxSteps);
-  Matrix<Complex> weighted;
-  const auto innerProducts = [&](View<Complex> x, View<Complex> y) {
-    Matrix<Complex> result = product(Op::adjoint, x, pencil.weighted(y, weighted));
+  const auto basis = pencil.layout().allocate(maxSteps + 1);
+  const auto projected = Dense::zeros(maxSteps, maxSteps);
+  Dense weighted;
+  const auto innerProducts = [&](Block x, Block y) {
+    Dense result = product(Op::adjoint, x, pencil.weighted(y, weighted));
     comm.sum(result);
     return result;
   };
-  const auto norm = [&](View<Complex> x) {
-    return std::sqrt(std::max(innerProducts(x, x)(0, 0).real(), 0.0));
-  };
+  const auto norm = [&](Block x) { return std::sqrt(std::max(std::real(innerProducts(x, x)(0, 0)), 0.0)); };
 
   RandomColumns().fill(basis.columns(0, 1), pencil.layout().mine().begin);
   int steps = 0;
   for (double length = norm(basis.columns(0, 1)); steps < maxSteps && length > 0;) {
-    const View<Complex> last = basis.columns(steps, 1), next = basis.columns(steps + 1, 1);
+    const Block last = basis.columns(steps, 1), next = basis.columns(steps + 1, 1);
     scale(last, 1 / length);
     pencil.applyB(last, next);
-    inertia.solve(next);
+    inertia.solve(1, next, next);
     const double before = norm(next);
-    const View<Complex> known = basis.columns(0, ++steps);
+    const Block known = basis.columns(0, ++steps);
     for (int pass = 0; pass < 2; ++pass) {
-      const Matrix<Complex> parts = innerProducts(known, next);
+      const Dense parts = innerProducts(known, next);
       gemm(-1, Op::plain, known, Op::plain, parts, 1, next);
       addScaled(1.0, parts, projected.block(0, steps - 1, steps, 1));
     }

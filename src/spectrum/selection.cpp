@@ -1,105 +1,77 @@
 #include "spectrum/selection.h"
 
 namespace zolo {
-namespace {
 
-using Order = Selection::Order;
-
-/// Each order is a family of sets that grow with a radius.
-class Family {
- public:
-  Family(InertiaCounter& counter, const Slice& spectrum, Selection selection)
-      : counter_(counter), spectrum_(spectrum), selection_(selection) {
-    if (selection.order != Order::nearest) return;
-    if (selection.target <= spectrum.lower.at) selection_.order = Order::smallest;
-    if (selection.target >= spectrum.upper.at) selection_.order = Order::largest;
-  }
-
-  /// At which the set holds the whole spectrum.
-  [[nodiscard]] double fullRadius() const {
-    return selection_.order == Order::largestMagnitude ? spectrum_.largestMagnitude() : spectrum_.width();
-  }
-
-  [[nodiscard]] std::vector<Interval> at(double radius) const {
-    const double low = spectrum_.lower.at, high = spectrum_.upper.at,
-                 inner = spectrum_.largestMagnitude() - radius;
-    if (radius >= fullRadius()) return {{low, high}};
-    switch (selection_.order) {
-      case Order::smallest: return {{low, low + radius}};
-      case Order::largest: return {{high - radius, high}};
-      case Order::nearest:
-        return {{std::max(low, selection_.target - radius), std::min(high, selection_.target + radius)}};
-      case Order::largestMagnitude: break;
-    }
-    return {{low, -inner}, {inner, high}};
-  }
-
-  /// Leaves out the intervals that are empty.
-  int count(std::vector<Interval>& intervals) {
-    std::vector<Cut> cuts;
-    for (const auto& [a, b] : intervals) {
-      for (const double end : {a, b}) {
-        if (end > spectrum_.lower.at && end < spectrum_.upper.at) cuts.push_back({end});
-      }
-    }
-    counter_.count(cuts);
-    auto next = cuts.begin();
-    const auto below = [&](double end) {
-      return end <= spectrum_.lower.at   ? spectrum_.lower.below
-             : end >= spectrum_.upper.at ? spectrum_.upper.below
-                                         : (next++)->below;
+std::vector<Interval> SpectralMap::path(double from, double to) const {
+  if (!pole) return {{from, to}};
+  std::vector<Interval> pieces;
+  for (const double side : {-1.0, 1.0}) {
+    const auto image = [&](double lambda) {
+      return side * std::max(1 / std::max(0.0, side * (lambda - *pole)), horizon);
     };
-    int total = 0;
-    for (const Interval& interval : std::exchange(intervals, {})) {
-      const int first = below(interval.a), inside = below(interval.b) - first;
-      if (inside > 0) intervals.push_back(interval);
-      total += std::max(inside, 0);
-    }
-    return total;
+    if (image(from) != image(to)) pieces.push_back({image(from), image(to)});
   }
-
- private:
-  InertiaCounter& counter_;
-  Slice spectrum_;
-  Selection selection_;
-};
-
-struct Sample {
-  double radius;
-  int count;
-};
-
-/// Counts grow like a power of the distance from where they begin. Every third step bisects, in case they do
-/// not.
-double nextRadius(Sample low, Sample high, double goal, int step) {
-  const double span = high.radius - low.radius;
-  if (step % 3 == 2 && low.radius > 0)
-    return high.radius > 100 * low.radius ? std::sqrt(low.radius * high.radius)
-                                          : low.radius + (0.5 + offCentre) * span;
-  const auto root = [](double count) { return std::pow(count, 0.7); };
-  const double fraction = (root(goal) - root(low.count)) / (root(high.count) - root(low.count));
-  return low.radius + span * std::clamp(fraction, low.radius > 0 ? 0.11 : 1e-4, 0.89);
+  return pieces;
 }
 
-}  // namespace
-
-std::vector<Interval> locate(InertiaCounter& counter, const Selection& selection) {
-  const Slice spectrum = enclose(counter, {-infinity, infinity});
-  if (spectrum.count() == 0) return {{-infinity, infinity}};
-  Family family(counter, spectrum, selection);
-  // A few spare pairs cost less than another count.
-  const double most = 1.3 * selection.count + 12, goal = (selection.count + most) / 2;
-  Sample low{0, 0}, high{family.fullRadius(), spectrum.count()};
-  std::vector<Interval> best{{-infinity, infinity}};
-  const double finest = 1e-12 * spectrum.largestMagnitude();  // below it, the excess is one cluster
-  for (int step = 0; step < 60 && high.count > most && high.radius - low.radius > finest; ++step) {
-    const double radius = nextRadius(low, high, goal, step);
-    std::vector<Interval> intervals = family.at(radius);
-    const Sample sample{radius, family.count(intervals)};
-    (sample.count < selection.count ? low : high) = sample;
-    if (sample.count >= selection.count) best = intervals;
+Selection::Selection(Order which, int wanted, double centre, SpectralMap spectralMap)
+    : order(which), count(wanted), target(centre), map(spectralMap) {
+  const auto add = [&](double from, double to) {
+    for (const auto& [a, b] : map.path(from, to)) branches_.push_back({a, b});
+  };
+  for (const double side : {1.0, -1.0}) {
+    if (order == Order::nearest) add(target, side * infinity);
+    if (order == Order::largestMagnitude) add(side * infinity, 0);
+    if (order == (side > 0 ? Order::largest : Order::smallest)) add(side * infinity, -side * infinity);
   }
-  return best;
+}
+
+double Selection::key(double value) const {
+  if (std::abs(value) < map.horizon) return infinity;
+  const double lambda = map.toUser(value);
+  switch (order) {
+    case Order::smallest: return lambda;
+    case Order::largest: return -lambda;
+    case Order::nearest: return std::abs(lambda - target);
+    case Order::largestMagnitude: break;
+  }
+  return -std::abs(lambda);
+}
+
+const Selection::Branch* Selection::branchOf(double value) const {
+  const auto branch =
+      std::find_if(branches_.begin(), branches_.end(), [&](const Branch& b) { return b.contains(value); });
+  return branch == branches_.end() ? nullptr : &*branch;
+}
+
+double Selection::reach(const Branch& branch, double level) const {
+  if (level <= key(branch.from)) return branch.from;
+  if (level >= key(branch.to)) return branch.to;
+  const double rising = map.pole ? -branch.direction() : branch.direction();  // of lambda
+  const double lambda = (order == Order::nearest ? target : 0) + rising * level;
+  return branch.clamped(map.pole ? 1 / (lambda - *map.pole) : lambda);
+}
+
+std::vector<double> Selection::boundary(double level) const {
+  std::vector<double> points;
+  for (const Branch& branch : branches_) {
+    if (const double x = reach(branch, level); x != branch.from && x != branch.to) points.push_back(x);
+  }
+  return points;
+}
+
+std::vector<Interval> Selection::within(double level) const {
+  std::vector<Interval> pieces, merged;
+  for (const Branch& branch : branches_) {
+    const double x = reach(branch, level);
+    if (x != branch.from) pieces.push_back({std::min(x, branch.from), std::max(x, branch.from)});
+  }
+  std::sort(pieces.begin(), pieces.end(), [](Interval x, Interval y) { return x.a < y.a; });
+  for (const Interval& piece : pieces) {
+    if (merged.empty() || merged.back().b < piece.a) merged.push_back(piece);
+    merged.back().b = piece.b;
+  }
+  return merged;
 }
 
 }  // namespace zolo

@@ -1,22 +1,61 @@
-// Finds, by inertia, where the first few eigenvalues in some order lie.
+// The first few eigenvalues in some order, and where on the real line they can lie.
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include "spectrum/ends.h"
+#include "spectrum/slicing.h"
 
 namespace zolo {
 
-struct Selection {
-  enum class Order { smallest, largest, nearest, largestMagnitude };
+/// How the eigenvalues mu of the pencil that is solved give the user's: lambda = mu, or pole + 1 / mu.
+struct SpectralMap {
+  std::optional<double> pole;
+  double horizon = 0;  ///< with a pole: a smaller |mu| stands for an infinite lambda
 
-  Order order;
-  int count;
-  double target = 0;
+  [[nodiscard]] double toUser(double mu) const { return pole ? *pole + 1 / mu : mu; }
+  /// The images of the way from one lambda to another, each in that direction: two if it crosses the pole.
+  [[nodiscard]] std::vector<Interval> path(double from, double to) const;
 };
 
-/// One interval, or two for the largest magnitudes. They hold the first `count` eigenvalues, or all that are
-/// finite; any others in them come next in that order.
-std::vector<Interval> locate(InertiaCounter& counter, const Selection& selection);
+class Selection {
+ public:
+  enum class Order { smallest, largest, nearest, largestMagnitude };
+
+  /// A part of the line along which the key rises.
+  struct Branch {
+    double from, to;
+
+    [[nodiscard]] double direction() const { return to > from ? 1 : -1; }
+    [[nodiscard]] double clamped(double x) const {
+      return std::clamp(x, std::min(from, to), std::max(from, to));
+    }
+    [[nodiscard]] bool contains(double x) const { return clamped(x) == x; }
+  };
+
+  Selection(Order order, int count, double target = 0, SpectralMap map = {});
+
+  /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite.
+  [[nodiscard]] double key(double value) const;
+  /// Of the key, in magnitude.
+  [[nodiscard]] double slope(double value) const { return map.pole ? 1 / squared(value) : 1; }
+  [[nodiscard]] const std::vector<Branch>& branches() const { return branches_; }
+  /// Null beyond the horizon.
+  [[nodiscard]] const Branch* branchOf(double value) const;
+  /// How far along the branch the key is at most this.
+  [[nodiscard]] double reach(const Branch& branch, double key) const;
+  /// Those points, where they lie inside their branches.
+  [[nodiscard]] std::vector<double> boundary(double key) const;
+  /// Disjoint, and ascending.
+  [[nodiscard]] std::vector<Interval> within(double key) const;
+
+  const Order order;
+  const int count;
+  const double target;
+  const SpectralMap map;
+
+ private:
+  std::vector<Branch> branches_;
+};
 
 }  // namespace zolo

@@ -3,12 +3,6 @@
 namespace zolo {
 namespace {
 
-/// Halfway in order of magnitude, where the ends differ in that.
-double geometricMiddle(const Slice& slice, double smallest) {
-  const double lower = std::asinh(slice.lower.at / smallest), upper = std::asinh(slice.upper.at / smallest);
-  return smallest * std::sinh(lower + (0.5 + offCentre) * (upper - lower));
-}
-
 /// Rounding can make counts at nearby points disagree with their order, and a point where the matrix was
 /// singular may have been moved past either neighbour.
 Cut clampedInto(Cut cut, const Cut& lower, const Cut& upper) {
@@ -84,6 +78,11 @@ int nearestBoundary(const std::vector<Slice>& slices, int below) {
 }
 
 }  // namespace
+
+double geometricMiddle(const Slice& slice, double smallest) {
+  const double lower = std::asinh(slice.lower.at / smallest), upper = std::asinh(slice.upper.at / smallest);
+  return smallest * std::sinh(lower + (0.5 + offCentre) * (upper - lower));
+}
 
 Interval resolvedEnds(const Slice& slice, const Scales& scales) {
   const double extra = std::max(narrowestWidth(slice, scales) - slice.width(), 0.0) / 2;

@@ -39,6 +39,9 @@ inline const Slice everywhere{{-infinity}, {infinity}};
 /// The slice's ends, moved apart if they are within rounding of each other.
 Interval resolvedEnds(const Slice& slice, const Scales& scales);
 
+/// Halfway in order of magnitude, where the ends differ in that; magnitudes below `smallest` count alike.
+double geometricMiddle(const Slice& slice, double smallest);
+
 /// A point between the slice's scales, if it reaches from ordinary eigenvalues to far stiffer ones.
 std::optional<double> scaleBoundary(const Slice& slice, const Scales& scales);
 

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "petsc/events.h"
+#include "petsc/tall.h"
 
 namespace zolo {
 namespace {
@@ -37,14 +38,6 @@ PetscErrorCode createPolePair(ST st) {
       return guarded([&] { State::of(self).setFromOptions(items); });
     };
   });
-}
-
-bool hasImaginaryPart(Block x) {
-  for (int j = 0; j < x.cols; ++j) {
-    if (std::any_of(x.column(j), x.column(j) + x.rows, [](Scalar z) { return std::imag(z) != 0; }))
-      return true;
-  }
-  return false;
 }
 
 }  // namespace
@@ -96,7 +89,8 @@ void PolePair::factorize() {
   const Timed timed(Phase::factor);
   const bool canFallBack =
       (kind_ == BackendKind::supernodal || kind_ == BackendKind::superlu) && isBuilt(BackendKind::mumps);
-  if (factorAccurately() || !canFallBack) return;
+  // At a real pole, a singular matrix has been tried with pivoting already.
+  if (factorAccurately() || !canFallBack || (isReal() && !negatives())) return;
   inform(format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
   kind_ = BackendKind::mumps;
   backend_.reset();
@@ -104,6 +98,8 @@ void PolePair::factorize() {
 }
 
 std::unique_ptr<Backend> PolePair::createBackend() const {
+  if (isReal() && kind_ != BackendKind::ksp)
+    return createHermitianBackend(ordered_, kind_ != BackendKind::mumps);
 #if ZOLO_HAVE_MUMPS
   if (kind_ == BackendKind::mumps) return createMumpsBackend(ordered_);
 #endif
@@ -122,8 +118,9 @@ bool PolePair::factorAccurately() {
   }
   if (workers_.rank() == 0) ++factorizations_;
   backend_->cooperateWith(workers_);
-  logFlops((ordered_->pencil().rows().complex ? 8 : 4) * ordered_->symbolic()->factorFlops /
-           ordered_->comm().size());
+  if (!isReal())
+    logFlops((ordered_->pencil().rows().complex ? 8 : 4) * ordered_->symbolic()->factorFlops /
+             ordered_->comm().size());
   backwardError_ = infinity;
   if (!backend_->factor(pole_.position)) return false;
   backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
@@ -144,7 +141,10 @@ void PolePair::accumulate(Block bx, bool keep, Block y) {
   const Timed timed(Phase::solve);
   const double before = solves_;
   const int perSolve = bx.cols * (refining_ ? 2 : 1);
-  if (ordered_->pencil().rows().complex) {
+  if (ordered_->pencil().rows().complex && isReal()) {
+    backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
+    solves_ += perSolve;
+  } else if (ordered_->pencil().rows().complex) {
     backend_->accumulate(false, pole_.weight, bx, keep, y);
     backend_->accumulate(true, std::conj(pole_.weight), bx, true, y);
     solves_ += 2 * perSolve;
@@ -154,7 +154,8 @@ void PolePair::accumulate(Block bx, bool keep, Block y) {
     backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
     solves_ += perSolve;
   }
-  logFlops(16 * (solves_ - before) * ordered_->symbolic()->factorEntries / ordered_->comm().size());
+  logFlops((isReal() && !ordered_->pencil().rows().complex ? 4 : 16) * (solves_ - before) *
+           ordered_->symbolic()->factorEntries / ordered_->comm().size());
 }
 
 /// A real operator in a complex build: the solver's own vectors stay real there, and need one solve.

@@ -1,5 +1,6 @@
 // The ST type "polepair": w (A - sigma B)^-1 B + conj(w) (A - conj(sigma) B)^-1 B, for a complex pole sigma.
-// The sum is real for a real pencil, so the type exists in real builds too.
+// The sum is real for a real pencil, so the type exists in real builds too. A real pole is its own conjugate,
+// and costs one Hermitian factorization and one solve.
 #pragma once
 
 #include <memory>
@@ -33,6 +34,8 @@ class PolePair {
 
   [[nodiscard]] BackendKind kind() const { return kind_; }
   [[nodiscard]] double backwardError() const { return backwardError_; }
+  /// See Backend::negatives.
+  [[nodiscard]] std::optional<int> negatives() const { return backend_->negatives(); }
   [[nodiscard]] int factorizations() const { return factorizations_; }
   /// Of one right-hand side each.
   [[nodiscard]] double solves() const { return solves_; }
@@ -43,6 +46,7 @@ class PolePair {
   void apply(Block x, Block y);
 
  private:
+  [[nodiscard]] bool isReal() const { return pole_.position.imag() == 0; }
   void factorize();
   [[nodiscard]] std::unique_ptr<Backend> createBackend() const;
   [[nodiscard]] bool factorAccurately();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dense/buffer.h"
+
 namespace zolo::supernodal {
 namespace {
 
@@ -68,6 +70,10 @@ Analysis::Analysis(const Pattern& pattern, const Ordering& ordering)
 
   // A block's rows are those of its own entries and of its children, the blocks whose first lower row is in
   // it.
+  reserveLarge(rows, std::accumulate(supernodes.begin(), supernodes.end(), std::size_t{0},
+                                     [&](std::size_t sum, const Supernode& node) {
+                                       return sum + node.width + ordering.height[node.first];
+                                     }));
   std::vector<int> seenBy(size(), -1), firstChild(count, -1), nextSibling(count, -1);
   for (int s = 0; s < count; ++s) {
     Supernode& node = supernodes[s];
@@ -112,6 +118,7 @@ void Analysis::listUpdates() {
   updateStart.assign(supernodes.size() + 1, 0);
   forUpdates([&](int target, Update /*update*/) { ++updateStart[target + 1]; });
   std::partial_sum(updateStart.begin(), updateStart.end(), updateStart.begin());
+  reserveLarge(updates, updateStart.back());
   updates.resize(updateStart.back());
   std::vector<std::size_t> next = updateStart;
   forUpdates([&](int target, Update update) { updates[next[target]++] = update; });

@@ -2,18 +2,11 @@
 
 #include <array>
 
+#include "dense/simd.h"
+#include "supernodal/panel.h"
 #include "supernodal/update.h"
 
 namespace zolo::supernodal {
-namespace {
-
-/// Without the NaN recovery of std::complex, which keeps loops from being vectorized.
-Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-double times(double a, double b) { return a * b; }
-
-}  // namespace
 
 /// The work space and steps of one numerical factorization. A "side" is L (0) or U (1), and a block is seen
 /// transposed: column i of its View is row i of the supernode.
@@ -28,9 +21,10 @@ class Factor<T>::Elimination {
         jobs_(divideWork(analysis_, workers == nullptr ? 1 : workers->size())),
         pivots_(analysis_.size()),
         rowInBlock_(analysis_.size()),
+        targetRows_(analysis_.size()),
         ready_(analysis_.supernodes.size(), false) {}
 
-  void run(const Pattern& pattern, std::array<const T*, 2> values) {
+  void run(const Pattern& pattern, const RowValues& values) {
     for (const Job& job : jobs_) {
       if (workers_ != nullptr && job.worker != workers_->rank()) continue;
       for (int s = job.begin; s < job.end; ++s) computeSupernode(s, pattern, values);
@@ -45,23 +39,23 @@ class Factor<T>::Elimination {
   }
 
  private:
-  void computeSupernode(int s, const Pattern& pattern, std::array<const T*, 2> values) {
+  void computeSupernode(int s, const Pattern& pattern, const RowValues& values) {
     const Supernode& node = analysis_.supernodes[s];
     for (int i = 0; i < node.height; ++i) rowInBlock_[analysis_.rowsOf(node)[i]] = i;
-    for (int side = 0; side < sides_; ++side) assemble(node, pattern, values[side], block(node, side));
+    for (int side = 0; side < sides_; ++side) assemble(node, pattern, values, side);
     for (std::size_t u = analysis_.updateStart[s]; u < analysis_.updateStart[s + 1]; ++u) {
       while (!ready_[analysis_.updates[u].source]) receiveNext();
       apply(analysis_.updates[u], node);
     }
-    eliminate(node, 0, node.width);
+    eliminate(node);
     ready_[s] = true;
   }
 
-  [[nodiscard]] std::pair<double*, std::size_t> storageOf(const Job& job, int side) const {
+  [[nodiscard]] std::pair<char*, std::size_t> storageOf(const Job& job, int side) const {
     const Supernode& first = analysis_.supernodes[job.begin];
     const std::size_t end =
         job.end < sizeOf(analysis_.supernodes) ? analysis_.supernodes[job.end].valueOffset : analysis_.values;
-    return {reinterpret_cast<double*>(block(first, side).data), doublesIn<T> * (end - first.valueOffset)};
+    return {reinterpret_cast<char*>(block(first, side).data), sizeof(T) * (end - first.valueOffset)};
   }
 
   /// The pivots travel on L's diagonal.
@@ -81,7 +75,7 @@ class Factor<T>::Elimination {
 
   void setPivot(int position, T pivot) {
     pivots_[position] = pivot;
-    factor_.inversePivots_[position] = 1.0 / pivot;
+    factor_.inversePivots_[position] = T(1) / pivot;
   }
 
   [[nodiscard]] View<T> block(const Supernode& node, int side) const {
@@ -89,61 +83,66 @@ class Factor<T>::Elimination {
     return {values + node.valueOffset, node.width, node.height, node.width};
   }
 
-  [[nodiscard]] T mirrored(T entry) const {
-    return factor_.symmetry_ == Symmetry::hermitian ? conjugate(entry) : entry;
-  }
+  [[nodiscard]] bool hermitian() const { return factor_.symmetry_ == Symmetry::hermitian; }
+  [[nodiscard]] T mirrored(T entry) const { return hermitian() ? conjugate(entry) : entry; }
 
-  void assemble(const Supernode& node, const Pattern& pattern, const T* values, View<T> target) const {
+  void assemble(const Supernode& node, const Pattern& pattern, const RowValues& values, int side) {
+    const View<T> target = block(node, side);
     std::fill_n(target.data, static_cast<std::size_t>(node.width) * node.height, T(0));
     for (int j = 0; j < node.width; ++j) {
       const int row = analysis_.rowAt[node.first + j];
-      for (std::size_t e = pattern.start[row]; e < pattern.start[row + 1]; ++e) {
-        const int position = analysis_.positionOf[pattern.column[e]];
-        if (position >= node.first + j) target(j, rowInBlock_[position]) = values[e];
+      const std::size_t start = pattern.start[row], length = pattern.start[row + 1] - start;
+      values(row, side == 0, row_.reserve(length));
+      for (std::size_t e = 0; e < length; ++e) {
+        const int position = analysis_.positionOf[pattern.column[start + e]];
+        if (position >= node.first + j) target(j, rowInBlock_[position]) = row_.data()[e];
       }
     }
   }
 
   /// D times the other side's entries: `depth` columns from `column`, `count` rows from `row`.
-  View<T> scaledPartner(const Supernode& node, int side, int column, int depth, int row, int count) {
-    const View<T> source = block(node, sides_ - 1 - side).block(column, row, depth, count);
-    const View<T> scaled = scaled_.reshape(depth, count);
-    const T* pivots = &pivots_[node.first + column];
-    for (int i = 0; i < count; ++i) {
-      for (int k = 0; k < depth; ++k) scaled(k, i) = times(pivots[k], mirrored(source(k, i)));
-    }
-    return scaled;
+  [[nodiscard]] Partner<T> partnerOf(const Supernode& node, int side, int column, int depth, int row,
+                                     int count) const {
+    return {block(node, sides_ - 1 - side).block(column, row, depth, count), &pivots_[node.first + column],
+            hermitian()};
   }
 
   void apply(const Update& update, const Supernode& target) {
     const Supernode& source = analysis_.supernodes[update.source];
     const int* rows = analysis_.rowsOf(source) + update.begin;
     const int height = source.height - update.begin;
-    targetRows_.resize(height);
     for (int i = 0; i < height; ++i) targetRows_[i] = rowInBlock_[rows[i]];
     for (int side = 0; side < sides_; ++side) {
       subtractUpdate(block(source, side).columns(update.begin, height),
-                     scaledPartner(source, side, 0, source.width, update.begin, update.count),
-                     targetRows_.data(), block(target, side), packed_);
+                     partnerOf(source, side, 0, source.width, update.begin, update.count), targetRows_.data(),
+                     block(target, side), packed_);
     }
   }
 
-  /// Factorizes `count` columns of a block by halves, so that nearly all the work is in updates.
-  void eliminate(const Supernode& node, int column, int count) {
-    if (count <= narrow) return eliminateNarrow(node, column, count);
-    const int left = roundUp(count / 2, narrow), split = column + left, below = node.height - split;
-    eliminate(node, column, left);
-    targetRows_.resize(below);
-    std::iota(targetRows_.begin(), targetRows_.end(), split);
+  void eliminate(const Supernode& node) {
+    if (node.width <= narrow) return eliminateNarrow(node, 0, node.width, node.height);
+    eliminateDiagonal(node, 0, node.width);
+    for (int side = 0; side < sides_; ++side) {
+      panel_.divideRows(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first], hermitian(),
+                        block(node, side).columns(node.width, node.height - node.width));
+    }
+  }
+
+  /// Factorizes `count` columns of the diagonal block by halves, so that nearly all the work is in updates.
+  void eliminateDiagonal(const Supernode& node, int column, int count) {
+    if (count <= narrow) return eliminateNarrow(node, column, count, node.width);
+    const int left = roundUp(count / 2, narrow), split = column + left, below = node.width - split;
+    eliminateDiagonal(node, column, left);
+    std::iota(targetRows_.begin(), targetRows_.begin() + below, split);
     for (int side = 0; side < sides_; ++side) {
       subtractUpdate(block(node, side).block(column, split, left, below),
-                     scaledPartner(node, side, column, left, split, count - left), targetRows_.data(),
+                     partnerOf(node, side, column, left, split, count - left), targetRows_.data(),
                      block(node, side), packed_);
     }
-    eliminate(node, split, count - left);
+    eliminateDiagonal(node, split, count - left);
   }
 
-  void eliminateNarrow(const Supernode& node, int column, int count) {
+  void eliminateNarrow(const Supernode& node, int column, int count, int height) {
     T* inverses = &factor_.inversePivots_[node.first + column];
     std::array<std::array<std::array<T, narrow>, narrow>, 2> partner;  // [side][j][k]: the other side's (j,k)
     const auto reduceRow = [&](int side, T* row, int length) {
@@ -164,20 +163,20 @@ class Factor<T>::Elimination {
       T* row = &block(node, 0)(column, column + i);
       for (int k = 0; k < i; ++k)
         row[i] -= times(times(row[k], pivots_[node.first + column + k]), partner[0][i][k]);
-      if (factor_.symmetry_ == Symmetry::hermitian) row[i] = std::real(row[i]);
+      if (hermitian()) row[i] = std::real(row[i]);
       setPivot(node.first + column + i, row[i]);
     }
     for (int side = 0; side < sides_; ++side) {
       const View<T> values = block(node, side);
       if (count == narrow) {  // a constant length lets the compiler unroll
-        for (int i = column + count; i < node.height; ++i) reduceRow(side, &values(column, i), narrow);
+        for (int i = column + count; i < height; ++i) reduceRow(side, &values(column, i), narrow);
       } else {
-        for (int i = column + count; i < node.height; ++i) reduceRow(side, &values(column, i), count);
+        for (int i = column + count; i < height; ++i) reduceRow(side, &values(column, i), count);
       }
     }
   }
 
-  static constexpr int narrow = 4;
+  static constexpr int narrow = 4;  // columns that scalar code eliminates faster than the kernels
 
   Factor& factor_;
   const Analysis& analysis_;
@@ -189,8 +188,8 @@ class Factor<T>::Elimination {
   std::vector<int> rowInBlock_;  ///< by position, for the supernode in hand
   std::vector<int> targetRows_;
   std::vector<bool> ready_;
-  Matrix<T> scaled_;
-  Buffer<double> packed_;
+  Buffer<T> row_, packed_;
+  PanelSolver<T> panel_;
 };
 
 template <class T>
@@ -202,47 +201,39 @@ Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry)
       inversePivots_(analysis_->size()) {}
 
 template <class T>
-bool Factor<T>::compute(const Pattern& pattern, const T* byColumn, const T* byRow, Communicator* workers) {
-  Elimination(*this, workers).run(pattern, {byColumn, byRow});
+bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, Communicator* workers) {
+  const simd::FlushedDenormals flushed(std::is_same_v<T, float>);
+  Elimination(*this, workers).run(pattern, values);
   return std::all_of(inversePivots_.begin(), inversePivots_.end(), [](T inverse) {
     return std::isnormal(std::abs(std::real(inverse)) + std::abs(std::imag(inverse)));
   });
 }
 
+/// (|L| |D| |L|^H)(i,i) = M(i,i) + 2 sum_k |L(i,k)|^2 |D(k)|, over the negative pivots alone.
 template <class T>
-void Factor<T>::solve(T* x) const {
-  const Analysis& symbolic = analysis();
-  std::vector<T> y(symbolic.size());
-  for (int i = 0; i < symbolic.size(); ++i) y[i] = x[symbolic.rowAt[i]];
-  for (const Supernode& node : symbolic.supernodes) {
-    const int* rows = symbolic.rowsOf(node);
-    const T* row = lower() + node.valueOffset;
-    const T* solved = &y[node.first];
-    for (int i = 0; i < node.height; ++i, row += node.width) {
-      const int length = std::min(i, node.width);
-      std::array<T, 4> sums{};  // independent, so that they overlap
-      int k = 0;
-      for (; k + 4 <= length; k += 4) {
-        for (int part = 0; part < 4; ++part) sums[part] += times(row[k + part], solved[k + part]);
-      }
-      for (; k < length; ++k) sums[0] += times(row[k], solved[k]);
-      y[rows[i]] -= sums[0] + sums[1] + sums[2] + sums[3];
+std::vector<double> Factor<T>::growth() const {
+  std::vector<double> sums(analysis_->size(), 0.0), weights;
+  for (const Supernode& node : analysis_->supernodes) {
+    weights.resize(node.width);
+    int first = node.width, end = 0;
+    for (int k = 0; k < node.width; ++k) {
+      weights[k] = std::max(-2.0 / std::real(inversePivots_[node.first + k]), 0.0);
+      if (weights[k] == 0) continue;
+      first = std::min(first, k);
+      end = k + 1;
+    }
+    for (int i = first; end > 0 && i < node.height; ++i) {
+      const T* row = lower() + node.valueOffset + static_cast<std::size_t>(i) * node.width;
+      sums[analysis_->rowAt[analysis_->rowsOf(node)[i]]] +=
+          (i < end ? weights[i] : 0) + sumOver(std::min(i, end) - first, [&](int k) {
+            return weights[first + k] * squared(row[first + k]);
+          });
     }
   }
-  // With U = conj(L), solving for conj(y) uses L as it is stored.
-  const auto mirrored = [&](T entry) { return symmetry_ == Symmetry::hermitian ? conjugate(entry) : entry; };
-  for (int i = 0; i < symbolic.size(); ++i) y[i] = mirrored(times(y[i], inversePivots_[i]));
-  for (auto node = symbolic.supernodes.rbegin(); node != symbolic.supernodes.rend(); ++node) {
-    T* open = &y[node->first];
-    for (int i = node->height - 1; i > 0; --i) {
-      const T* row = upper() + node->valueOffset + static_cast<std::size_t>(i) * node->width;
-      const T solved = y[symbolic.rowsOf(*node)[i]];
-      for (int k = 0; k < std::min(i, node->width); ++k) open[k] -= times(row[k], solved);
-    }
-  }
-  for (int i = 0; i < symbolic.size(); ++i) x[symbolic.rowAt[i]] = mirrored(y[i]);
+  return sums;
 }
 
+template class Factor<float>;
 template class Factor<double>;
 template class Factor<Complex>;
 

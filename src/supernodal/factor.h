@@ -1,6 +1,7 @@
 // Left-looking supernodal factorization M = L D U^T without pivoting. Callers must check its accuracy.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -17,14 +18,17 @@ class Factor {
  public:
   Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry);
 
-  /// For entry e = (i,j) of the pattern, byColumn[e] is M(j,i), and byRow[e] is M(i,j), needed only when
-  /// general. Returns false at a pivot that is zero or not finite.
-  [[nodiscard]] bool compute(const Pattern& pattern, const T* byColumn, const T* byRow = nullptr,
+  /// Writes M(row,j), or M(j,row) when transposed, for each column j of that row of the pattern.
+  using RowValues = std::function<void(int row, bool transposed, T* values)>;
+  /// Returns false at a pivot that is zero or not finite.
+  [[nodiscard]] bool compute(const Pattern& pattern, const RowValues& values,
                              Communicator* workers = nullptr);
 
-  /// x = M^-1 x for one vector; panel.h has the fast path for many.
-  void solve(T* x) const;
+  /// Of a Hermitian M: by how much each diagonal entry of |L| |D| |L|^H exceeds M's own. The backward error
+  /// is bounded by the unit roundoff times that matrix.
+  [[nodiscard]] std::vector<double> growth() const;
 
+  [[nodiscard]] Symmetry symmetry() const { return symmetry_; }
   [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
   [[nodiscard]] const T* lower() const { return lower_.data(); }
   /// U, or L when U is implied.

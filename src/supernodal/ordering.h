@@ -30,9 +30,13 @@ enum class Method { minimumDegree, nestedDissection };
 
 Ordering orderBy(Method method, const Pattern& pattern);
 
-/// Minimum degree, unless the work to come, about `solves` complex solves and the factorizations that go
-/// with them, is likely to repay the time that nested dissection takes.
-Ordering chooseOrdering(const Pattern& pattern, double solves);
+/// The work to come: real factorizations, and the flops of all solves on each entry of the factor.
+struct Workload {
+  double factorizations, perEntry;
+};
+
+/// Minimum degree, unless the work is likely to repay the time that nested dissection takes.
+Ordering chooseOrdering(const Pattern& pattern, Workload workload);
 
 /// Builds the tree and the column heights for any elimination order, and postorders it.
 Ordering completeOrdering(const Pattern& pattern, const std::vector<int>& rowAt);

@@ -1,4 +1,4 @@
-// The triangular sweeps over a panel, for any vector width.
+// The triangular sweeps over a panel, for any type of entry and any vector width.
 #pragma once
 
 #include <algorithm>
@@ -6,103 +6,135 @@
 #include "dense/simd.h"
 #include "supernodal/factor.h"
 
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo::supernodal {
 
-/// A panel holds, for each position in turn, groups of N real parts followed by N imaginary parts. An entry
-/// of the factor then multiplies whole vectors, and a scattered row is a few adjacent cache lines.
-template <int N>
+/// A panel holds, for each position in turn, groups of N real parts, each followed by N imaginary parts if E
+/// is complex. An entry of the factor then multiplies whole vectors, and a scattered row is a few adjacent
+/// cache lines.
+template <class E, int N>
 class PanelKernel {
  public:
-  PanelKernel(double* panel, int cols) : panel_(panel), rowLength_(2 * roundUp(cols, N)) {}
+  using Real = RealOf<E>;
+
+  PanelKernel(Real* panel, int cols) : panel_(panel), rowLength_(parts * roundUp(cols, N)) {}
 
   /// The imaginary parts are multiplied by `sign`.
   template <class T>
-  void load(const Analysis& analysis, View<T> b, double sign) const;
+  void load(const int* positionOf, View<T> b, double sign) const;
   template <class T>
-  void store(const Analysis& analysis, Complex weight, double sign, bool keep, View<T> y) const;
+  void store(const int* positionOf, Complex weight, double sign, bool keep, View<T> y) const;
 
-  void sweepDown(const Analysis& analysis, const Complex* triangle, const Complex* inversePivots) {
-    for (const Supernode& node : analysis.supernodes) {
-      forward(node, analysis.rowsOf(node), triangle + node.valueOffset);
-      divide(node, inversePivots);
+  /// Solves with one block of L and with its pivots, and then conjugates its rows if asked.
+  void sweepDown(const Supernode& node, const int* rows, const E* block, const E* inversePivots,
+                 bool conjugated) {
+    const std::ptrdiff_t width = node.width;
+    for (int i = 0; i < node.width && width > 1; i += tile) {
+      prefetchFrom(block + i * width, 2 * tile * width + prefetchDistance, 1);
+      subtract<Triangle::down>({block + i * width, width, 1}, rows + i, std::min(tile, node.width - i), rows,
+                               i);
     }
+    prefetchFrom(block + width * width, 2 * tile * width + prefetchDistance, 1);
+    subtract<Triangle::none>({block + width * width, width, 1}, rows + width, node.height - node.width, rows,
+                             node.width);
+    divide(node, inversePivots, conjugated ? -1 : 1);
   }
 
-  void sweepUp(const Analysis& analysis, const Complex* triangle) {
-    for (auto node = analysis.supernodes.rbegin(); node != analysis.supernodes.rend(); ++node) {
-      backward(*node, analysis.rowsOf(*node), triangle + node->valueOffset);
+  void sweepUp(const Supernode& node, const int* rows, const E* block) {
+    constexpr int chunk = 32;  // rows whose entries stay in cache while all columns pass over them
+    const std::ptrdiff_t width = node.width;
+    int height = node.height;
+    for (; height > node.width + chunk; height -= chunk) {
+      const int begin = height - chunk;
+      prefetchFrom(block + begin * width, prefetchDistance, -1);
+      subtract<Triangle::none>({block + begin * width, 1, width}, rows, node.width, rows + begin, chunk);
+    }
+    prefetchFrom(block + height * width, std::min<std::ptrdiff_t>(chunk, height) * width + prefetchDistance,
+                 -1);
+    for (int end = node.width; end > 0; end -= tile) {
+      const int begin = std::max(0, end - tile);
+      subtract<Triangle::up>({block + end * width + begin, 1, width}, rows + begin, end - begin, rows + end,
+                             height - end);
     }
   }
 
  private:
-  using Lanes = simd::Lanes<N>;
+  using Lanes = simd::Lanes<N, Real>;
   using Vector = typename Lanes::Vector;
-  static constexpr int tile = 6;  // 12 accumulators and 4 operands fill the 16 registers of AVX2
+  static constexpr int parts = realsIn<E>;
+  /// Complex: 12 sums and 4 operands fill the 16 registers of AVX2. Real: 8 sums keep two pipelines busy.
+  static constexpr int tile = isComplex<E> ? 6 : 8;
+  static constexpr int prefetchDistance = 8192 / sizeof(E),
+                       lookAhead = 16;  // entries and rows: a memory latency
 
   /// Whether a tile's targets are rows of a diagonal block, which then go on to update each other.
   enum class Triangle { none, down, up };
 
   /// Entries of a block, addressed by the row that they update and the row that they multiply.
   struct Entries {
-    const Complex* origin;
+    const E* origin;
     std::ptrdiff_t perTarget, perSource;
   };
 
-  [[nodiscard]] double* row(int position) const { return panel_ + position * rowLength_; }
-  static int laneOffset(int column) { return column / N * 2 * N + column % N; }
+  [[nodiscard]] Real* row(int position) const { return panel_ + position * rowLength_; }
+  static int laneOffset(int column) { return column / N * parts * N + column % N; }
 
-  static constexpr int lookAhead = 16;
   void prefetchRow(int position) const {
-    for (int k = 0; k < rowLength_; k += 8) __builtin_prefetch(row(position) + k);
+    for (int k = 0; k < rowLength_; k += 64 / sizeof(Real)) __builtin_prefetch(row(position) + k);
   }
 
-  static void subtractProduct(Complex entry, const Vector& xRe, const Vector& xIm, Vector& re, Vector& im) {
-    re -= entry.real() * xRe;
-    im -= entry.real() * xIm;
-    re += entry.imag() * xIm;
-    im -= entry.imag() * xRe;
+  static void loadGroup(Vector (&x)[parts], const Real* from) {
+    Lanes::load(x[0], from);
+    if constexpr (parts == 2) Lanes::load(x[1], from + N);
+  }
+
+  static void storeGroup(const Vector (&x)[parts], Real* to) {
+    Lanes::store(x[0], to);
+    if constexpr (parts == 2) Lanes::store(x[1], to + N);
+  }
+
+  static void subtractProduct(E entry, const Vector (&x)[parts], Vector (&y)[parts]) {
+    y[0] -= std::real(entry) * x[0];
+    if constexpr (parts == 2) {
+      y[1] -= entry.real() * x[1];
+      y[0] += entry.imag() * x[1];
+      y[1] -= entry.imag() * x[0];
+    }
   }
 
   /// row(targets[t]) -= sum_k entry(t,k) row(sources[k]), for Tile targets held in registers. In a triangle
   /// the targets are further sources, after the others when going down and before them when going up.
   template <int Tile, Triangle Kind>
   void subtractTile(Entries entries, const int* targets, const int* sources, int depth) {
-    for (int group = 0; group < rowLength_; group += 2 * N) {
-      double* const panel = panel_ + group;
-      Vector re[Tile], im[Tile];  // NOLINT(modernize-avoid-c-arrays): std::array drops the vector attribute
-#pragma GCC unroll 6
-      for (int t = 0; t < Tile; ++t) {
-        Lanes::load(re[t], panel + targets[t] * rowLength_);
-        Lanes::load(im[t], panel + targets[t] * rowLength_ + N);
-      }
-      const Complex* entry = entries.origin;
+    for (int group = 0; group < rowLength_; group += parts * N) {
+      Real* const panel = panel_ + group;
+      Vector sums[Tile][parts];
+#pragma GCC unroll 8
+      for (int t = 0; t < Tile; ++t) loadGroup(sums[t], panel + targets[t] * rowLength_);
+      const E* entry = entries.origin;
       const char* ahead = ahead_;
       for (int k = 0; k < depth; ++k, entry += entries.perSource) {
-        Vector xRe, xIm;
-        Lanes::load(xRe, panel + sources[k] * rowLength_);
-        Lanes::load(xIm, panel + sources[k] * rowLength_ + N);
+        Vector x[parts];
+        loadGroup(x, panel + sources[k] * rowLength_);
         __builtin_prefetch(ahead += aheadStep_ * Tile, 0, 2);
-#pragma GCC unroll 6
-        for (int t = 0; t < Tile; ++t) subtractProduct(entry[t * entries.perTarget], xRe, xIm, re[t], im[t]);
+#pragma GCC unroll 8
+        for (int t = 0; t < Tile; ++t) subtractProduct(entry[t * entries.perTarget], x, sums[t]);
       }
       ahead_ = ahead;
       if constexpr (Kind != Triangle::none) {
         if (Kind == Triangle::up) entry = entries.origin - Tile * entries.perSource;
-#pragma GCC unroll 6
+#pragma GCC unroll 8
         for (int step = 0; step + 1 < Tile; ++step) {
-#pragma GCC unroll 6
+#pragma GCC unroll 8
           for (int later = step + 1; later < Tile; ++later) {
             const int k = Kind == Triangle::down ? step : Tile - 1 - step,
                       t = Kind == Triangle::down ? later : Tile - 1 - later;
-            subtractProduct(entry[t * entries.perTarget + k * entries.perSource], re[k], im[k], re[t], im[t]);
+            subtractProduct(entry[t * entries.perTarget + k * entries.perSource], sums[k], sums[t]);
           }
         }
       }
-#pragma GCC unroll 6
-      for (int t = 0; t < Tile; ++t) {
-        Lanes::store(re[t], panel + targets[t] * rowLength_);
-        Lanes::store(im[t], panel + targets[t] * rowLength_ + N);
-      }
+#pragma GCC unroll 8
+      for (int t = 0; t < Tile; ++t) storeGroup(sums[t], panel + targets[t] * rowLength_);
     }
   }
 
@@ -116,108 +148,90 @@ class PanelKernel {
 
   /// The factor streams from memory once a sweep. Fetching it at the pace at which it is used, a fixed
   /// distance ahead, hides that behind the arithmetic.
-  void prefetchFrom(const Complex* entry, std::ptrdiff_t distance, int direction) {
+  void prefetchFrom(const E* entry, std::ptrdiff_t distance, int direction) {
     ahead_ = reinterpret_cast<const char*>(entry + direction * distance);
-    aheadStep_ = direction * static_cast<std::ptrdiff_t>(sizeof(Complex)) * 2 * N / rowLength_;
+    aheadStep_ = direction * bytesPerEntry_;
   }
 
-  void forward(const Supernode& node, const int* rows, const Complex* block) {
-    const std::ptrdiff_t width = node.width;
-    for (int i = 0; i < node.width && width > 1; i += tile) {
-      prefetchFrom(block + i * width, 2 * tile * width + 128, 1);
-      subtract<Triangle::down>({block + i * width, width, 1}, rows + i, std::min(tile, node.width - i), rows,
-                               i);
-    }
-    prefetchFrom(block + width * width, 2 * tile * width + 128, 1);
-    subtract<Triangle::none>({block + width * width, width, 1}, rows + width, node.height - node.width, rows,
-                             node.width);
-  }
-
-  void divide(const Supernode& node, const Complex* inversePivots) const {
+  void divide(const Supernode& node, const E* inversePivots, Real sign) const {
     for (int i = node.first; i < node.first + node.width; ++i) {
-      const double a = inversePivots[i].real(), b = inversePivots[i].imag();
-      for (double* x = row(i); x < row(i + 1); x += 2 * N) {
-        Vector re, im;
-        Lanes::load(re, x);
-        Lanes::load(im, x + N);
-        Lanes::store(a * re - b * im, x);
-        Lanes::store(a * im + b * re, x + N);
+      for (Real* at = row(i); at < row(i + 1); at += parts * N) {
+        Vector x[parts], y[parts] = {};
+        loadGroup(x, at);
+        subtractProduct(-inversePivots[i], x, y);
+        if constexpr (parts == 2) y[1] *= sign;
+        storeGroup(y, at);
       }
     }
   }
 
-  void backward(const Supernode& node, const int* rows, const Complex* block) {
-    constexpr int chunk = 32;  // rows whose entries stay in cache while all columns pass over them
-    const std::ptrdiff_t width = node.width;
-    int height = node.height;
-    for (; height > node.width + chunk; height -= chunk) {
-      const int begin = height - chunk;
-      prefetchFrom(block + begin * width, 128, -1);
-      subtract<Triangle::none>({block + begin * width, 1, width}, rows, node.width, rows + begin, chunk);
-    }
-    prefetchFrom(block + height * width, std::min<std::ptrdiff_t>(chunk, height) * width + 128, -1);
-    for (int end = node.width; end > 0; end -= tile) {
-      const int begin = std::max(0, end - tile);
-      subtract<Triangle::up>({block + end * width + begin, 1, width}, rows + begin, end - begin, rows + end,
-                             height - end);
-    }
-  }
-
-  double* panel_;
+  Real* panel_;
   std::ptrdiff_t rowLength_;
+  std::ptrdiff_t bytesPerEntry_ =
+      static_cast<std::ptrdiff_t>(sizeof(E)) * parts * N / rowLength_;  ///< and group
   const char* ahead_ = nullptr;
   std::ptrdiff_t aheadStep_ = 0;
 };
 
-template <int N>
+template <class E, int N>
 template <class T>
-void PanelKernel<N>::load(const Analysis& analysis, View<T> b, double sign) const {
+void PanelKernel<E, N>::load(const int* positionOf, View<T> b, double sign) const {
   for (int i = 0; i < b.rows; ++i) {
-    if (i + lookAhead < b.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
-    double* to = row(analysis.positionOf[i]);
-    for (int first = 0; first < b.cols; first += N, to += 2 * N) {
-      Vector re{}, im{};
+    if (i + lookAhead < b.rows) prefetchRow(positionOf[i + lookAhead]);
+    Real* to = row(positionOf[i]);
+    for (int first = 0; first < b.cols; first += N, to += parts * N) {
+#pragma GCC unroll 16
       for (int j = 0; j < N; ++j) {
         const T entry = first + j < b.cols ? b(i, first + j) : T(0);
-        re[j] = std::real(entry);
-        im[j] = sign * std::imag(entry);
+        to[j] = static_cast<Real>(std::real(entry));
+        if constexpr (parts == 2) to[N + j] = sign * std::imag(entry);
       }
-      Lanes::store(re, to);
-      Lanes::store(im, to + N);
     }
   }
 }
 
-template <int N>
+template <class E, int N>
 template <class T>
-void PanelKernel<N>::store(const Analysis& analysis, Complex weight, double sign, bool keep,
-                           View<T> y) const {
+void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign, bool keep,
+                              View<T> y) const {
   for (int i = 0; i < y.rows; ++i) {
-    if (i + lookAhead < y.rows) prefetchRow(analysis.positionOf[i + lookAhead]);
-    const double* from = row(analysis.positionOf[i]);
+    if (i + lookAhead < y.rows) prefetchRow(positionOf[i + lookAhead]);
+    const Real* from = row(positionOf[i]);
     for (int j = 0; j < y.cols; ++j) {
-      const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
-      const T entry =
-          narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
+      T entry;
+      if constexpr (parts == 2) {
+        const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
+        entry =
+            narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
+      } else {
+        entry = static_cast<T>(weight.real()) * from[j];
+      }
       y(i, j) = keep ? y(i, j) + entry : entry;
     }
   }
 }
 
-/// See PanelSolver::solve. `run` gives each stage a kernel. The stages are compiled apart, since each sweep
-/// needs every vector register.
-template <class T, class Run>
-void solvePanel(Run run, const Factor<Complex>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
+/// See PanelSolver::solve. `run` gives each stage a kernel.
+template <class E, class T, class Run>
+void solvePanel(Run run, const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
                 View<T> y) {
-  // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T.
+  // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
   const Analysis& analysis = factor.analysis();
-  const double sign = adjoint ? -1 : 1;
-  run([&](auto kernel) { kernel.load(analysis, b, sign); });
+  const bool hermitian = factor.symmetry() == Symmetry::hermitian;
+  const double sign = adjoint && !hermitian ? -1 : 1;
+  const E *down = adjoint ? factor.upper() : factor.lower(), *up = adjoint ? factor.lower() : factor.upper();
+  run([&](auto kernel) { kernel.load(analysis.positionOf.data(), b, sign); });
   run([&](auto kernel) {
-    kernel.sweepDown(analysis, adjoint ? factor.upper() : factor.lower(), factor.inversePivots().data());
+    for (const Supernode& node : analysis.supernodes)
+      kernel.sweepDown(node, analysis.rowsOf(node), down + node.valueOffset, factor.inversePivots().data(),
+                       hermitian);
   });
-  run([&](auto kernel) { kernel.sweepUp(analysis, adjoint ? factor.lower() : factor.upper()); });
-  run([&](auto kernel) { kernel.store(analysis, weight, sign, keep, y); });
+  run([&](auto kernel) {
+    for (auto node = analysis.supernodes.rbegin(); node != analysis.supernodes.rend(); ++node)
+      kernel.sweepUp(*node, analysis.rowsOf(*node), up + node->valueOffset);
+  });
+  run([&](auto kernel) { kernel.store(analysis.positionOf.data(), weight, hermitian ? -1 : sign, keep, y); });
 }
 
 }  // namespace zolo::supernodal
+// NOLINTEND(modernize-avoid-c-arrays)

@@ -23,8 +23,8 @@ class Communicator : Pinned {
   [[nodiscard]] virtual int size() const = 0;
   [[nodiscard]] virtual int rank() const = 0;
   /// Starts to send to all others; the array must not change again.
-  virtual void send(const double* data, std::size_t count) = 0;
-  virtual void receive(double* data, std::size_t count, int worker) = 0;
+  virtual void send(const char* data, std::size_t count) = 0;
+  virtual void receive(char* data, std::size_t count, int worker) = 0;
   /// Waits until the others have all that was sent.
   virtual void finish() = 0;
 };

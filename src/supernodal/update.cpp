@@ -6,60 +6,74 @@
 namespace zolo::supernodal {
 namespace {
 
-constexpr int tile = 6;
+constexpr int tile = 6;  // rows: with strips of two vectors, 12 sums hide the latency of the multiply-adds
 constexpr int chunk = 10 * tile;  // rows that stay in cache while all strips pass over them
 
 /// Complex products are real ones of twice the depth: the real part of an entry of `tall` multiplies a row of
 /// the partner, and its imaginary part i times that row. Strips are two vectors wide.
-template <class T>
-void packStrips(View<T> partner, int stripColumns, T* packed) {
-  for (int first = 0; first < partner.cols;
-       first += stripColumns, packed += doublesIn<T> * partner.rows * stripColumns) {
-    for (int j = 0; j < stripColumns; ++j) {
-      for (int k = 0; k < partner.rows; ++k) {
-        const T entry = first + j < partner.cols ? partner(k, first + j) : T(0);
-        packed[doublesIn<T> * k * stripColumns + j] = entry;
-        if constexpr (isComplex<T>) packed[(2 * k + 1) * stripColumns + j] = {-entry.imag(), entry.real()};
+template <int Columns, class T>
+void packStrips(const Partner<T>& partner, T* packed) {
+  const View<T> source = partner.entries;
+  for (int first = 0; first < source.cols; first += Columns, packed += realsIn<T> * source.rows * Columns) {
+    const int count = std::min(Columns, source.cols - first);
+    if (count < Columns) std::fill_n(packed, realsIn<T> * source.rows * Columns, T(0));
+    for (int j = 0; j < count; ++j) {
+      for (int k = 0; k < source.rows; ++k) {
+        const T stored = source(k, first + j),
+                entry = times(partner.pivots[k], partner.conjugated ? conjugate(stored) : stored);
+        packed[realsIn<T> * k * Columns + j] = entry;
+        if constexpr (isComplex<T>) packed[(2 * k + 1) * Columns + j] = {-entry.imag(), entry.real()};
       }
     }
   }
 }
 
-template <class Lanes, int Rows, class T>
-void updateTile(View<T> tall, const double* strip, const int* rows, const int* columns, int count,
-                View<T> target) {
-  constexpr int n = Lanes::count, stripColumns = 2 * n / doublesIn<T>;
-  typename Lanes::Vector sums[Rows][2] = {}, left, right;
-  const auto* entries = reinterpret_cast<const double*>(tall.data);
-  const std::ptrdiff_t stride = doublesIn<T> * tall.stride;
-#pragma GCC unroll 6
-  for (int i = 0; i < Rows; ++i) __builtin_prefetch(&target(columns[0], rows[i]), 1);
-  for (int k = 0; k < doublesIn<T> * tall.rows; ++k, strip += 2 * n) {
-    Lanes::load(left, strip);
-    Lanes::load(right, strip + n);
-#pragma GCC unroll 6
-    for (int i = 0; i < Rows; ++i) {
-      sums[i][0] += entries[i * stride + k] * left;
-      sums[i][1] += entries[i * stride + k] * right;
-    }
-  }
-  const bool adjacent = count == stripColumns && columns[count - 1] - columns[0] == count - 1;
+/// On the first `Vectors` of a strip. Meanwhile it fetches what follows `ahead`, a cache line a step.
+template <class Lanes, int Rows, int Vectors, class T>
+void updateTile(View<T> tall, const RealOf<T>* strip, const int* rows, const int* columns, int count,
+                View<T> target, const char*& ahead, int aheadStep) {
+  using Real = RealOf<T>;
+  constexpr int n = Lanes::count, perVector = n / realsIn<T>;
+  typename Lanes::Vector sums[Rows][Vectors] = {}, factors[Vectors];
+  const auto* entries = reinterpret_cast<const Real*>(tall.data);
+  const std::ptrdiff_t stride = realsIn<T> * tall.stride;
 #pragma GCC unroll 6
   for (int i = 0; i < Rows; ++i) {
-    if (adjacent) {
-      auto* into = reinterpret_cast<double*>(&target(columns[0], rows[i]));
-      Lanes::load(left, into);
-      Lanes::load(right, into + n);
-      Lanes::store(left - sums[i][0], into);
-      Lanes::store(right - sums[i][1], into + n);
-    } else {
-      double parts[2 * n];
-      Lanes::store(sums[i][0], parts);
-      Lanes::store(sums[i][1], parts + n);
-      for (int j = 0; j < count; ++j) {
-        target(columns[j], rows[i]) -=
-            narrowTo<T>({parts[doublesIn<T> * j], parts[doublesIn<T> * (j + 1) - 1]});
+    __builtin_prefetch(&target(columns[0], rows[i]), 1);
+    __builtin_prefetch(&target(columns[count - 1], rows[i]), 1);
+  }
+  const char* next = ahead;
+  for (int k = 0; k < realsIn<T> * tall.rows; ++k, strip += 2 * n) {
+    __builtin_prefetch(next += aheadStep, 0, 2);
+#pragma GCC unroll 2
+    for (int v = 0; v < Vectors; ++v) Lanes::load(factors[v], strip + v * n);
+#pragma GCC unroll 6
+    for (int i = 0; i < Rows; ++i) {
+#pragma GCC unroll 2
+      for (int v = 0; v < Vectors; ++v) sums[i][v] += entries[i * stride + k] * factors[v];
+    }
+  }
+  ahead = next;
+#pragma GCC unroll 2
+  for (int v = 0; v < Vectors; ++v, columns += perVector, count -= perVector) {
+    if (count >= perVector && columns[perVector - 1] - columns[0] == perVector - 1) {
+#pragma GCC unroll 6
+      for (int i = 0; i < Rows; ++i) {
+        auto* into = reinterpret_cast<Real*>(&target(columns[0], rows[i]));
+        Lanes::load(factors[0], into);
+        Lanes::store(factors[0] - sums[i][v], into);
       }
+      continue;
+    }
+    T parts[Rows][perVector], *into[Rows];
+#pragma GCC unroll 6
+    for (int i = 0; i < Rows; ++i) {
+      Lanes::store(sums[i][v], reinterpret_cast<Real*>(parts[i]));
+      into[i] = target.column(rows[i]);
+    }
+    for (int j = 0; j < std::min(count, perVector); ++j) {
+#pragma GCC unroll 6
+      for (int i = 0; i < Rows; ++i) into[i][columns[j]] -= parts[i][j];
     }
   }
 }
@@ -67,29 +81,43 @@ void updateTile(View<T> tall, const double* strip, const int* rows, const int* c
 }  // namespace
 
 template <class T>
-void subtractUpdate(View<T> tall, View<T> partner, const int* rows, View<T> target, Buffer<double>& work) {
-  const int stripDoubles = 2 * simd::widestLanes(), stripColumns = stripDoubles / doublesIn<T>;
-  const std::size_t stripSize = static_cast<std::size_t>(stripDoubles) * doublesIn<T> * partner.rows;
-  double* const packed = work.reserve(stripSize * roundUp(partner.cols, stripColumns) / stripColumns);
-  packStrips(partner, stripColumns, reinterpret_cast<T*>(packed));
-  simd::dispatch([&](auto lanes) {
+void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, View<T> target,
+                    Buffer<T>& work) {
+  const int width = partner.entries.cols;
+  simd::dispatch([&](auto doubles) {
+    using Lanes = typename decltype(doubles)::template Of<RealOf<T>>;
+    constexpr int stripColumns = 2 * Lanes::count / realsIn<T>;
+    const std::size_t stripSize = std::size_t{stripColumns} * realsIn<T> * tall.rows;
+    const int strips = (width + stripColumns - 1) / stripColumns;
+    T* const packed = work.reserve(stripSize * strips);
+    packStrips<stripColumns>(partner, packed);
+    // The next chunk arrives from memory at the pace at which this one is used.
+    const int aheadStep =
+        static_cast<int>(tile * sizeof(RealOf<T>) * tall.stride / tall.rows + strips - 1) / strips;
     for (int begin = 0; begin < tall.cols; begin += chunk) {
       const int end = std::min(begin + chunk, tall.cols);
-      const double* strip = packed;
-      for (int j = 0; j < partner.cols; j += stripColumns, strip += stripSize) {
-        for (int i = std::max(begin, j); i < end; i += tile) {
-          simd::withConstant<tile>(end - i, [&](auto count) {
-            updateTile<decltype(lanes), count>(tall.columns(i, count), strip, rows + i, rows + j,
-                                               std::min(stripColumns, partner.cols - j), target);
-          });
-        }
+      const char* ahead = reinterpret_cast<const char*>(tall.column(end));
+      const T* strip = packed;
+      for (int j = 0; j < width; j += stripColumns, strip += stripSize) {
+        const int columns = std::min(stripColumns, width - j);
+        simd::withConstant<2>(2 * columns > stripColumns ? 2 : 1, [&](auto vectors) {
+          for (int i = std::max(begin, j); i < end; i += tile) {
+            simd::withConstant<tile>(end - i, [&](auto count) {
+              updateTile<Lanes, decltype(count)::value, decltype(vectors)::value>(
+                  tall.columns(i, count), reinterpret_cast<const RealOf<T>*>(strip), rows + i, rows + j,
+                  columns, target, ahead, aheadStep);
+            });
+          }
+        });
       }
     }
   });
 }
 
-template void subtractUpdate(View<double>, View<double>, const int*, View<double>, Buffer<double>&);
-template void subtractUpdate(View<Complex>, View<Complex>, const int*, View<Complex>, Buffer<double>&);
+template void subtractUpdate(View<float>, const Partner<float>&, const int*, View<float>, Buffer<float>&);
+template void subtractUpdate(View<double>, const Partner<double>&, const int*, View<double>, Buffer<double>&);
+template void subtractUpdate(View<Complex>, const Partner<Complex>&, const int*, View<Complex>,
+                             Buffer<Complex>&);
 
 }  // namespace zolo::supernodal
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -154,9 +154,9 @@ TEST_F(Eigs, WritesVectorsAndAPicture) {
   std::getline(file, banner);
   EXPECT_CONTAINS(banner, "%%MatrixMarket matrix array");
   const std::vector<double> numbers{std::istream_iterator<double>(file), {}};
-  ASSERT_EQ(numbers.size(), 2U + 3 * doublesIn<Scalar>);
+  ASSERT_EQ(numbers.size(), 2U + 3 * realsIn<Scalar>);
   EXPECT_NEAR(std::abs(numbers[2]), 0.5, 1e-14);
-  EXPECT_NEAR(numbers[2 + 2 * doublesIn<Scalar>], -numbers[2], 1e-14);
+  EXPECT_NEAR(numbers[2 + 2 * realsIn<Scalar>], -numbers[2], 1e-14);
   EXPECT_CONTAINS(read("filter.svg"), "The filter over 1 eigenvalues");
   EXPECT_CONTAINS(read("filter.svg"), "<polyline");
 

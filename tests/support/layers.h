@@ -11,8 +11,8 @@ struct Fixture {
       : a(assemble(model.a)), b(model.b ? assemble(*model.b) : OwnedMat()) {
     const auto pencil = std::make_shared<Pencil>(a, b);
     const int count = kind == BackendKind::supernodal ? pencil->comm().size() : 1;
-    teams =
-        std::make_shared<Teams>(std::make_shared<OrderedPencil>(pencil, orderPencil(*pencil, 100)), count);
+    teams = std::make_shared<Teams>(std::make_shared<OrderedPencil>(pencil, orderPencil(*pencil, {2, 1600})),
+                                    count);
   }
 
   OwnedMat a, b;

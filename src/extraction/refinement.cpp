@@ -1,0 +1,122 @@
+#include "extraction/refinement.h"
+
+#include "extraction/rayleigh_ritz.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+/// A correction reaches its floor in a step or two; one that gains less than this is at it.
+constexpr int mostCorrections = 4;
+constexpr double leastGain = 3;
+
+/// Each pair is held to its own magnitude, since it is not yet known which are wanted.
+const Slice nowhere{{0}, {0}};
+
+double worstExcess(const Subspace& subspace) { return Window{{}, {}, true, true}.worstExcess(subspace); }
+
+}  // namespace
+
+Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude, bool purify) {
+  scale_ = std::max(magnitude, pencil_.scales().typical);
+  const std::vector<Pair>& known = locked_.pairs();
+  const bool besideStiff =
+      std::any_of(known.begin(), known.end(), [&](const Pair& pair) { return isStiff(pair); });
+  if (inverse_ != nullptr && (purify || besideStiff)) correct(vectors, nullptr);
+  if (!known.empty()) orthogonalize(vectors);
+  Subspace fresh = extract(std::move(vectors));
+  for (int round = 0;
+       inverse_ != nullptr && round < mostCorrections && fresh.converged() < std::min(wanted, fresh.size());
+       ++round) {
+    const double before = worstExcess(fresh);
+    correct(fresh.unconverged(), &fresh.pairs[fresh.converged()]);
+    orthogonalize(fresh.unconverged());
+    fresh = extract(std::move(fresh.vectors));
+    inform(format("a correction took the worst excess from %.1e to %.1e", before, worstExcess(fresh)));
+    if (worstExcess(fresh) > before / leastGain) break;
+  }
+  if (fresh.converged() < wanted) reviseLocked(fresh);
+  if (besideStiff) orthogonalizeStiff(fresh.locked());
+  const int count = fresh.converged();
+  locked_.append(fresh.locked(), {fresh.pairs.begin(), fresh.pairs.begin() + count}, infinity);
+  std::vector<int> others(fresh.size() - count);
+  std::iota(others.begin(), others.end(), count);
+  return fresh.select(pencil_.comm(), others);
+}
+
+Subspace Refinement::extract(Dense vectors) {
+  const Timed timed(Phase::extract);
+  vectors.cols = rayleighRitz(pencil_, vectors).cols;
+  Subspace result{{}, test_.assess(vectors, nowhere, lenient_)};
+  result.vectors = std::move(vectors);
+  result.moveToFront([](const Pair& pair) { return pair.converged(); });
+  return result;
+}
+
+/// Inverse iteration. With values it solves for the residual, so that the solves' errors hardly matter.
+void Refinement::correct(Block x, const Pair* pairs) {
+  Dense weighted, residual, step;
+  for (int first = 0; first < x.cols; first += productPanel) {
+    const Block part = x.columns(first, std::min(productPanel, x.cols - first)),
+                bx = pencil_.weighted(part, weighted);
+    pencil_.layout().reshape(step, part.cols);
+    if (pairs == nullptr) {
+      multiply(inverse_, {part, bx}, step);
+      copy<Scalar>(step, part);
+      continue;
+    }
+    pencil_.applyA(part, pencil_.layout().reshape(residual, part.cols));
+    for (int j = 0; j < part.cols; ++j)
+      addScaled(-pairs[first + j].value, bx.columns(j, 1), residual.columns(j, 1));
+    multiply(inverse_, {part, residual}, step);
+    addScaled<Scalar>(-1.0, step, part);
+  }
+}
+
+void Refinement::orthogonalize(Block x) {
+  const Entries entries(locked_.vectors());
+  const Block known = entries.block().columns(0, locked_.size());
+  Dense weighted;
+  for (int round = 0; round < 2 && known.cols > 0; ++round) {
+    const Dense parts = innerProducts(pencil_.comm(), known, pencil_.weighted(x, weighted));
+    for (int k = 0; k < known.cols; ++k) {
+      if (isStiff(locked_.pairs()[k])) fill<Scalar>(parts.rowRange(k, 1), 0);
+    }
+    combine(-1, known, parts, 1, x);
+  }
+  normalize(pencil_, x);
+}
+
+/// The overlap is an error of the stiff vectors, which lose nothing with it.
+void Refinement::orthogonalizeStiff(Block x) {
+  const Entries entries(locked_.vectors());
+  const Block known = entries.block().columns(0, locked_.size());
+  Dense weighted;
+  combine(-1, x, innerProducts(pencil_.comm(), pencil_.weighted(x, weighted), known), 1, known);
+}
+
+/// A vector made orthogonal to locked ones inherits their errors. Rayleigh-Ritz on them all removes those.
+void Refinement::reviseLocked(Subspace& fresh) {
+  const std::vector<Pair> known = locked_.pairs();
+  const auto comparable = [&](int k) {
+    return !isStiff(known[k]) &&
+           scale_ < widestScaleRatio * std::max(std::abs(known[k].value), pencil_.scales().typical);
+  };
+  std::vector<int> columns;
+  for (int k = 0; k < sizeOf(known); ++k) {
+    if (comparable(k)) columns.push_back(k);
+  }
+  if (columns.empty()) return;
+  Dense vectors = pencil_.layout().allocate(sizeOf(columns) + fresh.size());
+  for (int j = 0; j < sizeOf(columns); ++j)
+    copy(Entries(locked_.vectors()).block().columns(columns[j], 1), vectors.columns(j, 1));
+  copy(fresh.vectors.columns(0, fresh.size()), vectors.columns(sizeOf(columns), fresh.size()));
+  Subspace joint = extract(std::move(vectors));
+  if (joint.converged() <= sizeOf(columns) + fresh.converged()) return;
+  inform(format("revising %d locked pairs let more converge", sizeOf(columns)));
+  locked_.keepIf([&](int k) { return !comparable(k); });
+  fresh = std::move(joint);
+}
+
+}  // namespace zolo

@@ -1,0 +1,38 @@
+// Turns converged Ritz vectors of a real shift into locked pairs.
+#pragma once
+
+#include "extraction/extraction.h"
+
+namespace zolo {
+
+class Refinement {
+ public:
+  /// `inverse` is (A - shift B)^-1 B, or null if the shift is infinite.
+  Refinement(const Pencil& pencil, ConvergenceTest& test, LockedPairs& locked, Mat inverse, bool lenient)
+      : pencil_(pencil), test_(test), locked_(locked), inverse_(inverse), lenient_(lenient) {}
+
+  /// Works until at least `wanted` pass the test, or nothing helps. Locks those that pass, and returns the
+  /// others. `magnitude` is that of their values.
+  Subspace lockConverged(Dense vectors, int wanted, double magnitude, bool purify);
+
+ private:
+  [[nodiscard]] Subspace extract(Dense vectors);
+  void correct(Block x, const Pair* pairs);
+  void orthogonalize(Block x);
+  void reviseLocked(Subspace& fresh);
+  void orthogonalizeStiff(Block x);
+  /// Removing a trace of such a vector from the fresh ones would put its rounding, greatly magnified, into
+  /// their residuals.
+  [[nodiscard]] bool isStiff(const Pair& pair) const {
+    return std::abs(pair.value) > widestScaleRatio * scale_;
+  }
+
+  const Pencil& pencil_;
+  ConvergenceTest& test_;
+  LockedPairs& locked_;
+  Mat inverse_;
+  bool lenient_;
+  double scale_ = 0;
+};
+
+}  // namespace zolo

@@ -1,0 +1,101 @@
+#include "pencil/renumbering.h"
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+constexpr int cachedRows = 1 << 14;  // of a panel, in a megabyte of cache
+constexpr int sampleRows = 1000;
+
+/// A grid of that size, in its natural order, has no neighbours beyond an eighth of its rows.
+bool isScattered(const supernodal::Pattern& pattern) {
+  const int n = pattern.rows();
+  if (n < 2 * cachedRows) return false;
+  double far = 0, all = 0;
+  for (int i = 0; i < n; i += n / sampleRows) {
+    for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e, ++all) {
+      // A fixed distance, as between the components of a field, is no scatter.
+      const int column = pattern.column[e], next = (i + 1) % n;
+      if (std::abs(column - i) > n / 8 &&
+          !std::binary_search(&pattern.column[pattern.start[next]],
+                              pattern.column.data() + pattern.start[next + 1], column + 1))
+        ++far;
+    }
+  }
+  return 2 * far > all;
+}
+
+std::vector<double> permuted(const std::vector<double>& values, const std::vector<int>& from) {
+  std::vector<double> result(from.size());
+  for (int i = 0; i < sizeOf(from); ++i) result[i] = values[from[i]];
+  return result;
+}
+
+void permuteRows(Block x, const std::vector<int>& from) {
+  if (from.empty() || x.cols == 0) return;
+  const Dense column(x.rows, 1);
+  for (int j = 0; j < x.cols; ++j) {
+    copy(x.columns(j, 1), Block(column));
+    for (int i = 0; i < x.rows; ++i) x(i, j) = column(from[i], 0);
+  }
+}
+
+}  // namespace
+
+Renumbering::Renumbering(const Pencil& pencil) {
+  const supernodal::Pattern& pattern = pencil.rows().pattern;
+  if (pencil.comm().size() > 1 || !pencil.assembled() || !isScattered(pattern)) return;
+  const Timed timed(Phase::order);
+  newOf_.assign(pattern.rows(), -1);
+  const auto visit = [&](int row) {
+    if (newOf_[row] >= 0) return;
+    newOf_[row] = sizeOf(oldOf_);
+    oldOf_.push_back(row);
+    __builtin_prefetch(&pattern.column[pattern.start[row]]);
+  };
+  for (int root = 0, done = 0; root < pattern.rows(); ++root) {
+    for (visit(root); done < sizeOf(oldOf_); ++done)
+      pencil.rows().forRow(oldOf_[done], [&](std::size_t /*e*/, int column) { visit(column); });
+  }
+}
+
+std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> pencil) const {
+  if (oldOf_.empty()) return pencil;
+  const Timed timed(Phase::order);
+  const Rows& old = pencil->rows();
+  Rows rows{{}, {}, {}, permuted(old.bDiagonal, oldOf_), old.mass, old.complex};
+  for (const int row : oldOf_)
+    rows.pattern.start.push_back(rows.pattern.start.back() + old.pattern.start[row + 1] -
+                                 old.pattern.start[row]);
+  const auto makeRoom = [](auto& items, std::size_t size) {
+    reserveLarge(items, size);
+    items.resize(size);
+  };
+  makeRoom(rows.pattern.column, old.pattern.column.size());
+  makeRoom(rows.a.re, old.a.re.size());
+  makeRoom(rows.a.im, old.a.im.size());
+  makeRoom(rows.b.re, old.b.re.size());
+  makeRoom(rows.b.im, old.b.im.size());
+  // Each row is dealt out as a column, which leaves all rows sorted.
+  std::vector<std::size_t> next = rows.pattern.start;
+  for (int j = 0; j < sizeOf(oldOf_); ++j) {
+    old.forRow(oldOf_[j], [&](std::size_t e, int column) {
+      const std::size_t at = next[newOf_[column]]++;
+      rows.pattern.column[at] = j;
+      rows.a.re[at] = old.a.re[e];
+      if (!old.a.im.empty()) rows.a.im[at] = -old.a.im[e];
+      if (!old.b.re.empty()) rows.b.re[at] = old.b.re[e];
+      if (!old.b.im.empty()) rows.b.im[at] = -old.b.im[e];
+    });
+  }
+  Scales scales = pencil->scales();
+  scales.a = permuted(scales.a, oldOf_);
+  scales.b = permuted(scales.b, oldOf_);
+  return std::make_shared<Pencil>(pencil->layout(), std::move(rows), std::move(scales));
+}
+
+void Renumbering::toNew(Block x) const { permuteRows(x, oldOf_); }
+void Renumbering::toOld(Block x) const { permuteRows(x, newOf_); }
+
+}  // namespace zolo

@@ -1,0 +1,23 @@
+// Mesh generators often number neighbours far apart, and every product and every analysis of such a matrix
+// misses the cache at each entry.
+#pragma once
+
+#include "pencil/pencil.h"
+
+namespace zolo {
+
+class Renumbering {
+ public:
+  Renumbering() = default;
+  /// Breadth first, for a large and scattered pencil on one rank; otherwise it changes nothing.
+  explicit Renumbering(const Pencil& pencil);
+
+  [[nodiscard]] std::shared_ptr<const Pencil> apply(std::shared_ptr<const Pencil> pencil) const;
+  void toNew(Block x) const;
+  void toOld(Block x) const;
+
+ private:
+  std::vector<int> oldOf_, newOf_;
+};
+
+}  // namespace zolo

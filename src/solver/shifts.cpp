@@ -1,0 +1,188 @@
+#include "solver/shifts.h"
+
+namespace zolo {
+namespace {
+
+using Order = Selection::Order;
+
+/// Targets often are eigenvalues. The shift stands this far off, so that its count can be verified or an
+/// iterative solve converges; but in a stiff pencil by no visible part of the target.
+constexpr double directOffset = 4 * roundingUnit, iterativeOffset = 1e-5, mostOfTarget = 1e-6;
+constexpr double nudgeGrowth = 4;
+constexpr double farthestShift = widestScaleRatio;  // over the scale of the eigenvalues
+constexpr double expansion = 8;          // the first step towards a far end; later ones are its powers
+constexpr double narrowestStretch = 16;  // offsets: counts resolve nothing finer
+
+}  // namespace
+
+ShiftStrategy::ShiftStrategy(const Selection& selection, const SelectionCertificate& certificate,
+                             const LockedPairs& locked, const Pencil& pencil, MassRank massRank, bool counted)
+    : selection_(selection),
+      certificate_(certificate),
+      locked_(locked),
+      pencil_(pencil),
+      massRank_(massRank),
+      counted_(counted) {}
+
+double ShiftStrategy::offset(double at) const {
+  const double scale = pencil_.scales().typical + std::abs(at);
+  if (!counted_) return iterativeOffset * scale;
+  return at == 0 ? directOffset * scale : std::min(directOffset * scale, mostOfTarget * std::abs(at));
+}
+
+bool ShiftStrategy::isAtTarget(double shift) const {
+  const std::vector<Selection::Branch>& branches = selection_.branches();
+  return selection_.order == Order::nearest &&
+         std::any_of(branches.begin(), branches.end(), [&](const Selection::Branch& b) {
+           return std::isfinite(b.from) &&
+                  std::abs(shift - b.from) <=
+                      (1 + offCentre) * std::pow(nudgeGrowth, nudges_ + 1) * offset(b.from);
+         });
+}
+
+bool ShiftStrategy::seemsDefinite(double sign) const {
+  const Rows& rows = pencil_.rows();
+  bool contrary = false;
+  for (int i = 0; i < rows.pattern.rows(); ++i)
+    contrary = contrary || sign * rows.a.re[rows.diagonalOf(i, pencil_.layout().mine().begin)] < 0;
+  return !pencil_.comm().any(contrary);
+}
+
+double ShiftStrategy::first() {
+  const Scales& scales = pencil_.scales();
+  const std::vector<Selection::Branch>& branches = selection_.branches();
+  const Selection::Branch& branch = *std::min_element(
+      branches.begin(), branches.end(),
+      [&](const auto& x, const auto& y) { return selection_.key(x.from) < selection_.key(y.from); });
+  const double direction = branch.direction();
+  if (std::isfinite(branch.from)) {
+    if (!counted_ && (branch.from < scales.lowest || branch.from > scales.highest)) return use(infinity);
+    // From much farther away, the distances to all eigenvalues would round to one number.
+    const double far = farthestShift * (massRank_ == MassRank::full ? scales.largest : scales.typical);
+    return use(std::clamp(branch.from - offset(branch.from), std::max(scales.lowest, -far),
+                          std::min(scales.highest, far)));
+  }
+  // Most stiffness matrices are semidefinite, with the wanted eigenvalues just above zero.
+  if (counted_ && !selection_.map.pole && selection_.order != Order::largestMagnitude &&
+      seemsDefinite(direction))
+    return use(std::clamp(-direction * offset(0), scales.lowest, scales.highest));
+  return use(massRank_ == MassRank::full || !counted_ ? infinity
+                                                      : -direction * (1 + offCentre) * scales.typical);
+}
+
+double ShiftStrategy::beside(double shift) {
+  const double step =
+      std::pow(nudgeGrowth, nudges_++) * directOffset * (pencil_.scales().typical + std::abs(shift));
+  return use(std::isinf(shift) ? pencil_.scales().largest : shift - step);
+}
+
+double ShiftStrategy::between(double near, double far) {
+  const double typical = pencil_.scales().typical;
+  Slice span{{std::min(near, far)}, {std::max(near, far)}};
+  const double limit =
+      std::pow(expansion, 1 + expansions_) * std::max(std::min(std::abs(near), std::abs(far)), typical);
+  if (span.largestMagnitude() > limit) {
+    ++expansions_;
+    span = {{std::max(span.lower.at, -limit)}, {std::min(span.upper.at, limit)}};
+  } else if (const double middle = geometricMiddle(span, epsilon * typical);
+             ++bisections_ % 2 == 0 && span.lower.at < middle && middle < span.upper.at) {
+    return middle;
+  }
+  return span.lower.at + (0.5 + offCentre) * span.width();
+}
+
+double ShiftStrategy::next(const Deficit& deficit) {
+  const double direction = deficit.branch->direction(), near = deficit.near;
+  const double start = near == deficit.branch->from && std::isfinite(near) ? near - offset(near) : near;
+  const bool reachable =
+      std::abs(near) <= farthestShift * std::max(std::min(std::abs(deficit.far), pencil_.scales().largest),
+                                                 pencil_.scales().typical);
+  const auto estimate = std::find_if(estimates_.begin(), estimates_.end(),
+                                     [&](const Estimate& e) { return deficit.inside(e.value); });
+  if (estimate != estimates_.end()) {
+    const double value = estimate->value,
+                 before = value - direction * std::max(estimate->error, offset(value));
+    estimates_.erase(std::remove_if(estimate, estimates_.end(),
+                                    [&](const Estimate& e) { return deficit.inside(e.value); }),
+                     estimates_.end());
+    if (deficit.inside(before) && !isUsed(before)) return use(before);
+    return use(reachable && !isUsed(start) ? start : between(near, value));
+  }
+  if (std::isinf(near) && massRank_ == MassRank::full && !isUsed(infinity)) return use(infinity);
+  return use(reachable && !isUsed(start) ? start : between(near, deficit.far));
+}
+
+void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& open) {
+  const bool allSides = std::isinf(shift) || isAtTarget(shift);
+  estimates_.erase(std::remove_if(estimates_.begin(), estimates_.end(),
+                                  [&](const Estimate& e) {
+                                    return allSides ||
+                                           selection_.branchOf(e.value) == selection_.branchOf(shift);
+                                  }),
+                   estimates_.end());
+  estimates_.insert(estimates_.end(), open.begin(), open.end());
+  std::stable_sort(estimates_.begin(), estimates_.end(), [&](const Estimate& x, const Estimate& y) {
+    return selection_.key(x.value) < selection_.key(y.value);
+  });
+}
+
+std::optional<Estimate> ShiftStrategy::bestEstimate() const {
+  return estimates_.empty() ? std::nullopt : std::optional(estimates_.front());
+}
+
+int ShiftStrategy::missingBefore(double shift) const {
+  const Selection::Branch* branch = selection_.branchOf(shift);
+  if (branch == nullptr || !counted_ || std::isinf(shift) || isAtTarget(shift)) return 0;
+  const Selection::Branch before{branch->from, shift};
+  const std::vector<Pair>& pairs = locked_.pairs();
+  return std::max(0, certificate_.countAlong(*branch, shift) -
+                         static_cast<int>(std::count_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
+                           return before.contains(pair.value);
+                         })));
+}
+
+bool ShiftStrategy::seesWanted(double shift, const Deficit& deficit) const {
+  const bool narrow = std::abs(deficit.far - deficit.near) <= narrowestStretch * offset(shift);
+  return narrow || missingBefore(shift) <= selection_.count + productPanel;
+}
+
+/// A Ritz value lies farther from the shift than the eigenvalue that it stands for. So before the shift there
+/// are false ones with good keys, and the count tells how many to believe.
+Ranking ShiftStrategy::rank(double shift, const std::vector<double>& values) const {
+  const bool allSides = std::isinf(shift) || isAtTarget(shift);
+  const Selection::Branch* own = selection_.branchOf(shift);
+  const int before = std::min(missingBefore(shift), selection_.count + productPanel);
+  const double lowest = certificate_.cuts().front().at, highest = certificate_.cuts().back().at;
+  Ranking ranking;
+  std::vector<int> after;
+  for (int k = 0; k < sizeOf(values); ++k) {
+    const Selection::Branch* branch = selection_.branchOf(values[k]);
+    if (!allSides && own != nullptr && own->direction() * (values[k] - shift) < 0) {
+      if (sizeOf(ranking.order) < before) ranking.order.push_back(k);
+    } else if (branch != nullptr && (allSides || own == nullptr || branch == own) &&
+               (massRank_ == MassRank::full || (lowest < values[k] && values[k] < highest))) {
+      after.push_back(k);
+    }
+  }
+  const auto byKey = [&](int i, int j) { return selection_.key(values[i]) < selection_.key(values[j]); };
+  std::stable_sort(ranking.order.begin(), ranking.order.end(), byKey);
+  std::stable_sort(after.begin(), after.end(), byKey);
+  ranking.wanted = sizeOf(ranking.order);
+  ranking.complete = ranking.wanted == before;
+
+  const std::vector<int> known = certificate_.order();
+  const double inner = certificate_.innerKey();
+  int place = before, passed = 0;
+  for (const int k : after) {
+    const double key = selection_.key(values[k]);
+    while (passed < sizeOf(known) && selection_.key(locked_.pairs()[known[passed]].value) <= key) ++passed;
+    if (place + passed >= selection_.count || key >= inner) break;
+    ++place;
+    ++ranking.wanted;
+  }
+  ranking.complete = ranking.complete && place + locked_.size() >= selection_.count;
+  ranking.order.insert(ranking.order.end(), after.begin(), after.end());
+  return ranking;
+}
+
+}  // namespace zolo

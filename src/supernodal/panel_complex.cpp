@@ -1,0 +1,11 @@
+#include "supernodal/panel_solver.h"
+
+namespace zolo::supernodal {
+
+template class PanelSolver<Complex>;
+template void PanelSolver<Complex>::solve(const Factor<Complex>&, bool, Complex, View<double>, bool,
+                                          View<double>);
+template void PanelSolver<Complex>::solve(const Factor<Complex>&, bool, Complex, View<Complex>, bool,
+                                          View<Complex>);
+
+}  // namespace zolo::supernodal

@@ -1,0 +1,12 @@
+#include "supernodal/panel_solver.h"
+
+namespace zolo::supernodal {
+
+template class PanelSolver<float>;
+template class PanelSolver<double>;
+template void PanelSolver<float>::solve(const Factor<float>&, bool, Complex, View<double>, bool,
+                                        View<double>);
+template void PanelSolver<double>::solve(const Factor<double>&, bool, Complex, View<double>, bool,
+                                         View<double>);
+
+}  // namespace zolo::supernodal
