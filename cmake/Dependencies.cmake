@@ -94,6 +94,13 @@ endfunction()
 zolo_back_end(MUMPS MUMPS zmumps_c.h zmumps dmumps)
 zolo_back_end(SUPERLU_DIST SuperLU_DIST superlu_zdefs.h superlu_dist)
 
+# zolo passes 32-bit integers, and a BLAS that PETSc has loaded takes our calls too.
+if(petsc_configuration MATCHES "#define PETSC_HAVE_64BIT_BLAS_INDICES 1")
+  message(FATAL_ERROR "This PETSc uses a BLAS with 64-bit integers, which zolo cannot call. "
+                      "Configure PETSc without --with-64-bit-blas-indices; --with-64-bit-indices may stay.")
+endif()
+set(BLA_SIZEOF_INTEGER 4)
+
 # The generic names follow the system's choice of BLAS, as Debian's PETSc does.
 if(NOT SLEPC_DIR AND NOT DEFINED BLA_VENDOR)
   set(BLA_VENDOR Generic)

@@ -73,11 +73,14 @@ void withConstant(int count, Action action) {
   if constexpr (Most > 1) withConstant<Most - 1>(count, action);
 }
 
+/// Tests lower it, to run the kernels of older processors.
+inline int laneLimit = 8;
+
 /// Doubles in the widest vector of this CPU.
 inline int widestLanes() {
 #if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx512f")) return 8;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+  if (laneLimit >= 8 && __builtin_cpu_supports("avx512f")) return 8;
+  if (laneLimit >= 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
 #endif
   return 2;
 }

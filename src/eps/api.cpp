@@ -154,9 +154,9 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
     const Interval interval = validInterval(a, b);
-    StandardForm form = context.standardForm(interval);
+    StandardForm form = context.standardForm(Region{interval});
     int total = 0;
-    for (const Interval& piece : form.intervals(interval))
+    for (const Interval& piece : form.intervals({interval}))
       total += countInterval(form.problem(), piece, form.settings(context.settings()));
     give(count, total);
   });
@@ -167,7 +167,7 @@ PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
     const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
     const Interval interval = context.fields().interval();
-    StandardForm form = context.standardForm(interval, {}, false);
+    StandardForm form = context.standardForm(Region{interval}, {}, false);
     if (form.map().pole)
       throw Error(PETSC_ERR_SUP,
                   "The projector needs a semidefinite B; form it from the eigenvectors instead");

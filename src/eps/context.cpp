@@ -2,6 +2,8 @@
 
 #include <slepc/private/epsimpl.h>
 
+#include "solver/transformed.h"
+
 namespace zolo {
 namespace {
 
@@ -48,15 +50,33 @@ KSP EpsContext::linearSolver() {
   return linearSolver_;
 }
 
-StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
+Statement EpsContext::statement(Block deflation, bool mayRenumber) {
   const auto [a, b] = operatorsOf(eps_);
+  const EPSProblemType type = eps_->problem_type;
+  const bool definite = type == EPS_HEP || type == EPS_GHEP;
+  return {std::make_shared<Pencil>(a, b), definite,
+          definite || type == EPS_GHIEP,  nullVectorsOf(Layout::rowsOf(a), a, b),
+          Dense::copyOf(deflation),       mayRenumber};
+}
 
-  const bool definite = eps_->problem_type == EPS_HEP || eps_->problem_type == EPS_GHEP;
-  return {{std::make_shared<Pencil>(a, b), definite, nullVectorsOf(Layout::rowsOf(a), a, b),
-           Dense::copyOf(deflation), mayRenumber},
-          request,
-          settings(),
-          form_ ? &*form_ : nullptr};
+StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
+  return {statement(deflation, mayRenumber), request, settings(), form_ ? &*form_ : nullptr};
+}
+
+bool EpsContext::selectsByShell(const Request& request) const {
+  if (!hasType(eps_->st, STSHELL) || !std::holds_alternative<Selection>(request)) return false;
+  PetscBool injective = PETSC_FALSE;
+  call(STIsInjective(eps_->st, &injective));
+  return !injective;
+}
+
+Solution EpsContext::solveByShell(const Selection& selection) {
+  const auto transform = [&](Operand operand, Block y) {
+    forEachColumn(PetscObjectComm(asObject(eps_)), operand.x, y,
+                  [&](Vec from, Vec to) { call(STApply(eps_->st, from, to)); });
+  };
+  return solveTransformed(statement(deflation_, false), transform, selection, settings(), eps_->V,
+                          fields_.monitor());
 }
 
 void EpsContext::takeSpaces() {
@@ -79,18 +99,18 @@ void EpsContext::setUp() {
   options_.basisSize = fields_.userBasisSize();
   takeSpaces();
   Dense deflation = std::move(deflation_);  // a space that is refused does not linger
-  form_.emplace(standardForm(request, deflation));
+  if (!selectsByShell(request)) form_.emplace(standardForm(request, deflation));
   deflation_ = std::move(deflation);
   Report report;
-  if (const Interval* interval = std::get_if<Interval>(&request)) {
+  if (const Region* region = std::get_if<Region>(&request)) {
     planned_ =
-        countAndSlice(form_->problem(), form_->intervals(*interval).front(), form_->settings(settings()));
+        countAndSlice(form_->problem(), form_->intervals(*region).front(), form_->settings(settings()));
     report = planned_->report(planned_->whole.count());
   } else {
     report.count = std::min(std::get<Selection>(request).count, static_cast<int>(eps_->n));
-    report.certified = !form_->problem().solvesIteratively(options_);
+    report.certified = !selectsByShell(request) && !form_->problem().solvesIteratively(options_);
   }
-  report.notes = form_->notes();
+  if (!selectsByShell(request)) report.notes = form_->notes();
   fields_.completeSetUp(report.count, operatorsOf(eps_).second);
   report_ = report;
   request_.emplace(request);
@@ -101,8 +121,10 @@ void EpsContext::solve() {
   if (!request_) setUp();  // an earlier solve failed
   const Request request = *request_;
   request_.reset();
-  const Solution solution = form_->solve(request, std::exchange(planned_, {}), settings(),
-                                         std::move(initial_), eps_->V, fields_.monitor());
+  const Solution solution = selectsByShell(request)
+                                ? solveByShell(std::get<Selection>(request))
+                                : form_->solve(request, std::exchange(planned_, {}), settings(),
+                                               std::move(initial_), eps_->V, fields_.monitor());
   report_ = solution.report;
   fields_.publish(solution);
   deflation_ = {};

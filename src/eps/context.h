@@ -2,6 +2,7 @@
 #pragma once
 
 #include "eps/fields.h"
+#include "eps/krylov_schur.h"
 #include "filter/filter.h"
 
 namespace zolo {
@@ -20,6 +21,7 @@ class EpsContext {
   Options& changeOptions();
   [[nodiscard]] const std::optional<Report>& report() const { return report_; }
   [[nodiscard]] EpsFields& fields() { return fields_; }
+  [[nodiscard]] KrylovSchurSettings& krylovSchur() { return krylovSchur_; }
   /// Made on first use.
   KSP linearSolver();
   [[nodiscard]] Settings settings();
@@ -34,10 +36,15 @@ class EpsContext {
 
  private:
   void takeSpaces();
+  Statement statement(Block deflation, bool mayRenumber);
+  /// Without a back-transformation, SLEPc's solvers select among the eigenvalues of a shell ST.
+  [[nodiscard]] bool selectsByShell(const Request& request) const;
+  Solution solveByShell(const Selection& selection);
 
   EPS eps_;
   EpsFields fields_;
   Options options_;
+  KrylovSchurSettings krylovSchur_;
   OwnedKSP linearSolver_;
   Dense initial_, deflation_;       ///< for the next solve
   std::optional<Request> request_;  ///< from the setup until the solve

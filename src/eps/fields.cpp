@@ -3,6 +3,7 @@
 #include <slepc/private/epsimpl.h>
 #include <slepc/private/stimpl.h>
 
+#include "eps/region.h"
 #include "solver/options.h"
 
 namespace zolo {
@@ -10,8 +11,7 @@ namespace {
 
 PetscErrorCode checkFeatures(EPS eps) {
   PetscFunctionBegin;
-  EPSCheckUnsupported(eps, EPS_FEATURE_BALANCE | EPS_FEATURE_ARBITRARY | EPS_FEATURE_REGION |
-                               EPS_FEATURE_EXTRACTION | EPS_FEATURE_TWOSIDED | ZOLO_EPS_FEATURE_THRESHOLD);
+  EPSCheckUnsupported(eps, EPS_FEATURE_ARBITRARY | EPS_FEATURE_TWOSIDED | ZOLO_EPS_FEATURE_THRESHOLD);
   ZOLO_EPS_CHECK_NOT_STRUCTURED(eps);
   PetscFunctionReturn(success);
 }
@@ -45,16 +45,16 @@ Interval EpsFields::interval() const {
   return validInterval(eps_->inta, eps_->intb);
 }
 
-Selection EpsFields::selection() const {
+Selection EpsFields::selection(const Region& region) const {
   using Order = Selection::Order;
   const int count = static_cast<int>(std::max<PetscInt>(eps_->nev, 1));
   switch (eps_->which) {
-    case EPS_SMALLEST_REAL: return {Order::smallest, count};
-    case EPS_LARGEST_REAL: return {Order::largest, count};
-    case EPS_SMALLEST_MAGNITUDE: return {Order::nearest, count, 0};
-    case EPS_LARGEST_MAGNITUDE: return {Order::largestMagnitude, count};
+    case EPS_SMALLEST_REAL: return {Order::smallest, count, 0, region};
+    case EPS_LARGEST_REAL: return {Order::largest, count, 0, region};
+    case EPS_SMALLEST_MAGNITUDE: return {Order::nearest, count, 0, region};
+    case EPS_LARGEST_MAGNITUDE: return {Order::largestMagnitude, count, 0, region};
     case EPS_TARGET_MAGNITUDE:
-    case EPS_TARGET_REAL: return {Order::nearest, count, std::real(eps_->target)};
+    case EPS_TARGET_REAL: return {Order::nearest, count, std::real(eps_->target), region};
     default:
       throw Error(
           PETSC_ERR_SUP,
@@ -66,16 +66,29 @@ Selection EpsFields::selection() const {
 Request EpsFields::readRequest() {
   call(checkFeatures(eps_));
   recallSettings();
-  if (static_cast<int>(eps_->which) == 0) {  // as in SLEPc's own solvers, unless there is an interval
+  PetscBool unbounded = PETSC_TRUE;
+  call(RGIsTrivial(eps_->rg, &unbounded));
+  const Region region = realSection(eps_->rg);
+  const bool hasInterval = eps_->inta != 0 || eps_->intb != 0;
+  if (static_cast<int>(eps_->which) ==
+      0) {  // as in SLEPc's own solvers, unless there is an interval or a region
     const bool inverted = hasType(eps_->st, STSINVERT, STCAYLEY);
-    eps_->which = eps_->inta != 0 || eps_->intb != 0 ? EPS_ALL
-                  : inverted                         ? EPS_TARGET_MAGNITUDE
-                                                     : EPS_LARGEST_MAGNITUDE;
+    eps_->which = hasInterval || !unbounded ? EPS_ALL
+                  : inverted                ? EPS_TARGET_MAGNITUDE
+                                            : EPS_LARGEST_MAGNITUDE;
   }
-  if (eps_->which == EPS_ALL) return interval();
+  if (eps_->which == EPS_ALL) {
+    const Interval asked = hasInterval || unbounded ? interval() : Interval{-infinity, infinity};
+    Region common;
+    for (const auto& [a, b] : region) {
+      if (std::max(a, asked.a) < std::min(b, asked.b))
+        common.push_back({std::max(a, asked.a), std::min(b, asked.b)});
+    }
+    return common;
+  }
   eps_->nev = std::max<PetscInt>(eps_->nev, 1);
   nev_ = {eps_->nev, -1};
-  return selection();
+  return selection(region);
 }
 
 PetscErrorCode EpsFields::setUpSort(EPS eps) {
@@ -111,7 +124,10 @@ std::optional<Dense> EpsFields::takeDeflationSpace(const Layout& layout) {
 /// SLEPc sets up the EPS's own ST after us, which would factorize for nothing and map the values that
 /// monitors see. A zero shift without transform does neither.
 void EpsFields::bypassTransform() {
+  // Balancing is for non-normal matrices, and SLEPc would build it with solves of its own.
+  if (eps_->balance != EPS_BALANCE_NONE) userBalance_ = std::exchange(eps_->balance, EPS_BALANCE_NONE);
   ST st = eps_->st;
+  if (hasType(st, STSHELL)) return;  // it factorizes nothing, and would lose its callbacks
   STType type = nullptr;
   call(STGetType(st, &type));
   if (type != nullptr && (std::string(type) != STSHIFT || st->sigma != 0.0 || !userTransform_)) {
@@ -151,6 +167,7 @@ void EpsFields::completeSetUp(int count, Mat b) {
 void EpsFields::publish(const Solution& solution) {
   const std::vector<Pair>& pairs = solution.pairs;
   if (solution.finished) eps_->reason = EPS_CONVERGED_TOL;
+  if (!solution.finished && eps_->reason == EPS_CONVERGED_ITERATING) eps_->reason = EPS_DIVERGED_BREAKDOWN;
   setCount(solution.report.count);
   eps_->nconv = sizeOf(pairs);
   // There may be fewer finite eigenvalues than were asked for.
@@ -181,7 +198,7 @@ Monitor EpsFields::monitor() const {
     const int converged = countConverged(progress.pairs);
     const int wanted = progress.finished ? converged : std::max(progress.count, converged + 1);
     call(eps_->stopping(eps_, eps_->its, limit, converged, wanted, &eps_->reason, eps_->stoppingctx));
-    if (eps_->reason > 0) eps_->reason = EPS_CONVERGED_USER;
+    if (eps_->reason > 0) eps_->reason = progress.finished ? EPS_CONVERGED_ITERATING : EPS_CONVERGED_USER;
     return eps_->reason == EPS_CONVERGED_ITERATING;
   };
   const bool watched = eps_->numbermonitors > 0 || eps_->stop == EPS_STOP_USER;
@@ -198,8 +215,12 @@ void EpsFields::callMonitors(const Progress& progress) const {
     values[i] = pairs[i].value;
     errors[i] = pairs[i].error;
   }
-  call(EPSMonitor(eps_, eps_->its, countConverged(pairs), values.data(), zeros.data(), errors.data(),
-                  sizeOf(pairs)));
+  // They would pass the values through a shell ST's back-transformation.
+  const auto backTransform = std::exchange(eps_->st->ops->backtransform, nullptr);
+  const PetscErrorCode code = EPSMonitor(eps_, eps_->its, countConverged(pairs), values.data(), zeros.data(),
+                                         errors.data(), sizeOf(pairs));
+  eps_->st->ops->backtransform = backTransform;
+  call(code);
   // -eps_monitor prints the first unconverged pair, and so nothing after a pass that finishes its slice.
   for (PetscInt k = 0; k < eps_->numbermonitors; ++k) {
     if (reinterpret_cast<void*>(eps_->monitor[k]) != reinterpret_cast<void*>(EPSMonitorFirst)) continue;
@@ -216,6 +237,7 @@ void EpsFields::restore() {
   mpd_.restore(eps_->mpd);
   nev_.restore(eps_->nev);
   maxIterations_.restore(eps_->max_it);
+  if (userBalance_) eps_->balance = *userBalance_;
   if (!userTransform_) return;
   call(STSetType(eps_->st, userTransform_->type.c_str()));
   eps_->st->sigma = userTransform_->shift;

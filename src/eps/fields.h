@@ -54,7 +54,7 @@ class EpsFields {
   };
 
   void recallSettings();
-  [[nodiscard]] Selection selection() const;
+  [[nodiscard]] Selection selection(const Region& region) const;
   void callMonitors(const Progress& progress) const;
   void bypassTransform();
   void setCount(int count);
@@ -62,6 +62,7 @@ class EpsFields {
   EPS eps_;
   Setting ncv_, mpd_, maxIterations_, nev_;
   std::optional<UserTransform> userTransform_;
+  std::optional<EPSBalance> userBalance_;
 };
 
 }  // namespace zolo

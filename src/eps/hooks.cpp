@@ -110,29 +110,11 @@ PetscErrorCode view(EPS eps, PetscViewer viewer) {
   });
 }
 
-/// Serves programs written for Krylov-Schur slicing.
-PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** inertias) {
-  return guarded([&] {
-    const std::optional<Report>& report = State::of(eps).report();
-    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
-    if (!report->certified)
-      throw Error(PETSC_ERR_SUP, "The ksp back end has no inertias; use another -eps_zolo_solver");
-    const std::vector<Cut>& cuts = report->cuts;
-    give(n, cuts.size());
-    if (shifts != nullptr) call(PetscMalloc1(cuts.size(), shifts));
-    if (inertias != nullptr) call(PetscMalloc1(cuts.size(), inertias));
-    for (int i = 0; i < sizeOf(cuts); ++i) {
-      if (shifts != nullptr) (*shifts)[i] = std::clamp<PetscReal>(cuts[i].at, PETSC_MIN_REAL, PETSC_MAX_REAL);
-      if (inertias != nullptr) (*inertias)[i] = cuts[i].below;
-    }
-  });
-}
-
 PetscErrorCode destroy(EPS eps) {
   return guarded([&] {
     State::of(eps).fields().restore();
     State::detach(eps);
-    call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", nullptr));
+    serveKrylovSchurCalls(eps, false);
   });
 }
 
@@ -153,7 +135,7 @@ PetscErrorCode create(EPS eps) {
     eps->ops->setupsort = EpsFields::setUpSort;
     eps->ops->view = view;
     eps->ops->destroy = destroy;
-    call(PetscObjectComposeFunction(asObject(eps), "EPSKrylovSchurGetInertias_C", getInertias));
+    serveKrylovSchurCalls(eps, true);
   });
 }
 

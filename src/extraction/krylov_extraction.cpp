@@ -30,7 +30,8 @@ class KrylovExtraction : public Extraction {
             : zolotarev::focusedFilter(a, b, iterative ? 1 : poleHeight, tolerance, orders.outer);
     // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
     const double margin =
-        std::min(1e-9 + 8 * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a), 0.1);
+        std::min(1e-9 + filterMargin * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a),
+                 widestFilterMargin);
     threshold_ = -design.atInfinity * (1 - margin);
     target_ = std::clamp(0.5 * context_.test.allowedResidual(slice) / (b - a), finestTarget, loosestTarget);
     restart_ = {};
@@ -126,7 +127,7 @@ class KrylovExtraction : public Extraction {
 
   bool observe(Pass& pass, const Arnoldi& arnoldi) {
     pass.contaminated = (pass.settings.purify || context_.massRank != MassRank::full) &&
-                        isContaminated(pencil(), arnoldi.newest().x);
+                        isContaminated(pencil(), context_.massRank, arnoldi.newest().x);
     const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
     if (!last && arnoldi.size() < pass.nextCheck) return false;
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);

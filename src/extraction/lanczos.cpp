@@ -34,7 +34,8 @@ class Lanczos::Pass {
 
   bool observe(Arnoldi& arnoldi) {
     ++steps_;
-    const bool spoilt = owner_.massRank_ != MassRank::full && isContaminated(pencil_, arnoldi.newest().x);
+    const bool spoilt =
+        owner_.massRank_ != MassRank::full && isContaminated(pencil_, owner_.massRank_, arnoldi.newest().x);
     if (steps_ < nextCheck_ && !spoilt && arnoldi.width() > 0 && !arnoldi.full()) return false;
     const RitzValues ritz(pencil_.comm(), arnoldi, infinity);
     measure(ritz);

@@ -34,10 +34,10 @@ void normalize(const Pencil& pencil, Block x) {
   for (int j = 0; j < x.cols; ++j) scale(x.columns(j, 1), squares[j] > 0 ? 1 / std::sqrt(squares[j]) : 0);
 }
 
-bool isContaminated(const Pencil& pencil, Block x) {
+bool isContaminated(const Pencil& pencil, MassRank rank, Block x) {
   // The squared lengths, in row weights and plain, at which rounding reaches a thousandth or overflow is
   // near.
-  constexpr double spoiltLength = 1e13, hugeLength = 1e200;
+  const double spoiltLength = rank == MassRank::rounded ? 1e-3 / printedMass : 1e13, hugeLength = 1e200;
   double weighted = 0;
   for (int j = 0; j < x.cols; ++j)
     weighted += sumOver(x.rows, [&](int i) { return pencil.scales().b[i] * squared(x(i, j)); });

@@ -1,7 +1,7 @@
 // Rayleigh-Ritz with (A,B) on a set of nearly orthonormal vectors.
 #pragma once
 
-#include "pencil/pencil.h"
+#include "spectrum/definiteness.h"
 
 namespace zolo {
 
@@ -10,7 +10,7 @@ void normalize(const Pencil& pencil, Block x);
 
 /// Parts of B-normalized vectors in the null space of a singular B grow unseen by the inner product. Whether
 /// their rounding is about to spoil it.
-bool isContaminated(const Pencil& pencil, Block x);
+bool isContaminated(const Pencil& pencil, MassRank rank, Block x);
 
 /// Replaces the leading columns of x by B-orthonormal Ritz vectors, and returns them. Directions of which the
 /// columns hold little are dropped.

@@ -2,11 +2,21 @@
 
 #if ZOLO_HAVE_MUMPS
 #include <dmumps_c.h>
+#include <petscpkg_version.h>
 #include <zmumps_c.h>
 
 #include <numeric>
 
 #include "petsc/events.h"
+
+// MUMPS takes distributed right-hand sides from 5.3 on. They need MPI_IN_PLACE in Fortran, which fails in
+// MPICH before 4.0b1 and in MS-MPI.
+#if PETSC_PKG_MUMPS_VERSION_LT(5, 3, 0) || (defined(MPICH_NUMVERSION) && MPICH_NUMVERSION < 40000101) || \
+    defined(MSMPI_VER)
+#define ZOLO_DISTRIBUTED_RHS 0
+#else
+#define ZOLO_DISTRIBUTED_RHS 1
+#endif
 
 namespace zolo {
 namespace {
@@ -83,6 +93,9 @@ Mumps<T>::Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowA
     : layout_(std::move(layout)), entries_(std::move(entries)), instance_(std::make_unique<Instance>()) {
   Instance& id = *instance_;
   id.sym = use == Use::generalSolves ? 0 : 2;
+  PetscInt asked = 10;
+  call(PetscOptionsGetInt(nullptr, nullptr, "-mat_mumps_icntl_20", &asked, nullptr));
+  gathers_ = layout_.comm().any(asked == 0);
   id.par = 1;
   id.comm_fortran = MPI_Comm_c2f(layout_.comm());
   id.require(id.run(Job::start));
@@ -144,12 +157,26 @@ void Mumps<T>::solve(View<T> x, bool transposed) {
   Instance& id = *instance_;
   id.control(orientation) = transposed ? 0 : 1;
   id.nrhs = x.cols;
-  if (layout_.comm().size() > 1) return solveDistributed(x);
-  id.rhs = native(x.data);
-  id.lrhs = static_cast<int>(x.stride);
-  id.require(id.run(Job::solve));
+  const Comm comm = layout_.comm();
+#if ZOLO_DISTRIBUTED_RHS
+  if (comm.size() > 1 && !gathers_) return solveDistributed(x);
+#endif
+  const auto solveWhole = [&](View<T> whole) {
+    id.rhs = native(whole.data);
+    id.lrhs = static_cast<int>(whole.stride);
+    id.require(id.run(Job::solve));
+  };
+  if (comm.size() == 1) return solveWhole(x);
+  const Range rows{0, comm.rank() == 0 ? layout_.total() : 0};
+  Matrix<T> whole;
+  comm.together([&] { whole.reshape(rows.size(), x.cols); });
+  const Redistribution toFirst(layout_, rows);
+  toFirst.spread<T>(x, {0, x.cols}, whole);
+  solveWhole(whole);
+  toFirst.collect<T>(whole, {0, x.cols}, x);
 }
 
+#if ZOLO_DISTRIBUTED_RHS
 template <class T>
 void Mumps<T>::solveDistributed(View<T> x) {
   Instance& id = *instance_;
@@ -177,6 +204,8 @@ void Mumps<T>::solveDistributed(View<T> x) {
     call(PetscSFReduceEnd(home, mpiType<T>(), solution.column(j), x.column(j), MPI_REPLACE));
   }
 }
+
+#endif
 
 template class Mumps<double>;
 template class Mumps<Complex>;

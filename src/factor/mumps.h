@@ -40,6 +40,7 @@ class Mumps : Pinned {
 
   Layout layout_;
   Coordinates entries_;
+  bool gathers_ = false;  ///< right-hand sides on the first rank, as the user may ask of PETSc's MUMPS too
   std::unique_ptr<Instance> instance_;
 };
 

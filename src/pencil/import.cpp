@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "dense/random.h"
+#include "pencil/conversion.h"
 #include "pencil/promises.h"
 #include "pencil/rows.h"
 #include "pencil/statistics.h"
@@ -129,17 +130,9 @@ class ColumnReader {
 /// One matrix beside its adjoint, and the first faults seen in it.
 class Source {
  public:
-  Source(const Layout& layout, Mat matrix, const char* name) : name_(name), matrix_(matrix) {
+  Source(const Layout& layout, Mat matrix, const char* name) : name_(name) {
     if (matrix == nullptr) return;
-    if (!hasType(matrix, MATSEQAIJ, MATMPIAIJ)) {
-      // Converting a parallel BAIJ matrix takes it apart and assembles it again, so a duplicate is converted.
-      // That of an SBAIJ matrix would forget that it is Hermitian.
-      OwnedMat duplicate = OwnedMat::share(matrix);
-      if (!hasType(matrix, MATSEQSBAIJ, MATMPISBAIJ))
-        call(MatDuplicate(matrix, MAT_COPY_VALUES, duplicate.out()));
-      call(MatConvert(duplicate, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
-      matrix_ = converted_;
-    }
+    matrix_ = asAij(matrix);
     MatInfo info{};
     call(MatGetInfo(matrix_, MAT_LOCAL, &info));
     entries_ = static_cast<std::size_t>(info.nz_used);
@@ -154,6 +147,7 @@ class Source {
   }
 
   [[nodiscard]] Mat matrix() const { return matrix_; }
+  [[nodiscard]] double asymmetry() const { return worstAsymmetry_; }
   [[nodiscard]] std::size_t entries() const { return entries_; }
   /// The same row of the adjoint.
   RowCursor mirrorOf(const RowCursor& cursor, int row) {
@@ -169,7 +163,9 @@ class Source {
           format("%s(%d,%d) is NaN or infinite. Every entry must be finite; check the assembly of %s", name_,
                  row, column, name_);
     }
-    if (magnitude(entry - mirror) > roundingAsymmetry * largest_[localRow] + noise_) {
+    const double difference = (magnitude(entry - mirror) - noise_) / largest_[localRow];
+    worstAsymmetry_ = std::max(worstAsymmetry_, difference);
+    if (difference > singleAsymmetry) {
       if (asymmetry_.empty()) {
         asymmetry_ = format("%s is not Hermitian (symmetric): entries (%d,%d) and (%d,%d) differ by %.3g",
                             name_, row, column, column, row, magnitude(entry - mirror));
@@ -196,13 +192,12 @@ class Source {
 
  private:
   const char* name_;
-  Mat matrix_;
-  OwnedMat converted_, adjoint_;
+  OwnedMat matrix_, adjoint_;
   std::optional<ColumnReader> columns_;
   std::size_t entries_ = 0;
   bool exact_ = false;
   std::vector<double> largest_;
-  double noise_ = 0;
+  double noise_ = 0, worstAsymmetry_ = 0;
   std::array<double, 2> entriesInTriangle_{};
   std::string notFinite_, asymmetry_;
 };
@@ -268,6 +263,7 @@ Rows importRows(const Layout& layout, Mat a, Mat b) {
   });
   sourceA.refuseFaults(comm);
   sourceB.refuseFaults(comm);
+  rows.asymmetry = comm.reduced(std::max(sourceA.asymmetry(), sourceB.asymmetry()), MPI_MAX);
   dropVanishingMass(comm, layout.mine().begin, rows);
 
   if (comm.any(rows.mass == Mass::general)) {

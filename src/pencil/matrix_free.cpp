@@ -1,7 +1,7 @@
 #include "pencil/matrix_free.h"
 
 #include "dense/random.h"
-#include "petsc/methods.h"
+
 #include "petsc/shell.h"
 #include "petsc/tall.h"
 
@@ -58,25 +58,6 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
       }
     }
   }
-}
-
-bool hasEntries(Mat matrix) {
-  if (matrix == nullptr) return true;
-  if (!hasType(matrix, MATNEST)) {
-    PetscBool readable = PETSC_FALSE;
-    call(MatHasOperation(matrix, MATOP_GET_ROW, &readable));
-    return readable == PETSC_TRUE;
-  }
-  PetscInt rows = 0, columns = 0;
-  Mat** blocks = nullptr;
-  call(MatNestGetSubMats(matrix, &rows, &columns, &blocks));
-  for (PetscInt k = 0; k < rows * columns; ++k) {
-    Mat block = blocks[k / columns][k % columns];
-    // MatConvert looks through a transposed block by itself.
-    if (!hasType(block, MATTRANSPOSEVIRTUAL, MATHERMITIANTRANSPOSEVIRTUAL) && !hasEntries(block))
-      return false;
-  }
-  return true;
 }
 
 Scales probeOperators(const Layout& layout, Mat a, Mat b) {

@@ -9,9 +9,6 @@ namespace zolo {
 template <class T>
 void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y);
 
-/// Whether the entries of this matrix can be read.
-bool hasEntries(Mat matrix);
-
 /// Rough scales from a few products, the same for every row. Refuses operators that show themselves not
 /// finite, not Hermitian or, for B, not semidefinite.
 Scales probeOperators(const Layout& layout, Mat a, Mat b);

@@ -1,5 +1,6 @@
 #include "pencil/pencil.h"
 
+#include "pencil/conversion.h"
 #include "pencil/matrix_free.h"
 
 namespace zolo {

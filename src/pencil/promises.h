@@ -8,6 +8,10 @@ namespace zolo {
 /// An eigenvalue's rounding is this multiple of x^H D x, for its B-normalized vector x and the row weights D
 /// of A - lambda B. It exceeds the errors of a verified count, and of a few dozen operations of assembly.
 inline constexpr double roundingUnit = 128 * epsilon;
+/// That is generous, and stands only while it is this small a part of the end or of the width. Beyond that,
+/// an end keeps what the last digits of the entries can move, unless that is a visible part of the end
+/// itself.
+inline constexpr double invisibleRounding = 1e-10, sharpRounding = 8 * epsilon, mostRoundingOfEnd = 1e-3;
 /// An end also takes in a dense solver's error, relative to the largest eigenvalue; but no part of the end or
 /// of the width that would show.
 inline constexpr double denseRounding = 32 * epsilon, mostOfEnd = 1e-8, mostOfWidth = 1e-4;
@@ -27,8 +31,13 @@ inline constexpr double mostGrowth = 1e9, mostGrowthInSingle = 1e5;
 
 /// Asymmetry that is taken for rounding in assembly, relative to the largest entry of the row.
 inline constexpr double roundingAsymmetry = 1e-11;
+/// The same for a few operations in single precision. It is accepted from a problem that is declared
+/// Hermitian.
+inline constexpr double singleAsymmetry = 1e-6;
 /// Eigenvalues of B this small, after scaling its diagonal to 1, count as zero.
 inline constexpr double negligibleMass = 1e-11;
+/// Negative ones up to this size are put down to entries that were printed with eight digits.
+inline constexpr double printedMass = 2e-7;
 
 /// Of the largest: a mass that counts as none. No choice of units comes near it.
 inline constexpr double vanishingMass = 1e-100;

@@ -29,6 +29,7 @@ struct Rows {
   std::vector<double> bDiagonal;
   Mass mass = Mass::identity;
   bool complex = false;  ///< whether a, and a general b, have imaginary parts
+  double asymmetry = 0;  ///< that the import took away, relative to the largest entry of a row
 
   /// Calls visit(entry, column) along local row i.
   template <class Visit>
@@ -48,7 +49,7 @@ struct Rows {
 };
 
 /// Copies the Hermitian parts of A and B (null for the identity), whatever their storage. Refuses entries
-/// that are not finite, and matrices that are not Hermitian to rounding.
+/// that are not finite, and matrices that are not Hermitian even in single precision.
 Rows importRows(const Layout& layout, Mat a, Mat b);
 
 /// The pencil (0,B) on the pattern of a general B, for rows that begin at the first.

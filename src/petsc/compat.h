@@ -30,6 +30,8 @@ using Dense = Matrix<Scalar>;
 
 static_assert(std::is_same_v<Scalar, double> || std::is_same_v<Scalar, Complex>);
 
+static_assert(sizeof(PetscBLASInt) == sizeof(int), "zolo needs a BLAS with 32-bit integers");
+
 inline constexpr PetscErrorCode success = static_cast<PetscErrorCode>(0);
 
 #if PETSC_VERSION_GE(3, 23, 0)

@@ -134,8 +134,10 @@ std::vector<T> Redistribution::spreadItems(const std::vector<T>& items) const {
   return spreadItems(items, offsets);
 }
 
-template void Redistribution::spread(Block, Range, Block) const;
-template void Redistribution::collect(Block, Range, Block) const;
+template void Redistribution::spread(View<double>, Range, View<double>) const;
+template void Redistribution::spread(View<Complex>, Range, View<Complex>) const;
+template void Redistribution::collect(View<double>, Range, View<double>) const;
+template void Redistribution::collect(View<Complex>, Range, View<Complex>) const;
 template void Redistribution::addBack(Block, Range, Block) const;
 template std::vector<int> Redistribution::spreadItems(const std::vector<int>&) const;
 template std::vector<double> Redistribution::spreadItems(const std::vector<double>&) const;

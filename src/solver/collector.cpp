@@ -2,6 +2,7 @@
 
 #include "petsc/events.h"
 #include "solver/certificate.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
@@ -101,11 +102,20 @@ std::optional<Solution> Collector::solution() {
                                        locked.size(), solved_.count()));
   }
   const std::vector<bool> wanted = askedFor(locked.pairs(), sliced_.whole, solved_, complete);
-  locked.keepIf([&](int j) { return wanted[j] && locked.pairs()[j].converged(); });
+  int skipped = 0;  // counted, but below the interval
+  locked.keepIf([&](int j) {
+    const Pair& pair = locked.pairs()[j];
+    const bool outside =
+        showsOutside(sliced_.interval, sliced_.whole, pair.value, pair.rounding, pair.uncertainty);
+    if (wanted[j] && outside && pair.value < sliced_.interval.a) ++skipped;
+    return wanted[j] && pair.converged() && !outside;
+  });
 
   const std::vector<Cut> cuts = partitions_.fromEach(mine_.slices.finishedCuts());
   Report report = sliced_.report(std::max(finished ? 0 : sliced_.whole.count(), locked.size()), cuts);
   report.slices = std::max(sizeOf(cuts), finished ? 0 : report.slices);
+  report.cuts.front().below += skipped;
+  report.cuts.back().below += skipped;
   report.work = work();
   report.designs = mine_.filter.history();
   return Solution{locked.pairs(), report, finished};

@@ -1,12 +1,25 @@
 #include "solver/count.h"
 
+#include "solver/interval.h"
 #include "spectrum/ends.h"
 
 namespace zolo {
 
 int countInterval(Problem& problem, Interval interval, const Settings& settings) {
-  InertiaCounter counter = problem.counter(problem.planCounts(settings.options), settings.options);
-  return countEnds(counter, interval).count();
+  {
+    InertiaCounter counter = problem.counter(problem.planCounts(settings.options), settings.options);
+    const Slice counted = countEnds(counter, interval);
+    if (counted.count() == 0 || countIsSharp(counter, interval, counted)) return counted.count();
+  }
+  constexpr int mostPasses = 100;  // as in a solve
+  const Monitor patient{[](const Progress& progress) { return progress.passesOnSlice < mostPasses; },
+                        mostPasses};
+  const Solution solution = solveInterval(problem, interval, std::nullopt, settings, {},
+                                          createBasis(problem.pencil().layout(), 1), patient);
+  if (solution.finished) return sizeOf(solution.pairs);
+  throw Error(PETSC_ERR_NOT_CONVERGED,
+              "An eigenvalue is too near an end to be counted, and the solve that would place it did not "
+              "converge. Move that end");
 }
 
 }  // namespace zolo

@@ -77,8 +77,8 @@ int blockSizeFor(const OrderedPencil& ordered, const Plan& plan, const Options& 
   if (plan.backend != BackendKind::supernodal) return 16;
   // Narrow panels need shorter bases, but below 8 columns the kernel waits for a factor that is not in cache.
   // Teams that share a pole divide the panel.
-  const bool cached =
-      sizeof(Complex) * ordered.symbolic()->factorEntries < 16 * megabyte && simd::widestLanes() <= 4;
+  const bool cached = sizeof(Complex) * ordered.symbolic()->factorEntries < 16 * megabyte &&
+                      ordered.comm().reduced(simd::widestLanes(), MPI_MAX) <= 4;
   return std::clamp((cached ? 4 : 8) * (ranks / polesOf(options)),
                     usesFilter(options) ? 16
                     : cached            ? 4

@@ -46,10 +46,11 @@ InertiaCounter Problem::counter(const Plan& plan, const Options& options) {
   return counter;
 }
 
-void Problem::check(const Options& options) {
-  (void)inspectMassDiagonal(*pencil_);  // before the costly ordering
-  if (solvesIteratively(options)) return;
+MassRank Problem::check(const Options& options) {
+  const MassRank byDiagonal = inspectMassDiagonal(*pencil_);  // before the costly ordering
+  if (solvesIteratively(options)) return byDiagonal;
   checked_.emplace(counter(planCounts(options), options)).release();
+  return checked_->massRank();
 }
 
 bool Problem::provesDefinite(const Options& options) {

@@ -22,7 +22,7 @@ class Problem {
   /// On all ranks. Runs the costly checks of the pencil, unless they are off or done.
   InertiaCounter counter(const Plan& plan, const Options& options);
   /// Runs those checks now. The next counter answers for their factorizations.
-  void check(const Options& options);
+  MassRank check(const Options& options);
   /// Whether B is definite, however ill-conditioned. No check follows if it is.
   bool provesDefinite(const Options& options);
 

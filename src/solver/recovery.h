@@ -14,7 +14,7 @@ class Recovery {
   [[nodiscard]] const std::optional<zolotarev::Gaps>& gaps() const { return gaps_; }
   /// For the first pass with a new filter.
   [[nodiscard]] PassSettings firstPass() const {
-    return {0, contaminated_ || partition_.counter.massRank() == MassRank::deficient};
+    return {0, contaminated_ || isSingular(partition_.counter.massRank())};
   }
   /// Applies the remedies, and returns the settings of the next pass. `before` pairs had converged earlier.
   PassSettings respond(PassOutcome outcome, PassSettings settings, int before);

@@ -59,14 +59,21 @@ class SelectionSolver {
 
   /// Each returns false if it was stopped.
   bool solve() {
+    if (selection_.branches().empty()) return true;
     if (selection_.map.pole && selection_.order != Selection::Order::nearest) findHorizon();
     if (plan_.polePairs && !certificate_.hasEnough() && !solveByPolePairs()) return false;
-    while (const std::optional<Deficit> deficit = certificate_.firstDeficit()) {
+    for (std::vector<Deficit> doubts; !(doubts = certificate_.doubts()).empty();) {
+      const Deficit* promising = shifts_.mostPromising(doubts);
+      const Deficit* deficit = promising != nullptr ? promising : &doubts.front();
       if (goOn_) {
         if (!pass(selection_.count)) return false;
-      } else if (const std::optional<Cut> cut = certificate_.nextCount(*deficit, shifts_.bestEstimate())) {
+      } else if (const std::optional<Cut> cut =
+                     promising != nullptr
+                         ? std::nullopt
+                         : certificate_.nextCount(*deficit, shifts_.bestEstimate(), width_)) {
         count({*cut});
-      } else if (!horizonKnown_ && !report_.shifts.empty() && mayBeInfinite(*deficit)) {
+      } else if (!horizonKnown_ && promising == nullptr && !report_.shifts.empty() &&
+                 mayBeInfinite(*deficit)) {
         findHorizon();
       } else {
         setShift(report_.shifts.empty() && locked_.size() == 0 ? shifts_.first() : shifts_.next(*deficit));
@@ -81,6 +88,7 @@ class SelectionSolver {
   /// Goes on until a pass has looked beyond the last pair, with room in its panel for more copies than it
   /// saw.
   bool solveWithoutCounts() {
+    if (selection_.branches().empty()) return true;
     setShift(shifts_.first());
     do {
       if (!pass(selection_.count)) return false;
@@ -284,6 +292,8 @@ Solution solveSelection(Problem& problem, const Selection& selection, const Sett
 void keepFirst(const Selection& selection, int count, LockedPairs& locked) {
   std::vector<int> first = orderOf(selection, locked.pairs());
   first.resize(std::min(count, sizeOf(first)));
+  while (!first.empty() && selection.branchOf(locked.pairs()[first.back()].value) == nullptr)
+    first.pop_back();
   std::sort(first.begin(), first.end());
   locked.keepIf([&](int j) { return std::binary_search(first.begin(), first.end(), j); });
 }

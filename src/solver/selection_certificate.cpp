@@ -40,6 +40,13 @@ std::vector<int> orderOf(const Selection& selection, const std::vector<Pair>& pa
   return indices;
 }
 
+bool SelectionCertificate::hasEnough() const {
+  const std::vector<Pair>& pairs = locked_.pairs();
+  return std::count_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
+           return selection_.branchOf(pair.value) != nullptr;
+         }) >= selection_.count;
+}
+
 /// A vector's part beyond the cut is at most its uncertainty over its distance. While the squares of those
 /// parts sum to less than 1, the span of the pairs on each side hides no vector from the other.
 bool SelectionCertificate::isClear(double at) const {
@@ -110,18 +117,18 @@ std::vector<Deficit> SelectionCertificate::deficits() {
   return result;
 }
 
-std::optional<Deficit> SelectionCertificate::firstDeficit() {
-  const std::vector<Deficit> all = deficits();
+std::vector<Deficit> SelectionCertificate::doubts() {
+  std::vector<Deficit> all = deficits();
   const double inner = innerKey();
-  for (const Deficit& deficit : all) {
-    if (deficit.branch->direction() * (selection_.reach(*deficit.branch, inner) - deficit.near) > 0)
-      return deficit;
-  }
-  return std::nullopt;
+  const auto beyond = [&](const Deficit& deficit) {
+    return !(deficit.branch->direction() * (selection_.reach(*deficit.branch, inner) - deficit.near) > 0);
+  };
+  all.erase(std::remove_if(all.begin(), all.end(), beyond), all.end());
+  return all;
 }
 
 std::optional<Cut> SelectionCertificate::nextCount(const Deficit& deficit,
-                                                   const std::optional<Estimate>& next) {
+                                                   const std::optional<Estimate>& next, int width) {
   if (!hasEnough()) return std::nullopt;
   // The widest gap among the spare pairs and the next.
   const std::vector<int> indices = order();
@@ -134,7 +141,13 @@ std::optional<Cut> SelectionCertificate::nextCount(const Deficit& deficit,
     keys.push_back(std::max(key - next->error * selection_.slope(next->value), (key + keys.back()) / 2));
   }
   double outer = copiesKey(), clearance = 0;
-  for (int k = 1; k < sizeOf(keys); ++k) {
+  // If the copies of the last value fill a panel there may be many more, and a count beyond them decides
+  // nothing.
+  const auto isCopy = [&, inner = innerKey()](const Pair& pair) {
+    return selection_.key(pair.value) > inner && selection_.key(pair.value) < outer;
+  };
+  const bool cluster = std::count_if(locked_.pairs().begin(), locked_.pairs().end(), isCopy) >= width;
+  for (int k = 1; k < sizeOf(keys) && !cluster; ++k) {
     const double half = (keys[k] - keys[k - 1]) / 2;
     if (half <= clearance || keys[k] - half <= outer || std::isinf(half)) continue;
     clearance = half;

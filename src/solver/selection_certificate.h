@@ -30,14 +30,14 @@ class SelectionCertificate {
 
   /// The locked pairs by ascending key.
   [[nodiscard]] std::vector<int> order() const { return orderOf(selection_, locked_.pairs()); }
-  [[nodiscard]] bool hasEnough() const { return locked_.size() >= selection_.count; }
+  [[nodiscard]] bool hasEnough() const;
   /// An eigenvalue with a lower key than this must not be missing. Counts there are clear of the pairs.
   [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1) : infinity; }
-  /// The first that leaves the selection in doubt.
-  std::optional<Deficit> firstDeficit();
+  /// Those that leave the selection in doubt, by ascending key.
+  std::vector<Deficit> doubts();
   /// Where a count may remove that doubt: beyond the last wanted pair, or else just before it. `next` is the
-  /// best pair that is not locked.
-  std::optional<Cut> nextCount(const Deficit& deficit, const std::optional<Estimate>& next);
+  /// best pair that is not locked, from panels of this width.
+  std::optional<Cut> nextCount(const Deficit& deficit, const std::optional<Estimate>& next, int width);
   /// Counts that are still needed to tell how many copies of the last wanted value there are.
   [[nodiscard]] std::vector<Cut> countsForCopies();
   [[nodiscard]] int copiesLeft();

@@ -108,8 +108,9 @@ double ShiftStrategy::next(const Deficit& deficit) {
     if (deficit.inside(before) && !isUsed(before)) return use(before);
     return use(reachable && !isUsed(start) ? start : between(near, value));
   }
+  const double last = selection_.reach(*deficit.branch, certificate_.innerKey());
   if (std::isinf(near) && massRank_ == MassRank::full && !isUsed(infinity)) return use(infinity);
-  return use(reachable && !isUsed(start) ? start : between(near, deficit.far));
+  return use(reachable && !isUsed(start) ? start : between(near, deficit.inside(last) ? last : deficit.far));
 }
 
 void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& open) {
@@ -124,6 +125,16 @@ void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& ope
   std::stable_sort(estimates_.begin(), estimates_.end(), [&](const Estimate& x, const Estimate& y) {
     return selection_.key(x.value) < selection_.key(y.value);
   });
+}
+
+const Deficit* ShiftStrategy::mostPromising(const std::vector<Deficit>& doubts) const {
+  const double inner = certificate_.innerKey();
+  for (const Estimate& estimate : estimates_) {
+    for (const Deficit& deficit : doubts) {
+      if (selection_.key(estimate.value) < inner && deficit.inside(estimate.value)) return &deficit;
+    }
+  }
+  return nullptr;
 }
 
 std::optional<Estimate> ShiftStrategy::bestEstimate() const {

@@ -18,6 +18,8 @@ class ShiftStrategy {
   double beside(double shift);
   /// Takes what a pass at this shift has left open.
   void noteEstimates(double shift, const std::vector<Estimate>& open);
+  /// The one that holds the best estimate of a wanted eigenvalue; null if none does.
+  [[nodiscard]] const Deficit* mostPromising(const std::vector<Deficit>& doubts) const;
   /// The first of them all that is not locked.
   [[nodiscard]] std::optional<Estimate> bestEstimate() const;
 

@@ -68,6 +68,17 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
                            const StandardForm* previous)
     : layout_(statement.pencil->layout()), definite_(statement.definite) {
   std::shared_ptr<const Pencil> pencil = std::move(statement.pencil);
+  if (const double asymmetry = pencil->rows().asymmetry; asymmetry > roundingAsymmetry) {
+    if (!statement.hermitian) {
+      throw Error(PETSC_ERR_ARG_WRONG,
+                  format("A or B is not Hermitian (symmetric): mirror entries differ by %.1e of their row. "
+                         "If that is rounding, declare the problem Hermitian with EPSSetProblemType(); "
+                         "otherwise use a solver for non-Hermitian problems",
+                         asymmetry));
+    }
+    notes_.push_back(
+        format("the matrices are Hermitian only to %.0e; their Hermitian parts are solved", asymmetry));
+  }
   // Messages name rows by the user's numbers.
   const std::vector<double>& mass = pencil->rows().bDiagonal;
   if (statement.mayRenumber && std::all_of(mass.begin(), mass.end(), [](double entry) { return entry > 0; }))
@@ -103,7 +114,9 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
 
 void StandardForm::makeDefinite(bool declared, double guess, const Options& options) {
   try {
-    return problem_->check(options);
+    if (problem_->check(options) == MassRank::rounded)
+      notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
+    return;
   } catch (const Error& error) {
     if (error.code() != indefiniteMass) throw;
     if (declared) {
@@ -120,11 +133,13 @@ void StandardForm::makeDefinite(bool declared, double guess, const Options& opti
                 : "B is negative; solved as (-A,-B)");
 }
 
-std::vector<Interval> StandardForm::intervals(Interval interval) const {
-  std::vector<Interval> pieces = map_.path(interval.a, interval.b);
-  for (auto& [a, b] : pieces) std::tie(a, b) = std::pair(std::min(a, b), std::max(a, b));
-  if (pieces.empty())
-    pieces.push_back({std::numeric_limits<double>::max(), infinity});  // all beyond the horizon
+std::vector<Interval> StandardForm::intervals(const Region& region) const {
+  std::vector<Interval> pieces;
+  for (const Interval& interval : region) {
+    for (const auto& [a, b] : map_.path(interval.a, interval.b))
+      pieces.push_back({std::min(a, b), std::max(a, b)});
+  }
+  if (pieces.empty()) pieces.push_back({std::numeric_limits<double>::max(), infinity});  // beyond any horizon
   return pieces;
 }
 
@@ -153,10 +168,11 @@ Solution StandardForm::solve(const Request& request, std::optional<SlicedInterva
 
   const Selection* asked = std::get_if<Selection>(&request);
   std::optional<Selection> selection;
-  if (asked != nullptr) selection.emplace(asked->order, asked->count + invariant_.cols, asked->target, map_);
+  if (asked != nullptr)
+    selection.emplace(asked->order, asked->count + invariant_.cols, asked->target, asked->region, map_);
   Solution solution = selection
                           ? solveSelection(*problem_, *selection, own, std::move(initial), solved, mapped)
-                          : solveIntervals(*problem_, intervals(std::get<Interval>(request)),
+                          : solveIntervals(*problem_, intervals(std::get<Region>(request)),
                                            std::move(planned), own, std::move(initial), solved, mapped);
   deflate(pencil, own.tolerance, invariant_, solved, solution);
   if (selection) keepFirst(pencil, *selection, asked->count, solved, solution);

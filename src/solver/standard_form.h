@@ -10,12 +10,13 @@
 
 namespace zolo {
 
-using Request = std::variant<Interval, Selection>;
+using Request = std::variant<Region, Selection>;
 
 /// The problem as the user states it.
 struct Statement {
   std::shared_ptr<const Pencil> pencil;
   bool definite;      ///< B is declared semidefinite, and eigenvectors are expected to be B-normalized
+  bool hermitian;     ///< is declared, so that asymmetry can be put down to the digits of the entries
   Dense nullVectors;  ///< of A or of B
   Dense deflation;
   bool mayRenumber;
@@ -29,8 +30,8 @@ class StandardForm {
 
   [[nodiscard]] Problem& problem() { return *problem_; }
   [[nodiscard]] const SpectralMap& map() const { return map_; }
-  /// Where the eigenvalues of the user's interval lie; never none.
-  [[nodiscard]] std::vector<Interval> intervals(Interval interval) const;
+  /// Where the eigenvalues of the user's region lie; never nowhere.
+  [[nodiscard]] std::vector<Interval> intervals(const Region& region) const;
   [[nodiscard]] Settings settings(Settings user) const;
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 

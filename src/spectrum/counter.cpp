@@ -60,28 +60,27 @@ void InertiaCounter::count(std::vector<Cut>& cuts) {
   tallyFactorizations(before);
 }
 
-Cut InertiaCounter::countAt(double at, int slack, Precision precision) {
+Cut InertiaCounter::countAt(double at, double slack, Precision precision) {
   std::vector<Cut> one{{at, slack, 0, std::nullopt, precision}};
   count(one);
   return one.front();
 }
 
 void InertiaCounter::inspectMass() {
-  massRank_ = onFirstTeam([&] { return zolo::inspectMass(inertia_) == MassRank::deficient; })
-                  ? MassRank::deficient
-                  : MassRank::full;
+  massRank_ =
+      static_cast<MassRank>(onFirstTeam([&] { return static_cast<int>(zolo::inspectMass(inertia_)); }));
 }
 
 bool InertiaCounter::massExceeds(double margin) {
-  return onFirstTeam([&] { return exceedsMargin(inertia_, margin); });
+  return onFirstTeam([&] { return exceedsMargin(inertia_, margin) ? 1 : 0; }) != 0;
 }
 
-bool InertiaCounter::onFirstTeam(const std::function<bool()>& question) {
+int InertiaCounter::onFirstTeam(const std::function<int()>& question) {
   const int before = inertia_.factorizations();
-  bool answer = false;
-  pencil().comm().together([&] { answer = teams_->index() == 0 && question(); });
+  int answer = 0;
+  pencil().comm().together([&] { answer = teams_->index() == 0 ? question() : 0; });
   tallyFactorizations(before);
-  return pencil().comm().any(answer);
+  return pencil().comm().reduced(answer, MPI_MAX);
 }
 
 void InertiaCounter::tallyFactorizations(int before) {

@@ -13,7 +13,7 @@ namespace zolo {
 /// A point, and how many eigenvalues lie below it.
 struct Cut {
   double at = 0;
-  int slack = 0;  ///< -1 or 1: the point is moved that way by each eigenvalue's own rounding
+  double slack = 0;  ///< the point is moved by this multiple of each eigenvalue's own rounding
   int below = 0;
   std::optional<Neighbours> neighbours = std::nullopt;
   Precision precision = Precision::full;  ///< single if it is likely to be far from all eigenvalues
@@ -29,7 +29,7 @@ class InertiaCounter {
 
   /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
   void count(std::vector<Cut>& cuts);
-  Cut countAt(double at, int slack = 0, Precision precision = Precision::full);
+  Cut countAt(double at, double slack = 0, Precision precision = Precision::full);
 
   /// Runs the costly checks of the pencil.
   void inspectMass();
@@ -49,7 +49,7 @@ class InertiaCounter {
   [[nodiscard]] bool countWithoutFactors(Cut& cut) const;
   void countHere(Cut& cut);
   void tallyFactorizations(int before);
-  bool onFirstTeam(const std::function<bool()>& question);
+  int onFirstTeam(const std::function<int()>& question);
 
   std::shared_ptr<const Teams> teams_;
   Inertia inertia_;

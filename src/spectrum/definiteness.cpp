@@ -94,10 +94,12 @@ bool exceedsMargin(Inertia& inertia, double margin) {
 
 MassRank inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
-  bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient;
+  bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient, rounded = false;
   if (!exceedsMargin(inertia, negligibleMass)) {
     singular = true;
-    if (const std::optional<int> negative = negativeMasses(inertia, negligibleMass); negative != 0) {
+    rounded = negativeMasses(inertia, negligibleMass) != 0;
+    if (const std::optional<int> negative = rounded ? negativeMasses(inertia, printedMass) : 0;
+        negative != 0) {
       refuseIndefinite(negative ? format("it has %d negative eigenvalues", *negative)
                                 : "it has a negative eigenvalue");
     }
@@ -109,7 +111,7 @@ MassRank inspectMass(Inertia& inertia) {
         "Give that null space with MatSetNullSpace() or EPSSetDeflationSpace(), or remove unused unknowns "
         "and redundant constraints");
   }
-  return singular ? MassRank::deficient : MassRank::full;
+  return rounded ? MassRank::rounded : singular ? MassRank::deficient : MassRank::full;
 }
 
 }  // namespace zolo

@@ -5,7 +5,10 @@
 
 namespace zolo {
 
-enum class MassRank { full, deficient, unknown };
+/// `rounded` is deficient, with a null space that has been blurred by printing; see printedMass.
+enum class MassRank { full, deficient, rounded, unknown };
+
+inline bool isSingular(MassRank rank) { return rank == MassRank::deficient || rank == MassRank::rounded; }
 
 /// The code of the Error that tells of an indefinite B, so that a caller can try another form of the pencil.
 inline constexpr PetscErrorCode indefiniteMass = PETSC_ERR_MAT_CH_ZRPVT;

@@ -5,6 +5,10 @@
 namespace zolo {
 namespace {
 
+/// Ends, over the typical eigenvalue, at which single precision usually counts: gaps are wide enough for it,
+/// and negative pivots few enough.
+constexpr double singleFrom = 1e-4, singleTo = 0.05;
+
 /// The rounding of a whole pencil's eigenvalues, unless a few huge entries would make that a visible part
 /// of the interval. Each eigenvalue's own rounding comes on top, through the cut's slack.
 double endMargin(double scale, double end, double width) {
@@ -14,8 +18,9 @@ double endMargin(double scale, double end, double width) {
 /// Whether the count near x is the same under perturbations well above rounding. One that reaches the null
 /// space of B gives false eigenvalues at every greater x, whereas a true one upsets a single probe.
 bool countsSharply(InertiaCounter& counter, double x) {
+  const double slack = counter.massRank() == MassRank::rounded ? printedMass / roundingUnit : horizonSlack;
   for (const double at : {x, 1.7 * x}) {
-    std::vector<Cut> probes{{at, -horizonSlack}, {at, horizonSlack}};
+    std::vector<Cut> probes{{at, -slack}, {at, slack}};
     counter.count(probes);
     if (probes[0].below == probes[1].below) return true;
   }
@@ -28,7 +33,7 @@ double horizonToward(InertiaCounter& counter, double end) {
   const Scales& scales = counter.pencil().scales();
   const MassRank rank = counter.massRank();
   if (rank == MassRank::full) return definiteHorizon * scales.largest;
-  const double limit = (rank == MassRank::deficient ? singularHorizon : uncheckedHorizon) * scales.largest;
+  const double limit = (isSingular(rank) ? singularHorizon : uncheckedHorizon) * scales.largest;
   double near = widestScaleRatio * scales.typical, far = std::min(limit, (2 + offCentre) * std::abs(end));
   if (far <= near || countsSharply(counter, std::copysign(far, end))) return limit;
   while (far > 8 * near) {
@@ -54,20 +59,76 @@ Cut pullIn(InertiaCounter& counter, const Cut& end, double origin, double stride
   return end;
 }
 
+/// In a very stiff pencil, the slack can take in eigenvalues from beyond the reach of a filter for the
+/// interval. This returns a cut without slack that has them all inside.
+Cut withoutSlack(InertiaCounter& counter, const Cut& end, double width) {
+  constexpr double firstStep = 0.25, growth = 4;  // few counts, and few further eigenvalues
+  if (end.slack == 0) return end;
+  for (double step = 0;; step = std::max(growth * step, firstStep * width)) {
+    const Cut probe = counter.countAt(end.at + end.slack * step);
+    if (end.slack * (probe.below - end.below) >= 0) return step == 0 ? end : probe;
+  }
+}
+
+double scaleOf(Interval interval, double end) {
+  const double width = interval.b - interval.a;
+  return std::max(std::abs(end), std::isfinite(width) ? width : 0);
+}
+
 }  // namespace
+
+bool showsOutside(Interval interval, const Slice& counted, double value, double rounding,
+                  double uncertainty) {
+  const bool below = value < interval.a;
+  if (!below && value <= interval.b) return false;
+  const Cut& cut = below ? counted.lower : counted.upper;
+  const double end = below ? interval.a : interval.b, beyond = std::abs(value - end),
+               invisible = invisibleRounding * scaleOf(interval, end);
+  if (cut.slack != 0 && rounding <= invisible) return false;  // the count has decided
+  const double sharp = sharpRounding / roundingUnit * rounding;
+  if (interval.a <= 0 && interval.b >= 0 && std::abs(value) <= sharp + uncertainty / 4) return false;
+  // A residual at rounding level is rough, and hardly moves the Rayleigh quotient.
+  const double error = uncertainty <= weightedRoundingLevel / roundingUnit * rounding
+                           ? std::min(uncertainty, sharp / 16)
+                           : uncertainty;
+  const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end);
+  return beyond >
+         margin + error +
+             std::max(std::min(rounding, invisible), std::min(sharp, mostRoundingOfEnd * std::abs(end)));
+}
+
+bool countIsSharp(InertiaCounter& counter, Interval interval, const Slice& counted) {
+  const double largest = counter.pencil().scales().largest;
+  std::vector<Cut> sharper, expected;
+  for (const auto& [cut, end] : {std::pair(counted.lower, interval.a), {counted.upper, interval.b}}) {
+    if (cut.slack == 0 ||
+        roundingUnit * (largest + std::abs(end)) <= invisibleRounding * scaleOf(interval, end))
+      continue;
+    const bool keeps = end == 0 || sharpRounding * largest <= mostRoundingOfEnd * std::abs(end);
+    sharper.push_back({cut.at, (keeps ? 0.5 : -0.5) * cut.slack * sharpRounding / roundingUnit});
+    expected.push_back(cut);
+  }
+  counter.count(sharper);
+  return std::equal(sharper.begin(), sharper.end(), expected.begin(),
+                    [](const Cut& x, const Cut& y) { return x.below == y.below; });
+}
 
 Slice countEnds(InertiaCounter& counter, Interval interval) {
   const Scales& scales = counter.pencil().scales();
   const MassRank rank = counter.massRank();
-  const double scale = rank == MassRank::deficient ? scales.typical : scales.largest;
+  const double scale = isSingular(rank) ? scales.typical : scales.largest;
   std::vector<Cut> ends;
-  for (const int side : {-1, 1}) {
+  for (const double side : {-1, 1}) {
     const double end = side < 0 ? interval.a : interval.b, horizon = horizonToward(counter, end);
     if (std::abs(end) < horizon) {
       ends.push_back({end + side * endMargin(scale, end, interval.b - interval.a), side});
     } else {
       ends.push_back({std::copysign(rank == MassRank::full ? infinity : horizon, end)});
     }
+  }
+  for (Cut& end : ends) {
+    const double relative = std::abs(end.at) / scales.typical;
+    if (relative > singleFrom && relative < singleTo) end.precision = Precision::single;
   }
   counter.count(ends);
   ends[1].below = std::max(ends[1].below, ends[0].below);
@@ -89,6 +150,9 @@ Slice enclose(InertiaCounter& counter, Interval interval) {
     const double reach = std::max(std::abs(slice.upper.at), softScale * scales.typical);
     slice.lower = pullIn(counter, slice.lower, slice.upper.at, (1.05 + offCentre) * reach);
   }
+  const auto [a, b] = resolvedEnds(slice, scales);
+  if (filterMargin * roundingUnit * scales.typical > widestFilterMargin * (b - a))
+    slice = {withoutSlack(counter, slice.lower, b - a), withoutSlack(counter, slice.upper, b - a)};
   return slice;
 }
 

@@ -14,10 +14,14 @@ std::vector<Interval> SpectralMap::path(double from, double to) const {
   return pieces;
 }
 
-Selection::Selection(Order which, int wanted, double centre, SpectralMap spectralMap)
-    : order(which), count(wanted), target(centre), map(spectralMap) {
+Selection::Selection(Order which, int wanted, double centre, Region domain, SpectralMap spectralMap)
+    : order(which), count(wanted), target(centre), region(std::move(domain)), map(spectralMap) {
   const auto add = [&](double from, double to) {
-    for (const auto& [a, b] : map.path(from, to)) branches_.push_back({a, b});
+    for (const auto& [low, high] : region) {
+      const double first = std::clamp(from, low, high), last = std::clamp(to, low, high);
+      if (first == last) continue;
+      for (const auto& [a, b] : map.path(first, last)) branches_.push_back({a, b});
+    }
   };
   for (const double side : {1.0, -1.0}) {
     if (order == Order::nearest) add(target, side * infinity);
@@ -27,7 +31,10 @@ Selection::Selection(Order which, int wanted, double centre, SpectralMap spectra
 }
 
 double Selection::key(double value) const {
-  if (std::abs(value) < map.horizon) return infinity;
+  return branchOf(value) == nullptr ? infinity : keyInRegion(value);
+}
+
+double Selection::keyInRegion(double value) const {
   const double lambda = map.toUser(value);
   switch (order) {
     case Order::smallest: return lambda;

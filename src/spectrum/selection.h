@@ -33,9 +33,11 @@ class Selection {
     [[nodiscard]] bool contains(double x) const { return clamped(x) == x; }
   };
 
-  Selection(Order order, int count, double target = 0, SpectralMap map = {});
+  Selection(Order order, int count, double target = 0, Region region = {{-infinity, infinity}},
+            SpectralMap map = {});
 
-  /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite.
+  /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite, or lies outside
+  /// the region.
   [[nodiscard]] double key(double value) const;
   /// Of the key, in magnitude.
   [[nodiscard]] double slope(double value) const { return map.pole ? 1 / squared(value) : 1; }
@@ -52,9 +54,12 @@ class Selection {
   const Order order;
   const int count;
   const double target;
+  const Region region;  ///< of the user's eigenvalues; others are not wanted
   const SpectralMap map;
 
  private:
+  [[nodiscard]] double keyInRegion(double value) const;
+
   std::vector<Branch> branches_;
 };
 

@@ -17,12 +17,17 @@ inline constexpr double widestScaleRatio = 1e3;
 /// Of the typical eigenvalue: the size assumed for one near zero, as for the lowest mode of 1000 points a
 /// side.
 inline constexpr double softScale = 1e-6;
+/// A filter passes this many typical roundings beyond its slice, up to a part of the width that costs little.
+inline constexpr double filterMargin = 8, widestFilterMargin = 0.1;
 /// A slice may hold this many times its share, since a further cut costs a count and a factorization.
 inline constexpr double overfill = 1.4;
 
 struct Interval {
   double a, b;
 };
+
+/// Disjoint intervals, ascending.
+using Region = std::vector<Interval>;
 
 struct Slice {
   Cut lower, upper;

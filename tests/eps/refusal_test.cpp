@@ -43,9 +43,11 @@ TEST(Refusal, NotFinite) {
 }
 
 TEST(Refusal, IndefiniteMass) {
-  expectRefused({good.a, with(*good.b, 60, 60, -1)}, "not positive semidefinite: B(60,60) = -1", "(B,A)");
-  expectRefused({good.a, with(*good.b, 60, 60, 0)}, "not positive semidefinite: B(60,60) is zero", "(B,A)");
-  expectRefused(withPhases({good.a, with(*good.b, 60, 60, 1e-3)}), "it has 1 negative eigenvalues", "(B,A)");
+  expectRefused({good.a, with(*good.b, 60, 60, -1)}, "not positive semidefinite: B(60,60) = -1", "EPS_GHIEP");
+  expectRefused({good.a, with(*good.b, 60, 60, 0)}, "not positive semidefinite: B(60,60) is zero",
+                "EPS_GHIEP");
+  expectRefused(withPhases({good.a, with(*good.b, 60, 60, 1e-3)}), "it has 1 negative eigenvalues",
+                "EPS_GHIEP");
 }
 
 TEST(Refusal, SingularPencil) {
@@ -57,10 +59,19 @@ TEST(Refusal, SingularPencil) {
 }
 
 TEST(Refusal, SkippingTheChecksSavesTheirFactorization) {
-  const Trial checked(good, 0.3, 0.31), unchecked(good, 0.3, 0.31, "-eps_zolo_check 0");
+  // No incomplete factorization shows that this mass is definite.
+  const Sparse bending = beam(6, true).a;
+  const Model model{identity(144), kronecker(bending, bending)};
+  const Trial checked(model, 1e-5, 1.01e-5), unchecked(model, 1e-5, 1.01e-5, "-eps_zolo_check 0");
   ASSERT_EQ(checked.attempt() + unchecked.attempt(), "");
   EXPECT_CONTAINS(checked.view(), "3 for inertia");
   EXPECT_CONTAINS(unchecked.view(), "2 for inertia");
+}
+
+TEST(Refusal, AConsistentMassIsCheckedWithoutAFactorization) {
+  const Trial trial(withPhases(good), 0.3, 0.31);
+  ASSERT_EQ(trial.attempt(), "");
+  EXPECT_CONTAINS(trial.view(), "2 for inertia");
 }
 
 TEST(Refusal, BadOptions) {
@@ -81,8 +92,9 @@ TEST(Refusal, BadOptions) {
 
 TEST(Refusal, BadRequests) {
   Trial trial(good, 1, 2);
+  trial.setPencil({with(good.a, 70, 3, 0.5), good.b});
   call(EPSSetProblemType(trial.eps(), EPS_GNHEP));
-  EXPECT_CONTAINS(trial.attempt(), "EPSSetProblemType()");
+  EXPECT_CONTAINS(trial.attempt(), "solver for non-Hermitian problems");
   expectRecovers(trial);
   EXPECT_CONTAINS(Trial(good, 1, 2, "-eps_zolo_ksp_type cg").attempt(), "needs the KSP type msgmres");
   Trial all("-eps_all");

@@ -133,13 +133,6 @@ TEST(Iterative, GrowsPastItsEstimateAndHandlesEmptyAndOpenIntervals) {
   EXPECT_CONTAINS(Trial(elements(4, 4), 0, infinity, direct).attempt(), "give a finite -eps_interval");
 }
 
-/// Knows only MatMult.
-OwnedMat opaque(const Sparse& matrix) {
-  const auto stored = std::make_shared<OwnedMat>(assemble(matrix));
-  return createShell(Layout::rowsOf(*stored),
-                     [stored](Operand operand, Block y) { multiply(*stored, operand.x, y); });
-}
-
 TEST(Iterative, ServesShellMatrices) {
   const Model model = withPhases(elements(6, 7));
   Trial trial(model, 0.5, 2);

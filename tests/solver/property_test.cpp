@@ -1,14 +1,12 @@
-// Random pencils with planted difficulties. -trials N and -first_seed S run more of them, or one again.
+// Random pencils with planted difficulties.
 #include "dense/random.h"
-#include "petsc/events.h"
+
 #include "petsc/tall.h"
 #include "support/random_pencil.h"
 #include "support/trial.h"
 
 namespace zolo::test {
 namespace {
-
-double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
 
 void expectPlanted(const Trial& trial, const RandomPencil& sample) {
   ASSERT_EQ(trial.attempt(), "");
@@ -34,6 +32,11 @@ void expectPlanted(const Trial& trial, const RandomPencil& sample) {
   }
   EXPECT_TRUE(matches) << found.size() << " eigenvalues found, " << within(planted, sample.a, sample.b).size()
                        << " planted";
+  PetscInt counted = -1;
+  if (sample.options.find("ksp") != std::string::npos) return;
+  call(EPSZoloCount(trial.eps(), sample.a * sample.unit, sample.b * sample.unit, &counted));
+  EXPECT_GE(counted, below(std::nextafter(sample.b, infinity)) - below(sample.a));
+  EXPECT_LE(counted, below(sample.b + hair) - below(sample.a - hair));
 }
 
 void check(const RandomPencil& sample) {
@@ -67,7 +70,7 @@ void checkNearest(const RandomPencil& sample) {
   for (double& value : distances) value = std::abs(value - target);
   std::sort(distances.begin(), distances.end());
   const std::vector<double> found = trial.values();
-  ASSERT_GE(sizeOf(found), count);
+  ASSERT_EQ(sizeOf(found), count);
   ASSERT_LE(found.size(), distances.size());
   for (int k = 0; k < sizeOf(found); ++k) {
     ASSERT_NEAR(std::abs(found[k] / sample.unit - target), distances[k], accuracyOf(sample)) << k;
@@ -154,20 +157,6 @@ void checkInPartitions(const RandomPencil& sample) {
   check(shared);
 }
 
-void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
-  const int ranks = Comm(PETSC_COMM_WORLD).size();
-  PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
-  call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
-  call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
-  for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
-    const RandomPencil sample = randomPencil(seed, odds);
-    SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
-                        sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
-    inform(format("seed %d", seed));
-    examine(sample);
-  }
-}
-
 TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }
 
 TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 32, check); }
@@ -236,6 +225,11 @@ TEST(RarePencil, LargeResidualsAreNoReasonForLeniency) { checkNearest(randomPenc
 
 TEST(RarePencil, APairJustOutsideACutWasCountedInside) {
   for (const int seed : {220119, 220135}) check(randomPencil(seed, Odds::harsh));
+}
+
+TEST(RarePencil, ThePapersFilterOnAGradedSpectrumAndAtALooseTolerance) {
+  check(randomPencil(602712, Odds::harsh));
+  checkInPartitions(randomPencil(500733, Odds::harsh));
 }
 
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }

@@ -1,4 +1,4 @@
-// Selections without an interval, sequences, deflation, the count alone and the projector.
+// Sequences, deflation, the count alone and the projector.
 #include "dense/lapack.h"
 #include "dense/random.h"
 #include "petsc/tall.h"
@@ -6,64 +6,6 @@
 
 namespace zolo::test {
 namespace {
-
-/// Solves without an interval, and expects at least `count` eigenvalues: the first by `key`, none skipped.
-template <class Key>
-void expectSelected(const Model& model, std::vector<double> spectrum, int count, const std::string& options,
-                    Key key) {
-  SCOPED_TRACE(options);
-  Trial trial(format("-eps_nev %d ", count) + options);
-  trial.setPencil(model);
-  call(EPSSetFromOptions(trial.eps()));
-  ASSERT_EQ(trial.attempt(), "");
-  EXPECT_EQ(trial.reason(), EPS_CONVERGED_TOL);
-  trial.expectSoundPairs();
-  const std::vector<double> found = trial.values();
-  std::sort(spectrum.begin(), spectrum.end(), [&](double x, double y) { return key(x) < key(y); });
-  ASSERT_GE(sizeOf(found), std::min(count, sizeOf(spectrum)));
-  ASSERT_LE(found.size(), spectrum.size());
-  EXPECT_LE(sizeOf(found), 2 * count + 40);
-  for (int i = 0; i < sizeOf(found); ++i) EXPECT_NEAR(key(found[i]), key(spectrum[i]), 1e-9) << i;
-}
-
-TEST(Selection, EveryOrderGivesItsFirstEigenvalues) {
-  const Model plate = elements(16, 16), indefinite = withPhases({plate.a + -11.9 * *plate.b, plate.b});
-  std::vector<double> spectrum = boxSpectrum(16, 16, true);
-  for (double& value : spectrum) value -= 11.9;
-  for (const int count : {1, 30}) {
-    expectSelected(indefinite, spectrum, count, "-eps_smallest_real", [](double x) { return x; });
-    expectSelected(indefinite, spectrum, count, "-eps_largest_real", [](double x) { return -x; });
-    expectSelected(indefinite, spectrum, count, "-eps_smallest_magnitude",
-                   [](double x) { return std::abs(x); });
-    expectSelected(indefinite, spectrum, count, "", [](double x) { return -std::abs(x); });
-    expectSelected(indefinite, spectrum, count, "-st_type sinvert", [](double x) { return std::abs(x); });
-    for (const double target : {-3.0, -1e3, 50.0}) {
-      expectSelected(indefinite, spectrum, count, format("-eps_target %g", target),
-                     [&](double x) { return std::abs(x - target); });
-    }
-  }
-}
-
-TEST(Selection, HandlesClustersSingularMassAndTooFewEigenvalues) {
-  const std::vector<double> spectrum = boxSpectrum(14, 14, false);
-  expectSelected(laplacian(14, 14), spectrum, 2, "-eps_target 4 -eps_target_real",
-                 [](double x) { return std::abs(x - 4); });
-  expectSelected({identity(25)}, std::vector<double>(25, 1.0), 2, "-eps_smallest_real",
-                 [](double x) { return x; });
-  const Model plate = elements(5, 6),
-              massless{blockDiagonal(plate.a, identity(20)), blockDiagonal(*plate.b, identity(20, 0))};
-  for (const int count : {3, 45})
-    expectSelected(massless, boxSpectrum(5, 6, true), count, "", [](double x) { return -x; });
-}
-
-TEST(Selection, RefusesWhatInertiaCannotFind) {
-  Trial trial(laplacian(5, 5), 1, 2);
-  call(EPSSetWhichEigenpairs(trial.eps(), EPS_WHICH_USER));
-  EXPECT_CONTAINS(trial.attempt(), "cannot select by a user's comparison");
-  call(EPSSetWhichEigenpairs(trial.eps(), EPS_SMALLEST_REAL));
-  call(EPSZoloSetSolver(trial.eps(), EPS_ZOLO_SOLVER_KSP));
-  EXPECT_CONTAINS(trial.attempt(), "Solve with -eps_interval a,b");
-}
 
 Dense mixed(Block vectors) {
   const Dense mix(vectors.cols, vectors.cols);
@@ -139,10 +81,49 @@ TEST(Deflation, RemovesItsEigenvectorsForOneSolve) {
   multiply(assemble(*withPhases(elements(12, 12, Ends::free)).b), known, weighted);
   EXPECT_LT(frobeniusNorm(innerProducts(PETSC_COMM_WORLD, weighted, trial.vectors())), 1e-9);
 
-  RandomColumns().fill(known);
-  trial.setSpace(EPSSetDeflationSpace, known);
-  EXPECT_CONTAINS(trial.attempt(), "not spanned by eigenvectors");
+  call(EPSSetInterval(trial.eps(), -1, 1));
   trial.expectSolves(all);
+}
+
+TEST(Deflation, ASelectionSkipsItsEigenvectors) {
+  const std::vector<double> all = boxSpectrum(12, 12, false);
+  const Trial trial = Trial::asking(laplacian(12, 12), "-eps_nev 4 -eps_smallest_real");
+  trial.expectSolves({all.begin(), all.begin() + 4});
+  trial.setSpace(EPSSetDeflationSpace, trial.vectors().columns(0, 2));
+  trial.expectSolves({all.begin() + 2, all.begin() + 6});
+}
+
+TEST(Deflation, AnyOtherSpaceIsAConstraint) {
+  // Holding the last line of nodes at zero gives the plate with one line fewer.
+  const std::vector<double> smaller = boxSpectrum(8, 5, false);
+  const Model model = withPhases(laplacian(9, 5));
+  for (const auto& [options, shell] : {std::pair("-eps_nev 6 -eps_smallest_real", false),
+                                       {"-eps_interval 0,2", false},
+                                       {"-eps_nev 6 -eps_smallest_real", true}}) {
+    Trial trial = Trial::asking(model, options);
+    if (shell) trial.setPencil(opaque(model.a), {});
+    const Layout layout = Layout::rowsOf(trial.matrixA());
+    const Dense line = Dense::zeros(layout.localRows(), 5);
+    for (int k = 0; k < 5; ++k) {
+      if (layout.mine().contains(40 + k)) line(40 + k - layout.mine().begin, k) = 1;
+    }
+    trial.setSpace(EPSSetDeflationSpace, mixed(line));
+    ASSERT_EQ(trial.attempt(), "");
+    const std::vector<double> found = trial.values();
+    ASSERT_EQ(found.size(),
+              std::string(options).find("nev") == std::string::npos ? within(smaller, 0, 2).size() : 6);
+    for (int k = 0; k < sizeOf(found); ++k) EXPECT_NEAR(found[k], smaller[k], 1e-9);
+    EXPECT_LT(frobeniusNorm(innerProducts(layout.comm(), line, trial.vectors())), 1e-9);
+  }
+}
+
+TEST(WarmStart, AConvergedSelectionIsOnlyCounted) {
+  const std::vector<double> all = boxSpectrum(24, 25, true);
+  const Trial trial = Trial::asking(withPhases(elements(24, 25)), "-eps_nev 9 -eps_smallest_real");
+  trial.expectSolves({all.begin(), all.begin() + 9});
+  trial.setSpace(EPSSetInitialSpace, mixed(trial.vectors()));
+  trial.expectSolves({all.begin(), all.begin() + 9});
+  EXPECT_LE(trial.solves(), 9);
 }
 
 TEST(Count, NeedsNoSolve) {

@@ -36,7 +36,10 @@ struct Sample {
 
   [[nodiscard]] Factor<Complex> factorize(Symmetry symmetry, Method method = Method::nestedDissection) const {
     Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(method, pattern)), symmetry);
-    EXPECT_TRUE(factor.compute(pattern, byColumn.data(), byRow.data()));
+    EXPECT_TRUE(factor.compute(pattern, [&](int row, bool transposed, Complex* values) {
+      const std::vector<Complex>& all = transposed ? byColumn : byRow;
+      std::copy(&all[pattern.start[row]], all.data() + pattern.start[row + 1], values);
+    }));
     return factor;
   }
 
@@ -87,7 +90,7 @@ TEST(Panel, SolvesAnyWidthWithBothSymmetries) {
       for (const int width : {1, 5, 8, 19}) {
         const Matrix<Complex> b = randomBlock(n, width), x(n, width);
         for (const bool adjoint : {false, true}) {
-          PanelSolver().solve<Complex>(factor, adjoint, 1, b, false, x);
+          PanelSolver<Complex>().solve<Complex>(factor, adjoint, 1, b, false, x);
           EXPECT_LT(sample.backwardError(x, b, adjoint ? Op::adjoint : Op::plain), 1e-14)
               << n << " " << width;
         }
@@ -101,10 +104,10 @@ TEST(Panel, AccumulatesTheWeightedRealPart) {
   const Factor<Complex> factor = sample.factorize(Symmetry::symmetric);
   const auto b = Matrix<double>::copyOf(randomBlock(60, 3)), y = Matrix<double>::copyOf(b);
   const Complex weight(2, -3);
-  PanelSolver().solve<double>(factor, false, weight, b, true, y);
+  PanelSolver<Complex>().solve<double>(factor, false, weight, b, true, y);
   const auto x = Matrix<Complex>::copyOf(b);
+  PanelSolver<Complex>().solve<Complex>(factor, false, 1, x, false, x);
   for (int j = 0; j < 3; ++j) {
-    factor.solve(x.column(j));
     for (int i = 0; i < 60; ++i) EXPECT_NEAR(y(i, j), b(i, j) + std::real(weight * x(i, j)), 1e-12);
   }
 }
@@ -114,9 +117,9 @@ void expectKernelSolves() {
   const Sample sample(200, 0.05, true, {0, 1});
   const Matrix<Complex> b = randomBlock(200, 11), x(200, 11);
   std::vector<double> panel(std::size_t{2} * 200 * roundUp(11, N));
-  const PanelKernel<N> kernel(panel.data(), 11);
-  solvePanel<Complex>([&](auto stage) { stage(kernel); }, sample.factorize(Symmetry::general), false, 1, b,
-                      false, x);
+  const PanelKernel<Complex, N> kernel(panel.data(), 11);
+  solvePanel<Complex, Complex>([&](auto stage) { stage(kernel); }, sample.factorize(Symmetry::general), false,
+                               1, b, false, x);
   EXPECT_LT(sample.backwardError(x, b), 1e-14) << N << " lanes";
 }
 
@@ -134,8 +137,64 @@ TEST(Factor, HermitianPivotsGiveTheInertia) {
   EXPECT_EQ(std::count_if(pivots.begin(), pivots.end(), [](Complex p) { return p.real() < 0; }),
             std::count_if(values.begin(), values.end(), [](double v) { return v < 0; }));
   const Matrix<Complex> b = randomBlock(180, 1), x = Matrix<Complex>::copyOf(b);
-  factor.solve(x.data);
+  PanelSolver<Complex>().solve<Complex>(factor, false, 1, x, false, x);
   EXPECT_LT(sample.backwardError(x, b), 1e-12);
+}
+
+template <class E>
+void expectRealFactorSolves(double tolerance) {
+  const Sample sample(330, 0.2, false, 9);
+  Factor<E> factor(
+      std::make_shared<Analysis>(sample.pattern, orderBy(Method::nestedDissection, sample.pattern)),
+      Symmetry::symmetric);
+  ASSERT_TRUE(factor.compute(sample.pattern, [&](int row, bool /*transposed*/, E* values) {
+    std::transform(&sample.byRow[sample.pattern.start[row]],
+                   sample.byRow.data() + sample.pattern.start[row + 1], values, narrowTo<E>);
+  }));
+  for (const int width : {1, 8, 19}) {
+    const auto b = Matrix<double>::copyOf(randomBlock(330, width)), x = Matrix<double>::copyOf(b);
+    PanelSolver<E>().template solve<double>(factor, false, 1, b, false, x);
+    EXPECT_LT(sample.backwardError(Matrix<Complex>::copyOf(x), Matrix<Complex>::copyOf(b)), tolerance)
+        << width;
+  }
+}
+
+TEST(Factor, RealOnesSolveInBothPrecisionsWithEveryKernel) {
+  for (const int lanes : {2, 4, 8}) {
+    simd::laneLimit = lanes;
+    expectRealFactorSolves<double>(1e-14);
+    expectRealFactorSolves<float>(1e-5);
+  }
+}
+
+TEST(Factor, ATinyPivotShowsAsGrowth) {
+  const Pattern pattern{{0, 2, 4}, {0, 1, 0, 1}};
+  const std::vector<double> values{1e-9, 1, 1, 0};
+  Factor<double> factor(std::make_shared<Analysis>(pattern, completeOrdering(pattern, {0, 1})),
+                        Symmetry::symmetric);
+  ASSERT_TRUE(factor.compute(pattern, [&](int row, bool /*transposed*/, double* entries) {
+    std::copy_n(&values[pattern.start[row]], 2, entries);
+  }));
+  EXPECT_EQ(factor.growth()[0], 0);
+  EXPECT_NEAR(factor.growth()[1], 2e9, 1);
+}
+
+TEST(Ordering, KeepsTheUnknownsOfANodeTogether) {
+  // A chain of nodes with three unknowns, whose blocks lack their corners.
+  constexpr int n = 3 * 500;
+  Pattern pattern;
+  for (int i = 0; i < n; ++i) {
+    for (int j = std::max(0, i / 3 * 3 - 3); j < std::min(n, i / 3 * 3 + 6); ++j) {
+      if (std::abs(i % 3 - j % 3) < 2) pattern.column.push_back(j);
+    }
+    pattern.start.push_back(pattern.column.size());
+  }
+  const Ordering ordering = chooseOrdering(pattern, {2, 1000});
+  std::vector<int> rows = ordering.rowAt, all(n);
+  std::sort(rows.begin(), rows.end());
+  std::iota(all.begin(), all.end(), 0);
+  EXPECT_EQ(rows, all);
+  EXPECT_LE(ordering.factorEntries(), 5 * n);
 }
 
 TEST(Factor, ReportsAZeroPivot) {
@@ -143,7 +202,9 @@ TEST(Factor, ReportsAZeroPivot) {
   const std::vector<double> values{0, 1, 1, 0};
   Factor<double> factor(std::make_shared<Analysis>(pattern, orderBy(Method::minimumDegree, pattern)),
                         Symmetry::symmetric);
-  EXPECT_FALSE(factor.compute(pattern, values.data()));
+  EXPECT_FALSE(factor.compute(pattern, [&](int row, bool /*transposed*/, double* entries) {
+    std::copy_n(&values[pattern.start[row]], 2, entries);
+  }));
 }
 
 }  // namespace

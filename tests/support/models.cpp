@@ -97,6 +97,37 @@ std::vector<double> boxSpectrum(int nx, int ny, bool withElements, Ends ends) {
   return values;
 }
 
+Model beam(int count, bool clamped) {
+  using Element = std::array<std::array<double, 4>, 4>;
+  const Element bending{{{12, 6, -12, 6}, {6, 4, -6, 2}, {-12, -6, 12, -6}, {6, 2, -6, 4}}};
+  const Element inertia{{{156, 22, 54, -13}, {22, 4, 13, -3}, {54, 13, 156, -22}, {-13, -3, -22, 4}}};
+  const double h = 1.0 / count;
+  const int fixed = clamped ? 2 : 0, n = 2 * count + 2 - fixed;
+  Model model{{n}, Sparse{n}};
+  for (int first = -fixed; first + 4 <= n; first += 2) {
+    for (int i = std::max(-first, 0); i < 4; ++i) {
+      for (int j = std::max(-first, 0); j < 4; ++j) {
+        const double lengths = std::pow(h, i % 2 + j % 2);
+        model.a.add(first + i, first + j, bending[i][j] * lengths / (h * h * h));
+        model.b->add(first + i, first + j, inertia[i][j] * lengths * h / 420);
+      }
+    }
+  }
+  return model;
+}
+
+std::vector<double> beamSpectrum(bool clamped, int count) {
+  std::vector<double> values(clamped ? 0 : 2, 0.0);
+  const auto equation = [&](double x) { return std::cos(x) + (clamped ? 1 : -1) / std::cosh(x); };
+  for (int k = clamped ? 0 : 1; sizeOf(values) < count; ++k) {
+    double low = k * PETSC_PI, high = low + PETSC_PI;
+    for (int step = 0; step < 60; ++step)
+      (equation((low + high) / 2) * equation(low) > 0 ? low : high) = (low + high) / 2;
+    values.push_back(std::pow(low, 4));
+  }
+  return values;
+}
+
 Model withPhases(Model model) {
   const auto rotate = [](Sparse& matrix) {
     for (auto& [at, value] : matrix.entries)

@@ -42,6 +42,11 @@ Model laplacian(int nx, int ny, Ends ends = Ends::fixed);
 Model elements(int nx, int ny, Ends ends = Ends::fixed);
 /// Of laplacian() or elements(), in closed form and ascending.
 std::vector<double> boxSpectrum(int nx, int ny, bool withElements, Ends ends = Ends::fixed);
+/// A unit beam of cubic elements, free or clamped at its start. With a power of two for `count`, its
+/// stiffness is exact.
+Model beam(int count, bool clamped);
+/// The lowest of the continuous beam, rigid-body modes included.
+std::vector<double> beamSpectrum(bool clamped, int count);
 /// Gives the unknowns complex phases in a complex build, which keeps the spectrum.
 Model withPhases(Model model);
 

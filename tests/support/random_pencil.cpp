@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "petsc/events.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -9,7 +10,7 @@ namespace {
 
 class Generator : public RandomPencil {
  public:
-  Generator(int seed, Odds odds) : random_(seed), harsh_(odds == Odds::harsh) {
+  Generator(int first, Odds odds) : random_(first), harsh_(odds == Odds::harsh) {
     const int finite = chance(0.2) ? between(1, 8) : between(9, chance(0.15) ? 260 : 90);
     plantSpectrum(finite);
     buildPencil();
@@ -141,7 +142,22 @@ class Generator : public RandomPencil {
 
 RandomPencil randomPencil(int seed, Odds odds) {
   Generator generator(seed, odds);
+  generator.seed = seed;
   return std::move(static_cast<RandomPencil&>(generator));
+}
+
+void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
+  const int ranks = Comm(PETSC_COMM_WORLD).size();
+  PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
+  call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
+  call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
+  for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
+    const RandomPencil sample = randomPencil(seed, odds);
+    SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
+                        sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
+    inform(format("seed %d", seed));
+    examine(sample);
+  }
 }
 
 }  // namespace zolo::test

@@ -11,6 +11,7 @@ namespace zolo::test {
 enum class Odds { usual, harsh };
 
 struct RandomPencil {
+  int seed = 0;
   Model model;
   double unit = 1;               ///< of the eigenvalues; the spectrum and the interval are given in it
   std::vector<double> spectrum;  ///< planted, ascending
@@ -21,5 +22,10 @@ struct RandomPencil {
 };
 
 RandomPencil randomPencil(int seed, Odds odds);
+
+inline double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
+
+/// Examines consecutive seeds; -trials N and -first_seed S run more of them, or one again.
+void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&));
 
 }  // namespace zolo::test

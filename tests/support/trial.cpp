@@ -1,9 +1,10 @@
 #include "support/trial.h"
 
 #include <cstdio>
+#include <sstream>
 
 #include "cli/output.h"
-#include "pencil/matrix_free.h"
+#include "pencil/conversion.h"
 #include "petsc/tall.h"
 
 namespace zolo::test {
@@ -28,7 +29,7 @@ double normOf(Mat matrix) {
   OwnedMat aij;
   PetscReal norm = 0;
   if (!hasEntries(matrix)) return 0;
-  call(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, aij.out()));
+  aij = asAij(matrix);
   call(MatNorm(aij, NORM_INFINITY, &norm));
   return norm;
 }
@@ -85,6 +86,22 @@ void Trial::setPencil(OwnedMat a, OwnedMat b) {
 
 void Trial::setPencil(const Model& model) {
   setPencil(assemble(model.a), model.b ? assemble(*model.b) : OwnedMat());
+}
+
+Trial Trial::asking(const Model& model, const std::string& options) {
+  Trial trial(options);
+  trial.setPencil(model);
+  call(EPSSetFromOptions(trial.eps()));
+  return trial;
+}
+
+int Trial::factorizations() const {
+  const std::string text = view();
+  std::istringstream line(text.substr(text.find("factorizations:")));
+  std::string word;
+  int shifted = 0, counts = 0;
+  line >> word >> shifted >> word >> counts;
+  return shifted + counts;
 }
 
 void Trial::setSpace(PetscErrorCode (*set)(EPS, PetscInt, Vec*), Block vectors) const {
@@ -161,6 +178,19 @@ void Trial::expectSoundPairs() const {
   }
   EXPECT_LE(excess, 1) << "a residual is too large";
   const Dense gram = innerProducts(comm, x, bx);
+  EPSProblemType type{};
+  call(EPSGetProblemType(eps_, &type));
+  if (type != EPS_HEP && type != EPS_GHEP) {
+    // The vectors then have length 1, and x^H B x may have either sign.
+    std::vector<double> masses(x.cols);
+    for (int j = 0; j < x.cols; ++j) {
+      EXPECT_NEAR(normX[j], 1, 1e-12);
+      masses[j] = std::sqrt(std::abs(gram(j, j)));
+    }
+    for (int j = 0; j < x.cols; ++j) {
+      for (int i = 0; i < x.cols; ++i) gram(i, j) = std::abs(gram(i, j)) / (masses[i] * masses[j]);
+    }
+  }
   double skew = 0;
   for (int j = 0; j < x.cols; ++j) {
     for (int i = 0; i < x.cols; ++i) skew = std::max(skew, std::abs(gram(i, j) - (i == j ? 1.0 : 0.0)));
@@ -178,6 +208,12 @@ void Trial::expectSolves(const std::vector<double>& expected) const {
   const double largest = largestMagnitude(expected);
   EXPECT_LE(worst, largest > 0 ? 1e-9 * largest : 1e-13) << "an eigenvalue is wrong";
   expectSoundPairs();
+}
+
+OwnedMat opaque(const Sparse& matrix) {
+  const auto stored = std::make_shared<OwnedMat>(assemble(matrix));
+  return createShell(Layout::rowsOf(*stored),
+                     [stored](Operand operand, Block y) { multiply(*stored, operand.x, y); });
 }
 
 void expectInterval(const Model& model, const std::vector<double>& spectrum, double a, double b,

@@ -27,6 +27,9 @@ class Trial {
   explicit Trial(const std::string& options = "");
   Trial(const Model& model, double a, double b, const std::string& options = "");
 
+  /// The options hold the request.
+  static Trial asking(const Model& model, const std::string& options);
+
   void setPencil(OwnedMat a, OwnedMat b);
   void setPencil(const Model& model);
   /// Through EPSSetInitialSpace or EPSSetDeflationSpace, from this rank's rows.
@@ -46,6 +49,8 @@ class Trial {
   [[nodiscard]] Dense vectors() const;
   [[nodiscard]] EPSConvergedReason reason() const;
   [[nodiscard]] int solves() const;
+  /// Shifted ones and counts.
+  [[nodiscard]] int factorizations() const;
   [[nodiscard]] std::string view() const;
 
  private:
@@ -57,6 +62,9 @@ class Trial {
 /// Solves the model on [a,b], and compares with the part of `spectrum` that lies there.
 void expectInterval(const Model& model, const std::vector<double>& spectrum, double a, double b,
                     const std::string& options = "");
+
+/// Knows only MatMult.
+OwnedMat opaque(const Sparse& matrix);
 
 }  // namespace zolo::test
 

@@ -1,0 +1,158 @@
+// Eigenvectors come back on all ranks, so these calls see one subcommunicator: the whole one.
+#include "eps/krylov_schur.h"
+
+#include <slepc/private/epsimpl.h>
+
+#include "eps/context.h"
+
+namespace zolo {
+namespace {
+
+using State = TypeState<EpsContext, EPS>;
+
+KrylovSchurSettings& settingsOf(EPS eps) { return State::of(eps).krylovSchur(); }
+
+template <auto Field, class T>
+PetscErrorCode set(EPS eps, T value) {
+  settingsOf(eps).*Field = value;
+  return success;
+}
+
+template <auto Field, class T>
+PetscErrorCode get(EPS eps, T* value) {
+  give(value, settingsOf(eps).*Field);
+  return success;
+}
+
+PetscErrorCode getPartitions(EPS eps, PetscInt* partitions) {
+  give(partitions, std::max<PetscInt>(settingsOf(eps).partitions, 1));
+  return success;
+}
+
+PetscErrorCode setDimensions(EPS eps, PetscInt nev, PetscInt ncv, PetscInt mpd) {
+  KrylovSchurSettings& settings = settingsOf(eps);
+  std::tie(settings.nev, settings.ncv, settings.mpd) = std::tuple(nev, ncv, mpd);
+  return success;
+}
+
+PetscErrorCode getDimensions(EPS eps, PetscInt* nev, PetscInt* ncv, PetscInt* mpd) {
+  give(nev, settingsOf(eps).nev);
+  give(ncv, settingsOf(eps).ncv);
+  give(mpd, settingsOf(eps).mpd);
+  return success;
+}
+
+/// Their number is unknown if the partitions were set under another type.
+PetscErrorCode setSubintervals(EPS eps, const PetscReal* ends) {
+  return guarded([&] {
+    KrylovSchurSettings& settings = settingsOf(eps);
+    if (settings.partitions < 1) return;
+    settings.subintervals.assign(ends, ends + settings.partitions + 1);
+    call(EPSSetInterval(eps, ends[0], ends[settings.partitions]));
+  });
+}
+
+PetscErrorCode getSubintervals(EPS eps, PetscReal** ends) {
+  return guarded([&] {
+    const KrylovSchurSettings& settings = settingsOf(eps);
+    const PetscInt count = std::max<PetscInt>(settings.partitions, 1);
+    PetscReal a = 0, b = 0;
+    call(EPSGetInterval(eps, &a, &b));
+    call(PetscMalloc1(count + 1, ends));
+    for (PetscInt k = 0; k <= count; ++k) {
+      const double fraction = static_cast<double>(k) / static_cast<double>(count);
+      (*ends)[k] = sizeOf(settings.subintervals) == count + 1 ? settings.subintervals[k]
+                                                              : (1 - fraction) * a + fraction * b;
+    }
+  });
+}
+
+/// The program may configure it, but it never solves.
+PetscErrorCode getKsp(EPS eps, KSP* ksp) {
+  ST st = nullptr;
+  PetscCall(EPSGetST(eps, &st));
+  return STGetKSP(st, ksp);
+}
+
+PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** inertias) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::of(eps).report();
+    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
+    if (!report->certified)
+      throw Error(PETSC_ERR_SUP, "The ksp back end has no inertias; use another -eps_zolo_solver");
+    const std::vector<Cut>& cuts = report->cuts;
+    give(n, cuts.size());
+    if (shifts != nullptr) call(PetscMalloc1(cuts.size(), shifts));
+    if (inertias != nullptr) call(PetscMalloc1(cuts.size(), inertias));
+    for (int i = 0; i < sizeOf(cuts); ++i) {
+      if (shifts != nullptr) (*shifts)[i] = std::clamp<PetscReal>(cuts[i].at, PETSC_MIN_REAL, PETSC_MAX_REAL);
+      if (inertias != nullptr) (*inertias)[i] = cuts[i].below;
+    }
+  });
+}
+
+PetscErrorCode getSubcommMats(EPS eps, Mat* a, Mat* b) { return EPSGetOperators(eps, a, b); }
+
+PetscErrorCode getSubcommInfo(EPS eps, PetscInt* index, PetscInt* count, Vec* vector) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::of(eps).report();
+    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There is no count yet; call EPSSetUp() first");
+    give(index, 0);
+    give(count, report->count);
+    Mat a = nullptr;
+    call(EPSGetOperators(eps, &a, nullptr));
+    if (vector != nullptr) call(MatCreateVecs(a, vector, nullptr));
+  });
+}
+
+PetscErrorCode getSubcommPairs(EPS eps, PetscInt i, Scalar* value, Vec vector) {
+  return EPSGetEigenpair(eps, i, value, nullptr, vector, nullptr);
+}
+
+/// The program's own matrices change only if it asks for that.
+PetscErrorCode updateSubcommMats(EPS eps, Scalar scaleA, Scalar factorA, Mat changeA, Scalar scaleB,
+                                 Scalar factorB, Mat changeB, MatStructure structure, PetscBool globally) {
+  return guarded([&] {
+    const auto updated = [&](Mat matrix, Scalar scale, Scalar factor, Mat change) {
+      OwnedMat result = OwnedMat::share(matrix);
+      if (matrix == nullptr) return result;
+      if (!globally) call(MatDuplicate(matrix, MAT_COPY_VALUES, result.out()));
+      call(MatScale(result, scale));
+      if (change != nullptr) call(MatAXPY(result, factor, change, structure));
+      return result;
+    };
+    Mat a = nullptr, b = nullptr;
+    call(EPSGetOperators(eps, &a, &b));
+    const OwnedMat newA = updated(a, scaleA, factorA, changeA), newB = updated(b, scaleB, factorB, changeB);
+    call(EPSSetOperators(eps, newA, newB));
+  });
+}
+
+}  // namespace
+
+void serveKrylovSchurCalls(EPS eps, bool serve) {
+  const auto compose = [&](const char* name, auto* function) {
+    call(PetscObjectComposeFunction(asObject(eps), format("EPSKrylovSchur%s_C", name).c_str(),
+                                    serve ? function : nullptr));
+  };
+  compose("SetRestart", set<&KrylovSchurSettings::restart, PetscReal>);
+  compose("GetRestart", get<&KrylovSchurSettings::restart, PetscReal>);
+  compose("SetLocking", set<&KrylovSchurSettings::locking, PetscBool>);
+  compose("GetLocking", get<&KrylovSchurSettings::locking, PetscBool>);
+  compose("SetDetectZeros", set<&KrylovSchurSettings::detectZeros, PetscBool>);
+  compose("GetDetectZeros", get<&KrylovSchurSettings::detectZeros, PetscBool>);
+  compose("SetPartitions", set<&KrylovSchurSettings::partitions, PetscInt>);
+  compose("GetPartitions", getPartitions);
+  compose("SetDimensions", setDimensions);
+  compose("GetDimensions", getDimensions);
+  compose("SetSubintervals", setSubintervals);
+  compose("GetSubintervals", getSubintervals);
+  compose("GetKSP", getKsp);
+  compose("GetInertias", getInertias);
+  compose("GetSubcommInfo", getSubcommInfo);
+  compose("GetSubcommPairs", getSubcommPairs);
+  compose("GetSubcommMats", getSubcommMats);
+  compose("UpdateSubcommMats", updateSubcommMats);
+}
+
+}  // namespace zolo

@@ -1,0 +1,175 @@
+// Random selections, definite pencils and fourth-order pencils against their known spectra.
+#include <random>
+
+#include "support/random_pencil.h"
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+class Dice {
+ public:
+  explicit Dice(int seed) : random_(seed + 77) {}
+
+  int below(int count) { return static_cast<int>(random_() % count); }
+  double uniform(double low, double high) {
+    return low + (high - low) * (static_cast<double>(random_()) * 0x1p-32);
+  }
+
+ private:
+  std::mt19937 random_;
+};
+
+struct Asked {
+  std::string options;
+  int count;
+  std::function<double(double)> key;
+};
+
+/// Targets lie on an eigenvalue, between two, or far outside. The counts are mostly small, and at times too
+/// large.
+Asked randomRequest(Dice& dice, const std::vector<double>& spectrum, double unit) {
+  const int n = sizeOf(spectrum), count = 1 + dice.below(dice.below(4) == 0 ? n + 3 : std::min(n, 24));
+  const std::string nev = format("-eps_nev %d ", count);
+  switch (dice.below(8)) {
+    case 0: return {nev + "-eps_smallest_real ", count, [](double x) { return x; }};
+    case 1: return {nev + "-eps_largest_real ", count, [](double x) { return -x; }};
+    case 2: return {nev + "-eps_largest_magnitude ", count, [](double x) { return -std::abs(x); }};
+    case 3: return {nev + "-eps_smallest_magnitude ", count, [](double x) { return std::abs(x); }};
+    default: break;
+  }
+  const int kind = dice.below(5);
+  const double target = kind < 2   ? spectrum[dice.below(n)]
+                        : kind < 4 ? dice.uniform(-1, 1)
+                                   : dice.uniform(-1, 1) * std::pow(10.0, dice.below(5));
+  return {nev + format("-eps_target %.17g -eps_target_magnitude ", target * unit), count,
+          [=](double x) { return std::abs(x - target); }};
+}
+
+/// Half of the trials keep just the options that leave the choice of the operator to the solver.
+std::string optionsOf(const RandomPencil& sample, Dice& dice) {
+  std::string options = sample.options;
+  if (const auto at = options.find("-eps_ncv"); at != std::string::npos)
+    options.erase(at, options.find('-', at + 1) - at);
+  return dice.below(2) == 0
+             ? options
+             : options + "-eps_zolo_extraction krylov -eps_zolo_order 0 -eps_zolo_partitions 0 ";
+}
+
+/// `accuracy` gives the error that is allowed at a value.
+void expectSelects(const Trial& trial, const Asked& asked, std::vector<double> spectrum, double unit,
+                   const std::function<double(double)>& accuracy) {
+  SCOPED_TRACE(asked.options);
+  ASSERT_EQ(trial.attempt(), "");
+  ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+  std::stable_sort(spectrum.begin(), spectrum.end(),
+                   [&](double x, double y) { return asked.key(x) < asked.key(y); });
+  const std::vector<double> found = trial.values();
+  ASSERT_EQ(sizeOf(found), std::min(asked.count, sizeOf(spectrum)));
+  for (int k = 0; k < sizeOf(found); ++k)
+    ASSERT_NEAR(asked.key(found[k] / unit), asked.key(spectrum[k]), accuracy(spectrum[k])) << k;
+}
+
+void checkSelection(const RandomPencil& sample) {
+  Dice dice(sample.seed);
+  const std::vector<double>& spectrum = sample.byLapack.value_or(sample.spectrum);
+  const Asked asked = randomRequest(dice, spectrum, sample.unit);
+  expectSelects(Trial::asking(sample.model, optionsOf(sample, dice) + asked.options), asked, spectrum,
+                sample.unit, [&](double) { return accuracyOf(sample); });
+}
+
+/// Fixed unknowns that are left in the matrices, as ones, without mass or as penalties.
+void checkBoundaryRows(const RandomPencil& sample) {
+  if (!sample.byLapack) return;
+  Dice dice(sample.seed);
+  const int rows = 1 + dice.below(40), kind = dice.below(4);
+  const double stiffness = kind == 3 ? std::pow(10.0, 4 + dice.below(33)) : 0.25, mass = kind == 1   ? 0
+                                                                                         : kind == 2 ? 1e-308
+                                                                                                     : 1;
+  const Model model{
+      blockDiagonal(sample.model.a, identity(rows, stiffness * sample.unit)),
+      blockDiagonal(sample.model.b.value_or(identity(sample.model.a.size)), identity(rows, mass))};
+  std::vector<double> spectrum = *sample.byLapack;
+  if (mass == 1) spectrum.insert(spectrum.end(), rows, stiffness);
+  const Asked asked = randomRequest(dice, *sample.byLapack, sample.unit);
+  expectSelects(Trial::asking(model, optionsOf(sample, dice) + asked.options), asked, spectrum, sample.unit,
+                [&](double x) { return accuracyOf(sample) * std::max(1.0, std::abs(x)); });
+}
+
+/// With B definite and A not, (B + pole A, A) is a buckling problem for pole + 1 / lambda.
+void checkBuckling(const RandomPencil& sample) {
+  const auto nearlyInfinite = [](double x) { return x != 0 && std::abs(x) < 1e-4; };
+  const std::vector<double>& planted = sample.spectrum;
+  if (!sample.byLapack || planted.front() >= 0 || planted.back() <= 0 ||
+      std::any_of(planted.begin(), planted.end(), nearlyInfinite))
+    return;
+  Dice dice(sample.seed);
+  const double pole = dice.below(2) == 0 ? 0 : dice.uniform(-20, 20), sign = dice.below(4) == 0 ? -1 : 1;
+  const Sparse a = 1 / sample.unit * sample.model.a;
+  const Model model{sign * (sample.model.b.value_or(identity(a.size)) + pole * a), sign * a};
+  std::vector<double> spectrum;
+  for (const double value : planted) {
+    if (value != 0) spectrum.push_back(pole + 1 / value);
+  }
+  std::sort(spectrum.begin(), spectrum.end());
+  const auto accuracy = [&](double x) { return 1e-9 * (1 + std::abs(pole)) * (1 + squared(x - pole)); };
+  const Asked asked = randomRequest(dice, spectrum, 1);
+  expectSelects(Trial::asking(model, "-eps_gen_indefinite " + asked.options), asked, spectrum, 1, accuracy);
+
+  const double low = pole + dice.uniform(-10, 5), high = low + dice.uniform(0, 15);
+  spectrum.erase(
+      std::remove_if(spectrum.begin(), spectrum.end(), [&](double x) { return x < low || x > high; }),
+      spectrum.end());
+  const Asked interval{format("-eps_interval %.17g,%.17g ", low, high), sizeOf(spectrum),
+                       [](double x) { return x; }};
+  expectSelects(Trial::asking(model, "-eps_gen_indefinite " + interval.options), interval, spectrum, 1,
+                accuracy);
+}
+
+/// The wanted eigenvalues are down to 1e-15 of the largest, and nothing from outside the interval may come
+/// back.
+void checkBeam(const RandomPencil& sample) {
+  Dice dice(sample.seed);
+  const bool clamped = dice.below(2) == 0;
+  const int elements = 256 << dice.below(5), first = dice.below(5), end = first + dice.below(4);
+  const std::vector<double> spectrum = beamSpectrum(clamped, 10);
+  const double error =
+      4 * epsilon * std::pow(elements, 4) + 1e-3;  // a tenth of the rounding of the stiffness
+  const auto before = [&](int k) {
+    return k == 0 || spectrum[k] == 0
+               ? 0
+               : spectrum[k - 1] + dice.uniform(0.1, 0.9) * (spectrum[k] - spectrum[k - 1]);
+  };
+  const double a = before(first), b = std::max(before(end), a + 5);
+  const std::vector<double> inside = within(spectrum, a, b);
+  const Model model = beam(elements, clamped);
+  const std::string options = dice.below(4) == 0 ? "-eps_zolo_extraction filter " : "";
+  SCOPED_TRACE(format("%d elements, %s", elements, clamped ? "clamped" : "free"));
+
+  const Asked interval{format("-eps_interval %.17g,%.17g ", a, b) + options, sizeOf(inside),
+                       [](double x) { return x; }};
+  const Trial trial = Trial::asking(model, interval.options);
+  expectSelects(trial, interval, inside, 1, [&](double x) { return error + 1e-6 * x; });
+  PetscInt count = -1;
+  call(EPSZoloCount(trial.eps(), a, b, &count));
+  EXPECT_EQ(count, sizeOf(inside));
+
+  const Asked nearest{format("-eps_nev %d -eps_target %.17g ", end - first + 1, a), end - first + 1,
+                      [=](double x) { return std::abs(x - a); }};
+  expectSelects(Trial::asking(model, nearest.options), nearest, spectrum, 1,
+                [&](double x) { return error + 1e-6 * x; });
+}
+
+TEST(Property, SelectionsMatchDenseLapack) { forSeeds(Odds::usual, 120, checkSelection); }
+
+TEST(Property, HarshSelectionsMatchDenseLapack) { forSeeds(Odds::harsh, 40, checkSelection); }
+
+TEST(Property, SelectionsBesideBoundaryRows) { forSeeds(Odds::usual, 40, checkBoundaryRows); }
+
+TEST(Property, BucklingPencilsMatchTheirPlantedSpectra) { forSeeds(Odds::usual, 40, checkBuckling); }
+
+TEST(Property, FineBeamsKeepOutWhatLiesOutside) { forSeeds(Odds::usual, 8, checkBeam); }
+
+}  // namespace
+}  // namespace zolo::test

@@ -1,0 +1,162 @@
+// Requests for a number of eigenvalues.
+#include <random>
+
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+/// Solves without an interval, and expects just `count` eigenvalues: the first by `key`, none skipped.
+template <class Key>
+void expectSelected(const Model& model, std::vector<double> spectrum, int count, const std::string& options,
+                    Key key) {
+  SCOPED_TRACE(options);
+  const Trial trial = Trial::asking(model, format("-eps_nev %d ", count) + options);
+  ASSERT_EQ(trial.attempt(), "");
+  EXPECT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+  const std::vector<double> found = trial.values();
+  std::sort(spectrum.begin(), spectrum.end(), [&](double x, double y) { return key(x) < key(y); });
+  ASSERT_EQ(sizeOf(found), std::min(count, sizeOf(spectrum)));
+  for (int i = 0; i < sizeOf(found); ++i) EXPECT_NEAR(key(found[i]), key(spectrum[i]), 1e-9) << i;
+}
+
+TEST(Selection, EveryOrderGivesItsFirstEigenvalues) {
+  const Model plate = elements(16, 16), indefinite = withPhases({plate.a + -11.9 * *plate.b, plate.b});
+  std::vector<double> spectrum = boxSpectrum(16, 16, true);
+  for (double& value : spectrum) value -= 11.9;
+  for (const int count : {1, 30}) {
+    expectSelected(indefinite, spectrum, count, "-eps_smallest_real", [](double x) { return x; });
+    expectSelected(indefinite, spectrum, count, "-eps_largest_real", [](double x) { return -x; });
+    expectSelected(indefinite, spectrum, count, "-eps_smallest_magnitude",
+                   [](double x) { return std::abs(x); });
+    expectSelected(indefinite, spectrum, count, "", [](double x) { return -std::abs(x); });
+    expectSelected(indefinite, spectrum, count, "-st_type sinvert", [](double x) { return std::abs(x); });
+    for (const double target : {-3.0, -1e3, 50.0}) {
+      expectSelected(indefinite, spectrum, count, format("-eps_target %g", target),
+                     [&](double x) { return std::abs(x - target); });
+    }
+  }
+}
+
+TEST(Selection, HandlesClustersSingularMassAndTooFewEigenvalues) {
+  const std::vector<double> spectrum = boxSpectrum(14, 14, false);
+  expectSelected(laplacian(14, 14), spectrum, 2, "-eps_target 4 -eps_target_real",
+                 [](double x) { return std::abs(x - 4); });
+  expectSelected({identity(25)}, std::vector<double>(25, 1.0), 2, "-eps_smallest_real",
+                 [](double x) { return x; });
+  const Model plate = elements(5, 6),
+              massless{blockDiagonal(plate.a, identity(20)), blockDiagonal(*plate.b, identity(20, 0))};
+  for (const int count : {3, 45})
+    expectSelected(massless, boxSpectrum(5, 6, true), count, "", [](double x) { return -x; });
+}
+
+std::vector<double> firstOf(const std::vector<double>& spectrum, int count) {
+  return {spectrum.begin(), spectrum.begin() + count};
+}
+
+TEST(Selection, RefusesWhatInertiaCannotFind) {
+  Trial trial(laplacian(5, 5), 1, 2);
+  call(EPSSetWhichEigenpairs(trial.eps(), EPS_WHICH_USER));
+  EXPECT_CONTAINS(trial.attempt(), "cannot select by a user's comparison");
+}
+
+TEST(Selection, TheUsualOneTakesTwoOrThreeFactorizations) {
+  for (const auto& [options, most] :
+       {std::pair("-eps_smallest_real", 2), {"-eps_target 0", 2}, {"-eps_target 3.1", 3}}) {
+    const Trial trial =
+        Trial::asking(elements(40, 43), std::string("-eps_nev 12 -eps_zolo_check 0 ") + options);
+    ASSERT_EQ(trial.attempt(), "");
+    EXPECT_LE(trial.factorizations(), most) << options;
+    EXPECT_CONTAINS(trial.view(), "operator: real shift at");
+    EXPECT_CONTAINS(trial.view(), "count: 12 eigenvalues, certified by inertia");
+  }
+}
+
+TEST(Selection, ManyPairsGoThroughPolePairs) {
+  const Trial trial = Trial::asking(laplacian(45, 46), "-eps_nev 700 -eps_smallest_real");
+  trial.expectSolves(firstOf(boxSpectrum(45, 46, false), 700));
+  EXPECT_CONTAINS(trial.view(), "operator: Zolotarev pole pairs");
+}
+
+TEST(Selection, TheSizeOfAClusterThatItCutsCostsNothing) {
+  const Model plate = elements(12, 13);
+  std::vector<double> expected = within(boxSpectrum(12, 13, true), 0, 0.5);
+  const int copies = 3;
+  expected.insert(expected.end(), copies, 0.5);
+  for (const int rows : {30, 3000}) {
+    for (const char* options : {"", "-eps_zolo_order 1"}) {
+      const Trial trial = Trial::asking(
+          {blockDiagonal(plate.a, identity(rows, 0.5)), blockDiagonal(*plate.b, identity(rows))},
+          format("-eps_nev %d -eps_smallest_real %s", sizeOf(expected), options));
+      trial.expectSolves(expected);
+      EXPECT_LT(trial.solves(), 800);
+      EXPECT_CONTAINS(trial.view(), format("copies of the last eigenvalue left out: %d\n", rows - copies));
+    }
+  }
+}
+
+TEST(Selection, PenaltiesMayStayCoupled) {
+  for (const double penalty : {1e20, 1e36}) {
+    Model model = elements(19, 19);
+    for (int k = 342; k < 361; ++k) model.a.add(k, k, penalty);
+    for (const char* options : {"-eps_smallest_real", "-eps_target 0"}) {
+      const Trial trial = Trial::asking(withPhases(model), std::string("-eps_nev 10 ") + options);
+      trial.expectSolves(firstOf(boxSpectrum(18, 19, true), 10));
+      EXPECT_LT(trial.solves(), 300);
+    }
+  }
+}
+
+TEST(Selection, ATargetMayLieFarAwayOrInAWideGap) {
+  const Model plate = laplacian(20, 21), twins{blockDiagonal(plate.a, plate.a + identity(420, 1000))};
+  std::vector<double> spectrum = boxSpectrum(20, 21, false);
+  for (int k = 0; k < 420; ++k) spectrum.push_back(spectrum[k] + 1000);
+  for (const double target : {504.001, -1e5, 400.0})
+    expectSelected(twins, spectrum, 7, format("-eps_target %.17g", target),
+                   [&](double x) { return std::abs(x - target); });
+}
+
+TEST(Selection, KeepsToARegion) {
+  const std::vector<double> inside = within(boxSpectrum(14, 15, false), 2, 3);
+  const std::string region = "-rg_type interval -rg_interval_endpoints 2,3 -eps_smallest_real ";
+  Trial::asking(laplacian(14, 15), region + "-eps_nev 4").expectSolves(firstOf(inside, 4));
+  Trial::asking(laplacian(14, 15), region + "-eps_nev 90").expectSolves(inside);
+}
+
+TEST(Selection, NeedsOnlyProductsButIsThenNotCertified) {
+  const Model model = withPhases(elements(9, 9)), standard = withPhases(laplacian(12, 12));
+  for (const bool general : {false, true}) {
+    const std::vector<double> spectrum = general ? boxSpectrum(9, 9, true) : boxSpectrum(12, 12, false);
+    std::vector<double> largest(spectrum.rbegin(), spectrum.rbegin() + 5), nearest = spectrum;
+    std::stable_sort(nearest.begin(), nearest.end(),
+                     [](double x, double y) { return std::abs(x - 4.01) < std::abs(y - 4.01); });
+    for (const auto& [options, expected] : {std::pair("-eps_smallest_real", firstOf(spectrum, 5)),
+                                            {"", largest},
+                                            {"-eps_target 4.01", firstOf(nearest, 14)}}) {
+      SCOPED_TRACE(options);
+      Trial trial =
+          Trial::asking(general ? model : standard, format("-eps_nev %d %s", sizeOf(expected), options));
+      trial.setPencil(opaque((general ? model : standard).a), general ? opaque(*model.b) : OwnedMat());
+      trial.expectSolves(expected);
+      EXPECT_CONTAINS(trial.view(), "not certified");
+    }
+  }
+}
+
+TEST(Selection, AScatteredNumberingGivesTheSamePairs) {
+  const Model grid = laplacian(182, 183);
+  std::vector<int> number(grid.a.size);
+  std::iota(number.begin(), number.end(), 0);
+  std::shuffle(number.begin(), number.end(), std::mt19937(1));
+  Model shuffled{{grid.a.size}};
+  for (const auto& [at, value] : grid.a.entries) shuffled.a.add(number[at.first], number[at.second], value);
+  const std::vector<double> spectrum = boxSpectrum(182, 183, false);
+  const Trial trial = Trial::asking(withPhases(shuffled), "-eps_nev 2 -eps_smallest_real");
+  trial.expectSolves(firstOf(spectrum, 2));
+  trial.setSpace(EPSSetDeflationSpace, trial.vectors().columns(0, 1));
+  trial.expectSolves({spectrum[1], spectrum[2]});
+}
+
+}  // namespace
+}  // namespace zolo::test
