@@ -12,6 +12,7 @@ struct Tolerance {
   double value;
   /// SLEPc's convergence test: the error estimate for an eigenvalue and a residual of a unit vector.
   std::function<double(double, double)> errorOf;
+  bool ownScale = false;  ///< each pair is held to its own magnitude, since not all will be returned
 };
 
 /// A pair has converged when it passes both SLEPc's test and the paper's, ||r|| <= tol s ||B x|| with s the
@@ -22,7 +23,9 @@ class ConvergenceTest {
       : pencil_(pencil), tolerance_(std::move(tolerance)) {}
 
   /// Some wanted eigenvalue is at least this large in magnitude.
-  void noteMagnitude(double magnitude) { largestWanted_ = std::max(largestWanted_, magnitude); }
+  void noteMagnitude(double magnitude) {
+    if (!tolerance_.ownScale) largestWanted_ = std::max(largestWanted_, magnitude);
+  }
 
   /// The Rayleigh quotients and verdicts of B-normalized vectors. See lenientFactor.
   std::vector<Pair> assess(Block vectors, const Slice& slice, bool lenient = false);

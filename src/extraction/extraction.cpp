@@ -20,7 +20,13 @@ void Extraction::refine(const Wanted& wanted, bool lenient, Subspace& active) {
   const int locked = active.converged();
   const int kept =
       active.moveToFront([&](const Pair& pair) { return pair.converged() || wanted.window.contains(pair); });
-  purify(active.vectors.columns(locked, kept - locked));
+  const Block refined = active.vectors.columns(locked, kept - locked);
+  purify(refined);
+  constexpr double exact = 1e-2;  // an excess so small that any overlap is the locked vectors' error
+  for (int j = 0; lenient && j < refined.cols; ++j) {
+    const Block x = refined.columns(j, 1);
+    if (context_.test.assess(x, wanted.slice).front().excess < exact) context_.locked.giveWayTo(x, 0);
+  }
   active.vectors.cols = kept;
   active = extract(std::move(active.vectors), wanted.slice, lenient);
 }

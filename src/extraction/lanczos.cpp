@@ -10,6 +10,7 @@ namespace zolo {
 namespace {
 
 constexpr double dominance = 1e6;    // between Ritz values: the rounding of one is 1e-10 of the other
+constexpr double safety = 0.1;       // keeps the errors of a cluster of mixed vectors within the tolerance
 constexpr double roughly = 1e-3;     // a residual at which a value is good to six digits
 constexpr int samplingSteps = 4;     // over which a rate of convergence is measured
 constexpr double stalledRate = 0.5;  // e-folds a step; a sound pass gains 1.5 to 4
@@ -88,7 +89,9 @@ class Lanczos::Pass {
     for (const int k : ranking_.order) {
       Candidate& c = ranked_.emplace_back(all_[k]);
       if (sizeOf(ranked_) > ranking_.wanted + settings_.width + 1) continue;
-      c.tolerable = 0.5 * owner_.test_.allowedResidual({{c.value}, {c.value}}) / c.reach;
+      const double rounding = epsilon * (pencil_.scales().typical + std::abs(c.value));
+      c.tolerable =
+          std::max(safety * owner_.test_.allowedResidual({{c.value}, {c.value}}), rounding / 2) / c.reach;
       c.target = std::max(settings_.tightening * std::min(c.tolerable, loosestTarget), finestTarget);
     }
     ranked_.resize(std::min(sizeOf(ranked_), ranking_.wanted + settings_.width + 1));
@@ -104,8 +107,8 @@ class Lanczos::Pass {
         ranked_.begin(), wanted,
         [](const Candidate& x, const Candidate& y) { return std::abs(x.theta) < std::abs(y.theta); });
     const auto comparable = [&](const Candidate& c) {
-      const double typical = pencil_.scales().typical,
-                   ratio = std::max(std::abs(c.value), typical) / std::max(std::abs(top.value), typical);
+      const double least = pencil_.scales().smallest,
+                   ratio = std::max(std::abs(c.value), least) / std::max(std::abs(top.value), least);
       return ratio < widestScaleRatio && ratio > 1 / widestScaleRatio &&
              (!finite_ || std::abs(c.theta) > std::abs(top.theta) / dominance);
     };

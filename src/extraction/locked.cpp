@@ -24,6 +24,18 @@ void LockedPairs::append(Block vectors, const std::vector<Pair>& pairs, double r
   }
 }
 
+void LockedPairs::giveWayTo(Block x, double least) {
+  const Entries entries(vectors_);
+  const Block known = entries.block().columns(0, size());
+  Dense weighted;
+  const Dense parts = innerProducts(pencil_.comm(), pencil_.weighted(x, weighted), known);
+  for (int j = 0; j < size(); ++j) {
+    if (std::abs(pairs_[j].value) < least || frobeniusNorm(parts.columns(j, 1)) > lockedError)
+      fill<Scalar>(parts.columns(j, 1), 0);
+  }
+  combine(-1, x, parts, 1, known);
+}
+
 void LockedPairs::keepIf(const std::function<bool(int)>& keep) {
   const Entries entries(vectors_);
   int kept = 0;

@@ -7,6 +7,9 @@
 
 namespace zolo {
 
+/// The most that a locked vector has of another eigenvector, at the loosest tolerance.
+inline constexpr double lockedError = 1e-6;
+
 class LockedPairs {
  public:
   /// Borrows `vectors`, and enlarges it when needed.
@@ -35,6 +38,9 @@ class LockedPairs {
   /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`. They belong to
   /// `slice`, and have this reach. Returns the norm of what was removed.
   double orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
+  /// Takes small overlaps with accurate eigenvectors out of the locked vectors whose values are at least
+  /// `least` in magnitude. They are errors of the latter, which lose nothing with them.
+  void giveWayTo(Block x, double least);
 
  private:
   [[nodiscard]] int firstOverlapping(Block locked, Block x, double tolerance);

@@ -7,20 +7,27 @@ namespace zolo {
 
 class Refinement {
  public:
-  /// `inverse` is (A - shift B)^-1 B, or null if the shift is infinite.
-  Refinement(const Pencil& pencil, ConvergenceTest& test, LockedPairs& locked, Mat inverse, bool lenient)
-      : pencil_(pencil), test_(test), locked_(locked), inverse_(inverse), lenient_(lenient) {}
+  /// `inverse` is (A - shift B)^-1 B, or null if the shift is infinite. If B may be singular, `finite` is
+  /// where eigenvalues are known not to be infinite ones.
+  Refinement(const Pencil& pencil, ConvergenceTest& test, LockedPairs& locked, Mat inverse, bool lenient,
+             std::optional<Interval> finite)
+      : pencil_(pencil),
+        test_(test),
+        locked_(locked),
+        inverse_(inverse),
+        lenient_(lenient),
+        finite_(finite) {}
 
   /// Works until at least `wanted` pass the test, or nothing helps. Locks those that pass, and returns the
   /// others. `magnitude` is that of their values.
-  Subspace lockConverged(Dense vectors, int wanted, double magnitude, bool purify);
+  Subspace lockConverged(Dense vectors, int wanted, double magnitude);
 
  private:
   [[nodiscard]] Subspace extract(Dense vectors);
   void correct(Block x, const Pair* pairs);
   void orthogonalize(Block x);
   void reviseLocked(Subspace& fresh);
-  void orthogonalizeStiff(Block x);
+
   /// Removing a trace of such a vector from the fresh ones would put its rounding, greatly magnified, into
   /// their residuals.
   [[nodiscard]] bool isStiff(const Pair& pair) const {
@@ -32,6 +39,7 @@ class Refinement {
   LockedPairs& locked_;
   Mat inverse_;
   bool lenient_;
+  std::optional<Interval> finite_;
   double scale_ = 0;
 };
 

@@ -64,7 +64,8 @@ Scales probeOperators(const Layout& layout, Mat a, Mat b) {
   Scales scales;
   scales.normA = probeNorm(layout, a, "A", false);
   scales.normB = b == nullptr ? 1 : probeNorm(layout, b, "B", true);
-  if (scales.normA > 0 && scales.normB > 0) scales.typical = scales.largest = scales.normA / scales.normB;
+  if (scales.normA > 0 && scales.normB > 0)
+    scales.smallest = scales.typical = scales.largest = scales.normA / scales.normB;
   scales.a.assign(layout.localRows(), scales.normA > 0 ? scales.normA : scales.normB);
   scales.b.assign(layout.localRows(), scales.normB);
   if (b == nullptr) {

@@ -114,6 +114,10 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   const std::vector<double> ratios = perMass(scales.a, mass);
   if (const double typical = typicalMagnitude(comm, ratios); typical > 0) scales.typical = typical;
   scales.largest = globalMax(comm, ratios, scales.typical);
+  scales.smallest = scales.typical;
+  for (const double ratio : ratios)
+    scales.smallest = ratio > 0 ? std::min(scales.smallest, ratio) : scales.smallest;
+  scales.smallest = comm.reduced(scales.smallest, MPI_MIN);
   const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
   if (rows.mass != Mass::general && !massless)
     boundSpectrum(comm, perMass(diagonal, mass), discs, ratios, scales);

@@ -12,9 +12,9 @@ namespace zolo {
 struct Scales {
   /// |x|^T |A| |x| <= sum_i a[i] |x_i|^2, and likewise for B.
   std::vector<double> a, b;
-  double normA = 0, normB = 1;  ///< 1-norms
-  double typical = 1;           ///< the median of a[i] / B(i,i): a typical eigenvalue
-  double largest = 1;           ///< the maximum of that ratio
+  double normA = 0, normB = 1;       ///< 1-norms
+  double typical = 1;                ///< the median of a[i] / B(i,i): a typical eigenvalue
+  double smallest = 1, largest = 1;  ///< the extremes of that ratio
   /// Bounds on the spectrum from Gershgorin's discs; infinite where those give none.
   double lowest = -infinity, highest = infinity;
 

@@ -59,7 +59,7 @@ void Collector::run(const std::function<void()>& work) {
 
 bool Collector::afterPass() {
   ++passes_;
-  if (!mine_.slices.empty() && mine_.slices.passes() >= monitor_.quietPasses) meet(nullptr);
+  if (!mine_.slices.empty() && mine_.slices.idlePasses() >= monitor_.quietPasses) meet(nullptr);
   return !stopped_;
 }
 
@@ -82,7 +82,7 @@ void Collector::meet(const std::exception_ptr& failure) {
                     sliced_.counted(),
                     finished_ && !overlapping_,
                     comm.reduced(std::exchange(passes_, 0), MPI_MAX),
-                    comm.reduced(mine_.slices.passes(), MPI_MAX)};
+                    comm.reduced(mine_.slices.idlePasses(), MPI_MAX)};
   std::stable_partition(progress.pairs.begin(), progress.pairs.end(),
                         [](const Pair& pair) { return pair.converged(); });
   if (progress.passes > 0) stopped_ = !monitor_.proceed(progress);

@@ -21,7 +21,8 @@ constexpr double tightening = 0.03;  // after each; forecasts are rarely off by 
 /// Over the backward error that the residuals can bear. Corrections remove that much, for fewer solves than
 /// refining them all.
 constexpr double correctable = 1e3;
-constexpr int mostMoves = 200;  // without a pass; bisection reaches rounding from anywhere in fewer
+constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
+constexpr int mostMoves = 200;       // without a pass; bisection reaches rounding from anywhere in fewer
 
 constexpr int mostNudges = 8;  // the last is 1e-8 of the scale
 constexpr double failedMove =
@@ -33,6 +34,14 @@ constexpr double failedMove =
       format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Give the "
              "common null space with MatSetNullSpace(), or remove unused unknowns and redundant constraints",
              shift));
+}
+
+/// A stretch around the target lies on two branches, and is searched on its wider part.
+const Deficit& firstToSearch(const std::vector<Deficit>& doubts) {
+  const auto width = [&](int k) { return std::abs(doubts[k].far - doubts[k].near); };
+  const bool twice =
+      doubts.size() > 1 && doubts[0].near == doubts[1].near && doubts[0].missing == doubts[1].missing;
+  return doubts[twice && width(1) > width(0) ? 1 : 0];
 }
 
 class SelectionSolver {
@@ -62,25 +71,10 @@ class SelectionSolver {
     if (selection_.branches().empty()) return true;
     if (selection_.map.pole && selection_.order != Selection::Order::nearest) findHorizon();
     if (plan_.polePairs && !certificate_.hasEnough() && !solveByPolePairs()) return false;
-    for (std::vector<Deficit> doubts; !(doubts = certificate_.doubts()).empty();) {
-      const Deficit* promising = shifts_.mostPromising(doubts);
-      const Deficit* deficit = promising != nullptr ? promising : &doubts.front();
-      if (goOn_) {
-        if (!pass(selection_.count)) return false;
-      } else if (const std::optional<Cut> cut =
-                     promising != nullptr
-                         ? std::nullopt
-                         : certificate_.nextCount(*deficit, shifts_.bestEstimate(), width_)) {
-        count({*cut});
-      } else if (!horizonKnown_ && promising == nullptr && !report_.shifts.empty() &&
-                 mayBeInfinite(*deficit)) {
-        findHorizon();
-      } else {
-        setShift(report_.shifts.empty() && locked_.size() == 0 ? shifts_.first() : shifts_.next(*deficit));
-        goOn_ = shifts_.seesWanted(shift_, *deficit) || ++moves_ > mostMoves;
-      }
-    }
-    count(certificate_.countsForCopies());
+    do {
+      if (!certify()) return false;
+      count(certificate_.countsForCopies());
+    } while (reopenVagueCopies());
     report_.copiesLeft = certificate_.copiesLeft();
     return true;
   }
@@ -99,8 +93,8 @@ class SelectionSolver {
   void warmStart(Dense initial) {
     if (initial.cols == 0) return;
     initial.cols = ritzVectors(pencil_, initial).cols;
-    const Subspace rest = Refinement(pencil_, test_, locked_, nullptr, false)
-                              .lockConverged(std::move(initial), 0, infinity, false);
+    const Subspace rest = Refinement(pencil_, test_, locked_, nullptr, false, finite())
+                              .lockConverged(std::move(initial), 0, infinity);
     guesses_ = Dense::copyOf(rest.vectors.columns(0, rest.size()));
   }
 
@@ -117,6 +111,46 @@ class SelectionSolver {
   }
 
  private:
+  /// Searches and counts until nothing is missing.
+  bool certify() {
+    for (std::vector<Deficit> doubts; !(doubts = certificate_.doubts()).empty();) {
+      const Deficit* promising = shifts_.mostPromising(doubts);
+      const Deficit* deficit = promising != nullptr ? promising : &firstToSearch(doubts);
+      if (goOn_) {
+        if (!pass(selection_.count)) return false;
+      } else if (const std::optional<Cut> cut =
+                     promising != nullptr || isFresh()
+                         ? std::nullopt
+                         : certificate_.nextCount(doubts, shifts_.bestEstimate(), width_)) {
+        count({*cut});
+      } else if (!horizonKnown_ && (promising == nullptr || failures_ > 0) && !isFresh() &&
+                 mayBeInfinite(*deficit)) {
+        findHorizon();
+      } else {
+        setShift(isFresh() ? shifts_.first() : shifts_.next(*deficit));
+        goOn_ = shifts_.seesWanted(shift_, *deficit) || ++moves_ > mostMoves;
+      }
+    }
+    return true;
+  }
+
+  /// Where the selection cuts a tight cluster, its members' errors add up. If the sum is beyond the
+  /// tolerance, they are found again with smaller ones.
+  bool reopenVagueCopies() {
+    if (sharpness_ < 1 || !certificate_.hasEnough() || certificate_.copiesLeft() == 0) return false;
+    const Pair last = certificate_.last();
+    const double inner = certificate_.innerKey(),
+                 doubt = (selection_.key(last.value) - inner) / selection_.slope(last.value);
+    if (doubt <= std::max(settings_.tolerance.value * std::abs(last.value), copiesMargin * last.rounding))
+      return false;
+    inform("the last pairs are too vague to be told from their copies");
+    locked_.keepIf([&](int j) { return selection_.key(locked_.pairs()[j].value) < inner; });
+    shifts_.noteEstimates(infinity, {{last.value, copiesMargin * doubt}});
+    sharpness_ = sharpening;
+    goOn_ = false;
+    return true;
+  }
+
   void setShift(double shift) {
     if (counted_) counter_->release();
     if (!filter_) {
@@ -140,6 +174,8 @@ class SelectionSolver {
     }
   }
 
+  [[nodiscard]] bool isFresh() const { return report_.shifts.empty() && locked_.size() == 0; }
+
   void releaseFactor() {
     if (filter_) report_.work += filter_->work();
     filter_.reset();
@@ -153,9 +189,15 @@ class SelectionSolver {
   }
 
   [[nodiscard]] bool mayBeInfinite(const Deficit& deficit) const {
-    return selection_.map.pole
-               ? !certificate_.hasEnough()
-               : massRank_ != MassRank::full && (std::isinf(deficit.near) || std::isinf(deficit.far));
+    return massRank_ != MassRank::full && (std::isinf(deficit.near) || std::isinf(deficit.far) ||
+                                           !certificate_.hasEnough() || failures_ > 0);
+  }
+
+  [[nodiscard]] std::optional<Interval> finite() const {
+    if (massRank_ == MassRank::full || !counted_) return std::nullopt;
+    const double safe = widestScaleRatio * pencil_.scales().typical;
+    return horizonKnown_ ? Interval{certificate_.cuts().front().at, certificate_.cuts().back().at}
+                         : Interval{-safe, safe};
   }
 
   void findHorizon() {
@@ -165,6 +207,7 @@ class SelectionSolver {
     releaseFactor();
     const Slice ends = countEnds(*counter_, {-infinity, infinity});
     certificate_.setEnds(ends);
+    failures_ = 0;
     locked_.keepIf([&](int j) {
       return ends.lower.at < locked_.pairs()[j].value && locked_.pairs()[j].value < ends.upper.at;
     });
@@ -177,10 +220,8 @@ class SelectionSolver {
     Lanczos::Result result = runLanczos(most);
     const int wanted = result.wanted;
     Refinement refinement(pencil_, test_, locked_, std::isinf(shift_) ? nullptr : filter_->inner().shell(),
-                          failures_ >= triesBeforeLeniency);
-    const Subspace failed = refinement.lockConverged(
-        std::move(result.vectors), wanted, result.magnitude,
-        massRank_ != MassRank::full && result.ending == Lanczos::Ending::interrupted);
+                          failures_ >= triesBeforeLeniency, finite());
+    const Subspace failed = refinement.lockConverged(std::move(result.vectors), wanted, result.magnitude);
     const int gained = locked_.size() - before;
     for (const Pair& pair : failed.pairs)
       result.open.push_back(
@@ -190,7 +231,8 @@ class SelectionSolver {
     const bool inaccurate = gained < wanted;
     guesses_ = inaccurate && failed.size() > 0 ? Dense::copyOf(failed.vectors) : std::move(result.restart);
 
-    if (inaccurate && ++failures_ == 1) filter_->inner().refine();
+    failures_ = inaccurate ? failures_ + 1 : gained > 0 ? std::min(failures_, 1) : failures_;
+    if (inaccurate && failures_ == 1) filter_->inner().refine();
     if (result.saturated)
       width_ = std::min({2 * width_, widestPanel, std::max(plan_.blockSize, selection_.count + 1)});
     const bool unfinished = result.saturated || result.ending == Lanczos::Ending::interrupted ||
@@ -208,9 +250,9 @@ class SelectionSolver {
 
   Lanczos::Result runLanczos(int most) {
     const int room = pencil_.size() - locked_.size();
-    const Lanczos::Settings settings{shift_, std::min(most, room), std::clamp(width_, 1, std::max(room, 1)),
-                                     std::pow(tightening, std::min(failures_, triesBeforeLeniency)),
-                                     counted_};
+    const Lanczos::Settings settings{
+        shift_, std::min(most, room), std::clamp(width_, 1, std::max(room, 1)),
+        sharpness_ * std::pow(tightening, std::min(failures_, triesBeforeLeniency)), counted_};
     const Entries entries(locked_.vectors());
     return lanczos_.pass(*filter_, settings, entries.block().columns(0, locked_.size()), guesses_,
                          [&](const std::vector<double>& values) {
@@ -243,7 +285,9 @@ class SelectionSolver {
         locate(selection_, certificate_, locked_.pairs(), shifts_.bestEstimate(), *counter_);
     if (intervals.empty()) return true;
     counter_->release();
-    const Solution bulk = solveIntervals(problem_, intervals, std::nullopt, settings_, std::move(guesses_),
+    Settings own = settings_;
+    own.tolerance.ownScale = true;
+    const Solution bulk = solveIntervals(problem_, intervals, std::nullopt, own, std::move(guesses_),
                                          locked_.vectors(), monitor_);
     locked_.truncate(0);
     locked_.adopt(bulk.pairs, infinity);
@@ -273,7 +317,7 @@ class SelectionSolver {
   std::optional<Filter> filter_;
   Report report_;
   Dense guesses_;
-  double shift_ = 0;
+  double shift_ = 0, sharpness_ = 1;
   int width_, passes_ = 0, failures_ = 0, moves_ = 0;
   bool goOn_ = false;  ///< the shift in hand is worth another pass
   bool settled_ = false, horizonKnown_ = false;

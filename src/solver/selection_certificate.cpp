@@ -7,9 +7,6 @@ namespace {
 
 /// After each contradiction, up to more than any sound count is off.
 constexpr double marginGrowth = 8, widestMargin = 1e9;
-/// Copies lie within this many times the last pair's error. A count there is well clear of the rounding of
-/// them all.
-constexpr double copiesMargin = 16;
 /// Of x^H D x: twenty times the rounding of single precision.
 constexpr double clearanceForSingle = 1e-6;
 
@@ -127,8 +124,24 @@ std::vector<Deficit> SelectionCertificate::doubts() {
   return all;
 }
 
-std::optional<Cut> SelectionCertificate::nextCount(const Deficit& deficit,
+std::optional<Cut> SelectionCertificate::nextCount(const std::vector<Deficit>& doubts,
                                                    const std::optional<Estimate>& next, int width) {
+  const auto isNew = [&](double at) {
+    const bool counted =
+        std::any_of(cuts_.begin(), cuts_.end(), [&](const Cut& cut) { return cut.at == at; });
+    if (counted || !isClear(at) || std::count(tried_.begin(), tried_.end(), at) > 0) return false;
+    tried_.push_back(at);
+    return true;
+  };
+  // What seems to be missing may lie outside the region, or beyond the horizon.
+  for (const Deficit& deficit : doubts) {
+    const bool atStart =
+        deficit.near == deficit.branch->from && selection_.order != Selection::Order::nearest && !hasEnough();
+    if (atStart && isNew(deficit.near)) return Cut{deficit.near};
+    if (deficit.far == deficit.branch->to && selection_.reach(*deficit.branch, innerKey()) == deficit.far &&
+        isNew(deficit.far))
+      return Cut{deficit.far};
+  }
   if (!hasEnough()) return std::nullopt;
   // The widest gap among the spare pairs and the next.
   const std::vector<int> indices = order();
@@ -155,12 +168,14 @@ std::optional<Cut> SelectionCertificate::nextCount(const Deficit& deficit,
   }
   const double weight = last().rounding / roundingUnit * selection_.slope(last().value);
   for (const double key : {outer, innerKey()}) {
-    const double at = selection_.reach(*deficit.branch, key);
-    if (!deficit.inside(at) || !isClear(at) || std::count(tried_.begin(), tried_.end(), at) > 0) continue;
-    tried_.push_back(at);
-    countedInside_ = key != outer;
-    return Cut{at, 0, 0, std::nullopt,
-               key == outer && clearance > clearanceForSingle * weight ? Precision::single : Precision::full};
+    for (const Deficit& deficit : doubts) {
+      const double at = selection_.reach(*deficit.branch, key);
+      if (!(deficit.inside(at) || (at == deficit.far && key == outer)) || !isNew(at)) continue;
+      countedInside_ = key != outer;
+      return Cut{
+          at, 0, 0, std::nullopt,
+          key == outer && clearance > clearanceForSingle * weight ? Precision::single : Precision::full};
+    }
   }
   return std::nullopt;
 }

@@ -7,6 +7,10 @@
 
 namespace zolo {
 
+/// Copies lie within this many times the last pair's error. A count there is well clear of the rounding of
+/// them all.
+inline constexpr double copiesMargin = 16;
+
 /// Indices by ascending key.
 std::vector<int> orderOf(const Selection& selection, const std::vector<Pair>& pairs);
 
@@ -31,13 +35,16 @@ class SelectionCertificate {
   /// The locked pairs by ascending key.
   [[nodiscard]] std::vector<int> order() const { return orderOf(selection_, locked_.pairs()); }
   [[nodiscard]] bool hasEnough() const;
+  /// Of the wanted pairs, when there are enough.
+  [[nodiscard]] const Pair& last() const { return locked_.pairs()[order()[selection_.count - 1]]; }
   /// An eigenvalue with a lower key than this must not be missing. Counts there are clear of the pairs.
   [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1) : infinity; }
   /// Those that leave the selection in doubt, by ascending key.
   std::vector<Deficit> doubts();
-  /// Where a count may remove that doubt: beyond the last wanted pair, or else just before it. `next` is the
-  /// best pair that is not locked, from panels of this width.
-  std::optional<Cut> nextCount(const Deficit& deficit, const std::optional<Estimate>& next, int width);
+  /// Where a count may remove those doubts: beyond the last wanted pair, or else just before it. `next` is
+  /// the best pair that is not locked, from panels of this width.
+  std::optional<Cut> nextCount(const std::vector<Deficit>& doubts, const std::optional<Estimate>& next,
+                               int width);
   /// Counts that are still needed to tell how many copies of the last wanted value there are.
   [[nodiscard]] std::vector<Cut> countsForCopies();
   [[nodiscard]] int copiesLeft();
@@ -50,7 +57,6 @@ class SelectionCertificate {
   void widenMargins();
 
  private:
-  [[nodiscard]] const Pair& last() const { return locked_.pairs()[order()[selection_.count - 1]]; }
   [[nodiscard]] bool isClear(double at) const;
   /// The nearest key before (-1) or after (1) the last wanted pair at which counts are clear.
   [[nodiscard]] double clearKey(int side) const;

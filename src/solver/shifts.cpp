@@ -148,7 +148,10 @@ int ShiftStrategy::missingBefore(double shift) const {
   const std::vector<Pair>& pairs = locked_.pairs();
   return std::max(0, certificate_.countAlong(*branch, shift) -
                          static_cast<int>(std::count_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
-                           return before.contains(pair.value);
+                           return std::abs(before.clamped(pair.value) - pair.value) <=
+                                  (std::abs(pair.value - shift) < std::abs(pair.value - before.from)
+                                       ? 0
+                                       : pair.errorRadius() + offset(pair.value));
                          })));
 }
 

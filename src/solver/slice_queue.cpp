@@ -11,6 +11,8 @@ std::vector<Cut> SliceQueue::finishedCuts() const {
 
 void SliceQueue::finishFront(int firstPair) {
   finished_.emplace_back(front(), firstPair);
+  if (unplanned_ == 0 || front().upper.below > mostFinished_) idlePasses_ = 0;
+  mostFinished_ = std::max(mostFinished_, front().upper.below);
   open_.pop_front();
   ++revision_;
   if (unplanned_ == 0) passes_ = 0;

@@ -21,7 +21,12 @@ class SliceQueue {
   [[nodiscard]] int revision() const { return revision_; }
   /// Spent on the planned slice in hand, with all its parts.
   [[nodiscard]] int passes() const { return passes_; }
-  void countPass() { ++passes_; }
+  /// Since more pairs were locked than ever before.
+  [[nodiscard]] int idlePasses() const { return idlePasses_; }
+  void countPass() {
+    ++passes_;
+    ++idlePasses_;
+  }
   /// The upper cuts of the finished slices.
   [[nodiscard]] std::vector<Cut> finishedCuts() const;
 
@@ -39,7 +44,7 @@ class SliceQueue {
   Slice whole_;
   std::deque<Slice> open_;
   std::vector<std::pair<Slice, int>> finished_;
-  int revision_ = 0, passes_ = 0, unplanned_ = 0;
+  int revision_ = 0, passes_ = 0, unplanned_ = 0, idlePasses_ = 0, mostFinished_ = 0;
 };
 
 }  // namespace zolo

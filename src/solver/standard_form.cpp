@@ -20,6 +20,17 @@ supernodal::Workload workloadOf(const Request& request) {
   return {2, 8 * (3.0 * selection->count + 100)};
 }
 
+/// Moves the ends outward, so that an eigenvalue on one is inside and a count there is clear of it.
+Region closed(Region region, double typical) {
+  constexpr double roundings = 16;
+  const auto margin = [&](double end) {
+    const double wide = roundings * roundingUnit * (typical + std::abs(end));
+    return end == 0 ? wide : std::min(wide, mostOfEnd * std::abs(end));
+  };
+  for (auto& [a, b] : region) std::tie(a, b) = std::pair(a - margin(a), b + margin(b));
+  return region;
+}
+
 Dense sideBySide(const Layout& layout, Block left, Block right) {
   Dense both = layout.allocate(left.cols + right.cols);
   copy(left, both.columns(0, left.cols));
@@ -169,7 +180,8 @@ Solution StandardForm::solve(const Request& request, std::optional<SlicedInterva
   const Selection* asked = std::get_if<Selection>(&request);
   std::optional<Selection> selection;
   if (asked != nullptr)
-    selection.emplace(asked->order, asked->count + invariant_.cols, asked->target, asked->region, map_);
+    selection.emplace(asked->order, asked->count + invariant_.cols, asked->target,
+                      closed(asked->region, pencil.scales().typical), map_);
   Solution solution = selection
                           ? solveSelection(*problem_, *selection, own, std::move(initial), solved, mapped)
                           : solveIntervals(*problem_, intervals(std::get<Region>(request)),

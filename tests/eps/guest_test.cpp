@@ -93,7 +93,7 @@ TEST(Guest, ARegionIsAnInterval) {
   std::vector<double> outside = within(grid, 0, 0.7);
   for (const double value : within(grid, 7.3, 8)) outside.push_back(value);
   Trial::asking(model, ellipse + "-rg_complement").expectSolves(outside);
-  EXPECT_CONTAINS(Trial::asking(model, "-rg_type ring").attempt(), "interval or ellipse");
+  EXPECT_CONTAINS(Trial::asking(model, "-rg_type ring -rg_ring_radius 3").attempt(), "interval or ellipse");
 }
 
 TEST(Guest, BalancingAndHarmonicExtractionAreNotNeeded) {
