@@ -9,61 +9,99 @@
 
 namespace zolo::bench {
 
+/// What sets a case apart for the peers.
+enum Trait : unsigned {
+  complex = 1,
+  flat = 2,      ///< PETSc's own Cholesky is worth trying: the factors are thin
+  definite = 4,  ///< A - a B is, so that CHOLMOD can compete
+};
+
 struct Case {
   std::string name;
   std::function<Matrices()> build;
   double a, b;
-  bool complex = false;
-  bool flat = false;  ///< PETSc's own Cholesky is worth trying: the factors are thin
+  unsigned traits = 0;
+  int nearest = 0;  ///< if positive, so many eigenvalues nearest to a are wanted, in place of the interval
+
+  [[nodiscard]] bool is(Trait trait) const { return (traits & trait) != 0; }
 };
 
+inline Case nearest(const char* name, std::function<Matrices()> build, int count, double target,
+                    unsigned traits) {
+  return {name, std::move(build), target, target, traits, count};
+}
+
+inline Matrices cube() { return elements({24, 25, 26}); }
+inline Matrices plate() { return elements({250, 261, 1}); }
+inline Matrices wells() { return hamiltonian(30); }
+inline Matrices sheet() { return laplacian({150, 161, 1}); }
+
 inline const std::vector<Case> cases{
-    {"3D lowest", [] { return hamiltonian(30); }, 0, 215},
-    {"3D interior", [] { return hamiltonian(30); }, 1500, 1527},
-    {"3D elements",
-     [] {
-       return elements({24, 25, 26});
-     },
-     3, 3.1},
+    {"3D lowest", wells, 0, 215, definite},
+    {"3D interior", wells, 1500, 1527},
+    {"3D elements", cube, 3, 3.1},
     {"2D lowest",
      [] {
        return laplacian({300, 311, 1});
      },
-     0, 0.0145, false, true},
-    {"2D elements",
-     [] {
-       return elements({250, 261, 1});
-     },
-     0.7, 0.72, false, true},
-    {"2D wide",
-     [] {
-       return laplacian({150, 161, 1});
-     },
-     1.42, 1.825, false, true},
+     0, 0.0145, flat | definite},
+    {"2D elements", plate, 0.7, 0.72, flat},
+    {"2D wide", sheet, 1.42, 1.825, flat},
     {"2D magnetic",
      [] {
        return laplacian({150, 161, 1}, 1e-3);
      },
-     1.42, 1.46, true},
+     1.42, 1.46, complex},
     {"banded", [] { return banded(5000, 250); }, 0.1, 0.35},
+    nearest(
+        "3D, 10 modes",
+        [] {
+          return elements({34, 35, 36});
+        },
+        10, 0, definite),
+    nearest("3D, 50 states", wells, 50, 0, definite),
+    nearest("3D, 20 inside", wells, 20, 1500, 0),
+    nearest("2D, 6 modes", plate, 6, 0, flat | definite),
 };
 
-enum class Method { zolo, slicingMumps, slicingPetsc, shiftInvert, ciss };
+enum class Method { zolo, cholmod, invertPetsc, slicingPetsc, invertMumps, slicingMumps, ciss };
 
+inline const char* nameOf(Method method) {
+  return std::array{"zolo",          "CHOLMOD",        "invert, PETSc", "slicing, PETSc",
+                    "invert, MUMPS", "slicing, MUMPS", "CISS"}[static_cast<int>(method)];
+}
+
+/// The Krylov-Schur set-ups that a user might pick. PETSc 3.18 gives no inertia for a complex matrix.
+inline std::vector<Method> peersOf(const Case& one) {
+  const bool slices = one.nearest == 0 && !one.is(complex);
+  std::vector<Method> peers;
+  if (one.is(definite)) peers.push_back(Method::cholmod);
+  if (one.is(flat)) peers.push_back(Method::invertPetsc);
+  if (one.is(flat) && slices) peers.push_back(Method::slicingPetsc);
+  peers.push_back(Method::invertMumps);
+  if (slices) peers.push_back(Method::slicingMumps);
+  return peers;
+}
+
+/// Shift-and-invert is told the `count` of an interval.
 inline std::string optionsFor(Method method, const Case& one, int count) {
   const std::string interval = format("-eps_tol 1e-10 -eps_interval %.17g,%.17g ", one.a, one.b);
-  const std::string slicing =
-      interval + "-eps_type krylovschur -st_type sinvert -st_ksp_type preonly -st_pc_type cholesky ";
+  const std::string selection =
+      format("-eps_tol 1e-10 -eps_target %.17g -eps_nev %d ", one.is(definite) ? one.a : (one.a + one.b) / 2,
+             std::max(count, one.nearest));
+  const std::string invert =
+      format("-eps_type krylovschur -st_type sinvert -st_ksp_type preonly -st_pc_type %s ",
+             one.is(complex) ? "lu" : "cholesky");
+  const std::string mumps =
+      invert + "-st_pc_factor_mat_solver_type mumps -st_mat_mumps_icntl_13 1 -st_mat_mumps_icntl_14 100";
+  const std::string petsc = invert + "-st_pc_factor_mat_ordering_type nd";
   switch (method) {
-    case Method::zolo: return interval + "-eps_type zolo";
-    case Method::slicingMumps:
-      return slicing +
-             "-st_pc_factor_mat_solver_type mumps -st_mat_mumps_icntl_13 1 -st_mat_mumps_icntl_14 100";
-    case Method::slicingPetsc: return slicing + "-st_pc_factor_mat_ordering_type nd";
-    case Method::shiftInvert:
-      return format(
-          "-eps_tol 1e-10 -eps_target %.17g -eps_nev %d -st_type sinvert -st_pc_factor_mat_solver_type mumps",
-          (one.a + one.b) / 2, count);
+    case Method::zolo: return (one.nearest > 0 ? selection : interval) + "-eps_type zolo";
+    case Method::cholmod: return selection + invert + "-st_pc_factor_mat_solver_type cholmod";
+    case Method::invertPetsc: return selection + petsc;
+    case Method::slicingPetsc: return interval + petsc;
+    case Method::invertMumps: return selection + mumps;
+    case Method::slicingMumps: return interval + mumps;
     case Method::ciss: break;
   }
   return format(

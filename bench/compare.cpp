@@ -1,5 +1,6 @@
-// zolo beside Krylov-Schur slicing and CISS. Each solve runs in a process of its own, for its peak memory.
-// Prints Markdown tables, and writes speed.svg. `zolo-bench [SECONDS]` limits each solve; the default is 60.
+// zolo beside the fastest set-up of Krylov-Schur, and CISS. Each solve runs in a process of its own, for its
+// peak memory. Prints Markdown tables, and writes speed.svg. `zolo-bench [SECONDS]` limits CISS, and the
+// others to six times that; the default is 20.
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -29,8 +30,15 @@ void solveOne() {
   std::printf("%d %g %g %g %d %g", Layout::rowsOf(matrices.a).total(), result.seconds, result.megabytes,
               result.converged ? result.residual : 1, static_cast<int>(result.solves), gemmRate());
   for (const char* phase : phases) std::printf(" %g %g", costOf(phase).seconds, costOf(phase).flops);
-  for (const double value : result.values) {
-    if (one.a <= value && value <= one.b) std::printf(" %.17g", value);
+  std::vector<double> values = result.values;
+  if (one.nearest > 0) {
+    std::stable_sort(values.begin(), values.end(),
+                     [&](double x, double y) { return std::abs(x - one.a) < std::abs(y - one.a); });
+    values.resize(std::min(sizeOf(values), one.nearest));
+    std::sort(values.begin(), values.end());
+  }
+  for (const double value : values) {
+    if (one.nearest > 0 || (one.a <= value && value <= one.b)) std::printf(" %.17g", value);
   }
 }
 
@@ -39,11 +47,13 @@ struct Result : Measurement {
   double gemm = 0;
   std::array<PhaseCost, phases.size()> costs{};
   std::string fault;
+  bool timedOut = false;
+  Method method = Method::zolo;
 };
 
 Result launch(const std::filesystem::path& self, int index, Method method, int limit, int count = 0) {
-  const auto program =
-      self.parent_path() / "../.." / (cases[index].complex ? "complex" : "real") / "bin" / self.filename();
+  const auto program = self.parent_path() / "../.." / (cases[index].is(complex) ? "complex" : "real") /
+                       "bin" / self.filename();
   const std::string command = format("timeout %d '%s' -case %d -method %d -count %d 2>/dev/null", limit,
                                      program.c_str(), index, static_cast<int>(method), count);
   std::FILE* pipe = popen(command.c_str(), "r");
@@ -52,15 +62,17 @@ Result launch(const std::filesystem::path& self, int index, Method method, int l
   const int status = pipe == nullptr ? -1 : pclose(pipe);
   constexpr int timedOut = 124;
   Result result;
+  result.method = method;
+  result.timedOut = status != 0 && WEXITSTATUS(status) == timedOut;
   text >> result.rows >> result.seconds >> result.megabytes >> result.residual >> result.solves >>
       result.gemm;
   for (PhaseCost& cost : result.costs) text >> cost.seconds >> cost.flops;
   for (double value = 0; text >> value;) result.values.push_back(value);
-  if (status != 0) result.fault = WEXITSTATUS(status) == timedOut ? format("over %d s", limit) : "failed";
+  if (status != 0) result.fault = result.timedOut ? format("over %d s", limit) : "failed";
   return result;
 }
 
-/// A peer's residuals may be a hundred times looser than ours.
+/// Shift-and-invert tests only its transformed residual, so a peer's may be far looser than ours.
 Result checked(Result result, const Result& ours) {
   if (!result.fault.empty()) return result;
   const auto close = [&](double x, double y) {
@@ -68,7 +80,7 @@ Result checked(Result result, const Result& ours) {
   };
   if (result.values.size() != ours.values.size()) {
     result.fault = format("%d pairs", sizeOf(result.values));
-  } else if (!(result.residual <= 1e-8) ||
+  } else if (!(result.residual <= 1e-5) ||
              !std::equal(result.values.begin(), result.values.end(), ours.values.begin(), close)) {
     result.fault = "inaccurate";
   }
@@ -88,47 +100,58 @@ std::string phaseRow(const Case& one, const Result& ours) {
   return row + " |\n";
 }
 
+/// A set-up that is slower than the best so far need not finish.
+Result fastestPeer(const std::filesystem::path& self, int index, int limit, const Result& ours) {
+  Result best;
+  best.fault = "none agrees";
+  for (const Method method : peersOf(cases[index])) {
+    constexpr int startUp = 2;  // seconds, with the assembly
+    const int allowed = best.fault.empty() ? static_cast<int>(best.seconds) + startUp : limit;
+    const Result result = checked(launch(self, index, method, allowed, sizeOf(ours.values)), ours);
+    if (result.fault.empty() && (!best.fault.empty() || result.seconds < best.seconds)) best = result;
+  }
+  return best;
+}
+
 int compare(const std::filesystem::path& self, int limit) {
   std::printf(
-      "| Case | n | Pairs | Solves a pair | zolo | Slicing | CISS | Slicing / zolo "
-      "|\n|---|---|---|---|---|---|---|---|\n");
+      "| Case | n | Pairs | Solves a pair | zolo | Krylov-Schur | Its set-up | CISS | Krylov-Schur / zolo "
+      "|\n|---|---|---|---|---|---|---|---|---|\n");
   std::string phaseRows;
   cli::Plot plot{"Time to solution",
                  "",
                  "seconds",
                  true,
-                 {{"zolo", {}, {}, false}, {"Krylov-Schur slicing", {}, {}, false}, {"CISS", {}, {}, false}}};
+                 {{"zolo", {}, {}, false},
+                  {"Krylov-Schur", {}, {}, false},
+                  {"CISS", {}, {}, false},
+                  {"CISS, timed out", {}, {}, false}}};
   double product = 1, gemm = 0;
   for (int index = 0; index < sizeOf(cases); ++index) {
     const Case& one = cases[index];
-    const Result ours = launch(self, index, Method::zolo, limit);
-    // PETSc 3.18 gave no inertia for the complex matrix, so there the peer is told the count.
-    Result slicing = checked(launch(self, index, one.complex ? Method::shiftInvert : Method::slicingMumps,
-                                    4 * limit, sizeOf(ours.values)),
-                             ours);
-    if (one.flat) {
-      const Result second = checked(launch(self, index, Method::slicingPetsc, limit), ours);
-      if (second.fault.empty() && (!slicing.fault.empty() || second.seconds < slicing.seconds))
-        slicing = second;
-    }
-    if (!ours.fault.empty() || !(ours.residual <= 1e-10) || !slicing.fault.empty()) {
-      std::printf("%s: no agreement. zolo: %s; slicing: %s\n", one.name.c_str(), cell(ours).c_str(),
-                  cell(slicing).c_str());
+    const Result ours = launch(self, index, Method::zolo, 6 * limit);
+    const Result peer = ours.fault.empty() ? fastestPeer(self, index, 6 * limit, ours) : ours;
+    if (!(ours.residual <= 1e-10) || !peer.fault.empty()) {
+      std::printf("%s: no agreement. zolo: %s; Krylov-Schur: %s\n", one.name.c_str(), cell(ours).c_str(),
+                  cell(peer).c_str());
       return 1;
     }
-    const Result ciss = checked(launch(self, index, Method::ciss, limit), ours);
-    std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %.1f |\n", one.name.c_str(), ours.rows,
+    Result ciss;
+    ciss.fault = "-";
+    if (one.nearest == 0) ciss = checked(launch(self, index, Method::ciss, limit), ours);
+    std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %s | %.1f |\n", one.name.c_str(), ours.rows,
                 sizeOf(ours.values), static_cast<double>(ours.solves) / sizeOf(ours.values),
-                cell(ours).c_str(), cell(slicing).c_str(), cell(ciss).c_str(),
-                slicing.seconds / ours.seconds);
+                cell(ours).c_str(), cell(peer).c_str(), nameOf(peer.method), cell(ciss).c_str(),
+                peer.seconds / ours.seconds);
     (void)std::fflush(stdout);
-    product *= slicing.seconds / ours.seconds;
+    product *= peer.seconds / ours.seconds;
     gemm = std::max(gemm, ours.gemm);
     phaseRows += phaseRow(one, ours);
     plot.categories.push_back(one.name);
     plot.series[0].add(index, ours.seconds);
-    plot.series[1].add(index, slicing.seconds);
+    plot.series[1].add(index, peer.seconds);
     if (ciss.fault.empty()) plot.series[2].add(index, ciss.seconds);
+    if (ciss.timedOut) plot.series[3].add(index, limit);
   }
   std::printf(
       "\nGeometric mean of the ratios: %.1f. Seconds by phase, and the share of the GEMM rate (%.0f "
@@ -146,5 +169,5 @@ int compare(const std::filesystem::path& self, int limit) {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a benchmark may end that way
   using namespace zolo::bench;
   return argc > 2 ? runProgram(argc, argv, solveOne)
-                  : compare(std::filesystem::canonical(argv[0]), argc > 1 ? std::stoi(argv[1]) : 60);
+                  : compare(std::filesystem::canonical(argv[0]), argc > 1 ? std::stoi(argv[1]) : 20);
 }

@@ -10,18 +10,19 @@
 
 /*MC
    EPSZOLO - "zolo", all eigenpairs of a sparse Hermitian definite pencil in an interval, by a filter made of
-   two composed Zolotarev functions.
+   two composed Zolotarev functions; or just the first few in some order.
 
    Options Database Keys:
 +  -eps_interval <a,b>     - the closed interval; an end may be infinite
-.  -eps_nev <k>            - without an interval: the smallest, the largest or the nearest to a target
+.  -eps_nev <k>            - without an interval: just k, the smallest, the largest or the nearest to a target
 .  -eps_ncv <n>            - a bound on the Krylov basis, or the subspace size of the filter extraction
-.  -eps_max_it <n>         - the most passes on one slice
+.  -eps_max_it <n>         - the most passes on one slice, or for a selection
 .  -eps_zolo_ksp_<option>  - an option of the inner `KSPMSGMRES`
 -  -eps_zolo_st_refine     - refine every shifted solve, not only inaccurate ones
 
    Notes:
-   The eigenvalues are counted by inertia first. A positive converged reason means that all of them were found.
+   The eigenvalues are counted by inertia, and `EPS_CONVERGED_TOL` means that none is missing. A definite pencil whose
+   B is not definite, as in buckling, is solved under `EPS_GHIEP`.
 
    References:
 .  * - Y. Li and H. Yang, "Interior Eigensolver for Sparse Hermitian Definite Matrices Based on Zolotarev's Functions".
@@ -415,7 +416,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
 
 /*@
-   EPSZoloCount - Counts the eigenvalues in an interval by inertia, without computing them.
+   EPSZoloCount - Counts the eigenvalues in an interval by inertia, as many as a solve would return.
 
    Collective
 

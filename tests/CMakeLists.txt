@@ -48,11 +48,11 @@ function(add_solver_test name ranks filter)
 endfunction()
 
 # The tests on one rank are in two parts, which can run side by side.
-add_solver_test(solver-1 1 -Property*:RarePencil*)
-add_solver_test(solver-1-random 1 Property*:RarePencil*)
+add_solver_test(solver-1 1 -Property*:Rare*)
+add_solver_test(solver-1-random 1 Property*:Rare*)
 add_solver_test(solver-2 2 *)
 # Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
-add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Paths/Hard.Tiny*)
+add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Paths/Hard.Tiny*)
 
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)

@@ -1,6 +1,9 @@
 #include "dense/buffer.h"
 
 #include <sys/mman.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 #include <algorithm>
 #include <array>
 #include <cstdint>
@@ -11,7 +14,10 @@ namespace zolo {
 namespace {
 
 constexpr std::size_t cacheLine = 64, hugePage = std::size_t{2} << 20, largeArray = hugePage;
-constexpr std::size_t loosestFit = 3;  // lets a factor in single precision take the place of one in double
+/// A factor in single precision may take the place of one in double. Smaller arrays stay longer, and must fit
+/// better.
+constexpr std::size_t factorBytes = std::size_t{32} << 20;
+std::size_t loosestFit(std::size_t bytes) { return bytes >= factorBytes ? 3 * bytes : bytes + bytes / 4; }
 
 struct Spare {
   void* memory = nullptr;
@@ -52,6 +58,12 @@ void BufferCache::flush() {
   for (Spare& spare : spares) release(spare);
 }
 
+void returnFreedMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 void AlignedRelease::operator()(void* memory) const noexcept {
   Spare freed{memory, bytes};
   if (cacheUsers > 0 && bytes >= largeArray) {
@@ -65,7 +77,7 @@ AlignedMemory allocateAligned(std::size_t bytes) {
   if (bytes >= largeArray) {
     std::sort(spares.begin(), spares.end(), smaller);
     for (Spare& spare : spares) {
-      if (spare.bytes < bytes || spare.bytes > loosestFit * bytes) continue;
+      if (spare.bytes < bytes || spare.bytes > loosestFit(bytes)) continue;
       const Spare taken = std::exchange(spare, {});
       return {taken.memory, AlignedRelease{taken.bytes}};
     }

@@ -34,6 +34,10 @@ class BufferCache : Pinned {
   static void flush();
 };
 
+/// The C library keeps freed arrays of up to 32 MB resident, where the larger ones that follow cannot use
+/// them.
+void returnFreedMemory();
+
 void adviseHugePages(void* memory, std::size_t bytes);
 
 /// Reserves room in a large vector, in pages that are cheaper to fault in.

@@ -52,12 +52,13 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
     if (worstExcess(fresh) > before / leastGain) break;
   }
   if (fresh.converged() < wanted) reviseLocked(fresh);
+  if (fresh.converged() < wanted && lenient_) fresh = extract(std::move(fresh.vectors), true);
   Subspace failed = fresh.select(pencil_.comm(), indices(fresh.converged(), fresh.size()));
   if (!clean) {
     // The rounding of vectors that failed may have spoilt the inner products of the others.
     fresh.vectors.cols = fresh.converged();
     orthogonalize(fresh.vectors);
-    fresh = extract(std::move(fresh.vectors));
+    fresh = extract(std::move(fresh.vectors), lenient_);
   }
   if (besideStiff) locked_.giveWayTo(fresh.locked(), widestScaleRatio * scale_);
   const int count = fresh.converged();
@@ -65,10 +66,10 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
   return failed;
 }
 
-Subspace Refinement::extract(Dense vectors) {
+Subspace Refinement::extract(Dense vectors, bool lenient) {
   const Timed timed(Phase::extract);
   vectors.cols = rayleighRitz(pencil_, vectors).cols;
-  Subspace result{{}, test_.assess(vectors, nowhere, lenient_)};
+  Subspace result{{}, test_.assess(vectors, nowhere, lenient)};
   for (Pair& pair : result.pairs) {
     // A vector in the null space of B has a backward error at rounding level for nearly any value.
     const bool null = pair.rounding > nullRounding * (pencil_.scales().typical + std::abs(pair.value));

@@ -23,7 +23,7 @@ class Refinement {
   Subspace lockConverged(Dense vectors, int wanted, double magnitude);
 
  private:
-  [[nodiscard]] Subspace extract(Dense vectors);
+  [[nodiscard]] Subspace extract(Dense vectors, bool lenient = false);
   void correct(Block x, const Pair* pairs);
   void orthogonalize(Block x);
   void reviseLocked(Subspace& fresh);

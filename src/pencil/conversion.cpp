@@ -14,21 +14,36 @@ Mat transposedIn(Mat matrix) {
   return inner;
 }
 
-/// Several types can be neither duplicated nor converted.
+/// Rows that hold some of a matrix's entries, and the global numbers of their columns if those are their own.
+struct Part {
+  Mat matrix;
+  int firstRow, firstColumn;
+  const PetscInt* columnOf;
+};
+
+/// Several types can be neither duplicated nor converted, and a parallel SELL matrix not safely.
 OwnedMat copyByRows(Mat matrix) {
   const Layout layout = Layout::rowsOf(matrix);
+  std::vector<Part> parts{{matrix, layout.mine().begin, 0, nullptr}};
+  if (hasType(matrix, MATMPISELL)) {
+    parts = {{nullptr, 0, layout.mine().begin, nullptr}, {nullptr, 0, 0, nullptr}};
+    call(MatMPISELLGetSeqSELL(matrix, &parts[0].matrix, &parts[1].matrix, &parts[1].columnOf));
+  }
   std::vector<PetscInt> starts{0}, columns;
   std::vector<Scalar> values;
   layout.comm().together([&] {
-    for (int i = layout.mine().begin; i < layout.mine().end; ++i) {
-      PetscInt length = 0;
-      const PetscInt* rowColumns = nullptr;
-      const Scalar* rowValues = nullptr;
-      call(MatGetRow(matrix, i, &length, &rowColumns, &rowValues));
-      columns.insert(columns.end(), rowColumns, rowColumns + length);
-      values.insert(values.end(), rowValues, rowValues + length);
+    for (int i = 0; i < layout.localRows(); ++i) {
+      for (const Part& part : parts) {
+        PetscInt length = 0;
+        const PetscInt* own = nullptr;
+        const Scalar* entries = nullptr;
+        call(MatGetRow(part.matrix, part.firstRow + i, &length, &own, &entries));
+        for (PetscInt k = 0; k < length; ++k)
+          columns.push_back(part.columnOf != nullptr ? part.columnOf[own[k]] : part.firstColumn + own[k]);
+        values.insert(values.end(), entries, entries + length);
+        call(MatRestoreRow(part.matrix, part.firstRow + i, &length, &own, &entries));
+      }
       starts.push_back(static_cast<PetscInt>(columns.size()));
-      call(MatRestoreRow(matrix, i, &length, &rowColumns, &rowValues));
     }
   });
   return createAij(layout, starts, columns, values);
@@ -56,9 +71,9 @@ bool hasEntries(Mat matrix) {
 OwnedMat asAij(Mat matrix) {
   OwnedMat source = OwnedMat::share(matrix), result;
   if (hasType(matrix, MATSEQAIJ, MATMPIAIJ)) return source;
-  // Converting a parallel BAIJ or SELL matrix takes it apart and assembles it again, so a duplicate is
+  // Converting a parallel BAIJ matrix takes it apart and assembles it again, so a duplicate is
   // converted. That of an SBAIJ matrix would forget that it is Hermitian.
-  if (hasType(matrix, MATSEQBAIJ, MATMPIBAIJ, MATSEQSELL, MATMPISELL, MATNEST)) {
+  if (hasType(matrix, MATSEQBAIJ, MATMPIBAIJ, MATNEST)) {
     call(MatDuplicate(matrix, MAT_COPY_VALUES, source.out()));
   } else if (!hasType(matrix, MATSEQSBAIJ, MATMPISBAIJ, MATIS) && transposedIn(matrix) == nullptr) {
     return copyByRows(matrix);

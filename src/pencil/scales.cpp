@@ -61,6 +61,11 @@ double globalMax(Comm comm, const std::vector<double>& values, double least) {
   return comm.reduced(least, MPI_MAX);
 }
 
+double leastPositive(Comm comm, const std::vector<double>& values, double most) {
+  for (const double value : values) most = value > 0 ? std::min(most, value) : most;
+  return comm.reduced(most, MPI_MIN);
+}
+
 std::vector<double> perMass(std::vector<double> values, const std::vector<double>& mass) {
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = mass[i] > 0 ? values[i] / mass[i] : 0;
   return values;
@@ -108,16 +113,15 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   for (int i = 0; i < n; ++i)
     units[i] = std::sqrt(std::abs(diagonal[i]) + reference * std::max(mass[i], 0.0));
   scales.a = sums.scaled(rows.a, sums.completeUnits(comm, units));
+  // An empty row of A is as soft as the softest other, since most of the others may be penalties.
+  const double softest = leastPositive(comm, perMass(scales.a, mass), reference);
   for (int i = 0; i < n; ++i) {
-    if (scales.a[i] == 0) scales.a[i] = reference * scales.b[i];
+    if (scales.a[i] == 0) scales.a[i] = softest * scales.b[i];
   }
   const std::vector<double> ratios = perMass(scales.a, mass);
   if (const double typical = typicalMagnitude(comm, ratios); typical > 0) scales.typical = typical;
   scales.largest = globalMax(comm, ratios, scales.typical);
-  scales.smallest = scales.typical;
-  for (const double ratio : ratios)
-    scales.smallest = ratio > 0 ? std::min(scales.smallest, ratio) : scales.smallest;
-  scales.smallest = comm.reduced(scales.smallest, MPI_MIN);
+  scales.smallest = leastPositive(comm, ratios, scales.typical);
   const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
   if (rows.mass != Mass::general && !massless)
     boundSpectrum(comm, perMass(diagonal, mass), discs, ratios, scales);

@@ -21,6 +21,9 @@
 #define ZOLO_EPS_FEATURE_THRESHOLD 0
 #endif
 
+// PETSc 3.18 exports this call, but its headers leave it out.
+PETSC_EXTERN PetscErrorCode MatMPISELLGetSeqSELL(Mat, Mat*, Mat*, const PetscInt**);
+
 namespace zolo {
 
 using Scalar = PetscScalar;

@@ -27,6 +27,8 @@ std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
     const Timed timed(Phase::order);
     const supernodal::Pattern& pattern = pencil_->rows().pattern;
     symbolic_->analysis = std::make_shared<supernodal::Analysis>(pattern, symbolic_->ordering);
+    constexpr std::size_t manyEntries = 1 << 20;  // the ordering has then left tens of megabytes
+    if (pattern.column.size() > manyEntries) returnFreedMemory();
   }
   return symbolic_->analysis;
 }

@@ -231,13 +231,15 @@ class SelectionSolver {
     const bool inaccurate = gained < wanted;
     guesses_ = inaccurate && failed.size() > 0 ? Dense::copyOf(failed.vectors) : std::move(result.restart);
 
+    // Without an inverse nothing has been tried against the errors yet.
+    if (counted_ && std::isinf(shift_)) failures_ = 0;
     failures_ = inaccurate ? failures_ + 1 : gained > 0 ? std::min(failures_, 1) : failures_;
     if (inaccurate && failures_ == 1) filter_->inner().refine();
     if (result.saturated)
       width_ = std::min({2 * width_, widestPanel, std::max(plan_.blockSize, selection_.count + 1)});
     const bool unfinished = result.saturated || result.ending == Lanczos::Ending::interrupted ||
                             (result.ending == Lanczos::Ending::converged && !certificate_.hasEnough());
-    goOn_ = (gained > 0 && unfinished) || (inaccurate && failures_ == 1);
+    goOn_ = (gained > 0 && unfinished) || (inaccurate && failures_ == 1 && std::isfinite(shift_));
     settled_ = !inaccurate && result.ending == Lanczos::Ending::converged && (gained == 0 || !unfinished);
     // Copies that the count took for nearer than they are would otherwise be sought to the last.
     const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };

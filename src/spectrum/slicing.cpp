@@ -46,7 +46,8 @@ std::vector<Slice> equalWidths(InertiaCounter& counter, const Slice& slice, int 
 
 double narrowestWidth(const Slice& slice, const Scales& scales) {
   constexpr double roundings = 1e3;  // so that a pole stands well clear of the errors of its factorization
-  return roundings * roundingUnit * (slice.largestMagnitude() + softScale * scales.typical);
+  return roundings * roundingUnit *
+         (slice.largestMagnitude() + std::min(softScale * scales.typical, scales.smallest));
 }
 
 bool tooNarrow(const Slice& slice, const Scales& scales) {

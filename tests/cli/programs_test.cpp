@@ -82,7 +82,7 @@ TEST_F(Tutorial, Hamiltonian) {
 TEST_F(Tutorial, MatrixFree) {
   const auto [status, output] = run(onTwoRanks + bin + "matrix_free -n 100");
   EXPECT_EQ(status, 0);
-  EXPECT_CONTAINS(output, "LockedPairs 6 eigenvalues");
+  EXPECT_CONTAINS(output, "Found 6 eigenvalues");
   EXPECT_CONTAINS(output, "3.480");
   EXPECT_CONTAINS(output, "not certified");
 }
@@ -92,6 +92,15 @@ TEST_F(Tutorial, ModalAnalysisMatchesBeamTheory) {
   EXPECT_EQ(status, 0);
   // 4.7300^2 and 7.8532^2 times sqrt(E I / (rho A)) / (2 pi L^2)
   EXPECT_EQ(output, "mode 1:     0.0 Hz\nmode 2:     0.0 Hz\nmode 3:    26.6 Hz\nmode 4:    73.3 Hz\n");
+}
+
+TEST_F(Tutorial, BucklingMatchesEuler) {
+  // pi^2 and 4 pi^2
+  EXPECT_EQ(run(onTwoRanks + bin + "buckling -tension -1 -eps_nev 2").output,
+            "load factor     9.87\nload factor    39.48\n");
+  // Equal tension and compression give each load with both signs.
+  EXPECT_EQ(run(bin + "buckling -n 401 -tension 1 -eps_interval -50,50").output,
+            "load factor   -39.48\nload factor    39.48\n");
 }
 
 TEST_F(Tutorial, SelfConsistentField) {

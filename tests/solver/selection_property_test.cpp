@@ -171,5 +171,21 @@ TEST(Property, BucklingPencilsMatchTheirPlantedSpectra) { forSeeds(Odds::usual, 
 
 TEST(Property, FineBeamsKeepOutWhatLiesOutside) { forSeeds(Odds::usual, 8, checkBeam); }
 
+TEST(RareSelection, NullVectorsOfTheMassPassForHugeEigenvalues) {
+  for (const int seed : {30578, 31195, 31478, 31562}) checkSelection(randomPencil(seed, Odds::harsh));
+}
+
+TEST(RareSelection, TheTargetIsALockedEigenvalue) {
+  for (const int seed : {1050, 10460, 10479}) checkSelection(randomPencil(seed, Odds::usual));
+}
+
+TEST(RareSelection, ResidualsNearRounding) {
+  for (const int seed : {30051, 30137, 32712}) checkSelection(randomPencil(seed, Odds::harsh));
+}
+
+TEST(RareSelection, MostRowsArePenaltiesOrAClusterIsCut) {
+  for (const int seed : {20341, 20499, 20530, 21252}) checkBoundaryRows(randomPencil(seed, Odds::usual));
+}
+
 }  // namespace
 }  // namespace zolo::test
