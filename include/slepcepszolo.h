@@ -428,6 +428,9 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
    Output Parameter:
 .  count - of the finite eigenvalues in the closed interval
 
+   Notes:
+   It agrees with `EPSSolve()`. If an eigenvalue of a stiff pencil lies too near an end for inertia to place it, that takes a solve.
+
    Level: intermediate
 
 .seealso: `EPSZOLO`, `EPSSetOperators()`

@@ -72,13 +72,13 @@ Solution solveInterval(Problem& problem, Interval interval, std::optional<Sliced
 Solution solveIntervals(Problem& problem, const std::vector<Interval>& intervals,
                         std::optional<SlicedInterval> planned, const Settings& settings, Dense initial,
                         BV vectors, const Monitor& monitor) {
-  Solution all =
-      solveInterval(problem, intervals.front(), std::move(planned), settings,
-                    intervals.size() == 1 ? std::move(initial) : Dense::copyOf(initial), vectors, monitor);
+  const Dense guesses = intervals.size() > 1 ? Dense::copyOf(initial) : Dense();
+  Solution all = solveInterval(problem, intervals.front(), std::move(planned), settings, std::move(initial),
+                               vectors, monitor);
   for (int k = 1; k < sizeOf(intervals) && all.finished; ++k) {
     const Dense earlier = problem.pencil().layout().allocate(sizeOf(all.pairs));
     copy(Entries(vectors).block().columns(0, earlier.cols), Block(earlier));
-    Solution more = solveInterval(problem, intervals[k], std::nullopt, settings, Dense::copyOf(initial),
+    Solution more = solveInterval(problem, intervals[k], std::nullopt, settings, Dense::copyOf(guesses),
                                   vectors, monitor);
     deflate(problem.pencil(), settings.tolerance, earlier, vectors, more);
     reserveColumns(vectors, sizeOf(more.pairs) + earlier.cols);

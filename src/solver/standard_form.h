@@ -25,7 +25,7 @@ struct Statement {
 class StandardForm {
  public:
   /// Runs the checks of the pencil. See Problem for `previous`.
-  StandardForm(Statement statement, const Request& request, const Settings& settings,
+  StandardForm(Statement statement, const Request& request, const Settings& user,
                const StandardForm* previous);
 
   [[nodiscard]] Problem& problem() { return *problem_; }

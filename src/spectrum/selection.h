@@ -33,8 +33,8 @@ class Selection {
     [[nodiscard]] bool contains(double x) const { return clamped(x) == x; }
   };
 
-  Selection(Order order, int count, double target = 0, Region region = {{-infinity, infinity}},
-            SpectralMap map = {});
+  Selection(Order which, int wanted, double centre = 0, Region domain = {{-infinity, infinity}},
+            SpectralMap spectralMap = {});
 
   /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite, or lies outside
   /// the region.
@@ -45,11 +45,11 @@ class Selection {
   /// Null beyond the horizon.
   [[nodiscard]] const Branch* branchOf(double value) const;
   /// How far along the branch the key is at most this.
-  [[nodiscard]] double reach(const Branch& branch, double key) const;
+  [[nodiscard]] double reach(const Branch& branch, double level) const;
   /// Those points, where they lie inside their branches.
-  [[nodiscard]] std::vector<double> boundary(double key) const;
+  [[nodiscard]] std::vector<double> boundary(double level) const;
   /// Disjoint, and ascending.
-  [[nodiscard]] std::vector<Interval> within(double key) const;
+  [[nodiscard]] std::vector<Interval> within(double level) const;
 
   const Order order;
   const int count;

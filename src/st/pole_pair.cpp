@@ -141,21 +141,19 @@ void PolePair::accumulate(Block bx, bool keep, Block y) {
   const Timed timed(Phase::solve);
   const double before = solves_;
   const int perSolve = bx.cols * (refining_ ? 2 : 1);
-  if (ordered_->pencil().rows().complex && isReal()) {
-    backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
-    solves_ += perSolve;
-  } else if (ordered_->pencil().rows().complex) {
+  const bool complexPencil = ordered_->pencil().rows().complex;
+  if (complexPencil && !isReal()) {
     backend_->accumulate(false, pole_.weight, bx, keep, y);
     backend_->accumulate(true, std::conj(pole_.weight), bx, true, y);
     solves_ += 2 * perSolve;
-  } else if constexpr (isComplex<Scalar>) {
-    accumulateByParts(bx, keep, y);
-  } else {
+  } else if (complexPencil || !isComplex<Scalar>) {
     backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
     solves_ += perSolve;
+  } else if constexpr (isComplex<Scalar>) {
+    accumulateByParts(bx, keep, y);
   }
-  logFlops((isReal() && !ordered_->pencil().rows().complex ? 4 : 16) * (solves_ - before) *
-           ordered_->symbolic()->factorEntries / ordered_->comm().size());
+  logFlops((isReal() && !complexPencil ? 4 : 16) * (solves_ - before) * ordered_->symbolic()->factorEntries /
+           ordered_->comm().size());
 }
 
 /// A real operator in a complex build: the solver's own vectors stay real there, and need one solve.

@@ -21,8 +21,9 @@ template <class E>
 template <class T>
 void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
                            View<T> y) {
-  const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-  const int lanes = simd::widestLanes() * static_cast<int>(sizeof(double) / sizeof(RealOf<E>));
+  constexpr bool single = std::is_same_v<E, float>;
+  const simd::FlushedDenormals flushed(single);
+  const int lanes = simd::widestLanes() * (single ? 2 : 1);
   for (int first = 0; first < b.cols; first += widestPanel) {
     const int count = std::min(widestPanel, b.cols - first);
     RealOf<E>* panel = panel_.reserve(std::size_t{realsIn<E>} * b.rows * roundUp(count, lanes));
