@@ -474,6 +474,10 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
    Output Parameter:
 .  r - the n values
 
+   Notes:
+   A real shift has no rational filter, and nor has an interval before its solve. The value is then 1 on the wanted part of
+   the spectrum, and 0 elsewhere.
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloCreateProjector()`

@@ -182,9 +182,11 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
     const std::optional<Report>& report = State::require(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There is no filter yet; call EPSSolve() first");
     const std::optional<double> pole = State::require(eps).map().pole;
-    std::fill_n(r, n, 0.0);
-    for (const zolotarev::Design& design : report->designs) {
-      for (PetscInt i = 0; i < n; ++i) r[i] = std::max(r[i], design(pole ? 1 / (x[i] - *pole) : x[i]));
+    for (PetscInt i = 0; i < n; ++i) {
+      const double value = pole ? 1 / (x[i] - *pole) : x[i];
+      const auto holds = [&](Interval band) { return band.a <= value && value <= band.b; };
+      r[i] = std::any_of(report->passband.begin(), report->passband.end(), holds) ? 1 : 0;
+      for (const zolotarev::Design& design : report->designs) r[i] = std::max(r[i], design(value));
     }
     Comm(PetscObjectComm(asObject(eps))).reduce(r, static_cast<int>(n), MPI_MAX);
   });

@@ -106,6 +106,7 @@ void EpsContext::setUp() {
     planned_ =
         countAndSlice(form_->problem(), form_->intervals(*region).front(), form_->settings(settings()));
     report = planned_->report(planned_->whole.count());
+    report.passband = form_->intervals(*region);
   } else {
     report.count = std::min(std::get<Selection>(request).count, static_cast<int>(eps_->n));
     report.certified = !selectsByShell(request) && !form_->problem().solvesIteratively(options_);

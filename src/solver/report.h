@@ -18,6 +18,8 @@ struct Report {
   std::vector<double> shifts = {};      ///< the real ones, of a selection
   int copiesLeft = 0;                   ///< of a selection's last value
   std::vector<std::string> notes = {};  ///< on how the input was read
+  std::vector<Interval> passband =
+      {};  ///< of the ideal filter, which stands in where no rational one has run
 };
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report);

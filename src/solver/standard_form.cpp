@@ -57,6 +57,13 @@ void keepFirst(const Pencil& pencil, const Selection& selection, int count, BV v
   solution.report.count = std::min(solution.report.count, count);
 }
 
+std::vector<Interval> passbandOf(const Selection& selection, const std::vector<Pair>& pairs) {
+  double level = -infinity;
+  for (const Pair& pair : pairs)
+    level = std::max(level, selection.key(pair.value) + pair.errorRadius() * selection.slope(pair.value));
+  return selection.within(level);
+}
+
 /// The vectors are orthogonal in the definite matrix, whose products round badly if it is a stiffness. This
 /// makes them so in the user's B too, to first order.
 void orthogonalizeInFirstMatrix(const Pencil& pencil, Block x) {
@@ -187,7 +194,10 @@ Solution StandardForm::solve(const Request& request, std::optional<SlicedInterva
                           : solveIntervals(*problem_, intervals(std::get<Region>(request)),
                                            std::move(planned), own, std::move(initial), solved, mapped);
   deflate(pencil, own.tolerance, invariant_, solved, solution);
-  if (selection) keepFirst(pencil, *selection, asked->count, solved, solution);
+  if (selection) {
+    keepFirst(pencil, *selection, asked->count, solved, solution);
+    solution.report.passband = passbandOf(*selection, solution.pairs);
+  }
   restore(solution, solved, vectors);
   return solution;
 }

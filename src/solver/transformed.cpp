@@ -47,6 +47,7 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
     if (!solution.finished || sizeOf(first) == solution.report.count) break;
   }
   solution.finished = solution.finished && sizeOf(solution.pairs) == solution.report.count;
+  solution.report.passband.clear();  // it is in terms of the function
   solution.report.notes.emplace_back("the eigenvalues are selected by the program's shell ST");
   return solution;
 }

@@ -39,6 +39,33 @@ TEST(Selection, EveryOrderGivesItsFirstEigenvalues) {
   }
 }
 
+TEST(Selection, TheFilterPassesWhatWasReturned) {
+  const std::vector<double> spectrum = boxSpectrum(13, 16, false);
+  for (const char* request : {"-eps_nev 5 -eps_target 2", "-eps_nev 1 -eps_smallest_real", "-eps_nev 3"}) {
+    SCOPED_TRACE(request);
+    const Trial trial = Trial::asking(laplacian(13, 16), request);
+    ASSERT_EQ(trial.attempt(), "");
+    const std::vector<double> found = trial.values();
+    std::vector<double> filter(spectrum.size());
+    call(EPSZoloEvaluateFilter(trial.eps(), sizeOf(spectrum), spectrum.data(), filter.data()));
+    for (int i = 0; i < sizeOf(spectrum); ++i) {
+      const auto same = [&](double value) { return std::abs(value - spectrum[i]) < 1e-9; };
+      EXPECT_EQ(filter[i], std::any_of(found.begin(), found.end(), same) ? 1 : 0) << spectrum[i];
+    }
+  }
+}
+
+TEST(Selection, AnIntervalHasItsFilterAfterSetUpAndAfterTheSolve) {
+  const Trial trial = Trial::asking(laplacian(13, 16), "-eps_interval 1,2");
+  const std::array points{0.2, 1.5, 3.0};
+  for (const auto step : {EPSSetUp, EPSSolve}) {
+    call(step(trial.eps()));
+    std::array<double, 3> filter{};
+    call(EPSZoloEvaluateFilter(trial.eps(), 3, points.data(), filter.data()));
+    for (int i = 0; i < 3; ++i) EXPECT_NEAR(filter[i], i == 1 ? 1 : 0, 1e-6) << points[i];
+  }
+}
+
 TEST(Selection, HandlesClustersSingularMassAndTooFewEigenvalues) {
   const std::vector<double> spectrum = boxSpectrum(14, 14, false);
   expectSelected(laplacian(14, 14), spectrum, 2, "-eps_target 4 -eps_target_real",
