@@ -16,7 +16,7 @@ CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
 PACKAGE_DIR ?= $(BUILD)
 
-PACKAGES = g++ cmake ninja-build pkg-config libmetis-dev libsuitesparse-dev zlib1g-dev
+PACKAGES = g++ cmake ninja-build pkg-config  libsuitesparse-dev zlib1g-dev
 ifdef SLEPC_DIR
   export SLEPC_DIR PETSC_DIR PETSC_ARCH
   PETSC_CONF = $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/petscconf.h $(PETSC_DIR)/include/petscconf.h)

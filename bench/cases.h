@@ -53,6 +53,17 @@ inline const std::vector<Case> cases{
      },
      1.42, 1.46, complex},
     {"banded", [] { return banded(5000, 250); }, 0.1, 0.35},
+    {"piled up", [] { return piledUp(5000, 250); }, -0.02, 0.02},
+    {"200-fold",
+     [] {
+       return laplacian({200, 200, 1});
+     },
+     3.9999, 4.0001, flat},
+    {"200 simple",
+     [] {
+       return laplacian({200, 201, 1});
+     },
+     3.9, 3.9125, flat},
     nearest(
         "3D, 10 modes",
         [] {

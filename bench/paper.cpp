@@ -63,6 +63,23 @@ Outcome solve(const Matrices& matrices, const std::vector<double>& exact, const 
   return outcome;
 }
 
+struct Problem {
+  Matrices matrices;
+  std::vector<double> exact;
+  double gap;
+};
+
+/// As in the paper, potentials are drawn until the relative gap lies between 1e-4 and 1e-3.
+Problem drawProblem(int n) {
+  for (int draw = 1;; ++draw) {
+    Matrices matrices = hamiltonian(n, 0, draw);
+    const std::vector<double> exact =
+        measure(createSolver(matrices, "-eps_type zolo -eps_tol 1e-10 -eps_interval 0,210")).values;
+    const double gap = (exact.at(pairs) - exact[pairs - 1]) / (exact[pairs - 1] - exact[0]);
+    if (gap >= 1e-4 && gap <= 1e-3) return {std::move(matrices), exact, gap};
+  }
+}
+
 void reproduce() {
   PetscInt largest = published.back().n;
   call(PetscOptionsGetInt(nullptr, nullptr, "-largest", &largest, nullptr));
@@ -74,14 +91,12 @@ void reproduce() {
   std::vector<std::array<double, 3>> times;
   for (const Published& row : published) {
     if (row.n > largest) break;
-    const Matrices matrices = hamiltonian(row.n);
-    const std::vector<double> exact =
-        measure(createSolver(matrices, "-eps_type zolo -eps_tol 1e-10 -eps_interval 0,210")).values;
-    const double gap = (exact.at(pairs) - exact[pairs - 1]) / (exact[pairs - 1] - exact[0]);
-    const Outcome ours = solve(matrices, exact,
-                               format("-eps_zolo_extraction filter -eps_zolo_order 4,4 -eps_ncv %d "
-                                      "-eps_zolo_gaps -inf,%.17g,%.17g,%.17g",
-                                      pairs + 1, exact[0], exact[pairs - 1], exact[pairs]));
+    const auto [matrices, exact, gap] = drawProblem(row.n);
+    const Outcome ours =
+        solve(matrices, exact,
+              format("-eps_zolo_extraction filter -eps_zolo_order 4,4 -eps_zolo_ksp_rtol 1e-8 -eps_ncv %d "
+                     "-eps_zolo_gaps -inf,%.17g,%.17g,%.17g",
+                     pairs + 1, exact[0], exact[pairs - 1], exact[pairs]));
     const Outcome usual = solve(matrices, exact, "");
     std::printf("| %d³ | | paper | 1 | %d | %d | | | %.0e | %g | %g |\n", row.n, row.steps, row.solves,
                 row.error, row.factorSeconds, row.iterationSeconds);

@@ -1,5 +1,7 @@
 #include "problems.h"
 
+#include "dense/random.h"
+
 namespace zolo::bench {
 namespace {
 
@@ -41,10 +43,12 @@ int hops(Grid offset) { return std::abs(offset[0]) + std::abs(offset[1]) + std::
 
 }  // namespace
 
-Matrices hamiltonian(int n, double change) {
+Matrices hamiltonian(int n, double change, int draw) {
   // Each well's centre, then its depth.
-  const std::array<std::array<double, 4>, 3> wells{
+  std::array<std::array<double, 4>, 3> wells{
       {{0.27, 0.04, 0.02, 0.36}, {0.91, 0.61, 0.73, 0.19}, {0.44, 0.32, 0.55, 0.86}}};
+  for (int k = 0; draw > 0 && k < 3; ++k)
+    wells[k][3] = 1 - static_cast<double>(RandomColumns::mix(3 * draw + k) >> 11) * 0x1p-53;
   const double h = 1.0 / (n + 1);
   return {stencil({n, n, n}, [&](Grid point, Grid offset) {
     if (hops(offset) > 0) return hops(offset) == 1 ? -0.5 / (h * h) : 0;
@@ -81,7 +85,10 @@ Matrices elements(Grid grid) {
           stencil(grid, [&](Grid /*point*/, Grid offset) { return tensor(offset, -1); })};
 }
 
-Matrices banded(int size, int halfWidth) {
+namespace {
+
+template <class Phase>
+Matrices chain(int size, int halfWidth, Phase phase) {
   const auto band = [&](auto entry) {
     return assemble(size, [&](int row, auto add) {
       for (int column = std::max(0, row - halfWidth); column <= std::min(size - 1, row + halfWidth);
@@ -91,9 +98,19 @@ Matrices banded(int size, int halfWidth) {
     });
   };
   return {band([&](int sum, int distance) {
-            return std::sin(0.37 * sum * sum * (distance + 1)) * std::exp(-6.0 * distance / halfWidth);
+            return std::sin(phase(sum, distance)) * std::exp(-6.0 * distance / halfWidth);
           }),
           band([&](int /*sum*/, int distance) { return distance == 0 ? 1 : 0.2 / squared(1.0 + distance); })};
+}
+
+}  // namespace
+
+Matrices banded(int size, int halfWidth) {
+  return chain(size, halfWidth, [](int sum, int distance) { return 0.37 * sum * sum * (distance + 1); });
+}
+
+Matrices piledUp(int size, int halfWidth) {
+  return chain(size, halfWidth, [](int sum, int distance) { return 0.37 * sum + distance * distance; });
 }
 
 }  // namespace zolo::bench

@@ -13,13 +13,16 @@ struct Matrices {
 
 using Grid = std::array<int, 3>;
 
-/// The paper's -Laplacian/2 plus three Gaussian wells, on n^3 points. The wells are deepened by `change`.
-Matrices hamiltonian(int n, double change = 0);
+/// The paper's -Laplacian/2 plus three Gaussian wells, on n^3 points. The wells are deepened by `change`. A
+/// positive `draw` takes their depths at random from (0,1].
+Matrices hamiltonian(int n, double change = 0, int draw = 0);
 /// Finite differences, with `flux` radians of magnetic phase through each cell.
 Matrices laplacian(Grid grid, double flux = 0);
 /// Multilinear finite elements.
 Matrices elements(Grid grid);
 /// A chain of orbitals whose couplings and overlaps fill a wide band, as in quantum chemistry.
 Matrices banded(int size, int halfWidth);
+/// The same with smooth couplings, whose eigenvalues pile up at 0.
+Matrices piledUp(int size, int halfWidth);
 
 }  // namespace zolo::bench

@@ -39,6 +39,9 @@ endif()
 
 add_library(zolo_solvers INTERFACE)
 
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+target_link_libraries(zolo_solvers INTERFACE OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
+
 # Looks beside PETSc first, so that a library that it built for itself is the one we use too.
 function(zolo_require header package)
   string(MAKE_C_IDENTIFIER ${header} id)
@@ -53,8 +56,8 @@ function(zolo_require header package)
   endforeach()
 endfunction()
 
-zolo_require(metis.h libmetis-dev metis)
-zolo_require(amd.h libsuitesparse-dev amd)
+
+zolo_require(amd.h libsuitesparse-dev amd camd)
 
 # A back end's libraries are the ones that PETSc links, under the names and folders that it gives them.
 function(zolo_back_end feature name header)

@@ -320,6 +320,44 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetPartitions(EPS eps, PetscInt partitions);
 ZOLO_EXTERN PetscErrorCode EPSZoloGetPartitions(EPS eps, PetscInt *partitions);
 
 /*@
+   EPSZoloSetThreads - Sets how many threads each rank runs.
+
+   Logically Collective
+
+   Input Parameters:
++  eps     - the eigensolver
+-  threads - the number; 0 or `PETSC_DECIDE` takes the rank's share of the cores, up to `OMP_NUM_THREADS`
+
+   Options Database Key:
+.  -eps_zolo_threads <n> - the same, at run time
+
+   Notes:
+   The same input, ranks and threads give the same answer. Callbacks run on the calling thread.
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloGetThreads()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetThreads(EPS eps, PetscInt threads);
+
+/*@
+   EPSZoloGetThreads - Gets the number of threads that was set; 0 is automatic.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  threads - the number of threads on each rank
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloSetThreads()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetThreads(EPS eps, PetscInt *threads);
+
+/*@
    EPSZoloSetCheck - Turns the costly checks of the pencil on or off.
 
    Logically Collective

@@ -95,6 +95,18 @@ module slepcepszolo
       PetscInt, intent(out) :: partitions
     end function
 
+    integer(c_int) function EPSZoloSetThreads(eps, threads) bind(C, name="EPSZoloSetThreads")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: threads
+    end function
+
+    integer(c_int) function EPSZoloGetThreads(eps, threads) bind(C, name="EPSZoloGetThreads")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: threads
+    end function
+
     integer(c_int) function EPSZoloSetCheck(eps, check) bind(C, name="EPSZoloSetCheck")
       import
       PetscFortranAddr, value :: eps

@@ -13,7 +13,9 @@
 namespace zolo {
 namespace {
 
-constexpr std::size_t cacheLine = 64, hugePage = std::size_t{2} << 20, largeArray = hugePage;
+constexpr std::size_t cacheLine = 64;
+/// From here on, a whole huge page is faulted in faster than the small ones that it replaces.
+constexpr std::size_t largeArray = hugePage / 2;
 /// A factor in single precision may take the place of one in double. Smaller arrays stay longer, and must fit
 /// better.
 constexpr std::size_t factorBytes = std::size_t{32} << 20;
@@ -29,24 +31,46 @@ thread_local int cacheUsers = 0;
 
 bool smaller(const Spare& x, const Spare& y) { return x.bytes < y.bytes; }
 
-std::align_val_t alignmentFor(std::size_t bytes) {
-  return std::align_val_t(bytes >= largeArray ? hugePage : cacheLine);
+/// Straight from the system, since the C library would keep such an array resident after its release.
+void* mapHugePages(std::size_t bytes) {
+  void* room = nullptr;
+  while ((room = mmap(nullptr, bytes + hugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
+                      0)) == MAP_FAILED) {
+    if (std::get_new_handler() == nullptr) throw std::bad_alloc();
+    std::get_new_handler()();
+  }
+  const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(room) % hugePage;
+  char* const memory = static_cast<char*>(room) + skipped;
+  if (skipped > 0) munmap(room, skipped);
+  munmap(memory + bytes, hugePage - skipped);
+  adviseHugePages(memory, bytes);
+  return memory;
 }
 
 void release(Spare& spare) {
-  if (spare.memory != nullptr) ::operator delete(spare.memory, alignmentFor(spare.bytes));
+  if (spare.bytes >= largeArray) {
+    munmap(spare.memory, spare.bytes);
+  } else if (spare.memory != nullptr) {
+    ::operator delete(spare.memory, std::align_val_t(cacheLine));
+  }
   spare = {};
+}
+
+void adviseWholePages(void* memory, std::size_t bytes, int advice) {
+  const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(memory) % hugePage;
+  if (bytes >= skipped + hugePage)
+    madvise(static_cast<char*>(memory) + skipped, (bytes - skipped) / hugePage * hugePage, advice);
 }
 
 }  // namespace
 
 void adviseHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(memory) % hugePage;
-  if (bytes >= skipped + hugePage)
-    madvise(static_cast<char*>(memory) + skipped, (bytes - skipped) / hugePage * hugePage, MADV_HUGEPAGE);
+  adviseWholePages(memory, bytes, MADV_HUGEPAGE);
 #endif
 }
+
+void discardPages(void* memory, std::size_t bytes) { adviseWholePages(memory, bytes, MADV_DONTNEED); }
 
 BufferCache::BufferCache() { ++cacheUsers; }
 
@@ -75,6 +99,7 @@ void AlignedRelease::operator()(void* memory) const noexcept {
 
 AlignedMemory allocateAligned(std::size_t bytes) {
   if (bytes >= largeArray) {
+    bytes += -bytes % hugePage;
     std::sort(spares.begin(), spares.end(), smaller);
     for (Spare& spare : spares) {
       if (spare.bytes < bytes || spare.bytes > loosestFit(bytes)) continue;
@@ -88,9 +113,8 @@ AlignedMemory allocateAligned(std::size_t bytes) {
       release(*spare);
     }
   }
-  AlignedMemory memory(::operator new(bytes, alignmentFor(bytes)), AlignedRelease{bytes});
-  if (bytes >= largeArray) adviseHugePages(memory.get(), bytes);
-  return memory;
+  return {bytes >= largeArray ? mapHugePages(bytes) : ::operator new(bytes, std::align_val_t(cacheLine)),
+          AlignedRelease{bytes}};
 }
 
 }  // namespace zolo

@@ -14,6 +14,8 @@ struct Pinned {
   Pinned& operator=(const Pinned&) = delete;
 };
 
+inline constexpr std::size_t hugePage = std::size_t{2} << 20;
+
 struct AlignedRelease {
   std::size_t bytes = 0;
   void operator()(void* memory) const noexcept;
@@ -39,6 +41,8 @@ class BufferCache : Pinned {
 void returnFreedMemory();
 
 void adviseHugePages(void* memory, std::size_t bytes);
+/// Gives the physical memory of an array back to the system. It stays usable, with other contents.
+void discardPages(void* memory, std::size_t bytes);
 
 /// Reserves room in a large vector, in pages that are cheaper to fault in.
 template <class T>

@@ -42,6 +42,13 @@ int leading(View<T> a) {
   return static_cast<int>(std::max<std::ptrdiff_t>(a.stride, 1));
 }
 
+bool isRealAbove(View<Complex> a) {
+  for (int j = 0; j < a.cols; ++j) {
+    if (std::any_of(a.column(j), a.column(j) + j, [](Complex z) { return z.imag() != 0; })) return false;
+  }
+  return true;
+}
+
 void requireSuccess(int info, const char* task) {
   if (info != 0)
     throw std::runtime_error(std::string("LAPACK failed in ") + task + ", info " + std::to_string(info));
@@ -69,6 +76,14 @@ std::vector<double> hermitianEigen(View<T> a) {
   for (int j = 0; j < n; ++j) {
     if (!std::isfinite(frobeniusNorm(a.block(0, j, j + 1, 1)))) {
       throw std::runtime_error("A projected matrix is not finite; scale A and B to moderate magnitudes");
+    }
+  }
+  if constexpr (isComplex<T>) {
+    if (isRealAbove(a)) {
+      const auto real = Matrix<double>::copyOf(a);
+      values = hermitianEigen<double>(real);
+      copy<double>(real, a);
+      return values;
     }
   }
   // LAPACK's minimum, plus room for its blocked reductions.

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "dense/buffer.h"
+#include "dense/threads.h"
 
 namespace zolo {
 
@@ -85,36 +86,55 @@ inline View<double> asReal(View<Complex> x) {
   return {reinterpret_cast<double*>(x.data), 2 * x.rows, x.cols, 2 * x.stride};
 }
 
+/// Calls visit(j, begin, end) on pieces of the columns, in threads if they are large.
+template <class T, class Visit>
+void forPieces(View<T> a, Visit visit) {
+  forRows(a.rows, a.cols, [&](int begin, int end) {
+    for (int j = 0; j < a.cols; ++j) visit(j, begin, end);
+  });
+}
+
+/// The same with visit(i, j) on each entry.
+template <class T, class Visit>
+void forEntries(View<T> a, Visit visit) {
+  forPieces(a, [&](int j, int begin, int end) {
+    const Visit local = visit;  // what it holds by value then stays in registers
+    for (int i = begin; i < end; ++i) local(i, j);
+  });
+}
+
 template <class T>
 void fill(View<T> a, T value) {
-  for (int j = 0; j < a.cols; ++j) std::fill_n(a.column(j), a.rows, value);
+  forPieces(a, [&](int j, int begin, int end) { std::fill(a.column(j) + begin, a.column(j) + end, value); });
 }
 
 /// Copies entries; complex ones lose their imaginary part in a real target.
 template <class From, class To>
 void copy(View<From> from, View<To> to) {
-  for (int j = 0; j < from.cols; ++j) {
+  forPieces(from, [&](int j, int begin, int end) {
     if constexpr (isComplex<From> && !isComplex<To>) {
-      std::transform(from.column(j), from.column(j) + from.rows, to.column(j), narrowTo<To>);
+      std::transform(from.column(j) + begin, from.column(j) + end, to.column(j) + begin, narrowTo<To>);
     } else {
-      std::copy_n(from.column(j), from.rows, to.column(j));
+      std::copy(from.column(j) + begin, from.column(j) + end, to.column(j) + begin);
     }
-  }
+  });
 }
 
 /// y += factor x
 template <class T, class Factor>
 void addScaled(Factor factor, View<T> x, View<T> y) {
-  for (int j = 0; j < x.cols; ++j) {
-    for (int i = 0; i < x.rows; ++i) y(i, j) += factor * x(i, j);
-  }
+  forEntries(x, [=](int i, int j) { y(i, j) += factor * x(i, j); });
 }
 
 template <class T, class Factor>
 void scale(View<T> a, Factor factor) {
-  for (int j = 0; j < a.cols; ++j) {
-    for (int i = 0; i < a.rows; ++i) a(i, j) *= factor;
-  }
+  forEntries(a, [=](int i, int j) { a(i, j) *= factor; });
+}
+
+/// Row i is multiplied by factors[i].
+template <class T>
+void scaleRows(View<T> a, const double* factors) {
+  forEntries(a, [=](int i, int j) { a(i, j) *= factors[i]; });
 }
 
 template <class T>
@@ -140,11 +160,15 @@ double sumOver(int count, Term term) {
 /// The real part of x^H y, summed over the columns.
 template <class T>
 double realDot(View<T> x, View<T> y) {
-  double sum = 0;
-  for (int j = 0; j < x.cols; ++j) {
-    sum += sumOver(x.rows, [u = x.column(j), v = y.column(j)](int i) { return realDot(u[i], v[i]); });
-  }
-  return sum;
+  return sumRows(x.rows, x.cols, [&](int begin, int end) {
+    double sum = 0;
+    for (int j = 0; j < x.cols; ++j) {
+      sum += sumOver(end - begin, [u = x.column(j) + begin, v = y.column(j) + begin](int i) {
+        return realDot(u[i], v[i]);
+      });
+    }
+    return sum;
+  });
 }
 
 template <class T>
@@ -193,6 +217,12 @@ class Matrix : public View<T> {
     View<T>::operator=({});
     View<T>::operator=({storage_.reserve(std::max<std::size_t>(padded * width, 1)), height, width, padded});
     return *this;
+  }
+
+  /// Gives back the physical memory beyond the columns in use.
+  void trim() const {
+    const std::size_t used = this->stride * this->cols;
+    if (used < storage_.size()) discardPages(storage_.data() + used, (storage_.size() - used) * sizeof(T));
   }
 
  private:

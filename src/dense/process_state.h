@@ -8,8 +8,8 @@
 
 namespace zolo {
 
-/// METIS seeds rand() and installs signal handlers, and SuperLU_DIST draws from rand(). While this object
-/// lives they get a generator of their own, and afterwards the program has its handlers back.
+/// SuperLU_DIST draws from rand(), and the METIS of a back end seeds it and installs signal handlers. While
+/// this object lives they get a generator of their own, and afterwards the program has its handlers back.
 class ProcessStateGuard : Pinned {
  public:
   ProcessStateGuard() : generator_(initstate(1, reinterpret_cast<char*>(state_.data()), sizeof state_)) {

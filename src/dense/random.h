@@ -14,12 +14,13 @@ class RandomColumns {
   /// Fills with real numbers uniform in [-1,1); row 0 of `a` is global row `firstRow`.
   template <class T>
   void fill(View<T> a, int firstRow = 0) {
-    for (int j = 0; j < a.cols; ++j) {
-      const std::uint64_t stream = mix(++nextColumn_);
-      for (int i = 0; i < a.rows; ++i) {
+    forPieces(a, [&](int j, int begin, int end) {
+      const std::uint64_t stream = mix(nextColumn_ + 1 + j);
+      for (int i = begin; i < end; ++i) {
         a(i, j) = static_cast<double>(static_cast<std::int64_t>(mix(stream + firstRow + i))) * 0x1p-63;
       }
-    }
+    });
+    nextColumn_ += a.cols;
   }
 
   /// The SplitMix64 finalizer.

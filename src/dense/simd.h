@@ -5,15 +5,30 @@
 #include <type_traits>
 #if defined(__x86_64__)
 #include <xmmintrin.h>
+#include <cstring>
 #endif
 
 #include "dense/buffer.h"
 
+// Clang's `flatten` inlines one level of calls only, and would leave the rest compiled for the oldest
+// processor.
+#if defined(__clang__)
+#define ZOLO_BEGIN_KERNELS \
+  _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")
+#define ZOLO_END_KERNELS _Pragma("clang attribute pop")
+#else
+#define ZOLO_BEGIN_KERNELS
+#define ZOLO_END_KERNELS
+#endif
+
 namespace zolo::simd {
+
+ZOLO_BEGIN_KERNELS
 
 template <int N, class Real = double>
 struct Lanes {
   static constexpr int count = N;
+  static constexpr bool manyRegisters = N * sizeof(Real) == 64;  ///< 32 of them, not 16
   /// The same register, filled with another type.
   template <class Other>
   using Of = Lanes<N * sizeof(Real) / sizeof(Other), Other>;
@@ -27,13 +42,36 @@ struct Lanes {
   static void load(Vector& v, const Real* from) { v = *reinterpret_cast<const InMemory*>(from); }
   static void store(const Vector& v, Real* to) { *reinterpret_cast<InMemory*>(to) = v; }
 
+  /// Keeps GCC from loading a vector again for each use.
+  template <class V>
+  static void hold([[maybe_unused]] V& v) {
+#if defined(__x86_64__) && !defined(__clang__)
+    if constexpr (manyRegisters) asm("" : "+v"(v));
+#endif
+  }
+
   template <class V>  // GCC does not see a dependent Vector as one
   static double total(const V& v) {
-    double sum = v[0];
-    for (int k = 1; k < N; ++k) sum += v[k];
-    return sum;
+    if constexpr (N == 2) {
+      return v[0] + v[1];
+    } else {
+      typename Lanes<N / 2, Real>::Vector low, high;
+      std::memcpy(&low, &v, sizeof low);
+      std::memcpy(&high, reinterpret_cast<const char*>(&v) + sizeof low, sizeof high);
+      low += high;
+      return Lanes<N / 2, Real>::total(low);
+    }
   }
 };
+
+/// Calls action with `count`, from 1 to Most, as a constant.
+template <int Most, class Action>
+void withConstant(int count, Action action) {
+  if (count >= Most) return action(std::integral_constant<int, Most>{});
+  if constexpr (Most > 1) withConstant<Most - 1>(count, action);
+}
+
+ZOLO_END_KERNELS
 
 #if defined(__x86_64__)
 // `flatten` inlines the whole kernel, which is what compiles it for the wider target.
@@ -66,13 +104,6 @@ class FlushedDenormals : Pinned {
 #endif
 };
 
-/// Calls action with `count`, from 1 to Most, as a constant.
-template <int Most, class Action>
-void withConstant(int count, Action action) {
-  if (count >= Most) return action(std::integral_constant<int, Most>{});
-  if constexpr (Most > 1) withConstant<Most - 1>(count, action);
-}
-
 /// Tests lower it, to run the kernels of older processors.
 inline int laneLimit = 8;
 
@@ -85,12 +116,12 @@ inline int widestLanes() {
   return 2;
 }
 
-/// Calls kernel(Lanes<widestLanes()>{}).
+/// Calls kernel(Lanes<lanes>{}).
 template <class Kernel>
-void dispatch(Kernel kernel) {
+void dispatch(Kernel kernel, [[maybe_unused]] int lanes = widestLanes()) {
 #if defined(__x86_64__)
-  if (widestLanes() == 8) return runAvx512(kernel);
-  if (widestLanes() == 4) return runAvx2(kernel);
+  if (lanes == 8) return runAvx512(kernel);
+  if (lanes == 4) return runAvx2(kernel);
 #endif
   kernel(Lanes<2>{});
 }

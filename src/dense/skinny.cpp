@@ -4,9 +4,26 @@
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo {
+ZOLO_BEGIN_KERNELS
 namespace {
 
-constexpr int strip = 768;  // rows of y that stay in cache while x streams past
+/// Rows of y that stay in the first and in the second cache while x streams past.
+constexpr int strip = 384, longStrip = 16 * strip;
+
+/// Columns of y in a tile. With three of x, their sums fill three quarters of the registers.
+template <class Lanes>
+constexpr int tileWidth = Lanes::manyRegisters ? 8 : 4;
+
+/// Calls action(first, width) on tiles that cover so many columns, with the width as a constant.
+template <class Lanes, class Action>
+void forTiles(int columns, Action action) {
+  int j = 0;
+  if constexpr (tileWidth < Lanes >> 4) {
+    for (; j + tileWidth<Lanes> <= columns; j += tileWidth<Lanes>)
+      action(j, std::integral_constant<int, tileWidth<Lanes>>{});
+  }
+  for (; j < columns; j += 4) simd::withConstant<4>(columns - j, [&](auto width) { action(j, width); });
+}
 
 /// Adds I by J inner products over whole vectors, and meanwhile fetches the next I columns of x.
 template <class Lanes, int I, int J>
@@ -14,21 +31,22 @@ void innerTile(View<double> x, View<double> y, View<double> c, bool fetch) {
   typename Lanes::Vector sums[I][J] = {}, left[I], right;
   const std::ptrdiff_t ahead = fetch ? I * x.stride : 0;
   for (int r = 0; r < x.rows; r += Lanes::count) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int i = 0; i < I; ++i) {
       Lanes::load(left[i], &x(r, i));
       __builtin_prefetch(&x(r, i) + ahead, 0, 2);
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int j = 0; j < J; ++j) {
       Lanes::load(right, &y(r, j));
-#pragma GCC unroll 4
+      Lanes::hold(right);
+#pragma GCC unroll 8
       for (int i = 0; i < I; ++i) sums[i][j] += left[i] * right;
     }
   }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (int j = 0; j < J; ++j) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int i = 0; i < I; ++i) c(i, j) += Lanes::total(sums[i][j]);
   }
 }
@@ -40,16 +58,16 @@ void combineTile(const double* x, std::ptrdiff_t stride, int depth, const double
   constexpr int n = Lanes::count;
   typename Lanes::Vector sums[V][J] = {}, left[V];
   const auto forEach = [&](auto action) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int j = 0; j < J; ++j) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int v = 0; v < V; ++v) action(sums[v][j], v, j);
     }
   };
   if (keep) forEach([&](auto& sum, int v, int j) { Lanes::load(sum, &y(v * n, j)); });
   for (int k = 0; k < depth; ++k, x += stride, c += widestSkinny) {
-    __builtin_prefetch(x + 48);
-#pragma GCC unroll 4
+    for (int line = 0; line < V * n; line += 8) __builtin_prefetch(x + 96 + line);
+#pragma GCC unroll 8
     for (int v = 0; v < V; ++v) Lanes::load(left[v], x + v * n);
     forEach([&](auto& sum, int v, int j) { sum += left[v] * c[j]; });
   }
@@ -65,15 +83,13 @@ void skinnyInnerProducts(View<double> x, View<double> y, View<double> c) {
     for (int first = 0; first < whole; first += strip) {
       const int rows = std::min(strip, whole - first);
       for (int i = 0; i < x.cols; i += 3) {
-        for (int j = 0; j < y.cols; j += 4) {
-          simd::withConstant<3>(x.cols - i, [&](auto left) {
-            simd::withConstant<4>(y.cols - j, [&](auto right) {
-              innerTile<decltype(lanes), left, right>(x.block(first, i, rows, left),
-                                                      y.block(first, j, rows, right),
-                                                      c.block(i, j, left, right), j == 0 && i + 3 < x.cols);
-            });
+        simd::withConstant<3>(x.cols - i, [&](auto left) {
+          forTiles<decltype(lanes)>(y.cols, [&](int j, auto right) {
+            innerTile<decltype(lanes), left, right>(x.block(first, i, rows, left),
+                                                    y.block(first, j, rows, right),
+                                                    c.block(i, j, left, right), j == 0 && i + 3 < x.cols);
           });
-        }
+        });
       }
     }
   });
@@ -85,23 +101,21 @@ void skinnyInnerProducts(View<double> x, View<double> y, View<double> c) {
 }
 
 void skinnyCombine(double factor, View<double> x, View<double> c, bool keep, View<double> y) {
-  constexpr int streams = 16;  // columns of x that are read side by side
+  constexpr int streams = 24;  // columns of x that are read side by side
   std::vector<double> byRows(static_cast<std::size_t>(x.cols) * widestSkinny);
   for (int j = 0; j < y.cols; ++j) {
     for (int k = 0; k < x.cols; ++k) byRows[k * widestSkinny + j] = factor * c(k, j);
   }
   const int height = 3 * simd::widestLanes(), whole = x.cols == 0 ? 0 : x.rows - x.rows % height;
   simd::dispatch([&](auto lanes) {
-    for (int first = 0; first < whole; first += 4 * strip) {
+    for (int first = 0; first < whole; first += longStrip) {
       for (int k = 0; k < x.cols; k += streams) {
-        for (int r = first; r < std::min(first + 4 * strip, whole); r += height) {
-          for (int j = 0; j < y.cols; j += 4) {
-            simd::withConstant<4>(y.cols - j, [&](auto width) {
-              combineTile<decltype(lanes), 3, width>(&x(r, k), x.stride, std::min(streams, x.cols - k),
-                                                     &byRows[k * widestSkinny + j], keep || k > 0,
-                                                     y.block(r, j, height, width));
-            });
-          }
+        for (int r = first; r < std::min(first + longStrip, whole); r += height) {
+          forTiles<decltype(lanes)>(y.cols, [&](int j, auto width) {
+            combineTile<decltype(lanes), 3, width>(&x(r, k), x.stride, std::min(streams, x.cols - k),
+                                                   &byRows[k * widestSkinny + j], keep || k > 0,
+                                                   y.block(r, j, height, width));
+          });
         }
       }
     }
@@ -115,5 +129,6 @@ void skinnyCombine(double factor, View<double> x, View<double> c, bool keep, Vie
   }
 }
 
+ZOLO_END_KERNELS
 }  // namespace zolo
 // NOLINTEND(modernize-avoid-c-arrays)

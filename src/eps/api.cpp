@@ -125,6 +125,15 @@ PetscErrorCode EPSZoloGetPartitions(EPS eps, PetscInt* partitions) {
   return get(eps, [&](const Options& options) { give(partitions, options.partitions); });
 }
 
+PetscErrorCode EPSZoloSetThreads(EPS eps, PetscInt threads) {
+  return set(eps,
+             [&](Options& options) { options.threads = bounded(threads, 1024, "The number of threads"); });
+}
+
+PetscErrorCode EPSZoloGetThreads(EPS eps, PetscInt* threads) {
+  return get(eps, [&](const Options& options) { give(threads, options.threads); });
+}
+
 PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check) {
   return set(eps, [&](Options& options) { options.check = check == PETSC_TRUE; });
 }
@@ -151,8 +160,8 @@ PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
 
 PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) {
   return guarded([&] {
-    const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
+    const EpsContext::Resources held = context.resources();
     const Interval interval = validInterval(a, b);
     StandardForm form = context.standardForm(Region{interval});
     int total = 0;
@@ -164,8 +173,8 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
 
 PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
   return guarded([&] {
-    const MemoryReserve reserve;
     EpsContext& context = State::require(eps);
+    const EpsContext::Resources held = context.resources();
     const Interval interval = context.fields().interval();
     StandardForm form = context.standardForm(Region{interval}, {}, false);
     if (form.map().pole)

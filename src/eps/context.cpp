@@ -2,6 +2,7 @@
 
 #include <slepc/private/epsimpl.h>
 
+#include "petsc/cores.h"
 #include "solver/transformed.h"
 
 namespace zolo {
@@ -90,8 +91,14 @@ void EpsContext::takeSpaces() {
 
 Settings EpsContext::settings() { return {asObject(eps_), linearSolver(), options_, fields_.tolerance()}; }
 
+EpsContext::Resources EpsContext::resources() const {
+  return {{},
+          ThreadScope(options_.threads > 0 ? options_.threads
+                                           : availableThreads(PetscObjectComm(asObject(eps_))))};
+}
+
 void EpsContext::setUp() {
-  const MemoryReserve reserve;
+  const Resources held = resources();
   request_.reset();
   planned_.reset();
   report_.reset();
@@ -118,7 +125,7 @@ void EpsContext::setUp() {
 }
 
 void EpsContext::solve() {
-  const MemoryReserve reserve;
+  const Resources held = resources();
   if (!request_) setUp();  // an earlier solve failed
   const Request request = *request_;
   request_.reset();

@@ -30,6 +30,13 @@ class EpsContext {
   StandardForm standardForm(const Request& request, Block deflation = {}, bool mayRenumber = true);
   [[nodiscard]] SpectralMap map() const { return form_ ? form_->map() : SpectralMap(); }
 
+  /// For a call that computes to hold meanwhile.
+  struct Resources {
+    MemoryReserve reserve;
+    ThreadScope threads;
+  };
+  [[nodiscard]] Resources resources() const;
+
   void setUp();
   void solve();
   void reset();

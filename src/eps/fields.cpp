@@ -144,6 +144,16 @@ void EpsFields::setCount(int count) {
   if (eps_->which == EPS_ALL) eps_->nev = nev_.ours = count;
 }
 
+/// A solver of another type takes the arrays to be as long as V is wide.
+void EpsFields::allocateValues() {
+  PetscInt size = 0;
+  call(BVGetSizes(eps_->V, nullptr, nullptr, &size));
+  size = std::max(size, eps_->ncv);
+  call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));
+  call(PetscCalloc4(size, &eps_->eigr, size, &eps_->eigi, size, &eps_->errest, size, &eps_->perm));
+  std::iota(eps_->perm, eps_->perm + size, 0);
+}
+
 void EpsFields::completeSetUp(int count, Mat b) {
   bypassTransform();
   if (eps_->V != nullptr) {
@@ -156,11 +166,14 @@ void EpsFields::completeSetUp(int count, Mat b) {
   setCount(count);
   // A slice usually takes one pass, and a further one for each panel of copies.
   eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + count / 8;
-  eps_->ncv = ncv_.ours = std::max<PetscInt>(
+  ncv_.ours = std::max<PetscInt>(
       {eps_->which == EPS_ALL ? count : std::min<PetscInt>(count + productPanel + 1, eps_->n), ncv_.user, 1});
-  eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : eps_->ncv;
-  call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));  // V may have grown without them
+  eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : ncv_.ours;
+  // V grows when there are pairs to store, by which time the Krylov basis has given up its memory.
+  eps_->ncv = 1;
   call(EPSAllocateSolution(eps_, 0));
+  eps_->ncv = ncv_.ours;
+  allocateValues();
   call(BVSetMatrix(eps_->V, eps_->ispositive ? b : nullptr, PETSC_FALSE));
 }
 
@@ -172,17 +185,11 @@ void EpsFields::publish(const Solution& solution) {
   eps_->nconv = sizeOf(pairs);
   // There may be fewer finite eigenvalues than were asked for.
   if (eps_->reason == EPS_CONVERGED_TOL && eps_->nev > eps_->nconv) eps_->nev = nev_.ours = eps_->nconv;
-  if (eps_->nconv > eps_->ncv) {
-    eps_->ncv = ncv_.ours = eps_->nconv;
-    call(PetscFree4(eps_->eigr, eps_->eigi, eps_->errest, eps_->perm));
-    call(PetscMalloc4(eps_->ncv, &eps_->eigr, eps_->ncv, &eps_->eigi, eps_->ncv, &eps_->errest, eps_->ncv,
-                      &eps_->perm));
-  }
+  if (eps_->nconv > eps_->ncv) eps_->ncv = ncv_.ours = eps_->nconv;
+  allocateValues();
   for (int i = 0; i < sizeOf(pairs); ++i) {
     eps_->eigr[i] = pairs[i].value;
-    eps_->eigi[i] = 0;
     eps_->errest[i] = pairs[i].error;
-    eps_->perm[i] = i;
   }
 }
 

@@ -57,6 +57,7 @@ class EpsFields {
   [[nodiscard]] Selection selection(const Region& region) const;
   void callMonitors(const Progress& progress) const;
   void bypassTransform();
+  void allocateValues();
   void setCount(int count);
 
   EPS eps_;

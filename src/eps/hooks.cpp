@@ -97,6 +97,8 @@ void setFromOptions(EPS eps, OptionItems items) {
               "EPSZoloSetSolver", EPSZoloSetSolver, options.solver, EPSZoloSolvers);
   reader.read<PetscInt>("-eps_zolo_partitions", "Groups of ranks that take different slices; 0 is automatic",
                         "EPSZoloSetPartitions", EPSZoloSetPartitions, options.partitions);
+  reader.read<PetscInt>("-eps_zolo_threads", "Threads on each rank; 0 is automatic", "EPSZoloSetThreads",
+                        EPSZoloSetThreads, options.threads);
   reader.read("-eps_zolo_check", "Factorize to check that B is semidefinite and the pencil regular",
               "EPSZoloSetCheck", EPSZoloSetCheck, petscBool(options.check));
   reader.read("-eps_zolo_memory", "Megabytes that each rank may use; 0 asks the system", "EPSZoloSetMemory",

@@ -9,6 +9,32 @@ constexpr double marginWithTests = 1e3, marginAtRounding = 10;
 
 double ratio(double value, double bound) { return value == 0 ? 0 : value / bound; }
 
+/// For each column j of x, the sums over all rows i of the `Count` numbers in termsOf(j)(i).
+template <int Count, class TermsOf>
+Matrix<double> sumTerms(Comm comm, Block x, TermsOf termsOf) {
+  constexpr int strip = 512;  // rows that stay in cache from one sum to the next
+  Matrix<double> total = Matrix<double>::zeros(Count, x.cols);
+  for (const Matrix<double>&part : mapRows(x.rows, x.cols, [&](int begin, int end) {
+         Matrix<double> sums = Matrix<double>::zeros(Count, x.cols);
+         std::array<std::array<double, strip>, Count> values;
+         for (int j = 0; j < x.cols; ++j) {
+           const auto terms = termsOf(j);
+           for (int first = begin; first < end; first += strip) {
+             const int rows = std::min(strip, end - first);
+             for (int i = 0; i < rows; ++i) {
+               const std::array<double, Count> row = terms(first + i);
+               for (int k = 0; k < Count; ++k) values[k][i] = row[k];
+             }
+             for (int k = 0; k < Count; ++k) sums(k, j) += sumOver(rows, [&](int i) { return values[k][i]; });
+           }
+         }
+         return sums;
+       }))
+    addScaled<double>(1.0, part, total);
+  comm.sum<double>(total);
+  return total;
+}
+
 }  // namespace
 
 /// D holds the row weights of A - value B.
@@ -21,26 +47,19 @@ struct ConvergenceTest::Norms {
 void ConvergenceTest::measure(Block x, std::vector<Norms>& result) {
   const Block ax = pencil_.layout().reshape(image_, x.cols), bx = pencil_.weighted(x, weighted_);
   pencil_.applyA(x, ax);
-  const auto quotients = Matrix<double>::zeros(2, x.cols), squares = Matrix<double>::zeros(5, x.cols);
-  for (int j = 0; j < x.cols; ++j) {
-    quotients(0, j) = realDot(x.columns(j, 1), ax.columns(j, 1));
-    quotients(1, j) = realDot(x.columns(j, 1), bx.columns(j, 1));
-  }
-  pencil_.comm().sum(quotients);
+  const Matrix<double> quotients = sumTerms<2>(pencil_.comm(), x, [&](int j) {
+    return [u = x.column(j), au = ax.column(j), bu = bx.column(j)](int i) {
+      return std::array{realDot(u[i], au[i]), realDot(u[i], bu[i])};
+    };
+  });
   const auto valueOf = [&](int j) { return quotients(0, j) / quotients(1, j); };
-  for (int j = 0; j < x.cols; ++j) {
-    const double value = valueOf(j);
-    const Scalar* const u = x.column(j);
-    Scalar* const residual = ax.column(j);
-    addScaled(-value, bx.columns(j, 1), ax.columns(j, 1));
-    const auto weight = [&](int i) { return pencil_.scales().weight(i, value); };
-    squares(0, j) = realDot(x.columns(j, 1), x.columns(j, 1));
-    squares(1, j) = realDot(bx.columns(j, 1), bx.columns(j, 1));
-    squares(2, j) = realDot(ax.columns(j, 1), ax.columns(j, 1));
-    squares(3, j) = sumOver(x.rows, [&](int i) { return squared(u[i]) * weight(i); });
-    squares(4, j) = sumOver(x.rows, [&](int i) { return squared(residual[i]) / weight(i); });
-  }
-  pencil_.comm().sum(squares);
+  const Matrix<double> squares = sumTerms<5>(pencil_.comm(), x, [&](int j) {
+    return [u = x.column(j), au = ax.column(j), bu = bx.column(j), value = valueOf(j),
+            a = pencil_.scales().a.data(), b = pencil_.scales().b.data()](int i) {
+      const double weight = a[i] + std::abs(value) * b[i], residual = squared(au[i] - value * bu[i]);
+      return std::array{squared(u[i]), squared(bu[i]), residual, squared(u[i]) * weight, residual / weight};
+    };
+  });
   for (int j = 0; j < x.cols; ++j) {
     const auto norm = [&](int k) { return std::sqrt(squares(k, j)); };
     result.push_back({valueOf(j), norm(0), norm(1), norm(2), norm(3), norm(4)});

@@ -31,6 +31,14 @@ void Extraction::refine(const Wanted& wanted, bool lenient, Subspace& active) {
   active = extract(std::move(active.vectors), wanted.slice, lenient);
 }
 
+Orthonormalizer::Result Extraction::orthonormalize(Block against, Block x, double negligible) const {
+  Dense weighted;
+  const Orthonormalizer orthonormalizer(pencil().layout(), pencil().shellB());
+  auto result = orthonormalizer.run({against}, x, weighted, std::max(negligible, 4 * epsilon));
+  result.vectors.bx = {};
+  return result;
+}
+
 void Extraction::fillRandom(Block x) {
   random_.fill(x, pencil().layout().mine().begin);
   // Without a count, nothing would tell of an eigenvector that the start had hardly any part of.

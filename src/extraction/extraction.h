@@ -62,6 +62,10 @@ class Extraction : Pinned {
 
   /// The filter for the passes that follow, with the given gaps if there are any.
   virtual zolotarev::Design designFilter(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) = 0;
+  /// The backward error that the solves of that filter may have.
+  [[nodiscard]] virtual double solveAccuracy(const Slice& slice) const {
+    return context_.test.solveAccuracy(slice);
+  }
   /// Filters and extracts. The converged pairs of `active` stay, and the others are starting vectors.
   virtual PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) = 0;
   /// See LockedPairs::append.
@@ -77,6 +81,8 @@ class Extraction : Pinned {
   void fillRandom(Block x);
   /// Applies the inner operator in place, and restores each column's B-norm to 1.
   void purify(Block x);
+  /// The result has no weighted vectors.
+  [[nodiscard]] Orthonormalizer::Result orthonormalize(Block against, Block x, double negligible) const;
 
   const Context context_;
 
@@ -86,6 +92,9 @@ class Extraction : Pinned {
 
 /// Rayleigh-Ritz on the directions that the filter picks from the whole block Krylov space of a narrow panel.
 std::unique_ptr<Extraction> createKrylovExtraction(const Extraction::Context& context);
+/// Subspace iteration with the inner operator alone on a cluster, and `usual` on any other slice.
+std::unique_ptr<Extraction> withClusterIteration(const Extraction::Context& context,
+                                                 std::unique_ptr<Extraction> usual);
 /// The paper's subspace iteration.
 std::unique_ptr<Extraction> createFilterExtraction(const Extraction::Context& context);
 

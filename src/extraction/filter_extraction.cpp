@@ -1,4 +1,6 @@
 // The paper's Algorithms 1 and 2: filter a subspace a little larger than the count, then Rayleigh-Ritz.
+// Gaps need not be empty if the subspace holds what lies in them. Wide ones need one pole pair, and block
+// GMRES then converges in a dozen steps; the true ones remain for a user who gives them, and for odd spectra.
 #include "dense/lapack.h"
 #include "extraction/extraction.h"
 #include "ksp/orthonormalizer.h"
@@ -15,6 +17,15 @@ constexpr double noiseLevel = 1e-7;
 /// A sound pass gains digits; one that gains less than this has stalled, by rounding if it is near the goal.
 constexpr double leastGain = 30, nearRounding = 1e4;
 
+/// The gaps then hold a fifth as many eigenvalues as the slice. Narrower ones need more shifts.
+constexpr double gapRatio = 1.15;
+constexpr int widestBlock = 80;  // beyond it, orthogonalization costs more than the steps that it saves
+constexpr int fewPairs = 32;     // that gaps may hold, however few the slice has
+constexpr int spareVectors = 4;  // keep the wanted part of a random start well conditioned
+constexpr int blockSteps = 20;   // that the memory should hold; most panels need 12 to 16
+constexpr double leastPassed =
+    1e-3;  // the filter's value on a direction that is worth keeping; it is 1/2 at an end
+
 class FilterExtraction : public Extraction {
  public:
   using Extraction::Extraction;
@@ -23,6 +34,9 @@ class FilterExtraction : public Extraction {
     const double loosest = context_.counter == nullptr ? noiseLevel / 1000 : 1e-6;
     const double tolerance =
         precedesSoftModes(slice) ? epsilon : std::clamp(context_.test.tolerance(), epsilon, loosest);
+    if (std::optional<zolotarev::Design> wide = gaps ? std::nullopt : designWide(slice, tolerance))
+      return *wide;
+    wide_ = false;
     zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
     const int inGaps = gaps || context_.counter == nullptr ? 0 : widenGaps(chosen, *context_.counter, slice);
     if (context_.massRank != MassRank::full) context_.filter.measureByRowWeights(slice.largestMagnitude());
@@ -43,14 +57,14 @@ class FilterExtraction : public Extraction {
     // A fresh random vector needs all its GMRES steps, so the spare ones are not replaced while all goes
     // well.
     const int known = active.size() - locked;
-    const bool covered = passes > 0 && !grow_ && wanted.window.count(active, false) >= missing;
+    const bool covered = passes > 0 && !wide_ && !grow_ && wanted.window.count(active, false) >= missing;
     const int columns =
         std::min(covered ? known : std::max(known, missing + oversampling_), pencil().size() - locked);
 
     const Dense start = pencil().layout().allocate(columns);
     copy(active.unconverged(), start.columns(0, known));
     fillRandom(start.columns(known, columns - known));
-    if (purified) purify(start.columns(known, columns - known));
+    if (purified || wide_) purify(start.columns(known, columns - known));
     const Block fresh =
         orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0)
             .vectors.x;
@@ -58,12 +72,15 @@ class FilterExtraction : public Extraction {
 
     Dense vectors = pencil().layout().allocate(locked + q.cols);
     copy(active.locked(), vectors.columns(0, locked));
-    context_.filter.configure(context_.parameters.blockSize,
-                              gmresTolerance(wanted, passes > 1 && excessBefore > 1));
+    context_.filter.configure(panelFor(q.cols), gmresTolerance(wanted, passes > 1 && excessBefore > 1));
+    context_.filter.shareSpace(wide_ ? context_.parameters.basisLimit : 0);
     multiply(context_.filter.shell(), q, vectors.columns(locked, q.cols));
-    const auto image = orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), 1e-8);
-    const Block filtered = wanted.counted ? image.vectors.x : withoutNoise(image);
-    if (purified) purify(filtered);
+    const auto image =
+        orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), wide_ ? 0 : 1e-8);
+    const Block filtered = wide_            ? nearSlice(image.vectors.x)
+                           : wanted.counted ? image.vectors.x
+                                            : withoutNoise(image);
+    if (purified && !wide_) purify(filtered);
     vectors.cols = locked + filtered.cols;
     active = extract(std::move(vectors), wanted.slice, settings.lenient);
     // Vectors left by another filter may be rejected by this one, however many eigenvalues it passes.
@@ -76,12 +93,67 @@ class FilterExtraction : public Extraction {
   [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
 
  private:
+  /// Empty if the wide gaps hold too many eigenvalues, or the slice is an odd one or has failed with them.
+  std::optional<zolotarev::Design> designWide(const Slice& slice, double tolerance) {
+    if (context_.counter == nullptr || context_.massRank != MassRank::full || precedesSoftModes(slice) ||
+        slice.lower.below < tried_)
+      return std::nullopt;
+    tried_ = slice.upper.below;
+    const auto [a, b] = resolvedEnds(slice, pencil().scales());
+    const double sharper = std::max(tolerance / 10, epsilon);  // a random start magnifies the error
+    const zolotarev::Orders orders = context_.parameters.orders;
+    const zolotarev::Design design =
+        orders.inner > 1
+            ? composeFilter(zolotarev::wideGaps(a, b, gapRatio), sharper, orders)
+            : zolotarev::focusedFilter(a, b, zolotarev::lowPole, sharper, orders.outer, gapRatio);
+    const int first = slice.lower.below == 0 ? 0 : context_.counter->countAt(design.gaps.aMinus).below,
+              last = context_.counter->countAt(design.gaps.bPlus).below;
+    context_.counter->release();
+    const int inGaps = std::max(last - first - slice.count(), 0);
+    if (inGaps > slice.count() + fewPairs || design.error() > tolerance) return std::nullopt;
+    oversampling_ = std::max(inGaps + spareVectors, context_.parameters.subspaceSize - slice.count());
+    wide_ = true;
+    return design;
+  }
+
+  /// Wider panels take fewer steps, and cost more in each.
+  [[nodiscard]] int panelFor(int columns) const {
+    const int given = context_.parameters.blockSize;
+    if (!wide_) return given;
+    const int widest =
+        std::clamp(context_.parameters.basisLimit / blockSteps, given, std::max(given, widestBlock));
+    const int panels = std::max((columns + widest - 1) / widest, 1);
+    return std::max(std::min(roundUp((columns + panels - 1) / panels, productPanel), widest), 1);
+  }
+
+  /// The directions in which the inner operator is large, after one more application of it. The others are
+  /// mixtures from beyond both ends, whose Ritz values could lie anywhere in the slice.
+  Block nearSlice(Block x) {
+    const Dense image = pencil().layout().allocate(x.cols);
+    Dense weighted;
+    const Block bx = pencil().weighted(x, weighted);
+    multiply(context_.filter.inner().shell(), {x, bx}, image);
+    Dense directions = innerProducts(pencil().comm(), bx, image);
+    const std::vector<double> values = sharedEigen(pencil().comm(), directions);
+    const zolotarev::Design& design = context_.filter.design();
+    int first = 0;
+    while (first < x.cols && (values[first] <= 0 || design.fromDecayingPart(values[first]) < leastPassed))
+      ++first;
+    for (int j = first; j < x.cols; ++j) scale(directions.columns(j, 1), 1 / values[j]);
+    const Block near = x.columns(0, x.cols - first);
+    combine(1, image, directions.columns(first, near.cols), 0, near);
+    return near;
+  }
+
   /// Later vectors are made orthogonal to these stiff ones, and cannot bear their errors.
   [[nodiscard]] bool precedesSoftModes(const Slice& slice) const {
     return slice.lower.at < -widestScaleRatio * pencil().scales().typical;
   }
   [[nodiscard]] zolotarev::Gaps estimatedGaps(const Slice& slice) const {
-    if (context_.counter != nullptr) return estimateGaps(*context_.counter, slice);
+    if (context_.counter != nullptr) {
+      context_.counter->measureGaps();
+      return estimateGaps(*context_.counter, slice);
+    }
     const auto [a, b] = resolvedEnds(slice, pencil().scales());
     return zolotarev::wideGaps(a, b);
   }
@@ -91,16 +163,10 @@ class FilterExtraction : public Extraction {
     const double allowed = context_.test.allowedResidual(wanted.slice);
     const double needed = 0.01 * allowed / (pencil().scales().typical + wanted.slice.largestMagnitude());
     const bool utmost = stalled || precedesSoftModes(wanted.slice);
-    return std::clamp(utmost ? 0.0 : needed, epsilon / 2, 1e-10);
-  }
-
-  /// The result has no weighted vectors.
-  [[nodiscard]] Orthonormalizer::Result orthonormalize(Block against, Block x, double negligible) const {
-    Dense weighted;
-    const Orthonormalizer orthonormalizer(pencil().layout(), pencil().shellB());
-    auto result = orthonormalizer.run({against}, x, weighted, std::max(negligible, 4 * epsilon));
-    result.vectors.bx = {};
-    return result;
+    return std::clamp(utmost  ? 0.0
+                      : wide_ ? allowed / wanted.slice.width()
+                              : needed,
+                      epsilon / 2, wide_ ? 1e-8 : 1e-10);
   }
 
   /// Noise has Ritz values anywhere. Without a count, those in the slice would keep it open.
@@ -142,7 +208,8 @@ class FilterExtraction : public Extraction {
   }
 
   int oversampling_ = 0;
-  bool grow_ = false;
+  int tried_ = 0;  ///< eigenvalues up to the end of the last slice that was offered wide gaps
+  bool grow_ = false, wide_ = false;
 };
 
 }  // namespace

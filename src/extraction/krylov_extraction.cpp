@@ -10,9 +10,12 @@
 namespace zolo {
 namespace {
 
-constexpr double poleHeight = 0.3;  // in half-widths; lower poles shorten the basis little more
 /// Basis vectors for each pair that even the easiest spectra need, from a random start and from a warm one.
 constexpr double leastCold = 1.6, leastWarm = 1.1;
+/// Bytes. A larger basis is overwritten by its Ritz vectors, and so cannot grow if those turn out too rough.
+constexpr std::size_t largeBasis = std::size_t{16} << 20;
+/// Its target must be clear of rounding, and is lowered, which costs a third of a step.
+constexpr double safeTarget = 1e-12, caution = 0.3;
 constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
 
 class KrylovExtraction : public Extraction {
@@ -27,7 +30,7 @@ class KrylovExtraction : public Extraction {
     zolotarev::Design design =
         gaps || orders.inner > 1
             ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
-            : zolotarev::focusedFilter(a, b, iterative ? 1 : poleHeight, tolerance, orders.outer);
+            : zolotarev::focusedFilter(a, b, iterative ? 1 : zolotarev::lowPole, tolerance, orders.outer);
     // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
     const double margin =
         std::min(1e-9 + filterMargin * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a),
@@ -47,11 +50,14 @@ class KrylovExtraction : public Extraction {
     const Dense start = startingPanel(width, warm ? width : width - width / 4, wanted, active);
     Pass pass{wanted, settings, active, width, missing, firstCheck(missing, width, warm)};
     // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
-    const bool partial = !forCopies && !settings.purify && wanted.counted && width > 2 &&
-                         2 * typicalBasis(missing, width) < pencil().size();
+    pass.regular = !forCopies && !settings.purify && wanted.counted && width > 2 &&
+                   2 * typicalBasis(missing, width) < pencil().size();
+    pass.inPlace = pass.regular && target_ > safeTarget &&
+                   sizeof(Scalar) * pencil().size() * typicalBasis(missing, width) > largeBasis;
+    if (pass.inPlace) target_ *= caution;
     context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, width),
-                               partial ? Reorthogonalization::partial : Reorthogonalization::full,
-                               [&](const Arnoldi& arnoldi) { return observe(pass, arnoldi); });
+                               pass.regular ? Reorthogonalization::partial : Reorthogonalization::full,
+                               [&](Arnoldi& arnoldi) { return observe(pass, arnoldi); });
     if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
     active = std::move(*pass.result);
     return {pass.shortfall, pass.contaminated};
@@ -69,7 +75,10 @@ class KrylovExtraction : public Extraction {
     const Subspace& active;
     int width;
     int needed;  ///< converged Ritz pairs that are worth an extraction
-    int nextCheck = 0, extractions = 0;
+    int nextCheck = 0;
+    bool regular = false;  ///< a long first pass, with nothing odd about it
+    bool inPlace = false;  ///< see largeBasis
+    int extractions = 0;
     std::optional<Subspace> result = std::nullopt;
     Shortfall shortfall = Shortfall::unfinished;
     bool contaminated = false;
@@ -87,9 +96,10 @@ class KrylovExtraction : public Extraction {
 
   /// The basis size before which the pairs are unlikely to have converged.
   [[nodiscard]] int firstCheck(int missing, int width, bool warm) const {
-    const int cold = static_cast<int>(leastCold * missing) + 3 * width;
+    const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width,
+                              static_cast<int>(lastShare_ * typicalBasis(missing, width)) - width);
     const int size = isWide(width) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
-    return size + width * (checkStride(size, width) - 1);
+    return lastShare_ > 0 ? size : size + width * (checkStride(size, width) - 1);
   }
 
   /// The basis size at which a pass has failed.
@@ -125,7 +135,7 @@ class KrylovExtraction : public Extraction {
     return given_.costs.checkStride(size, given_.costs.step(size, width));
   }
 
-  bool observe(Pass& pass, const Arnoldi& arnoldi) {
+  bool observe(Pass& pass, Arnoldi& arnoldi) {
     pass.contaminated = (pass.settings.purify || context_.massRank != MassRank::full) &&
                         isContaminated(pencil(), context_.massRank, arnoldi.newest().x);
     const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
@@ -168,9 +178,13 @@ class KrylovExtraction : public Extraction {
   }
 
   /// Extracts; returns false when more steps will mend what is still missing.
-  bool conclude(Pass& pass, const Arnoldi& arnoldi, const RitzValues& ritz, bool ending) {
-    const std::vector<int> chosen = ritz.select(target_);
-    Subspace trial = extractFrom(pass, arnoldi, ritz.coordinates(arnoldi, chosen));
+  bool conclude(Pass& pass, Arnoldi& arnoldi, const RitzValues& ritz, bool ending) {
+    lastShare_ = pass.regular && !ending && pass.active.size() == 0
+                     ? std::min(1.0, 1.0 * arnoldi.size() / typicalBasis(pass.needed, pass.width))
+                     : 0;
+    ending = ending || pass.inPlace;
+    if (ending && ritz.converged(target_) < ritz.wanted()) keepForRestart(arnoldi, ritz);
+    Subspace trial = extractFrom(pass, arnoldi, ritz.coordinates(arnoldi, ritz.select(target_)), ending);
     const int missing = pass.wanted.missing(trial);
     const double excess = pass.wanted.window.worstExcess(trial);
     inform(format("basis %d, %d of %d Ritz pairs within %.0e; %d pairs missing, worst excess %.1e",
@@ -191,21 +205,25 @@ class KrylovExtraction : public Extraction {
       if (2 * missing < pass.wanted.missing(pass.active) && pass.shortfall == Shortfall::unfocused) {
         pass.shortfall = Shortfall::unfinished;
       }
-      keepForRestart(arnoldi, ritz);
+      if (!ending) keepForRestart(arnoldi, ritz);
     }
     pass.result = std::move(trial);
     return true;
   }
 
-  Subspace extractFrom(const Pass& pass, const Arnoldi& arnoldi, Block coordinates) {
+  Subspace extractFrom(const Pass& pass, Arnoldi& arnoldi, Block coordinates, bool last) {
     const Block locked = pass.active.locked();
-    Dense vectors = pencil().layout().allocate(locked.cols + coordinates.cols);
-    const Block fresh = vectors.columns(locked.cols, coordinates.cols);
-    {
-      const Timed timed(Phase::extract);
-      copy(locked, vectors.columns(0, locked.cols));
-      combine(1, arnoldi.basis(), coordinates, 0, fresh);
+    Dense vectors;
+    if (const Timed timed(Phase::extract); last && locked.cols + coordinates.cols <= arnoldi.basis().cols) {
+      vectors = arnoldi.finish(coordinates);
+      vectors.cols += locked.cols;
+      if (context_.locked.size() == 0) vectors.trim();  // room for the eigenvectors
+    } else {
+      vectors = pencil().layout().allocate(locked.cols + coordinates.cols);
+      combine(1, arnoldi.basis(), coordinates, 0, vectors.columns(0, coordinates.cols));
     }
+    copy(locked, vectors.columns(coordinates.cols, locked.cols));
+    const Block fresh = vectors.columns(0, coordinates.cols);
     if (pass.settings.purify || pass.contaminated) purify(fresh);
     return extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient);
   }
@@ -226,6 +244,7 @@ class KrylovExtraction : public Extraction {
   double threshold_ = 0;  ///< the inner operator's value at the ends of the slice
   double target_ = 0;     ///< for the relative residuals of its Ritz pairs
 
+  double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
   Dense restart_;
   RandomColumns mixer_{2};
 };

@@ -13,7 +13,7 @@ void LockedPairs::adopt(const std::vector<Pair>& pairs, double reach) {
 }
 
 void LockedPairs::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
-  reserveColumns(vectors_, size() + sizeOf(pairs));
+  if (!pairs.empty()) reserveColumns(vectors_, std::max(size() + sizeOf(pairs), expected_));
   std::vector<int> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });

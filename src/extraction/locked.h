@@ -12,8 +12,9 @@ inline constexpr double lockedError = 1e-6;
 
 class LockedPairs {
  public:
-  /// Borrows `vectors`, and enlarges it when needed.
-  LockedPairs(const Pencil& pencil, BV vectors) : pencil_(pencil), vectors_(vectors) {}
+  /// Borrows `vectors`, and enlarges it when needed: at once for the `expected` pairs.
+  LockedPairs(const Pencil& pencil, BV vectors, int expected = 0)
+      : pencil_(pencil), vectors_(vectors), expected_(expected) {}
 
   [[nodiscard]] int size() const { return sizeOf(pairs_); }
   [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
@@ -47,6 +48,7 @@ class LockedPairs {
 
   const Pencil& pencil_;
   BV vectors_;
+  int expected_;
   std::vector<Pair> pairs_;
   std::vector<double> reach_;
   int firstRemoved_ = 0;

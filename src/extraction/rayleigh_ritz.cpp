@@ -38,9 +38,13 @@ bool isContaminated(const Pencil& pencil, MassRank rank, Block x) {
   // The squared lengths, in row weights and plain, at which rounding reaches a thousandth or overflow is
   // near.
   const double spoiltLength = rank == MassRank::rounded ? 1e-3 / printedMass : 1e13, hugeLength = 1e200;
-  double weighted = 0;
-  for (int j = 0; j < x.cols; ++j)
-    weighted += sumOver(x.rows, [&](int i) { return pencil.scales().b[i] * squared(x(i, j)); });
+  const double weighted = sumRows(x.rows, x.cols, [&](int begin, int end) {
+    double sum = 0;
+    for (int j = 0; j < x.cols; ++j)
+      sum += sumOver(end - begin,
+                     [&](int i) { return pencil.scales().b[begin + i] * squared(x(begin + i, j)); });
+    return sum;
+  });
   return pencil.comm().any(!(realDot(x, x) < hugeLength)) ||
          pencil.comm().reduced(weighted, MPI_SUM) > spoiltLength;
 }

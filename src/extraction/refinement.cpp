@@ -62,6 +62,7 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
   }
   if (besideStiff) locked_.giveWayTo(fresh.locked(), widestScaleRatio * scale_);
   const int count = fresh.converged();
+  fresh.vectors.trim();
   locked_.append(fresh.locked(), {fresh.pairs.begin(), fresh.pairs.begin() + count}, infinity);
   return failed;
 }

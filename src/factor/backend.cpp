@@ -58,9 +58,9 @@ template <class T>
 void Backend::accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
   copy(b, pencil().layout().reshape(work_, b.cols));
   solve(work_, adjoint);
-  for (int j = 0; j < y.cols; ++j) {
-    for (int i = 0; i < y.rows; ++i) y(i, j) = (keep ? y(i, j) : T(0)) + narrowTo<T>(weight * work_(i, j));
-  }
+  forEntries(y, [=, x = View<Complex>(work_)](int i, int j) {
+    y(i, j) = (keep ? y(i, j) : T(0)) + narrowTo<T>(weight * x(i, j));
+  });
 }
 
 void Backend::accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y) {

@@ -24,9 +24,6 @@ class Backend : Pinned {
   explicit Backend(std::shared_ptr<OrderedPencil> ordered) : ordered_(std::move(ordered)) {}
   virtual ~Backend() = default;
 
-  /// These ranks, each with a pencil of its own, factorize at the same shifts; a back end may divide that
-  /// work.
-  virtual void cooperateWith(Comm /*workers*/) {}
   /// False at a breakdown. Later calls reuse the analysis.
   [[nodiscard]] virtual bool factor(Complex shift) = 0;
   /// In place. The adjoint is asked for only when the pencil is complex.

@@ -10,10 +10,8 @@ class HermitianBackend : public Backend {
   HermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool unpivoted)
       : Backend(ordered), inertia_(std::move(ordered), unpivoted) {}
 
-  void cooperateWith(Comm workers) override { workers_ = workers; }
-
   bool factor(Complex shift) override {
-    negatives_ = inertia_.negatives(shifted(shift), Precision::full, workers_);
+    negatives_ = inertia_.negatives(shifted(shift));
     return negatives_.has_value();
   }
 
@@ -27,7 +25,7 @@ class HermitianBackend : public Backend {
 
  private:
   Inertia inertia_;
-  Comm workers_ = PETSC_COMM_SELF;
+
   std::optional<int> negatives_;
 };
 

@@ -14,22 +14,21 @@ constexpr double flopsPerEntryForSingle = 400;
 
 Inertia::Inertia(std::shared_ptr<OrderedPencil> ordered, bool unpivoted)
     : ordered_(std::move(ordered)),
-      unpivotedAttempts_(unpivoted && ordered_->comm().size() == 1 ? unpivotedFailures : 0),
+      unpivotedAttempts_(unpivoted && ordered_->peers() ? unpivotedFailures : 0),
       singlePays_(!pencil().rows().complex &&
                   ordered_->symbolic()->factorFlops >
                       flopsPerEntryForSingle * ordered_->symbolic()->factorEntries) {}
 
-std::optional<int> Inertia::attempt(Method method, const Combination& matrix, Comm workers) {
+std::optional<int> Inertia::attempt(Method method, const Combination& matrix) {
   if (std::exchange(method_, method) != method) factor_.reset();
-  workers.together([&] {
-    if (factor_) return;
+  if (!factor_) {
 #if ZOLO_HAVE_MUMPS
     if (method == Method::pivoted) factor_ = createMumpsInertia(*ordered_);
 #endif
     if (method != Method::pivoted)
       factor_ =
           createUnpivotedInertia(*ordered_, method == Method::single ? Precision::single : Precision::full);
-  });
+  }
   if (!factor_) {
     throw Error(PETSC_ERR_SUP,
                 "Counting here needs pivoting, and this libzolo has no MUMPS. Move the end of the interval a "
@@ -37,24 +36,22 @@ std::optional<int> Inertia::attempt(Method method, const Combination& matrix, Co
   }
   ++factorizations_;
   logFlops((pencil().rows().complex ? 4 : 1) * ordered_->symbolic()->factorFlops / ordered_->comm().size());
-  std::optional<int> count;
-  workers.together([&] { count = factor_->negatives(matrix, workers); });
-  return workers.any(!count) ? std::nullopt : count;
+  return factor_->negatives(matrix);
 }
 
-std::optional<int> Inertia::negatives(const Combination& matrix, Precision precision, Comm workers) {
+std::optional<int> Inertia::negatives(const Combination& matrix, Precision precision) {
   const Timed timed(Phase::count);
   if (unpivoted() && singlePays_ && precision == Precision::single) {
-    if (const std::optional<int> count = attempt(Method::single, matrix, workers)) return count;
+    if (const std::optional<int> count = attempt(Method::single, matrix)) return count;
     inform("the inertia in single precision could not be verified");
     singlePays_ = false;
   }
   if (unpivoted()) {
-    if (const std::optional<int> count = attempt(Method::unpivoted, matrix, workers)) return count;
+    if (const std::optional<int> count = attempt(Method::unpivoted, matrix)) return count;
     inform("the unpivoted inertia could not be verified");
     --unpivotedAttempts_;
   }
-  return attempt(Method::pivoted, matrix, workers);
+  return attempt(Method::pivoted, matrix);
 }
 
 template <class T>

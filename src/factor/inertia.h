@@ -13,9 +13,8 @@ class HermitianFactor : Pinned {
  public:
   virtual ~HermitianFactor() = default;
 
-  /// Empty when the factorization breaks down or cannot be trusted. For `workers`, see
-  /// Backend::cooperateWith.
-  virtual std::optional<int> negatives(const Combination& matrix, Comm workers) = 0;
+  /// Empty when the factorization breaks down or cannot be trusted.
+  virtual std::optional<int> negatives(const Combination& matrix) = 0;
   /// y = weight M^-1 b for the last matrix; y may be b. The vectors of a complex pencil come as twice as many
   /// real rows.
   virtual void solve(double weight, View<double> b, View<double> y) = 0;
@@ -23,19 +22,18 @@ class HermitianFactor : Pinned {
 
 enum class Precision { single, full };
 
-/// For a pencil on one rank.
+/// For ranks that share memory.
 std::unique_ptr<HermitianFactor> createUnpivotedInertia(const OrderedPencil& ordered, Precision precision);
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered);
 
 class Inertia {
  public:
-  /// `unpivoted` lets a single rank try the supernodal kernel before MUMPS.
+  /// `unpivoted` lets ranks that share memory try the supernodal kernel before MUMPS.
   Inertia(std::shared_ptr<OrderedPencil> ordered, bool unpivoted);
 
   /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
   /// follow then.
-  std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full,
-                               Comm workers = PETSC_COMM_SELF);
+  std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full);
   /// With the last matrix. A real T needs a real pencil.
   template <class T>
   void solve(double weight, View<T> b, View<T> y);
@@ -51,7 +49,7 @@ class Inertia {
 
  private:
   enum class Method { single, unpivoted, pivoted };
-  std::optional<int> attempt(Method method, const Combination& matrix, Comm workers);
+  std::optional<int> attempt(Method method, const Combination& matrix);
 
   std::shared_ptr<OrderedPencil> ordered_;
   int unpivotedAttempts_;  ///< failures left before it is given up

@@ -66,6 +66,7 @@ struct Mumps<T>::Instance : Pinned, std::conditional_t<isComplex<T>, ZMUMPS_STRU
   /// The status is the same on all ranks.
   int run(Job task) {
     this->job = static_cast<int>(task);
+    const BlasThreads blas(threadCount());
     if constexpr (isComplex<T>) {
       zmumps_c(this);
     } else {

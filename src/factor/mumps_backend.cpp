@@ -67,7 +67,7 @@ class Pivoted : public HermitianFactor {
                coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->ordering.rowAt),
                Mumps<double>::Use::inertia) {}
 
-  std::optional<int> negatives(const Combination& matrix, Comm /*workers*/) override {
+  std::optional<int> negatives(const Combination& matrix) override {
     std::vector<double> values;
     pencil_.comm().together([&] {
       const std::vector<Complex> entries = pencil_.values(matrix);

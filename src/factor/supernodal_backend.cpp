@@ -1,5 +1,5 @@
 #include "factor/backend.h"
-#include "factor/workers.h"
+
 #include "supernodal/panel.h"
 
 namespace zolo {
@@ -11,22 +11,19 @@ class SupernodalBackend : public Backend {
  public:
   using Backend::Backend;
 
-  void cooperateWith(Comm workers) override { workers_ = workers; }
-
   bool factor(Complex shift) override {
     const bool complex = pencil().rows().complex;
 
-    workers_.together([&] {
-      if (!factor_) factor_.emplace(ordered().analysis(), complex ? Symmetry::general : Symmetry::symmetric);
-    });
-    MpiCommunicator workers(workers_);
+    if (!factor_)
+      factor_.emplace(ordered().analysis(), complex ? Symmetry::general : Symmetry::symmetric,
+                      ordered().peers());
     const Combination matrix{1, -shift};
     return factor_->compute(
         pencil().rows().pattern,
         [&](int row, bool transposed, Complex* values) {
           pencil().rowValues(matrix, row, transposed, values);
         },
-        workers.size() > 1 ? &workers : nullptr);
+        pencil().layout().mine().begin);
   }
 
   void solve(View<Complex> x, bool adjoint) override { solver_.solve(*factor_, adjoint, 1, x, false, x); }
@@ -40,7 +37,6 @@ class SupernodalBackend : public Backend {
   }
 
  private:
-  Comm workers_ = PETSC_COMM_SELF;
   std::optional<supernodal::Factor<Complex>> factor_;
   supernodal::PanelSolver<Complex> solver_;
 };

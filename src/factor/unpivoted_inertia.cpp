@@ -5,8 +5,6 @@
 
 #include "dense/random.h"
 #include "factor/inertia.h"
-#include "factor/workers.h"
-
 #include "supernodal/panel.h"
 
 namespace zolo {
@@ -25,23 +23,25 @@ class Unpivoted : public HermitianFactor {
   explicit Unpivoted(const OrderedPencil& ordered)
       : pencil_(ordered.pencil()),
         factor_(ordered.analysis(),
-                isComplex<E> ? supernodal::Symmetry::hermitian : supernodal::Symmetry::symmetric) {}
+                isComplex<E> ? supernodal::Symmetry::hermitian : supernodal::Symmetry::symmetric,
+                ordered.peers()) {}
 
-  std::optional<int> negatives(const Combination& matrix, Comm workers) override {
+  std::optional<int> negatives(const Combination& matrix) override {
     const Scales& scales = pencil_.scales();
-    units_.resize(pencil_.size());
-    for (int i = 0; i < pencil_.size(); ++i) {
-      units_[i] = 1 / std::sqrt(std::abs(matrix.a) * scales.a[i] + std::abs(matrix.b) * scales.b[i] +
-                                (matrix.diagonal.empty() ? 0 : std::abs(matrix.diagonal[i])));
-    }
-    MpiCommunicator communicator(workers);
+    units_.resize(rows());
+    forRows(rows(), 1, [&](int begin, int end) {
+      for (int i = begin; i < end; ++i) {
+        units_[i] = 1 / std::sqrt(std::abs(matrix.a) * scales.a[i] + std::abs(matrix.b) * scales.b[i] +
+                                  (matrix.diagonal.empty() ? 0 : std::abs(matrix.diagonal[i])));
+      }
+    });
+    if (single) units_ = pencil_.product().withGhosts(std::move(units_));
     const auto values = [&](int row, bool transposed, E* entries) {
       fillRow(matrix, row, transposed, entries);
     };
-    if (!factor_.compute(pencil_.rows().pattern, values, workers.size() > 1 ? &communicator : nullptr))
-      return std::nullopt;
+    if (!factor_.compute(pencil_.rows().pattern, values, pencil_.layout().mine().begin)) return std::nullopt;
     if (!growthIsBounded() || !refinementContracts(matrix)) return std::nullopt;
-    const std::vector<E>& pivots = factor_.inversePivots();
+    const SharedArray<E>& pivots = factor_.inversePivots();
     return static_cast<int>(
         std::count_if(pivots.begin(), pivots.end(), [](E pivot) { return std::real(pivot) < 0; }));
   }
@@ -57,30 +57,27 @@ class Unpivoted : public HermitianFactor {
   static constexpr bool single = std::is_same_v<E, float>;
   using T = std::conditional_t<single, double, E>;
 
+  [[nodiscard]] int rows() const { return pencil_.layout().localRows(); }
+
   /// Single precision has too narrow a range for the user's units, so it factorizes the equilibrated matrix.
-  void fillRow(const Combination& matrix, int row, bool transposed, E* entries) {
+  void fillRow(const Combination& matrix, int row, bool transposed, E* entries) const {
     if constexpr (single) {
-      const supernodal::Pattern& pattern = pencil_.rows().pattern;
-      const std::size_t start = pattern.start[row], length = pattern.start[row + 1] - start;
-      pencil_.rowValues(matrix, row, transposed, row_.reserve(length));
-      for (std::size_t k = 0; k < length; ++k)
-        entries[k] = static_cast<float>(units_[row] * row_.data()[k] * units_[pattern.column[start + k]]);
+      const std::size_t start = pencil_.rows().pattern.start[row];
+      const int* columns = pencil_.product().localColumns().data() + start;
+      pencil_.forRowValues<double>(matrix, row, transposed, [&](int k, double value) {
+        entries[k] = static_cast<float>(units_[row] * value * units_[columns[k]]);
+      });
     } else {
       pencil_.rowValues(matrix, row, transposed, entries);
     }
   }
 
-  void multiplyByUnits(View<T> x) const {
-    for (int j = 0; j < x.cols; ++j) {
-      for (int i = 0; i < x.rows; ++i) x(i, j) *= units_[i];
-    }
-  }
-
   [[nodiscard]] bool growthIsBounded() const {
-    const std::vector<double> growth = factor_.growth();
+    const SharedArray<double> growth = factor_.growth();
     double worst = 0;
-    for (int i = 0; i < sizeOf(growth); ++i)
-      worst = std::max(worst, growth[i] * (single ? 1 : squared(units_[i])));
+    for (int i = 0; i < rows(); ++i)
+      worst = std::max(worst, growth[factor_.positions()[i]] * (single ? 1 : squared(units_[i])));
+    worst = pencil_.comm().reduced(worst, MPI_MAX);
     return worst <= (single ? mostGrowthInSingle : mostGrowth);
   }
 
@@ -93,23 +90,30 @@ class Unpivoted : public HermitianFactor {
   }
 
   [[nodiscard]] bool refinementContracts(const Combination& matrix) {
-    const int n = pencil_.size();
-    const Matrix<T> error(n, probes), correction(n, probes);
-    RandomColumns(fingerprint()).fill(error);
-    multiplyByUnits(error);
+    const Matrix<T> error = pencil_.layout().template allocate<T>(probes),
+                    correction = pencil_.layout().template allocate<T>(probes);
+    RandomColumns(fingerprint()).fill(error, pencil_.layout().mine().begin);
+    scaleRows(error, units_.data());
     double before = infinity;
     for (int step = 0; step < mostSteps; ++step) {
       pencil_.apply<T>(matrix, error, correction);
-      if (single) multiplyByUnits(correction);
+      if (single) scaleRows(correction, units_.data());
       solver_.template solve<T>(factor_, false, 1, correction, false, correction);
-      if (single) multiplyByUnits(correction);
-      addScaled(-1.0, correction, error);
-      double longest = 0;
+      std::vector<double> squares(probes);
       for (int j = 0; j < probes; ++j) {
-        const double length = std::sqrt(sumOver(n, [&](int i) { return squared(error(i, j) / units_[i]); }));
-        if (!(length < before / leastGain)) return false;
-        longest = std::max(longest, length);
+        squares[j] = sumRows(rows(), 1, [&](int begin, int end) {
+          return sumOver(end - begin, [x = error.column(j) + begin, dx = correction.column(j) + begin,
+                                       unit = units_.data() + begin](int i) {
+            x[i] -= single ? unit[i] * dx[i] : dx[i];
+            return squared(x[i] / unit[i]);
+          });
+        });
       }
+      pencil_.comm().sum(squares);
+      if (!std::all_of(squares.begin(), squares.end(),
+                       [&](double square) { return std::sqrt(square) < before / leastGain; }))
+        return false;
+      const double longest = std::sqrt(*std::max_element(squares.begin(), squares.end()));
       if (longest < vanished) return true;
       before = longest;
     }
@@ -120,7 +124,6 @@ class Unpivoted : public HermitianFactor {
   supernodal::Factor<E> factor_;
   supernodal::PanelSolver<E> solver_;
   std::vector<double> units_;  ///< of the unknowns: the inverse roots of the row weights
-  Buffer<double> row_;
 };
 
 }  // namespace

@@ -27,6 +27,28 @@ class ScopedTolerance : Pinned {
   PetscInt iterations_ = 0;
 };
 
+/// Turns to block GMRES for a while, with cycles of at most so many steps; 0 changes nothing.
+class ScopedBlock : Pinned {
+ public:
+  ScopedBlock(MultiShiftGmres::Settings& settings, int steps)
+      : settings_(settings), restart_(settings.restart), block_(settings.block) {
+    if (steps == 0) return;
+    settings.restart = std::min(restart_, steps);
+    settings.block = true;
+    settings.reorthogonalization = Reorthogonalization::loose;
+  }
+  ~ScopedBlock() {
+    settings_.restart = restart_;
+    settings_.block = block_;
+    settings_.reorthogonalization = Reorthogonalization::full;
+  }
+
+ private:
+  MultiShiftGmres::Settings& settings_;
+  int restart_;
+  bool block_;
+};
+
 }  // namespace
 
 void Filter::readSolverOptions(PetscObject owner, KSP solver) {
@@ -135,6 +157,7 @@ void Filter::configure(int panel, double tolerance) {
 
 bool Filter::apply(Block x, Block y) {
   const ScopedTolerance tolerance(solver_, tolerance_);
+  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_);
   const Comm comm = inner_.pencil().comm();
   bool converged = true;
   for (int first = 0; first < x.cols; first += panel_) {

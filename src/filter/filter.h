@@ -29,6 +29,9 @@ class Filter : Pinned {
 
   /// y = R x, `panel` columns at a time, to this relative GMRES residual unless the user has set one.
   void configure(int panel, double tolerance);
+  /// Gives the columns of a panel one Krylov space of at most `capacity` vectors; 0 leaves it to the user's
+  /// options.
+  void shareSpace(int capacity) { sharedSpace_ = capacity; }
   /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
   /// its null space grow unseen. Not for `buildBasis`.
   void measureByRowWeights(double shift);
@@ -49,7 +52,7 @@ class Filter : Pinned {
   KSP solver_;
   zolotarev::Design design_;
   std::vector<zolotarev::Design> history_;
-  int panel_ = 16;
+  int panel_ = 16, sharedSpace_ = 0;
   double tolerance_ = 1e-12;
   int steps_ = 0, longestRun_ = 0;
   OwnedMat shell_;

@@ -24,13 +24,12 @@ bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double a
   active_ = 0;
   if (poles_ == 0) return true;
   bool singular = false;
-  const bool shared = poles_ == 1 && kind_ == BackendKind::supernodal;
-  const Comm workers = shared ? pencil().comm() : Comm(PETSC_COMM_SELF);
+
   pencil().comm().together([&] {
     for (int j = teams_->index() % poles_; j < poles_; j += teams_->count(), ++active_) {
       if (active_ == sizeOf(pairs_)) pairs_.push_back(PolePair::create(owner_, teams_->mine(), kind_));
       PolePair& pair = PolePair::of(pairs_[active_]);
-      if (pair.setPole(poles[j], accuracy, workers)) {
+      if (pair.setPole(poles[j], accuracy)) {
         worstError_ = std::max(worstError_, pair.backwardError());
       } else {
         singular = true;

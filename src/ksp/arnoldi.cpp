@@ -48,9 +48,11 @@ void Arnoldi::extend() {
   if (selfAdjoint_) against.recent = {newest_.bx};
   if (selfAdjoint_ && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
   // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
-  constexpr double mostStretch = 300;  // beyond it, one round does not normalize a block accurately
-  if (partial_ && steps() > 1 && drift_[1] <= drift_[0]) {
-    against.harmlessStretch = std::min(mostStretch / operatorNorm_, semiOrthogonal / driftPerStretch());
+  const double mostStretch =
+      loose_ ? 1e5 : 300;  // beyond it, one round does not normalize a block accurately
+  if (partial_ && steps() > (loose_ ? 0 : 1) && drift_[1] <= drift_[0]) {
+    against.harmlessStretch = std::min(mostStretch / operatorNorm_,
+                                       (loose_ ? looselyOrthogonal : semiOrthogonal) / driftPerStretch());
   }
   against.mayLeaveParts = delayed_;
   Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[++turn_ % 3]);

@@ -13,7 +13,8 @@ namespace zolo {
 /// the projection of the operator.
 /// `delayed` keeps it orthogonal, but applies the operator to B x from before the last projection, and
 /// corrects H for that. The operator must use the B x that it is given.
-enum class Reorthogonalization { full, partial, delayed };
+/// `loose` is partial up to `looselyOrthogonal`, which serves for linear systems.
+enum class Reorthogonalization { full, partial, delayed, loose };
 
 class Arnoldi {
  public:
@@ -30,10 +31,13 @@ class Arnoldi {
   Dense start(Block first, int capacity, Block locked = {});
 
   void use(Reorthogonalization kind) {
-    partial_ = kind == Reorthogonalization::partial && selfAdjoint_ && locked_.cols == 0;
+    loose_ = kind == Reorthogonalization::loose;
+    partial_ = (loose_ || kind == Reorthogonalization::partial) && selfAdjoint_ && locked_.cols == 0;
     delayed_ = kind == Reorthogonalization::delayed && locked_.cols == 0;
   }
   static constexpr double semiOrthogonal = 1e-8;  // the root of epsilon
+  static constexpr double looselyOrthogonal =
+      1e-2;  // copies of converged directions then begin to waste steps
 
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
@@ -71,7 +75,7 @@ class Arnoldi {
   Operand newest_{{}};
   Block previousWeighted_;
   Dense leftParts_;  ///< see Orthonormalizer::Result
-  bool partial_ = false, delayed_ = false, restarted_ = false;
+  bool partial_ = false, loose_ = false, delayed_ = false, restarted_ = false;
   int turn_ = 0;  ///< in weighted_
   double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before

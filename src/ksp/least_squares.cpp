@@ -23,7 +23,12 @@ void applyAdjoint(View<Complex> q, View<Complex> x) {
 }  // namespace
 
 void ShiftedLeastSquares::rotate(View<Complex> x) const {
-  for (const Step& step : steps_) applyAdjoint(step.rotation, x.rowRange(step.offset, step.rotation.rows));
+  bool reached = false;  // a self-adjoint operator leaves zeros above its three diagonals of blocks
+  for (const Step& step : steps_) {
+    const View<Complex> part = x.rowRange(step.offset, step.rotation.rows);
+    reached = reached || frobeniusNorm(part) != 0;
+    if (reached) applyAdjoint(step.rotation, part);
+  }
 }
 
 void ShiftedLeastSquares::update(const Arnoldi& arnoldi) {

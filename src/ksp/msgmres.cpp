@@ -79,6 +79,7 @@ std::vector<int> MultiShiftGmres::measure() {
   std::vector<int> active;
   for (int g = 0; g < sizeOf(systems_); ++g) {
     double worst = 0;
+    systems_[g].update();
     for (int j = 0; j < sizeOf(residualNorms_); ++j) {
       for (int column = 0; column < systems_[g].columns(); ++column) {
         const double norm = longest * systems_[g].residual(j, column);
@@ -129,6 +130,7 @@ void MultiShiftGmres::solve(Block b, Block x) {
     return;
   }
   start(b, settings_.block ? 1 : b.cols, settings_.restart * (settings_.block ? b.cols : 1), {});
+  for (ShiftedSystems& systems : systems_) systems.arnoldi().use(settings_.reorthogonalization);
   solution_ = x;
   bool finite = true;
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {

@@ -22,6 +22,7 @@ class MultiShiftGmres {
     bool block = true;
     OwnedMat innerProduct;
     bool selfAdjoint = false;
+    Reorthogonalization reorthogonalization = Reorthogonalization::full;  ///< in the first cycle of a solve
   };
 
   /// Sees the basis after each step, and may restart it; true ends the iteration.

@@ -51,9 +51,7 @@ void Pencil::applyB(View<T> x, View<T> y) const {
   if (rows_.mass == Mass::identity) return copy(x, y);
   if (!assembled()) return multiplyByParts(layout_, userB_, x, y);
   if (rows_.mass == Mass::general) return product_->multiply(rows_.b, x, y);
-  for (int j = 0; j < x.cols; ++j) {
-    for (int i = 0; i < x.rows; ++i) y(i, j) = rows_.bDiagonal[i] * x(i, j);
-  }
+  forEntries(x, [=, mass = rows_.bDiagonal.data()](int i, int j) { y(i, j) = mass[i] * x(i, j); });
 }
 
 template <class T>
@@ -69,26 +67,11 @@ void Pencil::apply(const Combination& matrix, View<T> x, View<T> y) const {
   const View<T> bx = matrix.b == 0.0 ? x : weighted(x, storage);
   matrix.a == 0 ? fill<T>(y, 0) : applyA(x, y);
   const T factor = narrowTo<T>(matrix.b);
-  for (int j = 0; j < x.cols; ++j) {
-    for (int i = 0; i < x.rows; ++i) y(i, j) = matrix.a * y(i, j) + factor * bx(i, j);
-    for (int i = 0; i < sizeOf(matrix.diagonal); ++i) y(i, j) += matrix.diagonal[i] * x(i, j);
-  }
-}
-
-template <class T>
-void Pencil::rowValues(const Combination& matrix, int i, bool transposed, T* values) const {
-  const std::size_t start = rows_.pattern.start[i];
-  const int length = static_cast<int>(rows_.pattern.start[i + 1] - start);
-  const T factor = narrowTo<T>(matrix.b);
-  const auto entry = [&](const Values& of, int k) {
-    const Complex z = of[start + k];
-    return narrowTo<T>(transposed ? std::conj(z) : z);
-  };
-  for (int k = 0; k < length; ++k) values[k] = matrix.a * entry(rows_.a, k);
-  for (int k = 0; rows_.mass == Mass::general && k < length; ++k) values[k] += factor * entry(rows_.b, k);
-  T& diagonal = values[rows_.diagonalOf(i, layout_.mine().begin) - start];
-  if (rows_.mass != Mass::general) diagonal += factor * rows_.bDiagonal[i];
-  if (!matrix.diagonal.empty()) diagonal += matrix.diagonal[i];
+  forEntries(x, [=, a = matrix.a, diagonal = matrix.diagonal.empty() ? nullptr : matrix.diagonal.data()](
+                    int i, int j) {
+    y(i, j) = a * y(i, j) + factor * bx(i, j);
+    if (diagonal != nullptr) y(i, j) += diagonal[i] * x(i, j);
+  });
 }
 
 std::vector<Complex> Pencil::values(const Combination& matrix) const {
@@ -105,7 +88,5 @@ template View<double> Pencil::weighted(View<double>, Matrix<double>&) const;
 template View<Complex> Pencil::weighted(View<Complex>, Matrix<Complex>&) const;
 template void Pencil::apply(const Combination&, View<double>, View<double>) const;
 template void Pencil::apply(const Combination&, View<Complex>, View<Complex>) const;
-template void Pencil::rowValues(const Combination&, int, bool, double*) const;
-template void Pencil::rowValues(const Combination&, int, bool, Complex*) const;
 
 }  // namespace zolo

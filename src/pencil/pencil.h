@@ -46,9 +46,33 @@ class Pencil : Pinned {
   /// Null for the identity.
   [[nodiscard]] Mat shellB() const { return shellB_; }
 
-  /// M(i,j), or M(j,i) when transposed, for each entry of local row i.
+  /// Of an assembled pencil.
+  [[nodiscard]] const SparseProduct& product() const { return *product_; }
+
+  /// Calls take(k, M(i,j)), or with M(j,i) when transposed, for each entry k of local row i.
+  template <class T, class Take>
+  void forRowValues(const Combination& matrix, int i, bool transposed, Take take) const {
+    const std::size_t start = rows_.pattern.start[i];
+    const T factor = narrowTo<T>(matrix.b);
+    const bool general = rows_.mass == Mass::general;
+    const int diagonal = layout_.mine().begin + i;
+    rows_.forRow(i, [&](std::size_t e, int column) {
+      T value = matrix.a * rows_.a.re[e];
+      if (general) value += factor * rows_.b.re[e];
+      if constexpr (isComplex<T>) {
+        if (rows_.complex)
+          value += Complex(0, transposed ? -1 : 1) *
+                   (matrix.a * rows_.a.im[e] + (general ? factor * rows_.b.im[e] : 0));
+      }
+      if (column == diagonal && !general) value += factor * rows_.bDiagonal[i];
+      if (column == diagonal && !matrix.diagonal.empty()) value += matrix.diagonal[i];
+      take(static_cast<int>(e - start), value);
+    });
+  }
   template <class T>
-  void rowValues(const Combination& matrix, int i, bool transposed, T* values) const;
+  void rowValues(const Combination& matrix, int i, bool transposed, T* values) const {
+    forRowValues<T>(matrix, i, transposed, [&](int k, T value) { values[k] = value; });
+  }
   /// For each entry of the pattern.
   [[nodiscard]] std::vector<Complex> values(const Combination& matrix) const;
 

@@ -10,35 +10,69 @@ namespace {
 
 using PanelRow = std::array<double, productPanel>;
 
+ZOLO_BEGIN_KERNELS
+
 /// The sum over a sparse row of value times panel row.
 template <class Lanes>
 void rowProduct(const double* values, const int* columns, std::size_t length, const double* panel,
                 PanelRow& result) {
   constexpr int n = Lanes::count, vectors = productPanel / n;
-  // Two sums hide the latency of the multiply-adds.
-  typename Lanes::Vector even[vectors] = {}, odd[vectors] = {}, x;  // NOLINT(modernize-avoid-c-arrays)
-  const auto add = [&](auto& sums, std::size_t e) {
+  // Four chains hide the latency of the multiply-adds.
+  constexpr int lookAhead = 1024;  // entries: a memory latency
+  constexpr int chains = 4 / vectors;
+  typename Lanes::Vector sums[chains][vectors] = {}, x;  // NOLINT(modernize-avoid-c-arrays)
+  const auto add = [&](int chain, std::size_t e) {
     for (int v = 0; v < vectors; ++v) {
       Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
-      sums[v] += values[e] * x;
+      sums[chain][v] += values[e] * x;
     }
   };
   std::size_t e = 0;
-  for (; e + 1 < length; e += 2) {
-    add(even, e);
-    add(odd, e + 1);
+  for (; e + chains <= length; e += chains) {
+    __builtin_prefetch(values + e + lookAhead, 0, 2);
+    __builtin_prefetch(columns + e + lookAhead, 0, 2);
+    for (int chain = 0; chain < chains; ++chain) add(chain, e + chain);
   }
-  if (e < length) add(even, e);
-  for (int v = 0; v < vectors; ++v) Lanes::store(even[v] + odd[v], &result[v * n]);
+  for (; e < length; ++e) add(0, e);
+  for (int v = 0; v < vectors; ++v) {
+    for (int chain = 1; chain < chains; ++chain) sums[0][v] += sums[chain][v];
+    Lanes::store(sums[0][v], &result[v * n]);
+  }
 }
+
+/// Rows `begin` to `end` of the product with a panel.
+template <class T>
+void multiplyRows(const Values& values, const std::size_t* starts, const int* indices, const double* panel,
+                  int begin, int end, View<T> y) {
+  simd::dispatch([=, &values](auto lanes) {
+    for (int i = begin; i < end; ++i) {
+      const std::size_t start = starts[i], length = starts[i + 1] - start;
+      PanelRow re, im{};
+      rowProduct<decltype(lanes)>(&values.re[start], indices + start, length, panel, re);
+      if constexpr (isComplex<T>) {
+        if (!values.im.empty())
+          rowProduct<decltype(lanes)>(&values.im[start], indices + start, length, panel, im);
+        for (int j = 0; j < y.cols; ++j) y(i, j) = {re[2 * j] - im[2 * j + 1], re[2 * j + 1] + im[2 * j]};
+      } else if (y.cols == productPanel) {
+        for (int j = 0; j < productPanel; ++j) y(i, j) = re[j];
+      } else {
+        for (int j = 0; j < y.cols; ++j) y(i, j) = re[j];
+      }
+    }
+  });
+}
+
+ZOLO_END_KERNELS
 
 template <class T>
 void loadPanel(View<T> x, double* panel) {
   constexpr int columns = productPanel / realsIn<T>;
-  T* row = reinterpret_cast<T*>(panel);
-  for (int i = 0; i < x.rows; ++i, row += columns) {
-    for (int j = 0; j < columns; ++j) row[j] = j < x.cols ? x(i, j) : T(0);
-  }
+  forRows(x.rows, columns, [=](int begin, int end) {
+    T* row = reinterpret_cast<T*>(panel) + std::ptrdiff_t{begin} * columns;
+    for (int i = begin; i < end; ++i, row += columns) {
+      for (int j = 0; j < columns; ++j) row[j] = j < x.cols ? x(i, j) : T(0);
+    }
+  });
 }
 
 }  // namespace
@@ -92,22 +126,10 @@ void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
     const View<T> target = y.columns(first, count);
     loadPanel(x.columns(first, count), panel_.data());
     fetchGhosts(panel_.data(), panelRow_, productPanel);
-    simd::dispatch([&](auto lanes) {
-      for (int i = 0; i < x.rows; ++i) {
-        const std::size_t start = pattern_.start[i], length = pattern_.start[i + 1] - start;
-        PanelRow re, im{};
-        rowProduct<decltype(lanes)>(&values.re[start], indices + start, length, panel_.data(), re);
-        if constexpr (isComplex<T>) {
-          if (!values.im.empty()) {
-            rowProduct<decltype(lanes)>(&values.im[start], indices + start, length, panel_.data(), im);
-          }
-          for (int j = 0; j < count; ++j)
-            target(i, j) = {re[2 * j] - im[2 * j + 1], re[2 * j + 1] + im[2 * j]};
-        } else {
-          for (int j = 0; j < count; ++j) target(i, j) = re[j];
-        }
-      }
-    });
+    forRows(x.rows, productPanel + static_cast<double>(values.re.size()) / std::max(x.rows, 1),
+            [&](int begin, int end) {
+              multiplyRows(values, pattern_.start.data(), indices, panel_.data(), begin, end, target);
+            });
   }
   logFlops(2.0 * realsIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
 }

@@ -88,9 +88,7 @@ void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vec
 void Scales::weighByMass(Block x, double power) const {
   std::vector<double> factors = b;
   for (double& factor : factors) factor = factor > 0 ? std::pow(factor, power) : 0;
-  for (int j = 0; j < x.cols; ++j) {
-    for (int i = 0; i < x.rows; ++i) x(i, j) *= factors[i];
-  }
+  scaleRows(x, factors.data());
 }
 
 Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product) {

@@ -26,13 +26,10 @@ void Comm::shareFailure(const std::optional<Error>& failure) const {
   throw Error(static_cast<PetscErrorCode>(header[0]), message);
 }
 
-int Comm::ranksOnNode() const {
-  if (size_ == 1) return 1;
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(raw_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const int count = Comm(node).size();
-  MPI_Comm_free(&node);
-  return count;
+int Comm::ranksOnNode() const { return size_ == 1 ? 1 : SplitComm::ofNode(*this).get().size(); }
+
+SplitComm::SplitComm(Comm parent) {
+  MPI_Comm_split_type(parent, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &raw_);
 }
 
 SplitComm::SplitComm(Comm parent, int colour) { MPI_Comm_split(parent, colour, parent.rank(), &raw_); }

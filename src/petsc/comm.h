@@ -118,11 +118,15 @@ class Comm {
 class SplitComm : Pinned {
  public:
   SplitComm(Comm parent, int colour);
+  /// The ranks on this rank's node.
+  static SplitComm ofNode(Comm parent) { return SplitComm(parent); }
   ~SplitComm() { MPI_Comm_free(&raw_); }
 
   [[nodiscard]] Comm get() const { return raw_; }
 
  private:
+  explicit SplitComm(Comm parent);
+
   MPI_Comm raw_ = MPI_COMM_NULL;
 };
 

@@ -119,6 +119,7 @@ std::vector<T> Redistribution::spreadItems(const std::vector<T>& items,
     const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
     if (total > std::numeric_limits<int>::max())
       throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^31 nonzeros");
+    reserveLarge(result, static_cast<std::size_t>(total));
     result.resize(static_cast<std::size_t>(total));
   });
   std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);

@@ -63,6 +63,9 @@ class Layout {
 class Redistribution {
  public:
   Redistribution(Layout source, Range wanted);
+  static Redistribution toFirstRank(const Layout& source) {
+    return {source, {0, source.comm().rank() == 0 ? source.total() : 0}};
+  }
 
   /// Gives each rank its wanted rows of its own choice of `columns`.
   template <class T>

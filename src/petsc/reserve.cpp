@@ -1,19 +1,20 @@
 #include "petsc/reserve.h"
 
+#include <atomic>
 #include <cstdlib>
-#include <utility>
 
 namespace zolo {
 namespace {
 
 constexpr std::size_t reserveBytes = std::size_t{64} << 20;  // never touched, so it takes no physical memory
 
-void* reserve = nullptr;
-bool spent = false;
+std::atomic<void*> reserve = nullptr;
+std::atomic<bool> spent = false;
 
 void drawOnReserve() {
-  if (reserve == nullptr) throw std::bad_alloc();
-  std::free(std::exchange(reserve, nullptr));
+  void* const spare = reserve.exchange(nullptr);
+  if (spare == nullptr) throw std::bad_alloc();
+  std::free(spare);
   spent = true;
 }
 
@@ -26,12 +27,12 @@ MemoryReserve::MemoryReserve() : previous_(std::set_new_handler(drawOnReserve)) 
 MemoryReserve::~MemoryReserve() {
   std::set_new_handler(previous_);
   if (previous_ == drawOnReserve) return;  // an outer one is still alive
-  std::free(std::exchange(reserve, nullptr));
+  std::free(reserve.exchange(nullptr));
   spent = false;
 }
 
 void MemoryReserve::throwIfSpent() {
-  if (std::exchange(spent, false)) throw std::bad_alloc();
+  if (spent.exchange(false)) throw std::bad_alloc();
 }
 
 }  // namespace zolo

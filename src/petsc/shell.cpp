@@ -1,5 +1,6 @@
 #include "petsc/shell.h"
 
+#include <cstring>
 #include <memory>
 
 namespace zolo {
@@ -27,6 +28,34 @@ PetscErrorCode destroyShell(Mat shell) {
     call(PetscObjectComposeFunction(asObject(shell), "ZoloMultiplyBlock_C", nullptr));
   });
 }
+
+/// PETSc clears a new BV on one thread, in small pages, which can take a fifth of a solve. While this object
+/// lives, its large arrays come in huge pages that the threads have touched.
+class PreparedPages : Pinned {
+ public:
+  PreparedPages() { original = std::exchange(PetscTrMalloc, allocate); }
+  ~PreparedPages() { PetscTrMalloc = original; }
+
+ private:
+  static PetscErrorCode allocate(std::size_t bytes, PetscBool clear, int line, const char* function,
+                                 const char* file, void** result) {
+    if (bytes < 2 * hugePage) return original(bytes, clear, line, function, file, result);
+    return guarded([&] {
+      BufferCache::flush();
+      call(original(bytes, PETSC_FALSE, line, function, file, result));
+      adviseHugePages(*result, bytes);
+      forRows(static_cast<int>(bytes / hugePage) + 1, hugePage, [&](int begin, int end) {
+        char* const start = static_cast<char*>(*result);
+        const std::size_t from = std::min(begin * hugePage, bytes), to = std::min(end * hugePage, bytes);
+        if (clear) std::memset(start + from, 0, to - from);
+        for (std::size_t page = from; !clear && page < to; page += smallPage) start[page] = 0;
+      });
+    });
+  }
+
+  static constexpr std::size_t smallPage = 4096;
+  static inline decltype(PetscTrMalloc) original = nullptr;
+};
 
 Block blockOf(Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride) {
   return {data, static_cast<int>(rows), static_cast<int>(cols), std::max<PetscInt>(stride, 1)};
@@ -101,6 +130,7 @@ void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Ve
     return vector;
   };
   const OwnedVec from = create(x.rows), to = create(y.rows);
+  const BlasThreads blas(threadCount());  // the action is another library's, or the user's
   for (int j = 0; j < x.cols; ++j) {
     copy(x.columns(j, 1), Entries(from, Access::write).block());
     action(from, to);
@@ -108,10 +138,10 @@ void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Ve
   }
 }
 
-OwnedBV createBasis(const Layout& layout, int columns) {
+OwnedBV createBasis(const Layout& layout) {
   OwnedBV basis;
   call(BVCreate(layout.comm(), basis.out()));
-  call(BVSetSizes(basis, layout.localRows(), layout.total(), std::max(columns, 1)));
+  call(BVSetSizes(basis, layout.localRows(), layout.total(), 1));
   call(BVSetType(basis, BVSVEC));
   return basis;
 }
@@ -119,7 +149,9 @@ OwnedBV createBasis(const Layout& layout, int columns) {
 void reserveColumns(BV basis, int columns) {
   PetscInt capacity = 0;
   call(BVGetSizes(basis, nullptr, nullptr, &capacity));
-  if (columns > capacity) call(BVResize(basis, columns, PETSC_TRUE));
+  if (columns <= capacity) return;
+  const PreparedPages pages;
+  Comm(PetscObjectComm(asObject(basis))).together([&] { call(BVResize(basis, columns, PETSC_TRUE)); });
 }
 
 template <class Object, class Entry>

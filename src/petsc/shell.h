@@ -38,7 +38,8 @@ OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
                    const std::vector<PetscInt>& columns, const std::vector<Scalar>& values,
                    int blockSize = 1);
 
-OwnedBV createBasis(const Layout& layout, int columns);
+/// With one column.
+OwnedBV createBasis(const Layout& layout);
 /// Enlarges the BV, with its contents, if it has fewer columns.
 void reserveColumns(BV basis, int columns);
 

@@ -11,53 +11,101 @@ void logProduct(double rows, double depth, double cols) {
   logFlops((isComplex<Scalar> ? 8 : 2) * rows * depth * cols);
 }
 
-template <class T>
-void multiplyAdjoint(View<T> x, View<T> y, View<T> c) {
-  if constexpr (!isComplex<T>) {
-    if (y.cols <= widestSkinny) return skinnyInnerProducts(x, y, c);
-  }
-  gemm(1, Op::adjoint, x, Op::plain, y, 0, c);
+void multiplyAdjoint(View<double> x, View<double> y, View<double> c) {
+  y.cols <= widestSkinny ? skinnyInnerProducts(x, y, c) : gemm(1, Op::adjoint, x, Op::plain, y, 0, c);
 }
 
-template <class T>
-void multiplyAdd(double factor, View<T> x, View<T> c, bool keep, View<T> y) {
-  if constexpr (!isComplex<T>) {
-    if (y.cols <= widestSkinny) return skinnyCombine(factor, x, c, keep, y);
+void multiplyAdd(double factor, View<double> x, View<double> c, bool keep, View<double> y) {
+  y.cols <= widestSkinny ? skinnyCombine(factor, x, c, keep, y)
+                         : gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
+}
+
+/// False if there are imaginary parts too.
+bool takeRealParts(View<Complex> from, View<double> to) {
+  for (int j = 0; j < from.cols; ++j) {
+    const double rest = sumOver(from.rows, [z = from.column(j), real = to.column(j)](int i) {
+      real[i] = z[i].real();
+      return std::abs(z[i].imag());
+    });
+    if (rest != 0) return false;
   }
-  gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
+  return true;
+}
+
+/// The vectors of a real pencil are real in a complex build too. False for any others.
+bool multiplyRealParts(View<Complex> x, View<Complex> y, View<Complex> c) {
+  constexpr int strip = 768, group = 48;  // rows and columns of x that stay in cache
+  const int height = std::min(strip, x.rows);
+  const Matrix<double> left(height, group), right(height, y.cols), part(group, y.cols);
+  const auto sum = Matrix<double>::zeros(x.cols, y.cols);
+  for (int first = 0; first < x.rows; first += strip) {
+    const int rows = std::min(strip, x.rows - first);
+    if (!takeRealParts(y.rowRange(first, rows), right)) return false;
+    for (int j = 0; j < x.cols; j += group) {
+      const int count = std::min(group, x.cols - j);
+      if (!takeRealParts(x.block(first, j, rows, count), left)) return false;
+      multiplyAdjoint(left.block(0, 0, rows, count), right.rowRange(0, rows), part.rowRange(0, count));
+      addScaled(1.0, part.rowRange(0, count), sum.rowRange(j, count));
+    }
+  }
+  copy<double>(sum, c);
+  return true;
+}
+
+[[maybe_unused]] void multiplyAdjoint(View<Complex> x, View<Complex> y, View<Complex> c) {
+  if (!multiplyRealParts(x, y, c)) gemm(1, Op::adjoint, x, Op::plain, y, 0, c);
+}
+
+[[maybe_unused]] void multiplyAdd(double factor, View<Complex> x, View<Complex> c, bool keep,
+                                  View<Complex> y) {
+  const Matrix<double> real(c.rows, c.cols);
+  takeRealParts(c, real) ? multiplyAdd(factor, asReal(x), real, keep, asReal(y))
+                         : gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
 }
 
 }  // namespace
 
 bool hasImaginaryPart(Block x) {
-  for (int j = 0; j < x.cols; ++j) {
-    if (std::any_of(x.column(j), x.column(j) + x.rows, [](Scalar z) { return std::imag(z) != 0; }))
-      return true;
-  }
-  return false;
+  return sumRows(x.rows, x.cols, [&](int begin, int end) {
+           double sum = 0;
+           for (int j = 0; j < x.cols; ++j)
+             sum +=
+                 sumOver(end - begin, [z = x.column(j) + begin](int i) { return std::abs(std::imag(z[i])); });
+           return sum;
+         }) != 0;
 }
 
 Dense innerProducts(Comm comm, Block x, Block y) {
-  Dense result(x.cols, y.cols);
-  multiplyAdjoint<Scalar>(x, y, result);
+  std::vector<Dense> sums = mapRows(x.rows, x.cols + y.cols, [&](int begin, int end) {
+    Dense sum(x.cols, y.cols);
+    multiplyAdjoint(x.rowRange(begin, end - begin), y.rowRange(begin, end - begin), sum);
+    return sum;
+  });
+  for (int k = 1; k < sizeOf(sums); ++k) addScaled<Scalar>(1.0, sums[k], sums.front());
   logProduct(x.cols, x.rows, y.cols);
-  comm.sum(result);
-  return result;
+  comm.sum(sums.front());
+  return std::move(sums.front());
 }
 
 void combine(double factor, Block x, Block coefficients, double keep, Block y) {
-  multiplyAdd(factor, x, coefficients, keep != 0, y);
+  forRows(x.rows, x.cols + y.cols, [&](int begin, int end) {
+    multiplyAdd(factor, x.rowRange(begin, end - begin), coefficients, keep != 0,
+                y.rowRange(begin, end - begin));
+  });
   logProduct(x.rows, x.cols, y.cols);
 }
 
 Block transform(Block x, Block coefficients) {
-  const int strip = coefficients.cols <= widestSkinny ? 240 : 960;
-  const Dense result(std::min(strip, x.rows), coefficients.cols);
-  for (int first = 0; first < x.rows; first += strip) {
-    const int rows = std::min(strip, x.rows - first);
-    combine(1, x.rowRange(first, rows), coefficients, 0, result.rowRange(0, rows));
-    copy(result.rowRange(0, rows), x.block(first, 0, rows, coefficients.cols));
-  }
+  const int strip = coefficients.cols <= widestSkinny ? 480 : 960;  // rows whose result stays in cache
+  forRows(x.rows, x.cols, [&](int begin, int end) {
+    const Dense result(std::min(strip, end - begin), coefficients.cols);
+    for (int first = begin; first < end; first += strip) {
+      const int rows = std::min(strip, end - first);
+      multiplyAdd(1, x.rowRange(first, rows), coefficients, false, result.rowRange(0, rows));
+      copy(result.rowRange(0, rows), x.block(first, 0, rows, coefficients.cols));
+    }
+  });
+  logProduct(x.rows, x.cols, coefficients.cols);
   return x.columns(0, coefficients.cols);
 }
 

@@ -1,34 +1,53 @@
 #include "ranks/teams.h"
 
 #include "petsc/events.h"
+#include "ranks/node.h"
 
 namespace zolo {
+namespace {
+
+/// Calls use(pattern) on all ranks; it is empty but on the first.
+template <class Use>
+void withWholePattern(const Pencil& pencil, Use use) {
+  const Comm comm = pencil.comm();
+  supernodal::Pattern gathered;
+  if (comm.size() > 1)
+    gathered = spreadPattern(pencil.rows().pattern, Redistribution::toFirstRank(pencil.layout()));
+  comm.together([&] { use(comm.size() > 1 ? gathered : pencil.rows().pattern); });
+}
+
+}  // namespace
 
 std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, supernodal::Workload workload) {
   const Timed timed(Phase::order);
-  const Comm comm = pencil.comm();
-  supernodal::Pattern gathered;
-  if (comm.size() > 1) {
-    const Redistribution toFirst(pencil.layout(), {0, comm.rank() == 0 ? pencil.size() : 0});
-    gathered = spreadPattern(pencil.rows().pattern, toFirst);
-  }
   supernodal::Ordering ordering;
-  comm.together([&] {
-    if (comm.rank() == 0)
-      ordering = supernodal::chooseOrdering(comm.size() > 1 ? gathered : pencil.rows().pattern, workload);
+  const SplitComm node(pencil.comm(), pencil.comm().rank() / ranksSharingMemory(pencil.comm()));
+  const std::shared_ptr<const Peers> peers = createPeers(node.get());
+  withWholePattern(pencil, [&](const supernodal::Pattern& pattern) {
+    if (pencil.comm().rank() < peers->size())
+      ordering = supernodal::chooseOrdering(pattern, workload, *peers);
   });
   for (std::vector<int>* part : {&ordering.rowAt, &ordering.positionOf, &ordering.parent, &ordering.height})
-    comm.broadcast(*part);
+    pencil.comm().broadcast(*part);
   return std::make_shared<SymbolicFactor>(SymbolicFactor{std::move(ordering)});
 }
 
+const std::shared_ptr<const Peers>& OrderedPencil::peers() const {
+  if (!peers_) peers_ = createPeers(comm());
+  return *peers_;
+}
+
 std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
-  if (!symbolic_->analysis) {
+  if (comm().any(!symbolic_->analysis)) {
     const Timed timed(Phase::order);
-    const supernodal::Pattern& pattern = pencil_->rows().pattern;
-    symbolic_->analysis = std::make_shared<supernodal::Analysis>(pattern, symbolic_->ordering);
-    constexpr std::size_t manyEntries = 1 << 20;  // the ordering has then left tens of megabytes
-    if (pattern.column.size() > manyEntries) returnFreedMemory();
+    const auto analysis = std::make_shared<supernodal::Analysis>();
+    withWholePattern(*pencil_, [&](const supernodal::Pattern& pattern) {
+      if (comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
+    });
+    analysis->share(*peers());
+    symbolic_->analysis = analysis;
+    constexpr std::size_t manyEntries = 1 << 19;  // the ordering has then left megabytes
+    if (pencil_->rows().pattern.column.size() > manyEntries) returnFreedMemory();
   }
   return symbolic_->analysis;
 }

@@ -15,7 +15,7 @@ struct SymbolicFactor {
   mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< see OrderedPencil::analysis
 };
 
-/// Orders on the first rank, which gathers the pattern but no values.
+/// Orders on the first node, which gathers the pattern but no values.
 std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, supernodal::Workload workload);
 
 class OrderedPencil {
@@ -27,13 +27,16 @@ class OrderedPencil {
   [[nodiscard]] const Pencil& pencil() const { return *pencil_; }
   [[nodiscard]] Comm comm() const { return pencil_->comm(); }
   [[nodiscard]] const std::shared_ptr<const SymbolicFactor>& symbolic() const { return symbolic_; }
-  /// For a pencil on one rank; made on first use.
+  /// Both are collective, and made on first use. The peers are null unless the ranks share memory, which the
+  /// analysis needs.
+  [[nodiscard]] const std::shared_ptr<const Peers>& peers() const;
   [[nodiscard]] std::shared_ptr<const supernodal::Analysis> analysis() const;
 
  private:
   std::unique_ptr<SplitComm> comm_;
   std::shared_ptr<const Pencil> pencil_;
   std::shared_ptr<const SymbolicFactor> symbolic_;
+  mutable std::optional<std::shared_ptr<const Peers>> peers_;
 };
 
 /// A pencil's ranks divided into teams of neighbours, each with its own copy of the pencil.

@@ -15,7 +15,7 @@ int countInterval(Problem& problem, Interval interval, const Settings& settings)
   const Monitor patient{[](const Progress& progress) { return progress.passesOnSlice < mostPasses; },
                         mostPasses};
   const Solution solution = solveInterval(problem, interval, std::nullopt, settings, {},
-                                          createBasis(problem.pencil().layout(), 1), patient);
+                                          createBasis(problem.pencil().layout()), patient);
   if (solution.finished) return sizeOf(solution.pairs);
   throw Error(PETSC_ERR_NOT_CONVERGED,
               "An eigenvalue is too near an end to be counted, and the solve that would place it did not "

@@ -48,8 +48,8 @@ Solution solveInterval(Problem& problem, Interval interval, std::optional<Sliced
       inform(
           format("slice [%.12g, %.12g] with %d eigenvalues", slice.lower.at, slice.upper.at, slice.count()));
       mine->counter.release();
-      mine->filter.setDesign(mine->extraction->designFilter(slice, recovery.gaps()),
-                             mine->test.solveAccuracy(slice));
+      zolotarev::Design design = mine->extraction->designFilter(slice, recovery.gaps());
+      mine->filter.setDesign(std::move(design), mine->extraction->solveAccuracy(slice));
       // Filter and extract, until this filter has done its work.
       PassSettings pass = recovery.firstPass();
       for (const int revision = slices.revision(); slices.revision() == revision;) {

@@ -29,6 +29,7 @@ struct Options {
   int blockSize = 0;
   EPSZoloSolver solver = EPS_ZOLO_SOLVER_AUTO;
   int partitions = 0;
+  int threads = 0;  ///< on each rank
   bool check = true;
   double megabytes = 0;  ///< for each rank
   int basisSize = 0;     ///< from ncv

@@ -7,10 +7,8 @@ Partition::Partition(const Teams& partitions, const SlicedInterval& sliced, cons
     : solver_(partitions.count() == 1
                   ? OwnedKSP::share(settings.solver)
                   : Filter::copySolver(settings.owner, settings.solver, partitions.mine()->comm())),
-      vectors_(partitions.count() == 1
-                   ? OwnedBV::share(vectors)
-                   : createBasis(partitions.mine()->pencil().layout(),
-                                 stretchOf(sliced.whole, sliced.shares, partitions.index()).count())),
+      vectors_(partitions.count() == 1 ? OwnedBV::share(vectors)
+                                       : createBasis(partitions.mine()->pencil().layout())),
       counted(sliced.counted()),
       slices(stretchOf(sliced.whole, sliced.shares, partitions.index()), sliced.shares[partitions.index()]),
       counter(Teams::reusing(sliced.teams, partitions.mine(),
@@ -18,7 +16,7 @@ Partition::Partition(const Teams& partitions, const SlicedInterval& sliced, cons
               sliced.plan.unpivotedCounts(), sliced.massRank),
       filter(settings.owner, solver_, counter.teams(), sliced.plan.backend),
       test(pencil(), settings.tolerance),
-      locked(pencil(), vectors_),
+      locked(pencil(), vectors_, slices.whole().count()),
       active{pencil().layout().allocate(0), {}} {
   const Options& options = settings.options;
   const CostModel costs(*partitions.mine(), sliced.plan.backend, pencil().comm().size());
@@ -30,8 +28,9 @@ Partition::Partition(const Teams& partitions, const SlicedInterval& sliced, cons
       test,
       locked};
   const bool byFilter = options.extraction == EPS_ZOLO_EXTRACTION_FILTER;
-  extraction = byFilter ? createFilterExtraction(context) : createKrylovExtraction(context);
-  if (byFilter) counter.measureGaps();
+  extraction = byFilter ? createFilterExtraction(context)
+                        : withClusterIteration(context, createKrylovExtraction(context));
+
   for (const std::vector<Slice>& share : sliced.shares) {
     for (const Slice& slice : share) test.noteMagnitude(counted ? slice.smallestMagnitude() : 0);
   }
@@ -63,6 +62,7 @@ std::vector<Pair> Partition::progress() const {
 
 int Partition::lock(const Window& window) {
   const int inside = active.moveToFront([&](const Pair& p) { return p.converged() && window.contains(p); });
+
   locked.append(active.vectors.columns(0, inside), {active.pairs.begin(), active.pairs.begin() + inside},
                 extraction->reach(slices.front()));
   return inside;

@@ -3,6 +3,7 @@
 #include "dense/simd.h"
 #include "extraction/cost.h"
 #include "petsc/memory.h"
+#include "ranks/node.h"
 
 namespace zolo {
 namespace {
@@ -79,7 +80,7 @@ int blockSizeFor(const OrderedPencil& ordered, const Plan& plan, const Options& 
   // Teams that share a pole divide the panel.
   const bool cached = sizeof(Complex) * ordered.symbolic()->factorEntries < 16 * megabyte &&
                       ordered.comm().reduced(simd::widestLanes(), MPI_MAX) <= 4;
-  return std::clamp((cached ? 4 : 8) * (ranks / polesOf(options)),
+  return std::clamp((cached ? 4 : 8) * (plan.teamsAmong(ranks) / polesOf(options)),
                     usesFilter(options) ? 16
                     : cached            ? 4
                                         : 8,
@@ -107,7 +108,10 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
   const CostModel costs(ordered, plan.backend, ranks);
   const int fitting =
       static_cast<int>((plan.basisLimit / overrun - typicalBasis(0, width)) / (basisPerPair * overfill));
-  const int fastest = usesFilter(options) ? std::max(200, options.basisSize) : costs.bestSliceCount(width);
+  // The filter takes more steps as the count grows, unless it works in true gaps.
+  const int filtered = options.gaps ? 200 : 100;
+  const int fastest =
+      usesFilter(options) ? std::max(filtered, options.basisSize) : costs.bestSliceCount(width);
   plan.sliceCount = std::max(std::min(fastest, fitting), width);
 
   const int slices = slicesFor(share, plan.sliceCount);
@@ -129,9 +133,13 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options) {
   }
   const MemoryModel memory(ordered, polesOf(options));
   Plan plan;
+  plan.partitions = partitions;
+  plan.ranks = ranks;
+  plan.nodeRanks = ranksSharingMemory(ordered.comm());
   plan.budget = options.megabytes > 0 ? options.megabytes * megabyte : availableMemory(ordered.comm());
-  const bool crowded = ranks > partitions && memory.factors(BackendKind::supernodal, partitions,
-                                                            ranks / partitions) > plan.budget / 2;
+  const int nodes = plan.nodesAmong(ranks / partitions);
+  const bool crowded =
+      nodes > 1 && memory.factors(BackendKind::supernodal, partitions, nodes) > plan.budget / 2;
   plan.backend = chooseBackend(ordered, options, crowded);
   requireBuilt(plan.backend);
   if (plan.backend != BackendKind::ksp && !ordered.pencil().assembled()) {
@@ -146,8 +154,9 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options) {
         "Partitions are cut by inertia, which the ksp back end does not have; drop -eps_zolo_partitions");
   }
   plan.poleTeams = ordered.pencil().assembled() ? std::max(options.orders.inner, 1) : 1;
-  plan.countingTeams =
-      plan.backend == BackendKind::supernodal || !isBuilt(BackendKind::mumps) ? ranks : partitions;
+  plan.countingTeams = plan.backend == BackendKind::supernodal || !isBuilt(BackendKind::mumps)
+                           ? plan.nodesAmong(ranks)
+                           : partitions;
   plan.bytes = memory.factors(plan.backend, partitions, plan.teamsAmong(ranks / partitions));
   if (plan.bytes > plan.budget) {
     refuse("The factors", plan.bytes, plan.budget,
@@ -170,7 +179,7 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
                    : thin                             ? productPanel / 2
                                                       : productPanel;
   if (plan.backend == BackendKind::ksp) plan.blockSize = std::max(plan.blockSize, 2);
-  plan.poleTeams = 1;
+  plan.poleTeams = plan.partitions = 1;
   const int ranks = ordered.comm().size();
   const MemoryModel memory(ordered, 0);
   const CostModel costs(ordered, plan.backend, ranks);

@@ -7,21 +7,28 @@
 namespace zolo {
 
 /// The ranks form partitions that take different slices; a partition's ranks form teams that take different
-/// poles or columns; a team's ranks share a distributed factorization.
+/// poles or columns; a team's ranks share one factor.
 struct Plan {
   BackendKind backend = BackendKind::supernodal;
   int countingTeams = 1;  ///< among all ranks, before the partitions are formed
   bool polePairs = true;  ///< otherwise a selection is solved at real shifts alone
   int partitions = 1;
   int poleTeams = 1;
+  int ranks = 1, nodeRanks = 1;  ///< in all, and see ranksSharingMemory
+  int threads = threadCount();
   int blockSize = 8;
   int sliceCount = 0;             ///< eigenvalues in a slice
   int basisLimit = 0;             ///< columns
   double budget = 0;              ///< bytes on each rank
   double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
 
-  [[nodiscard]] int teamsAmong(int ranks) const {
-    return backend == BackendKind::supernodal ? ranks : std::min(poleTeams, ranks);
+  /// The fewest teams among all ranks, or among a partition's, in which the ranks share memory.
+  [[nodiscard]] int nodesAmong(int some) const {
+    if (nodeRanks == ranks) return 1;
+    return some == ranks || ranks % partitions == 0 ? some / std::gcd(some, nodeRanks) : some;
+  }
+  [[nodiscard]] int teamsAmong(int some) const {
+    return backend == BackendKind::supernodal ? nodesAmong(some) : std::min(poleTeams, some);
   }
   /// Whether counts try the supernodal kernel first.
   [[nodiscard]] bool unpivotedCounts() const { return backend != BackendKind::mumps; }

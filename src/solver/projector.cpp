@@ -35,7 +35,8 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   // The projector may outlive an options database that the owner was given.
   for (PetscObject object : {asObject(parts->solver.get()), asObject(preconditionerOf(parts->solver))})
     call(PetscObjectSetOptions(object, nullptr));
-  return createShell(layout, [parts](Operand operand, Block y) {
+  return createShell(layout, [parts, threads = threadCount()](Operand operand, Block y) {
+    const ThreadScope scope(threads);
     if (parts->filter->apply(operand.x, y)) return;
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 "The projector's GMRES did not converge. Move the interval's ends into wider gaps of the "

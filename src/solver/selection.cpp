@@ -59,7 +59,7 @@ class SelectionSolver {
         counter_(counted_ ? std::optional(problem.counter(plan_, settings.options)) : std::nullopt),
         massRank_(counted_ ? counter_->massRank() : inspectMassDiagonal(pencil_)),
         test_(pencil_, settings.tolerance),
-        locked_(pencil_, vectors),
+        locked_(pencil_, vectors, std::min(selection.count + productPanel + 1, pencil_.size())),
         certificate_(selection, locked_, pencil_),
         shifts_(selection, certificate_, locked_, pencil_, massRank_, counted_),
         lanczos_(CostModel(*problem.ordered(counted_), plan_.backend, pencil_.comm().size()), test_,

@@ -57,7 +57,7 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
   if (problem.solvesIteratively(options)) return estimateAndSlice(problem, interval, settings);
   Plan plan = problem.planCounts(options);
   InertiaCounter counter = problem.counter(plan, options);
-  if (options.extraction == EPS_ZOLO_EXTRACTION_FILTER) counter.measureGaps();
+
   const Slice whole = enclose(counter, interval);
   std::vector<std::vector<Slice>> shares(1);
   if (whole.count() > 0) {

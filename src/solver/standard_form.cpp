@@ -175,7 +175,7 @@ Solution StandardForm::solve(const Request& request, std::optional<SlicedInterva
   const Pencil& pencil = problem_->pencil();
   const Settings own = settings(user);
   const OwnedBV solved =
-      pencil.size() == layout_.total() ? OwnedBV::share(vectors) : createBasis(pencil.layout(), 1);
+      pencil.size() == layout_.total() ? OwnedBV::share(vectors) : createBasis(pencil.layout());
   if (pencil.size() != layout_.total()) initial = {};  // it has no multipliers
   renumbering_.toNew(initial);
   const auto proceed = [&](Progress progress) {

@@ -83,9 +83,13 @@ bool exceedsMargin(Inertia& inertia, double margin) {
   constexpr double slowness = 200, alwaysAffordable = 50;
   const Pencil& pencil = inertia.pencil();
   if (pencil.rows().mass != Mass::general) return true;
-  const double budget = inertia.ordered()->symbolic()->factorFlops / slowness +
-                        alwaysAffordable * static_cast<double>(pencil.rows().pattern.column.size());
-  if (pencil.comm().size() == 1 && provesMassDefinite(pencil, margin, budget)) return true;
+  const double budget =
+      inertia.ordered()->symbolic()->factorFlops / slowness +
+      alwaysAffordable *
+          pencil.comm().reduced(static_cast<double>(pencil.rows().pattern.column.size()), MPI_SUM);
+  // The first rank gathers B for it, which a distributed back end may have no room for.
+  if ((pencil.comm().size() == 1 || inertia.unpivoted()) && provesMassDefinite(pencil, margin, budget))
+    return true;
   std::optional<Inertia> thinner = onPatternOfMass(inertia);
   const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;
   if (thinner) inertia.addFactorizations(thinner->factorizations());

@@ -31,15 +31,15 @@ struct UpperTriangle {
 };
 
 template <class T>
-bool eliminates(const Pencil& pencil, double margin, double budget) {
-  const std::vector<double>& mass = pencil.rows().bDiagonal;
-  UpperTriangle<T> upper(pencil.rows());
+bool eliminates(const Rows& rows, const std::vector<double>& weights, double margin, double budget) {
+  const std::vector<double>& mass = rows.bDiagonal;
+  UpperTriangle<T> upper(rows);
   if (upper.operations > budget) return false;
   const std::vector<std::size_t>& start = upper.pattern.start;
   const std::vector<int>& column = upper.pattern.column;
   std::vector<double> pivots(mass.size(), 1.0);
   for (int k = 0; k < sizeOf(mass); ++k) {
-    const double pivot = pivots[k] - (mass[k] > 0 ? margin * pencil.scales().b[k] / mass[k] : 0);
+    const double pivot = pivots[k] - (mass[k] > 0 ? margin * weights[k] / mass[k] : 0);
     if (!(pivot > 0)) return false;
     for (std::size_t e = start[k]; e < start[k + 1]; ++e) {
       const int i = column[e];
@@ -66,8 +66,17 @@ bool eliminates(const Pencil& pencil, double margin, double budget) {
 }  // namespace
 
 bool provesMassDefinite(const Pencil& pencil, double margin, double budget) {
-  return pencil.rows().complex ? eliminates<Complex>(pencil, margin, budget)
-                               : eliminates<double>(pencil, margin, budget);
+  const auto proves = [&](const Rows& rows, const std::vector<double>& weights) {
+    return rows.complex ? eliminates<Complex>(rows, weights, margin, budget)
+                        : eliminates<double>(rows, weights, margin, budget);
+  };
+  if (pencil.comm().size() == 1) return proves(pencil.rows(), pencil.scales().b);
+  const Redistribution toFirst = Redistribution::toFirstRank(pencil.layout());
+  const Rows rows = spreadRows(pencil.rows(), toFirst);
+  const std::vector<double> weights = toFirst.spreadItems(pencil.scales().b);
+  bool proved = false;
+  pencil.comm().together([&] { proved = proves(rows, weights); });
+  return !pencil.comm().any(!proved);
 }
 
 }  // namespace zolo

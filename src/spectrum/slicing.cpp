@@ -157,7 +157,11 @@ std::vector<Slice> split(InertiaCounter& counter, const Slice& slice) {
   const Scales& scales = counter.pencil().scales();
   constexpr int few = 8;  // a panel finds as many copies, so these are worth fewer probes
   Slice open{slice.lower, slice.upper};
-  for (int probe = 0; probe < (slice.count() <= few ? 6 : 12) && !tooNarrow(open, scales); ++probe) {
+  // Nearer to a multiple eigenvalue, counts begin to need pivoting.
+  const auto probes = [&] {
+    return slice.count() <= few ? 6 : open.width() < softScale * scales.typical ? 8 : 12;
+  };
+  for (int probe = 0; probe < probes() && !tooNarrow(open, scales); ++probe) {
     const double middle = open.lower.at + (0.5 + offCentre) * open.width();
     const double geometric = geometricMiddle(open, 1e-9 * scales.typical);
     const bool usable = probe % 2 == 1 && geometric > open.lower.at && geometric < open.upper.at;
@@ -172,6 +176,7 @@ std::vector<Slice> split(InertiaCounter& counter, const Slice& slice) {
     }
   }
   open.cluster = open.count() > few;
+  open.clearance = slice.clearance + std::min(open.lower.at - slice.lower.at, slice.upper.at - open.upper.at);
   return {open};
 }
 

@@ -32,6 +32,7 @@ using Region = std::vector<Interval>;
 struct Slice {
   Cut lower, upper;
   bool cluster = false;  ///< narrowing it did not separate its eigenvalues
+  double clearance = 0;  ///< of a cluster: no other eigenvalue is nearer
 
   [[nodiscard]] int count() const { return upper.below - lower.below; }
   [[nodiscard]] double width() const { return upper.at - lower.at; }

@@ -62,9 +62,9 @@ OwnedST PolePair::create(PetscObject parent, std::shared_ptr<OrderedPencil> orde
   return st;
 }
 
-bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy, Comm workers) {
+bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
   pole_ = pole;
-  workers_ = workers;
+
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();
@@ -116,8 +116,7 @@ bool PolePair::factorAccurately() {
     backend_ = createBackend();
     refining_ = false;
   }
-  if (workers_.rank() == 0) ++factorizations_;
-  backend_->cooperateWith(workers_);
+  ++factorizations_;
   if (!isReal())
     logFlops((ordered_->pencil().rows().complex ? 8 : 4) * ordered_->symbolic()->factorFlops /
              ordered_->comm().size());
@@ -160,16 +159,12 @@ void PolePair::accumulate(Block bx, bool keep, Block y) {
 void PolePair::accumulateByParts(Block bx, bool keep, Block y) {
   const int parts = ordered_->comm().any(hasImaginaryPart(bx)) ? 2 : 1;
   const View<double> part = ordered_->pencil().layout().reshape(part_, bx.cols);
-  if (!keep) fill<Scalar>(y, 0);
   for (int k = 0; k < parts; ++k) {
     const Scalar unit = narrowTo<Scalar>(k == 0 ? Complex(1, 0) : Complex(0, 1));
-    for (int j = 0; j < bx.cols; ++j) {
-      for (int i = 0; i < bx.rows; ++i) part(i, j) = k == 0 ? std::real(bx(i, j)) : std::imag(bx(i, j));
-    }
+    forEntries(bx, [=](int i, int j) { part(i, j) = k == 0 ? std::real(bx(i, j)) : std::imag(bx(i, j)); });
     backend_->accumulate(false, 2.0 * pole_.weight, part, false, part);
-    for (int j = 0; j < bx.cols; ++j) {
-      for (int i = 0; i < bx.rows; ++i) y(i, j) += unit * part(i, j);
-    }
+    forEntries(y,
+               [=, add = keep || k > 0](int i, int j) { y(i, j) = (add ? y(i, j) : 0) + unit * part(i, j); });
     solves_ += bx.cols * (refining_ ? 2 : 1);
   }
 }

@@ -24,8 +24,8 @@ class PolePair {
   static PolePair& of(ST st);
 
   /// Factorizes, then refines or falls back to MUMPS if the backward error exceeds `accuracy`.
-  /// False when the shifted matrix is singular. For `workers`, see Backend::cooperateWith.
-  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy, Comm workers = PETSC_COMM_SELF);
+  /// False when the shifted matrix is singular.
+  [[nodiscard]] bool setPole(const zolotarev::Pole& pole, double accuracy);
   /// Refines from now on.
   void refine();
 
@@ -57,7 +57,7 @@ class PolePair {
   BackendKind kind_ = BackendKind::mumps;
   std::unique_ptr<Backend> backend_;
   zolotarev::Pole pole_;
-  Comm workers_ = PETSC_COMM_SELF;
+
   double accuracy_ = 0, backwardError_ = 0;
   PetscBool alwaysRefine_ = PETSC_FALSE;
   bool refining_ = false;

@@ -8,8 +8,6 @@
 namespace zolo::supernodal {
 namespace {
 
-constexpr int maxWidth = 144;  // wider blocks gain little in GEMM and waste more above their diagonal
-
 struct Group {
   int first, width;
   int below;       ///< rows under the diagonal block
@@ -46,13 +44,14 @@ std::vector<Group> groupColumns(const Ordering& ordering) {
   return groups;
 }
 
+/// Heights are left at 1 for a piece that another follows, and at 0 for a last one.
 std::vector<Supernode> splitWideGroups(const std::vector<Group>& groups) {
   std::vector<Supernode> nodes;
   for (const Group& group : groups) {
     int first = group.first;
     for (int pieces = (group.width + maxWidth - 1) / maxWidth; pieces > 0; --pieces) {
       const int width = (group.first + group.width - first) / pieces;
-      nodes.push_back({first, width, 0, 0, 0});
+      nodes.push_back({first, width, pieces > 1 ? 1 : 0, 0, 0});
       first += width;
     }
   }
@@ -64,45 +63,64 @@ std::vector<Supernode> splitWideGroups(const std::vector<Group>& groups) {
 Analysis::Analysis(const Pattern& pattern, const Ordering& ordering)
     : rowAt(ordering.rowAt),
       positionOf(ordering.positionOf),
-      supernodes(splitWideGroups(groupColumns(ordering))) {
-  const int count = static_cast<int>(supernodes.size());
-  for (int s = 0; s < count; ++s) supernodeOf.insert(supernodeOf.end(), supernodes[s].width, s);
+      supernodes(splitWideGroups(groupColumns(ordering))),
+      supernodeOf(Peers(), rowAt.size()) {
+  for (int s = 0; s < static_cast<int>(supernodes.size()); ++s)
+    std::fill_n(&supernodeOf[supernodes[s].first], supernodes[s].width, s);
+  listRows(pattern, ordering);
+  listUpdates();
+}
 
-  // A block's rows are those of its own entries and of its children, the blocks whose first lower row is in
-  // it.
-  reserveLarge(rows, std::accumulate(supernodes.begin(), supernodes.end(), std::size_t{0},
+void Analysis::share(const Peers& peers) {
+  if (peers.size() == 1) return;
+  for (SharedArray<int>* array : {&rowAt, &positionOf, &supernodeOf, &rows}) *array = {peers, *array};
+  supernodes = {peers, supernodes};
+  updates = {peers, updates};
+  updateStart = {peers, updateStart};
+  values = peers.fromFirst(values);
+}
+
+/// A block's rows are those of its own entries and of its children, the blocks whose first lower row is in
+/// it.
+void Analysis::listRows(const Pattern& pattern, const Ordering& ordering) {
+  const int count = static_cast<int>(supernodes.size());
+  std::vector<int> list, seenBy(size(), -1), firstChild(count, -1), nextSibling(count, -1);
+  reserveLarge(list, std::accumulate(supernodes.begin(), supernodes.end(), std::size_t{0},
                                      [&](std::size_t sum, const Supernode& node) {
                                        return sum + node.width + ordering.height[node.first];
                                      }));
-  std::vector<int> seenBy(size(), -1), firstChild(count, -1), nextSibling(count, -1);
   for (int s = 0; s < count; ++s) {
     Supernode& node = supernodes[s];
-    node.rowOffset = rows.size();
+    node.rowOffset = list.size();
+    for (int j = node.first; j < node.first + node.width; ++j) list.push_back(j);
     const auto add = [&](int row) {
-      if (row < node.first || seenBy[row] == s) return;
+      if (row < node.first + node.width || seenBy[row] == s) return;
       seenBy[row] = s;
-      rows.push_back(row);
+      list.push_back(row);
     };
+    // The pieces of a group form a chain, which keeps every subtree consecutive.
+    if (node.height > 0) add(node.first + node.width);
     for (int child = firstChild[s]; child >= 0; child = nextSibling[child]) {
       const Supernode& from = supernodes[child];
-      for (int i = from.width; i < from.height; ++i) add(rows[from.rowOffset + i]);
+      for (int i = from.width; i < from.height; ++i) add(list[from.rowOffset + i]);
     }
     for (int j = node.first; j < node.first + node.width; ++j) {
       for (std::size_t e = pattern.start[rowAt[j]]; e < pattern.start[rowAt[j] + 1]; ++e) {
         add(positionOf[pattern.column[e]]);
       }
     }
-    std::sort(rows.begin() + static_cast<std::ptrdiff_t>(node.rowOffset), rows.end());
-    node.height = static_cast<int>(rows.size() - node.rowOffset);
+    const auto below = list.begin() + static_cast<std::ptrdiff_t>(node.rowOffset + node.width);
+    if (!std::is_sorted(below, list.end())) std::sort(below, list.end());
+    node.height = static_cast<int>(list.size() - node.rowOffset);
     node.valueOffset = values;
     values += static_cast<std::size_t>(node.height) * node.width;
     if (node.height > node.width) {
-      const int parent = supernodeOf[rowsOf(node)[node.width]];
+      const int parent = supernodeOf[*below];
       nextSibling[s] = firstChild[parent];
       firstChild[parent] = s;
     }
   }
-  listUpdates();
+  rows = std::move(list);
 }
 
 void Analysis::listUpdates() {
@@ -115,12 +133,11 @@ void Analysis::listUpdates() {
       }
     }
   };
-  updateStart.assign(supernodes.size() + 1, 0);
+  updateStart = std::vector<std::size_t>(supernodes.size() + 1, 0);
   forUpdates([&](int target, Update /*update*/) { ++updateStart[target + 1]; });
   std::partial_sum(updateStart.begin(), updateStart.end(), updateStart.begin());
-  reserveLarge(updates, updateStart.back());
-  updates.resize(updateStart.back());
-  std::vector<std::size_t> next = updateStart;
+  updates = {Peers(), updateStart[supernodes.size()]};
+  std::vector<std::size_t> next(updateStart.begin(), updateStart.end());
   forUpdates([&](int target, Update update) { updates[next[target]++] = update; });
 }
 

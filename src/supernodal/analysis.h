@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "dense/peers.h"
 #include "supernodal/ordering.h"
 
 namespace zolo::supernodal {
@@ -19,21 +20,27 @@ struct Update {
   int source, begin, count;
 };
 
+inline constexpr int maxWidth = 144;  // wider blocks gain little in GEMM and waste more above their diagonal
+
 struct Analysis {
+  Analysis() = default;
   Analysis(const Pattern& pattern, const Ordering& ordering);
+  /// Gives all peers the first one's.
+  void share(const Peers& peers);
 
   [[nodiscard]] int size() const { return static_cast<int>(rowAt.size()); }
   [[nodiscard]] const int* rowsOf(const Supernode& node) const { return rows.data() + node.rowOffset; }
 
-  std::vector<int> rowAt, positionOf;
-  std::vector<Supernode> supernodes;
-  std::vector<int> supernodeOf;  ///< by position
-  std::vector<int> rows;         ///< ascending positions, for each supernode in turn
-  std::vector<Update> updates;   ///< of each supernode in turn, by ascending source
-  std::vector<std::size_t> updateStart;
+  SharedArray<int> rowAt, positionOf;
+  SharedArray<Supernode> supernodes;
+  SharedArray<int> supernodeOf;  ///< by position
+  SharedArray<int> rows;         ///< ascending positions, for each supernode in turn
+  SharedArray<Update> updates;   ///< of each supernode in turn, by ascending source
+  SharedArray<std::size_t> updateStart;
   std::size_t values = 0;  ///< in all blocks
 
  private:
+  void listRows(const Pattern& pattern, const Ordering& ordering);
   void listUpdates();
 };
 

@@ -8,71 +8,56 @@
 
 namespace zolo::supernodal {
 
-/// The work space and steps of one numerical factorization. A "side" is L (0) or U (1), and a block is seen
-/// transposed: column i of its View is row i of the supernode.
+/// The work space and steps of one thread in a numerical factorization. A "side" is L (0) or U (1), and a
+/// block is seen transposed: column i of its View is row i of the supernode.
 template <class T>
 class Factor<T>::Elimination {
  public:
-  Elimination(Factor& factor, Communicator* workers)
+  /// Takes all the memory that it will need, since others would wait for a thread that failed.
+  Elimination(Factor& factor, const Pattern& pattern, const RowValues& values)
       : factor_(factor),
         analysis_(factor.analysis()),
+        pattern_(pattern),
+        values_(values),
         sides_(factor.symmetry_ == Symmetry::general ? 2 : 1),
-        workers_(workers),
-        jobs_(divideWork(analysis_, workers == nullptr ? 1 : workers->size())),
-        pivots_(analysis_.size()),
+        pivots_(factor.pivots_.data()),
+        alone_(factor.schedule_.peers().size() == 1),
         rowInBlock_(analysis_.size()),
         targetRows_(analysis_.size()),
-        ready_(analysis_.supernodes.size(), false) {}
+        row_(analysis_.size()),
+        packed_(packedSize) {}
 
-  void run(const Pattern& pattern, const RowValues& values) {
-    for (const Job& job : jobs_) {
-      if (workers_ != nullptr && job.worker != workers_->rank()) continue;
-      for (int s = job.begin; s < job.end; ++s) computeSupernode(s, pattern, values);
-      for (int side = 0; workers_ != nullptr && side < sides_; ++side) {
-        const auto [data, count] = storageOf(job, side);
-        workers_->send(data, count);
+  void run(const Job& job) {
+    const simd::FlushedDenormals flushed(std::is_same_v<T, float>);
+    for (int s = job.begin; s < job.end; ++s) {
+      const Supernode& node = analysis_.supernodes[s];
+      for (int i = 0; i < node.height; ++i) rowInBlock_.data()[analysis_.rowsOf(node)[i]] = i;
+      if (alone_) assemble(node);
+      for (std::size_t u = analysis_.updateStart[s]; u < analysis_.updateStart[s + 1]; ++u) {
+        if (job.top) factor_.schedule_.waitFor(analysis_.updates[u].source);
+        apply(analysis_.updates[u], node);
       }
+      eliminate(node);
     }
-    if (workers_ == nullptr) return;
-    while (received_ < sizeOf(jobs_)) receiveNext();
-    workers_->finish();
+  }
+
+  /// Among peers, the owner of a row writes it before the elimination starts.
+  void clear(const Job& job) const {
+    for (int s = job.begin; s < job.end; ++s) clear(analysis_.supernodes[s]);
+  }
+
+  void assembleOwnRows(int begin, int end) {
+    for (int row = begin; row < end; ++row) {
+      const int position = factor_.positions()[row];
+      const Supernode& node = analysis_.supernodes[analysis_.supernodeOf[position]];
+      const int* rows = analysis_.rowsOf(node);
+      assemble(node, position, row, [&](int other) {
+        return static_cast<int>(std::lower_bound(rows, rows + node.height, other) - rows);
+      });
+    }
   }
 
  private:
-  void computeSupernode(int s, const Pattern& pattern, const RowValues& values) {
-    const Supernode& node = analysis_.supernodes[s];
-    for (int i = 0; i < node.height; ++i) rowInBlock_[analysis_.rowsOf(node)[i]] = i;
-    for (int side = 0; side < sides_; ++side) assemble(node, pattern, values, side);
-    for (std::size_t u = analysis_.updateStart[s]; u < analysis_.updateStart[s + 1]; ++u) {
-      while (!ready_[analysis_.updates[u].source]) receiveNext();
-      apply(analysis_.updates[u], node);
-    }
-    eliminate(node);
-    ready_[s] = true;
-  }
-
-  [[nodiscard]] std::pair<char*, std::size_t> storageOf(const Job& job, int side) const {
-    const Supernode& first = analysis_.supernodes[job.begin];
-    const std::size_t end =
-        job.end < sizeOf(analysis_.supernodes) ? analysis_.supernodes[job.end].valueOffset : analysis_.values;
-    return {reinterpret_cast<char*>(block(first, side).data), sizeof(T) * (end - first.valueOffset)};
-  }
-
-  /// The pivots travel on L's diagonal.
-  void receiveNext() {
-    const Job& job = jobs_[received_++];
-    if (job.worker == workers_->rank()) return;
-    for (int side = 0; side < sides_; ++side) {
-      const auto [data, count] = storageOf(job, side);
-      workers_->receive(data, count, job.worker);
-    }
-    for (int s = job.begin; s < job.end; ++s) {
-      const Supernode& node = analysis_.supernodes[s];
-      for (int j = 0; j < node.width; ++j) setPivot(node.first + j, block(node, 0)(j, j));
-      ready_[s] = true;
-    }
-  }
-
   void setPivot(int position, T pivot) {
     pivots_[position] = pivot;
     factor_.inversePivots_[position] = T(1) / pivot;
@@ -86,16 +71,28 @@ class Factor<T>::Elimination {
   [[nodiscard]] bool hermitian() const { return factor_.symmetry_ == Symmetry::hermitian; }
   [[nodiscard]] T mirrored(T entry) const { return hermitian() ? conjugate(entry) : entry; }
 
-  void assemble(const Supernode& node, const Pattern& pattern, const RowValues& values, int side) {
-    const View<T> target = block(node, side);
-    std::fill_n(target.data, static_cast<std::size_t>(node.width) * node.height, T(0));
-    for (int j = 0; j < node.width; ++j) {
-      const int row = analysis_.rowAt[node.first + j];
-      const std::size_t start = pattern.start[row], length = pattern.start[row + 1] - start;
-      values(row, side == 0, row_.reserve(length));
+  void clear(const Supernode& node) const {
+    for (int side = 0; side < sides_; ++side)
+      std::fill_n(block(node, side).data, static_cast<std::size_t>(node.width) * node.height, T(0));
+  }
+
+  void assemble(const Supernode& node) {
+    clear(node);
+    for (int position = node.first; position < node.first + node.width; ++position)
+      assemble(node, position, analysis_.rowAt[position],
+               [&](int other) { return rowInBlock_.data()[other]; });
+  }
+
+  /// One column of the supernode, from this row of the pattern.
+  template <class RowOf>
+  void assemble(const Supernode& node, int position, int row, RowOf rowOf) {
+    const std::size_t start = pattern_.start[row], length = pattern_.start[row + 1] - start;
+    for (int side = 0; side < sides_; ++side) {
+      const View<T> target = block(node, side);
+      values_(row, side == 0, row_.data());
       for (std::size_t e = 0; e < length; ++e) {
-        const int position = analysis_.positionOf[pattern.column[start + e]];
-        if (position >= node.first + j) target(j, rowInBlock_[position]) = row_.data()[e];
+        const int other = analysis_.positionOf[pattern_.column[start + e]];
+        if (other >= position) target(position - node.first, rowOf(other)) = row_.data()[e];
       }
     }
   }
@@ -111,11 +108,11 @@ class Factor<T>::Elimination {
     const Supernode& source = analysis_.supernodes[update.source];
     const int* rows = analysis_.rowsOf(source) + update.begin;
     const int height = source.height - update.begin;
-    for (int i = 0; i < height; ++i) targetRows_[i] = rowInBlock_[rows[i]];
+    for (int i = 0; i < height; ++i) targetRows_.data()[i] = rowInBlock_.data()[rows[i]];
     for (int side = 0; side < sides_; ++side) {
       subtractUpdate(block(source, side).columns(update.begin, height),
                      partnerOf(source, side, 0, source.width, update.begin, update.count), targetRows_.data(),
-                     block(target, side), packed_);
+                     block(target, side), packed_.data());
     }
   }
 
@@ -123,8 +120,8 @@ class Factor<T>::Elimination {
     if (node.width <= narrow) return eliminateNarrow(node, 0, node.width, node.height);
     eliminateDiagonal(node, 0, node.width);
     for (int side = 0; side < sides_; ++side) {
-      panel_.divideRows(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first], hermitian(),
-                        block(node, side).columns(node.width, node.height - node.width));
+      divider_.divide(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first], hermitian(),
+                      block(node, side).columns(node.width, node.height - node.width));
     }
   }
 
@@ -133,11 +130,11 @@ class Factor<T>::Elimination {
     if (count <= narrow) return eliminateNarrow(node, column, count, node.width);
     const int left = roundUp(count / 2, narrow), split = column + left, below = node.width - split;
     eliminateDiagonal(node, column, left);
-    std::iota(targetRows_.begin(), targetRows_.begin() + below, split);
+    std::iota(targetRows_.data(), targetRows_.data() + below, split);
     for (int side = 0; side < sides_; ++side) {
       subtractUpdate(block(node, side).block(column, split, left, below),
                      partnerOf(node, side, column, left, split, count - left), targetRows_.data(),
-                     block(node, side), packed_);
+                     block(node, side), packed_.data());
     }
     eliminateDiagonal(node, split, count - left);
   }
@@ -180,30 +177,44 @@ class Factor<T>::Elimination {
 
   Factor& factor_;
   const Analysis& analysis_;
+  const Pattern& pattern_;
+  const RowValues& values_;
   int sides_;
-  Communicator* workers_;
-  std::vector<Job> jobs_;
-  int received_ = 0;  ///< jobs
-  std::vector<T> pivots_;
-  std::vector<int> rowInBlock_;  ///< by position, for the supernode in hand
-  std::vector<int> targetRows_;
-  std::vector<bool> ready_;
+  T* pivots_;
+  bool alone_;
+  Buffer<int> rowInBlock_;  ///< by position, for the supernode in hand
+  Buffer<int> targetRows_;
   Buffer<T> row_, packed_;
-  PanelSolver<T> panel_;
+  RowDivider<T> divider_;
 };
 
 template <class T>
-Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry)
-    : analysis_(std::move(analysis)),
+Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry,
+                  std::shared_ptr<const Peers> peers)
+    : schedule_(std::move(analysis), std::move(peers)),
       symmetry_(symmetry),
-      lower_(analysis_->values),
-      upper_(symmetry == Symmetry::general ? analysis_->values : 0),
-      inversePivots_(analysis_->size()) {}
+      lower_(schedule_.peers(), schedule_.analysis().values),
+      upper_(schedule_.peers(), symmetry == Symmetry::general ? lower_.size() : 0),
+      pivots_(schedule_.peers(), schedule_.analysis().size()),
+      inversePivots_(schedule_.peers(), pivots_.size()) {}
 
 template <class T>
-bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, Communicator* workers) {
-  const simd::FlushedDenormals flushed(std::is_same_v<T, float>);
-  Elimination(*this, workers).run(pattern, values);
+bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, int firstRow) {
+  firstRow_ = firstRow;
+  const int threads = schedule_.threads();
+  std::vector<Elimination> eliminations;
+  schedule_.peers().together([&] {
+    for (int k = 0; k < threads; ++k) eliminations.emplace_back(*this, pattern, values);
+  });
+  if (schedule_.peers().size() > 1) {
+    schedule_.run(Schedule::From::leaves,
+                  [&](const Job& job, int thread) { eliminations[thread].clear(job); });
+    onThreads(threads, [&](int k) {
+      eliminations[k].assembleOwnRows(firstRowOf(k, threads, pattern.rows()),
+                                      firstRowOf(k + 1, threads, pattern.rows()));
+    });
+  }
+  schedule_.run(Schedule::From::leaves, [&](const Job& job, int thread) { eliminations[thread].run(job); });
   return std::all_of(inversePivots_.begin(), inversePivots_.end(), [](T inverse) {
     return std::isnormal(std::abs(std::real(inverse)) + std::abs(std::imag(inverse)));
   });
@@ -211,25 +222,33 @@ bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, Communi
 
 /// (|L| |D| |L|^H)(i,i) = M(i,i) + 2 sum_k |L(i,k)|^2 |D(k)|, over the negative pivots alone.
 template <class T>
-std::vector<double> Factor<T>::growth() const {
-  std::vector<double> sums(analysis_->size(), 0.0), weights;
-  for (const Supernode& node : analysis_->supernodes) {
-    weights.resize(node.width);
-    int first = node.width, end = 0;
+SharedArray<double> Factor<T>::growth() const {
+  SharedArray<double> sums(schedule_.peers(), analysis().size());
+  if (schedule_.peers().rank() == 0) std::fill(sums.begin(), sums.end(), 0.0);
+  const auto addRows = [&](const Supernode& node, int begin, int end) {
+    std::array<int, maxWidth> columns;
+    std::array<double, maxWidth> weights;
+    int count = 0;
     for (int k = 0; k < node.width; ++k) {
-      weights[k] = std::max(-2.0 / std::real(inversePivots_[node.first + k]), 0.0);
-      if (weights[k] == 0) continue;
-      first = std::min(first, k);
-      end = k + 1;
+      columns[count] = k;
+      weights[count] = -2.0 * std::real(pivots_[node.first + k]);
+      if (weights[count] > 0) ++count;
     }
-    for (int i = first; end > 0 && i < node.height; ++i) {
+    for (int i = begin; count > 0 && i < end; ++i) {
       const T* row = lower() + node.valueOffset + static_cast<std::size_t>(i) * node.width;
-      sums[analysis_->rowAt[analysis_->rowsOf(node)[i]]] +=
-          (i < end ? weights[i] : 0) + sumOver(std::min(i, end) - first, [&](int k) {
-            return weights[first + k] * squared(row[first + k]);
-          });
+      double sum = 0;
+      for (int k = 0; k < count && columns[k] <= i; ++k)
+        sum += weights[k] * (columns[k] == i ? 1 : squared(row[columns[k]]));
+      sums[analysis().rowsOf(node)[i]] += sum;
     }
-  }
+  };
+  schedule_.run(Schedule::From::leaves, [&](const Job& job, int /*thread*/) {
+    schedule_.visitRows(
+        job, [&](const Supernode& node, int height) { addRows(node, 0, height); },
+        [&](const Supernode& node, const Update& update) {
+          addRows(node, update.begin, update.begin + update.count);
+        });
+  });
   return sums;
 }
 

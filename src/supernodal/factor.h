@@ -13,35 +13,41 @@ namespace zolo::supernodal {
 /// U = L, U = conj(L), or a U of its own.
 enum class Symmetry { symmetric, hermitian, general };
 
+/// Peers hold one factor together. The constructor, `compute` and `growth` are collective.
 template <class T>
 class Factor {
  public:
-  Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry);
+  Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry,
+         std::shared_ptr<const Peers> peers = std::make_shared<Peers>());
 
-  /// Writes M(row,j), or M(j,row) when transposed, for each column j of that row of the pattern.
+  /// Writes M(row,j), or M(j,row) when transposed, for each column j of that row of the pattern. Threads call
+  /// it side by side.
   using RowValues = std::function<void(int row, bool transposed, T* values)>;
-  /// Returns false at a pivot that is zero or not finite.
-  [[nodiscard]] bool compute(const Pattern& pattern, const RowValues& values,
-                             Communicator* workers = nullptr);
+  /// The pattern has this peer's rows, from `firstRow` on. Returns false at a pivot that is zero or not
+  /// finite.
+  [[nodiscard]] bool compute(const Pattern& pattern, const RowValues& values, int firstRow = 0);
 
-  /// Of a Hermitian M: by how much each diagonal entry of |L| |D| |L|^H exceeds M's own. The backward error
-  /// is bounded by the unit roundoff times that matrix.
-  [[nodiscard]] std::vector<double> growth() const;
+  /// Of a Hermitian M, by position: by how much each diagonal entry of |L| |D| |L|^H exceeds M's own. The
+  /// backward error is bounded by the unit roundoff times that matrix.
+  [[nodiscard]] SharedArray<double> growth() const;
 
   [[nodiscard]] Symmetry symmetry() const { return symmetry_; }
-  [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
+  [[nodiscard]] const Schedule& schedule() const { return schedule_; }
+  [[nodiscard]] const Analysis& analysis() const { return schedule_.analysis(); }
+  /// Those of this peer's rows.
+  [[nodiscard]] const int* positions() const { return analysis().positionOf.data() + firstRow_; }
   [[nodiscard]] const T* lower() const { return lower_.data(); }
   /// U, or L when U is implied.
   [[nodiscard]] const T* upper() const { return symmetry_ == Symmetry::general ? upper_.data() : lower(); }
-  [[nodiscard]] const std::vector<T>& inversePivots() const { return inversePivots_; }
+  [[nodiscard]] const SharedArray<T>& inversePivots() const { return inversePivots_; }
 
  private:
   class Elimination;
 
-  std::shared_ptr<const Analysis> analysis_;
+  Schedule schedule_;
   Symmetry symmetry_;
-  Buffer<T> lower_, upper_;
-  std::vector<T> inversePivots_;
+  int firstRow_ = 0;
+  SharedArray<T> lower_, upper_, pivots_, inversePivots_;
 };
 
 }  // namespace zolo::supernodal

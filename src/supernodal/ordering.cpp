@@ -1,7 +1,6 @@
 #include "supernodal/ordering.h"
 
 #include <amd.h>
-#include <metis.h>
 
 #include <algorithm>
 #include <array>
@@ -9,10 +8,11 @@
 #include <limits>
 #include <new>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
-#include "dense/process_state.h"
+#include "supernodal/dissection.h"
 
 namespace zolo::supernodal {
 namespace {
@@ -25,33 +25,6 @@ std::vector<int> minimumDegreeOrder(const Pattern& pattern) {
   if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
   if (status == AMD_INVALID) throw std::logic_error("AMD refused the pattern");
   return rowAt;
-}
-
-std::vector<int> nestedDissectionOrder(const Pattern& pattern) {
-  idx_t n = pattern.rows();
-  std::vector<idx_t> start{0}, neighbours;
-  reserveLarge(neighbours, pattern.column.size());
-  for (int i = 0; i < n; ++i) {
-    for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e) {
-      if (pattern.column[e] != i) neighbours.push_back(pattern.column[e]);
-    }
-    start.push_back(static_cast<idx_t>(neighbours.size()));
-  }
-  std::vector<idx_t> rowAt(n), positionOf(n);
-  std::iota(rowAt.begin(), rowAt.end(), 0);
-  if (!neighbours.empty()) {
-    std::array<idx_t, METIS_NOPTIONS> options{};
-    METIS_SetDefaultOptions(options.data());
-    options[METIS_OPTION_PFACTOR] = 200;  // rows 20 times denser than the average go last
-    // Compact stencils have smaller separators off their centre, which a looser balance lets METIS find.
-    if (neighbours.size() <= std::size_t{12} * n) options[METIS_OPTION_UFACTOR] = 400;
-    const ProcessStateGuard guard;
-    const int status = METIS_NodeND(&n, start.data(), neighbours.data(), nullptr, options.data(),
-                                    rowAt.data(), positionOf.data());
-    if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();
-    if (status != METIS_OK) throw std::runtime_error("METIS failed to order the pattern");
-  }
-  return {rowAt.begin(), rowAt.end()};
 }
 
 /// The pattern of the nodes from `first` to `end`, if each node has `unknowns` consecutive rows.
@@ -90,14 +63,79 @@ int unknownsOfANode(const Pattern& pattern) {
   return best;
 }
 
-std::vector<int> eliminationOrder(Method method, const Pattern& pattern) {
-  if (pattern.column.size() > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
-    throw std::length_error(
-        "The pencil has more than 2^31 nonzeros, which the ordering libraries cannot index");
-  }
-  if (pattern.rows() == 0) return {};
-  return method == Method::minimumDegree ? minimumDegreeOrder(pattern) : nestedDissectionOrder(pattern);
+void requireIndexable(const Pattern& pattern) {
+  if (pattern.column.size() > static_cast<std::size_t>(std::numeric_limits<int>::max()))
+    throw std::length_error("The pencil has more than 2^31 nonzeros, which the ordering cannot index");
 }
+
+/// The rows in the widest level of a breadth-first search: about those of the largest separator.
+double widestLevel(const Pattern& pattern) {
+  std::vector<int> queue(pattern.rows() + 1, 0);
+  std::vector<char> unseen(pattern.rows() + 1, 1);
+  unseen[0] = 0;
+  int widest = 0;
+  for (int begin = 0, end = std::min(1, pattern.rows()); begin < end;) {
+    widest = std::max(widest, end - begin);
+    for (const int levelEnd = end; begin < levelEnd; ++begin) {
+      for (std::size_t e = pattern.start[queue[begin]]; e < pattern.start[queue[begin] + 1]; ++e) {
+        queue[end] = pattern.column[e];
+        end += std::exchange(unseen[pattern.column[e]], 0);
+      }
+    }
+  }
+  return widest;
+}
+
+/// Weighs the time of an ordering against the work on its factor, both in flops of the numerical kernels.
+class Choice {
+ public:
+  Choice(const Pattern& graph, int unknowns, Workload workload)
+      : graph_(graph), unknowns_(unknowns), workload_(workload) {}
+
+  /// Tries minimum degree, unless the graph is so wide that dissection is sure to pay.
+  bool wantsDissection() {
+    // The levels of an irregular mesh are up to three times as long as its separators.
+    const double level = widestLevel(graph_),
+                 width = std::max(level / 3, std::min(level, std::sqrt(graph_.rows())));
+    constexpr double gridEntries = 25,
+                     gridFlops = 10;  // of a plane grid, over the square and the cube of its width
+    if (likelySaving * cost(gridEntries * width * width, gridFlops * width * width * width) >
+        dissectionCost())
+      return true;
+    best_ = orderBy(Method::minimumDegree, graph_);
+    return likelySaving * cost(*best_) > dissectionCost();
+  }
+
+  void consider(const std::vector<int>& dissected) {
+    Ordering ordering = completeOrdering(graph_, dissected);
+    // Minimum degree can win by far on a graph that is no mesh, and is tried where its time hardly shows.
+    constexpr double negligible = 100;
+    if (!best_ && cost(ordering) > negligible * dissectionCost())
+      best_ = orderBy(Method::minimumDegree, graph_);
+    if (!best_ || cost(ordering) < cost(*best_)) best_ = std::move(ordering);
+  }
+
+  Ordering best() && { return std::move(*best_); }
+
+ private:
+  static constexpr double likelySaving = 0.4;  // on a plane mesh, and more on a solid
+
+  [[nodiscard]] double dissectionCost() const {
+    return 3e4 * graph_.rows() + 5e3 * static_cast<double>(graph_.column.size());
+  }
+  [[nodiscard]] double cost(double entries, double flops) const {
+    return unknowns_ * unknowns_ *
+           (workload_.perEntry * entries + workload_.factorizations * unknowns_ * flops);
+  }
+  [[nodiscard]] double cost(const Ordering& ordering) const {
+    return cost(ordering.factorEntries(), ordering.factorFlops());
+  }
+
+  const Pattern& graph_;
+  int unknowns_;
+  Workload workload_;
+  std::optional<Ordering> best_;
+};
 
 }  // namespace
 
@@ -108,27 +146,29 @@ double Ordering::factorFlops() const {
 }
 
 Ordering orderBy(Method method, const Pattern& pattern) {
-  return completeOrdering(pattern, eliminationOrder(method, pattern));
+  if (pattern.rows() == 0) return {};
+  return completeOrdering(pattern, method == Method::minimumDegree ? minimumDegreeOrder(pattern)
+                                                                   : dissectionOrder(pattern, Peers()));
 }
 
-Ordering chooseOrdering(const Pattern& pattern, Workload workload) {
-  const int unknowns = unknownsOfANode(pattern);
-  const Pattern quotient =
-      unknowns > 1 ? quotientOf(pattern, unknowns, 0, pattern.rows() / unknowns) : Pattern();
-  const Pattern& graph = unknowns > 1 ? quotient : pattern;
-  const auto cost = [&](const Ordering& ordering) {
-    return unknowns * unknowns *
-           (workload.perEntry * ordering.factorEntries() +
-            workload.factorizations * unknowns * ordering.factorFlops());
-  };
-  Ordering best = orderBy(Method::minimumDegree, graph);
-  // METIS's time on meshes, in flops of the numerical kernels, and the least that it usually saves.
-  const double dissectionCost = 1.2e5 * graph.rows() + 4e3 * static_cast<double>(graph.column.size());
-  constexpr double likelySaving = 0.3;
-  if (likelySaving * cost(best) > dissectionCost) {
-    if (Ordering thorough = orderBy(Method::nestedDissection, graph); cost(thorough) < cost(best))
-      best = std::move(thorough);
-  }
+Ordering chooseOrdering(const Pattern& pattern, Workload workload, const Peers& peers) {
+  Pattern quotient;
+  int unknowns = 1;
+  std::optional<Choice> choice;
+  bool dissects = false;
+  peers.together([&] {
+    if (peers.rank() > 0) return;
+    requireIndexable(pattern);
+    unknowns = unknownsOfANode(pattern);
+    if (unknowns > 1) quotient = quotientOf(pattern, unknowns, 0, pattern.rows() / unknowns);
+    dissects = choice.emplace(unknowns > 1 ? quotient : pattern, unknowns, workload).wantsDissection();
+  });
+  const std::vector<int> dissected = peers.fromFirst(dissects ? 1 : 0) == 1
+                                         ? dissectionOrder(unknowns > 1 ? quotient : pattern, peers)
+                                         : std::vector<int>();
+  if (peers.rank() > 0) return {};
+  if (dissects) choice->consider(dissected);
+  Ordering best = std::move(*choice).best();
   if (unknowns == 1) return best;
   std::vector<int> rowAt(pattern.rows());
   for (int k = 0; k < pattern.rows(); ++k) rowAt[k] = best.rowAt[k / unknowns] * unknowns + k % unknowns;

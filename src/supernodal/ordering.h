@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "dense/peers.h"
+
 namespace zolo::supernodal {
 
 /// A structurally symmetric pattern by rows, with ascending columns and every diagonal entry present.
@@ -35,8 +37,9 @@ struct Workload {
   double factorizations, perEntry;
 };
 
-/// Minimum degree, unless the work is likely to repay the time that nested dissection takes.
-Ordering chooseOrdering(const Pattern& pattern, Workload workload);
+/// Minimum degree, unless the work is likely to repay the time that nested dissection takes. The first peer
+/// has the pattern, and gets the result.
+Ordering chooseOrdering(const Pattern& pattern, Workload workload, const Peers& peers = Peers());
 
 /// Builds the tree and the column heights for any elimination order, and postorders it.
 Ordering completeOrdering(const Pattern& pattern, const std::vector<int>& rowAt);

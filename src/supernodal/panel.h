@@ -6,7 +6,9 @@
 
 namespace zolo::supernodal {
 
-/// For factors with entries of type E.
+inline constexpr int solvePanelWidth = 16;  // wider ones fall out of cache
+
+/// For factors with entries of type E. Among peers it is collective, and each gives its own rows.
 template <class E>
 class PanelSolver {
  public:
@@ -14,12 +16,21 @@ class PanelSolver {
   template <class T>
   void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
 
-  /// x = D^-1 L^-1 x, or with conj(L), for the unit lower triangle of a row-major square.
-  void divideRows(const E* triangle, const E* inversePivots, bool conjugated, View<E> x);
+ private:
+  SharedArray<RealOf<E>> panel_;
+};
+
+template <class E>
+class RowDivider {
+ public:
+  RowDivider() { std::iota(identity_.begin(), identity_.end(), 0); }
+
+  /// x = D^-1 L^-1 x, or with conj(L), for the unit lower triangle of a supernode's row-major square.
+  void divide(const E* triangle, const E* inversePivots, bool conjugated, View<E> x);
 
  private:
-  Buffer<RealOf<E>> panel_;
-  std::vector<int> identity_;
+  Buffer<RealOf<E>> panel_{realsIn<E> * maxWidth * solvePanelWidth};
+  std::array<int, maxWidth> identity_;
 };
 
 }  // namespace zolo::supernodal

@@ -8,6 +8,7 @@
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo::supernodal {
+ZOLO_BEGIN_KERNELS
 
 /// A panel holds, for each position in turn, groups of N real parts, each followed by N imaginary parts if E
 /// is complex. An entry of the factor then multiplies whole vectors, and a scattered row is a few adjacent
@@ -25,30 +26,69 @@ class PanelKernel {
   template <class T>
   void store(const int* positionOf, Complex weight, double sign, bool keep, View<T> y) const;
 
-  /// Solves with one block of L and with its pivots, and then conjugates its rows if asked.
-  void sweepDown(const Supernode& node, const int* rows, const E* block, const E* inversePivots,
-                 bool conjugated) {
-    const std::ptrdiff_t width = node.width;
-    for (int i = 0; i < node.width && width > 1; i += tile) {
+  /// With the unit lower triangle of a block.
+  void solveDiagonal(int count, const int* rows, const E* block) {
+    const std::ptrdiff_t width = count;
+    for (int i = 0; i < count; i += tile) {
       prefetchFrom(block + i * width, 2 * tile * width + prefetchDistance, 1);
-      subtract<Triangle::down>({block + i * width, width, 1}, rows + i, std::min(tile, node.width - i), rows,
-                               i);
+      subtract<Triangle::down>({block + i * width, width, 1}, rows + i, std::min(tile, count - i), rows, i);
     }
-    prefetchFrom(block + width * width, 2 * tile * width + prefetchDistance, 1);
-    subtract<Triangle::none>({block + width * width, width, 1}, rows + width, node.height - node.width, rows,
-                             node.width);
-    divide(node, inversePivots, conjugated ? -1 : 1);
   }
 
-  void sweepUp(const Supernode& node, const int* rows, const E* block) {
+  /// Subtracts from rows `begin` to `end` of a block of L the terms of its solved ones.
+  void update(const Supernode& node, const int* rows, const E* block, int begin, int end) {
+    const std::ptrdiff_t width = node.width;
+    prefetchFrom(block + begin * width, 2 * tile * width + prefetchDistance, 1);
+    subtract<Triangle::none>({block + begin * width, width, 1}, rows + begin, end - begin, rows, node.width);
+  }
+
+  /// Both, down to row `height`.
+  void sweepDown(const Supernode& node, int height, const int* rows, const E* block) {
+    if (node.width <= narrow) {
+      return simd::withConstant<narrow>(
+          node.width, [&](auto width) { this->sweepNarrowDown<width>(height, rows, block); });
+    }
+    solveDiagonal(node.width, rows, block);
+    update(node, rows, block, node.width, height);
+  }
+
+  /// By the pivots; the imaginary parts are then multiplied by `sign`.
+  void divide(int first, int count, const E* inversePivots, Real sign) const {
+    for (int i = first; i < first + count; ++i) {
+      for (Real* at = row(i); at < row(i + 1); at += parts * N) {
+        Vector x[parts];
+        loadDivided(x, at, inversePivots[i], sign);
+        storeGroup(x, at);
+      }
+    }
+  }
+
+  /// Divides as above, and solves with the transpose of one block. `await(position)` precedes the use of a
+  /// row that another job solves, and stands for the later rows too.
+  template <class Await>
+  void sweepUp(const Supernode& node, const int* rows, const E* block, const E* inversePivots, Real sign,
+               Await await) {
     constexpr int chunk = 32;  // rows whose entries stay in cache while all columns pass over them
     const std::ptrdiff_t width = node.width;
     int height = node.height;
+    prefetchRows(node.first - 2 * lookAhead, std::min(node.width, 2 * lookAhead));
+    __builtin_prefetch(inversePivots + node.first - 2 * lookAhead);
+    __builtin_prefetch(rows - 16 * lookAhead);
+    __builtin_prefetch(&node - lookAhead);
+    if (node.width <= narrow) {
+      if (height > node.width) await(rows[node.width]);
+      return simd::withConstant<narrow>(node.width, [&](auto count) {
+        this->sweepNarrowUp<count>(height, rows, block, inversePivots, sign);
+      });
+    }
+    divide(node.first, node.width, inversePivots, sign);
     for (; height > node.width + chunk; height -= chunk) {
       const int begin = height - chunk;
+      await(rows[begin]);
       prefetchFrom(block + begin * width, prefetchDistance, -1);
       subtract<Triangle::none>({block + begin * width, 1, width}, rows, node.width, rows + begin, chunk);
     }
+    if (height > node.width) await(rows[node.width]);
     prefetchFrom(block + height * width, std::min<std::ptrdiff_t>(chunk, height) * width + prefetchDistance,
                  -1);
     for (int end = node.width; end > 0; end -= tile) {
@@ -61,9 +101,11 @@ class PanelKernel {
  private:
   using Lanes = simd::Lanes<N, Real>;
   using Vector = typename Lanes::Vector;
+  static constexpr int cacheLine = 64;
   static constexpr int parts = realsIn<E>;
   /// Complex: 12 sums and 4 operands fill the 16 registers of AVX2. Real: 8 sums keep two pipelines busy.
   static constexpr int tile = isComplex<E> ? 6 : 8;
+  static constexpr int narrow = isComplex<E> && !Lanes::manyRegisters ? 4 : 8;
   static constexpr int prefetchDistance = 8192 / sizeof(E),
                        lookAhead = 16;  // entries and rows: a memory latency
 
@@ -79,8 +121,9 @@ class PanelKernel {
   [[nodiscard]] Real* row(int position) const { return panel_ + position * rowLength_; }
   static int laneOffset(int column) { return column / N * parts * N + column % N; }
 
-  void prefetchRow(int position) const {
-    for (int k = 0; k < rowLength_; k += 64 / sizeof(Real)) __builtin_prefetch(row(position) + k);
+  void prefetchRows(int position, int count = 1) const {
+    for (int k = 0; k < count * rowLength_; k += cacheLine / sizeof(Real))
+      __builtin_prefetch(row(position) + k);
   }
 
   static void loadGroup(Vector (&x)[parts], const Real* from) {
@@ -116,6 +159,7 @@ class PanelKernel {
       for (int k = 0; k < depth; ++k, entry += entries.perSource) {
         Vector x[parts];
         loadGroup(x, panel + sources[k] * rowLength_);
+        if (Tile * sizeof(E) > cacheLine) __builtin_prefetch(ahead + aheadStep_ * Tile / 2, 0, 2);
         __builtin_prefetch(ahead += aheadStep_ * Tile, 0, 2);
 #pragma GCC unroll 8
         for (int t = 0; t < Tile; ++t) subtractProduct(entry[t * entries.perTarget], x, sums[t]);
@@ -153,14 +197,61 @@ class PanelKernel {
     aheadStep_ = direction * bytesPerEntry_;
   }
 
-  void divide(const Supernode& node, const E* inversePivots, Real sign) const {
-    for (int i = node.first; i < node.first + node.width; ++i) {
-      for (Real* at = row(i); at < row(i + 1); at += parts * N) {
-        Vector x[parts], y[parts] = {};
-        loadGroup(x, at);
-        subtractProduct(-inversePivots[i], x, y);
-        if constexpr (parts == 2) y[1] *= sign;
-        storeGroup(y, at);
+  static void loadDivided(Vector (&y)[parts], const Real* from, E inversePivot, Real sign) {
+    Vector x[parts];
+    loadGroup(x, from);
+    for (Vector& part : y) part = Vector{};
+    subtractProduct(-inversePivot, x, y);
+    if constexpr (parts == 2) y[1] *= sign;
+  }
+
+  /// Most blocks have a few columns, and cost what their branches cost. These keep the block's own rows in
+  /// registers, and have one loop.
+  template <int Width>
+  void sweepNarrowDown(int height, const int* rows, const E* block) {
+    prefetchRows(rows[0] + lookAhead, Width);
+    for (int group = 0; group < rowLength_; group += parts * N) {
+      Vector x[Width][parts], y[parts];
+#pragma GCC unroll 8
+      for (int i = 0; i < Width; ++i) {
+        loadGroup(x[i], row(rows[0] + i) + group);
+#pragma GCC unroll 8
+        for (int k = 0; k < i; ++k) subtractProduct(block[i * Width + k], x[k], x[i]);
+        if (i > 0) storeGroup(x[i], row(rows[0] + i) + group);
+      }
+      for (int i = Width; i < height; ++i) {
+        Real* const target = row(rows[i]) + group;
+        if (Width * sizeof(E) > cacheLine)
+          __builtin_prefetch(block + i * Width + Width / 2 + prefetchDistance, 0, 2);
+        __builtin_prefetch(block + i * Width + prefetchDistance, 0, 2);
+        loadGroup(y, target);
+#pragma GCC unroll 8
+        for (int k = 0; k < Width; ++k) subtractProduct(block[i * Width + k], x[k], y);
+        storeGroup(y, target);
+      }
+    }
+  }
+
+  template <int Width>
+  void sweepNarrowUp(int height, const int* rows, const E* block, const E* inversePivots, Real sign) {
+    for (int group = 0; group < rowLength_; group += parts * N) {
+      Vector y[Width][parts], x[parts];
+#pragma GCC unroll 8
+      for (int k = 0; k < Width; ++k)
+        loadDivided(y[k], row(rows[0] + k) + group, inversePivots[rows[0] + k], sign);
+      for (int i = height - 1; i >= Width; --i) {
+        if (Width * sizeof(E) > cacheLine)
+          __builtin_prefetch(block + i * Width + Width / 2 - prefetchDistance, 0, 2);
+        __builtin_prefetch(block + i * Width - prefetchDistance, 0, 2);
+        loadGroup(x, row(rows[i]) + group);
+#pragma GCC unroll 8
+        for (int k = 0; k < Width; ++k) subtractProduct(block[i * Width + k], x, y[k]);
+      }
+#pragma GCC unroll 8
+      for (int i = Width - 1; i >= 0; --i) {
+        storeGroup(y[i], row(rows[0] + i) + group);
+#pragma GCC unroll 8
+        for (int k = 0; k < i; ++k) subtractProduct(block[i * Width + k], y[i], y[k]);
       }
     }
   }
@@ -177,7 +268,7 @@ template <class E, int N>
 template <class T>
 void PanelKernel<E, N>::load(const int* positionOf, View<T> b, double sign) const {
   for (int i = 0; i < b.rows; ++i) {
-    if (i + lookAhead < b.rows) prefetchRow(positionOf[i + lookAhead]);
+    if (i + lookAhead < b.rows) prefetchRows(positionOf[i + lookAhead]);
     Real* to = row(positionOf[i]);
     for (int first = 0; first < b.cols; first += N, to += parts * N) {
 #pragma GCC unroll 16
@@ -195,7 +286,7 @@ template <class T>
 void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign, bool keep,
                               View<T> y) const {
   for (int i = 0; i < y.rows; ++i) {
-    if (i + lookAhead < y.rows) prefetchRow(positionOf[i + lookAhead]);
+    if (i + lookAhead < y.rows) prefetchRows(positionOf[i + lookAhead]);
     const Real* from = row(positionOf[i]);
     for (int j = 0; j < y.cols; ++j) {
       T entry;
@@ -217,21 +308,48 @@ void solvePanel(Run run, const Factor<E>& factor, bool adjoint, Complex weight, 
                 View<T> y) {
   // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
   const Analysis& analysis = factor.analysis();
+  const Schedule& schedule = factor.schedule();
   const bool hermitian = factor.symmetry() == Symmetry::hermitian;
   const double sign = adjoint && !hermitian ? -1 : 1;
   const E *down = adjoint ? factor.upper() : factor.lower(), *up = adjoint ? factor.lower() : factor.upper();
-  run([&](auto kernel) { kernel.load(analysis.positionOf.data(), b, sign); });
-  run([&](auto kernel) {
-    for (const Supernode& node : analysis.supernodes)
-      kernel.sweepDown(node, analysis.rowsOf(node), down + node.valueOffset, factor.inversePivots().data(),
-                       hermitian);
+  forRows(b.rows, b.cols, [&](int begin, int end) {
+    run([&](auto kernel) { kernel.load(factor.positions() + begin, b.rowRange(begin, end - begin), sign); });
   });
-  run([&](auto kernel) {
-    for (auto node = analysis.supernodes.rbegin(); node != analysis.supernodes.rend(); ++node)
-      kernel.sweepUp(*node, analysis.rowsOf(*node), up + node->valueOffset);
+  schedule.run(Schedule::From::leaves, [&](const Job& job, int /*thread*/) {
+    run([&](auto kernel) {
+      schedule.visitRows(
+          job,
+          [&](const Supernode& node, int height) {
+            kernel.sweepDown(node, height, analysis.rowsOf(node), down + node.valueOffset);
+          },
+          [&](const Supernode& node, const Update& update) {
+            kernel.update(node, analysis.rowsOf(node), down + node.valueOffset, update.begin,
+                          update.begin + update.count);
+          });
+    });
   });
-  run([&](auto kernel) { kernel.store(analysis.positionOf.data(), weight, hermitian ? -1 : sign, keep, y); });
+  schedule.run(Schedule::From::roots, [&](const Job& job, int /*thread*/) {
+    if (job.begin == job.end) return;
+    const int end = analysis.supernodes[job.end - 1].first + analysis.supernodes[job.end - 1].width;
+    run([&](auto kernel) {
+      for (int s = job.end - 1; s >= job.begin; --s) {
+        const Supernode& node = analysis.supernodes[s];
+        kernel.sweepUp(node, analysis.rowsOf(node), up + node.valueOffset, factor.inversePivots().data(),
+                       hermitian ? -1 : 1, [&](int position) {
+                         if (position >= end) schedule.waitFor(analysis.supernodeOf[position]);
+                       });
+      }
+    });
+  });
+  forRows(y.rows, y.cols, [&](int begin, int end) {
+    run([&](auto kernel) {
+      kernel.store(factor.positions() + begin, weight, hermitian ? -1 : sign, keep,
+                   y.rowRange(begin, end - begin));
+    });
+  });
+  schedule.peers().barrier();  // the next panel may have another layout
 }
 
+ZOLO_END_KERNELS
 }  // namespace zolo::supernodal
 // NOLINTEND(modernize-avoid-c-arrays)

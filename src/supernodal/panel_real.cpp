@@ -2,8 +2,8 @@
 
 namespace zolo::supernodal {
 
-template class PanelSolver<float>;
-template class PanelSolver<double>;
+template class RowDivider<float>;
+template class RowDivider<double>;
 template void PanelSolver<float>::solve(const Factor<float>&, bool, Complex, View<double>, bool,
                                         View<double>);
 template void PanelSolver<double>::solve(const Factor<double>&, bool, Complex, View<double>, bool,

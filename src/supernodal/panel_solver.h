@@ -6,45 +6,58 @@
 
 namespace zolo::supernodal {
 
-/// Runs one stage with the kernel for this CPU. The stages are compiled apart, since each sweep needs every
-/// vector register.
-template <class E, class Stage>
-void runStage(RealOf<E>* panel, int columns, Stage stage) {
-  simd::dispatch([&](auto doubles) {
-    stage(PanelKernel<E, decltype(doubles)::template Of<RealOf<E>>::count>(panel, columns));
-  });
-}
+ZOLO_BEGIN_KERNELS
 
-inline constexpr int widestPanel = 16;  // wider ones fall out of cache
+/// Runs one stage with the kernel of this many lanes. The stages are compiled apart, since each sweep needs
+/// every vector register.
+template <class E, class Stage>
+void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::widestLanes()) {
+  simd::dispatch(
+      [&](auto doubles) {
+        stage(PanelKernel<E, decltype(doubles)::template Of<RealOf<E>>::count>(panel, columns));
+      },
+      lanes);
+}
 
 template <class E>
 template <class T>
 void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
                            View<T> y) {
   constexpr bool single = std::is_same_v<E, float>;
-  const simd::FlushedDenormals flushed(single);
-  const int lanes = simd::widestLanes() * (single ? 2 : 1);
-  for (int first = 0; first < b.cols; first += widestPanel) {
-    const int count = std::min(widestPanel, b.cols - first);
-    RealOf<E>* panel = panel_.reserve(std::size_t{realsIn<E>} * b.rows * roundUp(count, lanes));
-    solvePanel([&](auto stage) { runStage<E>(panel, count, stage); }, factor, adjoint, weight,
-               b.columns(first, count), keep, y.columns(first, count));
+  const Peers& peers = factor.schedule().peers();
+  // The layout of the panel depends on the lanes.
+  const int lanes = static_cast<int>(peers.least(simd::widestLanes()));
+  for (int first = 0; first < b.cols; first += solvePanelWidth) {
+    const int count = std::min(solvePanelWidth, b.cols - first);
+    const std::size_t size =
+        std::size_t{realsIn<E>} * factor.analysis().size() * roundUp(count, lanes * (single ? 2 : 1));
+    if (size > panel_.size()) {
+      panel_ = {};
+      panel_ = {peers, size};
+    }
+    const auto run = [&](auto stage) {
+      const simd::FlushedDenormals flushed(single);
+      runStage<E>(panel_.data(), count, stage, lanes);
+    };
+    solvePanel(run, factor, adjoint, weight, b.columns(first, count), keep, y.columns(first, count));
   }
 }
 
 template <class E>
-void PanelSolver<E>::divideRows(const E* triangle, const E* inversePivots, bool conjugated, View<E> x) {
-  while (sizeOf(identity_) < x.rows) identity_.push_back(sizeOf(identity_));
-  RealOf<E>* panel = panel_.reserve(std::size_t{realsIn<E>} * x.rows * widestPanel);
+void RowDivider<E>::divide(const E* triangle, const E* inversePivots, bool conjugated, View<E> x) {
+  RealOf<E>* panel = panel_.data();
   const double sign = conjugated ? -1 : 1;
-  for (int first = 0; first < x.cols; first += widestPanel) {
-    const View<E> part = x.columns(first, std::min(widestPanel, x.cols - first));
+  for (int first = 0; first < x.cols; first += solvePanelWidth) {
+    const View<E> part = x.columns(first, std::min(solvePanelWidth, x.cols - first));
     runStage<E>(panel, part.cols, [&](auto kernel) { kernel.load(identity_.data(), part, sign); });
     runStage<E>(panel, part.cols, [&](auto kernel) {
-      kernel.sweepDown({0, x.rows, x.rows, 0, 0}, identity_.data(), triangle, inversePivots, false);
+      kernel.solveDiagonal(x.rows, identity_.data(), triangle);
+      kernel.divide(0, x.rows, inversePivots, 1);
     });
     runStage<E>(panel, part.cols, [&](auto kernel) { kernel.store(identity_.data(), 1, sign, false, part); });
   }
 }
+
+ZOLO_END_KERNELS
 
 }  // namespace zolo::supernodal

@@ -4,6 +4,7 @@
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo::supernodal {
+ZOLO_BEGIN_KERNELS
 namespace {
 
 constexpr int tile = 6;  // rows: with strips of two vectors, 12 sums hide the latency of the multiply-adds
@@ -81,15 +82,14 @@ void updateTile(View<T> tall, const RealOf<T>* strip, const int* rows, const int
 }  // namespace
 
 template <class T>
-void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, View<T> target,
-                    Buffer<T>& work) {
+void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, View<T> target, T* packed) {
   const int width = partner.entries.cols;
   simd::dispatch([&](auto doubles) {
     using Lanes = typename decltype(doubles)::template Of<RealOf<T>>;
     constexpr int stripColumns = 2 * Lanes::count / realsIn<T>;
     const std::size_t stripSize = std::size_t{stripColumns} * realsIn<T> * tall.rows;
     const int strips = (width + stripColumns - 1) / stripColumns;
-    T* const packed = work.reserve(stripSize * strips);
+
     packStrips<stripColumns>(partner, packed);
     // The next chunk arrives from memory at the pace at which this one is used.
     const int aheadStep =
@@ -114,10 +114,11 @@ void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, Vi
   });
 }
 
-template void subtractUpdate(View<float>, const Partner<float>&, const int*, View<float>, Buffer<float>&);
-template void subtractUpdate(View<double>, const Partner<double>&, const int*, View<double>, Buffer<double>&);
-template void subtractUpdate(View<Complex>, const Partner<Complex>&, const int*, View<Complex>,
-                             Buffer<Complex>&);
+ZOLO_END_KERNELS
+
+template void subtractUpdate(View<float>, const Partner<float>&, const int*, View<float>, float*);
+template void subtractUpdate(View<double>, const Partner<double>&, const int*, View<double>, double*);
+template void subtractUpdate(View<Complex>, const Partner<Complex>&, const int*, View<Complex>, Complex*);
 
 }  // namespace zolo::supernodal
 // NOLINTEND(modernize-avoid-c-arrays)

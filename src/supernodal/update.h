@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "dense/matrix.h"
+#include "supernodal/analysis.h"
 
 namespace zolo::supernodal {
 
@@ -26,10 +27,12 @@ struct Partner {
   bool conjugated;
 };
 
+/// Entries of work space for an update: complex ones are packed twice, and a strip has up to 32 columns.
+inline constexpr int packedSize = 2 * maxWidth * (maxWidth + 32);
+
 /// target(rows[j], rows[i]) -= sum_k partner(k,j) tall(k,i), at least for i >= j. The views are of row-major
 /// blocks, transposed, and `rows` ascend.
 template <class T>
-void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, View<T> target,
-                    Buffer<T>& work);
+void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, View<T> target, T* packed);
 
 }  // namespace zolo::supernodal

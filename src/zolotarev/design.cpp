@@ -74,18 +74,17 @@ Design composeFilter(const Gaps& gaps, double tolerance, Orders given) {
   return design;
 }
 
-Gaps wideGaps(double a, double b) {
-  constexpr double ratio = 1.35;
+Gaps wideGaps(double a, double b, double ratio) {
   const double half = (b - a) / 2, outward = half * (ratio - 1), inward = half * (1 - 1 / ratio);
   return {a - outward, a + inward, b - inward, b + outward};
 }
 
-Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder) {
+Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder, double gapRatio) {
   // With y = (x - centre) / halfWidth, G = height^2 (1 - y^2) / (y^2 + height^2): 1 at the centre, 0 at the
   // ends.
   const double halfWidth = (b - a) / 2, peak = 1 + height * height;
   Design design;
-  design.gaps = wideGaps(a, b);
+  design.gaps = wideGaps(a, b, gapRatio);
   design.poles = {{{a + halfWidth, height * halfWidth}, {0, -peak * height * halfWidth / 2}}};
   design.atInfinity = -height * height;
   const auto magnitude = [&](double x) { return std::abs(design.decayingPart(x) + design.atInfinity); };

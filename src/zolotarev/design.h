@@ -45,12 +45,18 @@ Orders selectOrders(const Modulus& ell, double tolerance, Orders given);
 /// Li and Yang's filter, with G = Z(T(x)) / (1 + error).
 Design composeFilter(const Gaps& gaps, double tolerance, Orders given = {});
 
-/// Gaps of about 0.3 (b - a), which keep the poles far from the real axis, placed so that G(a) = G(b) = 0.
-Gaps wideGaps(double a, double b);
+/// In half-widths; lower poles shorten a Krylov basis little more.
+inline constexpr double lowPole = 0.3;
+inline constexpr double usualGapRatio = 1.35;
+
+/// Gaps of about (ratio - 1) (b - a), which keep the poles far from the real axis, placed so that G(a) = G(b)
+/// = 0.
+Gaps wideGaps(double a, double b, double ratio = usualGapRatio);
 
 /// A filter for wideGaps(a, b) with one pole pair, at `height` half-widths above the centre.
 /// Height 1 is the order-1 Zolotarev function. Lower poles give the order-1 function of a narrower
 /// interval, here shifted to change sign at a and b; it is steeper there, which shortens Krylov bases.
-Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder = 0);
+Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder = 0,
+                     double gapRatio = usualGapRatio);
 
 }  // namespace zolo::zolotarev

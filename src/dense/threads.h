@@ -1,0 +1,79 @@
+// All use of OpenMP. Work is divided by the thread count alone, so the same count gives the same answer.
+// Only the calling thread may use PETSc or MPI.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+#include <vector>
+
+#include "dense/buffer.h"
+
+namespace zolo {
+
+/// Of the innermost ThreadScope; 1 outside any, and within threaded work.
+int threadCount();
+
+/// While this object lives, a threaded OpenBLAS uses at most so many threads.
+class BlasThreads : Pinned {
+ public:
+  explicit BlasThreads(int most);
+  ~BlasThreads();
+
+ private:
+  int saved_ = 0;
+};
+
+/// While this object lives, the calling thread divides its work among `count`, which each call a serial BLAS.
+class ThreadScope : Pinned {
+ public:
+  explicit ThreadScope(int count);
+  ~ThreadScope();
+
+ private:
+  int saved_;
+  BlasThreads blas_{1};
+};
+
+/// Calls work(k) for each k below `count`, side by side. The first exception reaches the caller.
+void onThreads(int count, const std::function<void(int)>& work);
+
+/// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
+inline double threadGrain = 20000;
+
+inline int threadsFor(double entries) {
+  return entries < 2 * threadGrain ? 1
+                                   : static_cast<int>(std::min<double>(threadCount(), entries / threadGrain));
+}
+
+/// Where share number `index` of the rows begins; never within a cache line.
+inline int firstRowOf(int index, int shares, int rows) {
+  return index == shares ? rows : static_cast<int>(1LL * rows * index / shares) / 8 * 8;
+}
+
+/// Calls work(begin, end) on ranges that cover the rows, each of which has about `width` entries.
+template <class Work>
+void forRows(int rows, double width, Work work) {
+  const int shares = threadsFor(rows * width);
+  if (shares == 1) return work(0, rows);
+  onThreads(shares, [&](int k) { work(firstRowOf(k, shares, rows), firstRowOf(k + 1, shares, rows)); });
+}
+
+/// The results of such calls, in the order of the rows.
+template <class Work>
+auto mapRows(int rows, double width, Work work) {
+  const int shares = threadsFor(rows * width);
+  std::vector<decltype(work(0, 0))> results(shares);
+  onThreads(shares,
+            [&](int k) { results[k] = work(firstRowOf(k, shares, rows), firstRowOf(k + 1, shares, rows)); });
+  return results;
+}
+
+template <class Work>
+double sumRows(int rows, double width, Work work) {
+  if (threadsFor(rows * width) == 1) return work(0, rows);
+  const std::vector<double> sums = mapRows(rows, width, work);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+}  // namespace zolo
