@@ -4,7 +4,7 @@ project(zolo VERSION 0.1.0 LANGUAGES C CXX)
 set(ZOLO_SCALAR "" CACHE STRING "real or complex: which Debian SLEPc to use when SLEPC_DIR is not set")
 option(ZOLO_TESTS "Build the tests" OFF)
 option(ZOLO_WERROR "Treat compiler warnings as errors" OFF)
-option(ZOLO_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+set(ZOLO_SANITIZE OFF CACHE STRING "ON for AddressSanitizer and UBSan, or thread for ThreadSanitizer")
 
 # Also inside a parent project that names no build type: unoptimized kernels are of no use.
 if(NOT CMAKE_BUILD_TYPE)
@@ -24,8 +24,12 @@ include(cmake/Dependencies.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=fast $<$<BOOL:${ZOLO_WERROR}>:-Werror>)
 if(ZOLO_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=address,undefined)
+  set(sanitizers address,undefined)
+  if(ZOLO_SANITIZE STREQUAL thread)
+    set(sanitizers thread)
+  endif()
+  add_compile_options(-O1 -g1 -fsanitize=${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${sanitizers})
 endif()
 
 # Object libraries, so that zolo-eigs and the tests can reach what the plugin hides.

@@ -5,6 +5,8 @@
 #   make check      run the tests
 #   make install    to PREFIX, by default /usr/local; make package builds a .deb
 #   make sanitize   run them under AddressSanitizer and UBSan
+#   make races      build with Clang, and run the tests of threads under ThreadSanitizer
+#   make aarch64    check that the kernels compile for AArch64
 #   make bench      compare with SLEPc's solvers; make paper reproduces the paper; both write to build/figures
 #   make lint       check formatting and run the linters
 #
@@ -26,14 +28,14 @@ else
   SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
 endif
 TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran python3-slepc4py-real python3-slepc4py-complex)
-LINT_PACKAGES = clang-format clang-tidy shellcheck flake8 mypy
+LINT_PACKAGES = clang-format clang-tidy libomp-dev shellcheck flake8 mypy
 
 # In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.
 AGAIN = $(MAKE) --no-print-directory
 FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all demo check install package sanitize lint bench paper clean run-demo run-tests
+.PHONY: all demo check install package sanitize races aarch64 lint bench paper clean run-demo run-tests
 .NOTPARALLEL:
 
 all: $(addprefix build-,$(SCALARS))
@@ -70,6 +72,16 @@ package:
 
 sanitize:
 	@$(AGAIN) check BUILD=$(BUILD)/sanitize CMAKE_FLAGS="-DZOLO_SANITIZE=ON -DCMAKE_BUILD_TYPE=None $(CMAKE_FLAGS)"
+
+races:
+	@share/install-packages $(PACKAGES) $(TEST_PACKAGES) clang libomp-dev libclang-rt-dev
+	@CC=clang CXX=clang++ $(AGAIN) build-real test-real BUILD=$(BUILD)/races TARGET="serial-tests solver-tests" \
+	  CMAKE_FLAGS="-DZOLO_TESTS=ON -DZOLO_SANITIZE=thread -DCMAKE_BUILD_TYPE=None $(CMAKE_FLAGS)"
+
+aarch64:
+	@share/install-packages g++-aarch64-linux-gnu
+	printf '%s\n' src/dense/skinny.cpp src/supernodal/update.cpp src/supernodal/panel_*.cpp src/supernodal/factor.cpp | \
+	  xargs -n 1 -P $(JOBS) aarch64-linux-gnu-g++ -std=c++17 -O1 -Wall -Wextra -Wno-psabi -Werror -Isrc -c -o /dev/null
 
 lint:
 	@share/install-packages $(PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)

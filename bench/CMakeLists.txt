@@ -9,3 +9,6 @@ endfunction()
 add_benchmark(zolo-bench compare.cpp)
 add_benchmark(zolo-paper paper.cpp figures.cpp)
 add_benchmark(zolo-study studies.cpp)
+
+add_executable(zolo-kernels EXCLUDE_FROM_ALL kernels.cpp)
+target_link_libraries(zolo-kernels PRIVATE bench_support zolo_cli zolo_base zolo_method)

@@ -54,8 +54,9 @@ struct Result : Measurement {
 Result launch(const std::filesystem::path& self, int index, Method method, int limit, int count = 0) {
   const auto program = self.parent_path() / "../.." / (cases[index].is(complex) ? "complex" : "real") /
                        "bin" / self.filename();
-  const std::string command = format("timeout %d '%s' -case %d -method %d -count %d 2>/dev/null", limit,
-                                     program.c_str(), index, static_cast<int>(method), count);
+  const std::string command =
+      format("OMP_NUM_THREADS=1 timeout %d '%s' -case %d -method %d -count %d 2>/dev/null", limit,
+             program.c_str(), index, static_cast<int>(method), count);
   std::FILE* pipe = popen(command.c_str(), "r");
   std::stringstream text;
   for (int c = 0; pipe != nullptr && (c = std::fgetc(pipe)) != EOF;) text.put(static_cast<char>(c));

@@ -1,12 +1,21 @@
 // The measurements behind the pages on parallel runs and on sequences.
-//   zolo-study -model: forecast against measured time and memory for one solve; -grid nx,ny[,nz] -interval
-//   a,b zolo-study: cold against warm solves
+//   zolo-study -model [-grid nx,ny[,nz]] [-interval a,b] [-options "..."]: forecast against measured time and
+//   memory zolo-study -model -node: also the memory of all ranks, sampled at each step zolo-study: cold
+//   against warm solves
 #include <cstdio>
 
 #include "measure.h"
 
+#include "petsc/machine.h"
+
 namespace zolo::bench {
 namespace {
+
+/// Of all ranks. A page that they share counts once.
+double nodeMegabytes() {
+  return Comm(PETSC_COMM_WORLD)
+      .reduced(readNumber("/proc/self/smaps_rollup", "Pss:").value_or(0) / 1024, MPI_SUM);
+}
 
 void checkModel() {
   std::array<PetscInt, 3> grid{300, 311, 1};
@@ -17,13 +26,28 @@ void checkModel() {
   call(PetscOptionsGetRealArray(nullptr, nullptr, "-interval", ends.data(), &count, nullptr));
   const Matrices matrices =
       laplacian({static_cast<int>(grid[0]), static_cast<int>(grid[1]), static_cast<int>(grid[2])});
-  const Measurement result = measure(createSolver(
-      matrices,
-      format("-eps_type zolo -eps_tol 1e-10 -eps_view -eps_interval %.17g,%.17g", ends[0], ends[1])));
-  call(PetscPrintf(PETSC_COMM_WORLD, "%s\n",
-                   format("measured: %d pairs, %.0f MB, %.2f s, residual %.0e", sizeOf(result.values),
-                          result.megabytes, result.seconds, result.residual)
-                       .c_str()));
+  std::array<char, 256> options{};
+  PetscBool sampled = PETSC_FALSE;
+  call(PetscOptionsHasName(nullptr, nullptr, "-node", &sampled));
+  call(PetscOptionsGetString(nullptr, nullptr, "-options", options.data(), options.size(), nullptr));
+  const OwnedEPS eps =
+      createSolver(matrices, format("-eps_type zolo -eps_tol 1e-10 -eps_view -eps_interval %.17g,%.17g %s",
+                                    ends[0], ends[1], options.data()));
+  KSP ksp = nullptr;
+  call(EPSZoloGetKSP(eps, &ksp));
+  const double before = nodeMegabytes();
+  double most = before;
+
+  const auto sample = [](KSP, PetscInt, PetscReal, void* peak) {
+    *static_cast<double*>(peak) = std::max(*static_cast<double*>(peak), nodeMegabytes());
+    return success;
+  };
+  if (sampled) call(KSPMonitorSet(ksp, sample, &most, nullptr));
+  const Measurement result = measure(eps);
+  std::string line = format("measured: %d pairs, %.0f MB, %.2f s, residual %.0e", sizeOf(result.values),
+                            result.megabytes, result.seconds, result.residual);
+  if (sampled) line += format("; all ranks together grew by %.0f MB", most - before);
+  call(PetscPrintf(PETSC_COMM_WORLD, "%s\n", line.c_str()));
 }
 
 void startFromLastAnswer(EPS eps, const Matrices& next) {

@@ -32,6 +32,16 @@ set(environment
   ASAN_OPTIONS=leak_check_at_exit=0:allocator_may_return_null=1
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 
+# ThreadSanitizer needs addresses that are not randomized, and knows nothing of the locks inside the libraries.
+if(ZOLO_SANITIZE STREQUAL thread)
+  foreach(part serial solver)
+    add_test(NAME ${part}-threads COMMAND setarch -R $<TARGET_FILE:${part}-tests> --gtest_filter=Threads*)
+    set_tests_properties(${part}-threads PROPERTIES TIMEOUT 600
+                         ENVIRONMENT "${environment};TSAN_OPTIONS=ignore_noninstrumented_modules=1:halt_on_error=1")
+  endforeach()
+  return()
+endif()
+
 add_test(NAME serial COMMAND serial-tests)
 set_tests_properties(serial PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
 
@@ -52,7 +62,7 @@ add_solver_test(solver-1 1 -Property*:Rare*)
 add_solver_test(solver-1-random 1 Property*:Rare*)
 add_solver_test(solver-2 2 *)
 # Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
-add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Paths/Hard.Tiny*)
+add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*)
 
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)

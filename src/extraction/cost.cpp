@@ -3,36 +3,56 @@
 namespace zolo {
 namespace {
 
-constexpr double flopRate = 30e9;  // typical of the kernels on one core
+constexpr double flopRate = 50e9;  // typical of the kernels on one core with AVX-512
 constexpr double scalarFlops = isComplex<Scalar> ? 4 : 1;
+
+/// Times in such flops, fitted to a 2D and a 3D problem.
+struct BackendCosts {
+  double solvePerEntry, solvePerRow;
+  double factorPerFlop, factorPerRow;  ///< with a count
+  double solveScaling, factorScaling;  ///< exponents of the cores
+};
+
+BackendCosts costsOf(BackendKind backend) {
+  switch (backend) {
+    case BackendKind::supernodal: return {12, 400, 5, 4e4, 1, 0.9};
+    case BackendKind::mumps: return {70, 6000, 12, 6e5, 0.45, 0.5};
+    case BackendKind::superlu: return {80, 3000, 20, 1.4e6, 0.3, 0.5};
+    case BackendKind::ksp: break;
+  }
+  return {0, 1e5, 0, 0, 1, 1};
+}
 
 }  // namespace
 
 CostModel::CostModel(const OrderedPencil& ordered, BackendKind backend, int ranks)
-    : rows_(ordered.pencil().size()), ranks_(ranks) {
+    : rows_(ordered.pencil().size()), cores_(ranks * threadCount()) {
+  constexpr double factorPerEntry = 600;  // for fresh pages and the checks
   const SymbolicFactor& symbolic = *ordered.symbolic();
-  const double sides = ordered.pencil().rows().complex ? 2 : 1;
-  const double rowOverhead = backend == BackendKind::supernodal ? 400
-                             : backend == BackendKind::ksp      ? 1e5
-                                                                : 3000;
-  solve_ = sides * (16 * symbolic.factorEntries + rowOverhead * rows_) / flopRate;
-  factorization_ =
-      sides * (6 * symbolic.factorFlops + 2000 * symbolic.factorEntries) / flopRate / std::pow(ranks, 0.7);
+  const BackendCosts costs = costsOf(backend);
+  const double sides = ordered.pencil().rows().complex ? 2 : 1,
+               workers = backend == BackendKind::supernodal ? cores_ : ranks;
+  solve_ = sides * (costs.solvePerEntry * symbolic.factorEntries + costs.solvePerRow * rows_) / flopRate /
+           std::pow(workers, costs.solveScaling);
+  factorization_ = sides *
+                   (costs.factorPerFlop * symbolic.factorFlops + factorPerEntry * symbolic.factorEntries +
+                    costs.factorPerRow * rows_) /
+                   flopRate / std::pow(workers, costs.factorScaling);
 }
 
 double CostModel::step(int size, int width) const {
-  return width * (solve_ + scalarFlops * rows_ * (2.5 * size + 32.0 * width) / flopRate) / ranks_;
+  return width * (solve_ + scalarFlops * rows_ * (2.5 * size + 32.0 * width) / flopRate / cores_);
 }
 
 double CostModel::realStep(int size, int width) const {
-  return width * (solve_ / 3 + scalarFlops * rows_ * (4.0 * size + 32.0 * width) / flopRate) / ranks_;
+  return width * (solve_ / 3 + scalarFlops * rows_ * (4.0 * size + 32.0 * width) / flopRate / cores_);
 }
 
 double CostModel::lanczos(int count, int width) const {
   const int basis = lanczosBasis(count, width);
   const double steps = 3.5 * count / width + 12, restarts = 2;
   const double extraction =
-      scalarFlops * rows_ * count * (2.0 * basis * (1 + restarts) + 6.0 * count) / flopRate / ranks_;
+      scalarFlops * rows_ * count * (2.0 * basis * (1 + restarts) + 6.0 * count) / flopRate / cores_;
   return 2.5 * realFactorization() + steps * realStep(3 * basis / 4, width) +
          (4 + 2 * restarts) * check(basis) + extraction;
 }
@@ -47,7 +67,7 @@ double CostModel::check(int size) const {
 
 double CostModel::slice(int count, int width) const {
   const int basis = typicalBasis(count, width);
-  const double extraction = scalarFlops * rows_ * count * (2.0 * basis + 6.0 * count) / flopRate / ranks_;
+  const double extraction = scalarFlops * rows_ * count * (2.0 * basis + 6.0 * count) / flopRate / cores_;
   return factorization_ + step(basis / 2, width) * basis / width + 2.5 * check(basis) + extraction;
 }
 

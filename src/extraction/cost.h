@@ -12,7 +12,8 @@ inline int typicalBasis(int count, int width) { return static_cast<int>(basisPer
 /// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
 inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
 
-/// Seconds on a nominal core, for a partition of `ranks` ranks. docs/parallel.md has the fitted terms.
+/// Seconds on a nominal core, for a partition of `ranks` ranks and their threads. docs/parallel.md has the
+/// fitted terms.
 class CostModel {
  public:
   CostModel(const OrderedPencil& ordered, BackendKind backend, int ranks);
@@ -34,7 +35,7 @@ class CostModel {
   [[nodiscard]] int bestSliceCount(int width) const;
 
  private:
-  double rows_, solve_, factorization_, ranks_;
+  double rows_, solve_, factorization_, cores_;
 };
 
 }  // namespace zolo

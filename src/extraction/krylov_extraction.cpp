@@ -15,7 +15,7 @@ constexpr double leastCold = 1.6, leastWarm = 1.1;
 /// Bytes. A larger basis is overwritten by its Ritz vectors, and so cannot grow if those turn out too rough.
 constexpr std::size_t largeBasis = std::size_t{16} << 20;
 /// Its target must be clear of rounding, and is lowered, which costs a third of a step.
-constexpr double safeTarget = 1e-12, caution = 0.3;
+constexpr double safeTarget = 100 * finestTarget, caution = 0.3;
 constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
 
 class KrylovExtraction : public Extraction {

@@ -4,6 +4,7 @@
 #include <fstream>
 
 #include "dense/simd.h"
+#include "petsc/cores.h"
 #include "petsc/memory.h"
 #include "supernodal/ordering.h"
 #include "support/trial.h"
@@ -174,7 +175,7 @@ TEST(Machine, MumpsCanGatherItsRightHandSides) {
   call(PetscOptionsClearValue(nullptr, "-mat_mumps_icntl_20"));
 }
 
-TEST(Machine, TheTightestControlGroupLimitsTheMemory) {
+TEST(Machine, TheTightestControlGroupLimitsMemoryAndCores) {
   std::string root = std::filesystem::temp_directory_path() / "zolo-test-XXXXXX";
   ASSERT_NE(mkdtemp(root.data()), nullptr);
   const auto write = [&](const std::string& name, const char* contents) {
@@ -193,6 +194,15 @@ TEST(Machine, TheTightestControlGroupLimitsTheMemory) {
   write("/sys/fs/cgroup/memory/job/task/memory.limit_in_bytes", "90\n");
   write("/sys/fs/cgroup/memory/job/task/cgroup.procs", "4711\n");
   EXPECT_EQ(memoryInControlGroups(root, 4), 90);
+  EXPECT_EQ(coresInControlGroups(root), infinity);
+  write("/sys/fs/cgroup/cpu/other/cpu.cfs_quota_us", "300000\n");
+  write("/sys/fs/cgroup/cpu/other/cpu.cfs_period_us", "100000\n");
+  write("/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  EXPECT_EQ(coresInControlGroups(root), 3);
+  write("/proc/self/cgroup", "0::/slurm/job/task\n");
+  write("/sys/fs/cgroup/slurm/job/task/cpu.max", "max 100000\n");
+  write("/sys/fs/cgroup/slurm/cpu.max", "150000 100000\n");
+  EXPECT_EQ(coresInControlGroups(root), 1.5);
   std::filesystem::remove_all(root);
 }
 

@@ -1,6 +1,8 @@
 // Slices, partitions and the distributed and iterative back ends.
 #include "support/trial.h"
 
+#include "ranks/node.h"
+
 namespace zolo::test {
 namespace {
 
@@ -8,6 +10,13 @@ const std::vector<double> plate = boxSpectrum(20, 21, true);
 
 int ranks() { return Comm(PETSC_COMM_WORLD).size(); }
 std::string partitions(int count) { return format("-eps_zolo_partitions %d ", count); }
+
+/// Lets the ranks seem to be on nodes of this size.
+struct SeparateNodes : Pinned {
+  explicit SeparateNodes(int size) : saved(std::exchange(nodeSizeLimit, size)) {}
+  ~SeparateNodes() { nodeSizeLimit = saved; }
+  int saved;
+};
 
 TEST(Slices, AWideIntervalIsCutAndStaysOrthogonal) {
   const Trial trial(laplacian(30, 30), 0, 8);
@@ -73,15 +82,31 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
   call(EPSSetUp(many.eps()));
   call(EPSSetUp(few.eps()));
   EXPECT_CONTAINS(many.view(), format("partitions: %d, each of 1 ranks", ranks()));
-  EXPECT_CONTAINS(few.view(), format("partitions: 1, each of %d ranks in %d teams", ranks(), ranks()));
+  EXPECT_CONTAINS(few.view(), format("partitions: 1, each of %d ranks in 1 teams", ranks()));
   EXPECT_CONTAINS(few.view(), "back end: supernodal");
   if (ranks() == 1 || !ZOLO_HAVE_MUMPS) return;
   const Trial tight(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   tight.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
-  EXPECT_CONTAINS(tight.view(), "back end: mumps");
+  EXPECT_CONTAINS(tight.view(), "back end: supernodal");
+  const SeparateNodes nodes(1);
+  const Trial spread(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
+  spread.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
+  EXPECT_CONTAINS(spread.view(), "back end: mumps");
+}
+
+TEST(Partitions, ServeAnyDivisionIntoNodes) {
+  for (int size = 1; size <= ranks(); ++size) {
+    const SeparateNodes nodes(size);
+    for (int count = 1; count <= ranks(); ++count)
+      expectInterval(withPhases(elements(20, 21)), plate, 1, 3, partitions(count));
+    const Trial lowest = Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real");
+    lowest.expectSolves({plate[0], plate[1], plate[2]});
+    EXPECT_CONTAINS(lowest.view(), format("in %d teams", ranks() / std::gcd(ranks(), size)));
+  }
 }
 
 TEST(Poles, AreSpreadOverTeams) {
+  const SeparateNodes nodes(1);
   for (const std::string& solver : directSolvers()) {
     const Trial trial(withPhases(elements(20, 21)), 2, 2.5, partitions(1) + "-eps_zolo_order 3 " + solver);
     trial.expectSolves(within(plate, 2, 2.5));

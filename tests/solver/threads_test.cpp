@@ -1,0 +1,91 @@
+#include <dlfcn.h>
+#include <omp.h>
+
+#include <filesystem>
+#include <thread>
+
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+const std::vector<double> plate = boxSpectrum(26, 27, true);
+
+/// Makes even these small problems worth threads.
+class Threads : public testing::Test {
+ protected:
+  void TearDown() override { threadGrain = saved_; }
+
+ private:
+  double saved_ = std::exchange(threadGrain, 200);
+};
+
+long threadsInProcess() { return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {}); }
+
+TEST_F(Threads, ServeEveryKindOfRequest) {
+  const std::string threads = "-eps_zolo_threads 3 ";
+  for (const char* extraction : {"krylov", "filter"})
+    expectInterval(withPhases(elements(26, 27)), plate, 1, 1.6,
+                   threads + "-eps_zolo_extraction " + extraction);
+  const Trial lowest = Trial::asking(elements(26, 27), threads + "-eps_nev 3 -eps_smallest_real");
+  lowest.expectSolves({plate[0], plate[1], plate[2]});
+  EXPECT_CONTAINS(lowest.view(), "threads: 3 on each rank");
+  PetscInt number = 0;
+  call(EPSZoloGetThreads(lowest.eps(), &number));
+  EXPECT_EQ(number, 3);
+  EXPECT_CONTAINS(errorOf([&] { return EPSZoloSetThreads(lowest.eps(), -5); }), "threads must be from 1");
+}
+
+TEST_F(Threads, GiveTheSameBitsEachTime) {
+  const Trial first(elements(26, 27), 1, 1.6, "-eps_zolo_threads 2"),
+      second(elements(26, 27), 1, 1.6, "-eps_zolo_threads 2");
+  ASSERT_EQ(first.attempt() + second.attempt(), "");
+  EXPECT_EQ(first.values(), second.values());
+  const Dense difference = first.vectors();
+  addScaled<Scalar>(-1.0, second.vectors(), difference);
+  EXPECT_EQ(frobeniusNorm(difference), 0);
+}
+
+TEST_F(Threads, ByDefaultFollowOpenMpWithinTheCores) {
+  const int saved = omp_get_max_threads(), cores = static_cast<int>(std::thread::hardware_concurrency());
+  for (const int asked : {1, 4 * cores}) {
+    omp_set_num_threads(asked);
+    const Trial trial(elements(5, 6), 1, 2);
+    ASSERT_EQ(trial.attempt(), "");
+    const int threads = std::stoi(trial.view().substr(trial.view().find("threads: ") + 9));
+    EXPECT_LE(threads, std::clamp(cores / Comm(PETSC_COMM_WORLD).size(), 1, asked));
+    EXPECT_EQ(omp_get_max_threads(), asked);
+  }
+  omp_set_num_threads(saved);
+}
+
+TEST_F(Threads, EndWithTheSolve) {
+#ifdef KMP_VERSION_MAJOR
+  GTEST_SKIP() << "LLVM's runtime keeps its threads asleep, and survives a fork";
+#endif
+  const long before = threadsInProcess();
+  expectInterval(elements(26, 27), plate, 1, 1.2, "-eps_zolo_threads 3");
+  for (int wait = 0; wait < 1000 && threadsInProcess() > before; ++wait)
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  EXPECT_LE(threadsInProcess(), before);
+}
+
+TEST(Blas, IsSerialMeanwhileAndThenAsItWas) {
+  const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+  const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  if (get == nullptr) GTEST_SKIP() << "This BLAS is not OpenBLAS";
+  const int saved = get();
+  set(2);
+  const int ofProgram = get();
+  {
+    const ThreadScope scope(4);
+    EXPECT_EQ(get(), 1);
+    const BlasThreads forLibrary(4);
+    EXPECT_EQ(get(), ofProgram);
+  }
+  EXPECT_EQ(get(), ofProgram);
+  set(saved);
+}
+
+}  // namespace
+}  // namespace zolo::test

@@ -1,0 +1,49 @@
+// Bounds on the work, in solves and factorizations, for the requests that have a route of their own.
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+const std::string onePartition = "-eps_zolo_partitions 1 ";
+
+TEST(Work, TheFilterExtractionTakesOnePolePairAndFewSolves) {
+  const std::vector<double> spectrum = boxSpectrum(40, 41, true);
+  for (const auto& [a, b] : {std::pair(0.0, 0.7), {2.0, 2.7}}) {
+    const Trial trial(elements(40, 41), a, b, onePartition + "-eps_zolo_extraction filter");
+    trial.expectSolves(within(spectrum, a, b));
+    EXPECT_CONTAINS(trial.view(), "orders: (1,");
+    EXPECT_LE(trial.solves(), 25 * sizeOf(trial.values()));
+  }
+}
+
+TEST(Work, TheFilterExtractionNarrowsItsGapsBesideALargeCluster) {
+  const Model model{blockDiagonal(laplacian(12, 13).a, identity(150, 2.02))};
+  const Trial trial(model, 1, 2, onePartition + "-eps_zolo_extraction filter");
+  trial.expectSolves(within(boxSpectrum(12, 13, false), 1, 2));
+  EXPECT_EQ(trial.view().find("orders: (1,"), std::string::npos);
+}
+
+TEST(Work, AMultipleEigenvalueTakesFewSolvesForEachCopy) {
+  const Model model{blockDiagonal(laplacian(30, 31).a, identity(200))};
+  const Trial trial(withPhases(model), 0.9999, 1.0001, onePartition);
+  trial.expectSolves(std::vector(200, 1.0));
+  EXPECT_LE(trial.solves(), 4 * 200 * realsIn<Scalar>);
+}
+
+TEST(Work, ATightClusterIsResolvedWhateverLiesBesideIt) {
+  for (const double spacing : {1e-14, 1e-11, 1e-8}) {
+    for (const double distance : {1e-7, 1e-2}) {
+      std::vector<double> spectrum{0, 1 - distance, 3};
+      for (int k = 0; k < 130; ++k) spectrum.push_back(1 + k * spacing);
+      for (int k = 0; k < 60; ++k) spectrum.push_back(1.001 + k * spacing);
+      expectInterval({diagonal(spectrum)}, spectrum, 1 - distance / 2, 2);
+    }
+  }
+}
+
+TEST(Work, ALargeBasisBecomesTheEigenvectors) {
+  expectInterval(laplacian(110, 111), boxSpectrum(110, 111, false), 1, 1.14, onePartition);
+}
+
+}  // namespace
+}  // namespace zolo::test

@@ -1,0 +1,131 @@
+// Nested dissection, and the work of several threads on one factor.
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+
+#include "dense/random.h"
+#include "supernodal/panel.h"
+
+namespace zolo::supernodal {
+namespace {
+
+using Edges = std::vector<std::pair<int, int>>;
+
+Pattern patternOf(int n, const Edges& edges) {
+  std::vector<std::set<int>> rows(n);
+  for (const auto& [i, j] : edges) {
+    rows[i].insert(j);
+    rows[j].insert(i);
+  }
+  Pattern pattern;
+  for (int i = 0; i < n; ++i) {
+    rows[i].insert(i);
+    pattern.column.insert(pattern.column.end(), rows[i].begin(), rows[i].end());
+    pattern.start.push_back(pattern.column.size());
+  }
+  return pattern;
+}
+
+Pattern cube(int side) {
+  const int n = side * side * side;
+  Edges edges;
+  for (int i = 0; i < n; ++i) {
+    for (const int step : {1, side, side * side}) {
+      if (i / step % side > 0) edges.emplace_back(i, i - step);
+    }
+  }
+  return patternOf(n, edges);
+}
+
+/// Graphs that are no meshes: no edges, many components, a star, stars in a chain, a clique, and random ones.
+std::vector<Pattern> oddGraphs() {
+  constexpr int n = 1500, clique = 450;
+  std::mt19937 random(1);
+  std::vector<Edges> lists(7);
+  for (int i = 1; i < n; ++i) {
+    if (i % 7 != 0) lists[1].emplace_back(i, i - 1);
+    lists[2].emplace_back(i, 0);
+    lists[3].emplace_back(i, (i - 1) / 40 * 40);
+    for (int j = 0; i < clique && j < i; ++j) lists[4].emplace_back(i, j);
+    lists[5].emplace_back(i, random() % i);
+    for (int k = 0; k < 3; ++k) lists[6].emplace_back(i, random() % n);
+  }
+  std::vector<Pattern> patterns;
+  patterns.reserve(lists.size());
+  for (const Edges& edges : lists) patterns.push_back(patternOf(n, edges));
+  return patterns;
+}
+
+/// Orders, factorizes a complex shift of the graph's Laplacian, and solves with it.
+Matrix<Complex> solveWith(int threads, const Pattern& pattern) {
+  const ThreadScope scope(threads);
+  const double grain = std::exchange(threadGrain, 100);
+  Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern)),
+                         Symmetry::symmetric);
+  const auto entry = [&](int row, std::size_t e) {
+    return pattern.column[e] == row
+               ? Complex(static_cast<double>(pattern.start[row + 1] - pattern.start[row]) - 2, 1)
+               : -1;
+  };
+  EXPECT_TRUE(factor.compute(pattern, [&](int row, bool /*transposed*/, Complex* values) {
+    for (std::size_t e = pattern.start[row]; e < pattern.start[row + 1]; ++e) *values++ = entry(row, e);
+  }));
+  Matrix<Complex> b(pattern.rows(), 3), x(pattern.rows(), 3);
+  RandomColumns().fill(b);
+  PanelSolver<Complex>().solve<Complex>(factor, false, 1, b, false, x);
+  threadGrain = grain;
+  for (int i = 0; i < b.rows; ++i) {
+    for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e)
+      b(i, 2) -= entry(i, e) * x(pattern.column[e], 2);
+  }
+  EXPECT_LT(frobeniusNorm(b.columns(2, 1)), 1e-10);
+  return x;
+}
+
+TEST(Dissection, BeatsMinimumDegreeOnASolid) {
+  const Pattern pattern = cube(22);
+  EXPECT_LT(orderBy(Method::nestedDissection, pattern).factorFlops(),
+            0.55 * orderBy(Method::minimumDegree, pattern).factorFlops());
+}
+
+TEST(Threads, LeaveEveryBitOfASolveAsItIs) {
+  std::vector<Pattern> patterns = oddGraphs();
+  patterns.push_back(cube(14));
+  for (const Pattern& pattern : patterns) {
+    const Matrix<Complex> difference = solveWith(3, pattern);
+    addScaled<Complex>(-1.0, solveWith(1, pattern), difference);
+    EXPECT_EQ(frobeniusNorm(difference), 0);
+  }
+}
+
+TEST(Threads, PassAnExceptionToTheirCaller) {
+  const ThreadScope scope(2);
+  const auto failing = [](int k) {
+    if (k == 1) throw std::bad_alloc();
+  };
+  EXPECT_THROW(onThreads(2, failing), std::bad_alloc);
+  EXPECT_EQ(threadCount(), 2);
+}
+
+TEST(Schedule, PutsEachSupernodeOnceAfterAllThatItNeeds) {
+  std::vector<Pattern> patterns = oddGraphs();
+  patterns.push_back(cube(18));
+  for (const Pattern& pattern : patterns) {
+    const Analysis analysis(pattern, orderBy(Method::nestedDissection, pattern));
+    for (const int workers : {2, 7, 64}) {
+      std::vector<int> done(analysis.supernodes.size(), 0);
+      for (const Job& job : divideWork(analysis, workers)) {
+        for (int s = job.begin; s < job.end; ++done[s++]) {
+          for (std::size_t u = analysis.updateStart[s]; u < analysis.updateStart[s + 1]; ++u)
+            ASSERT_TRUE(done[analysis.updates[u].source] == 1 &&
+                        (job.top || analysis.updates[u].source >= job.begin));
+        }
+      }
+      EXPECT_EQ(done, std::vector(done.size(), 1));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace zolo::supernodal
