@@ -1,6 +1,6 @@
 // zolo beside the fastest set-up of Krylov-Schur, and CISS. Each solve runs in a process of its own, for its
-// peak memory. Prints Markdown tables, and writes speed.svg. `zolo-bench [SECONDS]` limits CISS, and the
-// others to six times that; the default is 20.
+// peak memory. Prints Markdown tables, and writes speed.svg and memory.svg. `zolo-bench [SECONDS]` limits
+// CISS, and the others to six times that; the default is 20.
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -70,6 +70,7 @@ Result launch(const std::filesystem::path& self, int index, Method method, int l
   for (PhaseCost& cost : result.costs) text >> cost.seconds >> cost.flops;
   for (double value = 0; text >> value;) result.values.push_back(value);
   if (status != 0) result.fault = result.timedOut ? format("over %d s", limit) : "failed";
+  if (result.timedOut) result.seconds = limit;
   return result;
 }
 
@@ -109,58 +110,79 @@ Result fastestPeer(const std::filesystem::path& self, int index, int limit, cons
     constexpr int startUp = 2;  // seconds, with the assembly
     const int allowed = best.fault.empty() ? static_cast<int>(best.seconds) + startUp : limit;
     const Result result = checked(launch(self, index, method, allowed, sizeOf(ours.values)), ours);
-    if (result.fault.empty() && (!best.fault.empty() || result.seconds < best.seconds)) best = result;
+    const bool better = result.fault.empty() ? !best.fault.empty() || result.seconds < best.seconds
+                                             : result.timedOut && !best.fault.empty();
+    if (better) best = result;
   }
   return best;
 }
+
+/// A time-out is drawn at its limit, in a series of its own.
+struct Pictures {
+  void add(const Case& one, const Result& ours, const Result& peer, const Result& ciss) {
+    const int index = sizeOf(time.categories);
+    time.categories.push_back(one.name);
+    memory.categories.push_back(one.name);
+    const std::array results{&ours, &peer, &ciss};
+    for (int k = 0; k < sizeOf(results); ++k) {
+      if (results[k]->timedOut) time.series[k + 2].add(index, results[k]->seconds);
+      if (!results[k]->fault.empty()) continue;
+      time.series[k].add(index, results[k]->seconds);
+      if (k < sizeOf(memory.series)) memory.series[k].add(index, results[k]->megabytes);
+    }
+  }
+
+  static cli::Series dots(const char* name) { return {name, {}, {}, false}; }
+
+  cli::Plot time{
+      "Time to solution",
+      "",
+      "seconds",
+      true,
+      {dots("zolo"), dots("Krylov-Schur"), dots("CISS"), dots("K-S, timed out"), dots("CISS, timed out")}};
+  cli::Plot memory{"Peak memory", "", "MB", false, {dots("zolo"), dots("Krylov-Schur")}};
+};
 
 int compare(const std::filesystem::path& self, int limit) {
   std::printf(
       "| Case | n | Pairs | Solves a pair | zolo | Krylov-Schur | Its set-up | CISS | Krylov-Schur / zolo "
       "|\n|---|---|---|---|---|---|---|---|---|\n");
   std::string phaseRows;
-  cli::Plot plot{"Time to solution",
-                 "",
-                 "seconds",
-                 true,
-                 {{"zolo", {}, {}, false},
-                  {"Krylov-Schur", {}, {}, false},
-                  {"CISS", {}, {}, false},
-                  {"CISS, timed out", {}, {}, false}}};
+  Pictures pictures;
   double product = 1, gemm = 0;
+  int raced = 0;
   for (int index = 0; index < sizeOf(cases); ++index) {
     const Case& one = cases[index];
     const Result ours = launch(self, index, Method::zolo, 6 * limit);
-    const Result peer = ours.fault.empty() ? fastestPeer(self, index, 6 * limit, ours) : ours;
-    if (!(ours.residual <= 1e-10) || !peer.fault.empty()) {
-      std::printf("%s: no agreement. zolo: %s; Krylov-Schur: %s\n", one.name.c_str(), cell(ours).c_str(),
-                  cell(peer).c_str());
+    if (!ours.fault.empty() || !(ours.residual <= 1e-10)) {
+      std::printf("%s: zolo gave %s, with residual %.1e\n", one.name.c_str(), cell(ours).c_str(),
+                  ours.residual);
       return 1;
     }
+    const Result peer = fastestPeer(self, index, 6 * limit, ours);
+    const bool finished = peer.fault.empty();
     Result ciss;
     ciss.fault = "-";
     if (one.nearest == 0) ciss = checked(launch(self, index, Method::ciss, limit), ours);
-    std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %s | %.1f |\n", one.name.c_str(), ours.rows,
+    std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %s | %s |\n", one.name.c_str(), ours.rows,
                 sizeOf(ours.values), static_cast<double>(ours.solves) / sizeOf(ours.values),
-                cell(ours).c_str(), cell(peer).c_str(), nameOf(peer.method), cell(ciss).c_str(),
-                peer.seconds / ours.seconds);
+                cell(ours).c_str(), cell(peer).c_str(), finished ? nameOf(peer.method) : "-",
+                cell(ciss).c_str(), finished ? format("%.1f", peer.seconds / ours.seconds).c_str() : "-");
     (void)std::fflush(stdout);
-    product *= peer.seconds / ours.seconds;
+    product *= finished ? peer.seconds / ours.seconds : 1;
+    raced += finished ? 1 : 0;
     gemm = std::max(gemm, ours.gemm);
     phaseRows += phaseRow(one, ours);
-    plot.categories.push_back(one.name);
-    plot.series[0].add(index, ours.seconds);
-    plot.series[1].add(index, peer.seconds);
-    if (ciss.fault.empty()) plot.series[2].add(index, ciss.seconds);
-    if (ciss.timedOut) plot.series[3].add(index, limit);
+    pictures.add(one, ours, peer, ciss);
   }
   std::printf(
       "\nGeometric mean of the ratios: %.1f. Seconds by phase, and the share of the GEMM rate (%.0f "
       "Gflop/s):\n\n"
       "| Case | Order | Count | Factor | Solve | Orthogonalize | Check | Extract "
       "|\n|---|---|---|---|---|---|---|---|\n%s",
-      std::pow(product, 1.0 / sizeOf(cases)), gemm / 1e9, phaseRows.c_str());
-  std::ofstream("speed.svg") << plot.svg();
+      std::pow(product, 1.0 / raced), gemm / 1e9, phaseRows.c_str());
+  std::ofstream("speed.svg") << pictures.time.svg();
+  std::ofstream("memory.svg") << pictures.memory.svg();
   return 0;
 }
 

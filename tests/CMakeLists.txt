@@ -12,6 +12,9 @@ target_compile_definitions(serial-tests PRIVATE
 
 file(GLOB solver_sources CONFIGURE_DEPENDS */*.cpp)
 list(REMOVE_ITEM solver_sources ${serial_sources})
+if(ZOLO_SANITIZE STREQUAL thread)
+  list(FILTER solver_sources EXCLUDE REGEX failure_test)  # it replaces operator new, as the sanitizer does
+endif()
 add_executable(solver-tests ${solver_sources})
 target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest ${CMAKE_DL_LIBS})
 target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it

@@ -2,10 +2,10 @@
 // time.
 #pragma once
 
+#include <cstring>
 #include <type_traits>
 #if defined(__x86_64__)
 #include <xmmintrin.h>
-#include <cstring>
 #endif
 
 #include "dense/buffer.h"

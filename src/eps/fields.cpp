@@ -197,7 +197,7 @@ Monitor EpsFields::monitor() const {
   const auto proceed = [this](const Progress& progress) {
     eps_->its += progress.passes;
     if (eps_->numbermonitors > 0) callMonitors(progress);
-    // The limit on passes holds for each slice, as it does in Krylov-Schur slicing.
+    // The limit starts anew with each finished slice, as it does in Krylov-Schur slicing.
     const PetscInt elsewhere = eps_->its - progress.passesOnSlice;
     const PetscInt limit =
         eps_->max_it + std::min(elsewhere, std::numeric_limits<PetscInt>::max() - eps_->max_it);

@@ -43,7 +43,7 @@ class Extraction : Pinned {
   struct Parameters {
     zolotarev::Orders orders;
     int blockSize, basisLimit;
-    int subspaceSize;  ///< the user's, or 0
+    int subspaceSize, givenBlockSize;  ///< the user's, or 0
     CostModel costs;
   };
 

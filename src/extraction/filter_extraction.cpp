@@ -119,7 +119,7 @@ class FilterExtraction : public Extraction {
   /// Wider panels take fewer steps, and cost more in each.
   [[nodiscard]] int panelFor(int columns) const {
     const int given = context_.parameters.blockSize;
-    if (!wide_) return given;
+    if (!wide_ || context_.parameters.givenBlockSize > 0) return given;
     const int widest =
         std::clamp(context_.parameters.basisLimit / blockSteps, given, std::max(given, widestBlock));
     const int panels = std::max((columns + widest - 1) / widest, 1);

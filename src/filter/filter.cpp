@@ -162,6 +162,7 @@ bool Filter::apply(Block x, Block y) {
   bool converged = true;
   for (int first = 0; first < x.cols; first += panel_) {
     const int count = std::min(panel_, x.cols - first);
+    widestPanel_ = std::max(widestPanel_, count);
     call(KSPMatSolve(solver_, wrapDense(comm, x.columns(first, count)),
                      wrapDense(comm, y.columns(first, count))));
     if (countSteps() < 0) converged = false;
@@ -179,6 +180,7 @@ void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonaliza
 Work Filter::work() const {
   Work work = inner_.work();
   work.steps = steps_;
+  work.panel = widestPanel_;
   work.longestRun = longestRun_;
   return work;
 }

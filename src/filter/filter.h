@@ -54,7 +54,7 @@ class Filter : Pinned {
   std::vector<zolotarev::Design> history_;
   int panel_ = 16, sharedSpace_ = 0;
   double tolerance_ = 1e-12;
-  int steps_ = 0, longestRun_ = 0;
+  int steps_ = 0, longestRun_ = 0, widestPanel_ = 0;
   OwnedMat shell_;
 };
 

@@ -9,6 +9,7 @@ Work& Work::operator+=(const Work& other) {
   fellBack = fellBack || other.fellBack;
   steps += other.steps;
   longestRun = std::max(longestRun, other.longestRun);
+  panel = std::max(panel, other.panel);
   counts += other.counts;
   return *this;
 }

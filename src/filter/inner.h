@@ -14,6 +14,7 @@ struct Work {
   double backwardError = 0;
   bool fellBack = false;
   int steps = 0, longestRun = 0;  ///< of GMRES, on whole panels
+  int panel = 0;                  ///< the most columns that it has filtered at once
   int counts = 0;                 ///< factorizations for inertia
 
   Work& operator+=(const Work& other);

@@ -150,7 +150,8 @@ void reserveColumns(BV basis, int columns) {
   PetscInt capacity = 0;
   call(BVGetSizes(basis, nullptr, nullptr, &capacity));
   if (columns <= capacity) return;
-  const PreparedPages pages;
+  std::optional<PreparedPages> pages;
+  if (!PetscDefined(HAVE_THREADSAFETY)) pages.emplace();  // other threads might be allocating
   Comm(PetscObjectComm(asObject(basis))).together([&] { call(BVResize(basis, columns, PETSC_TRUE)); });
 }
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <sys/resource.h>
 #include <atomic>
 
 namespace zolo {
@@ -26,7 +27,10 @@ class Descriptor : Pinned {
 
 int createAnonymousFile() {
 #ifdef MFD_CLOEXEC
-  return memfd_create("zolo", MFD_CLOEXEC);
+  rlimit fileSize{};  // exceeding it would raise a signal
+  return getrlimit(RLIMIT_FSIZE, &fileSize) == 0 && fileSize.rlim_cur == RLIM_INFINITY
+             ? memfd_create("zolo", MFD_CLOEXEC)
+             : -1;
 #else
   return -1;
 #endif

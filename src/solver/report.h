@@ -29,7 +29,7 @@ struct Progress {
   int count;                ///< that are wanted
   bool counted, finished;
   int passes;         ///< since the last report
-  int passesOnSlice;  ///< the most that an unfinished slice has had
+  int passesOnSlice;  ///< since a slice was last finished
 };
 
 struct Monitor {

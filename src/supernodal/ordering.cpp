@@ -97,8 +97,9 @@ class Choice {
     // The levels of an irregular mesh are up to three times as long as its separators.
     const double level = widestLevel(graph_),
                  width = std::max(level / 3, std::min(level, std::sqrt(graph_.rows())));
-    constexpr double gridEntries = 25,
-                     gridFlops = 10;  // of a plane grid, over the square and the cube of its width
+    constexpr double gridEntries = 40,
+                     gridFlops =
+                         20;  // by minimum degree, over the square and the cube of a plane grid's width
     if (likelySaving * cost(gridEntries * width * width, gridFlops * width * width * width) >
         dissectionCost())
       return true;
