@@ -4,7 +4,9 @@
 #include <omp.h>
 #include <sys/stat.h>
 
+#include <sched.h>
 #include <atomic>
+#include <cstdint>
 #include <exception>
 #include <utility>
 
@@ -39,6 +41,28 @@ void setBlasThreads(int count) {
   omp_set_num_threads(ofProgram);
 }
 
+/// Linux may wake a thread on the core of its waker, and leave the two there for a tenth of a second. So
+/// threads that OpenMP does not bind keep off the caller's core; -1 gives them back what they had.
+void keepOff([[maybe_unused]] int core) {
+#ifdef __linux__
+  thread_local int avoided = -1;
+  thread_local cpu_set_t own;
+  if (core == avoided || core >= CPU_SETSIZE || (avoided < 0 && sched_getaffinity(0, sizeof own, &own) != 0))
+    return;
+  cpu_set_t allowed = own;
+  if (core >= 0 && CPU_COUNT(&own) >= omp_get_num_threads()) CPU_CLR(core, &allowed);
+  sched_setaffinity(0, sizeof allowed, &allowed);
+  avoided = core;
+#endif
+}
+
+int coreToAvoid() {
+#ifdef __linux__
+  if (omp_get_proc_bind() == omp_proc_bind_false) return sched_getcpu();
+#endif
+  return -1;
+}
+
 /// One parallel region. ThreadSanitizer cannot see into the OpenMP runtime, so an atomic states its order.
 class Region {
  public:
@@ -70,9 +94,13 @@ class Region {
 };
 
 /// The team always has the scope's size, since the runtime ends threads that a smaller one leaves out.
-[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void fork(Region* region, int count, int team) {
-#pragma omp parallel for schedule(static, 1) num_threads(team) firstprivate(region, count)
-  for (int k = 0; k < count; ++k) region->run(k);
+[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void runTeam(Region* region, int count, int team,
+                                                                      int core) {
+#pragma omp parallel num_threads(team) firstprivate(region, count, core)
+  {
+    if (omp_get_thread_num() > 0) keepOff(core);
+    for (int k = omp_get_thread_num(); k < count; k += omp_get_num_threads()) region->run(k);
+  }
 }
 
 }  // namespace
@@ -96,6 +124,7 @@ ThreadScope::ThreadScope(int count) : saved_(std::exchange(available, count)) { 
 
 /// Threads that we started must not outlast us: a child of fork() would wait for them forever.
 ThreadScope::~ThreadScope() {
+  if (threadsOfHost > 0 && available > 1) runTeam(nullptr, 0, available, -1);
   available = saved_;
   if (--scopes > 0 || threadsOfHost == 0) return;
   if (threadsInProcess() > std::exchange(threadsOfHost, 0)) omp_pause_resource_all(omp_pause_soft);
@@ -109,9 +138,23 @@ void onThreads(int count, const std::function<void(int)>& work) {
   if (threadsOfHost == 0) threadsOfHost = threadsInProcess();
   Region region(count, work);
   const int team = std::exchange(available, 1);
-  fork(&region, count, team);
+  runTeam(&region, count, team, coreToAvoid());
   available = team;
   region.join();
+}
+
+void touchPages(void* memory, std::size_t bytes) {
+  if (available == 1 || bytes <= hugePage) return;
+  constexpr std::size_t smallPage = 4096;
+  const std::size_t before = reinterpret_cast<std::uintptr_t>(memory) % hugePage;
+  std::atomic<std::size_t> next = 0;
+  onThreads(available, [&](int /*thread*/) {
+    for (std::size_t page = 0; (page = next.fetch_add(hugePage)) < before + bytes;) {
+      for (std::size_t at = std::max(page, before); at < std::min(page + hugePage, before + bytes);
+           at += smallPage)
+        static_cast<char*>(memory)[at - before] = 0;
+    }
+  });
 }
 
 }  // namespace zolo

@@ -38,6 +38,10 @@ class ThreadScope : Pinned {
 /// Calls work(k) for each k below `count`, side by side. The first exception reaches the caller.
 void onThreads(int count, const std::function<void(int)>& work);
 
+/// Faults in an array whose contents do not matter, each page by one thread. Left to the first use, several
+/// threads would clear the same huge page.
+void touchPages(void* memory, std::size_t bytes);
+
 /// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
 inline double threadGrain = 20000;
 

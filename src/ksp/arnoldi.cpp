@@ -10,8 +10,12 @@ Arnoldi::Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint)
 
 Dense Arnoldi::start(Block first, int capacity, Block locked) {
   capacity = std::max(first.cols, std::min(capacity, layout_.total()));
-  layout_.reshape(basis_, capacity + first.cols);
-  layout_.comm().together([&] { hessenberg_.reshape(capacity + first.cols, capacity); });
+  layout_.comm().together([&] {
+    basis_.reshape(layout_.localRows(), capacity + first.cols);
+    hessenberg_.reshape(capacity + first.cols, capacity);
+  });
+  touched_ = 0;
+  touchUpTo(2 * first.cols);
   locked_ = locked;
   copy(first, basis_.columns(0, first.cols));
   Orthonormalizer::Result result =
@@ -68,6 +72,17 @@ void Arnoldi::extend() {
   previousWeighted_ = newest_.bx;
   newest_ = result.vectors;
   offsets_.push_back(offsets_.back() + width());
+  touchUpTo(size() + 2 * width());
+}
+
+/// Most of the capacity is never used, so pages are taken a few for each thread at a time.
+void Arnoldi::touchUpTo(int columns) {
+  if (columns <= touched_) return;
+  const std::size_t bytes = sizeof(Scalar) * basis_.stride;
+  const int end = std::min(
+      basis_.cols, std::max(columns, touched_ + static_cast<int>(2 * threadCount() * hugePage / bytes)));
+  touchPages(basis_.column(touched_), (end - touched_) * bytes);
+  touched_ = end;
 }
 
 Dense Arnoldi::finish(Block coordinates) {

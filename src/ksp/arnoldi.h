@@ -62,6 +62,7 @@ class Arnoldi {
   [[nodiscard]] Block hessenberg() const { return hessenberg_.block(0, 0, size() + width(), size()); }
 
  private:
+  void touchUpTo(int columns);
   void trackDrift(const Orthonormalizer::Result& result);
   [[nodiscard]] double driftPerStretch() const;
 
@@ -76,7 +77,8 @@ class Arnoldi {
   Block previousWeighted_;
   Dense leftParts_;  ///< see Orthonormalizer::Result
   bool partial_ = false, loose_ = false, delayed_ = false, restarted_ = false;
-  int turn_ = 0;  ///< in weighted_
+  int touched_ = 0;  ///< columns
+  int turn_ = 0;     ///< in weighted_
   double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
 };

@@ -50,7 +50,9 @@ class Layout {
   template <class T>
   View<T> reshape(Matrix<T>& storage, int cols) const {
     const bool fits = storage.data != nullptr && storage.cols == cols && storage.rows == localRows();
-    if (!fits) comm_.together([&] { storage.reshape(localRows(), cols); });
+    if (fits) return storage;
+    comm_.together([&] { storage.reshape(localRows(), cols); });
+    touchPages(storage.data, sizeof(T) * storage.stride * cols);
     return storage;
   }
 

@@ -44,16 +44,11 @@ class PreparedPages : Pinned {
       BufferCache::flush();
       call(original(bytes, PETSC_FALSE, line, function, file, result));
       adviseHugePages(*result, bytes);
-      forRows(static_cast<int>(bytes / hugePage) + 1, hugePage, [&](int begin, int end) {
-        char* const start = static_cast<char*>(*result);
-        const std::size_t from = std::min(begin * hugePage, bytes), to = std::min(end * hugePage, bytes);
-        if (clear) std::memset(start + from, 0, to - from);
-        for (std::size_t page = from; !clear && page < to; page += smallPage) start[page] = 0;
-      });
+      touchPages(*result, bytes);
+      if (clear) std::memset(*result, 0, bytes);
     });
   }
 
-  static constexpr std::size_t smallPage = 4096;
   static inline decltype(PetscTrMalloc) original = nullptr;
 };
 

@@ -96,7 +96,7 @@ class NodePeers : public Peers {
   [[nodiscard]] std::shared_ptr<void> allocate(std::size_t bytes) const override {
     if (bytes == 0) return nullptr;
     const int pages = bytes < hugePage / 4 ? 0 : static_cast<int>((bytes + hugePage - 1) / hugePage);
-    bytes = std::max(bytes, pages * hugePage);
+    if (pages > 0) bytes = pages * hugePage + sizeof(std::atomic<int>);  // which counts the pages taken
     BufferCache::flush();
     const Descriptor own(rank() == 0 ? createAnonymousFile() : -1);
     Loan loan(own.get() >= 0 && ftruncate(own.get(), static_cast<off_t>(bytes)) == 0 ? own.get() : -1);
@@ -104,8 +104,10 @@ class NodePeers : public Peers {
     std::shared_ptr<void> memory;
     together([&] {
       memory = mapFile(Descriptor(loan.take()).get(), bytes);
-      for (int page = rank(); page < pages; page += size())
-        collapseIntoHugePage(static_cast<char*>(memory.get()) + page * hugePage);
+      if (pages == 0) return;
+      char* const start = static_cast<char*>(memory.get());
+      auto& taken = *reinterpret_cast<std::atomic<int>*>(start + pages * hugePage);
+      for (int page = taken++; page < pages; page = taken++) collapseIntoHugePage(start + page * hugePage);
     });
     return memory;
   }

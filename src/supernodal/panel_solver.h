@@ -34,6 +34,7 @@ void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight
     if (size > panel_.size()) {
       panel_ = {};
       panel_ = {peers, size};
+      if (peers.size() == 1) touchPages(panel_.data(), size * sizeof(RealOf<E>));
     }
     const auto run = [&](auto stage) {
       const simd::FlushedDenormals flushed(single);

@@ -10,7 +10,7 @@ namespace {
 
 /// Subtrees for each worker. More of them even out the load, and put more supernodes on top, where a sweep
 /// reads the factor in pieces.
-constexpr double subtreesEach = 4;
+constexpr double subtreesEach = 6;
 constexpr double rowOverhead = 8;  // entries that take as long as a row's indices
 
 static_assert(std::atomic<int>::is_always_lock_free, "Peers share them");
