@@ -1,7 +1,8 @@
 // The measurements behind the pages on parallel runs and on sequences.
-//   zolo-study -model [-grid nx,ny[,nz]] [-interval a,b] [-options "..."]: forecast against measured time and
-//   memory zolo-study -model -node: also the memory of all ranks, sampled at each step zolo-study: cold
-//   against warm solves
+//   zolo-study                 cold against warm solves
+//   zolo-study -model          forecast against measured time and memory
+//   zolo-study -model -node    also the memory of all ranks, sampled at each step
+// -model takes -grid nx,ny[,nz], -interval a,b and -options "...".
 #include <cstdio>
 
 #include "measure.h"

@@ -559,6 +559,29 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetStatistics(EPS eps, PetscInt *factorizations, PetscInt *steps, PetscInt *solves);
 
+typedef void EPSZoloProgressFn(const char *event, PetscInt converged, PetscReal forecast, void *ctx);
+
+/*@C
+   EPSZoloSetProgress - Sets a function that is called whenever a phase of a setup, a count or a solve starts.
+
+   Not Collective
+
+   Input Parameters:
++  eps  - the eigensolver
+.  show - the function, or NULL for none
+-  ctx  - its last argument
+
+   Notes:
+   The function gets the name of the phase's log event, such as "ZoloFactor"; the pairs that have converged in this
+   rank's running pass, which no monitor has seen yet; and the seconds that the cost model still expects for an
+   interval, or 0. It is called often, and not on all ranks alike, so it must be quick and must not communicate.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSMonitorSet()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetProgress(EPS eps, EPSZoloProgressFn *show, void *ctx);
+
 /* clang-format on */
 
 #endif

@@ -154,6 +154,18 @@ PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal* megabytes) {
   return get(eps, [&](const Options& options) { give(megabytes, options.megabytes); });
 }
 
+PetscErrorCode EPSZoloSetProgress(EPS eps, EPSZoloProgressFn* show, void* ctx) {
+  return State::change(
+      eps,
+      [&](EpsContext& context) {
+        const auto forward = [=](const char* event, int converged, double forecast) {
+          show(event, converged, forecast, ctx);
+        };
+        context.watch(show != nullptr ? forward : Onlooker::Show());
+      },
+      __func__);
+}
+
 PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
   return guarded([&] { give(ksp, State::require(eps).linearSolver()); });
 }

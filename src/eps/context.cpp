@@ -94,7 +94,8 @@ Settings EpsContext::settings() { return {asObject(eps_), linearSolver(), option
 EpsContext::Resources EpsContext::resources() const {
   return {{},
           ThreadScope(options_.threads > 0 ? options_.threads
-                                           : availableThreads(PetscObjectComm(asObject(eps_))))};
+                                           : availableThreads(PetscObjectComm(asObject(eps_)))),
+          Onlooker(show_)};
 }
 
 void EpsContext::setUp() {
@@ -129,6 +130,7 @@ void EpsContext::solve() {
   if (!request_) setUp();  // an earlier solve failed
   const Request request = *request_;
   request_.reset();
+  if (planned_) Onlooker::noteForecast(report_->plan.seconds);
   const Solution solution = selectsByShell(request)
                                 ? solveByShell(std::get<Selection>(request))
                                 : form_->solve(request, std::exchange(planned_, {}), settings(),

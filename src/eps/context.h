@@ -4,6 +4,7 @@
 #include "eps/fields.h"
 #include "eps/krylov_schur.h"
 #include "filter/filter.h"
+#include "petsc/events.h"
 
 namespace zolo {
 
@@ -22,6 +23,7 @@ class EpsContext {
   [[nodiscard]] const std::optional<Report>& report() const { return report_; }
   [[nodiscard]] EpsFields& fields() { return fields_; }
   [[nodiscard]] KrylovSchurSettings& krylovSchur() { return krylovSchur_; }
+  void watch(Onlooker::Show show) { show_ = std::move(show); }
   /// Made on first use.
   KSP linearSolver();
   [[nodiscard]] Settings settings();
@@ -34,6 +36,7 @@ class EpsContext {
   struct Resources {
     MemoryReserve reserve;
     ThreadScope threads;
+    Onlooker onlooker;
   };
   [[nodiscard]] Resources resources() const;
 
@@ -53,6 +56,7 @@ class EpsContext {
   Options options_;
   KrylovSchurSettings krylovSchur_;
   OwnedKSP linearSolver_;
+  Onlooker::Show show_;
   Dense initial_, deflation_;       ///< for the next solve
   std::optional<Request> request_;  ///< from the setup until the solve
   std::optional<StandardForm> form_;

@@ -4,6 +4,7 @@
 #include <slepc/private/stimpl.h>
 
 #include "eps/region.h"
+#include "petsc/events.h"
 #include "solver/options.h"
 
 namespace zolo {
@@ -196,6 +197,7 @@ void EpsFields::publish(const Solution& solution) {
 Monitor EpsFields::monitor() const {
   const auto proceed = [this](const Progress& progress) {
     eps_->its += progress.passes;
+    Onlooker::noteConverged(0);
     if (eps_->numbermonitors > 0) callMonitors(progress);
     // The limit starts anew with each finished slice, as it does in Krylov-Schur slicing.
     const PetscInt elsewhere = eps_->its - progress.passesOnSlice;

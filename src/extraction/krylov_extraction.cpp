@@ -141,6 +141,7 @@ class KrylovExtraction : public Extraction {
     const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
     if (!last && arnoldi.size() < pass.nextCheck) return false;
     const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
+    Onlooker::noteConverged(ritz.converged(target_));
     const bool enough = pass.wanted.counted && ritz.converged(target_) >= pass.needed;
     const bool exhausted =
         !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.wanted.counted ? 0 : hiddenPart));

@@ -126,6 +126,7 @@ class Lanczos::Pass {
       lag = std::max(lag, std::log(ranked_[k].residual / ranked_[k].target));
     }
     if (firstOpen == ranking_.wanted && dominated_) return Ending::interrupted;
+    Onlooker::noteConverged(firstOpen);
     if (firstOpen == ranking_.wanted && ranking_.complete && nextIsKnown()) return Ending::converged;
     if (steps_ < lastSample_ + samplingSteps) return std::nullopt;
 

@@ -21,7 +21,7 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
   constexpr int lookAhead = 1024;  // entries: a memory latency
   constexpr int chains = 4 / vectors;
   typename Lanes::Vector sums[chains][vectors] = {}, x;  // NOLINT(modernize-avoid-c-arrays)
-  const auto add = [&](int chain, std::size_t e) {
+  const auto add = [&](int chain, std::size_t e) {       // NOLINT(modernize-avoid-c-arrays): it captures that
     for (int v = 0; v < vectors; ++v) {
       Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
       sums[chain][v] += values[e] * x;

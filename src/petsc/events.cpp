@@ -1,6 +1,7 @@
 #include "petsc/events.h"
 
 #include <array>
+#include <utility>
 
 #include "petsc/error.h"
 
@@ -10,6 +11,7 @@ namespace {
 constexpr std::array names{"ZoloCheck", "ZoloOrder",    "ZoloCount",  "ZoloGaps", "ZoloFactor",
                            "ZoloSolve", "ZoloMultiply", "ZoloOrthog", "ZoloRitz", "ZoloExtract"};
 std::array<PetscLogEvent, names.size()> events{};
+thread_local Onlooker* onlooker = nullptr;
 
 }  // namespace
 
@@ -21,7 +23,24 @@ void registerPhases() {
 
 void inform(const std::string& message) { call(PetscInfo(nullptr, "zolo: %s\n", message.c_str())); }
 
+Onlooker::Onlooker(Show show)
+    : show_(std::move(show)), outer_(std::exchange(onlooker, show_ ? this : nullptr)) {}
+
+Onlooker::~Onlooker() { onlooker = outer_; }
+
+void Onlooker::noteConverged(int count) {
+  if (onlooker != nullptr) onlooker->converged_ = count;
+}
+
+void Onlooker::noteForecast(double seconds) {
+  if (onlooker != nullptr) onlooker->due_ = MPI_Wtime() + seconds;
+}
+
 Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
+  if (onlooker != nullptr) {
+    onlooker->show_(names[static_cast<std::size_t>(phase)], onlooker->converged_,
+                    std::max(onlooker->due_ - MPI_Wtime(), 0.0));
+  }
   (void)PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
 }
 

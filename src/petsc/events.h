@@ -1,6 +1,7 @@
 // The phases that -log_view reports, and the messages of -info.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "petsc/compat.h"
@@ -13,6 +14,28 @@ void registerPhases();
 
 /// Prints under -info.
 void inform(const std::string& message);
+
+/// While it lives, it is shown each phase that this thread starts.
+class Onlooker : Pinned {
+ public:
+  using Show = std::function<void(const char* event, int converged, double forecast)>;
+
+  explicit Onlooker(Show show);
+  ~Onlooker();
+
+  /// Pairs of the running pass.
+  static void noteConverged(int count);
+  /// Seconds, for the work that starts now.
+  static void noteForecast(double seconds);
+
+ private:
+  friend class Timed;
+
+  Show show_;
+  Onlooker* outer_;
+  int converged_ = 0;
+  double due_ = 0;
+};
 
 class Timed : Pinned {
  public:

@@ -41,6 +41,27 @@ TEST(Work, ATightClusterIsResolvedWhateverLiesBesideIt) {
   }
 }
 
+TEST(Work, ProgressShowsPhasesAndPairsWithinAPass) {
+  struct Seen {
+    std::string events;
+    PetscInt converged = 0;
+  };
+  const auto note = [](const char* event, PetscInt converged, PetscReal /*forecast*/, void* context) {
+    Seen& seen = *static_cast<Seen*>(context);
+    if (seen.events.find(event) == std::string::npos) seen.events += event;
+    seen.converged = std::max(seen.converged, converged);
+  };
+  for (const char* request : {"-eps_interval 0,0.5", "-eps_nev 12 -eps_target 0"}) {
+    const Trial trial = Trial::asking(laplacian(20, 21), onePartition + request);
+    Seen seen;
+    call(EPSZoloSetProgress(trial.eps(), note, &seen));
+    EXPECT_EQ(trial.attempt(), "");
+    for (const char* event : {"ZoloCheck", "ZoloOrder", "ZoloCount", "ZoloSolve"})
+      EXPECT_CONTAINS(seen.events, event);
+    EXPECT_GE(seen.converged, sizeOf(trial.values()));
+  }
+}
+
 TEST(Work, ALargeBasisBecomesTheEigenvectors) {
   expectInterval(laplacian(110, 111), boxSpectrum(110, 111, false), 1, 1.14, onePartition);
 }
