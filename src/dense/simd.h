@@ -45,7 +45,7 @@ struct Lanes {
   /// Keeps GCC from loading a vector again for each use.
   template <class V>
   static void hold([[maybe_unused]] V& v) {
-#if defined(__x86_64__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(__clang__)
     if constexpr (manyRegisters) asm("" : "+v"(v));
 #endif
   }

@@ -20,13 +20,15 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
   // Four chains hide the latency of the multiply-adds.
   constexpr int lookAhead = 1024;  // entries: a memory latency
   constexpr int chains = 4 / vectors;
-  typename Lanes::Vector sums[chains][vectors] = {}, x;  // NOLINT(modernize-avoid-c-arrays)
-  const auto add = [&](int chain, std::size_t e) {       // NOLINT(modernize-avoid-c-arrays): it captures that
+  // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
+  typename Lanes::Vector sums[chains][vectors] = {}, x;
+  const auto add = [&](int chain, std::size_t e) {
     for (int v = 0; v < vectors; ++v) {
       Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
       sums[chain][v] += values[e] * x;
     }
   };
+  // NOLINTEND(modernize-avoid-c-arrays)
   std::size_t e = 0;
   for (; e + chains <= length; e += chains) {
     __builtin_prefetch(values + e + lookAhead, 0, 2);
