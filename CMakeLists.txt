@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(zolo VERSION 0.1.0 LANGUAGES C CXX)
+project(zolo VERSION 0.2.0 LANGUAGES C CXX)
 
 set(ZOLO_SCALAR "" CACHE STRING "real or complex: which Debian SLEPc to use when SLEPC_DIR is not set")
 option(ZOLO_TESTS "Build the tests" OFF)
@@ -45,11 +45,14 @@ endfunction()
 zolo_add_objects(zolo_base dense zolotarev petsc)
 zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum st ksp filter extraction solver eps)
 zolo_add_objects(zolo_cli formats cli)
-target_link_libraries(zolo_cli PUBLIC ZLIB::ZLIB)
+target_link_libraries(zolo_cli PUBLIC zolo_containers)
+target_compile_definitions(zolo_cli PRIVATE ZOLO_VERSION="${PROJECT_VERSION}")
+target_precompile_headers(zolo_cli PRIVATE <algorithm> <complex> <deque> <filesystem> <functional> <map> <memory> <optional>)
 target_precompile_headers(zolo_method PRIVATE <slepceps.h> <algorithm> <complex> <functional> <memory> <optional> <vector>)
 
 add_library(zolo SHARED)
 add_library(zolo::zolo ALIAS zolo)
+set_target_properties(zolo PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_include_directories(zolo PUBLIC include)
 target_link_libraries(zolo PUBLIC zolo_slepc PRIVATE zolo_base zolo_method)
 # Plugins are opened globally; a second variant's calls must not land in the first.

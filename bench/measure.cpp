@@ -2,7 +2,7 @@
 
 #include <sys/resource.h>
 
-#include "cli/output.h"
+#include "cli/answer.h"
 #include "dense/lapack.h"
 #include "dense/random.h"
 

@@ -1,4 +1,5 @@
-# Defines zolo_slepc (SLEPc, PETSc and MPI) and zolo_solvers (what the back ends call directly).
+# Defines zolo_slepc (SLEPc, PETSc and MPI), zolo_solvers (what the back ends call directly) and zolo_containers
+# (what zolo-eigs opens files with).
 find_package(PkgConfig REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -110,3 +111,19 @@ if(NOT SLEPC_DIR AND NOT DEFINED BLA_VENDOR)
 endif()
 find_package(LAPACK REQUIRED)
 target_link_libraries(zolo_solvers INTERFACE LAPACK::LAPACK)
+
+add_library(zolo_containers INTERFACE)
+target_link_libraries(zolo_containers INTERFACE ZLIB::ZLIB)
+
+function(zolo_container feature module formats)
+  pkg_check_modules(${feature} QUIET IMPORTED_TARGET ${module})
+  if(${feature}_FOUND)
+    target_link_libraries(zolo_containers INTERFACE PkgConfig::${feature})
+  else()
+    message(NOTICE "zolo: zolo-eigs will not read ${formats}, since ${module} was not found.")
+  endif()
+  target_compile_definitions(zolo_containers INTERFACE ZOLO_HAVE_${feature}=$<BOOL:${${feature}_FOUND}>)
+endfunction()
+
+zolo_container(ARCHIVE libarchive ".npz, tar, zip, bzip2, xz or zstd")
+zolo_container(MATIO matio "MATLAB files")

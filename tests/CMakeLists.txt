@@ -5,16 +5,18 @@ add_compile_options(-O0)
 
 # The folders mirror those of src. Tests of these four run without MPI.
 file(GLOB serial_sources CONFIGURE_DEPENDS zolotarev/*.cpp supernodal/*.cpp formats/*.cpp cli/*.cpp)
+file(GLOB solver_sources CONFIGURE_DEPENDS */*.cpp)
+list(REMOVE_ITEM solver_sources ${serial_sources})
+if(ZOLO_SANITIZE STREQUAL thread)
+  list(FILTER serial_sources INCLUDE REGEX "parallel_test.cpp$")
+  list(FILTER solver_sources INCLUDE REGEX "/support/[^/]*$|threads_test.cpp$")
+endif()
+
 add_executable(serial-tests ${serial_sources})
 target_link_libraries(serial-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest_main)
 target_compile_definitions(serial-tests PRIVATE
   ZOLO_BUILD="${PROJECT_BINARY_DIR}" ZOLO_SOURCE="${PROJECT_SOURCE_DIR}" ZOLO_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 
-file(GLOB solver_sources CONFIGURE_DEPENDS */*.cpp)
-list(REMOVE_ITEM solver_sources ${serial_sources})
-if(ZOLO_SANITIZE STREQUAL thread)
-  list(FILTER solver_sources EXCLUDE REGEX failure_test)  # it replaces operator new, as the sanitizer does
-endif()
 add_executable(solver-tests ${solver_sources})
 target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest ${CMAKE_DL_LIBS})
 target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it
@@ -31,6 +33,7 @@ target_link_libraries(host PRIVATE zolo_slepc)
 set(environment
   OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1  # each of the many short runs starts sooner
   # MPI leaks by design; the solver's tests look for our own leaks between its start and its end.
   ASAN_OPTIONS=leak_check_at_exit=0:allocator_may_return_null=1
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
@@ -70,7 +73,10 @@ add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machin
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)
   get_filename_component(builds ${PROJECT_BINARY_DIR} DIRECTORY)
-  foreach(mode readme package fetch)
+  add_test(NAME python COMMAND /usr/bin/python3 -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/python -p *_test.py)
+  set_tests_properties(python PROPERTIES TIMEOUT 600 ENVIRONMENT
+                       "${environment};PYTHONPATH=${PROJECT_SOURCE_DIR}/share/python;ZOLO_LIBRARY=$<TARGET_LINKER_FILE:zolo>")
+  foreach(mode readme package pip fetch)
     add_test(NAME ${mode} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/adoption.sh ${mode} ${PROJECT_SOURCE_DIR} ${builds})
     set_tests_properties(${mode} PROPERTIES ENVIRONMENT "${environment}" RUN_SERIAL ON TIMEOUT 600)
   endforeach()

@@ -1,21 +1,34 @@
-// The command line: matrix files, and options for PETSc's database.
+// The command line: matrix files, the program's own options, and those for PETSc's database.
 #pragma once
+
+#include <map>
 
 #include <string>
 #include <vector>
 
 namespace zolo::cli {
 
-struct Arguments {
-  Arguments(int argc, char** argv);
+class Arguments {
+ public:
+  /// Keeps the first fault, since only one rank should print it.
+  explicit Arguments(const std::vector<std::string>& words);
 
-  bool shortHelp = false;
+  [[nodiscard]] bool has(const std::string& option) const { return values_.count(option) > 0; }
+  /// Empty if it is not given.
+  [[nodiscard]] std::string text(const std::string& option) const;
+  [[nodiscard]] std::vector<double> numbers(const std::string& option) const;
+  [[nodiscard]] bool flag(const std::string& option, bool otherwise) const;
+
   std::vector<std::string> files;
-  std::vector<char*> options;  ///< with the program's name first, and a null last
+  std::vector<std::string> forPetsc;  ///< names and values
+  std::vector<std::string> foreign;   ///< names that only the libraries can judge
+  std::string fault;
+
+ private:
+  std::map<std::string, std::string> values_;
 };
 
-/// Replaces this process by the complex build's program if a file is complex and that program is there.
-/// Must come before MPI starts.
-void handOverComplexFiles(const Arguments& arguments, char** argv);
+/// Those that Arguments knows itself.
+std::vector<std::string> commonOptions();
 
 }  // namespace zolo::cli

@@ -1,61 +1,124 @@
 #include "cli/load.h"
 
-#include <numeric>
+#include <unistd.h>
 
-#include "formats/matrix_file.h"
-#include "petsc/shell.h"
+#include <filesystem>
+
+#include "formats/origin.h"
+#include "petsc/layout.h"
 
 namespace zolo::cli {
 namespace {
 
-struct CompressedRows {
-  std::vector<int> lengths, columns;
-  std::vector<double> re, im;
-};
-
-CompressedRows readRows(const std::string& path, int maxRows) {
-  const formats::SparseMatrix matrix = formats::readMatrix(path, maxRows);
-  CompressedRows rows{std::vector<int>(matrix.size, 0), {}, {}, {}};
-  for (const formats::Entry& entry : matrix.entries) {
-    if (!isComplex<Scalar> && entry.value.imag() != 0) {
-      throw formats::FileError(path +
-                               ": the matrix is complex, and needs the zolo-eigs of the complex build");
-    }
-    ++rows.lengths[entry.row];
-    rows.columns.push_back(entry.column);
-    rows.re.push_back(entry.value.real());
-    rows.im.push_back(entry.value.imag());
-  }
-  return rows;
+formats::Limits limitsOf(const Arguments& arguments) {
+  formats::Limits limits;
+  if (arguments.has("-max_rows"))
+    limits.emptyRows = limits.rows = static_cast<int>(arguments.numbers("-max_rows")[0]);
+  if (arguments.has("-max_entries")) limits.entries = arguments.numbers("-max_entries")[0];
+  return limits;
 }
 
 template <class Index>
-std::vector<Index> startsOf(const std::vector<int>& lengths) {
-  std::vector<Index> starts(lengths.size() + 1, 0);
-  std::inclusive_scan(lengths.begin(), lengths.end(), starts.begin() + 1, std::plus<>(), Index{0});
-  return starts;
+std::vector<Index> widened(std::vector<int> indices) {
+  if constexpr (std::is_same_v<Index, int>) {
+    return indices;
+  } else {
+    return {indices.begin(), indices.end()};
+  }
+}
+
+/// With this build's scalars.
+void convertValues(formats::SparseMatrix& matrix, const std::string& name) {
+  if (matrix.complex && !isComplex<Scalar>)
+    throw formats::FileError(name + ": the matrix is complex, and needs the zolo-eigs of the complex build");
+  if (matrix.complex == isComplex<Scalar>) return;
+  std::vector<double> pairs(2 * matrix.values.size(), 0.0);
+  for (std::size_t e = 0; e < matrix.values.size(); ++e) pairs[2 * e] = matrix.values[e];
+  matrix.values = std::move(pairs);
+}
+
+/// This rank's rows of a matrix that the first holds.
+formats::SparseMatrix spread(Comm comm, formats::SparseMatrix whole) {
+  const Layout onFirst(comm, std::max(whole.size(), 0));
+  const Redistribution toAll(onFirst, shareOf(onFirst.total(), comm.rank(), comm.size()));
+  std::vector<int> lengths(onFirst.localRows());
+  std::vector<std::size_t> offsets(lengths.size() + 1, 0);
+  for (int i = 0; i < sizeOf(lengths); ++i) {
+    lengths[i] = whole.starts[i + 1] - whole.starts[i];
+    offsets[i + 1] = whole.starts[i + 1];
+  }
+  formats::SparseMatrix mine{
+      toAll.spreadItems(lengths), toAll.spreadItems(std::exchange(whole.columns, {}), offsets), {}};
+  mine.starts.insert(mine.starts.begin(), 0);
+  std::partial_sum(mine.starts.begin(), mine.starts.end(), mine.starts.begin());
+  for (std::size_t& offset : offsets) offset *= realsIn<Scalar>;
+  mine.values = toAll.spreadItems(whole.values, offsets);
+  return mine;
+}
+
+LoadedMatrix toPetsc(Comm comm, formats::SparseMatrix rows) {
+  if (comm.size() > 1) rows = spread(comm, std::move(rows));
+  const int size = rows.size();
+  LoadedMatrix loaded{widened<PetscInt>(std::move(rows.starts)),
+                      widened<PetscInt>(std::move(rows.columns)),
+                      std::move(rows.values),
+                      {}};
+  auto* const values = reinterpret_cast<Scalar*>(loaded.values.data());
+  if (comm.size() == 1) {
+    call(MatCreateSeqAIJWithArrays(comm, size, size, loaded.starts.data(), loaded.columns.data(), values,
+                                   loaded.matrix.out()));
+    return loaded;
+  }
+  call(MatCreateMPIAIJWithArrays(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, loaded.starts.data(),
+                                 loaded.columns.data(), values, loaded.matrix.out()));
+  return {{}, {}, {}, std::move(loaded.matrix)};
+}
+
+bool isOneOfSeveralRanks() {
+  const std::array sizes{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+  return std::any_of(sizes.begin(), sizes.end(), [](const char* name) {
+    const char* size = std::getenv(name);
+    return size != nullptr && std::string_view(size) != "1";
+  });
 }
 
 }  // namespace
 
-OwnedMat loadMatrix(Comm comm, const std::string& path, int maxRows) {
-  CompressedRows all;
+LoadedPencil loadPencil(Comm comm, const Arguments& arguments) {
+  formats::FilePencil read{std::vector<formats::SparseMatrix>(arguments.files.size()), {}, {}};
   comm.together([&] {
-    if (comm.rank() == 0) all = readRows(path, maxRows);
+    if (comm.rank() != 0) return;
+    try {
+      read = formats::readPencil(arguments.files, limitsOf(arguments), arguments.flag("-mirror", true));
+    } catch (const std::bad_alloc&) {
+      throw Error(
+          PETSC_ERR_MEM,
+          "out of memory while reading the matrices, which takes up to 60 bytes an entry on the first rank");
+    }
+    for (int k = 0; k < sizeOf(read.matrices); ++k) convertValues(read.matrices[k], arguments.files[k]);
   });
-  const Layout onFirst(comm, sizeOf(all.lengths));
-  const Range mine = shareOf(onFirst.total(), comm.rank(), comm.size());
-  const Redistribution spread(onFirst, mine);
-  const auto offsets = startsOf<std::size_t>(all.lengths);
-  const auto starts = startsOf<PetscInt>(spread.spreadItems(all.lengths));
-  const std::vector<int> narrowColumns = spread.spreadItems(all.columns, offsets);
-  const std::vector<PetscInt> columns(narrowColumns.begin(), narrowColumns.end());
-  const std::vector<double> re = spread.spreadItems(all.re, offsets),
-                            im = spread.spreadItems(all.im, offsets);
-  std::vector<Scalar> values(re.size());
-  for (std::size_t e = 0; e < re.size(); ++e) values[e] = narrowTo<Scalar>({re[e], im[e]});
+  LoadedPencil pencil;
+  pencil.a = toPetsc(comm, std::move(read.matrices[0]));
+  if (read.matrices.size() > 1) pencil.b = toPetsc(comm, std::move(read.matrices[1]));
+  pencil.labelled = comm.any(!read.labels.empty());
+  pencil.labels = std::move(read.labels);
+  pencil.notes = std::move(read.notes);
+  return pencil;
+}
 
-  return createAij(Layout(comm, mine.size()), starts, columns, values);
+void handOverComplexFiles(const Arguments& arguments, char** argv) {
+  std::error_code failure;
+  const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", failure);
+  const std::filesystem::path twin =
+      self.parent_path().parent_path().parent_path() / "complex" / "bin" / "zolo-eigs";
+  // All ranks must decide alike, but only the first gets standard input.
+  const auto isComplexFile = [&](const std::string& file) {
+    return !(formats::Operand(file).path == formats::standardInput && isOneOfSeveralRanks()) &&
+           formats::holdsComplexNumbers(file, limitsOf(arguments));
+  };
+  if (failure || twin == self || std::none_of(arguments.files.begin(), arguments.files.end(), isComplexFile))
+    return;
+  execv(twin.c_str(), argv);  // on failure, reading the file says what is needed
 }
 
 }  // namespace zolo::cli

@@ -1,13 +1,31 @@
+// From the files of the command line to PETSc's matrices.
 #pragma once
 
-#include <string>
-
+#include "cli/arguments.h"
+#include "formats/matrix_file.h"
 #include "petsc/comm.h"
 #include "petsc/handle.h"
 
 namespace zolo::cli {
 
-/// Reads the file on the first rank, and spreads its rows over all.
-OwnedMat loadMatrix(Comm comm, const std::string& path, int maxRows);
+struct LoadedMatrix {
+  std::vector<PetscInt> starts, columns;  ///< on one rank, the matrix borrows these and the values
+  std::vector<double> values;
+  OwnedMat matrix;
+};
+
+struct LoadedPencil {
+  LoadedMatrix a, b;
+  std::vector<formats::Label> labels;  ///< on the first rank
+  bool labelled = false;
+  std::vector<std::string> notes;  ///< on the first rank
+};
+
+/// Reads the files on the first rank, and spreads their rows over all.
+LoadedPencil loadPencil(Comm comm, const Arguments& arguments);
+
+/// Replaces this process by the complex build's program if a file is complex and that program is there.
+/// Must come before MPI starts.
+void handOverComplexFiles(const Arguments& arguments, char** argv);
 
 }  // namespace zolo::cli

@@ -1,164 +1,47 @@
 // zolo-eigs: the eigenvalues of matrices in files.
-#include <unistd.h>
+#include <csignal>
 
-#include <array>
-#include <optional>
-
-#include "cli/arguments.h"
 #include "cli/load.h"
-#include "cli/output.h"
-#include "formats/matrix_file.h"
-#include "petsc/methods.h"
-#include "slepcepszolo.h"
+#include "cli/report.h"
+#include "cli/run.h"
 
 namespace zolo::cli {
 namespace {
 
-constexpr const char* usage = R"(Usage: zolo-eigs A.mtx [B.mtx] -eps_interval a,b [options]
+constexpr const char* usage = R"(Usage: zolo-eigs A [B] -eps_interval a,b [options]
 
-Finds every eigenvalue of A x = lambda B x in [a,b], for Hermitian A and semidefinite B.
-Files are Matrix Market or PETSc binary, plain or gzipped.
+Finds every eigenvalue of A x = lambda B x in [a,b], for Hermitian A and semidefinite B,
+or for a buckling pair. FILE:NAME picks one matrix of several, and - is standard input.
+Formats are told from the contents: Matrix Market, Harwell- and Rutherford-Boeing (ANSYS),
+Abaqus, CalculiX, Nastran DMIG, FEAST, plain triplets, SciPy .npz, NumPy .npy, MATLAB .mat
+and PETSc binary; plain, or packed by gzip, bzip2, xz, zstd, tar or zip.
 
+  -hz a,b         the interval in hertz, for K and M; adds a column of frequencies
   -eps_nev K      in place of an interval, with -eps_smallest_real, -eps_largest_real or -eps_target T
   -count          only count the eigenvalues in the interval
-  -values FILE    write the eigenvalues, one a line, ascending
-  -vectors FILE   write their vectors: Matrix Market if FILE ends in .mtx, else PETSc binary
-  -plot FILE      draw the filter over the eigenvalues, as SVG
-  -max_rows N     refuse larger matrices (default 50000000)
   -eps_tol T      the tolerance (default 1e-8)
+  -values FILE    write the eigenvalues, ascending: .csv, .npy, or else one a line
+  -vectors FILE   write their vectors: .csv, .npy, .mtx, or else PETSc binary
+  -report FILE    write the request, values, errors, certificate, times and versions as JSON
+  -plot FILE      draw the filter over the eigenvalues, as SVG
+  -table 0        print the summary alone
+  -progress 0|1   show phases and time left (default: on a terminal)
+  -check_ends 0   do not look for eigenvalues just outside the interval
+  -mirror 0       do not complete a lone triangle
+  -max_rows N     refuse larger matrices (default 50000000)
+  -max_entries N  refuse files with more entries (default: what fits in memory)
+  -version        print the versions
   -help_all       list every option of the solver
 
 Examples:
   zolo-eigs K.mtx M.mtx -eps_interval 0,4e6 -values modes.txt -vectors modes.mtx
+  zolo-eigs model.pch:KAAX model.pch:MAAX -hz 0,500 -vectors modes.csv
   zolo-eigs K.mtx M.mtx -eps_nev 20 -eps_smallest_real
   zolo-eigs H.mtx.gz -eps_interval -inf,-0.2 -count
-  mpiexec -n 4 zolo-eigs H.mtx.gz -eps_interval -inf,-0.2
+  mpiexec -n 4 zolo-eigs H.npz -eps_interval -inf,-0.2
 
 Exit status: 0 for a complete answer, 1 for an incomplete or uncertified one, 2 for an error.
 )";
-
-enum Status { complete = 0, incomplete = 1, failed = 2 };
-
-using OwnedEPS = Handle<EPS, EPSDestroy>;
-
-std::optional<std::string> fileOption(const char* name) {
-  std::array<char, PETSC_MAX_PATH_LEN> text{};
-  PetscBool given = PETSC_FALSE;
-  call(PetscOptionsGetString(nullptr, nullptr, name, text.data(), text.size(), &given));
-  if (given && text[0] == '\0') throw Error(PETSC_ERR_USER_INPUT, format("%s needs a file name", name));
-  return given ? std::optional<std::string>(text.data()) : std::nullopt;
-}
-
-OwnedEPS createSolver(Comm comm) {
-  OwnedEPS eps;
-  call(EPSZoloRegister());
-  call(EPSCreate(comm, eps.out()));
-  call(EPSSetType(eps, EPSZOLO));
-  call(EPSSetFromOptions(eps));
-  return eps;
-}
-
-void loadPencil(EPS eps, const std::vector<std::string>& files) {
-  const Comm comm = PetscObjectComm(asObject(eps));
-  PetscInt maxRows = formats::defaultMaxRows;
-  call(PetscOptionsGetInt(nullptr, nullptr, "-max_rows", &maxRows, nullptr));
-  std::array<OwnedMat, 2> matrices;
-  std::array<PetscInt, 2> sizes{};
-  for (int k = 0; k < sizeOf(files); ++k) {
-    matrices[k] = loadMatrix(comm, files[k],
-                             static_cast<int>(std::min<PetscInt>(maxRows, std::numeric_limits<int>::max())));
-    call(MatGetSize(matrices[k], &sizes[k], nullptr));
-  }
-  if (files.size() == 2 && sizes[0] != sizes[1]) {
-    throw Error(PETSC_ERR_ARG_SIZ,
-                format("%s has %d rows, but %s has %d; A and B must be the same size", files[0].c_str(),
-                       static_cast<int>(sizes[0]), files[1].c_str(), static_cast<int>(sizes[1])));
-  }
-  call(EPSSetOperators(eps, matrices[0], matrices[1]));
-  EPSProblemType declared{};
-  call(EPSGetProblemType(eps, &declared));
-  if (declared != EPS_GHIEP) call(EPSSetProblemType(eps, files.size() == 2 ? EPS_GHEP : EPS_HEP));
-}
-
-Status summarize(EPS eps, double seconds) {
-  PetscInt found = 0, wanted = 0;
-  EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
-  call(EPSGetConverged(eps, &found));
-  call(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
-  call(EPSGetConvergedReason(eps, &reason));
-  PetscBool certified = PETSC_FALSE;
-  if (hasType(eps, EPSZOLO)) call(EPSZoloGetCertified(eps, &certified));
-  const bool whole = reason == EPS_CONVERGED_TOL && certified;
-  const std::string line =
-      reason != EPS_CONVERGED_TOL
-          ? format("INCOMPLETE: %d of %d eigenvalues in %.2f s (%s)", static_cast<int>(found),
-                   static_cast<int>(wanted), seconds, EPSConvergedReasons[reason])
-          : format("%s: %d eigenvalues in %.2f s", whole ? "complete" : "NOT CERTIFIED",
-                   static_cast<int>(found), seconds);
-  call(PetscPrintf(PetscObjectComm(asObject(eps)), "%s\n", line.c_str()));
-  return whole ? complete : incomplete;
-}
-
-bool isGiven(const char* option) {
-  PetscBool given = PETSC_FALSE;
-  call(PetscOptionsHasName(nullptr, nullptr, option, &given));
-  return given == PETSC_TRUE;
-}
-
-Status printCount(EPS eps) {
-  PetscReal a = 0, b = 0;
-  PetscInt count = 0;
-  call(EPSGetInterval(eps, &a, &b));
-  call(EPSZoloCount(eps, a, b, &count));
-  call(PetscPrintf(PETSC_COMM_WORLD, "%d\n", static_cast<int>(count)));
-  return complete;
-}
-
-PetscErrorCode showProgress(EPS eps, PetscInt /*pass*/, PetscInt found, Scalar* /*re*/, Scalar* /*im*/,
-                            PetscReal* /*errors*/, PetscInt /*estimates*/, void* /*context*/) {
-  PetscInt wanted = 0;
-  PetscCall(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
-  return PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "\r%d of %d eigenvalues found", static_cast<int>(found),
-                      static_cast<int>(std::max(wanted, found)));
-}
-
-/// Returns the seconds that it took.
-double solve(EPS eps) {
-  const Comm comm = PETSC_COMM_WORLD;
-  const bool onTerminal = comm.any(comm.rank() == 0 && isatty(STDERR_FILENO) == 1);
-  if (onTerminal) call(EPSMonitorSet(eps, showProgress, nullptr, nullptr));
-  if (onTerminal) call(PetscFPrintf(comm, PETSC_STDERR, "counting"));
-  const double start = MPI_Wtime();
-  const PetscErrorCode code = EPSSolve(eps);
-  if (onTerminal) call(PetscFPrintf(comm, PETSC_STDERR, "\r\033[K"));
-  call(code);
-  return MPI_Wtime() - start;
-}
-
-Status run(const std::vector<std::string>& files) {
-  const OwnedEPS eps = createSolver(PETSC_COMM_WORLD);
-  PetscBool help = PETSC_FALSE;
-  call(PetscOptionsHasHelp(nullptr, &help));
-  if (help && files.empty()) return complete;
-  if (files.empty() || files.size() > 2) {
-    throw Error(PETSC_ERR_USER_INPUT,
-                "give one or two matrix files: zolo-eigs A.mtx [B.mtx] -eps_interval a,b; see -help");
-  }
-  if (!isGiven("-eps_interval") && (isGiven("-count") || !isGiven("-eps_nev"))) {
-    throw Error(PETSC_ERR_USER_INPUT,
-                "say which eigenvalues you want: -eps_interval a,b, or (without -count) -eps_nev K");
-  }
-  const std::optional<std::string> values = fileOption("-values"), vectors = fileOption("-vectors"),
-                                   plot = fileOption("-plot");
-  loadPencil(eps, files);
-  if (isGiven("-count")) return printCount(eps);
-  const double seconds = solve(eps);
-  printTable(eps);
-  if (values) writeValues(eps, *values);
-  if (vectors) writeVectors(eps, *vectors);
-  if (plot) writePlot(eps, *plot);
-  return summarize(eps, seconds);
-}
 
 /// Keeps PETSc's message, in place of printing a stack trace.
 PetscErrorCode keepMessage(MPI_Comm /*comm*/, int /*line*/, const char* /*function*/, const char* /*file*/,
@@ -167,15 +50,32 @@ PetscErrorCode keepMessage(MPI_Comm /*comm*/, int /*line*/, const char* /*functi
   return code;
 }
 
-Status runReportingErrors(const std::vector<std::string>& files) {
+Status runReportingErrors(const Arguments& arguments) {
   std::string message;
   (void)PetscPushErrorHandler(keepMessage, &message);
   Status status = failed;
-  if (guarded([&] { status = run(files); }) != success) {
+  if (guarded([&] { status = run(arguments); }) != success) {
     (void)PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "zolo-eigs: %s\n", message.c_str());
   }
   (void)PetscPopErrorHandler();
   return status;
+}
+
+Status runWithSlepc(const Arguments& arguments, const char* program) {
+  std::vector<std::string> words{program};
+  if (arguments.fault.empty())
+    words.insert(words.end(), arguments.forPetsc.begin(), arguments.forPetsc.end());
+  if (arguments.has("-help_all")) words.emplace_back("-help");
+  std::vector<char*> pointers(words.size() + 1, nullptr);
+  std::transform(words.begin(), words.end(), pointers.begin(), [](std::string& word) { return word.data(); });
+  int count = sizeOf(words);
+  char** options = pointers.data();
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);  // without mpiexec, Open MPI then starts no daemon
+  if (SlepcInitialize(&count, &options, nullptr, usage) != success) return failed;
+  // A full disk or a closed pipe then fails the write, which removes the temporary file and gives a message.
+  for (const int signal : {SIGXFSZ, SIGPIPE}) (void)std::signal(signal, SIG_IGN);
+  const Status status = runReportingErrors(arguments);
+  return SlepcFinalize() == success ? status : failed;
 }
 
 }  // namespace
@@ -183,14 +83,11 @@ Status runReportingErrors(const std::vector<std::string>& files) {
 
 int main(int argc, char** argv) try {
   using namespace zolo::cli;
-  Arguments arguments(argc, argv);
-  if (arguments.shortHelp) return std::fputs(usage, stdout) < 0 ? failed : complete;
-  if (!zolo::isComplex<zolo::Scalar>) handOverComplexFiles(arguments, argv);
-  int count = zolo::sizeOf(arguments.options) - 1;
-  char** options = arguments.options.data();
-  if (SlepcInitialize(&count, &options, nullptr, usage) != zolo::success) return failed;
-  const Status status = runReportingErrors(arguments.files);
-  return SlepcFinalize() == zolo::success ? status : failed;
+  const Arguments arguments({argv + 1, argv + argc});
+  if (arguments.has("-help") || (arguments.has("-version") && arguments.files.empty()))
+    return std::fputs(arguments.has("-help") ? usage : versionText().c_str(), stdout) < 0 ? failed : complete;
+  if (!zolo::isComplex<zolo::Scalar> && arguments.fault.empty()) handOverComplexFiles(arguments, argv);
+  return runWithSlepc(arguments, argv[0]);
 } catch (const std::exception& error) {
   (void)std::fprintf(stderr, "zolo-eigs: %s\n", error.what());
   return zolo::cli::failed;

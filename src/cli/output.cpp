@@ -1,105 +1,179 @@
 #include "cli/output.h"
 
-#include <cerrno>
 #include <cstring>
-#include <filesystem>
-#include <fstream>
 
-#include "cli/plot.h"
+#include "cli/output_file.h"
 #include "petsc/shell.h"
-#include "slepcepszolo.h"
 
 namespace zolo::cli {
+namespace {
 
-std::vector<double> eigenvaluesOf(EPS eps) {
-  PetscInt count = 0;
-  call(EPSGetConverged(eps, &count));
-  std::vector<double> values;
-  for (PetscInt i = 0; i < count; ++i) {
-    Scalar value = 0;
-    call(EPSGetEigenvalue(eps, i, &value, nullptr));
-    values.push_back(std::real(value));
-  }
-  return values;
+enum class Kind { csv, numpy, market, other };
+
+Kind kindOf(const std::string& path) {
+  const std::string extension = formats::lowerCase(std::filesystem::path(path).extension().string());
+  return extension == ".csv"   ? Kind::csv
+         : extension == ".npy" ? Kind::numpy
+         : extension == ".mtx" ? Kind::market
+                               : Kind::other;
 }
 
-void printTable(EPS eps) {
-  const std::vector<double> values = eigenvaluesOf(eps);
-  const Comm comm = PetscObjectComm(asObject(eps));
-  if (!values.empty()) call(PetscPrintf(comm, "%7s  %23s  %14s\n", "index", "eigenvalue", "backward error"));
-  for (int i = 0; i < sizeOf(values); ++i) {
-    PetscReal error = 0;
-    call(EPSComputeError(eps, i, EPS_ERROR_BACKWARD, &error));
-    call(PetscPrintf(comm, "%s\n", format("%7d  %23.15e  %14.1e", i + 1, values[i], error).c_str()));
+void appendBits(std::string& bytes, std::uint64_t bits, int width, bool bigEndian) {
+  for (int k = 0; k < width; ++k) bytes += static_cast<char>(bits >> 8 * (bigEndian ? width - 1 - k : k));
+}
+
+void appendDoubles(std::string& bytes, const double* numbers, std::size_t count, bool bigEndian) {
+  std::size_t at = bytes.size();
+  bytes.resize(at + count * sizeof(double));
+  for (std::size_t k = 0; k < count; ++k, at += sizeof(double)) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, numbers + k, sizeof bits);
+    if (bigEndian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) bits = __builtin_bswap64(bits);
+    std::memcpy(&bytes[at], &bits, sizeof bits);
   }
 }
 
-void writeValues(EPS eps, const std::string& path) {
-  std::vector<double> values = eigenvaluesOf(eps);
-  std::sort(values.begin(), values.end());
+std::string numpyHeader(bool complex, const std::string& shape) {
+  constexpr std::size_t length = 118;  // with what precedes it, a multiple of 64
+  std::string text = format("{'descr': '<%s', 'fortran_order': True, 'shape': (%s), }",
+                            complex ? "c16" : "f8", shape.c_str());
+  text.resize(length - 1, ' ');
+  std::string bytes("\x93NUMPY\1\0", 8);
+  appendBits(bytes, length, 2, false);
+  return bytes + text + "\n";
+}
+
+std::string scalarText(Scalar value, const char* separator) {
+  return format("%.16e", std::real(value)) +
+         (isComplex<Scalar> ? format("%s%.16e", separator, std::imag(value)) : "");
+}
+
+std::string labelText(formats::Label label, const char* separator) {
+  return format("%d%s%d", label.node, separator, label.component);
+}
+
+std::string headerOfVectors(Kind kind, int rows, int count, const std::vector<formats::Label>& labels) {
+  if (kind == Kind::numpy) return numpyHeader(isComplex<Scalar>, format("%d, %d", rows, count));
   std::string text;
-  for (const double value : values) text += format("%.16e\n", value);
-  writeText(PetscObjectComm(asObject(eps)), path, text);
+  if (kind == Kind::market) {
+    text = format("%%%%MatrixMarket matrix array %s general\n", isComplex<Scalar> ? "complex" : "real");
+    if (!labels.empty()) text += "% row node component\n";
+    for (int i = 0; i < sizeOf(labels); ++i)
+      text += format("%% %d ", i + 1) + labelText(labels[i], " ") + "\n";
+    text += format("%d %d\n", rows, count);
+  } else if (kind == Kind::csv) {
+    text = labels.empty() ? "row" : "node,component";
+    for (int j = 1; j <= count; ++j)
+      text += isComplex<Scalar> ? format(",re_%d,im_%d", j, j) : format(",mode_%d", j);
+    text += "\n";
+  }
+  return text;
 }
 
-void writeVectors(EPS eps, const std::string& path) {
-  const Comm comm = PetscObjectComm(asObject(eps));
-  const std::vector<double> values = eigenvaluesOf(eps);
-  std::vector<int> order(values.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return values[i] < values[j]; });
-  Mat a = nullptr;
+std::string columnAs(Kind kind, Block column) {
+  std::string bytes;
+  if (kind == Kind::market) {
+    for (int i = 0; i < column.rows; ++i) bytes += scalarText(column(i, 0), " ") + "\n";
+    return bytes;
+  }
+  if (kind == Kind::other) {
+    for (const int integer : {VEC_FILE_CLASSID, column.rows})
+      appendBits(bytes, integer, sizeof(PetscInt), true);
+  }
+  appendDoubles(bytes, reinterpret_cast<const double*>(column.data),
+                std::size_t{realsIn<Scalar>} * column.rows, kind == Kind::other);
+  return bytes;
+}
+
+void writeRows(OutputFile& file, Block vectors, const std::vector<formats::Label>& labels) {
+  for (int i = 0; i < vectors.rows; ++i) {
+    std::string line = labels.empty() ? std::to_string(i + 1) : labelText(labels[i], ",");
+    for (int j = 0; j < vectors.cols; ++j) line += "," + scalarText(vectors(i, j), ",");
+    file.write(line + "\n");
+  }
+}
+
+}  // namespace
+
+std::string tableOf(const Answer& answer) {
+  if (answer.modes.empty()) return "";
+  std::string text = format("%7s  %23s", "index", "eigenvalue") +
+                     (answer.inHertz ? format("  %15s", "frequency (Hz)") : "") +
+                     format("  %14s\n", "backward error");
+  for (const Mode& mode : answer.modes) {
+    text += format("%7d  %23.15e", mode.index + 1, mode.value) +
+            (answer.inHertz ? format("  %#15.8g", hertzOf(mode.value)) : "") +
+            format("  %14.1e\n", mode.error);
+  }
+  return text;
+}
+
+std::string valuesAs(const std::string& path, const Answer& answer) {
+  const Kind kind = kindOf(path);
+  std::string text;
+  if (kind == Kind::numpy) text = numpyHeader(false, format("%d,", sizeOf(answer.modes)));
+  if (kind == Kind::csv) text = format("index,eigenvalue,%sbackward_error\n", answer.inHertz ? "hertz," : "");
+  int index = 0;
+  for (const Mode& mode : answer.ascending()) {
+    if (kind == Kind::numpy) {
+      appendDoubles(text, &mode.value, 1, false);
+    } else if (kind == Kind::csv) {
+      text += format("%d,%.16e,", ++index, mode.value) +
+              (answer.inHertz ? format("%.16e,", hertzOf(mode.value)) : "") + format("%.1e\n", mode.error);
+    } else {
+      text += format("%.16e\n", mode.value);
+    }
+  }
+  return text;
+}
+
+void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, const std::string& path) {
+  const Kind kind = kindOf(path);
+  const std::vector<Mode> modes = answer.ascending();
+  const Layout layout = Layout::rowsOf(pencil.a.matrix);
+  const Comm comm = layout.comm();
+  const Redistribution toFirst = Redistribution::toFirstRank(layout);
   OwnedVec x;
-  call(EPSGetOperators(eps, &a, nullptr));
-  call(MatCreateVecs(a, x.out(), nullptr));
-  const Layout layout = Layout::rowsOf(a);
-  const bool market = std::filesystem::path(path).extension() == ".mtx";
-  writeText(comm, path,
-            !market ? ""
-                    : format("%%%%MatrixMarket matrix array %s general\n%d %d\n",
-                             isComplex<Scalar> ? "complex" : "real", layout.total(), sizeOf(values)));
-
-  Handle<PetscViewer, PetscViewerDestroy> binary;
-  if (!market) call(PetscViewerBinaryOpen(comm, path.c_str(), FILE_MODE_WRITE, binary.out()));
-  const Dense whole(comm.rank() == 0 ? layout.total() : 0, 1);
-  const Redistribution toFirst(layout, {0, whole.rows});
-  for (const int j : order) {
-    call(EPSGetEigenvector(eps, j, x, nullptr));
-    if (!market) {
-      call(VecView(x, binary));
-      continue;
-    }
-    toFirst.spread<Scalar>(Entries(x, Entries::Access::read).block(), {0, 1}, whole);
-    std::string text;
-    for (int i = 0; i < whole.rows; ++i) {
-      text += format("%.16e", std::real(whole(i, 0))) +
-              (isComplex<Scalar> ? format(" %.16e\n", std::imag(whole(i, 0))) : "\n");
-    }
-    writeText(comm, path, text, true);
+  call(MatCreateVecs(pencil.a.matrix, x.out(), nullptr));
+  std::optional<OutputFile> file;
+  const auto onFirst = [&](const auto& work) {
+    comm.together([&] {
+      if (comm.rank() == 0) work();
+    });
+  };
+  Dense gathered(0, 1);  // a CSV file goes by rows, so it needs all vectors at once
+  onFirst([&] {
+    gathered.reshape(layout.total(), kind == Kind::csv ? sizeOf(modes) : 1);
+    file.emplace(path).write(headerOfVectors(kind, layout.total(), sizeOf(modes), pencil.labels));
+  });
+  for (int j = 0; j < sizeOf(modes); ++j) {
+    call(EPSGetEigenvector(eps, modes[j].index, x, nullptr));
+    const Block column = gathered.columns(kind == Kind::csv && comm.rank() == 0 ? j : 0, 1);
+    toFirst.spread<Scalar>(Entries(x, Entries::Access::read).block(), {0, 1}, column);
+    if (kind != Kind::csv) onFirst([&] { file->write(columnAs(kind, column)); });
   }
+  onFirst([&] {
+    if (kind == Kind::csv) writeRows(*file, gathered, pencil.labels);
+    file->commit();
+  });
+  if (!pencil.labelled || labelsPathFor(path).empty()) return;
+  std::string labels = "node,component\n";
+  for (const formats::Label label : pencil.labels) labels += labelText(label, ",") + "\n";
+  writeWhole(comm, labelsPathFor(path), labels);
 }
 
-void writePlot(EPS eps, const std::string& path) {
-  constexpr int samples = 1200;
-  const std::vector<double> values = eigenvaluesOf(eps);
-  Plot plot{format("The filter over %d eigenvalues", sizeOf(values)), "eigenvalue", "R"};
-  plot.series = {{"filter"}, {"eigenvalues", values, values, false}};
-  if (!values.empty()) {
-    const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    const double span = std::max(*high - *low, 1e-6 * std::abs(*high) + 1e-300);
-    for (int k = 0; k <= samples; ++k) plot.series[0].add(*low + span * (1.8 * k / samples - 0.4), 0);
-  }
-  for (Series& series : plot.series)
-    call(EPSZoloEvaluateFilter(eps, sizeOf(series.x), series.x.data(), series.y.data()));
-  writeText(PetscObjectComm(asObject(eps)), path, plot.svg());
+std::string labelsPathFor(const std::string& vectorsPath) {
+  const Kind kind = kindOf(vectorsPath);
+  return kind == Kind::csv || kind == Kind::market || isStream(vectorsPath) ? ""
+                                                                            : vectorsPath + ".labels.csv";
 }
 
-void writeText(Comm comm, const std::string& path, const std::string& text, bool append) {
+void writeWhole(Comm comm, const std::string& path, const std::string& contents) {
   comm.together([&] {
     if (comm.rank() != 0) return;
-    std::ofstream file(path, append ? std::ios::app : std::ios::trunc);
-    file << text << std::flush;
-    if (!file) throw Error(PETSC_ERR_FILE_WRITE, path + ": cannot be written: " + std::strerror(errno));
+    OutputFile file(path);
+    file.write(contents);
+    file.commit();
   });
 }
 

@@ -1,31 +1,24 @@
-// What zolo-eigs prints and writes.
+// The values and vectors that zolo-eigs prints and writes. The extension of a path chooses the format.
 #pragma once
 
-#include <slepceps.h>
-
-#include <string>
-#include <vector>
-
-#include "petsc/comm.h"
+#include "cli/answer.h"
+#include "cli/load.h"
 
 namespace zolo::cli {
 
-/// In the EPS's order.
-std::vector<double> eigenvaluesOf(EPS eps);
+/// One line an eigenvalue, with its backward error.
+std::string tableOf(const Answer& answer);
 
-/// One line an eigenvalue, with its residual errors.
-void printTable(EPS eps);
+/// Ascending, to 17 digits: .csv, .npy, or one a line.
+std::string valuesAs(const std::string& path, const Answer& answer);
 
-/// One eigenvalue a line, ascending, to 17 digits.
-void writeValues(EPS eps, const std::string& path);
+/// In that order: the columns of .csv, .npy or a Matrix Market array, and otherwise PETSc binary vectors.
+void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, const std::string& path);
 
-/// As the columns of a Matrix Market array if the name ends in .mtx, and otherwise as PETSc binary vectors.
-void writeVectors(EPS eps, const std::string& path);
-
-/// An SVG picture of the filter over the computed spectrum.
-void writePlot(EPS eps, const std::string& path);
+/// Where the labels go if the format of the vectors has no place for them; otherwise empty.
+std::string labelsPathFor(const std::string& vectorsPath);
 
 /// From the first rank; fails on all.
-void writeText(Comm comm, const std::string& path, const std::string& text, bool append = false);
+void writeWhole(Comm comm, const std::string& path, const std::string& contents);
 
 }  // namespace zolo::cli

@@ -1,11 +1,12 @@
-// The bytes and the lines of a file, however it was compressed or encoded.
+// The bytes of a file, or of what is packed in one.
 #pragma once
 
-#include <zlib.h>
-
-#include <memory>
+#include <cmath>
+#include <cstdint>
+#include <functional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace zolo::formats {
@@ -16,58 +17,60 @@ class FileError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Fills some of the buffer, and returns how much: 0 at the end.
+using Source = std::function<std::size_t(char* buffer, std::size_t size)>;
+
 class ByteInput {
  public:
-  explicit ByteInput(std::string path);
+  ByteInput(std::string path, Source source, double mostBytes = HUGE_VAL);
 
   [[nodiscard]] const std::string& path() const { return path_; }
-  /// A bound on the size after decompression; infinite for a pipe.
+  void rename(const std::string& path) { path_ = path; }
+  /// A bound on the size; infinite for a pipe.
   [[nodiscard]] double mostBytes() const { return mostBytes_; }
+  /// Bytes that the source has given so far.
+  [[nodiscard]] double fetched() const { return fetched_; }
 
   /// The byte this far ahead, or -1 beyond the end.
   int peek(std::size_t ahead = 0) {
-    return next_ + ahead < end_ || refill(ahead) ? buffer_[next_ + ahead] : -1;
+    return next_ + ahead < end_ || refill(ahead) ? static_cast<unsigned char>(buffer_[next_ + ahead]) : -1;
   }
   int take() {
     const int byte = peek();
     if (byte >= 0) ++next_;
     return byte;
   }
+  bool startsWith(std::string_view mark, std::size_t ahead = 0);
+
+  /// Some of the next bytes; none only at the end. They stay valid until the next look beyond them.
+  std::string_view window() {
+    return peek() < 0 ? std::string_view() : std::string_view(&buffer_[next_], end_ - next_);
+  }
+  /// Within the window.
+  void skip(std::size_t count) { next_ += count; }
+  /// Reads to the end, where a container keeps its checksum.
+  void drain();
+
+  /// An unsigned integer of up to 8 bytes, which must be there.
+  std::uint64_t takeBits(int width, bool bigEndian);
+
+  [[noreturn]] void fail(const std::string& cause) const { throw FileError(path_ + ": " + cause); }
 
  private:
   bool refill(std::size_t ahead);
 
   std::string path_;
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> file_;
-  double mostBytes_;
-  std::vector<unsigned char> buffer_;
+  Source source_;
+  double mostBytes_, fetched_ = 0;
+  std::vector<char> buffer_;
   std::size_t next_ = 0, end_ = 0;
+  bool ended_ = false;
 };
 
-/// Decodes UTF-8 and UTF-16, and takes LF, CRLF or CR as the end of a line.
-class LineInput {
- public:
-  explicit LineInput(ByteInput& bytes);
+/// For messages.
+std::string countText(double count);
+std::string quote(std::string_view word);
 
-  /// The next line as ASCII; false at the end. Typographic spaces and minus signs become plain ones, and
-  /// other characters '?'. A very long line is cut and marked with '?' too.
-  bool read(std::string& line);
-
-  [[nodiscard]] long number() const { return number_; }
-  /// Whether the last line had no line end, as in a file that was cut off.
-  [[nodiscard]] bool endedAbruptly() const { return abrupt_; }
-  [[noreturn]] void fail(const std::string& cause) const { failAt(number_, cause); }
-  [[noreturn]] void failAt(long line, const std::string& cause) const;
-
- private:
-  enum class Encoding { bytes, littleEndian, bigEndian };
-
-  int character();
-
-  ByteInput& bytes_;
-  Encoding encoding_ = Encoding::bytes;
-  long number_ = 0;
-  bool afterReturn_ = false, abrupt_ = false;
-};
+std::string lowerCase(std::string_view text);
 
 }  // namespace zolo::formats

@@ -1,54 +1,76 @@
 #include "formats/matrix_file.h"
 
-#include <algorithm>
 #include <filesystem>
-#include <sstream>
-#include <tuple>
+
+#include "dense/buffer.h"
+#include "formats/assembly.h"
+#include "formats/origin.h"
+#include "formats/readers.h"
 
 namespace zolo::formats {
+namespace {
 
-SparseMatrix readMatrix(const std::string& path, int maxRows) {
-  ByteInput bytes(path);
-  return isPetscBinary(bytes) ? readPetscBinary(bytes, maxRows) : readMatrixMarket(bytes, maxRows);
-}
-
-bool holdsComplexNumbers(const std::string& path) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return false;
-  try {
-    ByteInput bytes(path);
-    return isPetscBinary(bytes) ? isComplexPetscBinary(bytes) : isComplexMatrixMarket(bytes);
-  } catch (const FileError&) {
-    return false;  // reading it will give the message
-  }
-}
-
-void mergeDuplicates(std::vector<Entry>& entries, bool sum) {
-  std::sort(entries.begin(), entries.end(), [](const Entry& x, const Entry& y) {
-    return std::tie(x.row, x.column, x.line) < std::tie(y.row, y.column, y.line);
-  });
-  std::size_t kept = 0;
-  for (const Entry& entry : entries) {
-    if (kept == 0 || entries[kept - 1].row != entry.row || entries[kept - 1].column != entry.column) {
-      entries[kept++] = entry;
-    } else if (sum) {
-      entries[kept - 1].value += entry.value;
+StoredMatrix readStored(Operand operand, const Limits& limits, bool probing) {
+  constexpr std::size_t mostAssumed = 4;  // one for each layer
+  const std::size_t given = operand.names.size();
+  while (true) {
+    ByteInput bytes = openBytes(operand.path);
+    try {
+      Reading reading(bytes, limits, operand.names, probing);
+      return readContents(bytes, reading);
+    } catch (const Reading::Again&) {
+      if (operand.names.size() > given + mostAssumed) bytes.fail("the names in the file are damaged");
     }
   }
-  entries.resize(kept);
 }
 
-std::string faultInSize(double rows, double columns, int maxRows) {
-  std::ostringstream fault;
-  fault.imbue(std::locale::classic());
-  fault.precision(15);
-  if (rows < 1 || rows != columns) {
-    fault << "the matrix is " << rows << " by " << columns
-          << ", but an eigenproblem needs a square one with at least one row";
-  } else if (rows > maxRows) {
-    fault << "the header claims " << rows << " rows, more than the limit of " << maxRows
-          << "; raise it with -max_rows";
+}  // namespace
+
+Operand::Operand(const std::string& text) : path(text) {
+  const auto exists = [](const std::string& file) {
+    std::error_code ignored;
+    return file == standardInput || std::filesystem::exists(file, ignored);
+  };
+  std::string file = text;
+  std::vector<std::string> parts;
+  for (std::size_t colon = 0; !exists(file); file.resize(colon)) {
+    if ((colon = file.rfind(':')) == std::string::npos) return;
+    if (colon + 1 < file.size()) parts.insert(parts.begin(), file.substr(colon + 1));
   }
-  return fault.str();
+  path = file;
+  names = parts;
+}
+
+FilePencil readPencil(const std::vector<std::string>& operands, const Limits& limits, bool mirror) {
+  std::vector<StoredMatrix> stored;
+  stored.reserve(operands.size());
+  for (const std::string& operand : operands) {
+    stored.push_back(readStored(Operand(operand), limits, false));
+    returnFreedMemory();
+  }
+  FilePencil pencil;
+  numberTogether(stored, limits, pencil);
+  returnFreedMemory();
+  for (StoredMatrix& matrix : stored) {
+    if (!mirror && matrix.symmetry == Symmetry::unstated) matrix.symmetry = Symmetry::general;
+    pencil.matrices.push_back(assemble(std::move(matrix), pencil.notes));
+  }
+  return pencil;
+}
+
+bool holdsComplexNumbers(const std::string& operand, const Limits& limits) {
+  const Operand parts(operand);
+  if (std::error_code ignored;
+      parts.path != standardInput && !std::filesystem::is_regular_file(parts.path, ignored))
+    return false;
+  try {
+    (void)readStored(parts, limits, true);
+  } catch (const Reading::Probed& probed) {
+    return probed.complex;
+  } catch (const FileError&) {
+    // Reading it will give the message.
+  }
+  return false;
 }
 
 }  // namespace zolo::formats

@@ -1,45 +1,42 @@
-// Reads a square matrix from Matrix Market or PETSc binary, plain or gzipped. Faults throw FileError.
+// Reads the matrices of a pencil from files, in any format of docs/files.md. Faults throw FileError.
 #pragma once
 
-#include <complex>
-#include <string>
-#include <vector>
-
-#include "formats/input.h"
+#include "formats/stored_matrix.h"
 
 namespace zolo::formats {
 
-struct Entry {
-  int row, column;  ///< from 0
-  std::complex<double> value;
-  long line = 0;
+/// FILE or FILE:NAME, where FILE may be - for standard input.
+struct Operand {
+  explicit Operand(const std::string& text);
+
+  std::string path;
+  std::vector<std::string> names;
 };
 
-/// Both triangles, ordered by row and then column, with no duplicates.
+/// Both triangles in compressed rows, with ascending columns and no duplicates.
 struct SparseMatrix {
-  int size = 0;
-  std::vector<Entry> entries;
+  std::vector<int> starts, columns;
+  std::vector<double> values;  ///< pairs, if complex
+  bool complex = false;
+
+  [[nodiscard]] int size() const { return static_cast<int>(starts.size()) - 1; }
 };
 
-/// The rows are allocated as the header claims, so their number needs a limit.
-inline constexpr int defaultMaxRows = 50'000'000;
+struct Label {
+  int node, component;
+};
 
-SparseMatrix readMatrix(const std::string& path, int maxRows = defaultMaxRows);
+struct FilePencil {
+  std::vector<SparseMatrix> matrices;  ///< of one size
+  std::vector<Label> labels;           ///< of the rows, if the files name them
+  std::vector<std::string> notes;      ///< on what was inferred
+};
 
-/// Looks at no more of a regular file than it must; false if it cannot tell.
-bool holdsComplexNumbers(const std::string& path);
+/// `mirror` completes a lone triangle where the format does not say whether the matrix is symmetric.
+FilePencil readPencil(const std::vector<std::string>& operands, const Limits& limits = {},
+                      bool mirror = true);
 
-// The two formats.
-SparseMatrix readMatrixMarket(ByteInput& bytes, int maxRows);
-bool isComplexMatrixMarket(ByteInput& bytes);
-bool isPetscBinary(ByteInput& bytes);
-SparseMatrix readPetscBinary(ByteInput& bytes, int maxRows);
-bool isComplexPetscBinary(ByteInput& bytes);
-
-/// Sorts, and sums duplicates or keeps just one of them.
-void mergeDuplicates(std::vector<Entry>& entries, bool sum);
-
-/// What is wrong with these dimensions, or nothing.
-std::string faultInSize(double rows, double columns, int maxRows);
+/// Reads no more than it must; false if it cannot tell.
+bool holdsComplexNumbers(const std::string& operand, const Limits& limits = {});
 
 }  // namespace zolo::formats

@@ -1,33 +1,18 @@
 #include <algorithm>
 
-#include "formats/matrix_file.h"
 #include "formats/numbers.h"
+#include "formats/readers.h"
 
 namespace zolo::formats {
 namespace {
 
-using Complex = std::complex<double>;
-
-enum class Symmetry { general, symmetric, hermitian, skew };
+constexpr std::string_view mark = "matrixmarket";
 
 struct Banner {
   bool array = false;
   int numbers = 1;  ///< in a value: none in a pattern, two in a complex matrix
   Symmetry symmetry = Symmetry::general;
-
-  [[nodiscard]] Complex mirrored(Complex value) const {
-    return symmetry == Symmetry::hermitian ? std::conj(value) : symmetry == Symmetry::skew ? -value : value;
-  }
 };
-
-void splitWords(std::string_view line, std::vector<std::string_view>& words) {
-  words.clear();
-  for (std::size_t start = line.find_first_not_of(' '); start != std::string_view::npos;) {
-    const std::size_t end = std::min(line.find(' ', start), line.size());
-    words.push_back(line.substr(start, end - start));
-    start = line.find_first_not_of(' ', end);
-  }
-}
 
 Banner parseBanner(const LineInput& lines, std::string_view description) {
   std::vector<std::string_view> words;
@@ -39,13 +24,12 @@ Banner parseBanner(const LineInput& lines, std::string_view description) {
     if (match != choices.end()) return static_cast<int>(match - choices.begin());
     std::string list;
     for (const std::string_view choice : choices) list += (list.empty() ? "" : ", ") + std::string(choice);
-    lines.fail("the banner has '" + std::string(words[position].substr(0, 40)) +
-               "' where one of these belongs: " + list);
+    lines.fail("the banner has " + quote(words[position]) + " where one of these belongs: " + list);
   };
   Banner banner;
   choose(0, {"matrix"});
   banner.array = choose(1, {"coordinate", "array"}) == 1;
-  const int field = choose(2, {"pattern", "real", "complex", "integer", "double"});
+  const int field = choose(2, {"pattern", "real", "complex", "integer", "double", "unsigned-integer"});
   banner.numbers = field <= 2 ? field : 1;
   if (words.size() < 4) lines.fail("the banner must end with general, symmetric or hermitian");
   banner.symmetry = static_cast<Symmetry>(choose(3, {"general", "symmetric", "hermitian", "skew-symmetric"}));
@@ -54,35 +38,33 @@ Banner parseBanner(const LineInput& lines, std::string_view description) {
   return banner;
 }
 
-/// Blank lines and comments may come first.
+/// The line without its leading marks, in lower case.
+std::string bannerOf(const std::string& line) {
+  return lowerCase(line.substr(std::min(line.find_first_not_of(" %"), line.size())));
+}
+
 Banner readBanner(LineInput& lines) {
-  constexpr std::string_view mark = "matrixmarket";
-  for (std::string line; lines.read(line);) {
-    const std::size_t start = line.find_first_not_of(" %");
-    if (start == std::string::npos) continue;
-    for (char& c : line) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    if (line.compare(start, mark.size(), mark) == 0)
-      return parseBanner(lines, std::string_view(line).substr(start + mark.size()));
-    if (line.find('%') > start) break;
-  }
-  lines.fail("there is no '%%MatrixMarket' banner; give Matrix Market or PETSc binary");
+  std::string line;
+  lines.read(line);
+  return parseBanner(lines, bannerOf(line).substr(mark.size()));
 }
 
 class Reader {
  public:
-  explicit Reader(ByteInput& bytes)
-      : bytes_(bytes), lines_(bytes), numbers_(lines_), banner_(readBanner(lines_)) {}
+  Reader(LineInput& lines, const Limits& limits)
+      : lines_(lines),
+        limits_(limits),
+        numbers_(lines),
+        banner_(readBanner(lines)),
+        matrix_(lines.bytes(), limits) {}
 
-  SparseMatrix read(int maxRows) {
-    readSize(maxRows);
+  StoredMatrix read(const Reading& reading) {
+    reading.declare(banner_.numbers == 2);
+    readSize();
     banner_.array ? readArray() : readCoordinates();
     numbers_.finish();
-    mergeDuplicates(matrix_.entries, banner_.numbers > 0);
-    for (const Entry& entry : matrix_.entries) {
-      if (!std::isfinite(std::abs(entry.value)))
-        lines_.failAt(entry.line, "this entry and its duplicates sum to infinity");
-    }
-    if (banner_.symmetry != Symmetry::general) completeTriangles();
+    matrix_.symmetry = banner_.symmetry;
+    if (banner_.numbers == 0) matrix_.duplicates = Duplicates::once;
     return std::move(matrix_);
   }
 
@@ -96,29 +78,24 @@ class Reader {
     return false;
   }
 
-  static std::string text(double count) {
-    return std::to_string(static_cast<long long>(std::min(count, 9e18)));
-  }
-
-  void readSize(int maxRows) {
+  void readSize() {
     if (!nextWords()) lines_.fail("the file ends before the line with the matrix's size");
     if (words_.size() != (banner_.array ? 2U : 3U)) {
       lines_.fail(banner_.array ? "the size line must be 'rows columns'"
                                 : "the size line must be 'rows columns entries'");
     }
     const double rows = numbers_.whole(words_[0], "the number of rows");
-    const std::string fault = faultInSize(rows, numbers_.whole(words_[1], "the number of columns"), maxRows);
+    const std::string fault = limits_.faultInSize(rows, numbers_.whole(words_[1], "the number of columns"));
     if (!fault.empty()) lines_.fail(fault);
     matrix_.size = static_cast<int>(rows);
     const double triangle = rows * (rows + (banner_.symmetry == Symmetry::skew ? -1 : 1)) / 2;
     claimed_ = !banner_.array                          ? numbers_.whole(words_[2], "the number of entries")
                : banner_.symmetry == Symmetry::general ? rows * rows
                                                        : triangle;
-    if (claimed_ < 0) lines_.fail("the number of entries is negative");
-    if (2 * claimed_ * (banner_.numbers + (banner_.array ? 0 : 2)) > bytes_.mostBytes()) {
-      lines_.fail("the header claims " + text(claimed_) +
-                  " entries, more than the file can hold; it is truncated, or the header is wrong");
-    }
+    const double leastBytes = 2 * (banner_.numbers + (banner_.array ? 0 : 2));
+    if (const std::string excess = limits_.faultInCount(claimed_, lines_.bytes().mostBytes() / leastBytes);
+        !excess.empty())
+      lines_.fail(excess);
   }
 
   Complex value(std::size_t first) {
@@ -128,23 +105,18 @@ class Reader {
   }
 
   [[nodiscard]] int index(std::string_view word, const char* what) const {
-    const double position = numbers_.whole(word, what);
-    if (position < 1 || position > matrix_.size) {
-      lines_.fail(std::string(what) + " " + std::string(word.substr(0, 40)) +
-                  " is out of range; indices run from 1 to " + text(matrix_.size));
-    }
-    return static_cast<int>(position) - 1;
+    return numbers_.index(word, what, 1, matrix_.size) - 1;
   }
 
   void requireCount(std::size_t found) const {
     if (static_cast<double>(found) == claimed_) return;
     lines_.fail("the file ends after " + std::to_string(found) + " entries, but its header calls for " +
-                text(claimed_) + "; it is truncated, or the header is wrong");
+                countText(claimed_) + "; it is truncated, or the header is wrong");
   }
 
   void refuseSurplus(std::size_t found, double most) const {
     if (static_cast<double>(found) < most) return;
-    lines_.fail("there are more entries than the " + text(claimed_) +
+    lines_.fail("there are more entries than the " + countText(claimed_) +
                 " that the header calls for; correct the header");
   }
 
@@ -157,93 +129,54 @@ class Reader {
                     " fields in an entry, but this line has " + std::to_string(words_.size()) +
                     (lines_.endedAbruptly() ? "; the file is truncated" : ""));
       }
-      matrix_.entries.push_back(
-          {index(words_[0], "the row"), index(words_[1], "the column"), value(2), lines_.number()});
+      matrix_.add({index(words_[0], "the row"), index(words_[1], "the column"), value(2),
+                   static_cast<std::uint32_t>(lines_.number())});
     }
     requireCount(matrix_.entries.size());
   }
 
   /// By columns: the lower triangle under a symmetric banner, unless the whole square is there.
   void readArray() {
-    const double square = static_cast<double>(matrix_.size) * matrix_.size;
-    std::vector<Entry>& entries = matrix_.entries;
+    const std::size_t size = matrix_.size;
+    std::size_t count = 0;
     while (nextWords()) {
       if (words_.size() % banner_.numbers != 0)
         lines_.fail("a complex value needs a real and an imaginary part");
-      for (std::size_t first = 0; first < words_.size(); first += banner_.numbers) {
-        refuseSurplus(entries.size(), square);
-        entries.push_back({0, 0, value(first), lines_.number()});
+      for (std::size_t first = 0; first < words_.size(); first += banner_.numbers, ++count) {
+        refuseSurplus(count, static_cast<double>(size * size));
+        const Entry entry{static_cast<int>(count % size), static_cast<int>(count / size), value(first),
+                          static_cast<std::uint32_t>(lines_.number())};
+        if (entry.value != 0.0) matrix_.add(entry);
       }
     }
-    const bool whole = static_cast<double>(entries.size()) == square;
-    if (!whole) requireCount(entries.size());
-    auto next = entries.begin();
-    for (int j = 0; j < matrix_.size; ++j) {
-      for (int i = whole ? 0 : j + (banner_.symmetry == Symmetry::skew ? 1 : 0); i < matrix_.size;
-           ++i, ++next) {
-        next->row = i;
-        next->column = j;
-      }
+    if (count == size * size) return;
+    requireCount(count);
+    const std::size_t gap = banner_.symmetry == Symmetry::skew ? 1 : 0;
+    std::size_t column = 0, start = 0;
+    for (Entry& entry : matrix_.entries) {
+      const std::size_t position = entry.column * size + entry.row;
+      while (position >= start + size - column - gap) start += size - column++ - gap;
+      entry.row = static_cast<int>(column + gap + position - start);
+      entry.column = static_cast<int>(column);
     }
-    entries.erase(
-        std::remove_if(entries.begin(), entries.end(), [](const Entry& e) { return e.value == 0.0; }),
-        entries.end());
   }
 
-  [[nodiscard]] const Entry* find(int row, int column) const {
-    const std::vector<Entry>& entries = matrix_.entries;
-    const auto match = std::lower_bound(
-        entries.begin(), entries.end(), std::pair(row, column),
-        [](const Entry& e, std::pair<int, int> key) { return std::pair(e.row, e.column) < key; });
-    return match != entries.end() && match->row == row && match->column == column ? &*match : nullptr;
-  }
-
-  /// Each pair may be stored once, on either side, or every pair twice. Anything between is ambiguous.
-  void completeTriangles() {
-    std::vector<Entry> mirrors;
-    const Entry *single = nullptr, *paired = nullptr;
-    for (const Entry& entry : matrix_.entries) {
-      if (entry.row == entry.column || entry.value == 0.0) continue;
-      const Entry* other = find(entry.column, entry.row);
-      if (other == nullptr) {
-        single = single == nullptr ? &entry : single;
-        mirrors.push_back({entry.column, entry.row, banner_.mirrored(entry.value), entry.line});
-        continue;
-      }
-      paired = &entry;
-      if (std::abs(other->value - banner_.mirrored(entry.value)) > 1e-12 * std::abs(entry.value)) {
-        lines_.failAt(std::max(entry.line, other->line),
-                      "this entry contradicts its mirror image on line " +
-                          std::to_string(std::min(entry.line, other->line)) +
-                          "; store one triangle, or write 'general' in the banner");
-      }
-    }
-    if (single != nullptr && paired != nullptr) {
-      lines_.failAt(single->line, "this entry has no mirror image, but the one on line " +
-                                      std::to_string(paired->line) +
-                                      " has; store one triangle, or all of both");
-    }
-    matrix_.entries.insert(matrix_.entries.end(), mirrors.begin(), mirrors.end());
-    mergeDuplicates(matrix_.entries, false);
-  }
-
-  ByteInput& bytes_;
-  LineInput lines_;
+  LineInput& lines_;
+  const Limits& limits_;
   NumberReader numbers_;
   Banner banner_;
   std::string line_;
-  std::vector<std::string_view> words_;
+  Words words_;
   double claimed_ = 0;
-  SparseMatrix matrix_;
+  StoredMatrix matrix_;
 };
 
 }  // namespace
 
-SparseMatrix readMatrixMarket(ByteInput& bytes, int maxRows) { return Reader(bytes).read(maxRows); }
+bool isMatrixMarket(LineInput& lines) { return bannerOf(lines.peek()).compare(0, mark.size(), mark) == 0; }
 
-bool isComplexMatrixMarket(ByteInput& bytes) {
-  LineInput lines(bytes);
-  return readBanner(lines).numbers == 2;
+StoredMatrix readMatrixMarket(LineInput& lines, Reading& reading) {
+  return Reader(lines, reading.limits).read(reading);
 }
 
 }  // namespace zolo::formats

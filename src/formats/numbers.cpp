@@ -7,10 +7,6 @@
 namespace zolo::formats {
 namespace {
 
-bool isDigit(char c) { return c >= '0' && c <= '9'; }
-
-std::string quoted(std::string_view word) { return "'" + std::string(word.substr(0, 40)) + "'"; }
-
 std::optional<double> parsePlain(std::string_view word) {
   long double wide = 0;  // so that values beyond double's range round to zero or infinity
   double value = 0;
@@ -45,16 +41,27 @@ double NumberReader::whole(std::string_view word, const char* what) const {
   const bool grouped = point != std::string_view::npos && point + 4 == word.size();
   if (!value || !std::isfinite(*value) || *value != std::floor(*value) || grouped) {
     lines_.fail(std::string(what) + " must be a whole number, written without separators, not " +
-                quoted(word));
+                quote(word));
   }
   return *value;
+}
+
+int NumberReader::index(std::string_view word, const char* what, int least, int most) const {
+  int plain = 0;
+  const auto [stop, status] = std::from_chars(word.data(), word.data() + word.size(), plain);
+  const double value = status == std::errc() && stop == word.data() + word.size() ? plain : whole(word, what);
+  if (value < least || value > most) {
+    lines_.fail(std::string(what) + " " + countText(value) + " is out of range; it must be from " +
+                countText(least) + " to " + countText(most));
+  }
+  return static_cast<int>(value);
 }
 
 double NumberReader::real(std::string_view word) {
   std::optional<double> value = parsePlain(word);
   if (!value) value = parsePlain(inPlainSpelling(word));
-  if (!value) lines_.fail(quoted(word) + " is not a number");
-  if (!std::isfinite(*value)) lines_.fail("the value " + quoted(word) + " is not finite");
+  if (!value) lines_.fail(quote(word) + " is not a number");
+  if (!std::isfinite(*value)) lines_.fail("the value " + quote(word) + " is not finite");
   if (word.find(',') != std::string_view::npos) noteComma(word);
   if (pointLine_ == 0 && word.find('.') != std::string_view::npos) pointLine_ = lines_.number();
   return *value;

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "formats/input.h"
+#include "formats/lines.h"
 
 namespace zolo::formats {
 
@@ -13,6 +13,8 @@ class NumberReader {
 
   /// A whole number; `what` names it in an error.
   [[nodiscard]] double whole(std::string_view word, const char* what) const;
+  /// A whole number from `least` to `most`.
+  [[nodiscard]] int index(std::string_view word, const char* what, int least, int most) const;
   /// A finite number, with a decimal point or comma, and an E, D or Q exponent.
   double real(std::string_view word);
   /// Refuses commas that the rest of the file has not shown to be decimal.

@@ -1,10 +1,8 @@
 // PETSc's binary matrix format. MatLoad trusts the header, and reads only its own build's scalar and index
 // types; the file records neither, so here they are told from its layout.
-#include <cstdint>
 #include <cstring>
-#include <limits>
 
-#include "formats/matrix_file.h"
+#include "formats/readers.h"
 
 namespace zolo::formats {
 namespace {
@@ -12,69 +10,52 @@ namespace {
 constexpr std::int64_t matrixClass = 1211216;
 constexpr std::int64_t denseMark = -1;
 
+std::int64_t signedOf(std::uint64_t bits, int width) {
+  return width == 4 ? static_cast<std::int32_t>(bits) : static_cast<std::int64_t>(bits);
+}
+
 std::int64_t peekInteger(ByteInput& bytes, int width) {
   std::uint64_t bits = 0;
   for (int k = 0; k < width; ++k) bits = bits << 8 | static_cast<unsigned char>(bytes.peek(k));
-  return width == 4 ? static_cast<std::int32_t>(bits) : static_cast<std::int64_t>(bits);
+  return signedOf(bits, width);
 }
 
 class Reader {
  public:
-  Reader(ByteInput& bytes, int maxRows)
-      : bytes_(bytes), width_(peekInteger(bytes, 4) == matrixClass ? 4 : 8) {
+  Reader(ByteInput& bytes, const Limits& limits)
+      : bytes_(bytes), width_(peekInteger(bytes, 4) == matrixClass ? 4 : 8), matrix_(bytes, limits) {
     (void)integer();
     const auto rows = static_cast<double>(integer()), columns = static_cast<double>(integer());
-    if (const std::string fault = faultInSize(rows, columns, maxRows); !fault.empty()) fail(fault);
-    size_ = static_cast<int>(rows);
+    if (const std::string fault = limits.faultInSize(rows, columns); !fault.empty()) bytes.fail(fault);
+    matrix_.size = static_cast<int>(rows);
+    matrix_.wholeBlocks = true;
     count_ = integer();
     dense_ = count_ == denseMark;
-    if (dense_) count_ = std::int64_t{size_} * size_;
-    if (count_ < 0 || 8 * static_cast<double>(count_) > bytes.mostBytes()) {
-      fail("the header claims " + std::to_string(count_) +
-           " entries, more than the file can hold; it is truncated or damaged");
-    }
+    if (dense_) count_ = std::int64_t{matrix_.size} * matrix_.size;
+    if (const std::string fault = limits.faultInCount(static_cast<double>(count_), bytes.mostBytes() / 8);
+        !fault.empty())
+      bytes.fail(fault);
   }
 
-  SparseMatrix read() {
-    SparseMatrix matrix{size_, dense_ ? std::vector<Entry>() : readPattern()};
-    std::vector<double> numbers;
-    const auto readUpTo = [&](std::int64_t total) {
-      while (static_cast<std::int64_t>(numbers.size()) < total) numbers.push_back(real());
-    };
-    readUpTo(count_);
-    const bool complex = !atBoundary();
-    if (complex) readUpTo(2 * count_);
+  StoredMatrix read() {
+    dense_ ? readDense() : readSparse();
     if (!atBoundary())
-      fail("the values are neither real nor complex doubles; write the matrix with a double-precision PETSc");
-    for (std::int64_t e = 0; e < count_; ++e) {
-      if (dense_) matrix.entries.push_back({static_cast<int>(e / size_), static_cast<int>(e % size_), 0});
-      matrix.entries[e].value =
-          complex ? std::complex<double>(numbers[2 * e], numbers[2 * e + 1]) : numbers[e];
-    }
-    mergeDuplicates(matrix.entries, true);
-    return matrix;
+      bytes_.fail(
+          "the values are neither real nor complex doubles; write the matrix with a double-precision PETSc");
+    return std::move(matrix_);
   }
 
   bool isComplex() {
-    for (std::int64_t k = 0; !dense_ && k < size_ + count_; ++k) (void)integer();
-    for (std::int64_t k = 0; k < count_; ++k) (void)take(8);
+    for (std::int64_t k = 0; !dense_ && k < matrix_.size + count_; ++k) (void)integer();
+    for (std::int64_t k = 0; k < count_; ++k) (void)real();
     return !atBoundary();
   }
 
  private:
-  [[noreturn]] void fail(const std::string& cause) const { throw FileError(bytes_.path() + ": " + cause); }
-
-  std::int64_t take(int width) {
-    if (bytes_.peek(width - 1) < 0) fail("the file ends within the matrix; it is truncated");
-    const std::int64_t bits = peekInteger(bytes_, width);
-    for (int k = 0; k < width; ++k) bytes_.take();
-    return bits;
-  }
-
-  std::int64_t integer() { return take(width_); }
+  std::int64_t integer() { return signedOf(bytes_.takeBits(width_, true), width_); }
 
   double real() {
-    const std::int64_t bits = take(8);
+    const std::uint64_t bits = bytes_.takeBits(8, true);
     double value = 0;
     std::memcpy(&value, &bits, sizeof value);
     return value;
@@ -86,34 +67,65 @@ class Reader {
     return bytes_.peek() < 0 || (next >= matrixClass - 5 && next <= matrixClass + 10);
   }
 
-  std::vector<Entry> readPattern() {
-    std::vector<int> lengths;
-    std::int64_t total = 0;
-    for (int i = 0; i < size_; ++i) {
-      const std::int64_t length = integer();
-      if (length < 0 || length > size_)
-        fail("row " + std::to_string(i) + " claims " + std::to_string(length) +
-             " entries; the file is damaged");
-      lengths.push_back(static_cast<int>(length));
-      total += length;
+  /// Only after as many numbers as entries does it show whether they were pairs.
+  void readSparse() {
+    readPattern();
+    const EntryList& entries = matrix_.entries;
+    for (Entry& entry : entries) entry.value = real();
+    if (atBoundary()) return;
+    const auto numberAt = [&](std::size_t k) {
+      return k < entries.size() ? entries[k].value.real() : real();
+    };
+    for (std::size_t e = 0; e < entries.size(); ++e) {
+      const double first = numberAt(2 * e);
+      entries[e].value = {first, numberAt(2 * e + 1)};
     }
-    if (total != count_)
-      fail("the lengths of the rows do not add up to the number of entries; the file is damaged");
-    std::vector<Entry> entries;
-    for (int i = 0; i < size_; ++i) {
-      for (int k = 0; k < lengths[i]; ++k) {
-        const std::int64_t column = integer();
-        if (column < 0 || column >= size_)
-          fail("column " + std::to_string(column) + " in row " + std::to_string(i) + " is out of range");
-        entries.push_back({i, static_cast<int>(column), 0});
+  }
+
+  /// Zeros take no memory.
+  void readDense() {
+    const int size = matrix_.size;
+    const auto readSquare = [&](int firstRow) {
+      for (std::int64_t k = 0; k < count_; ++k) {
+        const double value = real();
+        if (value != 0)
+          matrix_.add({firstRow + static_cast<int>(k / size), static_cast<int>(k % size), value});
       }
+    };
+    readSquare(0);
+    if (atBoundary()) return;
+    readSquare(size);
+    for (Entry& entry : matrix_.entries) {  // the two parts are summed later, as duplicates
+      const std::int64_t k = std::int64_t{entry.row} * size + entry.column;
+      entry = {static_cast<int>(k / 2 / size), static_cast<int>(k / 2 % size),
+               k % 2 == 0 ? entry.value : Complex(0, entry.value.real())};
     }
-    return entries;
+  }
+
+  void readPattern() {
+    Pointers pointers;
+    pointers.add(0);
+    for (int i = 0; i < matrix_.size; ++i) {
+      const std::int64_t length = integer();
+      if (length > matrix_.size || !pointers.add(pointers.last() + static_cast<double>(length)))
+        bytes_.fail("row " + std::to_string(i) + " claims " + std::to_string(length) +
+                    " entries; the file is damaged");
+    }
+    if (pointers.last() != static_cast<double>(count_))
+      bytes_.fail("the lengths of the rows do not add up to the number of entries; the file is damaged");
+    for (std::int64_t k = 0; k < count_; ++k) {
+      const int row = pointers.ownerOf(static_cast<double>(k));
+      const std::int64_t column = integer();
+      if (column < 0 || column >= matrix_.size)
+        bytes_.fail("column " + std::to_string(column) + " in row " + std::to_string(row) +
+                    " is out of range");
+      matrix_.add({row, static_cast<int>(column), 0});
+    }
   }
 
   ByteInput& bytes_;
   int width_;  ///< of an integer
-  int size_ = 0;
+  StoredMatrix matrix_;
   std::int64_t count_ = 0;
   bool dense_ = false;
 };
@@ -124,10 +136,10 @@ bool isPetscBinary(ByteInput& bytes) {
   return peekInteger(bytes, 4) == matrixClass || peekInteger(bytes, 8) == matrixClass;
 }
 
-SparseMatrix readPetscBinary(ByteInput& bytes, int maxRows) { return Reader(bytes, maxRows).read(); }
-
-bool isComplexPetscBinary(ByteInput& bytes) {
-  return Reader(bytes, std::numeric_limits<int>::max()).isComplex();
+StoredMatrix readPetscBinary(ByteInput& bytes, Reading& reading) {
+  Reader reader(bytes, reading.limits);
+  if (reading.probing()) reading.declare(reader.isComplex());
+  return reader.read();
 }
 
 }  // namespace zolo::formats

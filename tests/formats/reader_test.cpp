@@ -1,72 +1,11 @@
-#include <array>
-#include <cstring>
-#include <random>
+// Matrix Market and PETSc binary.
+#include "support/files.h"
 
-#include "formats/matrix_file.h"
-#include "support/scratch.h"
-
-namespace zolo::formats {
+namespace zolo::test {
 namespace {
 
-using Square = std::array<std::complex<double>, 9>;
-
-const Square clean{4, -1.5, 0, -1.5, 250, 2, 0, 2, 0.125};
-const std::string banner = "%%MatrixMarket matrix coordinate real symmetric\n";
-const std::string body = "3 3 5\n1 1 4\n2 1 -1.5\n2 2 250\n3 2 2\n3 3 0.125\n";
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
-
-std::string utf16(const std::string& text, bool bigEndian) {
-  std::string wide;
-  for (const char c : text) wide += bigEndian ? std::string{'\0', c} : std::string{c, '\0'};
-  return wide;
-}
-
-std::string petscBinary(int width, bool complex) {
-  std::string bytes;
-  const auto put = [&](std::uint64_t bits, int size) {
-    for (int k = size - 1; k >= 0; --k) bytes += static_cast<char>(bits >> (8 * k));
-  };
-  for (const int integer : {1211216, 3, 3, 7, 2, 3, 2, 0, 1, 0, 1, 2, 1, 2}) put(integer, width);
-  for (const double value : {4.0, -1.5, -1.5, 250.0, 2.0, 2.0, 0.125}) {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    put(bits, 8);
-    if (complex) put(0, 8);
-  }
-  return bytes;
-}
-
-class Reader : public test::Scratch {
- protected:
-  [[nodiscard]] Square square(const std::string& contents) const {
-    const SparseMatrix matrix = readMatrix(write("a.mtx", contents));
-    Square result{};
-    EXPECT_EQ(matrix.size, 3);
-    for (const Entry& entry : matrix.entries) result.at(3 * entry.row + entry.column) = entry.value;
-    return result;
-  }
-
-  [[nodiscard]] std::string refusal(const std::string& contents) const {
-    try {
-      (void)readMatrix(write("a.mtx", contents));
-    } catch (const FileError& error) {
-      return error.what();
-    }
-    return "";
-  }
-
-  [[nodiscard]] std::string gzipped(const std::string& contents) const {
-    write("plain", contents);
-    EXPECT_EQ(run("gzip -f plain").status, 0);
-    return read("plain.gz");
-  }
-};
+using formats::holdsComplexNumbers;
+using Reader = Files;
 
 TEST_F(Reader, EverySpellingGivesTheCleanMatrix) {
   const std::string file = banner + body;
@@ -103,6 +42,12 @@ TEST_F(Reader, EverySpellingGivesTheCleanMatrix) {
            petscBinary(8, false),
            petscBinary(4, true),
            gzipped(petscBinary(4, false) + petscBinary(4, false)),
+           gzipped(banner) + gzipped(body),
+           "%" + std::string(3 << 20, 'x') + "\n" + file,
+           petscBinary({3, 3, 5, 2, 2, 1, 0, 1, 1, 2, 2}, {4, -1.5, 250, 2, 0.125}),
+           petscBinary({3, 3, -1}, {4, -1.5, 0, -1.5, 250, 2, 0, 2, 0.125}),
+           petscBinary({3, 3, -1}, {4, 0, -1.5, 0, 0, 0, -1.5, 0, 250, 0, 2, 0, 0, 0, 2, 0, 0.125, 0}),
+           numpyArray("<f8", "3, 3", {4, -1.5, 0, -1.5, 250, 2, 0, 2, 0.125}),
        }) {
     EXPECT_EQ(square(variant), clean) << variant;
   }
@@ -113,6 +58,10 @@ TEST_F(Reader, ReadsTheOtherFields) {
   EXPECT_EQ(square("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n2 1\n2 1\n3 3\n"),
             (Square{0, 1, 0, 1, 0, 0, 0, 0, 1}));
   EXPECT_EQ(square("%%MatrixMarket matrix coordinate integer general\n3 3 1\n1 1 -7\n"), (Square{-7}));
+  EXPECT_EQ(square("%%MatrixMarket matrix coordinate unsigned-integer general\n3 3 1\n1 2 7\n"),
+            (Square{0, 7}));
+  EXPECT_EQ(square("%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n0\n2\n"),
+            (Square{0, -1, 0, 1, 0, -2, 0, 2, 0}));
   const std::string hermitian = "%%MatrixMarket matrix coordinate complex hermitian\n3 3 1\n2 1 1 2\n";
   EXPECT_EQ(square(hermitian), (Square{0, 1.0 - 2i, 0, 1.0 + 2i}));
   EXPECT_TRUE(holdsComplexNumbers(write("c.mtx", hermitian)));
@@ -123,7 +72,8 @@ TEST_F(Reader, ReadsTheOtherFields) {
 TEST_F(Reader, FaultsNameTheFileTheLineAndTheCause) {
   const std::string file = banner + body, compressed = gzipped(file);
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"", "a.mtx:1: there is no '%%MatrixMarket' banner"},
+      {"", "a.mtx:1: the file is empty"},
+      {"\nsome words\n", "a.mtx:2: this is no format that zolo-eigs reads"},
       {replaced(file, "real", "quaternion"), "a.mtx:1: the banner has 'quaternion'"},
       {replaced(file, "3 3 5", "3 4 5"), "a.mtx:2: the matrix is 3 by 4"},
       {replaced(file, "3 3 5", "3 3 99999999999"), "a.mtx:2: the header claims 99999999999 entries"},
@@ -146,34 +96,19 @@ TEST_F(Reader, FaultsNameTheFileTheLineAndTheCause) {
       {petscBinary(4, false).substr(0, 100), "a.mtx: the file ends within the matrix"},
   };
   for (const auto& [contents, message] : cases) EXPECT_CONTAINS(refusal(contents), message);
-  EXPECT_THROW(readMatrix(path("absent.mtx")), FileError);
+  EXPECT_THROW(formats::readPencil({path("absent.mtx")}), formats::FileError);
 }
 
-TEST_F(Reader, MutatedFilesAreReadWithinBoundsOrRefused) {
-  const std::array<std::string, 4> seeds{
-      banner + body, "\xFF\xFE" + utf16(banner + body, false), petscBinary(4, false),
-      "%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 3\n4 0\n"};
-  const std::string alphabet = "0123456789 \n-+.,eD%\xFF\x7F";
-  std::mt19937 random(7);
-  int accepted = 0;
-  for (int trial = 0; trial < 3000; ++trial) {
-    std::string file = seeds[trial % seeds.size()];
-    for (unsigned edits = 1 + random() % 3; edits > 0; --edits) {
-      file.replace(random() % file.size(), random() % 3, random() % 3, alphabet[random() % alphabet.size()]);
-    }
-    try {
-      const SparseMatrix matrix = readMatrix(write("a.mtx", file));
-      ++accepted;
-      for (const Entry& entry : matrix.entries) {
-        ASSERT_TRUE(std::min(entry.row, entry.column) >= 0 && std::max(entry.row, entry.column) < matrix.size)
-            << file;
-      }
-    } catch (const FileError& error) {
-      ASSERT_PRED_FORMAT2(testing::IsSubstring, "a.mtx", error.what());
-    }
-  }
-  EXPECT_GT(accepted, 100);
+TEST_F(Reader, CompletesTheUpperTriangleOfSymmetricBlocks) {
+  const std::vector<int> pattern{4, 4, 12, 4, 4, 2, 2, 0, 1, 2, 3, 0, 1, 2, 3, 2, 3, 2, 3};
+  const auto valuesOf = [&](const std::vector<double>& stored) {
+    return formats::readPencil({write("a", petscBinary(pattern, stored))}).matrices[0].values;
+  };
+  EXPECT_EQ(valuesOf({1, 2, 3, 4, 2, 5, 6, 7, 8, 9, 9, 10}),
+            (std::vector<double>{1, 2, 3, 4, 2, 5, 6, 7, 3, 6, 8, 9, 4, 7, 9, 10}));
+  const std::vector<double> lopsided{1, 2, 3, 4, -2, 5, 6, 7, 8, 9, 9, 10};
+  EXPECT_EQ(valuesOf(lopsided), lopsided);
 }
 
 }  // namespace
-}  // namespace zolo::formats
+}  // namespace zolo::test

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <sstream>
 
-#include "cli/output.h"
+#include "cli/answer.h"
 #include "pencil/conversion.h"
 #include "petsc/tall.h"
 

@@ -1,0 +1,50 @@
+// What a run of zolo-eigs has found.
+#pragma once
+
+#include <slepceps.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "petsc/compat.h"
+
+namespace zolo::cli {
+
+enum Status { complete = 0, incomplete = 1, failed = 2 };
+
+/// For A = K and B = M. A negative eigenvalue gets a negative frequency.
+double hertzOf(double eigenvalue);
+double eigenvalueOf(double hertz);
+
+/// In the EPS's order.
+std::vector<double> eigenvaluesOf(EPS eps);
+
+struct Mode {
+  int index;  ///< in the EPS
+  double value, error;
+};
+
+struct Answer {
+  /// Takes what the solved EPS has.
+  static Answer of(EPS eps);
+
+  [[nodiscard]] Status status() const { return converged && certified ? complete : incomplete; }
+  [[nodiscard]] std::vector<Mode> ascending() const;
+
+  std::vector<Mode> modes;  ///< in the EPS's order
+  int wanted = 0;
+  bool converged = true, certified = true, inHertz = false;
+  std::string reason;
+  std::vector<std::pair<double, int>> inertias;  ///< eigenvalues below each shift
+  std::vector<std::string> notes, warnings;
+  double readSeconds = 0, solveSeconds = 0;
+};
+
+/// Empty unless one was asked for.
+std::optional<std::pair<double, double>> intervalOf(EPS eps);
+
+/// Counts the eigenvalues that lie so near the interval that the user may have meant them.
+std::vector<std::string> warningsAboutEnds(EPS eps, const Answer& answer);
+
+}  // namespace zolo::cli

@@ -1,0 +1,146 @@
+#include "cli/report.h"
+
+#include "petsc/comm.h"
+
+namespace zolo::cli {
+namespace {
+
+constexpr int reportFormat = 1;
+
+using Members = std::vector<std::pair<const char*, std::string>>;
+
+/// The length of the UTF-8 sequence that starts here, or 0 if there is none.
+std::size_t sequenceLength(std::string_view text) {
+  const auto byte = [&](std::size_t k) { return k < text.size() ? static_cast<unsigned char>(text[k]) : 0; };
+  const std::size_t length = byte(0) < 0xC2 || byte(0) > 0xF4 ? 0
+                             : byte(0) < 0xE0                 ? 2
+                             : byte(0) < 0xF0                 ? 3
+                                                              : 4;
+  for (std::size_t k = 1; k < length; ++k) {
+    if ((byte(k) & 0xC0) != 0x80) return 0;
+  }
+  return length;
+}
+
+/// A file name need not be UTF-8; stray bytes are taken for Latin-1.
+std::string json(std::string_view text) {
+  std::string quoted = "\"";
+  while (!text.empty()) {
+    const auto first = static_cast<unsigned char>(text[0]);
+    const std::size_t length = first >= ' ' && first <= '~' ? 1 : sequenceLength(text);
+    if (first == '"' || first == '\\') quoted += '\\';
+    quoted += length > 0 ? std::string(text.substr(0, length)) : format("\\u%04x", first);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return quoted + "\"";
+}
+
+/// JSON has no infinity, and PETSc writes it as a number near the largest.
+std::string json(double number) {
+  return std::abs(number) < PETSC_MAX_REAL / 4 ? format("%.17g", number) : "null";
+}
+
+std::string truth(bool value) { return value ? "true" : "false"; }
+
+template <class Items, class Show>
+std::string listOf(const Items& items, Show show) {
+  std::string text;
+  for (const auto& item : items) text += (text.empty() ? "" : ", ") + show(item);
+  return "[" + text + "]";
+}
+
+template <class Items>
+std::string listOf(const Items& items) {
+  return listOf(items, [](const auto& item) { return json(item); });
+}
+
+std::string objectOf(const Members& members, const char* separator = ", ") {
+  std::string text;
+  for (const auto& [key, value] : members) text += (text.empty() ? "" : separator) + json(key) + ": " + value;
+  return "{" + text + "}";
+}
+
+const char* nameOf(EPSWhich which) {
+  switch (which) {
+    case EPS_LARGEST_MAGNITUDE: return "largest_magnitude";
+    case EPS_SMALLEST_MAGNITUDE: return "smallest_magnitude";
+    case EPS_LARGEST_REAL: return "largest_real";
+    case EPS_SMALLEST_REAL: return "smallest_real";
+    case EPS_TARGET_MAGNITUDE: return "target_magnitude";
+    case EPS_TARGET_REAL: return "target_real";
+    case EPS_ALL: return "all";
+    default: return "other";
+  }
+}
+
+std::string requestOf(EPS eps, const Arguments& arguments) {
+  PetscReal tolerance = 0;
+  PetscInt count = 0;
+  Scalar target = 0;
+  EPSWhich which{};
+  call(EPSGetTolerances(eps, &tolerance, nullptr));
+  call(EPSGetDimensions(eps, &count, nullptr, nullptr));
+  call(EPSGetTarget(eps, &target));
+  call(EPSGetWhichEigenpairs(eps, &which));
+  Members request{{"files", listOf(arguments.files)},
+                  {"options", listOf(arguments.forPetsc)},
+                  {"which", json(nameOf(which))}};
+  if (const auto ends = intervalOf(eps))
+    request.emplace_back("interval", listOf(std::array{ends->first, ends->second}));
+  if (!arguments.text("-hz").empty()) request.emplace_back("hertz", listOf(arguments.numbers("-hz")));
+  if (which != EPS_ALL) request.emplace_back("nev", json(static_cast<double>(count)));
+  if (which == EPS_TARGET_MAGNITUDE || which == EPS_TARGET_REAL)
+    request.emplace_back("target", json(std::real(target)));
+  if (tolerance > 0) request.emplace_back("tolerance", json(tolerance));
+  return objectOf(request);
+}
+
+Members versions() {
+  return {{"zolo", ZOLO_VERSION},
+          {"slepc", format("%d.%d.%d", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR, SLEPC_VERSION_SUBMINOR)},
+          {"petsc", format("%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR)},
+          {"scalars", isComplex<Scalar> ? "complex" : "real"}};
+}
+
+}  // namespace
+
+std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) {
+  Mat a = nullptr;
+  PetscInt rows = 0;
+  call(EPSGetOperators(eps, &a, nullptr));
+  call(MatGetSize(a, &rows, nullptr));
+  const std::vector<Mode> modes = answer.ascending();
+  const std::string inertias = listOf(answer.inertias, [](std::pair<double, int> count) {
+    return objectOf({{"shift", json(count.first)}, {"below", json(count.second)}});
+  });
+  Members built = versions();
+  for (auto& member : built) member.second = json(member.second);
+  Members report{{"format", json(reportFormat)},
+                 {"status", json(!answer.converged  ? "incomplete"
+                                 : answer.certified ? "complete"
+                                                    : "not certified")},
+                 {"request", requestOf(eps, arguments)},
+                 {"rows", json(static_cast<double>(rows))},
+                 {"ranks", json(Comm(PETSC_COMM_WORLD).size())},
+                 {"values", listOf(modes, [](const Mode& mode) { return json(mode.value); })}};
+  if (answer.inHertz)
+    report.emplace_back("hertz", listOf(modes, [](const Mode& mode) { return json(hertzOf(mode.value)); }));
+  report.insert(report.end(), {{"errors", listOf(modes, [](const Mode& mode) { return json(mode.error); })},
+                               {"certificate", objectOf({{"certified", truth(answer.certified)},
+                                                         {"count", json(answer.wanted)},
+                                                         {"inertias", inertias}})},
+                               {"notes", listOf(answer.notes)},
+                               {"warnings", listOf(answer.warnings)},
+                               {"times", objectOf({{"read", format("%.4f", answer.readSeconds)},
+                                                   {"solve", format("%.4f", answer.solveSeconds)}})},
+                               {"versions", objectOf(built)}});
+  return objectOf(report, ",\n ") + "\n";
+}
+
+std::string versionText() {
+  const Members built = versions();
+  return format("zolo-eigs %s (SLEPc %s, PETSc %s, %s scalars)\n", built[0].second.c_str(),
+                built[1].second.c_str(), built[2].second.c_str(), built[3].second.c_str());
+}
+
+}  // namespace zolo::cli

@@ -1,0 +1,192 @@
+#include "formats/assembly.h"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <tuple>
+
+namespace zolo::formats {
+namespace {
+
+Complex mirrored(Complex value, Symmetry symmetry) {
+  return symmetry == Symmetry::symmetric ? value : symmetry == Symmetry::skew ? -value : std::conj(value);
+}
+
+std::string placeOf(const Entry& entry) {
+  return "(" + countText(entry.row + 1) + "," + countText(entry.column + 1) + ")";
+}
+
+void mergeDuplicates(StoredMatrix& matrix) {
+  EntryList& entries = matrix.entries;
+  const auto before = [](const Entry& x, const Entry& y) {
+    return std::tie(x.row, x.column, x.line) < std::tie(y.row, y.column, y.line);
+  };
+  if (!std::is_sorted(entries.begin(), entries.end(), before))
+    std::sort(entries.begin(), entries.end(), before);
+  Entry* next = entries.begin();
+  for (const Entry& entry : entries) {
+    if (next == entries.begin() || next[-1].row != entry.row || next[-1].column != entry.column) {
+      *next++ = entry;
+    } else if (matrix.duplicates == Duplicates::summed) {
+      next[-1].value += entry.value;
+    } else if (matrix.duplicates == Duplicates::refused) {
+      matrix.fail(entry, "this entry was given before, on line " + countText(next[-1].line) +
+                             "; the file must hold one assembled matrix");
+    }
+    if (!std::isfinite(next[-1].value.real()) || !std::isfinite(next[-1].value.imag()))
+      matrix.fail(next[-1], "the entry " + placeOf(entry) + ", or its sum with duplicates, is not finite");
+  }
+  entries.endAt(next);
+}
+
+template <class Test>
+bool anyOf(const StoredMatrix& matrix, Test test) {
+  return std::any_of(matrix.entries.begin(), matrix.entries.end(), test);
+}
+
+template <class Test>
+void removeIf(StoredMatrix& matrix, Test test) {
+  matrix.entries.endAt(std::remove_if(matrix.entries.begin(), matrix.entries.end(), test));
+}
+
+bool isLower(const Entry& entry) { return entry.row > entry.column; }
+bool isUpper(const Entry& entry) { return entry.row < entry.column; }
+
+const Entry* imageOf(const StoredMatrix& matrix, const Entry& entry) {
+  const Entry* match = std::lower_bound(
+      matrix.entries.begin(), matrix.entries.end(), std::pair(entry.column, entry.row),
+      [](const Entry& e, std::pair<int, int> key) { return std::pair(e.row, e.column) < key; });
+  return match != matrix.entries.end() && match->row == entry.column && match->column == entry.row ? match
+                                                                                                   : nullptr;
+}
+
+bool agree(const Entry& entry, const Entry& image, Symmetry symmetry) {
+  return std::abs(image.value - mirrored(entry.value, symmetry)) <= 1e-12 * std::abs(entry.value);
+}
+
+/// Each pair may be stored once, on either side, or every pair twice. Anything between is ambiguous.
+bool isStoredOnce(StoredMatrix& matrix) {
+  if (!anyOf(matrix, isLower) || !anyOf(matrix, isUpper)) return true;
+  const Entry *single = nullptr, *paired = nullptr;
+  for (const Entry& entry : matrix.entries) {
+    if (entry.row == entry.column || entry.value == 0.0) continue;
+    const Entry* image = imageOf(matrix, entry);
+    if (image == nullptr) {
+      single = single == nullptr ? &entry : single;
+      continue;
+    }
+    paired = &entry;
+    if (!agree(entry, *image, matrix.symmetry)) {
+      matrix.fail(entry.line > image->line ? entry : *image,
+                  "this entry contradicts its mirror image on line " +
+                      countText(std::min(entry.line, image->line)) +
+                      "; store one triangle of a symmetric matrix");
+    }
+  }
+  if (single != nullptr && paired != nullptr) {
+    matrix.fail(*single, "this entry has no mirror image, but the one on line " + countText(paired->line) +
+                             " has; store one triangle, or all of both");
+  }
+  if (single != nullptr)
+    removeIf(matrix, [](const Entry& entry) { return entry.row != entry.column && entry.value == 0.0; });
+  return single != nullptr;
+}
+
+/// PETSc's SBAIJ: all entries below the diagonal lie in whole diagonal blocks, and some above it do not.
+bool isUpperInBlocks(const StoredMatrix& matrix) {
+  int block = 1;
+  for (const Entry& entry : matrix.entries) block = std::max(block, entry.row - entry.column + 1);
+  const auto inBlock = [&](const Entry& entry) { return entry.row / block == entry.column / block; };
+  if (matrix.size % block != 0 ||
+      anyOf(matrix, [&](const Entry& entry) { return isLower(entry) && !inBlock(entry); }))
+    return false;
+  const auto unmatched = [&](const Entry& entry) {
+    if (!inBlock(entry) || entry.row == entry.column) return false;
+    const Entry* image = imageOf(matrix, entry);
+    return image == nullptr || !agree(entry, *image, Symmetry::hermitian);
+  };
+  return anyOf(matrix, [&](const Entry& entry) { return !inBlock(entry); }) && !anyOf(matrix, unmatched);
+}
+
+/// Where nothing is said of symmetry. Leaves that triangle alone, without any zeros in the other.
+bool isLoneTriangle(StoredMatrix& matrix, std::vector<std::string>& notes) {
+  const bool upper = anyOf(matrix, [](const Entry& entry) { return isUpper(entry) && entry.value != 0.0; });
+  const bool lower = anyOf(matrix, [](const Entry& entry) { return isLower(entry) && entry.value != 0.0; });
+  if (upper == lower && !(upper && matrix.wholeBlocks && isUpperInBlocks(matrix))) return false;
+  removeIf(matrix, upper ? isLower : isUpper);
+  notes.push_back(matrix.path + ": only the " + (upper ? "upper" : "lower") +
+                  " triangle is stored; it is mirrored");
+  return true;
+}
+
+/// Each row of the result has its stored entries first, and then room for the images of others.
+void addImages(SparseMatrix& matrix, const std::vector<int>& stored, Symmetry symmetry) {
+  const std::size_t reals = matrix.complex ? 2 : 1;
+  const auto valueAt = [&](std::size_t e) {
+    return Complex(matrix.values[reals * e], matrix.complex ? matrix.values[2 * e + 1] : 0);
+  };
+  const auto put = [&](std::size_t e, int column, Complex value) {
+    matrix.columns[e] = column;
+    matrix.values[reals * e] = value.real();
+    if (matrix.complex) matrix.values[2 * e + 1] = value.imag();
+  };
+  std::size_t from = matrix.columns.size();
+  matrix.columns.resize(matrix.starts.back());
+  matrix.values.resize(reals * matrix.columns.size());
+  std::vector<int> next(stored.size());
+  for (int i = matrix.size() - 1; i >= 0; --i) {
+    next[i] = matrix.starts[i] + stored[i];
+    for (int e = next[i] - 1; e >= matrix.starts[i]; --e, --from)
+      put(e, matrix.columns[from - 1], valueAt(from - 1));
+  }
+  for (int i = 0; i < matrix.size(); ++i) {
+    for (int e = matrix.starts[i]; e < matrix.starts[i] + stored[i]; ++e) {
+      if (matrix.columns[e] != i) put(next[matrix.columns[e]]++, i, mirrored(valueAt(e), symmetry));
+    }
+  }
+  std::vector<std::pair<int, Complex>> row;
+  for (int i = 0; i < matrix.size(); ++i) {
+    if (std::is_sorted(matrix.columns.begin() + matrix.starts[i], matrix.columns.begin() + next[i])) continue;
+    row.clear();
+    for (int e = matrix.starts[i]; e < next[i]; ++e) row.emplace_back(matrix.columns[e], valueAt(e));
+    std::sort(row.begin(), row.end(), [](const auto& x, const auto& y) { return x.first < y.first; });
+    for (std::size_t k = 0; k < row.size(); ++k) put(matrix.starts[i] + k, row[k].first, row[k].second);
+  }
+}
+
+}  // namespace
+
+SparseMatrix assemble(StoredMatrix stored, std::vector<std::string>& notes) {
+  mergeDuplicates(stored);
+  const bool halved = stored.symmetry == Symmetry::unstated
+                          ? isLoneTriangle(stored, notes)
+                          : stored.symmetry != Symmetry::general && isStoredOnce(stored);
+  SparseMatrix matrix;
+  matrix.starts.assign(std::size_t{1} + stored.size, 0);
+  std::vector<int> lengths(halved ? stored.size : 0, 0);
+  std::size_t total = 0;
+  for (const Entry& entry : stored.entries) {
+    const bool doubled = halved && entry.row != entry.column;
+    total += doubled ? 2 : 1;
+    if (total > std::numeric_limits<int>::max())
+      stored.fail({}, "the matrix has 2^31 nonzeros or more, which is the limit");
+    ++matrix.starts[entry.row + 1];
+    if (halved) ++lengths[entry.row];
+    if (doubled) ++matrix.starts[entry.column + 1];
+    matrix.complex = matrix.complex || entry.value.imag() != 0;
+  }
+  std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
+  // The room for the images is not touched until the entries are gone.
+  matrix.columns.reserve(total);
+  matrix.values.reserve(total * (matrix.complex ? 2 : 1));
+  for (const Entry& entry : stored.entries) {
+    matrix.columns.push_back(entry.column);
+    matrix.values.push_back(entry.value.real());
+    if (matrix.complex) matrix.values.push_back(entry.value.imag());
+  }
+  stored.entries = {};
+  if (halved) addImages(matrix, lengths, stored.symmetry);
+  return matrix;
+}
+
+}  // namespace zolo::formats

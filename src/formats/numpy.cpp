@@ -1,0 +1,245 @@
+#include "formats/numpy.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cstring>
+#include <limits>
+
+namespace zolo::formats {
+namespace {
+
+constexpr std::string_view magic = "\x93NUMPY";
+constexpr std::size_t longestHeader = 10'000;  // as in NumPy
+
+/// In the header, which is a Python dictionary: from the value of a key on.
+std::string_view valueOf(std::string_view header, const std::string& key) {
+  const std::size_t at = header.find(':', header.find("'" + key + "'"));
+  return at == std::string_view::npos ? "" : trimmed(header.substr(at + 1));
+}
+
+/// -1 unless the text starts with one.
+double leadingCount(std::string_view text) {
+  long long count = -1;
+  std::from_chars(text.data(), text.data() + text.size(), count);
+  return static_cast<double>(count);
+}
+
+template <class Real, class Bits>
+double fromBits(Bits bits) {
+  Real value = 0;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+bool addInRange(StoredMatrix& matrix, long long row, long long column, Complex value) {
+  if (std::min(row, column) < 0 || std::max(row, column) >= matrix.size) return false;
+  matrix.add({static_cast<int>(row), static_cast<int>(column), value});
+  return true;
+}
+
+}  // namespace
+
+NumpyArray::NumpyArray(ByteInput& bytes) : bytes_(bytes) {
+  const std::string damaged = "the header of the NumPy array is damaged";
+  if (!isNumpyArray(bytes)) bytes.fail(damaged);
+  bytes.skip(magic.size());
+  const std::size_t length = bytes.takeBits(bytes.takeBits(2, true) < 0x200 ? 2 : 4, false);
+  if (length > longestHeader) bytes.fail(damaged);
+  std::string header;
+  while (header.size() < length) header += static_cast<char>(bytes.takeBits(1, false));
+
+  const std::string_view type = valueOf(header, "descr"), order = valueOf(header, "fortran_order"),
+                         shape = valueOf(header, "shape");
+  byColumns_ = order.substr(0, 4) == "True";
+  if (type.size() < 4 || shape.substr(0, 1) != "(" || (!byColumns_ && order.substr(0, 5) != "False"))
+    bytes.fail(damaged);
+  bigEndian_ = type[1] == '>';
+  kind_ = type[2];
+  width_ = static_cast<int>(std::clamp(leadingCount(type.substr(3)), 0.0, 99.0));
+  const std::string known = " b1 i1 i2 i4 i8 u1 u2 u4 u8 f4 f8 c8 c16 S3 U3 ";
+  if (known.find(" " + (kind_ + std::to_string(width_)) + " ") == std::string::npos) {
+    bytes.fail("NumPy's type " + quote(type.substr(1, type.find('\'', 1) - 1)) +
+               " is not read; save float64 or complex128 by numpy.save, or by scipy.sparse.save_npz");
+  }
+  Words extents;
+  splitFields(shape.substr(1, shape.find(')') - 1), ',', extents);
+  if (extents.back().empty()) extents.pop_back();
+  for (const std::string_view extent : extents) {
+    shape_.push_back(leadingCount(extent));
+    count_ *= shape_.back();
+    if (shape_.back() < 0 || shape_.size() > 3) bytes.fail(damaged);
+  }
+  if (count_ * width_ > bytes.mostBytes())
+    bytes.fail("the array claims more items than the file can hold; it is truncated or damaged");
+}
+
+double NumpyArray::part(int width) {
+  if (kind_ == 'S' || kind_ == 'U') bytes_.fail("this array holds text where numbers belong");
+  const std::uint64_t bits = bytes_.takeBits(width, bigEndian_);
+  if (kind_ == 'f' || kind_ == 'c')
+    return width == 4 ? fromBits<float>(static_cast<std::uint32_t>(bits)) : fromBits<double>(bits);
+  const std::uint64_t sign = std::uint64_t{1} << (8 * width - 1);
+  return kind_ == 'i' ? static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign))
+                      : static_cast<double>(bits);
+}
+
+Complex NumpyArray::number() {
+  const double real = part(complex() ? width_ / 2 : width_);
+  return {real, complex() ? part(width_ / 2) : 0};
+}
+
+int NumpyArray::index() {
+  if (kind_ != 'i' && kind_ != 'u') bytes_.fail("indices must be integers");
+  const double value = part(width_);
+  if (std::abs(value) > std::numeric_limits<int>::max())
+    bytes_.fail(countText(value) + " is beyond the largest index, 2^31 - 1");
+  return static_cast<int>(value);
+}
+
+std::string NumpyArray::word() {
+  std::string text;
+  for (int k = 0; k < width_; ++k)
+    text += static_cast<char>(bytes_.takeBits(kind_ == 'U' ? 4 : 1, bigEndian_));
+  return text;
+}
+
+bool isNumpyArray(ByteInput& bytes) { return bytes.startsWith(magic); }
+
+StoredMatrix readNumpyArray(ByteInput& bytes, Reading& reading) {
+  NumpyArray array(bytes);
+  reading.declare(array.complex());
+  if (array.shape().size() != 2)
+    bytes.fail("the array has " + std::to_string(array.shape().size()) + " dimensions, but a matrix has 2");
+  if (const std::string fault = reading.limits.faultInSize(array.shape()[0], array.shape()[1]);
+      !fault.empty())
+    bytes.fail(fault);
+  StoredMatrix matrix(bytes, reading.limits);
+  matrix.size = static_cast<int>(array.shape()[0]);
+  for (int outer = 0; outer < matrix.size; ++outer) {
+    for (int inner = 0; inner < matrix.size; ++inner) {
+      const Complex value = array.number();
+      if (value != 0.0)
+        matrix.add(array.byColumns() ? Entry{inner, outer, value} : Entry{outer, inner, value});
+    }
+  }
+  return matrix;
+}
+
+bool ScipyMatrix::take(const std::string& member, ByteInput& bytes) {
+  const std::string key = member.substr(0, member.rfind(".npy"));
+  constexpr std::string_view keys = " format shape data indices indptr row col coords offsets ";
+  if (key == member || keys.find(" " + key + " ") == std::string_view::npos) return false;
+  NumpyArray array(bytes);
+  if (const std::string fault = reading_.limits.faultInCount(array.count() - 1, HUGE_VAL);
+      array.count() > 0 && !fault.empty())
+    bytes.fail(fault);
+  const auto count = static_cast<std::size_t>(array.count());
+  if (key == "format") {
+    format_ = array.word();
+  } else if (key == "data") {
+    takeData(array);
+  } else if (key == "indptr") {
+    for (std::size_t k = 0; k < count; ++k) {
+      if (!pointers_.add(array.index())) bytes.fail("the pointers do not ascend from 0; the file is damaged");
+    }
+  } else if (!reading_.probing()) {
+    std::vector<int>& list = indices_[key] = {};
+    list.reserve(count);
+    while (list.size() < count) list.push_back(array.index());
+    if (key == "coords" && array.byColumns())
+      bytes.fail("coordinates in Fortran's order are not read; save the matrix as CSR");
+  }
+  bytes.drain();
+  return true;
+}
+
+void ScipyMatrix::takeData(NumpyArray& array) {
+  reading_.declare(complex_ = array.complex());
+  dataShape_ = array.shape();
+  byColumns_ = array.byColumns();
+  const auto reals = static_cast<std::size_t>(array.count()) * (complex_ ? 2 : 1);
+  data_.clear();
+  data_.reserve(reals);  // pages are taken only as they are filled
+  while (data_.size() < reals) {
+    const Complex value = array.number();
+    data_.push_back(value.real());
+    if (complex_) data_.push_back(value.imag());
+  }
+}
+
+/// In C's order, whichever the file has.
+Complex ScipyMatrix::item(std::size_t k) const {
+  if (byColumns_) {
+    std::size_t position = 0;
+    for (auto extent = dataShape_.rbegin(); extent != dataShape_.rend(); ++extent) {
+      const auto length = static_cast<std::size_t>(*extent);
+      position = position * length + k % length;
+      k /= length;
+    }
+    k = position;
+  }
+  return complex_ ? Complex(data_[2 * k], data_[2 * k + 1]) : data_[k];
+}
+
+bool ScipyMatrix::addCoordinates(StoredMatrix& matrix) {
+  const std::vector<int>&both = indices_["coords"], &rows = indices_["row"], &columns = indices_["col"];
+  const bool joined = !both.empty();
+  if (joined ? both.size() != 2 * items() : rows.size() != items() || columns.size() != items()) return false;
+  for (std::size_t k = 0; k < items(); ++k) {
+    if (!addInRange(matrix, joined ? both[k] : rows[k], joined ? both[items() + k] : columns[k], item(k)))
+      return false;
+  }
+  return true;
+}
+
+bool ScipyMatrix::addCompressed(StoredMatrix& matrix) {
+  const std::vector<int>& inner = indices_["indices"];
+  const bool blocked = format_ == "bsr";
+  if (dataShape_.size() != (blocked ? 3U : 1U) || dataShape_[0] != static_cast<double>(inner.size()))
+    return false;
+  const double height = blocked ? dataShape_[1] : 1, width = blocked ? dataShape_[2] : 1;
+  if (pointers_.last() > dataShape_[0] || (pointers_.count() - 1) * height != matrix.size ||
+      width > matrix.size)
+    return false;
+  const auto tall = static_cast<long long>(height), wide = static_cast<long long>(width);
+  for (long long k = 0; k < static_cast<long long>(pointers_.last()) * tall * wide; ++k) {
+    const long long block = k / (tall * wide);
+    const long long row = pointers_.ownerOf(static_cast<double>(block)) * tall + k / wide % tall,
+                    column = inner[block] * wide + k % wide;
+    if (!(format_ == "csc" ? addInRange(matrix, column, row, item(k))
+                           : addInRange(matrix, row, column, item(k))))
+      return false;
+  }
+  return true;
+}
+
+bool ScipyMatrix::addDiagonals(StoredMatrix& matrix) {
+  const std::vector<int>& offsets = indices_["offsets"];
+  if (dataShape_.size() != 2 || dataShape_[0] != static_cast<double>(offsets.size())) return false;
+  const auto length = static_cast<std::size_t>(dataShape_[1]);
+  for (std::size_t k = 0; k < items(); ++k) {
+    const auto column = static_cast<long long>(k % length);
+    if (item(k) != 0.0)
+      addInRange(matrix, column - offsets[k / length], column, item(k));  // the rest is padding
+  }
+  return true;
+}
+
+StoredMatrix ScipyMatrix::finish(const ByteInput& archive) {
+  const std::string damaged = "the arrays of the sparse matrix do not fit together; the file is damaged";
+  const std::vector<int>& shape = indices_["shape"];
+  if (shape.size() != 2 || dataShape_.empty()) archive.fail(damaged);
+  if (const std::string fault = reading_.limits.faultInSize(shape[0], shape[1]); !fault.empty())
+    archive.fail(fault);
+  if (std::string(" csr csc bsr coo dia ").find(" " + format_ + " ") == std::string::npos)
+    archive.fail("SciPy's format " + quote(format_) + " is not read; save the matrix as CSR");
+  StoredMatrix matrix(archive, reading_.limits);
+  matrix.size = shape[0];
+  if (!(format_ == "coo"   ? addCoordinates(matrix)
+        : format_ == "dia" ? addDiagonals(matrix)
+                           : addCompressed(matrix)))
+    archive.fail(damaged);
+  return matrix;
+}
+
+}  // namespace zolo::formats

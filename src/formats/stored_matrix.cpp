@@ -1,0 +1,85 @@
+#include "formats/stored_matrix.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace zolo::formats {
+namespace {
+
+constexpr double bytesPerEntry = 60;  // at the peak of reading
+constexpr int largestIndex = std::numeric_limits<int>::max();
+
+std::string beyondLimit(double entries) {
+  return "more than the limit of " + countText(entries) + "; raise it with -max_entries if the memory allows";
+}
+
+}  // namespace
+
+double Limits::entriesThatFit() {
+  const double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return bytes > 0 ? std::min<double>(std::floor(bytes / bytesPerEntry), largestIndex) : largestIndex;
+}
+
+std::string Limits::faultInSize(double rowCount, double columnCount) const {
+  if (rowCount < 1 || rowCount != columnCount) {
+    return "the matrix is " + countText(rowCount) + " by " + countText(columnCount) +
+           ", but an eigenproblem needs a square one with at least one row";
+  }
+  if (rowCount <= rows) return "";
+  return "the header claims " + countText(rowCount) + " rows, more than the limit of " + countText(rows) +
+         "; raise it with -max_rows";
+}
+
+std::string Limits::faultInCount(double count, double mostInFile) const {
+  const std::string claim = "the header claims " + countText(count) + " entries, ";
+  if (count < 0) return "the number of entries is negative";
+  if (count > mostInFile)
+    return claim + "more than the file can hold; it is truncated, or the header is wrong";
+  return count > entries ? claim + beyondLimit(entries) : "";
+}
+
+void Unmap::operator()(Entry* entries) const { munmap(entries, bytes); }
+
+void EntryList::append(const Entry& entry) {
+  if (const std::size_t old = entries_.get_deleter().bytes; size_ * sizeof(Entry) == old) {
+    constexpr std::size_t first = 1 << 16;
+    const std::size_t bytes = std::max(2 * old, first);
+    void* const larger =
+        old == 0 ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                 : mremap(begin(), old, bytes, MREMAP_MAYMOVE);
+    if (larger == MAP_FAILED) throw std::bad_alloc();
+    madvise(larger, bytes, MADV_HUGEPAGE);
+    (void)entries_.release();  // NOLINT(bugprone-unused-return-value): mremap has taken it
+    entries_ = {static_cast<Entry*>(larger), Unmap{bytes}};
+  }
+  new (begin() + size_++) Entry(entry);
+}
+
+void StoredMatrix::add(const Entry& entry) {
+  if (static_cast<double>(entries.size()) >= mostEntries)
+    fail(entry, "the entries are " + beyondLimit(mostEntries));
+  entries.append(entry);
+}
+
+void StoredMatrix::fail(const Entry& entry, const std::string& cause) const {
+  throw FileError(path + (entry.line > 0 ? ":" + std::to_string(entry.line) : "") + ": " + cause);
+}
+
+bool Pointers::add(double pointer) {
+  if (!(pointer >= last() && pointer <= (count_ == 0 ? 0 : largestIndex)) || count_ == largestIndex)
+    return false;
+  if (pointer > last()) runs_.push_back({count_ - 1, static_cast<std::uint32_t>(pointer)});
+  ++count_;
+  return true;
+}
+
+int Pointers::ownerOf(double entry) {
+  while (runs_.at(current_).end <= entry) ++current_;
+  return runs_[current_].owner;
+}
+
+}  // namespace zolo::formats

@@ -1,0 +1,104 @@
+// A matrix as its file has it: entries in any order, perhaps of one triangle, perhaps without a size.
+#pragma once
+
+#include <complex>
+
+#include <memory>
+
+#include "formats/input.h"
+
+namespace zolo::formats {
+
+using Complex = std::complex<double>;
+
+struct Limits {
+  int rows = 50'000'000;
+  /// Rows beyond two for each entry. They take memory that the file has not earned.
+  int emptyRows = 100'000;
+  double entries = entriesThatFit();
+
+  static double entriesThatFit();
+  /// What is wrong with these claims of a header, or nothing.
+  [[nodiscard]] std::string faultInSize(double rowCount, double columnCount) const;
+  [[nodiscard]] std::string faultInCount(double count, double mostInFile) const;
+};
+
+struct Entry {
+  int row, column;  ///< from 0, or see Numbering
+  Complex value;
+  std::uint32_t line = 0;
+  std::int16_t rowComponent = 0, columnComponent = 0;
+};
+
+struct Unmap {
+  std::size_t bytes;
+  void operator()(Entry* entries) const;
+};
+
+/// Straight from the system: it grows without a second copy, and is gone when it is freed. Under MPI, malloc
+/// may do neither.
+class EntryList {
+ public:
+  [[nodiscard]] Entry* begin() const { return entries_.get(); }
+  [[nodiscard]] Entry* end() const { return begin() + size_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  Entry& operator[](std::size_t k) const { return begin()[k]; }
+
+  void append(const Entry& entry);
+  void endAt(const Entry* last) { size_ = last - begin(); }
+
+ private:
+  std::unique_ptr<Entry, Unmap> entries_{nullptr, Unmap{0}};
+  std::size_t size_ = 0;
+};
+
+enum class Symmetry { general, symmetric, hermitian, skew, unstated };
+
+enum class Numbering {
+  stated,    ///< the file gives the size
+  open,      ///< rows and columns are as written, from 0 or from 1
+  labelled,  ///< rows and columns are nodes, with components
+};
+
+enum class Duplicates { summed, once, refused };
+
+struct StoredMatrix {
+  StoredMatrix(const ByteInput& bytes, const Limits& limits)
+      : path(bytes.path()), mostEntries(limits.entries) {}
+
+  void add(const Entry& entry);
+  /// With the entry's line, if it has one.
+  [[noreturn]] void fail(const Entry& entry, const std::string& cause) const;
+
+  std::string path;
+  double mostEntries;
+  int size = 0;
+  Numbering numbering = Numbering::stated;
+  Symmetry symmetry = Symmetry::unstated;
+  Duplicates duplicates = Duplicates::summed;
+  bool wholeBlocks = false;  ///< an upper triangle may come with whole blocks on the diagonal
+  EntryList entries;
+};
+
+/// The pointers of compressed rows or columns. Empty ones take no memory.
+class Pointers {
+ public:
+  /// The next pointer, from 0. False if they do not start at 0 or do not ascend.
+  bool add(double pointer);
+  [[nodiscard]] double count() const { return count_; }
+  [[nodiscard]] double last() const { return runs_.empty() ? 0 : runs_.back().end; }
+  /// The row or column of an entry below last(). Ask in ascending order.
+  int ownerOf(double entry);
+
+ private:
+  struct Run {
+    int owner;
+    std::uint32_t end;
+  };
+
+  std::vector<Run> runs_;
+  std::size_t current_ = 0;
+  int count_ = 0;
+};
+
+}  // namespace zolo::formats

@@ -1,0 +1,157 @@
+// One entry a line, with no banner: `row column value`, with a second value if complex, or Abaqus's
+// `node,component, node,component, value`. FEAST puts a line `n n entries` first, which looks like an entry.
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+#include "formats/numbers.h"
+#include "formats/readers.h"
+
+namespace zolo::formats {
+namespace {
+
+constexpr std::size_t realFields = 3, complexFields = 4, labelledFields = 5;
+
+/// A comma separates if it follows the first number. Otherwise it can only be decimal.
+void split(std::string_view line, Words& fields) {
+  line = trimmed(line.substr(0, line.find_first_of("%#!")));
+  const std::size_t after = line.find_first_not_of(' ', line.find_first_of(" ,;"));
+  const char separator = line.find(';') != std::string_view::npos ? ';'
+                         : after != std::string_view::npos        ? line[after]
+                                                                  : ' ';
+  separator == ',' || separator == ';' ? splitFields(line, separator, fields) : splitWords(line, fields);
+  if (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+/// As a spreadsheet or pandas writes it.
+bool isHeading(const Words& fields) {
+  const std::string first = fields.size() == realFields ? lowerCase(fields[0]) : "";
+  return first == "i" || first == "row" || first == "rows";
+}
+
+class Reader {
+ public:
+  Reader(LineInput& lines, const Reading& reading)
+      : lines_(lines), reading_(reading), numbers_(lines), matrix_(lines.bytes(), reading.limits) {}
+
+  StoredMatrix read() {
+    nextFields();
+    if (isHeading(fields_)) nextFields();
+    const bool countable =
+        fields_.size() == realFields && std::all_of(fields_[2].begin(), fields_[2].end(), isDigit);
+    if (countable) {
+      opening_ = plainEntry();
+      nextFields();
+    }
+    const std::size_t width = fields_.empty() ? realFields : fields_.size();
+    if (width < realFields || width > labelledFields)
+      lines_.fail("an entry is 'row column value', but this line has " + std::to_string(width) +
+                  " fields; -help lists the formats");
+    reading_.declare(width == complexFields);
+    for (; !fields_.empty(); nextFields()) {
+      if (fields_.size() != width) {
+        lines_.fail("this line has " + std::to_string(fields_.size()) + " fields, but those before it have " +
+                    std::to_string(width) + (lines_.endedAbruptly() ? "; the file is truncated" : ""));
+      }
+      matrix_.add(width == labelledFields ? labelledEntry() : plainEntry());
+    }
+    numbers_.finish();
+    matrix_.numbering = width == labelledFields ? Numbering::labelled : Numbering::open;
+    if (width == labelledFields) {
+      if (opening_) matrix_.fail(*opening_, "this line has 3 fields, but those after it have 5");
+      matrix_.symmetry = Symmetry::symmetric;
+      matrix_.duplicates = Duplicates::refused;
+    }
+    if (opening_) placeOpening(*opening_, width == complexFields);
+    if (matrix_.entries.size() == 0 && matrix_.size == 0) lines_.fail("the file has no entries");
+    return std::move(matrix_);
+  }
+
+ private:
+  void nextFields() {
+    fields_.clear();
+    while (fields_.empty() && lines_.read(line_)) {
+      if (trimmed(line_).substr(0, 2) != "**") split(line_, fields_);
+    }
+  }
+
+  [[nodiscard]] std::uint32_t line() const { return static_cast<std::uint32_t>(lines_.number()); }
+
+  Entry plainEntry() {
+    constexpr int most = std::numeric_limits<int>::max() - 1;
+    return {numbers_.index(fields_[0], "the row", 0, most),
+            numbers_.index(fields_[1], "the column", 0, most),
+            {numbers_.real(fields_[2]), fields_.size() == complexFields ? numbers_.real(fields_[3]) : 0},
+            line()};
+  }
+
+  Entry labelledEntry() {
+    constexpr int most = std::numeric_limits<int>::max();
+    const auto node = [&](int k) { return numbers_.index(fields_[k], "the node", -most, most); };
+    const auto component = [&](int k) {
+      return static_cast<std::int16_t>(
+          numbers_.index(fields_[k], "the component", 0, std::numeric_limits<std::int16_t>::max()));
+    };
+    return {node(0), node(2), numbers_.real(fields_[4]), line(), component(1), component(3)};
+  }
+
+  /// As FEAST's header, or as an entry.
+  void placeOpening(const Entry& opening, bool complex) {
+    const int size = opening.row;
+    const double claimed = opening.value.real(), count = static_cast<double>(matrix_.entries.size());
+    int least = size, most = 0, diagonals = 0;
+    bool repeated = false, integers = true;
+    for (const Entry& entry : matrix_.entries) {
+      least = std::min({least, entry.row, entry.column});
+      most = std::max({most, entry.row, entry.column});
+      diagonals += entry.row == entry.column ? 1 : 0;
+      repeated = repeated || (entry.row == size && entry.column == opening.column);
+      integers = integers && entry.value == std::floor(entry.value.real());
+    }
+    const bool frames = most <= std::max(size, opening.column) && count > 0 && claimed > 0;
+    const bool square = size == opening.column;
+    if (!complex && !(frames && (square || claimed == count)) && !(claimed == count && repeated && size > 1))
+      return matrix_.add(opening);
+
+    const std::string doubt = "this line may be FEAST's header 'n n entries' or an entry";
+    const std::string cure = ". Correct the header, or write the entry's value with a decimal point";
+    if (claimed != count)
+      matrix_.fail(opening, doubt + ", and " + countText(count) + " entries follow; is the file truncated?" +
+                                cure.substr(1));
+    if (!complex && !repeated && integers && (!square || diagonals == size - 1))
+      matrix_.fail(opening, doubt + cure);
+    if (const std::string fault = reading_.limits.faultInSize(size, opening.column); !fault.empty())
+      matrix_.fail(opening, fault);
+    const int base = least == 0 ? 0 : 1;
+    for (Entry& entry : matrix_.entries) {
+      entry.row -= base;
+      entry.column -= base;
+      if (std::max(entry.row, entry.column) >= size)
+        matrix_.fail(entry, "this index is out of range; the header gives " + countText(size) + " rows");
+    }
+    matrix_.size = size;
+    matrix_.numbering = Numbering::stated;
+  }
+
+  LineInput& lines_;
+  const Reading& reading_;
+  NumberReader numbers_;
+  StoredMatrix matrix_;
+  std::string line_;
+  Words fields_;
+  std::optional<Entry> opening_;
+};
+
+}  // namespace
+
+bool isTriplets(LineInput& lines) {
+  Words fields;
+  split(lines.peek(), fields);
+  if (fields.empty() || fields[0].empty()) return false;
+  return isHeading(fields) || isDigit(fields[0][0]) ||
+         (fields[0].size() > 1 && (fields[0][0] == '-' || fields[0][0] == '+') && isDigit(fields[0][1]));
+}
+
+StoredMatrix readTriplets(LineInput& lines, Reading& reading) { return Reader(lines, reading).read(); }
+
+}  // namespace zolo::formats
