@@ -1,0 +1,38 @@
+"""Certified eigenvalues of sparse Hermitian pencils.
+
+With SciPy or NumPy matrices:
+
+    w, v = zolo.eigsh(A, k=6, M=M, sigma=0)
+    w, v = zolo.eigsh(A, M=M, interval=(0, 4e6))
+
+With slepc4py, where everything else is set through PETSc's options:
+
+    zolo.register()
+    eps.setType(zolo.TYPE)
+"""
+from typing import Any, Optional, Tuple
+
+from . import _plugin, _program
+from ._eigsh import eigsh
+from ._plugin import TYPE, library_path, register
+from ._program import Error, NoConvergence
+
+__all__ = ["TYPE", "Error", "NoConvergence", "count", "eigsh", "library_path", "register"]
+
+
+def count(eps: Any, a: Optional[float] = None, b: Optional[float] = None, M: Any = None, *,
+          interval: Optional[Tuple[float, float]] = None) -> int:
+    """The number of eigenvalues in [a, b], by inertia.
+
+    The first argument is a matrix as for `eigsh`, or an EPS that has its operators and the type zolo.
+    """
+    if interval is not None and a is None and b is None:
+        a, b = interval
+    elif interval is not None or a is None or b is None:
+        raise TypeError("give the interval once: count(A, a, b) or count(A, interval=(a, b))")
+    if not hasattr(eps, "handle"):
+        with _program.pencil_in_files(eps, M) as pencil:
+            return pencil.count(a, b)
+    if M is not None:
+        raise TypeError("an EPS has its own matrices; leave out M")
+    return _plugin.count(eps, a, b)
