@@ -3,7 +3,7 @@
 #   make            the plugin and zolo-eigs, in build/real and build/complex
 #   make demo       solve the paper's 3D Hamiltonian
 #   make check      run the tests
-#   make install    to PREFIX, by default /usr/local; make package builds a .deb
+#   make install    to PREFIX, by default /usr/local; make uninstall removes it; make package builds a .deb
 #   make sanitize   run them under AddressSanitizer and UBSan
 #   make races      build with Clang, and run the tests of threads under ThreadSanitizer
 #   make aarch64    check that the kernels compile for AArch64
@@ -15,10 +15,11 @@
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BUILD ?= build
 CMAKE_FLAGS ?=
+PYTHON ?= /usr/bin/python3
 PREFIX ?= /usr/local
 PACKAGE_DIR ?= $(BUILD)
 
-PACKAGES = g++ cmake ninja-build pkg-config  libsuitesparse-dev zlib1g-dev
+PACKAGES = g++ cmake ninja-build pkg-config libsuitesparse-dev zlib1g-dev libarchive-dev libmatio-dev
 ifdef SLEPC_DIR
   export SLEPC_DIR PETSC_DIR PETSC_ARCH
   PETSC_CONF = $(wildcard $(PETSC_DIR)/$(PETSC_ARCH)/include/petscconf.h $(PETSC_DIR)/include/petscconf.h)
@@ -27,7 +28,8 @@ else
   PACKAGES += libslepc-real-dev libslepc-complex-dev libmumps-dev libsuperlu-dist-dev libopenblas-dev
   SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
 endif
-TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran python3-slepc4py-real python3-slepc4py-complex)
+PIP_PACKAGES = python3-scipy python3-venv python3-setuptools python3-wheel python3-h5py procps time
+TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran python3-slepc4py-real python3-slepc4py-complex $(PIP_PACKAGES) dpkg-dev lintian)
 LINT_PACKAGES = clang-format clang-tidy libomp-dev shellcheck flake8 mypy
 
 # In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.
@@ -35,11 +37,14 @@ AGAIN = $(MAKE) --no-print-directory
 FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all demo check install package sanitize races aarch64 lint bench paper clean run-demo run-tests
+.PHONY: all scalars demo check install uninstall package sanitize races aarch64 lint bench paper clean run-demo run-tests
 .NOTPARALLEL:
 
 all: $(addprefix build-,$(SCALARS))
 	@test -n "$(SCALARS)" || { echo "No SLEPc was found. Run 'make demo' to install Debian's, or set SLEPC_DIR."; exit 1; }
+
+scalars:
+	@echo $(SCALARS)
 
 build-%:
 	@cmake -S . -B $(BUILD)/$* -G Ninja --log-level=WARNING -DZOLO_SCALAR=$* $(CMAKE_FLAGS)
@@ -65,7 +70,11 @@ run-tests: all $(addprefix test-,$(SCALARS))
 install: all
 	@for scalar in $(SCALARS); do cmake --install $(BUILD)/$$scalar --prefix "$(abspath $(PREFIX))" || exit; done
 
+uninstall:
+	share/uninstall "$(DESTDIR)$(abspath $(PREFIX))"
+
 package:
+	@share/install-packages dpkg-dev
 	rm -rf $(PACKAGE_DIR)/stage
 	@DESTDIR=$(abspath $(PACKAGE_DIR))/stage $(AGAIN) install PREFIX=/usr
 	share/make-package $(PACKAGE_DIR)/stage $(PACKAGE_DIR)
@@ -88,9 +97,10 @@ lint:
 	@.ci/lint $(BUILD)/lint $(JOBS)
 
 bench:
-	@share/install-packages $(PACKAGES)
-	@$(AGAIN) all TARGET=zolo-bench
-	mkdir -p $(BUILD)/figures && cd $(BUILD)/figures && ../real/bin/zolo-bench
+	@share/install-packages $(PACKAGES) python3-scipy
+	@$(AGAIN) all TARGET="zolo-bench zolo-eigs"
+	mkdir -p $(BUILD)/figures && cd $(BUILD)/figures && ../real/bin/zolo-bench $(CISS_SECONDS)
+	OMP_NUM_THREADS=1 ZOLO_LIBRARY=$(FIRST)/lib/libzolo.so PYTHONPATH=share/python $(PYTHON) -B bench/against_scipy.py
 
 paper:
 	@share/install-packages $(PACKAGES)

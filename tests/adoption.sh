@@ -1,9 +1,9 @@
 #!/bin/bash
 # The ways in which users take up zolo, each from a folder outside the checkout, with Debian's SLEPc.
-# Usage: adoption.sh readme|package|fetch SOURCE BUILD
+# Usage: adoption.sh readme|package|pip|fetch SOURCE BUILD
 set -euo pipefail
 mode=$1 source=$2 build=$3
-unset MAKEFLAGS MAKELEVEL
+unset MAKEFLAGS MAKELEVEL CMAKE_FLAGS TARGET
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -26,17 +26,30 @@ project_make() { command make -s -C "$source" BUILD="$build" "$@"; }
 # shellcheck disable=SC2317
 make() { [ "$1" = check ] || project_make "$@"; }  # 'make check' is what runs this
 
+# shellcheck disable=SC2016  # backquotes, not an expansion
+readme_blocks() { sed -n '/^```'"$1"'$/,/^```$/{/^```/!p}' "$source/README.md"; }
+
+# The README's three uses, with the plugins in folder $1, zolo-eigs in $2, and the Python $3.
+readme_uses() {
+  ln -sfn "$1" build
+  ln -sf "$build/real/bin/host" program
+  cp "$source"/tutorials/{K,M}.mtx .
+  PATH=$2:$PATH bash -ec "$(readme_blocks sh | grep -E '^(zolo-eigs|\./program) ')" >uses.txt
+  grep -q "Found 17 eigenvalues" uses.txt
+  [ "$(head -n 1 modes.csv | cut -d, -f2)" = mode_1 ]
+  # The table's numbers and frequencies, without the digits that depend on rounding.
+  diff <(readme_blocks text | awk '/^ *[0-9]+ /{printf "%d %.3f\n", $1, $3}') <(awk '/^ *[0-9]+ .*e[-+].*e-/{printf "%d %.3f\n", $1, $3}' uses.txt)
+  expect "(6,) (40, 6)" "$3" -B -c "import scipy.io, zolo
+K, M = scipy.io.mmread('K.mtx'), scipy.io.mmread('M.mtx')
+$(readme_blocks python)
+print(w.shape, v.shape)"
+}
+
 readme() {
-  ln -s "$build" build
-  ln -s "$build/real/bin/host" program
-  printf '%s\n' '%%MatrixMarket matrix coordinate real symmetric' '2 2 3' '1 1 2e6' '2 1 -1e6' '2 2 2e6' >K.mtx
-  printf '%s\n' '%%MatrixMarket matrix coordinate pattern symmetric' '2 2 2' '1 1' '2 2' >M.mtx
-  local commands
-  # shellcheck disable=SC2016  # backquotes, not an expansion
-  commands=$(sed -n '/^```sh$/,/^```$/{/^```/!p}' "$source/README.md")
-  HOME=$scratch eval "$commands"
-  [ "$(wc -l <modes.txt)" = 2 ]
-  expect "Examples" .local/bin/zolo-eigs -help
+  HOME=$scratch eval "$(readme_blocks sh | grep '^make ')"
+  PYTHONPATH=$scratch/.local/share/zolo/python readme_uses "$build" "$scratch/.local/bin" /usr/bin/python3
+  project_make uninstall PREFIX="$scratch/.local"
+  [ -z "$(find .local ! -type d)" ]
 }
 
 from_python() {
@@ -45,8 +58,14 @@ from_python() {
     expect "1.24413  error" /usr/bin/python3 membrane.py
 }
 
+solves_complex() {
+  printf '%s\n' '%%MatrixMarket matrix coordinate complex hermitian' '2 2 1' '2 1 3 4' >C.mtx
+  expect "complete: 2 eigenvalues" "$1/zolo-eigs" C.mtx -eps_interval -9,9
+}
+
 package() {
   project_make package PACKAGE_DIR="$scratch"
+  lintian --fail-on error zolo_*.deb
   dpkg-deb --extract zolo_*.deb root
   expect libslepc-real dpkg-deb --field zolo_*.deb Depends
   local prefix=$scratch/root/usr
@@ -56,6 +75,7 @@ package() {
     main_job ./by-pkg-config
     from_python $scalar "$prefix/lib/python3/dist-packages"
   done
+  [ -e "$(PKG_CONFIG_PATH=$(echo "$prefix"/lib/*/pkgconfig) pkg-config --variable=plugin zolo-real)" ]
   cmake -S . -B by-cmake -DCMAKE_PREFIX_PATH="$prefix"
   cmake --build by-cmake
   main_job by-cmake/program
@@ -63,8 +83,24 @@ package() {
     command make -f slepc.mk ZOLO_PREFIX="$prefix" c-program fortran-program
   main_job ./c-program
   expect "Found 17 of 17; certified: T" ./fortran-program
-  printf '%s\n' '%%MatrixMarket matrix coordinate complex hermitian' '2 2 1' '2 1 3 4' >C.mtx
-  expect "complete: 2 eigenvalues" "$prefix/bin/zolo-eigs" C.mtx -eps_interval -9,9
+  solves_complex "$prefix/bin"
+  PYTHONPATH=$prefix/lib/python3/dist-packages readme_uses "$prefix/lib/zolo" "$prefix/bin" /usr/bin/python3
+}
+
+# With Debian's setuptools and NumPy, and no index.
+pip_into() {
+  /usr/bin/python3 -m venv --system-site-packages "$1"
+  "$1/bin/pip" install --quiet --no-index --no-build-isolation --no-cache-dir "$2"
+  readme_uses "$(echo "$1"/lib/*/site-packages/zolo/_built)" "$1/bin" "$1/bin/python"
+}
+
+pip() {
+  BUILD=$build pip_into "$scratch/from-checkout" "$source"
+  solves_complex from-checkout/bin
+  from_python real "$(echo from-checkout/lib/*/site-packages)"
+  [ -e "$source/.git" ] || return 0
+  SLEPC_DIR=/usr/lib/slepcdir/slepc-real PETSC_DIR=/usr/lib/petscdir/petsc-real CMAKE_FLAGS=-DCMAKE_BUILD_TYPE=None \
+    pip_into "$scratch/from-git" "git+file://$source@$(git -C "$source" rev-parse HEAD)"
 }
 
 fetch() {
@@ -76,5 +112,6 @@ fetch() {
 case $mode in
   readme) readme ;;
   package) package ;;
+  pip) pip ;;
   fetch) fetch ;;
 esac
