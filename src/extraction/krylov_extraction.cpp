@@ -57,7 +57,11 @@ class KrylovExtraction : public Extraction {
     if (pass.inPlace) target_ *= caution;
     context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, width),
                                pass.regular ? Reorthogonalization::partial : Reorthogonalization::full,
-                               [&](Arnoldi& arnoldi) { return observe(pass, arnoldi); });
+                               [&](Arnoldi& arnoldi) {
+                                 if (arnoldi.steps() == 1)
+                                   discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
+                                 return observe(pass, arnoldi);
+                               });
     if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
     active = std::move(*pass.result);
     return {pass.shortfall, pass.contaminated};

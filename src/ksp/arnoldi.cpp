@@ -52,8 +52,9 @@ void Arnoldi::extend() {
   if (selfAdjoint_) against.recent = {newest_.bx};
   if (selfAdjoint_ && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
   // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
-  const double mostStretch =
-      loose_ ? 1e5 : 300;  // beyond it, one round does not normalize a block accurately
+  // Beyond these, one round neither normalizes a block accurately nor parts it from the last two.
+  const double mostStretch = loose_ ? 1e5 : 1e4;
+  against.harmlessCondition = loose_ ? infinity : 100;
   if (partial_ && steps() > (loose_ ? 0 : 1) && drift_[1] <= drift_[0]) {
     against.harmlessStretch = std::min(mostStretch / operatorNorm_,
                                        (loose_ ? looselyOrthogonal : semiOrthogonal) / driftPerStretch());

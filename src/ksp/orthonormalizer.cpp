@@ -112,7 +112,8 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     current.bx = innerProduct_ == nullptr ? current.x : transform(current.bx, forward);
     if (distance * w.cols < 0.25 || kept.empty()) break;
     if (const double stretch = frobeniusNorm(forward);
-        round == 0 && forward.cols == w.cols && stretch < against.harmlessStretch) {
+        round == 0 && forward.cols == w.cols && stretch < against.harmlessStretch &&
+        stretch * frobeniusNorm(factor) < against.harmlessCondition * w.cols) {
       return {current, std::move(coefficients), std::move(factor), stretch / std::sqrt(w.cols)};
     }
 

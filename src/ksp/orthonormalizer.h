@@ -16,8 +16,9 @@ class Orthonormalizer {
     /// B times the last blocks of the basis, if the new block is orthogonal to the earlier ones but for
     /// rounding.
     std::vector<Block> recent = {};
-    /// Those earlier ones are left out if normalizing the block stretches it by less than this.
-    double harmlessStretch = 0;
+    /// Those earlier ones are left out if normalizing the block stretches it by less than this, and if its
+    /// condition number is below that.
+    double harmlessStretch = 0, harmlessCondition = 0;
     /// Whether the result's B x may keep a small part along the basis, which saves a product with B.
     bool mayLeaveParts = false;
   };

@@ -136,6 +136,36 @@ class PanelKernel {
     if constexpr (parts == 2) Lanes::store(x[1], to + N);
   }
 
+  /// The usual panel is real, and fills one vector.
+  void loadWhole(const int* positionOf, View<Real> b) const {
+    Real* const panel = panel_;
+    for (int i = 0; i < b.rows; ++i) {
+      Real* const ahead = panel + std::ptrdiff_t{parts * N} * positionOf[std::min(i + lookAhead, b.rows - 1)];
+      for (int part = 0; part < parts; ++part) __builtin_prefetch(ahead + part * N);
+      Vector x{};
+#pragma GCC unroll 16
+      for (int j = 0; j < N; ++j) x[j] = b(i, j);
+      Real* const to = panel + std::ptrdiff_t{parts * N} * positionOf[i];
+      Lanes::store(x, to);
+      if constexpr (parts == 2) Lanes::store(Vector{}, to + N);
+    }
+  }
+
+  void storeWhole(const int* positionOf, Real ofReal, Real ofImaginary, View<Real> y) const {
+    const Real* const panel = panel_;
+    for (int i = 0; i < y.rows; ++i) {
+      const Real* const ahead =
+          panel + std::ptrdiff_t{parts * N} * positionOf[std::min(i + lookAhead, y.rows - 1)];
+      for (int part = 0; part < parts; ++part) __builtin_prefetch(ahead + part * N);
+      Vector x[parts];
+      loadGroup(x, panel + std::ptrdiff_t{parts * N} * positionOf[i]);
+      x[0] *= ofReal;
+      if constexpr (parts == 2) x[0] += ofImaginary * x[1];
+#pragma GCC unroll 16
+      for (int j = 0; j < N; ++j) y(i, j) = x[0][j];
+    }
+  }
+
   static void subtractProduct(E entry, const Vector (&x)[parts], Vector (&y)[parts]) {
     y[0] -= std::real(entry) * x[0];
     if constexpr (parts == 2) {
@@ -267,6 +297,9 @@ class PanelKernel {
 template <class E, int N>
 template <class T>
 void PanelKernel<E, N>::load(const int* positionOf, View<T> b, double sign) const {
+  if constexpr (std::is_same_v<T, Real>) {
+    if (b.cols == N) return loadWhole(positionOf, b);
+  }
   for (int i = 0; i < b.rows; ++i) {
     if (i + lookAhead < b.rows) prefetchRows(positionOf[i + lookAhead]);
     Real* to = row(positionOf[i]);
@@ -285,6 +318,9 @@ template <class E, int N>
 template <class T>
 void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign, bool keep,
                               View<T> y) const {
+  if constexpr (std::is_same_v<T, Real>) {
+    if (y.cols == N && !keep) return storeWhole(positionOf, weight.real(), -sign * weight.imag(), y);
+  }
   for (int i = 0; i < y.rows; ++i) {
     if (i + lookAhead < y.rows) prefetchRows(positionOf[i + lookAhead]);
     const Real* from = row(positionOf[i]);
