@@ -3,6 +3,7 @@
 #   make            the plugin and zolo-eigs, in build/real and build/complex
 #   make demo       solve the paper's 3D Hamiltonian
 #   make check      run the tests
+#   make check-git  build the last commit as its users do, by pip and by FetchContent
 #   make install    to PREFIX, by default /usr/local; make uninstall removes it; make package builds a .deb
 #   make sanitize   run them under AddressSanitizer and UBSan
 #   make races      build with Clang, and run the tests of threads under ThreadSanitizer
@@ -15,6 +16,7 @@
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BUILD ?= build
 CMAKE_FLAGS ?=
+CTEST_FLAGS ?= -LE from-git
 PYTHON ?= /usr/bin/python3
 PREFIX ?= /usr/local
 PACKAGE_DIR ?= $(BUILD)
@@ -37,7 +39,7 @@ AGAIN = $(MAKE) --no-print-directory
 FIRST = $(BUILD)/$(firstword $(filter real,$(SCALARS)) $(SCALARS))
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all scalars demo check install uninstall package sanitize races aarch64 lint bench paper clean run-demo run-tests
+.PHONY: all scalars demo check check-git install uninstall package sanitize races aarch64 lint bench paper clean run-demo run-tests
 .NOTPARALLEL:
 
 all: $(addprefix build-,$(SCALARS))
@@ -64,6 +66,9 @@ run-demo:
 check:
 	@share/install-packages $(PACKAGES) $(TEST_PACKAGES)
 	@$(AGAIN) run-tests CMAKE_FLAGS="-DZOLO_TESTS=ON $(CMAKE_FLAGS)"
+
+check-git:
+	@$(AGAIN) check SCALARS=real CTEST_FLAGS="-L from-git"
 
 run-tests: all $(addprefix test-,$(SCALARS))
 

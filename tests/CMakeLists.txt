@@ -66,6 +66,7 @@ endfunction()
 # The tests on one rank are in two parts, which can run side by side.
 add_solver_test(solver-1 1 -Property*:Rare*)
 add_solver_test(solver-1-random 1 Property*:Rare*)
+set_tests_properties(solver-1-random PROPERTIES COST 1)  # under the sanitizers it is the longest, so it starts first
 add_solver_test(solver-2 2 *)
 # Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
 add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*)
@@ -76,11 +77,12 @@ if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)
   add_test(NAME python COMMAND /usr/bin/python3 -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/python -p *_test.py)
   set_tests_properties(python PROPERTIES TIMEOUT 600 ENVIRONMENT
                        "${environment};PYTHONPATH=${PROJECT_SOURCE_DIR}/share/python;ZOLO_LIBRARY=$<TARGET_LINKER_FILE:zolo>")
-  foreach(mode readme package pip fetch)
+  foreach(mode readme package pip pip-git fetch)
     add_test(NAME ${mode} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/adoption.sh ${mode} ${PROJECT_SOURCE_DIR} ${builds})
     set_tests_properties(${mode} PROPERTIES ENVIRONMENT "${environment}" RUN_SERIAL ON TIMEOUT 600)
   endforeach()
+  set_tests_properties(pip-git fetch PROPERTIES LABELS from-git)
   if(NOT EXISTS ${PROJECT_SOURCE_DIR}/.git)
-    set_tests_properties(fetch PROPERTIES DISABLED ON)
+    set_tests_properties(pip-git fetch PROPERTIES DISABLED ON)
   endif()
 endif()

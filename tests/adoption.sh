@@ -1,6 +1,6 @@
 #!/bin/bash
 # The ways in which users take up zolo, each from a folder outside the checkout, with Debian's SLEPc.
-# Usage: adoption.sh readme|package|pip|fetch SOURCE BUILD
+# Usage: adoption.sh readme|package|pip|pip-git|fetch SOURCE BUILD
 set -euo pipefail
 mode=$1 source=$2 build=$3
 unset MAKEFLAGS MAKELEVEL CMAKE_FLAGS TARGET
@@ -98,7 +98,9 @@ pip() {
   BUILD=$build pip_into "$scratch/from-checkout" "$source"
   solves_complex from-checkout/bin
   from_python real "$(echo from-checkout/lib/*/site-packages)"
-  [ -e "$source/.git" ] || return 0
+}
+
+pip_git() {
   SLEPC_DIR=/usr/lib/slepcdir/slepc-real PETSC_DIR=/usr/lib/petscdir/petsc-real CMAKE_FLAGS=-DCMAKE_BUILD_TYPE=None \
     pip_into "$scratch/from-git" "git+file://$source@$(git -C "$source" rev-parse HEAD)"
 }
@@ -113,5 +115,6 @@ case $mode in
   readme) readme ;;
   package) package ;;
   pip) pip ;;
+  pip-git) pip_git ;;
   fetch) fetch ;;
 esac

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
-#include <optional>
 
 #include "formats/lines.h"
 #include "formats/matrix_file.h"
@@ -212,6 +211,14 @@ Arguments::Arguments(const std::vector<std::string>& words) {
     if (option != nullptr && option->own) continue;
     forPetsc.push_back(name);
     if (!value.empty()) forPetsc.push_back(value);
+  }
+}
+
+void Arguments::complete(const std::function<std::optional<std::string>(const char*)>& lookUp) {
+  for (const Option& option : options) {
+    if (!option.own || option.takes == Takes::nothing || has(option.name)) continue;
+    const std::optional<std::string> value = lookUp(option.name);
+    if (value && fault.empty()) fault = faultInValue(option, values_[option.name] = *value);
   }
 }
 

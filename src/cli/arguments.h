@@ -1,7 +1,9 @@
 // The command line: matrix files, the program's own options, and those for PETSc's database.
 #pragma once
 
+#include <functional>
 #include <map>
+#include <optional>
 
 #include <string>
 #include <vector>
@@ -12,6 +14,9 @@ class Arguments {
  public:
   /// Keeps the first fault, since only one rank should print it.
   explicit Arguments(const std::vector<std::string>& words);
+
+  /// Takes the program's own options from elsewhere too, such as a file of options.
+  void complete(const std::function<std::optional<std::string>(const char* option)>& lookUp);
 
   [[nodiscard]] bool has(const std::string& option) const { return values_.count(option) > 0; }
   /// Empty if it is not given.

@@ -22,21 +22,20 @@ using OwnedEPS = Handle<EPS, EPSDestroy>;
 [[noreturn]] void refuse(const std::string& message) { throw Error(PETSC_ERR_USER_INPUT, message); }
 
 /// Also in PETSC_OPTIONS or a file of options.
-bool isGiven(const char* option) {
+std::optional<std::string> optionValue(const char* option) {
+  std::array<char, PETSC_MAX_PATH_LEN> text{};
   PetscBool given = PETSC_FALSE;
-  call(PetscOptionsHasName(nullptr, nullptr, option, &given));
-  return given == PETSC_TRUE;
+  call(PetscOptionsGetString(nullptr, nullptr, option, text.data(), text.size(), &given));
+  return given ? std::optional<std::string>(text.data()) : std::nullopt;
 }
+
+bool isGiven(const char* option) { return optionValue(option).has_value(); }
 
 void setUnlessGiven(const char* option, const std::string& value) {
   if (!isGiven(option)) call(PetscOptionsSetValue(nullptr, option, value.c_str()));
 }
 
-std::string solverType() {
-  std::array<char, 64> type{EPSZOLO};
-  call(PetscOptionsGetString(nullptr, nullptr, "-eps_type", type.data(), type.size(), nullptr));
-  return type.data();
-}
+std::string solverType() { return optionValue("-eps_type").value_or(EPSZOLO); }
 
 /// zolo reads its options at once, so that a fault shows before the files are read. Slicing needs the
 /// matrices first.
@@ -162,8 +161,9 @@ void setPencil(EPS eps, const LoadedPencil& pencil) {
 
 }  // namespace
 
-Status run(const Arguments& arguments) {
+Status run(Arguments arguments) {
   const Comm comm = PETSC_COMM_WORLD;
+  arguments.complete(optionValue);
   if (!arguments.fault.empty()) refuse(arguments.fault);
   LoadedPencil pencil;  // outlives the solver, which borrows its arrays
   const OwnedEPS eps = createSolver(arguments);

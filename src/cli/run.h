@@ -6,6 +6,6 @@
 namespace zolo::cli {
 
 /// Checks the request, reads, solves and writes. SLEPc is running.
-Status run(const Arguments& arguments);
+Status run(Arguments arguments);
 
 }  // namespace zolo::cli

@@ -149,6 +149,9 @@ TEST_F(Eigs, RealOptionsAreAcceptedInEitherSpelling) {
       "-eps_krylovschur_partitions 1 -st_sub_pc_type lu -eps_converged_reason -options_left 0 -malloc_dump");
   EXPECT_EQ(outcome.status, 0) << outcome.output;
   expectValues({2});
+  write("options", "-eps_nev 1\n-values values\n");
+  EXPECT_EQ(eigs("A.dat -options_file options").status, 0);
+  expectValues({5});
   EXPECT_CONTAINS(eigs("--version").output, "zolo-eigs 0.");
 }
 
