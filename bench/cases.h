@@ -59,7 +59,7 @@ inline const std::vector<Case> cases{
        return laplacian({200, 200, 1});
      },
      3.9999, 4.0001, flat},
-    {"200 simple",
+    {"2D simple",
      [] {
        return laplacian({200, 201, 1});
      },

@@ -2,7 +2,8 @@
 //   zolo-study                 cold against warm solves
 //   zolo-study -model          forecast against measured time and memory
 //   zolo-study -model -node    also the memory of all ranks, sampled at each step
-// -model takes -grid nx,ny[,nz], -interval a,b and -options "...".
+// -model takes -grid nx,ny[,nz], -interval a,b and -options " ...", with a blank first, lest PETSc take it
+// for a name.
 #include <cstdio>
 
 #include "measure.h"
