@@ -17,6 +17,7 @@ void dsyevd_(const char*, const char*, const int*, double*, const int*, double*,
              const int*, int*, Length, Length);
 void zheevd_(const char*, const char*, const int*, Complex*, const int*, double*, Complex*, const int*,
              double*, const int*, int*, const int*, int*, Length, Length);
+void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*, int*);
 void dgeqrf_(const int*, const int*, double*, const int*, double*, double*, const int*, int*);
 void zgeqrf_(const int*, const int*, Complex*, const int*, Complex*, Complex*, const int*, int*);
 void dorgqr_(const int*, const int*, const int*, double*, const int*, const double*, double*, const int*,
@@ -125,6 +126,14 @@ Matrix<T> factorQr(View<T> a) {
   requireSuccess(info, "a QR factorization");
   for (int j = 0; j < reflectors; ++j) fill<T>(a.block(j + 1, j, a.rows - j - 1, 1), 0);
   return q;
+}
+
+bool solveSquare(View<double> a, View<double> b) {
+  const int lda = leading(a), ldb = leading(b);
+  std::vector<int> pivots(a.rows + 1);
+  int info = 0;
+  dgesv_(&a.rows, &b.cols, a.data, &lda, pivots.data(), b.data, &ldb, &info);
+  return info == 0;
 }
 
 void solveUpper(View<Complex> r, View<Complex> b) {

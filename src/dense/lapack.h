@@ -34,6 +34,9 @@ std::vector<double> hermitianEigen(View<T> a);
 template <class T>
 Matrix<T> factorQr(View<T> a);
 
+/// b = a^-1 b, which overwrites a. False if that is singular.
+[[nodiscard]] bool solveSquare(View<double> a, View<double> b);
+
 /// b = r^-1 b for upper triangular r.
 void solveUpper(View<Complex> r, View<Complex> b);
 

@@ -86,6 +86,26 @@ inline View<double> asReal(View<Complex> x) {
   return {reinterpret_cast<double*>(x.data), 2 * x.rows, x.cols, 2 * x.stride};
 }
 
+/// A complex matrix as two real ones.
+struct SplitView {
+  View<double> re, im;
+
+  /// The real parts are the left half of the columns.
+  static SplitView halvesOf(View<double> x) {
+    return {x.columns(0, x.cols / 2), x.columns(x.cols / 2, x.cols / 2)};
+  }
+  [[nodiscard]] int rows() const { return re.rows; }
+  [[nodiscard]] int cols() const { return re.cols; }
+  [[nodiscard]] SplitView block(int row, int col, int height, int width) const {
+    return {re.block(row, col, height, width), im.block(row, col, height, width)};
+  }
+  [[nodiscard]] Complex operator()(int i, int j) const { return {re(i, j), im(i, j)}; }
+  void set(int i, int j, Complex z) const {
+    re(i, j) = z.real();
+    im(i, j) = z.imag();
+  }
+};
+
 /// Calls visit(j, begin, end) on pieces of the columns, in threads if they are large.
 template <class T, class Visit>
 void forPieces(View<T> a, Visit visit) {

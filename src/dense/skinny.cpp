@@ -66,7 +66,7 @@ void combineTile(const double* x, std::ptrdiff_t stride, int depth, const double
   };
   if (keep) forEach([&](auto& sum, int v, int j) { Lanes::load(sum, &y(v * n, j)); });
   for (int k = 0; k < depth; ++k, x += stride, c += widestSkinny) {
-    for (int line = 0; line < V * n; line += 8) __builtin_prefetch(x + 96 + line);
+    for (int line = 0; line < V * n; line += 8) __builtin_prefetch(x + 12 * n + line);
 #pragma GCC unroll 8
     for (int v = 0; v < V; ++v) Lanes::load(left[v], x + v * n);
     forEach([&](auto& sum, int v, int j) { sum += left[v] * c[j]; });
@@ -101,13 +101,14 @@ void skinnyInnerProducts(View<double> x, View<double> y, View<double> c) {
 }
 
 void skinnyCombine(double factor, View<double> x, View<double> c, bool keep, View<double> y) {
-  constexpr int streams = 24;  // columns of x that are read side by side
   std::vector<double> byRows(static_cast<std::size_t>(x.cols) * widestSkinny);
   for (int j = 0; j < y.cols; ++j) {
     for (int k = 0; k < x.cols; ++k) byRows[k * widestSkinny + j] = factor * c(k, j);
   }
   const int height = 3 * simd::widestLanes(), whole = x.cols == 0 ? 0 : x.rows - x.rows % height;
   simd::dispatch([&](auto lanes) {
+    // Columns of x that are read side by side. Processors with AVX2 alone lose half their rate beyond 16.
+    constexpr int streams = decltype(lanes)::manyRegisters ? 24 : 16;
     for (int first = 0; first < whole; first += longStrip) {
       for (int k = 0; k < x.cols; k += streams) {
         for (int r = first; r < std::min(first + longStrip, whole); r += height) {

@@ -40,8 +40,9 @@ CostModel::CostModel(const OrderedPencil& ordered, BackendKind backend, int rank
                    flopRate / std::pow(workers, costs.factorScaling);
 }
 
-double CostModel::step(int size, int width) const {
-  return width * (solve_ + scalarFlops * rows_ * (2.5 * size + 32.0 * width) / flopRate / cores_);
+double CostModel::step(int size, KrylovBlock block) const {
+  const double orthogonalization = (block.bothParts ? 1.5 : 2.5) * size + 32.0 * block.width;
+  return block.solves() * solve_ + block.width * scalarFlops * rows_ * orthogonalization / flopRate / cores_;
 }
 
 double CostModel::realStep(int size, int width) const {
@@ -65,15 +66,16 @@ double CostModel::check(int size) const {
   return scalarFlops * (10.0 * size + 1500) * size * size / flopRate;
 }
 
-double CostModel::slice(int count, int width) const {
-  const int basis = typicalBasis(count, width);
-  const double extraction = scalarFlops * rows_ * count * (2.0 * basis + 6.0 * count) / flopRate / cores_;
-  return factorization_ + step(basis / 2, width) * basis / width + 2.5 * check(basis) + extraction;
+double CostModel::slice(int count, KrylovBlock block) const {
+  const int basis = typicalBasis(count, block.width);
+  const double extraction =
+      scalarFlops * rows_ * count * (2.0 * basis + (block.bothParts ? 2.0 : 6.0) * count) / flopRate / cores_;
+  return factorization_ + step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
 }
 
-int CostModel::bestSliceCount(int width) const {
+int CostModel::bestSliceCount(KrylovBlock block) const {
   int best = 40;
-  while (best < 400 && slice(best + 10, width) / (best + 10) < slice(best, width) / best) best += 10;
+  while (best < 400 && slice(best + 10, block) / (best + 10) < slice(best, block) / best) best += 10;
   return best;
 }
 

@@ -12,14 +12,22 @@ inline int typicalBasis(int count, int width) { return static_cast<int>(basisPer
 /// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
 inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
 
+/// The columns by which a Krylov basis grows in a step.
+struct KrylovBlock {
+  int width = 0;
+  bool bothParts = false;  ///< they come from half as many solves; see BothParts
+
+  [[nodiscard]] int solves() const { return bothParts ? width / 2 : width; }
+};
+
 /// Seconds on a nominal core, for a partition of `ranks` ranks and their threads. docs/parallel.md has the
 /// fitted terms.
 class CostModel {
  public:
   CostModel(const OrderedPencil& ordered, BackendKind backend, int ranks);
 
-  /// One Arnoldi step on `width` columns, when the basis has `size`.
-  [[nodiscard]] double step(int size, int width) const;
+  /// One Arnoldi step, when the basis has `size` columns.
+  [[nodiscard]] double step(int size, KrylovBlock block) const;
   /// The same with a real shift, and one factorization there.
   [[nodiscard]] double realStep(int size, int width) const;
   [[nodiscard]] double realFactorization() const { return factorization_ / 6; }
@@ -30,9 +38,9 @@ class CostModel {
   /// One eigendecomposition of a projected matrix.
   [[nodiscard]] double check(int size) const;
   /// A slice of `count` pairs, with its count and its factorization.
-  [[nodiscard]] double slice(int count, int width) const;
+  [[nodiscard]] double slice(int count, KrylovBlock block) const;
   /// The count at which a slice costs the least per pair.
-  [[nodiscard]] int bestSliceCount(int width) const;
+  [[nodiscard]] int bestSliceCount(KrylovBlock block) const;
 
  private:
   double rows_, solve_, factorization_, cores_;

@@ -5,11 +5,14 @@
 
 namespace zolo {
 
-Subspace Extraction::extract(Dense vectors, const Slice& slice, bool lenient) {
+Subspace Extraction::extract(Dense vectors, const Slice& slice, bool lenient, bool separated) {
   const Timed timed(Phase::extract);
   context_.locked.orthogonalize(vectors, slice, reach(slice), context_.test.overlapTolerance());
   Subspace result;
-  result.pairs = context_.test.assess(rayleighRitz(pencil(), vectors), slice, lenient);
+  if (separated && removeOverlaps(pencil(), vectors, context_.test.overlapTolerance()))
+    result.pairs = context_.test.assess(vectors, slice, lenient);
+  if (!separated || result.converged() < vectors.cols)
+    result.pairs = context_.test.assess(rayleighRitz(pencil(), vectors), slice, lenient);
   result.vectors = std::move(vectors);
   result.moveToFront([](const Pair& pair) { return pair.converged(); });
   return result;

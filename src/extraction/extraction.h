@@ -42,6 +42,7 @@ class Extraction : Pinned {
  public:
   struct Parameters {
     zolotarev::Orders orders;
+    KrylovBlock firstBlock;
     int blockSize, basisLimit;
     int subspaceSize, givenBlockSize;  ///< the user's, or 0
     CostModel costs;
@@ -72,7 +73,8 @@ class Extraction : Pinned {
   [[nodiscard]] virtual double reach(const Slice& slice) const = 0;
 
   /// The Ritz pairs in the span of nearly orthonormal vectors, less what is already locked.
-  Subspace extract(Dense vectors, const Slice& slice, bool lenient = false);
+  /// If they are `separated`, they are expected to be those pairs already, in the order of their values.
+  Subspace extract(Dense vectors, const Slice& slice, bool lenient = false, bool separated = false);
   /// Sends the unconverged vectors through the inner operator with refined solves, and extracts again.
   void refine(const Wanted& wanted, bool lenient, Subspace& active);
 

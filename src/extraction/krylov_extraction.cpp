@@ -4,6 +4,7 @@
 #include "extraction/extraction.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/ritz_values.h"
+#include "extraction/unfolding.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
 
@@ -44,24 +45,40 @@ class KrylovExtraction : public Extraction {
   PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) override {
     const int missing = wanted.missing(active);
     const bool forCopies = wanted.slice.cluster || settings.earlierPasses > 0;
-    const int width = panelWidth(missing, active.converged(), forCopies);
+    // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
+    const auto isRegular = [&](int width) {
+      return !forCopies && !settings.purify && wanted.counted && width > 2 &&
+             2 * typicalBasis(missing, width) < pencil().size();
+    };
+    PolePair* const pair = context_.filter.inner().onlyPair();
+    const KrylovBlock block =
+        given_.firstBlock.bothParts && pair != nullptr && isRegular(given_.firstBlock.width)
+            ? given_.firstBlock
+            : KrylovBlock{panelWidth(missing, active.converged(), forCopies)};
     // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
     const bool warm = !forCopies && 10 * wanted.window.count(active, false) >= 9 * missing;
-    const Dense start = startingPanel(width, warm ? width : width - width / 4, wanted, active);
-    Pass pass{wanted, settings, active, width, missing, firstCheck(missing, width, warm)};
-    // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
-    pass.regular = !forCopies && !settings.purify && wanted.counted && width > 2 &&
-                   2 * typicalBasis(missing, width) < pencil().size();
+    Pass pass{
+        wanted, settings, active, block, missing, firstCheck(missing, block, warm), isRegular(block.width)};
     pass.inPlace = pass.regular && target_ > safeTarget &&
-                   sizeof(Scalar) * pencil().size() * typicalBasis(missing, width) > largeBasis;
+                   sizeof(Scalar) * pencil().size() * typicalBasis(missing, block.width) > largeBasis;
     if (pass.inPlace) target_ *= caution;
-    context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, width),
+
+    const Dense start =
+        startingPanel(block.width, block.solves() - (warm ? 0 : block.solves() / 4), wanted, active);
+    // The start goes through the inner operator, which damps stiff modes and the null space of B.
+    if (block.bothParts &&
+        !pencil().comm().any(hasImaginaryPart(start) || hasImaginaryPart(active.locked()))) {
+      pass.bothParts = std::make_unique<BothParts>(pencil(), *pair, start, active.locked(), warm);
+    } else {
+      purify(start);
+    }
+    const auto observer = [&](Arnoldi& arnoldi) {
+      if (arnoldi.steps() == 1) discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
+      return observe(pass, arnoldi);
+    };
+    context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, block),
                                pass.regular ? Reorthogonalization::partial : Reorthogonalization::full,
-                               [&](Arnoldi& arnoldi) {
-                                 if (arnoldi.steps() == 1)
-                                   discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
-                                 return observe(pass, arnoldi);
-                               });
+                               observer, pass.bothParts.get());
     if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
     active = std::move(*pass.result);
     return {pass.shortfall, pass.contaminated};
@@ -77,11 +94,12 @@ class KrylovExtraction : public Extraction {
     const Wanted& wanted;
     PassSettings settings;
     const Subspace& active;
-    int width;
+    KrylovBlock block;
     int needed;  ///< converged Ritz pairs that are worth an extraction
     int nextCheck = 0;
     bool regular = false;  ///< a long first pass, with nothing odd about it
     bool inPlace = false;  ///< see largeBasis
+    std::unique_ptr<BothParts> bothParts = nullptr;
     int extractions = 0;
     std::optional<Subspace> result = std::nullopt;
     Shortfall shortfall = Shortfall::unfinished;
@@ -96,26 +114,29 @@ class KrylovExtraction : public Extraction {
   }
 
   /// A wide panel is for multiple eigenvalues, which converge in few steps.
-  [[nodiscard]] bool isWide(int width) const { return width > given_.blockSize; }
+  [[nodiscard]] bool isWide(KrylovBlock block) const {
+    return !block.bothParts && block.width > given_.blockSize;
+  }
 
   /// The basis size before which the pairs are unlikely to have converged.
-  [[nodiscard]] int firstCheck(int missing, int width, bool warm) const {
+  [[nodiscard]] int firstCheck(int missing, KrylovBlock block, bool warm) const {
+    const int width = block.width;
     const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width,
                               static_cast<int>(lastShare_ * typicalBasis(missing, width)) - width);
-    const int size = isWide(width) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
-    return lastShare_ > 0 ? size : size + width * (checkStride(size, width) - 1);
+    const int size = isWide(block) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
+    return lastShare_ > 0 ? size : size + width * (checkStride(size, block) - 1);
   }
 
   /// The basis size at which a pass has failed.
-  [[nodiscard]] int capacity(const Wanted& wanted, int missing, int width) const {
+  [[nodiscard]] int capacity(const Wanted& wanted, int missing, KrylovBlock block) const {
+    const int width = block.width;
     const int counted =
-        spareSteps * width + (isWide(width) ? 4 * widestPanel : 2 * typicalBasis(missing, width));
+        spareSteps * width + (isWide(block) ? 4 * widestPanel : 2 * typicalBasis(missing, width));
     return std::min(given_.basisLimit,
                     wanted.counted ? counted : 4 * (typicalBasis(wanted.count, width) + spareSteps * width));
   }
 
-  /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing. The
-  /// inner operator then damps stiff modes and the null space of B.
+  /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing.
   Dense startingPanel(int width, int mixtures, const Wanted& wanted, Subspace& active) {
     const int locked = active.converged();
     const int inside = active.moveToFront([&](const Pair& p) {
@@ -131,12 +152,11 @@ class KrylovExtraction : public Extraction {
       if (source.cols > 0) combine(1, source, mix, 1, mixed);
     }
     restart_ = {};
-    purify(panel);
     return panel;
   }
 
-  [[nodiscard]] int checkStride(int size, int width) const {
-    return given_.costs.checkStride(size, given_.costs.step(size, width));
+  [[nodiscard]] int checkStride(int size, KrylovBlock block) const {
+    return given_.costs.checkStride(size, given_.costs.step(size, block));
   }
 
   bool observe(Pass& pass, Arnoldi& arnoldi) {
@@ -159,7 +179,7 @@ class KrylovExtraction : public Extraction {
     const double digits =
         pass.wanted.counted ? std::log10(std::max(ritz.residualOfBest(pass.needed) / target_, 1.0)) : 0;
     const int steps =
-        std::max(checkStride(arnoldi.size(), pass.width), static_cast<int>(digits / mostDigitsInAStep));
+        std::max(checkStride(arnoldi.size(), pass.block), static_cast<int>(digits / mostDigitsInAStep));
     pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
     return false;
   }
@@ -168,24 +188,24 @@ class KrylovExtraction : public Extraction {
   bool futile(Pass& pass, const RitzValues& ritz) const {
     if (!pass.wanted.counted || ritz.wanted() >= pass.needed) return false;
     const int open = ritz.wanted() - ritz.converged(target_);
-    if (ritz.saturated(pass.width))
-      return open < ritz.wanted() && open <= pass.width && !stillOwed(pass, ritz);
+    if (ritz.saturated(pass.block.solves()))
+      return open < ritz.wanted() && open <= pass.block.width && !stillOwed(pass, ritz);
     const bool unfocused = 2 * ritz.wanted() < pass.needed &&
-                           ritz.size() >= typicalBasis(pass.needed, pass.width) + 8 * pass.width;
+                           ritz.size() >= typicalBasis(pass.needed, pass.block.width) + 8 * pass.block.width;
     if (unfocused) pass.shortfall = Shortfall::unfocused;
     return unfocused;
   }
 
   /// Stragglers that are about to converge are cheaper to finish now than in another pass.
   [[nodiscard]] bool stillOwed(const Pass& pass, const RitzValues& ritz) const {
-    const bool early = ritz.size() < typicalBasis(ritz.wanted(), pass.width) + 4 * pass.width;
+    const bool early = ritz.size() < typicalBasis(ritz.wanted(), pass.block.width) + 4 * pass.block.width;
     return early && ritz.converged(target_) < ritz.wanted();
   }
 
   /// Extracts; returns false when more steps will mend what is still missing.
   bool conclude(Pass& pass, Arnoldi& arnoldi, const RitzValues& ritz, bool ending) {
     lastShare_ = pass.regular && !ending && pass.active.size() == 0
-                     ? std::min(1.0, 1.0 * arnoldi.size() / typicalBasis(pass.needed, pass.width))
+                     ? std::min(1.0, 1.0 * arnoldi.size() / typicalBasis(pass.needed, pass.block.width))
                      : 0;
     ending = ending || pass.inPlace;
     if (ending && ritz.converged(target_) < ritz.wanted()) keepForRestart(arnoldi, ritz);
@@ -218,6 +238,8 @@ class KrylovExtraction : public Extraction {
 
   Subspace extractFrom(const Pass& pass, Arnoldi& arnoldi, Block coordinates, bool last) {
     const Block locked = pass.active.locked();
+    const bool separated = pass.bothParts && locked.cols == 0 && target_ > safeTarget && !pass.contaminated &&
+                           unfold(pencil().comm(), *pass.bothParts, coordinates);
     Dense vectors;
     if (const Timed timed(Phase::extract); last && locked.cols + coordinates.cols <= arnoldi.basis().cols) {
       vectors = arnoldi.finish(coordinates);
@@ -230,7 +252,7 @@ class KrylovExtraction : public Extraction {
     copy(locked, vectors.columns(coordinates.cols, locked.cols));
     const Block fresh = vectors.columns(0, coordinates.cols);
     if (pass.settings.purify || pass.contaminated) purify(fresh);
-    return extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient);
+    return extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient, separated);
   }
 
   /// Filtered vectors for the next pass: the projected filter R(H) on the part of the space that is not

@@ -70,6 +70,28 @@ Block rayleighRitz(const Pencil& pencil, Block x) {
   return transform(x, product(whitening, reduced));
 }
 
+bool removeOverlaps(const Pencil& pencil, Block x, double tolerance) {
+  constexpr double mostOverlap = 1e-6;  // its cube, which the series leaves out, is below rounding
+  const double negligible = std::min(tolerance / 10, 1e-12);
+  Dense work;
+  const Dense excess = project(pencil.comm(), x, [&](Block panel) { return pencil.weighted(panel, work); });
+  addScaled<Scalar>(-1.0, Dense::identity(x.cols), excess);
+  if (!(frobeniusNorm<Scalar>(excess) < mostOverlap)) return false;
+  for (int first = 0, end = 0; first < x.cols; first = end) {
+    ++end;
+    for (int j = first; j < end; ++j) {
+      for (int i = end; i < x.cols; ++i) end = std::abs(excess(i, j)) > negligible ? i + 1 : end;
+    }
+    const Block group = excess.block(first, first, end - first, end - first);
+    if (frobeniusNorm(group) <= negligible) continue;
+    const Dense inverseRoot = Dense::identity(group.cols);
+    addScaled<Scalar>(-0.5, group, inverseRoot);
+    gemm<Scalar>(0.375, Op::plain, group, Op::plain, group, 1, inverseRoot);
+    transform(x.columns(first, group.cols), inverseRoot);
+  }
+  return true;
+}
+
 Block ritzVectors(const Pencil& pencil, Block vectors) {
   Dense weighted;
   return rayleighRitz(

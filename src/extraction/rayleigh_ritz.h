@@ -18,4 +18,8 @@ Block rayleighRitz(const Pencil& pencil, Block x);
 /// The same for any columns.
 Block ritzVectors(const Pencil& pencil, Block vectors);
 
+/// Makes columns B-orthonormal that nearly are, with the least change, and well within `tolerance`. It is
+/// cheap if only neighbours overlap. False, with no change, if they are too far from it.
+[[nodiscard]] bool removeOverlaps(const Pencil& pencil, Block x, double tolerance);
+
 }  // namespace zolo

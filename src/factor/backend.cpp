@@ -71,6 +71,13 @@ void Backend::accumulate(bool adjoint, Complex weight, View<Complex> b, bool kee
   accumulateByCopy(adjoint, weight, b, keep, y);
 }
 
+void Backend::solveParts(Complex weight, SplitView x) {
+  const View<Complex> joined = pencil().layout().reshape(work_, x.cols());
+  forEntries(joined, [=](int i, int j) { joined(i, j) = x(i, j); });
+  solve(joined, false);
+  forEntries(joined, [=](int i, int j) { x.set(i, j, weight * joined(i, j)); });
+}
+
 std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
                                         std::unique_ptr<Backend> plain, Complex shift) {
   return std::make_unique<Refined>(std::move(ordered), std::move(plain), shift);

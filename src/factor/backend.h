@@ -35,6 +35,8 @@ class Backend : Pinned {
   /// y = keep y + weight (A - shift B)^-1 b, or with the adjoint; a real y takes the real part.
   virtual void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y);
   virtual void accumulate(bool adjoint, Complex weight, View<Complex> b, bool keep, View<Complex> y);
+  /// x = weight (A - shift B)^-1 x
+  virtual void solveParts(Complex weight, SplitView x);
 
  protected:
   [[nodiscard]] OrderedPencil& ordered() const { return *ordered_; }

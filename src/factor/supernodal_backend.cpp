@@ -36,6 +36,8 @@ class SupernodalBackend : public Backend {
     solver_.solve(*factor_, adjoint, weight, b, keep, y);
   }
 
+  void solveParts(Complex weight, SplitView x) override { solver_.solve(*factor_, weight, x); }
+
  private:
   std::optional<supernodal::Factor<Complex>> factor_;
   supernodal::PanelSolver<Complex> solver_;

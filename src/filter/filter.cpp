@@ -172,8 +172,8 @@ bool Filter::apply(Block x, Block y) {
 }
 
 void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
-                        const MultiShiftGmres::Observer& observer) {
-  MultiShiftGmres::of(solver_).buildBasis(start, locked, capacity, kind, observer);
+                        const MultiShiftGmres::Observer& observer, Shortcut* shortcut) {
+  MultiShiftGmres::of(solver_).buildBasis(start, locked, capacity, kind, observer, shortcut);
   countSteps();
 }
 

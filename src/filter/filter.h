@@ -41,7 +41,7 @@ class Filter : Pinned {
 
   /// See MultiShiftGmres::buildBasis.
   void buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
-                  const MultiShiftGmres::Observer& observer);
+                  const MultiShiftGmres::Observer& observer, Shortcut* shortcut = nullptr);
 
   [[nodiscard]] Work work() const;
 

@@ -55,6 +55,12 @@ void InnerOperator::refine() {
   for (int k = 0; k < active_; ++k) PolePair::of(pairs_[k]).refine();
 }
 
+PolePair* InnerOperator::onlyPair() const {
+  if (poles_ != 1 || teams_->count() > 1 || pencil().rows().complex) return nullptr;
+  PolePair& pair = PolePair::of(pairs_.front());
+  return pair.pole().position.imag() == 0 ? nullptr : &pair;
+}
+
 Range InnerOperator::myColumns(int columns) const {
   const int pole = teams_->index() % poles_;
   const int sharing = (teams_->count() - pole + poles_ - 1) / poles_;

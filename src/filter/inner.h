@@ -34,6 +34,8 @@ class InnerOperator : Pinned {
   void refine();
 
   void apply(Operand operand, Block y);
+  /// The one complex pole pair of a real pencil, if all ranks share its factor; otherwise null.
+  [[nodiscard]] PolePair* onlyPair() const;
   [[nodiscard]] Mat shell() const { return shell_; }
   [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
 

@@ -33,40 +33,41 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
 
 /// Parts along converged Ritz vectors grow by the operator's norm times the stretch at each step. Errors of
 /// the operator feed them, and show in the asymmetry of H's diagonal block.
-void Arnoldi::trackDrift(const Orthonormalizer::Result& result) {
-  const Block diagonal = result.coefficients.rowRange(size(), width());
+void Arnoldi::trackDrift(Block column, double stretch) {
+  const Block diagonal = column.rowRange(size(), width());
   asymmetry_ = 0;
   for (int j = 0; j < diagonal.cols; ++j) {
-    operatorNorm_ = std::max(operatorNorm_, std::hypot(frobeniusNorm(result.coefficients.columns(j, 1)),
-                                                       frobeniusNorm(result.factor.columns(j, 1))));
+    operatorNorm_ = std::max(operatorNorm_, frobeniusNorm(column.columns(j, 1)));
     for (int i = 0; i < j; ++i)
       asymmetry_ = std::max(asymmetry_, std::abs(diagonal(i, j) - conjugate(diagonal(j, i))));
   }
-  drift_ = {result.stretch * driftPerStretch(), drift_[0]};
+  drift_ = {stretch * driftPerStretch(), drift_[0]};
 }
 
 double Arnoldi::driftPerStretch() const { return operatorNorm_ * (drift_[0] + epsilon) + asymmetry_; }
 
-void Arnoldi::extend() {
+void Arnoldi::extend(Shortcut* shortcut) {
   Orthonormalizer::Against against{locked_, basis()};
   if (selfAdjoint_) against.recent = {newest_.bx};
-  if (selfAdjoint_ && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
-  // The recurrence has three terms, so it takes two clean blocks in a row to stop the drift.
+  // With three terms in the recurrence, it takes two clean blocks in a row to stop the drift.
+  const bool threeTerms = shortcut == nullptr, cleaning = threeTerms && drift_[1] > drift_[0];
+  if (selfAdjoint_ && threeTerms && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
   // Beyond these, one round neither normalizes a block accurately nor parts it from the last two.
   const double mostStretch = loose_ ? 1e5 : 1e4;
   against.harmlessCondition = loose_ ? infinity : 100;
-  if (partial_ && steps() > (loose_ ? 0 : 1) && drift_[1] <= drift_[0]) {
+  if (partial_ && steps() > (loose_ ? 0 : 1) && !cleaning) {
     against.harmlessStretch = std::min(mostStretch / operatorNorm_,
                                        (loose_ ? looselyOrthogonal : semiOrthogonal) / driftPerStretch());
   }
   against.mayLeaveParts = delayed_;
   Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[++turn_ % 3]);
-  if (partial_) trackDrift(result);
-
   const Block column = hessenberg_.columns(size(), width());
   fill<Scalar>(column, 0);
   copy(result.coefficients, column.rowRange(0, result.coefficients.rows));
   copy(result.factor, column.rowRange(result.coefficients.rows, result.factor.rows));
+  const Block filled = column.rowRange(0, result.coefficients.rows + result.factor.rows);
+  if (shortcut != nullptr) shortcut->translate(filled);
+  if (partial_) trackDrift(filled, result.stretch);
   if (leftParts_.cols > 0)
     gemm<Scalar>(-1, Op::plain, hessenberg(), Op::plain, leftParts_, 1, column.rowRange(0, size() + width()));
   leftParts_ = std::move(result.leftParts);

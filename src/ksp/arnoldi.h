@@ -16,6 +16,19 @@ namespace zolo {
 /// `loose` is partial up to `looselyOrthogonal`, which serves for linear systems.
 enum class Reorthogonalization { full, partial, delayed, loose };
 
+class Arnoldi;
+
+/// A cheaper way to take a step, by other vectors that extend the space as the operator's image would.
+/// They are orthogonal to all blocks but the newest.
+class Shortcut : Pinned {
+ public:
+  virtual ~Shortcut() = default;
+  /// Writes them to the image; false leaves this step to the operator.
+  [[nodiscard]] virtual bool writeImage(const Arnoldi& arnoldi) = 0;
+  /// Turns their coordinates in the extended basis into those of the operator's image.
+  virtual void translate(Block coordinates) = 0;
+};
+
 class Arnoldi {
  public:
   /// `selfAdjoint` promises that the operator is so in the inner product, which saves work.
@@ -42,7 +55,8 @@ class Arnoldi {
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
   [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }
-  void extend();
+  /// If a shortcut wrote the image, it is given here.
+  void extend(Shortcut* shortcut = nullptr);
   /// Thick restart: keeps the span of these orthonormal coordinates, which H must leave invariant, and the
   /// newest block.
   void restart(Block kept);
@@ -63,7 +77,7 @@ class Arnoldi {
 
  private:
   void touchUpTo(int columns);
-  void trackDrift(const Orthonormalizer::Result& result);
+  void trackDrift(Block column, double stretch);
   [[nodiscard]] double driftPerStretch() const;
 
   Layout layout_;

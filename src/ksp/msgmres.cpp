@@ -44,12 +44,13 @@ void MultiShiftGmres::start(Block b, int groups, int capacity, Block locked) {
   if (ksp_->res_hist_reset) ksp_->res_hist_len = 0;
 }
 
-void MultiShiftGmres::step(const std::vector<int>& active) {
+void MultiShiftGmres::step(const std::vector<int>& active, Shortcut* shortcut) {
   const auto arnoldi = [&](int k) -> Arnoldi& { return systems_[active[k]].arnoldi(); };
   const int count = sizeOf(active);
   Block image = arnoldi(0).image();
   if (count == 1) {
-    multiply(operatorOf(ksp_), arnoldi(0).newest(), image);
+    if (shortcut != nullptr && !shortcut->writeImage(arnoldi(0))) shortcut = nullptr;
+    if (shortcut == nullptr) multiply(operatorOf(ksp_), arnoldi(0).newest(), image);
   } else {
     // Separate spaces still share each application of the operator.
     const Block batch = layout_->reshape(batch_, 3 * count);
@@ -65,7 +66,7 @@ void MultiShiftGmres::step(const std::vector<int>& active) {
     ksp_->reason = KSP_DIVERGED_NANORINF;
     return;
   }
-  for (int k = 0; k < count; ++k) arnoldi(k).extend();
+  for (int k = 0; k < count; ++k) arnoldi(k).extend(shortcut);
   ++ksp_->its;
 }
 
@@ -158,7 +159,7 @@ void MultiShiftGmres::solve(Block b, Block x) {
 }
 
 void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind,
-                                 const Observer& observer) {
+                                 const Observer& observer, Shortcut* shortcut) {
   call(KSPSetUp(ksp_));
   layout_ = Layout::rowsOf(operatorOf(ksp_));
   start(b, 1, capacity, locked);
@@ -176,7 +177,7 @@ void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogon
     } else if (arnoldi.full()) {
       ksp_->reason = KSP_DIVERGED_ITS;
     } else {
-      step({0});
+      step({0}, shortcut);
     }
   }
   call(KSPConvergedReasonViewFromOptions(ksp_));

@@ -39,8 +39,8 @@ class MultiShiftGmres {
   void solve(Block b, Block x);
   /// One block cycle for the sake of its basis, which stays orthogonal to `locked`. It forms no solution, and
   /// ends when the observer says so, the space is invariant, or the basis has `capacity` columns.
-
-  void buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind, const Observer& observer);
+  void buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind, const Observer& observer,
+                  Shortcut* shortcut);
   /// The iterate during a solve; false outside one.
   bool currentSolution(Block x);
 
@@ -54,7 +54,7 @@ class MultiShiftGmres {
 
  private:
   void start(Block b, int groups, int capacity, Block locked);
-  void step(const std::vector<int>& active);
+  void step(const std::vector<int>& active, Shortcut* shortcut = nullptr);
   /// Measures the residuals and returns the groups that need more steps.
   std::vector<int> measure();
   void report();

@@ -20,8 +20,8 @@ Partition::Partition(const Teams& partitions, const SlicedInterval& sliced, cons
       active{pencil().layout().allocate(0), {}} {
   const Options& options = settings.options;
   const CostModel costs(*partitions.mine(), sliced.plan.backend, pencil().comm().size());
-  const Extraction::Context context{{options.orders, sliced.plan.blockSize, sliced.plan.basisLimit,
-                                     options.basisSize, options.blockSize, costs},
+  const Extraction::Context context{{options.orders, sliced.plan.firstBlock, sliced.plan.blockSize,
+                                     sliced.plan.basisLimit, options.basisSize, options.blockSize, costs},
                                     sliced.massRank,
                                     counted ? &counter : nullptr,
                                     filter,

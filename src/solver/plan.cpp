@@ -1,7 +1,6 @@
 #include "solver/plan.h"
 
 #include "dense/simd.h"
-#include "extraction/cost.h"
 #include "petsc/memory.h"
 #include "ranks/node.h"
 
@@ -87,6 +86,25 @@ int blockSizeFor(const OrderedPencil& ordered, const Plan& plan, const Options& 
                     32);
 }
 
+bool hasThinFactor(const OrderedPencil& ordered) {
+  constexpr double thinFactor = 80;  // entries a row; 2D meshes have fewer
+  return ordered.symbolic()->factorEntries < thinFactor * ordered.pencil().size();
+}
+
+KrylovBlock firstBlockFor(const OrderedPencil& ordered, const Plan& plan, const Options& options, int ranks) {
+  if (usesFilter(options) || options.blockSize > 0 || polesOf(options) > 1 ||
+      ordered.pencil().rows().complex || plan.backend == BackendKind::ksp || plan.teamsAmong(ranks) > 1) {
+    return {plan.blockSize};
+  }
+  // Eight solves a step need a third fewer sweeps than four, and a basis longer by a quarter. That pays where
+  // the factor is large, and a sweep hardly slower for them.
+  const bool sweepsDominate =
+      plan.backend != BackendKind::supernodal ||
+      (!hasThinFactor(ordered) && ordered.comm().reduced(simd::widestLanes(), MPI_MIN) == 8);
+  const int width = sweepsDominate && plan.basisLimit >= fewestSteps * 16 ? 16 : 8;
+  return plan.basisLimit < fewestSteps * width ? KrylovBlock{plan.blockSize} : KrylovBlock{width, true};
+}
+
 /// The plan with this many partitions; its `bytes` exceed the budget if it cannot be made to fit.
 Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& options,
                     const MemoryModel& memory, int count, int partitions) {
@@ -104,19 +122,21 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
   if (!usesFilter(options) && options.basisSize > 0) limit = std::min<double>(limit, options.basisSize);
   plan.basisLimit = static_cast<int>(std::max<double>(limit, fewestSteps * width));
 
+  const KrylovBlock block = plan.firstBlock = firstBlockFor(ordered, plan, options, ranks);
+
   constexpr double overrun = 1.2;  // of a basis beyond the typical
   const CostModel costs(ordered, plan.backend, ranks);
-  const int fitting =
-      static_cast<int>((plan.basisLimit / overrun - typicalBasis(0, width)) / (basisPerPair * overfill));
+  const int fitting = static_cast<int>((plan.basisLimit / overrun - typicalBasis(0, block.width)) /
+                                       (basisPerPair * overfill));
   // The filter takes more steps as the count grows, unless it works in true gaps.
   const int filtered = options.gaps ? 200 : 100;
   const int fastest =
-      usesFilter(options) ? std::max(filtered, options.basisSize) : costs.bestSliceCount(width);
+      usesFilter(options) ? std::max(filtered, options.basisSize) : costs.bestSliceCount(block);
   plan.sliceCount = std::max(std::min(fastest, fitting), width);
 
   const int slices = slicesFor(share, plan.sliceCount);
-  plan.seconds = slices * costs.slice(share / slices, width);
-  plan.bytes = fixed + perColumn * std::min({typicalBasis(share / slices, width), plan.basisLimit,
+  plan.seconds = slices * costs.slice(share / slices, block);
+  plan.bytes = fixed + perColumn * std::min({typicalBasis(share / slices, block.width), plan.basisLimit,
                                              ordered.pencil().size()});
   return plan;
 }
@@ -171,9 +191,7 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
   // Half a panel takes 1.45 times the steps, with a smaller basis. That pays where the factor is thin, as in
   // 2D.
   // Without factors, width only serves to tell a double eigenvalue from a higher multiple.
-  constexpr double thinFactor = 80;  // entries a row
-  const bool thin =
-      ordered.symbolic()->factorEntries < thinFactor * ordered.pencil().size() && count < 8 * productPanel;
+  const bool thin = hasThinFactor(ordered) && count < 8 * productPanel;
   plan.blockSize = options.blockSize > 0              ? options.blockSize
                    : plan.backend == BackendKind::ksp ? 3
                    : thin                             ? productPanel / 2

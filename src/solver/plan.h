@@ -1,7 +1,7 @@
 // The choices that need no tuning: back end, use of the ranks, panel width and slice size.
 #pragma once
 
-#include "factor/backend.h"
+#include "extraction/cost.h"
 #include "solver/options.h"
 
 namespace zolo {
@@ -17,6 +17,7 @@ struct Plan {
   int ranks = 1, nodeRanks = 1;  ///< in all, and see ranksSharingMemory
   int threads = threadCount();
   int blockSize = 8;
+  KrylovBlock firstBlock;         ///< of the first pass on a slice
   int sliceCount = 0;             ///< eigenvalues in a slice
   int basisLimit = 0;             ///< columns
   double budget = 0;              ///< bytes on each rank

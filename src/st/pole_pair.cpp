@@ -136,23 +136,39 @@ void PolePair::refine() {
   backend_ = withRefinement(ordered_, std::move(backend_), pole_.position);
 }
 
+void PolePair::countSolves(int columns) {
+  const double solves = columns * (refining_ ? 2 : 1);
+  solves_ += solves;
+  logFlops((isReal() && !ordered_->pencil().rows().complex ? 4 : 16) * solves *
+           ordered_->symbolic()->factorEntries / ordered_->comm().size());
+}
+
 void PolePair::accumulate(Block bx, bool keep, Block y) {
   const Timed timed(Phase::solve);
-  const double before = solves_;
-  const int perSolve = bx.cols * (refining_ ? 2 : 1);
   const bool complexPencil = ordered_->pencil().rows().complex;
   if (complexPencil && !isReal()) {
     backend_->accumulate(false, pole_.weight, bx, keep, y);
     backend_->accumulate(true, std::conj(pole_.weight), bx, true, y);
-    solves_ += 2 * perSolve;
+    countSolves(2 * bx.cols);
   } else if (complexPencil || !isComplex<Scalar>) {
     backend_->accumulate(false, 2.0 * pole_.weight, bx, keep, y);
-    solves_ += perSolve;
+    countSolves(bx.cols);
   } else if constexpr (isComplex<Scalar>) {
     accumulateByParts(bx, keep, y);
   }
-  logFlops((isReal() && !complexPencil ? 4 : 16) * (solves_ - before) * ordered_->symbolic()->factorEntries /
-           ordered_->comm().size());
+}
+
+void PolePair::applyWhole(Block parts) {
+  const Timed timed(Phase::solve);
+#if defined(PETSC_USE_COMPLEX)
+  const View<double> real = ordered_->pencil().layout().reshape(part_, parts.cols);
+  copy(parts, real);
+  backend_->solveParts(2.0 * pole_.weight, SplitView::halvesOf(real));
+  copy(real, parts);
+#else
+  backend_->solveParts(2.0 * pole_.weight, SplitView::halvesOf(parts));
+#endif
+  countSolves(parts.cols / 2);
 }
 
 /// A real operator in a complex build: the solver's own vectors stay real there, and need one solve.
@@ -165,7 +181,7 @@ void PolePair::accumulateByParts(Block bx, bool keep, Block y) {
     backend_->accumulate(false, 2.0 * pole_.weight, part, false, part);
     forEntries(y,
                [=, add = keep || k > 0](int i, int j) { y(i, j) = (add ? y(i, j) : 0) + unit * part(i, j); });
-    solves_ += bx.cols * (refining_ ? 2 : 1);
+    countSolves(bx.cols);
   }
 }
 

@@ -31,7 +31,12 @@ class PolePair {
 
   /// y = keep y + the operator times x, given bx = B x.
   void accumulate(Block bx, bool keep, Block y);
+  /// For a real pencil, the operator is the real part of W = 2 w (A - sigma B)^-1 B. This replaces B x by W
+  /// x, for a complex x. The real parts of both are the left half of the columns, and the imaginary parts the
+  /// right.
+  void applyWhole(Block parts);
 
+  [[nodiscard]] const zolotarev::Pole& pole() const { return pole_; }
   [[nodiscard]] BackendKind kind() const { return kind_; }
   [[nodiscard]] double backwardError() const { return backwardError_; }
   /// See Backend::negatives.
@@ -51,6 +56,7 @@ class PolePair {
   [[nodiscard]] std::unique_ptr<Backend> createBackend() const;
   [[nodiscard]] bool factorAccurately();
   void accumulateByParts(Block bx, bool keep, Block y);
+  void countSolves(int columns);
 
   ST st_;
   std::shared_ptr<OrderedPencil> ordered_;

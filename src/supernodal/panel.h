@@ -16,7 +16,16 @@ class PanelSolver {
   template <class T>
   void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
 
+  /// x = weight M^-1 x, for a complex M that is not Hermitian.
+  void solve(const Factor<E>& factor, Complex weight, SplitView x);
+
  private:
+  /// Solves for so many columns, a panel at a time. `load` and `store` get a kernel, the positions of some
+  /// rows, and the first row, first column, height and width of a block.
+  template <class Load, class Store>
+  void solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load, Store store);
+  void sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes);
+
   SharedArray<RealOf<E>> panel_;
 };
 

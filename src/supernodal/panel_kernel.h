@@ -25,6 +25,8 @@ class PanelKernel {
   void load(const int* positionOf, View<T> b, double sign) const;
   template <class T>
   void store(const int* positionOf, Complex weight, double sign, bool keep, View<T> y) const;
+  void load(const int* positionOf, SplitView b) const;
+  void store(const int* positionOf, Complex weight, SplitView y) const;
 
   /// With the unit lower triangle of a block.
   void solveDiagonal(int count, const int* rows, const E* block) {
@@ -338,19 +340,47 @@ void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign
   }
 }
 
-/// See PanelSolver::solve. `run` gives each stage a kernel.
-template <class E, class T, class Run>
-void solvePanel(Run run, const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
-                View<T> y) {
-  // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
+template <class E, int N>
+void PanelKernel<E, N>::load(const int* positionOf, SplitView b) const {
+  for (int i = 0; i < b.rows(); ++i) {
+    prefetchRows(positionOf[std::min(i + lookAhead, b.rows() - 1)]);
+    Real* to = row(positionOf[i]);
+    for (int first = 0; first < b.cols(); first += N, to += parts * N) {
+#pragma GCC unroll 16
+      for (int j = 0; j < N; ++j) {
+        const int column = std::min(first + j, b.cols() - 1);  // spare lanes repeat it
+        to[j] = b.re(i, column);
+        to[N + j] = b.im(i, column);
+      }
+    }
+  }
+}
+
+template <class E, int N>
+void PanelKernel<E, N>::store(const int* positionOf, Complex weight, SplitView y) const {
+  for (int i = 0; i < y.rows(); ++i) {
+    prefetchRows(positionOf[std::min(i + lookAhead, y.rows() - 1)]);
+    const Real* from = row(positionOf[i]);
+    for (int first = 0; first < y.cols(); first += N, from += parts * N) {
+      Vector x[parts];
+      loadDivided(x, from, weight, 1);
+#pragma GCC unroll 16
+      for (int j = 0; j < N; ++j) {
+        if (first + j >= y.cols()) break;
+        y.re(i, first + j) = x[0][j];
+        y.im(i, first + j) = x[1][j];
+      }
+    }
+  }
+}
+
+/// Down and up through the whole factor. `run` gives each stage a kernel.
+template <class E, class Run>
+void sweepPanel(const Factor<E>& factor, bool adjoint, Run run) {
   const Analysis& analysis = factor.analysis();
   const Schedule& schedule = factor.schedule();
   const bool hermitian = factor.symmetry() == Symmetry::hermitian;
-  const double sign = adjoint && !hermitian ? -1 : 1;
   const E *down = adjoint ? factor.upper() : factor.lower(), *up = adjoint ? factor.lower() : factor.upper();
-  forRows(b.rows, b.cols, [&](int begin, int end) {
-    run([&](auto kernel) { kernel.load(factor.positions() + begin, b.rowRange(begin, end - begin), sign); });
-  });
   schedule.run(Schedule::From::leaves, [&](const Job& job, int /*thread*/) {
     run([&](auto kernel) {
       schedule.visitRows(
@@ -377,13 +407,6 @@ void solvePanel(Run run, const Factor<E>& factor, bool adjoint, Complex weight, 
       }
     });
   });
-  forRows(y.rows, y.cols, [&](int begin, int end) {
-    run([&](auto kernel) {
-      kernel.store(factor.positions() + begin, weight, hermitian ? -1 : sign, keep,
-                   y.rowRange(begin, end - begin));
-    });
-  });
-  schedule.peers().barrier();  // the next panel may have another layout
 }
 
 ZOLO_END_KERNELS

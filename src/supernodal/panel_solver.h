@@ -20,15 +20,24 @@ void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 }
 
 template <class E>
-template <class T>
-void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
-                           View<T> y) {
+void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) {
+  sweepPanel(factor, adjoint, [&](auto stage) {
+    const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+    runStage<E>(panel_.data(), columns, stage, lanes);
+  });
+}
+
+template <class E>
+template <class Load, class Store>
+void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load,
+                                   Store store) {
   constexpr bool single = std::is_same_v<E, float>;
   const Peers& peers = factor.schedule().peers();
-  // The layout of the panel depends on the lanes.
-  const int lanes = static_cast<int>(peers.least(simd::widestLanes()));
-  for (int first = 0; first < b.cols; first += solvePanelWidth) {
-    const int count = std::min(solvePanelWidth, b.cols - first);
+  // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
+  const int lanes =
+      static_cast<int>(peers.least(std::min(simd::widestLanes(), isComplex<E> && columns <= 4 ? 4 : 8)));
+  for (int first = 0; first < columns; first += solvePanelWidth) {
+    const int count = std::min(solvePanelWidth, columns - first);
     const std::size_t size =
         std::size_t{realsIn<E>} * factor.analysis().size() * roundUp(count, lanes * (single ? 2 : 1));
     if (size > panel_.size()) {
@@ -36,12 +45,47 @@ void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight
       panel_ = {peers, size};
       if (peers.size() == 1) touchPages(panel_.data(), size * sizeof(RealOf<E>));
     }
-    const auto run = [&](auto stage) {
-      const simd::FlushedDenormals flushed(single);
-      runStage<E>(panel_.data(), count, stage, lanes);
+    const auto onRows = [&](auto move) {
+      forRows(rows, count, [&](int begin, int end) {
+        const simd::FlushedDenormals flushed(single);
+        runStage<E>(
+            panel_.data(), count,
+            [&](auto kernel) { move(kernel, factor.positions() + begin, begin, first, end - begin, count); },
+            lanes);
+      });
     };
-    solvePanel(run, factor, adjoint, weight, b.columns(first, count), keep, y.columns(first, count));
+    onRows(load);
+    sweep(factor, adjoint, count, lanes);
+    onRows(store);
+    peers.barrier();  // the next panel may have another layout
   }
+}
+
+template <class E>
+template <class T>
+void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
+                           View<T> y) {
+  // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
+  const bool hermitian = factor.symmetry() == Symmetry::hermitian;
+  const double sign = adjoint && !hermitian ? -1 : 1;
+  solveByPanels(
+      factor, adjoint, b.rows, b.cols,
+      [&](auto kernel, const int* positions, auto... block) {
+        kernel.load(positions, b.block(block...), sign);
+      },
+      [&](auto kernel, const int* positions, auto... block) {
+        kernel.store(positions, weight, hermitian ? -1 : sign, keep, y.block(block...));
+      });
+}
+
+template <class E>
+void PanelSolver<E>::solve(const Factor<E>& factor, Complex weight, SplitView x) {
+  solveByPanels(
+      factor, false, x.rows(), x.cols(),
+      [&](auto kernel, const int* positions, auto... block) { kernel.load(positions, x.block(block...)); },
+      [&](auto kernel, const int* positions, auto... block) {
+        kernel.store(positions, weight, x.block(block...));
+      });
 }
 
 template <class E>

@@ -151,6 +151,18 @@ void checkWithoutInertia(const RandomPencil& sample) {
   check(bounded);
 }
 
+/// A first pass takes its short cuts only where the pencil is much larger than the basis.
+void checkWithRoom(const RandomPencil& sample) {
+  constexpr double end = 2;
+  const Sparse beyond = laplacian(25, 26).a + identity(25 * 26, 1.1 * end);
+  RandomPencil padded = sample;
+  padded.a = std::max(sample.a, -end);
+  padded.b = std::min(sample.b, end);
+  padded.model.a = blockDiagonal(sample.model.a, sample.unit * beyond);
+  if (sample.model.b) padded.model.b = blockDiagonal(*sample.model.b, identity(beyond.size));
+  check(padded);
+}
+
 void checkInPartitions(const RandomPencil& sample) {
   RandomPencil shared = sample;
   shared.options += format("-eps_zolo_partitions %d ", Comm(PETSC_COMM_WORLD).size());
@@ -160,6 +172,10 @@ void checkInPartitions(const RandomPencil& sample) {
 TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }
 
 TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 32, check); }
+
+TEST(Property, PaddedPencilsMatchDenseLapack) { forSeeds(Odds::usual, 16, checkWithRoom); }
+
+TEST(Property, PaddedHarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 8, checkWithRoom); }
 
 TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, checkNearest); }
 

@@ -6,6 +6,28 @@ namespace {
 
 const std::string onePartition = "-eps_zolo_partitions 1 ";
 
+TEST(Work, ARealPencilUsesBothPartsOfEachSolve) {
+  const std::vector<double> wanted = within(boxSpectrum(40, 41, true), 2, 2.7);
+  for (const std::string& solver : directSolvers()) {
+    const Trial both(elements(40, 41), 2, 2.7, onePartition + solver);
+    both.expectSolves(wanted);
+    // A block of the same width, but given.
+    const int width = both.view().find("panels of 8 columns") != std::string::npos ? 8 : 16;
+    const Trial one(elements(40, 41), 2, 2.7,
+                    onePartition + solver + format(" -eps_zolo_block_size %d", width));
+    one.expectSolves(wanted);
+    EXPECT_LE(both.solves(), 0.6 * one.solves()) << solver;
+  }
+}
+
+TEST(Work, MoreCopiesThanSolvesInAStepAreAllFound) {
+  for (const int copies : {4, 5, 9}) {
+    std::vector<double> spectrum;
+    for (const double value : boxSpectrum(12, 13, false)) spectrum.insert(spectrum.end(), copies, value);
+    expectInterval({kronecker(identity(copies), laplacian(12, 13).a)}, spectrum, 1, 1.6, onePartition);
+  }
+}
+
 TEST(Work, TheFilterExtractionTakesOnePolePairAndFewSolves) {
   const std::vector<double> spectrum = boxSpectrum(40, 41, true);
   for (const auto& [a, b] : {std::pair(0.0, 0.7), {2.0, 2.7}}) {

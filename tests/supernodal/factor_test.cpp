@@ -118,9 +118,22 @@ void expectKernelSolves() {
   const Matrix<Complex> b = randomBlock(200, 11), x(200, 11);
   std::vector<double> panel(std::size_t{2} * 200 * roundUp(11, N));
   const PanelKernel<Complex, N> kernel(panel.data(), 11);
-  solvePanel<Complex, Complex>([&](auto stage) { stage(kernel); }, sample.factorize(Symmetry::general), false,
-                               1, b, false, x);
+  const Factor<Complex> factor = sample.factorize(Symmetry::general);
+  const auto sweep = [&] { sweepPanel(factor, false, [&](auto stage) { stage(kernel); }); };
+  kernel.template load<Complex>(factor.positions(), b, 1);
+  sweep();
+  kernel.template store<Complex>(factor.positions(), 1, 1, false, x);
   EXPECT_LT(sample.backwardError(x, b), 1e-14) << N << " lanes";
+
+  const Matrix<double> halves(200, 22);
+  const SplitView split = SplitView::halvesOf(halves);
+  const Complex weight(2, -3);
+  forEntries<Complex>(b, [&](int i, int j) { split.set(i, j, b(i, j)); });
+  kernel.load(factor.positions(), split);
+  sweep();
+  kernel.store(factor.positions(), weight, split);
+  forEntries<Complex>(x, [&](int i, int j) { x(i, j) = split(i, j) / weight; });
+  EXPECT_LT(sample.backwardError(x, b), 1e-14) << N << " lanes, in parts";
 }
 
 TEST(Panel, WorksAtEveryVectorWidthWhateverTheCpu) {
