@@ -238,7 +238,7 @@ class KrylovExtraction : public Extraction {
 
   Subspace extractFrom(const Pass& pass, Arnoldi& arnoldi, Block coordinates, bool last) {
     const Block locked = pass.active.locked();
-    const bool separated = pass.bothParts && locked.cols == 0 && target_ > safeTarget && !pass.contaminated &&
+    const bool separated = pass.bothParts && locked.cols == 0 && !pass.contaminated &&
                            unfold(pencil().comm(), *pass.bothParts, coordinates);
     Dense vectors;
     if (const Timed timed(Phase::extract); last && locked.cols + coordinates.cols <= arnoldi.basis().cols) {
