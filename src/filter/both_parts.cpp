@@ -106,8 +106,8 @@ bool BothParts::chooseContinuation(int size) {
   comm_.broadcastBytes(rotation_.data, sizeof(Complex) * rotation_.stride * width, 0);
   solveUpper(triangle.rowRange(0, half_), inverse);
   knownImage_ = product<Complex>(known, inverse);
-  const double magnification = frobeniusNorm<Complex>(image_) * frobeniusNorm<Complex>(inverse) / half_;
-  return magnification < mostMagnification_;
+  for (int j = 0; j < half_; ++j) scale(inverse.rowRange(j, 1), frobeniusNorm(image_.columns(j, 1)));
+  return frobeniusNorm<Complex>(inverse) < mostMagnification_ * std::sqrt(half_);
 }
 
 void BothParts::translate(Block coordinates) {

@@ -173,6 +173,7 @@ bool Filter::apply(Block x, Block y) {
 
 void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
                         const MultiShiftGmres::Observer& observer, Shortcut* shortcut) {
+  widestPanel_ = std::max(widestPanel_, start.cols);
   MultiShiftGmres::of(solver_).buildBasis(start, locked, capacity, kind, observer, shortcut);
   countSteps();
 }

@@ -34,8 +34,7 @@ void viewWork(PetscViewer viewer, const Report& report) {
                            work.fellBack ? " (fell back to mumps)" : "", work.backwardError));
   printLine(viewer, format("factorizations: %.0f shifted, %d for inertia", work.factorizations, work.counts));
   printLine(viewer, format("GMRES steps: %d on panels of %d columns, at most %d on one", work.steps,
-                           std::max({report.plan.blockSize, report.plan.firstBlock.width, work.panel}),
-                           work.longestRun));
+                           std::max(report.plan.blockSize, work.panel), work.longestRun));
   printLine(viewer, format("shifted solves: %.0f, %.1f per eigenpair", work.solves,
                            work.solves / std::max(report.count, 1)));
 }
