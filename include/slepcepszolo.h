@@ -220,6 +220,9 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction *extr
    Notes:
    Eigenvalues of higher multiplicity are still found, in further passes.
 
+   With a given size, each column takes a solve of its own. The automatic choice is usually faster, since it
+   gets two columns from each solve of a real pencil.
+
    Level: advanced
 
 .seealso: `EPSZOLO`, `EPSZoloGetBlockSize()`

@@ -46,19 +46,16 @@ class KrylovExtraction : public Extraction {
     const int missing = wanted.missing(active);
     const bool forCopies = wanted.slice.cluster || settings.earlierPasses > 0;
     // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
-    const auto isRegular = [&](int width) {
-      return !forCopies && !settings.purify && wanted.counted && width > 2 &&
-             2 * typicalBasis(missing, width) < pencil().size();
-    };
-    PolePair* const pair = context_.filter.inner().onlyPair();
+    const bool usual = !forCopies && !settings.purify && wanted.counted;
+    const KrylovBlock first = given_.firstBlock;
     const KrylovBlock block =
-        given_.firstBlock.bothParts && pair != nullptr && isRegular(given_.firstBlock.width)
-            ? given_.firstBlock
+        usual && first.bothParts && hasRoom(missing, first.width) && onlyPair() != nullptr
+            ? first
             : KrylovBlock{panelWidth(missing, active.converged(), forCopies)};
     // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
     const bool warm = !forCopies && 10 * wanted.window.count(active, false) >= 9 * missing;
-    Pass pass{
-        wanted, settings, active, block, missing, firstCheck(missing, block, warm), isRegular(block.width)};
+    Pass pass{wanted, settings, active, block, missing, firstCheck(missing, block, warm)};
+    pass.regular = usual && block.width > 2 && hasRoom(missing, block.width);
     pass.inPlace = pass.regular && target_ > safeTarget &&
                    sizeof(Scalar) * pencil().size() * typicalBasis(missing, block.width) > largeBasis;
     if (pass.inPlace) target_ *= caution;
@@ -68,7 +65,7 @@ class KrylovExtraction : public Extraction {
     // The start goes through the inner operator, which damps stiff modes and the null space of B.
     if (block.bothParts &&
         !pencil().comm().any(hasImaginaryPart(start) || hasImaginaryPart(active.locked()))) {
-      pass.bothParts = std::make_unique<BothParts>(pencil(), *pair, start, active.locked(), warm);
+      pass.bothParts = std::make_unique<BothParts>(pencil(), *onlyPair(), start, active.locked(), warm);
     } else {
       purify(start);
     }
@@ -105,6 +102,12 @@ class KrylovExtraction : public Extraction {
     Shortfall shortfall = Shortfall::unfinished;
     bool contaminated = false;
   };
+
+  [[nodiscard]] PolePair* onlyPair() const { return context_.filter.inner().onlyPair(); }
+
+  [[nodiscard]] bool hasRoom(int missing, int width) const {
+    return 2 * typicalBasis(missing, width) < pencil().size();
+  }
 
   [[nodiscard]] int panelWidth(int missing, int locked, bool forCopies) const {
     constexpr int fewestSteps = 12;  // that the basis must have room for
