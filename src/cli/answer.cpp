@@ -2,6 +2,7 @@
 
 #include "petsc/methods.h"
 #include "slepcepszolo.h"
+#include "solver/options.h"
 
 namespace zolo::cli {
 namespace {
@@ -78,9 +79,6 @@ std::optional<std::pair<double, double>> intervalOf(EPS eps) {
   call(EPSGetWhichEigenpairs(eps, &which));
   call(EPSGetInterval(eps, &a, &b));
   if (which != EPS_ALL || !(a < b)) return std::nullopt;
-  const auto endOf = [](double end) {
-    return std::abs(end) >= PETSC_MAX_REAL / 4 ? std::copysign(HUGE_VAL, end) : end;
-  };
   return std::pair(endOf(a), endOf(b));
 }
 

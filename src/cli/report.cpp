@@ -1,6 +1,7 @@
 #include "cli/report.h"
 
 #include "petsc/comm.h"
+#include "solver/options.h"
 
 namespace zolo::cli {
 namespace {
@@ -36,9 +37,7 @@ std::string json(std::string_view text) {
 }
 
 /// JSON has no infinity, and PETSc writes it as a number near the largest.
-std::string json(double number) {
-  return std::abs(number) < PETSC_MAX_REAL / 4 ? format("%.17g", number) : "null";
-}
+std::string json(double number) { return std::isfinite(endOf(number)) ? format("%.17g", number) : "null"; }
 
 std::string truth(bool value) { return value ? "true" : "false"; }
 
