@@ -12,13 +12,14 @@ ZOLO_BEGIN_KERNELS
 
 /// A panel holds, for each position in turn, groups of N real parts, each followed by N imaginary parts if E
 /// is complex. An entry of the factor then multiplies whole vectors, and a scattered row is a few adjacent
-/// cache lines.
-template <class E, int N>
+/// cache lines. A real panel may be swept two vectors at a time too, which halves the loads of entries and
+/// indices; only a kernel with the default `parts` loads and stores.
+template <class E, int N, int parts = realsIn<E>>
 class PanelKernel {
  public:
   using Real = RealOf<E>;
 
-  PanelKernel(Real* panel, int cols) : panel_(panel), rowLength_(parts * roundUp(cols, N)) {}
+  PanelKernel(Real* panel, int cols) : panel_(panel), rowLength_(realsIn<E> * roundUp(cols, N)) {}
 
   /// The imaginary parts are multiplied by `sign`.
   template <class T>
@@ -59,7 +60,7 @@ class PanelKernel {
     for (int i = first; i < first + count; ++i) {
       for (Real* at = row(i); at < row(i + 1); at += parts * N) {
         Vector x[parts];
-        loadDivided(x, at, inversePivots[i], sign);
+        loadScaled(x, at, inversePivots[i], sign);
         storeGroup(x, at);
       }
     }
@@ -104,10 +105,9 @@ class PanelKernel {
   using Lanes = simd::Lanes<N, Real>;
   using Vector = typename Lanes::Vector;
   static constexpr int cacheLine = 64;
-  static constexpr int parts = realsIn<E>;
-  /// Complex: 12 sums and 4 operands fill the 16 registers of AVX2. Real: 8 sums keep two pipelines busy.
-  static constexpr int tile = isComplex<E> ? 6 : 8;
-  static constexpr int narrow = isComplex<E> && !Lanes::manyRegisters ? 4 : 8;
+  /// Two parts: 12 sums and 4 operands fill the 16 registers of AVX2. One: 8 sums keep two pipelines busy.
+  static constexpr int tile = parts == 2 ? 6 : 8;
+  static constexpr int narrow = parts == 2 && !Lanes::manyRegisters ? 4 : 8;
   static constexpr int prefetchDistance = 8192 / sizeof(E),
                        lookAhead = 16;  // entries and rows: a memory latency
 
@@ -170,8 +170,8 @@ class PanelKernel {
 
   static void subtractProduct(E entry, const Vector (&x)[parts], Vector (&y)[parts]) {
     y[0] -= std::real(entry) * x[0];
-    if constexpr (parts == 2) {
-      y[1] -= entry.real() * x[1];
+    if constexpr (parts == 2) y[1] -= std::real(entry) * x[1];
+    if constexpr (isComplex<E>) {
       y[0] += entry.imag() * x[1];
       y[1] -= entry.imag() * x[0];
     }
@@ -229,12 +229,12 @@ class PanelKernel {
     aheadStep_ = direction * bytesPerEntry_;
   }
 
-  static void loadDivided(Vector (&y)[parts], const Real* from, E inversePivot, Real sign) {
+  static void loadScaled(Vector (&y)[parts], const Real* from, E factor, Real sign) {
     Vector x[parts];
     loadGroup(x, from);
     for (Vector& part : y) part = Vector{};
-    subtractProduct(-inversePivot, x, y);
-    if constexpr (parts == 2) y[1] *= sign;
+    subtractProduct(-factor, x, y);
+    if constexpr (isComplex<E>) y[1] *= sign;
   }
 
   /// Most blocks have a few columns, and cost what their branches cost. These keep the block's own rows in
@@ -270,7 +270,7 @@ class PanelKernel {
       Vector y[Width][parts], x[parts];
 #pragma GCC unroll 8
       for (int k = 0; k < Width; ++k)
-        loadDivided(y[k], row(rows[0] + k) + group, inversePivots[rows[0] + k], sign);
+        loadScaled(y[k], row(rows[0] + k) + group, inversePivots[rows[0] + k], sign);
       for (int i = height - 1; i >= Width; --i) {
         if (Width * sizeof(E) > cacheLine)
           __builtin_prefetch(block + i * Width + Width / 2 - prefetchDistance, 0, 2);
@@ -296,9 +296,9 @@ class PanelKernel {
   std::ptrdiff_t aheadStep_ = 0;
 };
 
-template <class E, int N>
+template <class E, int N, int parts>
 template <class T>
-void PanelKernel<E, N>::load(const int* positionOf, View<T> b, double sign) const {
+void PanelKernel<E, N, parts>::load(const int* positionOf, View<T> b, double sign) const {
   if constexpr (std::is_same_v<T, Real>) {
     if (b.cols == N) return loadWhole(positionOf, b);
   }
@@ -316,10 +316,10 @@ void PanelKernel<E, N>::load(const int* positionOf, View<T> b, double sign) cons
   }
 }
 
-template <class E, int N>
+template <class E, int N, int parts>
 template <class T>
-void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign, bool keep,
-                              View<T> y) const {
+void PanelKernel<E, N, parts>::store(const int* positionOf, Complex weight, double sign, bool keep,
+                                     View<T> y) const {
   if constexpr (std::is_same_v<T, Real>) {
     if (y.cols == N && !keep) return storeWhole(positionOf, weight.real(), -sign * weight.imag(), y);
   }
@@ -340,8 +340,8 @@ void PanelKernel<E, N>::store(const int* positionOf, Complex weight, double sign
   }
 }
 
-template <class E, int N>
-void PanelKernel<E, N>::load(const int* positionOf, SplitView b) const {
+template <class E, int N, int parts>
+void PanelKernel<E, N, parts>::load(const int* positionOf, SplitView b) const {
   for (int i = 0; i < b.rows(); ++i) {
     prefetchRows(positionOf[std::min(i + lookAhead, b.rows() - 1)]);
     Real* to = row(positionOf[i]);
@@ -356,14 +356,14 @@ void PanelKernel<E, N>::load(const int* positionOf, SplitView b) const {
   }
 }
 
-template <class E, int N>
-void PanelKernel<E, N>::store(const int* positionOf, Complex weight, SplitView y) const {
+template <class E, int N, int parts>
+void PanelKernel<E, N, parts>::store(const int* positionOf, Complex weight, SplitView y) const {
   for (int i = 0; i < y.rows(); ++i) {
     prefetchRows(positionOf[std::min(i + lookAhead, y.rows() - 1)]);
     const Real* from = row(positionOf[i]);
     for (int first = 0; first < y.cols(); first += N, from += parts * N) {
       Vector x[parts];
-      loadDivided(x, from, weight, 1);
+      loadScaled(x, from, weight, 1);
 #pragma GCC unroll 16
       for (int j = 0; j < N; ++j) {
         if (first + j >= y.cols()) break;

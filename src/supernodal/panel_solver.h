@@ -19,11 +19,27 @@ void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
       lanes);
 }
 
+/// The same for a stage that neither loads nor stores.
+template <class E, class Stage>
+void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::widestLanes()) {
+  if constexpr (!isComplex<E>) {
+    const int perVector = lanes * static_cast<int>(sizeof(double) / sizeof(E));
+    if (roundUp(columns, perVector) % (2 * perVector) == 0) {
+      return simd::dispatch(
+          [&](auto doubles) {
+            stage(PanelKernel<E, decltype(doubles)::template Of<E>::count, 2>(panel, columns));
+          },
+          lanes);
+    }
+  }
+  runStage<E>(panel, columns, stage, lanes);
+}
+
 template <class E>
 void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) {
   sweepPanel(factor, adjoint, [&](auto stage) {
     const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-    runStage<E>(panel_.data(), columns, stage, lanes);
+    runSweep<E>(panel_.data(), columns, stage, lanes);
   });
 }
 
@@ -95,7 +111,7 @@ void RowDivider<E>::divide(const E* triangle, const E* inversePivots, bool conju
   for (int first = 0; first < x.cols; first += solvePanelWidth) {
     const View<E> part = x.columns(first, std::min(solvePanelWidth, x.cols - first));
     runStage<E>(panel, part.cols, [&](auto kernel) { kernel.load(identity_.data(), part, sign); });
-    runStage<E>(panel, part.cols, [&](auto kernel) {
+    runSweep<E>(panel, part.cols, [&](auto kernel) {
       kernel.solveDiagonal(x.rows, identity_.data(), triangle);
       kernel.divide(0, x.rows, inversePivots, 1);
     });
