@@ -1,6 +1,6 @@
 // The better of two searches, each refined by moving vertices (after Fiduccia and Mattheyses): one through
 // coarser graphs, and a level of a breadth-first search. The latter finds the diagonal cuts of compact
-// stencils.
+// stencils when it starts from a corner, and the cuts across a bar when it starts from an end.
 #include "supernodal/separator.h"
 
 #include <array>
@@ -42,9 +42,15 @@ class Search {
   Cut best(const Graph& graph) {
     Cut cut = throughCoarser(graph);
     Cut other{stack_.take(graph.size)};
-    cutAtLevel(graph, cutAtLevel(graph, 0, other), other);
-    if (other.score() < promising * cut.score()) refine(graph, other);
-    return other.score() < cut.score() ? other : cut;
+    const auto searchFrom = [&](const std::vector<int>& roots) {
+      cutAtLevel(graph, roots, other);
+      if (other.score() < promising * cut.score()) refine(graph, other);
+      if (other.score() < cut.score()) std::swap(cut, other);
+    };
+    const std::vector<int> farEnd = cutAtLevel(graph, {0}, other);
+    searchFrom({farEnd.back()});
+    if (farEnd.size() > 1) searchFrom(farEnd);
+    return cut;
   }
 
  private:
@@ -61,26 +67,28 @@ class Search {
     }
     Cut other{stack_.take(graph.size)};
     for (int seed = 0; seed < seeds; ++seed) {
-      cutAtLevel(graph, cutAtLevel(graph, graph.size / seeds * seed, other), other);
+      cutAtLevel(graph, {cutAtLevel(graph, {graph.size / seeds * seed}, other).back()}, other);
       refine(graph, other);
       if (seed == 0 || other.score() < cut.score()) std::swap(cut, other);
     }
     return cut;
   }
 
-  /// Takes the best level of a search from `root`, or the gap after a component. Returns the farthest vertex.
-  int cutAtLevel(const Graph& graph, int root, Cut& cut) {
+  /// Takes the best level of a search from `roots`, or the gap after a component. Returns the last level of
+  /// their component.
+  std::vector<int> cutAtLevel(const Graph& graph, const std::vector<int>& roots, Cut& cut) {
     int* const queue = stack_.take(graph.size + 1);
     int* const sides = cut.sides;
     std::fill_n(sides, graph.size, 1);
     std::array<int, 3> weights{0, std::accumulate(graph.weights, graph.weights + graph.size, 0), 0};
     cut.weights = weights;
-    int end = 0, farthest = -1, unseen = 0, from = 0, to = 0;
+    std::vector<int> farEnd;
+    int end = 0, unseen = 0, from = 0, to = 0;
     const auto visit = [&](int v) {
       queue[end] = v;
       end += std::exchange(sides[v], 0);
     };
-    visit(root);
+    for (const int root : roots) visit(root);
     for (int begin = 0; begin < graph.size;) {
       const int levelEnd = end;
       weights = {weights[0] + weights[inSeparator], weights[1], 0};
@@ -91,17 +99,16 @@ class Search {
       weights[1] -= weights[inSeparator];
       if (Cut::scoreOf(weights) < cut.score())
         std::tie(cut.weights, from, to) = std::tuple(weights, begin, levelEnd);
+      if (end == levelEnd && farEnd.empty()) farEnd.assign(queue + begin, queue + end);
       if (begin == levelEnd) {
-        if (farthest < 0) farthest = queue[end - 1];
         while (sides[unseen] == 0) ++unseen;
         visit(unseen);
       }
       begin = levelEnd;
     }
     for (int k = from; k < graph.size; ++k) sides[queue[k]] = k < to ? inSeparator : 1;
-    if (farthest < 0) farthest = queue[end - 1];
     stack_.freeFrom(queue);
-    return farthest;
+    return farEnd;
   }
 
   void refine(const Graph& graph, Cut& cut) {
