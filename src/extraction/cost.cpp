@@ -41,8 +41,9 @@ CostModel::CostModel(const OrderedPencil& ordered, BackendKind backend, int rank
 }
 
 double CostModel::step(int size, KrylovBlock block) const {
-  const double orthogonalization = (block.bothParts ? 1.5 : 2.5) * size + 32.0 * block.width;
-  return block.solves() * solve_ + block.width * scalarFlops * rows_ * orthogonalization / flopRate / cores_;
+  const double orthogonalization = (block.bothParts() ? 1.5 : 2.5) * size + 32.0 * block.width;
+  return block.solves() * solve_ / (block.step == Step::realPole ? 3 : 1) +
+         block.width * scalarFlops * rows_ * orthogonalization / flopRate / cores_;
 }
 
 double CostModel::realStep(int size, int width) const {
@@ -67,10 +68,11 @@ double CostModel::check(int size) const {
 }
 
 double CostModel::slice(int count, KrylovBlock block) const {
-  const int basis = typicalBasis(count, block.width);
-  const double extraction =
-      scalarFlops * rows_ * count * (2.0 * basis + (block.bothParts ? 2.0 : 6.0) * count) / flopRate / cores_;
-  return factorization_ + step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
+  const int basis = typicalBasis(count, block.width) + block.extraBasis();
+  const double extraction = scalarFlops * rows_ * count *
+                            (2.0 * basis + (block.bothParts() ? 2.0 : 6.0) * count) / flopRate / cores_;
+  return (block.step == Step::realPole ? 3 * realFactorization() : factorization_) +
+         step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
 }
 
 int CostModel::bestSliceCount(KrylovBlock block) const {

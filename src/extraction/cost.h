@@ -12,13 +12,21 @@ inline int typicalBasis(int count, int width) { return static_cast<int>(basisPer
 /// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
 inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
 
+/// What a solve adds to a Krylov basis; see BothParts and RealPole.
+enum class Step { onePart, bothParts, realPole };
+
 /// The columns by which a Krylov basis grows in a step.
 struct KrylovBlock {
   int width = 0;
-  bool bothParts = false;  ///< they come from half as many solves; see BothParts
+  Step step = Step::onePart;
 
-  [[nodiscard]] int solves() const { return bothParts ? width / 2 : width; }
+  [[nodiscard]] bool bothParts() const { return step == Step::bothParts; }
+  [[nodiscard]] int solves() const { return bothParts() ? width / 2 : width; }
+  /// Beyond typicalBasis.
+  [[nodiscard]] int extraBasis() const { return step == Step::realPole ? 8 * width : 0; }
 };
+
+inline constexpr KrylovBlock realPoleBlock{productPanel, Step::realPole};
 
 /// Seconds on a nominal core, for a partition of `ranks` ranks and their threads. docs/parallel.md has the
 /// fitted terms.

@@ -43,6 +43,7 @@ class Extraction : Pinned {
   struct Parameters {
     zolotarev::Orders orders;
     KrylovBlock firstBlock;
+    bool realPole;
     int blockSize, basisLimit;
     int subspaceSize, givenBlockSize;  ///< the user's, or 0
     CostModel costs;

@@ -3,6 +3,7 @@
 #include "dense/lapack.h"
 #include "extraction/extraction.h"
 #include "extraction/rayleigh_ritz.h"
+#include "extraction/real_pole.h"
 #include "extraction/ritz_values.h"
 #include "extraction/unfolding.h"
 #include "petsc/events.h"
@@ -28,18 +29,25 @@ class KrylovExtraction : public Extraction {
     const bool iterative = context_.counter == nullptr;  // it slows down as the pole drops
     const zolotarev::Orders orders{std::max(given_.orders.inner, 1), given_.orders.outer};
     const double tolerance = std::max(context_.test.tolerance(), epsilon);
-    zolotarev::Design design =
-        gaps || orders.inner > 1
-            ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
-            : zolotarev::focusedFilter(a, b, iterative ? 1 : zolotarev::lowPole, tolerance, orders.outer);
     // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
-    const double margin =
+    margin_ =
         std::min(1e-9 + filterMargin * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a),
                  widestFilterMargin);
-    threshold_ = -design.atInfinity * (1 - margin);
     target_ = std::clamp(0.5 * context_.test.allowedResidual(slice) / (b - a), finestTarget, loosestTarget);
     restart_ = {};
-    return design;
+    realPole_.reset();
+    // What a real pole has left undone gets a pole pair.
+    if (given_.realPole && slice.lower.below >= tried_ && RealPole::suits(slice, pencil().scales())) {
+      tried_ = slice.upper.below;
+      return realPole_.emplace(context_, slice).design();
+    }
+    return gaps || orders.inner > 1
+               ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
+               : zolotarev::focusedFilter(a, b, iterative ? 1 : zolotarev::lowPole, tolerance, orders.outer);
+  }
+
+  [[nodiscard]] double solveAccuracy(const Slice& slice) const override {
+    return realPole_ ? realPole_->solveAccuracy() : Extraction::solveAccuracy(slice);
   }
 
   PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) override {
@@ -49,25 +57,27 @@ class KrylovExtraction : public Extraction {
     const bool usual = !forCopies && !settings.purify && wanted.counted;
     const KrylovBlock first = given_.firstBlock;
     const KrylovBlock block =
-        usual && first.bothParts && hasRoom(missing, first.width) && onlyPair() != nullptr
+        usual && first.bothParts() && hasRoom(missing, first.width) && onlyPair() != nullptr
             ? first
-            : KrylovBlock{panelWidth(missing, active.converged(), forCopies)};
+            : KrylovBlock{panelWidth(missing, active.converged(), forCopies),
+                          realPole_ ? Step::realPole : Step::onePart};
     // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
     const bool warm = !forCopies && 10 * wanted.window.count(active, false) >= 9 * missing;
     Pass pass{wanted, settings, active, block, missing, firstCheck(missing, block, warm)};
     pass.regular = usual && block.width > 2 && hasRoom(missing, block.width);
-    pass.inPlace = pass.regular && target_ > safeTarget &&
+    pass.inPlace = pass.regular && (realPole_ || target_ > safeTarget) &&
                    sizeof(Scalar) * pencil().size() * typicalBasis(missing, block.width) > largeBasis;
-    if (pass.inPlace) target_ *= caution;
+    if (pass.inPlace && !realPole_) target_ *= caution;
 
     const Dense start =
         startingPanel(block.width, block.solves() - (warm ? 0 : block.solves() / 4), wanted, active);
     // The start goes through the inner operator, which damps stiff modes and the null space of B.
-    if (block.bothParts &&
+    if (block.bothParts() &&
         !pencil().comm().any(hasImaginaryPart(start) || hasImaginaryPart(active.locked()))) {
       pass.bothParts = std::make_unique<BothParts>(pencil(), *onlyPair(), start, active.locked(), warm);
     } else {
       purify(start);
+      if (realPole_ && usual && !warm) purify(start);  // saves a block of the basis
     }
     const auto observer = [&](Arnoldi& arnoldi) {
       if (arnoldi.steps() == 1) discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
@@ -78,12 +88,16 @@ class KrylovExtraction : public Extraction {
                                observer, pass.bothParts.get());
     if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
     active = std::move(*pass.result);
+    if (realPole_ && pass.shortfall == Shortfall::inaccurate && settings.earlierPasses == 0) {
+      context_.filter.inner().refine();  // for another pass, which costs less than other factors
+      return {Shortfall::unfinished, pass.contaminated};
+    }
     return {pass.shortfall, pass.contaminated};
   }
 
   /// The filter has fallen 75-fold this far away, and with it the errors along eigenvectors there.
   [[nodiscard]] double reach(const Slice& slice) const override {
-    return given_.orders.inner > 1 || context_.counter == nullptr ? infinity : 4 * slice.width();
+    return realPole_ || given_.orders.inner > 1 || context_.counter == nullptr ? infinity : 4 * slice.width();
   }
 
  private:
@@ -105,6 +119,13 @@ class KrylovExtraction : public Extraction {
 
   [[nodiscard]] PolePair* onlyPair() const { return context_.filter.inner().onlyPair(); }
 
+  [[nodiscard]] int usualWidth() const { return realPole_ ? realPoleBlock.width : given_.blockSize; }
+
+  [[nodiscard]] Passband passband() const {
+    return realPole_ ? realPole_->passband(margin_, target_)
+                     : Passband{-context_.filter.design().atInfinity * (1 - margin_)};
+  }
+
   [[nodiscard]] bool hasRoom(int missing, int width) const {
     return 2 * typicalBasis(missing, width) < pencil().size();
   }
@@ -113,18 +134,18 @@ class KrylovExtraction : public Extraction {
     constexpr int fewestSteps = 12;  // that the basis must have room for
     const int wide =
         std::min({roundUp(missing + 2, productPanel), widestPanel, given_.basisLimit / fewestSteps});
-    return std::max(1, std::min(std::max(given_.blockSize, forCopies ? wide : 0), pencil().size() - locked));
+    return std::max(1, std::min(std::max(usualWidth(), forCopies ? wide : 0), pencil().size() - locked));
   }
 
   /// A wide panel is for multiple eigenvalues, which converge in few steps.
   [[nodiscard]] bool isWide(KrylovBlock block) const {
-    return !block.bothParts && block.width > given_.blockSize;
+    return !block.bothParts() && block.width > usualWidth();
   }
 
   /// The basis size before which the pairs are unlikely to have converged.
   [[nodiscard]] int firstCheck(int missing, KrylovBlock block, bool warm) const {
     const int width = block.width;
-    const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width,
+    const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width + block.extraBasis(),
                               static_cast<int>(lastShare_ * typicalBasis(missing, width)) - width);
     const int size = isWide(block) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
     return lastShare_ > 0 ? size : size + width * (checkStride(size, block) - 1);
@@ -167,7 +188,7 @@ class KrylovExtraction : public Extraction {
                         isContaminated(pencil(), context_.massRank, arnoldi.newest().x);
     const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
     if (!last && arnoldi.size() < pass.nextCheck) return false;
-    const RitzValues ritz(pencil().comm(), arnoldi, threshold_);
+    const RitzValues ritz(pencil().comm(), arnoldi, passband());
     Onlooker::noteConverged(ritz.converged(target_));
     const bool enough = pass.wanted.counted && ritz.converged(target_) >= pass.needed;
     const bool exhausted =
@@ -255,7 +276,10 @@ class KrylovExtraction : public Extraction {
     copy(locked, vectors.columns(coordinates.cols, locked.cols));
     const Block fresh = vectors.columns(0, coordinates.cols);
     if (pass.settings.purify || pass.contaminated) purify(fresh);
-    return extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient, separated);
+    Subspace result = extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient, separated);
+    if (!realPole_ || pass.wanted.window.worstExcess(result) <= 1) return result;
+    realPole_->correct(result);
+    return extract(std::move(result.vectors), pass.wanted.slice, pass.settings.lenient);
   }
 
   /// Filtered vectors for the next pass: the projected filter R(H) on the part of the space that is not
@@ -271,8 +295,10 @@ class KrylovExtraction : public Extraction {
   }
 
   const Parameters& given_ = context_.parameters;
-  double threshold_ = 0;  ///< the inner operator's value at the ends of the slice
-  double target_ = 0;     ///< for the relative residuals of its Ritz pairs
+  std::optional<RealPole> realPole_;
+  int tried_ = 0;      ///< eigenvalues up to the end of the last slice that had one
+  double margin_ = 0;  ///< of the inner operator's value at the ends of the slice
+  double target_ = 0;  ///< for the relative residuals of its Ritz pairs
 
   double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
   Dense restart_;

@@ -38,7 +38,7 @@ class Lanczos::Pass {
     const bool spoilt =
         owner_.massRank_ != MassRank::full && isContaminated(pencil_, owner_.massRank_, arnoldi.newest().x);
     if (steps_ < nextCheck_ && !spoilt && arnoldi.width() > 0 && !arnoldi.full()) return false;
-    const RitzValues ritz(pencil_.comm(), arnoldi, infinity);
+    const RitzValues ritz(pencil_.comm(), arnoldi);
     measure(ritz);
     const double stepCost = owner_.costs_.realStep(arnoldi.size(), settings_.width);
     const int stride = owner_.costs_.checkStride(arnoldi.size(), stepCost);

@@ -26,6 +26,19 @@ double worstExcess(const Subspace& subspace) { return Window{{}, {}, true, true}
 
 }  // namespace
 
+void correctByResiduals(const Pencil& pencil, Mat inverse, double weight, const Subspace& subspace) {
+  Dense weighted, residual, step;
+  for (int first = subspace.converged(); first < subspace.size(); first += productPanel) {
+    const Block part = subspace.vectors.columns(first, std::min(productPanel, subspace.size() - first)),
+                bx = pencil.weighted(part, weighted);
+    pencil.applyA(part, pencil.layout().reshape(residual, part.cols));
+    for (int j = 0; j < part.cols; ++j)
+      addScaled(-subspace.pairs[first + j].value, bx.columns(j, 1), residual.columns(j, 1));
+    multiply(inverse, {part, residual}, pencil.layout().reshape(step, part.cols));
+    addScaled<Scalar>(-1 / weight, step, part);
+  }
+}
+
 Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) {
   bool purify = finite_.has_value();
   scale_ = std::max(magnitude, pencil_.scales().smallest);
@@ -37,7 +50,7 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
     const std::vector<Pair> pairs = test_.assess(vectors, nowhere);
     purify = std::any_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess > impure; });
   }
-  if (inverse_ != nullptr && (purify || besideStiff)) correct(vectors, nullptr);
+  if (inverse_ != nullptr && (purify || besideStiff)) iterate(vectors);
   if (!known.empty() || purify) orthogonalize(vectors);
   Subspace fresh = extract(std::move(vectors));
   const bool clean = !isContaminated(pencil_, MassRank::rounded, fresh.vectors);
@@ -45,7 +58,7 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
        inverse_ != nullptr && round < mostCorrections && fresh.converged() < std::min(wanted, fresh.size());
        ++round) {
     const double before = worstExcess(fresh);
-    correct(fresh.unconverged(), &fresh.pairs[fresh.converged()]);
+    correctByResiduals(pencil_, inverse_, 1, fresh);
     orthogonalize(fresh.unconverged());
     fresh = extract(std::move(fresh.vectors));
     inform(format("a correction took the worst excess from %.1e to %.1e", before, worstExcess(fresh)));
@@ -81,23 +94,12 @@ Subspace Refinement::extract(Dense vectors, bool lenient) {
   return result;
 }
 
-/// Inverse iteration. With values it solves for the residual, so that the solves' errors hardly matter.
-void Refinement::correct(Block x, const Pair* pairs) {
-  Dense weighted, residual, step;
+void Refinement::iterate(Block x) {
+  Dense image;
   for (int first = 0; first < x.cols; first += productPanel) {
-    const Block part = x.columns(first, std::min(productPanel, x.cols - first)),
-                bx = pencil_.weighted(part, weighted);
-    pencil_.layout().reshape(step, part.cols);
-    if (pairs == nullptr) {
-      multiply(inverse_, {part, bx}, step);
-      copy<Scalar>(step, part);
-      continue;
-    }
-    pencil_.applyA(part, pencil_.layout().reshape(residual, part.cols));
-    for (int j = 0; j < part.cols; ++j)
-      addScaled(-pairs[first + j].value, bx.columns(j, 1), residual.columns(j, 1));
-    multiply(inverse_, {part, residual}, step);
-    addScaled<Scalar>(-1.0, step, part);
+    const Block part = x.columns(first, std::min(productPanel, x.cols - first));
+    multiply(inverse_, part, pencil_.layout().reshape(image, part.cols));
+    copy<Scalar>(image, part);
   }
 }
 

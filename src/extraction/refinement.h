@@ -5,6 +5,10 @@
 
 namespace zolo {
 
+/// A step of inverse iteration on the unconverged vectors, with `weight` (A - shift B)^-1 B. It solves for
+/// the residuals, so the errors of the solves hardly matter.
+void correctByResiduals(const Pencil& pencil, Mat inverse, double weight, const Subspace& subspace);
+
 class Refinement {
  public:
   /// `inverse` is (A - shift B)^-1 B, or null if the shift is infinite. If B may be singular, `finite` is
@@ -24,7 +28,7 @@ class Refinement {
 
  private:
   [[nodiscard]] Subspace extract(Dense vectors, bool lenient = false);
-  void correct(Block x, const Pair* pairs);
+  void iterate(Block x);
   void orthogonalize(Block x);
   void reviseLocked(Subspace& fresh);
 

@@ -11,8 +11,8 @@ constexpr double closeValues = 1e-3;  // relative: nearer Ritz vectors may be mi
 
 }  // namespace
 
-RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold)
-    : threshold_(threshold), vectors_(arnoldi.size(), arnoldi.size()) {
+RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, const Passband& passband)
+    : passband_(passband), vectors_(arnoldi.size(), arnoldi.size()) {
   const Timed timed(Phase::ritz);
   const Block h = arnoldi.hessenberg();
   const int m = arnoldi.size();
@@ -20,13 +20,19 @@ RitzValues::RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold)
   for (int j = 0; j < m; ++j) {
     for (int i = 0; i <= j; ++i) vectors_(i, j) = conjugate(h(j, i));
   }
-  values_ = sharedEigen(comm, vectors_);
-  std::reverse(values_.begin(), values_.end());
+  const std::vector<double> ascending = sharedEigen(comm, vectors_);
+  std::vector<int> order(m);
+  std::iota(order.rbegin(), order.rend(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int i, int j) { return passband.level(ascending[i]) > passband.level(ascending[j]); });
+  for (const int i : order) values_.push_back(ascending[i]);
+  vectors_ = vectors(order);
   const Dense leftOver = product<Scalar>(h.rowRange(m, arnoldi.width()), vectors_);
-  for (int i = 0; i < m; ++i) absolute_.push_back(frobeniusNorm(leftOver.columns(m - 1 - i, 1)));
+  for (int i = 0; i < m; ++i) absolute_.push_back(frobeniusNorm(leftOver.columns(i, 1)));
   comm.broadcast(absolute_);
   for (int i = 0; i < m; ++i) residuals_.push_back(absolute_[i] / std::abs(values_[i]));
-  while (wanted_ < m && values_[wanted_] >= threshold) ++wanted_;
+  while (wanted_ < m && level(wanted_) >= passband.threshold) ++wanted_;
+  for (int i = 0; passband.leeway && i < wanted_; ++i) residuals_[i] /= passband.leeway(values_[i]);
 }
 
 int RitzValues::converged(double target) const { return wanted_ - sizeOf(unconverged(target)); }
@@ -48,25 +54,23 @@ double RitzValues::residualOfBest(int count) const {
 
 bool RitzValues::exhausted(double target, double part) const {
   if (converged(target) < wanted_ || wanted_ == size()) return false;
-  const double distance = std::min((threshold_ - value(wanted_)) / std::abs(value(wanted_)), 1.0);
+  const double distance = std::min((passband_.threshold - level(wanted_)) / std::abs(value(wanted_)), 1.0);
   return residual(wanted_) <= std::max(target, part * distance);
 }
 
 bool RitzValues::saturated(int width) const {
   for (int i = 0; i + width <= wanted_; ++i) {
-    if (residuals_[i] < closeValues && values_[i] - values_[i + width - 1] <= copies * values_[i])
-      return true;
+    if (residuals_[i] < closeValues && areNear(i, i + width - 1, copies)) return true;
   }
   return false;
 }
 
 std::vector<int> RitzValues::select(double target) const {
   int end = wanted_;
-  while (end < size() && values_[end] >= (1 - closeValues) * threshold_) ++end;
+  while (end < size() && level(end) >= (1 - closeValues) * passband_.threshold) ++end;
   const auto convergedNear = [&](int i) {
     for (int j = 0; j < end; ++j) {
-      if (residuals_[j] <= target && std::abs(values_[j] - values_[i]) <= closeValues * values_[i])
-        return true;
+      if (residuals_[j] <= target && areNear(i, j, closeValues)) return true;
     }
     return false;
   };
@@ -78,9 +82,7 @@ std::vector<int> RitzValues::select(double target) const {
 }
 
 Dense RitzValues::vectors(const std::vector<int>& chosen) const {
-  std::vector<int> columns = chosen;
-  for (int& i : columns) i = size() - 1 - i;
-  return selectColumns<Scalar>(vectors_, columns);
+  return selectColumns<Scalar>(vectors_, chosen);
 }
 
 Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
@@ -93,10 +95,10 @@ Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& ch
       product<Scalar>(Op::adjoint, vectors_, product<Scalar>(arnoldi.hessenberg().rowRange(0, m), picked));
   for (int k = 0; k < picked.cols; ++k) {
     for (int j = 0; j < m; ++j) {
-      const double gap = values_[chosen[k]] - values_[m - 1 - j];
+      const double gap = values_[chosen[k]] - values_[j];
       parts(j, k) = std::abs(parts(j, k)) < 1e-5 * std::abs(gap) ? parts(j, k) / gap : 0;
     }
-    for (const int i : chosen) parts(m - 1 - i, k) = 0;
+    for (const int i : chosen) parts(i, k) = 0;
   }
   gemm<Scalar>(1, Op::plain, vectors_, Op::plain, parts, 1, picked);
   for (int k = 0; k < picked.cols; ++k) scale(picked.columns(k, 1), 1 / values_[chosen[k]]);

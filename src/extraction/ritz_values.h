@@ -15,14 +15,23 @@ inline constexpr int widestPanel =
 inline constexpr double copies =
     1e-6;  // relative: nearer values, once roughly converged, look like one multiple value
 
+/// Tells the operator's values on the slice from those outside: their level is at least `threshold`.
+struct Passband {
+  double threshold = infinity;
+  std::optional<double> centre = std::nullopt;  ///< of the values outside, if the others lie on both sides
+  /// Divides the residual at a value, where the eigenvalue is known and may bear more than others.
+  std::function<double(double)> leeway = nullptr;
+
+  [[nodiscard]] double level(double value) const { return centre ? std::abs(value - *centre) : value; }
+};
+
 class RitzValues {
  public:
-  /// The operator is at least `threshold` on the slice, and smaller outside.
-  RitzValues(Comm comm, const Arnoldi& arnoldi, double threshold);
+  RitzValues(Comm comm, const Arnoldi& arnoldi, const Passband& passband = {});
 
-  /// Pairs are numbered from the largest value down.
+  /// Pairs are numbered from the highest level down.
   [[nodiscard]] double value(int i) const { return values_[i]; }
-  /// Relative to the value.
+  /// Relative to the value, and to its leeway.
   [[nodiscard]] double residual(int i) const { return residuals_[i]; }
   [[nodiscard]] double absoluteResidual(int i) const { return absolute_[i]; }
   [[nodiscard]] int size() const { return sizeOf(values_); }
@@ -48,8 +57,13 @@ class RitzValues {
   [[nodiscard]] Dense coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
 
  private:
-  double threshold_;
-  Dense vectors_;  ///< by ascending value
+  [[nodiscard]] double level(int i) const { return passband_.level(values_[i]); }
+  [[nodiscard]] bool areNear(int i, int j, double relative) const {
+    return std::abs(values_[i] - values_[j]) <= relative * std::abs(values_[i]);
+  }
+
+  Passband passband_;
+  Dense vectors_;
   std::vector<double> values_, absolute_, residuals_;
   int wanted_ = 0;
 };

@@ -24,10 +24,23 @@ class Refined : public Backend {
     addScaled(1.0, residual_, x);
   }
 
+  using Backend::accumulate;
+  void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y) override {
+    if (keep || shift_.imag() != 0) return Backend::accumulate(adjoint, weight, b, keep, y);
+    const View<double> work = pencil().layout().reshape(realWork_, 2 * b.cols), x = work.columns(0, b.cols),
+                       excess = work.columns(b.cols, b.cols);
+    plain_->accumulate(adjoint, 1, b, false, x);
+    pencil().apply(shifted(shift_), x, excess);
+    addScaled(-1.0, b, excess);
+    plain_->accumulate(adjoint, -weight, excess, false, y);
+    addScaled(weight.real(), x, y);
+  }
+
  private:
   std::unique_ptr<Backend> plain_;
   Complex shift_;
   Matrix<Complex> residual_, image_;
+  Matrix<double> realWork_;
 };
 
 }  // namespace

@@ -120,6 +120,7 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
   MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings();
   settings.shifts.clear();
   settings.weights.clear();
+  if (design_.hasRealPole()) return useNoOuterFunction();
   for (const auto& [position, weight] : design_.outerPoles()) {
     // A real build takes the real part, which stands for the conjugate term.
     settings.shifts.push_back(-position);
@@ -130,9 +131,13 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
   }
 }
 
-bool Filter::setShift(double shift, double accuracy) {
+void Filter::useNoOuterFunction() {
   MultiShiftGmres::of(solver_).settings().shifts = {0.0};
   MultiShiftGmres::of(solver_).settings().weights = {1.0};
+}
+
+bool Filter::setShift(double shift, double accuracy) {
+  useNoOuterFunction();
   return inner_.setShift(shift, accuracy);
 }
 

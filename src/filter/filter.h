@@ -46,6 +46,7 @@ class Filter : Pinned {
   [[nodiscard]] Work work() const;
 
  private:
+  void useNoOuterFunction();
   KSPConvergedReason countSteps();
 
   InnerOperator inner_;

@@ -20,13 +20,14 @@ Partition::Partition(const Teams& partitions, const SlicedInterval& sliced, cons
       active{pencil().layout().allocate(0), {}} {
   const Options& options = settings.options;
   const CostModel costs(*partitions.mine(), sliced.plan.backend, pencil().comm().size());
-  const Extraction::Context context{{options.orders, sliced.plan.firstBlock, sliced.plan.blockSize,
-                                     sliced.plan.basisLimit, options.basisSize, options.blockSize, costs},
-                                    sliced.massRank,
-                                    counted ? &counter : nullptr,
-                                    filter,
-                                    test,
-                                    locked};
+  const Extraction::Context context{
+      {options.orders, sliced.plan.firstBlock, sliced.plan.realPole, sliced.plan.blockSize,
+       sliced.plan.basisLimit, options.basisSize, options.blockSize, costs},
+      sliced.massRank,
+      counted ? &counter : nullptr,
+      filter,
+      test,
+      locked};
   const bool byFilter = options.extraction == EPS_ZOLO_EXTRACTION_FILTER;
   extraction = byFilter ? createFilterExtraction(context)
                         : withClusterIteration(context, createKrylovExtraction(context));

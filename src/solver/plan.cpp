@@ -8,6 +8,7 @@ namespace zolo {
 namespace {
 
 constexpr double megabyte = 1024.0 * 1024;
+
 constexpr int fewestSteps = 16;  // a basis of fewer blocks converges too slowly to be of use
 
 /// Bytes on each rank; docs/parallel.md has the fitted terms.
@@ -91,23 +92,50 @@ bool hasThinFactor(const OrderedPencil& ordered) {
   return ordered.symbolic()->factorEntries < thinFactor * ordered.pencil().size();
 }
 
+/// Whether one factor serves all of a partition's ranks, and the options leave the steps to the solver.
+bool mayChooseSteps(const Plan& plan, const Options& options, int ranks) {
+  return !usesFilter(options) && options.blockSize == 0 && polesOf(options) == 1 &&
+         plan.backend != BackendKind::ksp && plan.teamsAmong(ranks) == 1;
+}
+
+bool mayUseRealPole(const OrderedPencil& ordered, const Plan& plan, const Options& options, int ranks) {
+  const bool askedForPair = options.orders.inner > 0 || options.orders.outer > 0 || options.gaps;
+  return mayChooseSteps(plan, options, ranks) && !askedForPair && plan.backend == BackendKind::supernodal &&
+         ordered.symbolic()->factorFlops >= leastFlopsForRealPole;
+}
+
 KrylovBlock firstBlockFor(const OrderedPencil& ordered, const Plan& plan, const Options& options, int ranks) {
-  if (usesFilter(options) || options.blockSize > 0 || polesOf(options) > 1 ||
-      ordered.pencil().rows().complex || plan.backend == BackendKind::ksp || plan.teamsAmong(ranks) > 1) {
-    return {plan.blockSize};
-  }
+  if (!mayChooseSteps(plan, options, ranks) || ordered.pencil().rows().complex) return {plan.blockSize};
   // Eight solves a step need a third fewer sweeps than four, and a basis longer by a quarter. That pays where
   // the factor is large, and a sweep hardly slower for them.
   const bool sweepsDominate =
       plan.backend != BackendKind::supernodal ||
       (!hasThinFactor(ordered) && ordered.comm().reduced(simd::widestLanes(), MPI_MIN) == 8);
   const int width = sweepsDominate && plan.basisLimit >= fewestSteps * 16 ? 16 : 8;
-  return plan.basisLimit < fewestSteps * width ? KrylovBlock{plan.blockSize} : KrylovBlock{width, true};
+  return plan.basisLimit < fewestSteps * width ? KrylovBlock{plan.blockSize}
+                                               : KrylovBlock{width, Step::bothParts};
+}
+
+/// Sizes the slices of `share` eigenvalues for these steps, and forecasts their time. Returns the typical
+/// basis.
+int planSlices(Plan& plan, const CostModel& costs, const Options& options, KrylovBlock block, int share) {
+  constexpr double overrun = 1.2;  // of a basis beyond the typical
+  const int fitting =
+      static_cast<int>((plan.basisLimit / overrun - typicalBasis(0, block.width) - block.extraBasis()) /
+                       (basisPerPair * overfill));
+  // The filter takes more steps as the count grows, unless it works in true gaps.
+  const int filtered = options.gaps ? 200 : 100;
+  const int fastest =
+      usesFilter(options) ? std::max(filtered, options.basisSize) : costs.bestSliceCount(block);
+  plan.sliceCount = std::max(std::min(fastest, fitting), plan.blockSize);
+  const int slices = slicesFor(share, plan.sliceCount);
+  plan.seconds = slices * costs.slice(share / slices, block);
+  return typicalBasis(share / slices, block.width) + block.extraBasis();
 }
 
 /// The plan with this many partitions; its `bytes` exceed the budget if it cannot be made to fit.
 Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& options,
-                    const MemoryModel& memory, int count, int partitions) {
+                    const MemoryModel& memory, int count, MassRank massRank, int partitions) {
   const int ranks = ordered.comm().size() / partitions, share = (count + partitions - 1) / partitions;
   plan.partitions = partitions;
   plan.blockSize = std::min(blockSizeFor(ordered, plan, options, ranks), ordered.pencil().size());
@@ -122,22 +150,17 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
   if (!usesFilter(options) && options.basisSize > 0) limit = std::min<double>(limit, options.basisSize);
   plan.basisLimit = static_cast<int>(std::max<double>(limit, fewestSteps * width));
 
-  const KrylovBlock block = plan.firstBlock = firstBlockFor(ordered, plan, options, ranks);
-
-  constexpr double overrun = 1.2;  // of a basis beyond the typical
+  plan.firstBlock = isSingular(massRank) ? KrylovBlock{width} : firstBlockFor(ordered, plan, options, ranks);
   const CostModel costs(ordered, plan.backend, ranks);
-  const int fitting = static_cast<int>((plan.basisLimit / overrun - typicalBasis(0, block.width)) /
-                                       (basisPerPair * overfill));
-  // The filter takes more steps as the count grows, unless it works in true gaps.
-  const int filtered = options.gaps ? 200 : 100;
-  const int fastest =
-      usesFilter(options) ? std::max(filtered, options.basisSize) : costs.bestSliceCount(block);
-  plan.sliceCount = std::max(std::min(fastest, fitting), width);
-
-  const int slices = slicesFor(share, plan.sliceCount);
-  plan.seconds = slices * costs.slice(share / slices, block);
-  plan.bytes = fixed + perColumn * std::min({typicalBasis(share / slices, block.width), plan.basisLimit,
-                                             ordered.pencil().size()});
+  int basis = planSlices(plan, costs, options, plan.firstBlock, share);
+  if (massRank == MassRank::full && mayUseRealPole(ordered, plan, options, ranks)) {
+    Plan real = plan;
+    real.realPole = true;
+    const int longer = planSlices(real, costs, options, realPoleBlock, share);
+    if (longer <= plan.basisLimit && (real.seconds < plan.seconds || leastFlopsForRealPole == 0))
+      std::tie(plan, basis) = std::pair(real, longer);
+  }
+  plan.bytes = fixed + perColumn * std::min({basis, plan.basisLimit, ordered.pencil().size()});
   return plan;
 }
 
@@ -207,8 +230,8 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
       memory.column() * (2.0 * count + std::min(lanczosBasis(count, plan.blockSize) + 8 * plan.blockSize,
                                                 ordered.pencil().size()));
   // Locating the interval takes Lanczos for a panel of pairs, and about three counts.
-  const Plan sliced =
-      withPartitions(plan, ordered, options, MemoryModel(ordered, polesOf(options)), count, 1);
+  const Plan sliced = withPartitions(plan, ordered, options, MemoryModel(ordered, polesOf(options)), count,
+                                     MassRank::unknown, 1);
   const double locating = costs.lanczos(productPanel, plan.blockSize) + 3 * costs.realFactorization();
   const bool asked = usesFilter(options) || options.orders.inner > 0 || options.partitions > 1 ||
                      plan.backend == BackendKind::superlu;
@@ -217,17 +240,19 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
   return plan;
 }
 
-void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count) {
+void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count,
+                 MassRank massRank) {
   const MemoryModel memory(ordered, polesOf(options));
   const int ranks = ordered.comm().size();
   const bool automatic = options.partitions == 0 && plan.backend != BackendKind::ksp && !options.gaps;
-  Plan best = withPartitions(plan, ordered, options, memory, count, std::max(options.partitions, 1));
+  Plan best =
+      withPartitions(plan, ordered, options, memory, count, massRank, std::max(options.partitions, 1));
   // Each further partition costs a count, and gains nothing once its slice is a few panels wide.
   constexpr int fewestPairs = 24;
   constexpr double worthwhile = 0.9;
   for (int partitions = 2; automatic && partitions <= std::min(ranks, count / fewestPairs); ++partitions) {
     if (ranks % partitions != 0) continue;
-    const Plan candidate = withPartitions(plan, ordered, options, memory, count, partitions);
+    const Plan candidate = withPartitions(plan, ordered, options, memory, count, massRank, partitions);
     if (candidate.bytes <= plan.budget && candidate.seconds < worthwhile * best.seconds) best = candidate;
   }
   if (best.bytes > plan.budget) {

@@ -3,6 +3,7 @@
 
 #include "extraction/cost.h"
 #include "solver/options.h"
+#include "spectrum/definiteness.h"
 
 namespace zolo {
 
@@ -18,6 +19,7 @@ struct Plan {
   int threads = threadCount();
   int blockSize = 8;
   KrylovBlock firstBlock;         ///< of the first pass on a slice
+  bool realPole = false;          ///< is tried on each slice before a pole pair
   int sliceCount = 0;             ///< eigenvalues in a slice
   int basisLimit = 0;             ///< columns
   double budget = 0;              ///< bytes on each rank
@@ -35,6 +37,10 @@ struct Plan {
   [[nodiscard]] bool unpivotedCounts() const { return backend != BackendKind::mumps; }
 };
 
+/// Flops of a real factorization. Below them a real pole would gain too little to give up the pair's
+/// accuracy. Tests lower it.
+inline double leastFlopsForRealPole = 1.5e9;
+
 /// The part of the plan that is needed for counting. Refuses a pencil whose factors will not fit.
 Plan planFactors(const OrderedPencil& ordered, const Options& options);
 
@@ -42,6 +48,7 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options);
 Plan planSelection(const OrderedPencil& ordered, const Options& options, int count);
 
 /// Completes the plan for `count` eigenvalues. Refuses when the vectors will not fit.
-void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count);
+void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count,
+                 MassRank massRank);
 
 }  // namespace zolo

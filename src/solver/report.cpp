@@ -9,6 +9,8 @@ void viewGaps(PetscViewer viewer, const zolotarev::Gaps& gaps) {
 }
 
 void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
+  if (design.hasRealPole())
+    return printLine(viewer, format("pole: %.9g", design.poles.front().position.real()));
   viewGaps(viewer, design.gaps);
   printLine(viewer, format("orders: (%d,%d)", design.orders().inner, design.orders().outer));
   printLine(viewer, format("filter error: %.1e", design.error()));
@@ -21,7 +23,9 @@ void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
 void viewOperators(PetscViewer viewer, const Report& report) {
   std::string shifts;
   for (const double shift : report.shifts) shifts += format("%s%.9g", shifts.empty() ? "" : ", ", shift);
-  if (!report.designs.empty()) printLine(viewer, "operator: Zolotarev pole pairs");
+  if (!report.designs.empty())
+    printLine(viewer, report.designs.back().hasRealPole() ? "operator: a real pole inside the slice"
+                                                          : "operator: Zolotarev pole pairs");
   if (!shifts.empty())
     printLine(
         viewer,

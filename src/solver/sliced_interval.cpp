@@ -39,7 +39,7 @@ SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Setti
     whole.upper.below = estimateCount(filter, whole.lower.at, whole.upper.at);
     sliced.work = filter.work();
   }
-  planVectors(sliced.plan, *ordered, settings.options, whole.count());
+  planVectors(sliced.plan, *ordered, settings.options, whole.count(), sliced.massRank);
   const int pieces = whole.width() > 0 ? std::max(1, whole.count() / sliced.plan.sliceCount) : 0;
   std::vector<Slice>& slices = sliced.shares.front();
   for (int k = 1; k <= pieces; ++k) {
@@ -61,7 +61,7 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
   const Slice whole = enclose(counter, interval);
   std::vector<std::vector<Slice>> shares(1);
   if (whole.count() > 0) {
-    planVectors(plan, *problem.ordered(), options, whole.count());
+    planVectors(plan, *problem.ordered(), options, whole.count(), counter.massRank());
     constexpr int mostSlicesInOne = 4;  // given gaps are for the whole interval, and worth a larger basis
     const bool keepWhole = options.gaps && plan.partitions == 1 &&
                            whole.count() <= mostSlicesInOne * plan.sliceCount &&

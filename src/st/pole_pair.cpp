@@ -63,8 +63,8 @@ OwnedST PolePair::create(PetscObject parent, std::shared_ptr<OrderedPencil> orde
 }
 
 bool PolePair::setPole(const zolotarev::Pole& pole, double accuracy) {
+  if (isReal() != (pole.position.imag() == 0)) backend_.reset();
   pole_ = pole;
-
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
   factorize();

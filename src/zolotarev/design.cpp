@@ -26,6 +26,11 @@ double Design::decayingPart(double x) const {
   return sum;
 }
 
+double Design::fromDecayingPart(double value) const {
+  if (hasRealPole()) return std::abs(value + atInfinity) < 1 ? 0 : 1;
+  return (outer(value + atInfinity) + 1) / 2;
+}
+
 std::vector<Pole> Design::outerPoles() const {
   std::vector<Pole> result;
   for (const auto& [offset, residue] : outer.terms) {
@@ -36,6 +41,9 @@ std::vector<Pole> Design::outerPoles() const {
 
 Design Design::nudged() const {
   const double width = gaps.bMinus - gaps.aPlus, centre = gaps.aPlus + width / 2;
+  if (hasRealPole())
+    return realPoleFilter(gaps.aPlus, gaps.bMinus,
+                          (poles.front().position.real() - gaps.aPlus) / width + 0.013);
   const double factor =
       1 + 0.02 * std::min({gaps.aPlus - gaps.aMinus, gaps.bPlus - gaps.bMinus, width}) / width;
   Design result = *this;
@@ -91,6 +99,14 @@ Design focusedFilter(double a, double b, double height, double tolerance, int ou
   const Modulus ell(std::min(magnitude(design.gaps.aMinus), magnitude(design.gaps.aPlus)));
   if (outerOrder == 0) outerOrder = lowestOrder(tolerance, [&](int order) { return signError(order, ell); });
   design.outer = SignFunction(outerOrder, ell);
+  return design;
+}
+
+Design realPoleFilter(double a, double b, double share) {
+  Design design;
+  design.gaps = {a, a, b, b};
+  design.poles = {{a + share * (b - a), share * (1 - share) * (b - a)}};
+  design.atInfinity = 1 - 2 * share;
   return design;
 }
 

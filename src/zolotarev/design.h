@@ -26,12 +26,14 @@ struct Design {
   SignFunction outer;
 
   [[nodiscard]] Orders orders() const;
+  /// See realPoleFilter.
+  [[nodiscard]] bool hasRealPole() const { return poles.size() == 1 && poles.front().position.imag() == 0; }
   /// The largest distance of R from 0 or 1 outside the gaps.
   [[nodiscard]] double error() const { return outer.error / 2; }
   /// G(x) - G(infinity)
   [[nodiscard]] double decayingPart(double x) const;
   /// R where the decaying part has this value.
-  [[nodiscard]] double fromDecayingPart(double value) const { return (outer(value + atInfinity) + 1) / 2; }
+  [[nodiscard]] double fromDecayingPart(double value) const;
   [[nodiscard]] double operator()(double x) const { return fromDecayingPart(decayingPart(x)); }
   /// R(x) = 1/2 + the sum of these terms and their conjugates, at the decaying part's value.
   [[nodiscard]] std::vector<Pole> outerPoles() const;
@@ -58,5 +60,9 @@ Gaps wideGaps(double a, double b, double ratio = usualGapRatio);
 /// interval, here shifted to change sign at a and b; it is steeper there, which shortens Krylov bases.
 Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder = 0,
                      double gapRatio = usualGapRatio);
+
+/// The limit in which the pair meets on the axis, at this share of the way from a to b. G is the Moebius map
+/// that takes the ends to -1 and 1 and the pole to infinity. There is no outer function: R is the ideal step.
+Design realPoleFilter(double a, double b, double share);
 
 }  // namespace zolo::zolotarev
