@@ -3,6 +3,7 @@
 // GMRES then converges in a dozen steps; the true ones remain for a user who gives them, and for odd spectra.
 #include "dense/lapack.h"
 #include "extraction/extraction.h"
+#include "filter/both_parts.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
@@ -61,22 +62,13 @@ class FilterExtraction : public Extraction {
     const int columns =
         std::min(covered ? known : std::max(known, missing + oversampling_), pencil().size() - locked);
 
-    const Dense start = pencil().layout().allocate(columns);
-    copy(active.unconverged(), start.columns(0, known));
-    fillRandom(start.columns(known, columns - known));
-    if (purified || wide_) purify(start.columns(known, columns - known));
-    const Block fresh =
-        orthonormalize(active.vectors.columns(0, active.size()), start.columns(known, columns - known), 0)
-            .vectors.x;
-    const Block q = start.columns(0, known + fresh.cols);
-
-    Dense vectors = pencil().layout().allocate(locked + q.cols);
-    copy(active.locked(), vectors.columns(0, locked));
-    context_.filter.configure(panelFor(q.cols), gmresTolerance(wanted, passes > 1 && excessBefore > 1));
     context_.filter.shareSpace(wide_ ? context_.parameters.basisLimit : 0);
-    multiply(context_.filter.shell(), q, vectors.columns(locked, q.cols));
-    const auto image =
-        orthonormalize(vectors.columns(0, locked), vectors.columns(locked, q.cols), wide_ ? 0 : 1e-8);
+    const double tolerance = gmresTolerance(wanted, passes > 1 && excessBefore > 1);
+    Dense vectors = passes == 0 && active.size() == 0 && !purified && mayUseBothParts(columns)
+                        ? filterByBothParts(columns, tolerance)
+                        : filterSubspace(active, columns, purified, tolerance);
+    const auto image = orthonormalize(vectors.columns(0, locked),
+                                      vectors.columns(locked, vectors.cols - locked), wide_ ? 0 : 1e-8);
     const Block filtered = wide_            ? nearSlice(image.vectors.x)
                            : wanted.counted ? image.vectors.x
                                             : withoutNoise(image);
@@ -114,6 +106,49 @@ class FilterExtraction : public Extraction {
     oversampling_ = std::max(inGaps + spareVectors, context_.parameters.subspaceSize - slice.count());
     wide_ = true;
     return design;
+  }
+
+  /// The locked vectors, and then the filtered ones: the others of `active`, and random ones up to `columns`.
+  Dense filterSubspace(const Subspace& active, int columns, bool purified, double tolerance) {
+    const int locked = active.converged(), known = active.size() - locked;
+    const Dense start = pencil().layout().allocate(columns);
+    const Block random = start.columns(known, columns - known);
+    copy(active.unconverged(), start.columns(0, known));
+    fillRandom(random);
+    if (purified || wide_) purify(random);
+    const Block q = start.columns(
+        0, known + orthonormalize(active.vectors.columns(0, active.size()), random, 0).vectors.x.cols);
+
+    Dense vectors = pencil().layout().allocate(locked + q.cols);
+    copy(active.locked(), vectors.columns(0, locked));
+    context_.filter.configure(panelFor(q.cols), tolerance);
+    multiply(context_.filter.shell(), q, vectors.columns(locked, q.cols));
+    return vectors;
+  }
+
+  /// Not where a panel's Krylov space could fill the whole space.
+  [[nodiscard]] bool mayUseBothParts(int columns) const {
+    return wide_ && context_.parameters.givenBlockSize == 0 &&
+           context_.filter.inner().onlyPair() != nullptr && panelFor(columns) % 2 == 0 &&
+           2 * blockSteps * panelFor(columns) < pencil().size();
+  }
+
+  /// A random start may as well be the two parts of half as many solves, and its steps then are too.
+  Dense filterByBothParts(int columns, double tolerance) {
+    const int panel = panelFor(columns);
+    Dense vectors = pencil().layout().allocate(roundUp(columns, 2));
+    context_.filter.configure(panel, tolerance);
+    for (int first = 0; first < vectors.cols; first += panel) {
+      const Dense parts = pencil().layout().allocate(std::min(panel, vectors.cols - first));
+      fillRandom(parts);
+      purify(parts.columns(0, parts.cols / 2));
+      BothParts bothParts(pencil(), *context_.filter.inner().onlyPair(), parts);
+      const Dense start = Dense::copyOf(parts);
+      // GMRES measures against its right-hand sides, which should thus not hide a direction.
+      if (orthonormalize({}, start, 0).vectors.x.cols < parts.cols) copy<Scalar>(parts, start);
+      context_.filter.apply(start, vectors.columns(first, parts.cols), &bothParts);
+    }
+    return vectors;
   }
 
   /// Wider panels take fewer steps, and cost more in each.

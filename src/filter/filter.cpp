@@ -30,17 +30,19 @@ class ScopedTolerance : Pinned {
 /// Turns to block GMRES for a while, with cycles of at most so many steps; 0 changes nothing.
 class ScopedBlock : Pinned {
  public:
-  ScopedBlock(MultiShiftGmres::Settings& settings, int steps)
+  ScopedBlock(MultiShiftGmres::Settings& settings, int steps, Shortcut* shortcut)
       : settings_(settings), restart_(settings.restart), block_(settings.block) {
     if (steps == 0) return;
     settings.restart = std::min(restart_, steps);
     settings.block = true;
     settings.reorthogonalization = Reorthogonalization::loose;
+    settings.shortcut = shortcut;
   }
   ~ScopedBlock() {
     settings_.restart = restart_;
     settings_.block = block_;
     settings_.reorthogonalization = Reorthogonalization::full;
+    settings_.shortcut = nullptr;
   }
 
  private:
@@ -160,9 +162,9 @@ void Filter::configure(int panel, double tolerance) {
   tolerance_ = tolerance;
 }
 
-bool Filter::apply(Block x, Block y) {
+bool Filter::apply(Block x, Block y, Shortcut* shortcut) {
   const ScopedTolerance tolerance(solver_, tolerance_);
-  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_);
+  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_, shortcut);
   const Comm comm = inner_.pencil().comm();
   bool converged = true;
   for (int first = 0; first < x.cols; first += panel_) {

@@ -35,8 +35,8 @@ class Filter : Pinned {
   /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
   /// its null space grow unseen. Not for `buildBasis`.
   void measureByRowWeights(double shift);
-  /// False if GMRES fell short of its tolerance.
-  bool apply(Block x, Block y);
+  /// False if GMRES fell short of its tolerance. A shortcut is for a single panel with a shared space.
+  bool apply(Block x, Block y, Shortcut* shortcut = nullptr);
   [[nodiscard]] Mat shell() const { return shell_; }
 
   /// See MultiShiftGmres::buildBasis.

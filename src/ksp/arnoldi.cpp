@@ -1,6 +1,7 @@
 #include "ksp/arnoldi.h"
 
 #include "dense/lapack.h"
+#include "dense/random.h"
 #include "petsc/tall.h"
 
 namespace zolo {
@@ -46,7 +47,17 @@ void Arnoldi::trackDrift(Block column, double stretch) {
 
 double Arnoldi::driftPerStretch() const { return operatorNorm_ * (drift_[0] + epsilon) + asymmetry_; }
 
+/// The estimate above is a thousandfold off for wide blocks, which can afford to have their drift measured.
+void Arnoldi::sketchNewest() {
+  constexpr int sketchColumns = 4;  // all of them are unlikely to miss a direction
+  if (steps() == 0) fill<Scalar>(layout_.reshape(sketch_, sketchColumns), 0);
+  const Dense mix(width(), sketchColumns);
+  RandomColumns(steps() + 1).fill<Scalar>(mix);
+  combine(1, newest_.x, mix, 1, sketch_);
+}
+
 void Arnoldi::extend(Shortcut* shortcut) {
+  if (partial_ && loose_) sketchNewest();
   Orthonormalizer::Against against{locked_, basis()};
   if (selfAdjoint_) against.recent = {newest_.bx};
   // With three terms in the recurrence, it takes two clean blocks in a row to stop the drift.
@@ -55,9 +66,12 @@ void Arnoldi::extend(Shortcut* shortcut) {
   // Beyond these, one round neither normalizes a block accurately nor parts it from the last two.
   const double mostStretch = loose_ ? 1e5 : 1e4;
   against.harmlessCondition = loose_ ? infinity : 100;
-  if (partial_ && steps() > (loose_ ? 0 : 1) && !cleaning) {
-    against.harmlessStretch = std::min(mostStretch / operatorNorm_,
-                                       (loose_ ? looselyOrthogonal : semiOrthogonal) / driftPerStretch());
+  if (partial_ && loose_ && steps() > 0) {
+    against.harmlessStretch = mostStretch / operatorNorm_;
+    against.sketch = sketch_;
+    against.harmlessDrift = looselyOrthogonal;
+  } else if (partial_ && steps() > 1 && !cleaning) {
+    against.harmlessStretch = std::min(mostStretch / operatorNorm_, semiOrthogonal / driftPerStretch());
   }
   against.mayLeaveParts = delayed_;
   Orthonormalizer::Result result = orthonormalizer_.run(against, image(), weighted_[++turn_ % 3]);

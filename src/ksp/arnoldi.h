@@ -13,7 +13,7 @@ namespace zolo {
 /// the projection of the operator.
 /// `delayed` keeps it orthogonal, but applies the operator to B x from before the last projection, and
 /// corrects H for that. The operator must use the B x that it is given.
-/// `loose` is partial up to `looselyOrthogonal`, which serves for linear systems.
+/// `loose` is partial up to a measured `looselyOrthogonal`, which serves for linear systems.
 enum class Reorthogonalization { full, partial, delayed, loose };
 
 class Arnoldi;
@@ -49,8 +49,8 @@ class Arnoldi {
     delayed_ = kind == Reorthogonalization::delayed && locked_.cols == 0;
   }
   static constexpr double semiOrthogonal = 1e-8;  // the root of epsilon
-  static constexpr double looselyOrthogonal =
-      1e-2;  // copies of converged directions then begin to waste steps
+  /// Cleaning a block leaves its drift times that of the basis, so a looser limit only brings more of it.
+  static constexpr double looselyOrthogonal = 1e-5;
 
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
@@ -78,6 +78,7 @@ class Arnoldi {
  private:
   void touchUpTo(int columns);
   void trackDrift(Block column, double stretch);
+  void sketchNewest();
   [[nodiscard]] double driftPerStretch() const;
 
   Layout layout_;
@@ -89,6 +90,7 @@ class Arnoldi {
   std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
   Operand newest_{{}};
   Block previousWeighted_;
+  Dense sketch_;     ///< see Orthonormalizer::Against
   Dense leftParts_;  ///< see Orthonormalizer::Result
   bool partial_ = false, loose_ = false, delayed_ = false, restarted_ = false;
   int touched_ = 0;  ///< columns

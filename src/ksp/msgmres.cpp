@@ -133,6 +133,7 @@ void MultiShiftGmres::solve(Block b, Block x) {
   start(b, settings_.block ? 1 : b.cols, settings_.restart * (settings_.block ? b.cols : 1), {});
   for (ShiftedSystems& systems : systems_) systems.arnoldi().use(settings_.reorthogonalization);
   solution_ = x;
+  Shortcut* shortcut = settings_.block ? settings_.shortcut : nullptr;
   bool finite = true;
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {
     const std::vector<int> active = measure();
@@ -140,7 +141,9 @@ void MultiShiftGmres::solve(Block b, Block x) {
     call(ksp_->converged(ksp_, ksp_->its, ksp_->rnorm, &ksp_->reason, ksp_->cnvP));
     if (ksp_->reason != KSP_CONVERGED_ITERATING) break;
     for (const int g : active) {
-      if (systems_[g].arnoldi().full()) finite = finite && systems_[g].restart(sumsFor(g, x, true), *layout_);
+      if (!systems_[g].arnoldi().full()) continue;
+      finite = finite && systems_[g].restart(sumsFor(g, x, true), *layout_);
+      shortcut = nullptr;
     }
     if (!finite) {
       ksp_->reason = KSP_DIVERGED_BREAKDOWN;
@@ -149,7 +152,7 @@ void MultiShiftGmres::solve(Block b, Block x) {
     } else if (ksp_->its >= ksp_->max_it) {
       ksp_->reason = KSP_DIVERGED_ITS;
     } else {
-      step(active);
+      step(active, shortcut);
     }
   }
   solution_.reset();

@@ -23,6 +23,7 @@ class MultiShiftGmres {
     OwnedMat innerProduct;
     bool selfAdjoint = false;
     Reorthogonalization reorthogonalization = Reorthogonalization::full;  ///< in the first cycle of a solve
+    Shortcut* shortcut = nullptr;  ///< for that cycle, if it is one block
   };
 
   /// Sees the basis after each step, and may restart it; true ends the iteration.
@@ -54,7 +55,7 @@ class MultiShiftGmres {
 
  private:
   void start(Block b, int groups, int capacity, Block locked);
-  void step(const std::vector<int>& active, Shortcut* shortcut = nullptr);
+  void step(const std::vector<int>& active, Shortcut* shortcut);
   /// Measures the residuals and returns the groups that need more steps.
   std::vector<int> measure();
   void report();

@@ -113,7 +113,9 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     if (distance * w.cols < 0.25 || kept.empty()) break;
     if (const double stretch = frobeniusNorm(forward);
         round == 0 && forward.cols == w.cols && stretch < against.harmlessStretch &&
-        stretch * frobeniusNorm(factor) < against.harmlessCondition * w.cols) {
+        stretch * frobeniusNorm(factor) < against.harmlessCondition * w.cols &&
+        (against.sketch.cols == 0 ||
+         frobeniusNorm(innerProducts(comm, against.sketch, current.bx)) < against.harmlessDrift)) {
       return {current, std::move(coefficients), std::move(factor), stretch / std::sqrt(w.cols)};
     }
 

@@ -19,6 +19,9 @@ class Orthonormalizer {
     /// Those earlier ones are left out if normalizing the block stretches it by less than this, and if its
     /// condition number is below that.
     double harmlessStretch = 0, harmlessCondition = 0;
+    /// If there are random mixtures of the basis here, the block's parts along them must also be below this.
+    Block sketch = {};
+    double harmlessDrift = 0;
     /// Whether the result's B x may keep a small part along the basis, which saves a product with B.
     bool mayLeaveParts = false;
   };
