@@ -16,12 +16,21 @@ namespace {
 
 constexpr std::size_t denseRow = 20;  // times the average: such rows go last
 constexpr int pieceSize = 400;        // rows; smaller pieces take longer to order, and save 1% of the factor
+/// Once there are as many, each takes only the search that won in its parent. That saves a third of the time,
+/// and costs 1% of the factor; the first separators matter more.
+constexpr int manyParts = 12;
 
 /// Consecutive positions.
 struct Part {
   int begin, end;
+  Searches searches = Searches::both;
 
   [[nodiscard]] int size() const { return end - begin; }
+};
+
+struct Outcome {
+  int second, separator;  ///< where they begin
+  Searches promising;
 };
 
 class Dissection {
@@ -46,8 +55,8 @@ class Dissection {
       forEach(parts, [&](Part part, Stack& stack) { outcomes_[part.begin] = dissect(part, stack); });
       separators.emplace_back();
       for (const Part& part : std::exchange(parts, {})) {
-        const auto [second, separator] = outcomes_[part.begin];
-        for (const Part half : {Part{part.begin, second}, Part{second, separator}}) {
+        const auto [second, separator, promising] = outcomes_[part.begin];
+        for (const Part half : {Part{part.begin, second, promising}, Part{second, separator, promising}}) {
           if (half.size() > 0)
             (half.size() > pieceSize && half.size() < part.size() ? parts : pieces).push_back(half);
         }
@@ -107,8 +116,8 @@ class Dissection {
                            [&](std::size_t sum, int row) { return sum + lengthOf(row); });
   }
 
-  /// Sorts the part into two sides and a separator, and returns where the last two begin.
-  std::array<int, 2> dissect(Part part, Stack& stack) const {
+  /// Sorts the part into two sides and a separator.
+  Outcome dissect(Part part, Stack& stack) const {
     const int size = part.size();
     const std::size_t entries = entriesOf(part);
     stack.reset(size, entries);
@@ -122,15 +131,17 @@ class Dissection {
       });
     }
     start[size] = edges;
-    const int* sides = findSeparator({size, start, weights, adjacent}, stack);
+    const bool large = size > sizeOf(rowAt_) / manyParts;
+    const auto [sides, promising] =
+        findSeparator({size, start, weights, adjacent}, large ? Searches::both : part.searches, stack);
     const int second = part.begin + static_cast<int>(std::count(sides, sides + size, 0)),
               separator = second + static_cast<int>(std::count(sides, sides + size, 1));
-    if (second == part.begin || second == separator) return {part.end, part.end};
+    if (second == part.begin || second == separator) return {part.end, part.end, promising};
     std::array next{part.begin, second, separator};
     const int* rows = std::copy_n(&rowAt_[part.begin], size, weights) - size;
     for (int k = 0; k < size; ++k) rowAt_[next[sides[k]]++] = rows[k];
     notePositions(part);
-    return {second, separator};
+    return {second, separator, promising};
   }
 
   /// The separators around the piece count in its degrees, and are eliminated last.
@@ -191,7 +202,7 @@ class Dissection {
   const int* column_;
   SharedArray<std::size_t> sharedStart_;
   SharedArray<int> sharedColumn_, rowAt_, positionOf_;
-  SharedArray<std::array<int, 2>> outcomes_;  ///< of dissecting the part that begins at each position
+  SharedArray<Outcome> outcomes_;  ///< of dissecting the part that begins at each position
   SharedArray<std::atomic<int>> taken_;
   std::vector<Stack> stacks_;
 };

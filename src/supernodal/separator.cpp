@@ -19,6 +19,7 @@ constexpr double mostSide = 0.8;   // of the weight
 constexpr int mostPatience = 100;  // moves without a gain
 constexpr int mostPasses = 12;
 constexpr double promising = 1.3;  // a level's score over the other cut's, up to which it is refined
+constexpr double beaten = 1.1;     // the same, from which levels are not tried in the sides
 
 struct Cut {
   int* sides;
@@ -39,18 +40,25 @@ class Search {
  public:
   explicit Search(Stack& stack) : stack_(stack) {}
 
-  Cut best(const Graph& graph) {
-    Cut cut = throughCoarser(graph);
+  Separator best(const Graph& graph, Searches searches) {
+    Cut cut = searches == Searches::levels ? Cut{stack_.take(graph.size)} : throughCoarser(graph);
+    if (searches == Searches::coarser) return {cut.sides, searches};
+    const double rival = searches == Searches::both ? cut.score() : infinity;
+    double least = rival, ofLevels = infinity;
     Cut other{stack_.take(graph.size)};
     const auto searchFrom = [&](const std::vector<int>& roots) {
       cutAtLevel(graph, roots, other);
-      if (other.score() < promising * cut.score()) refine(graph, other);
-      if (other.score() < cut.score()) std::swap(cut, other);
+      if (other.score() < promising * least) refine(graph, other);
+      ofLevels = std::min(ofLevels, other.score());
+      if (other.score() >= least) return;
+      least = other.score();
+      std::swap(cut, other);
     };
     const std::vector<int> farEnd = cutAtLevel(graph, {0}, other);
     searchFrom({farEnd.back()});
     if (farEnd.size() > 1) searchFrom(farEnd);
-    return cut;
+    if (ofLevels <= rival) return {cut.sides, Searches::levels};
+    return {cut.sides, ofLevels > beaten * rival ? Searches::coarser : Searches::both};
   }
 
  private:
@@ -193,6 +201,8 @@ class Search {
 
 }  // namespace
 
-const int* findSeparator(const Graph& graph, Stack& stack) { return Search(stack).best(graph).sides; }
+Separator findSeparator(const Graph& graph, Searches searches, Stack& stack) {
+  return Search(stack).best(graph, searches);
+}
 
 }  // namespace zolo::supernodal

@@ -7,8 +7,14 @@ namespace zolo::supernodal {
 
 inline constexpr int inSeparator = 2;
 
-/// For each vertex, on the stack: 0 or 1 for its side, or inSeparator. A side is empty if no cut was found.
+enum class Searches { both, coarser, levels };
 
-const int* findSeparator(const Graph& graph, Stack& stack);
+struct Separator {
+  /// For each vertex, on the stack: 0 or 1 for its side, or inSeparator. A side is empty if no cut was found.
+  const int* sides;
+  Searches promising;  ///< for the two sides, which are likely to resemble the whole
+};
+
+Separator findSeparator(const Graph& graph, Searches searches, Stack& stack);
 
 }  // namespace zolo::supernodal
