@@ -103,7 +103,7 @@ TEST(Unfolding, PartsEigenvectorsThatTheInnerOperatorMixes) {
   basis.grow(200, Reorthogonalization::partial, [&](Arnoldi& arnoldi) {
     basis.expectRelation(arnoldi, 10 * Arnoldi::semiOrthogonal);
     const Pencil& pencil = basis.pencil();
-    const RitzValues ritz(pencil.comm(), arnoldi, -focused().atInfinity);
+    const RitzValues ritz(pencil.comm(), arnoldi, {-focused().atInfinity});
     const Dense coordinates = ritz.coordinates(arnoldi, ritz.select(1e-12));
     ASSERT_EQ(coordinates.cols, sizeOf(wanted));
     ASSERT_TRUE(unfold(pencil.comm(), basis.steps(), coordinates));

@@ -1,4 +1,5 @@
 // Slices, partitions and the distributed and iterative back ends.
+#include "support/scoped.h"
 #include "support/trial.h"
 
 #include "ranks/node.h"
@@ -10,13 +11,6 @@ const std::vector<double> plate = boxSpectrum(20, 21, true);
 
 int ranks() { return Comm(PETSC_COMM_WORLD).size(); }
 std::string partitions(int count) { return format("-eps_zolo_partitions %d ", count); }
-
-/// Lets the ranks seem to be on nodes of this size.
-struct SeparateNodes : Pinned {
-  explicit SeparateNodes(int size) : saved(std::exchange(nodeSizeLimit, size)) {}
-  ~SeparateNodes() { nodeSizeLimit = saved; }
-  int saved;
-};
 
 TEST(Slices, AWideIntervalIsCutAndStaysOrthogonal) {
   const Trial trial(laplacian(30, 30), 0, 8);
@@ -88,7 +82,7 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
   const Trial tight(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   tight.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
   EXPECT_CONTAINS(tight.view(), "back end: supernodal");
-  const SeparateNodes nodes(1);
+  const Scoped nodes(nodeSizeLimit, 1);
   const Trial spread(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   spread.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
   EXPECT_CONTAINS(spread.view(), "back end: mumps");
@@ -96,7 +90,7 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
 
 TEST(Partitions, ServeAnyDivisionIntoNodes) {
   for (int size = 1; size <= ranks(); ++size) {
-    const SeparateNodes nodes(size);
+    const Scoped nodes(nodeSizeLimit, size);
     for (int count = 1; count <= ranks(); ++count)
       expectInterval(withPhases(elements(20, 21)), plate, 1, 3, partitions(count));
     const Trial lowest = Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real");
@@ -106,7 +100,7 @@ TEST(Partitions, ServeAnyDivisionIntoNodes) {
 }
 
 TEST(Poles, AreSpreadOverTeams) {
-  const SeparateNodes nodes(1);
+  const Scoped nodes(nodeSizeLimit, 1);
   for (const std::string& solver : directSolvers()) {
     const Trial trial(withPhases(elements(20, 21)), 2, 2.5, partitions(1) + "-eps_zolo_order 3 " + solver);
     trial.expectSolves(within(plate, 2, 2.5));

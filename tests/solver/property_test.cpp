@@ -2,7 +2,9 @@
 #include "dense/random.h"
 
 #include "petsc/tall.h"
+#include "solver/plan.h"
 #include "support/random_pencil.h"
+#include "support/scoped.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -142,25 +144,33 @@ void checkProjector(const RandomPencil& sample) {
   EXPECT_LE(lengthOf(y) / length, accuracyOf(sample) + 1e-13 / separationOf(sample));
 }
 
+constexpr double beyondPlanted = 2;
+
+RandomPencil withFiniteEnds(RandomPencil sample) {
+  sample.a = std::max(sample.a, -beyondPlanted);
+  sample.b = std::min(sample.b, beyondPlanted);
+  return sample;
+}
+
 void checkWithoutInertia(const RandomPencil& sample) {
   if (!sample.byLapack) return;
-  RandomPencil bounded = sample;
-  bounded.a = std::max(sample.a, -2.0);
-  bounded.b = std::min(sample.b, 2.0);
+  RandomPencil bounded = withFiniteEnds(sample);
   bounded.options += "-eps_zolo_partitions 1 -eps_zolo_solver ksp -eps_zolo_st_pc_type redundant";
   check(bounded);
 }
 
 /// A first pass takes its short cuts only where the pencil is much larger than the basis.
 void checkWithRoom(const RandomPencil& sample) {
-  constexpr double end = 2;
-  const Sparse beyond = laplacian(25, 26).a + identity(25 * 26, 1.1 * end);
-  RandomPencil padded = sample;
-  padded.a = std::max(sample.a, -end);
-  padded.b = std::min(sample.b, end);
+  const Sparse beyond = laplacian(25, 26).a + identity(25 * 26, 1.1 * beyondPlanted);
+  RandomPencil padded = withFiniteEnds(sample);
   padded.model.a = blockDiagonal(sample.model.a, sample.unit * beyond);
   if (sample.model.b) padded.model.b = blockDiagonal(*sample.model.b, identity(beyond.size));
   check(padded);
+}
+
+void checkWithRealPole(const RandomPencil& sample) {
+  const Scoped anyFactor(leastFlopsForRealPole, 0.0);
+  sample.seed % 4 == 0 ? checkWithRoom(sample) : check(sample);
 }
 
 void checkInPartitions(const RandomPencil& sample) {
@@ -176,6 +186,10 @@ TEST(Property, HarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 32, check);
 TEST(Property, PaddedPencilsMatchDenseLapack) { forSeeds(Odds::usual, 16, checkWithRoom); }
 
 TEST(Property, PaddedHarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 8, checkWithRoom); }
+
+TEST(Property, RealPolesMatchDenseLapack) { forSeeds(Odds::usual, 24, checkWithRealPole); }
+
+TEST(Property, RealPolesOfHarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 8, checkWithRealPole); }
 
 TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, checkNearest); }
 

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <thread>
 
+#include "solver/plan.h"
+#include "support/scoped.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -13,11 +15,7 @@ const std::vector<double> plate = boxSpectrum(26, 27, true);
 
 /// Makes even these small problems worth threads.
 class Threads : public testing::Test {
- protected:
-  void TearDown() override { threadGrain = saved_; }
-
- private:
-  double saved_ = std::exchange(threadGrain, 200);
+  Scoped<double> grain_{threadGrain, 200};
 };
 
 long threadsInProcess() { return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {}); }
@@ -34,6 +32,11 @@ TEST_F(Threads, ServeEveryKindOfRequest) {
   call(EPSZoloGetThreads(lowest.eps(), &number));
   EXPECT_EQ(number, 3);
   EXPECT_CONTAINS(errorOf([&] { return EPSZoloSetThreads(lowest.eps(), -5); }), "threads must be from 1");
+}
+
+TEST_F(Threads, ServeARealPole) {
+  const Scoped anyFactor(leastFlopsForRealPole, 0.0);
+  expectInterval(elements(26, 27), plate, 1, 1.6, "-eps_zolo_threads 3");
 }
 
 TEST_F(Threads, GiveTheSameBitsEachTime) {

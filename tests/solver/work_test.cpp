@@ -38,6 +38,12 @@ TEST(Work, TheFilterExtractionTakesOnePolePairAndFewSolves) {
   }
 }
 
+TEST(Work, TheFilterExtractionUsesBothPartsOfEachSolve) {
+  const Trial trial(laplacian(60, 61), 0, 0.25, onePartition + "-eps_zolo_extraction filter");
+  trial.expectSolves(within(boxSpectrum(60, 61, false), 0, 0.25));
+  EXPECT_LE(trial.solves(), 12 * sizeOf(trial.values()));
+}
+
 TEST(Work, TheFilterExtractionNarrowsItsGapsBesideALargeCluster) {
   const Model model{blockDiagonal(laplacian(12, 13).a, identity(150, 2.02))};
   const Trial trial(model, 1, 2, onePartition + "-eps_zolo_extraction filter");

@@ -210,6 +210,22 @@ TEST(Ordering, KeepsTheUnknownsOfANodeTogether) {
   EXPECT_LE(ordering.factorEntries(), 5 * n);
 }
 
+TEST(Ordering, CutsABarOfBricksStraightAcross) {
+  constexpr int side = 9, section = side * side, n = 40 * section;
+  const auto near = [](int x, int y) { return std::abs(x - y) < 2; };
+  Pattern pattern;
+  for (int i = 0; i < n; ++i) {
+    for (int j = std::max(0, i - 2 * section); j < std::min(n, i + 2 * section); ++j) {
+      if (near(i % side, j % side) && near(i / side % side, j / side % side) &&
+          near(i / section, j / section))
+        pattern.column.push_back(j);
+    }
+    pattern.start.push_back(pattern.column.size());
+  }
+  const std::vector<int> rows = orderBy(Method::nestedDissection, pattern).rowAt;
+  for (int k = n - section; k < n; ++k) EXPECT_EQ(rows[k] / section, rows.back() / section);
+}
+
 TEST(Factor, ReportsAZeroPivot) {
   const Pattern pattern{{0, 2, 4}, {0, 1, 0, 1}};
   const std::vector<double> values{0, 1, 1, 0};

@@ -6,6 +6,7 @@
 
 #include "dense/random.h"
 #include "supernodal/panel.h"
+#include "support/scoped.h"
 
 namespace zolo::supernodal {
 namespace {
@@ -60,7 +61,7 @@ std::vector<Pattern> oddGraphs() {
 /// Orders, factorizes a complex shift of the graph's Laplacian, and solves with it.
 Matrix<Complex> solveWith(int threads, const Pattern& pattern) {
   const ThreadScope scope(threads);
-  const double grain = std::exchange(threadGrain, 100);
+  const Scoped grain(threadGrain, 100.0);
   Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern)),
                          Symmetry::symmetric);
   const auto entry = [&](int row, std::size_t e) {
@@ -74,7 +75,6 @@ Matrix<Complex> solveWith(int threads, const Pattern& pattern) {
   Matrix<Complex> b(pattern.rows(), 3), x(pattern.rows(), 3);
   RandomColumns().fill(b);
   PanelSolver<Complex>().solve<Complex>(factor, false, 1, b, false, x);
-  threadGrain = grain;
   for (int i = 0; i < b.rows; ++i) {
     for (std::size_t e = pattern.start[i]; e < pattern.start[i + 1]; ++e)
       b(i, 2) -= entry(i, e) * x(pattern.column[e], 2);

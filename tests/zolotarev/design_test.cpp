@@ -195,6 +195,17 @@ TEST(Design, WideGapsChangeSignAtTheEnds) {
   }
 }
 
+TEST(Design, ARealPolePassesJustTheInterval) {
+  for (const double share : {0.4, 0.5, 0.62}) {
+    for (const Design& design : {realPoleFilter(2, 5, share), realPoleFilter(2, 5, share).nudged()}) {
+      EXPECT_NEAR(design.decayingPart(2) + design.atInfinity, -1, 1e-14);
+      EXPECT_NEAR(design.decayingPart(5) + design.atInfinity, 1, 1e-14);
+      for (const double x : {-1e9, 1.999, 2.001, 3.0, 4.999, 5.001, 1e9})
+        EXPECT_EQ(design(x), x > 2 && x < 5 ? 1 : 0) << x;
+    }
+  }
+}
+
 TEST(Design, OuterPolesGiveTheFilter) {
   const Design design = composeFilter({0, 0.1, 1, 1.3}, 1e-8, {2, 0});
   for (const double x : {-4.0, 0.05, 0.5, 1.1}) {

@@ -1,0 +1,56 @@
+// Slices whose pole lies on the real axis. Only large factors get one by default.
+#include "solver/plan.h"
+#include "support/scoped.h"
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+const std::string onePartition = "-eps_zolo_partitions 1 ";
+const char* const realPole = "operator: a real pole";
+const char* const polePairs = "operator: Zolotarev pole pairs";
+
+class RealPole : public testing::Test {
+  Scoped<double> anyFactor_{leastFlopsForRealPole, 0};
+};
+
+TEST_F(RealPole, ServesBothEndsAndTheInterior) {
+  const std::vector<double> spectrum = boxSpectrum(30, 31, true);
+  for (const auto& [a, b] : {std::pair(-infinity, 0.5), {2.0, 2.7}, {21.0, infinity}}) {
+    const Trial trial(withPhases(elements(30, 31)), a, b, onePartition);
+    trial.expectSolves(within(spectrum, a, b));
+    EXPECT_CONTAINS(trial.view(), realPole);
+    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160);
+  }
+}
+
+TEST_F(RealPole, KeepsSlicesOrthogonal) {
+  expectInterval(laplacian(24, 25), boxSpectrum(24, 25, false), 0, 8, "-eps_ncv 300");
+}
+
+TEST_F(RealPole, MayStandOnOrBesideAnEigenvalue) {
+  const Model rest = laplacian(24, 25);
+  const Trial plain(rest, 1, 1.5, onePartition);
+  ASSERT_EQ(plain.attempt(), "");
+  const double pole = std::stod(plain.view().substr(plain.view().find("pole: ") + 6));
+  for (const double distance : {0.0, 1e-7, 1e-4}) {
+    std::vector<double> spectrum = boxSpectrum(24, 25, false);
+    spectrum.insert(std::lower_bound(spectrum.begin(), spectrum.end(), pole), 2, pole + distance);
+    expectInterval({blockDiagonal(rest.a, identity(2, pole + distance))}, spectrum, 1, 1.5, onePartition);
+  }
+}
+
+TEST_F(RealPole, ReachesTheTightestTolerance) {
+  expectInterval(elements(24, 25), boxSpectrum(24, 25, true), 5, 6, "-eps_tol 1e-15");
+}
+
+TEST_F(RealPole, GivesWayToThePapersOptions) {
+  for (const char* option : {"-eps_zolo_order 1", "-eps_zolo_block_size 4", "-eps_zolo_extraction filter"}) {
+    const Trial trial(elements(12, 13), 2, 3, option);
+    trial.expectSolves(within(boxSpectrum(12, 13, true), 2, 3));
+    EXPECT_CONTAINS(trial.view(), polePairs);
+  }
+}
+
+}  // namespace
+}  // namespace zolo::test
