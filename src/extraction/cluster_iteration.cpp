@@ -63,7 +63,7 @@ class ClusterIteration : public Extraction {
     return {Shortfall::unfocused};  // any that are missing need the usual filter
   }
 
-  [[nodiscard]] double reach(const Slice& slice) const override {
+  [[nodiscard]] double filterReach(const Slice& slice) const override {
     return iterating_ ? infinity : usual_->reach(slice);
   }
 

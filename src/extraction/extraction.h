@@ -71,7 +71,9 @@ class Extraction : Pinned {
   /// Filters and extracts. The converged pairs of `active` stay, and the others are starting vectors.
   virtual PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) = 0;
   /// See LockedPairs::append.
-  [[nodiscard]] virtual double reach(const Slice& slice) const = 0;
+  [[nodiscard]] double reach(const Slice& slice) const { return unfiltered_ ? infinity : filterReach(slice); }
+  /// From now on, vectors may converge that no filter has cleaned.
+  void allowUnfiltered() { unfiltered_ = true; }
 
   /// The Ritz pairs in the span of nearly orthonormal vectors, less what is already locked.
   /// If they are `separated`, they are expected to be those pairs already, in the order of their values.
@@ -90,7 +92,10 @@ class Extraction : Pinned {
   const Context context_;
 
  private:
+  [[nodiscard]] virtual double filterReach(const Slice& slice) const = 0;
+
   RandomColumns random_;
+  bool unfiltered_ = false;
 };
 
 /// Rayleigh-Ritz on the directions that the filter picks from the whole block Krylov space of a narrow panel.

@@ -82,7 +82,7 @@ class FilterExtraction : public Extraction {
                    spare > 0 || locked + columns == pencil().size())};
   }
 
-  [[nodiscard]] double reach(const Slice& /*slice*/) const override { return infinity; }
+  [[nodiscard]] double filterReach(const Slice& /*slice*/) const override { return infinity; }
 
  private:
   /// Empty if the wide gaps hold too many eigenvalues, or the slice is an odd one or has failed with them.

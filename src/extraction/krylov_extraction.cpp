@@ -96,7 +96,7 @@ class KrylovExtraction : public Extraction {
   }
 
   /// The filter has fallen 75-fold this far away, and with it the errors along eigenvectors there.
-  [[nodiscard]] double reach(const Slice& slice) const override {
+  [[nodiscard]] double filterReach(const Slice& slice) const override {
     return realPole_ || given_.orders.inner > 1 || context_.counter == nullptr ? infinity : 4 * slice.width();
   }
 

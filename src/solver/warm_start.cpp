@@ -72,6 +72,7 @@ bool WarmStart::supply() {
   const auto taken = seeds_.pairs.begin() + first;
   // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
   if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
+    partition_.extraction->allowUnfiltered();
     active = partition_.extraction->extract(std::move(vectors), slice);
     return true;
   }

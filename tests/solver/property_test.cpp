@@ -262,6 +262,12 @@ TEST(RarePencil, ThePapersFilterOnAGradedSpectrumAndAtALooseTolerance) {
   checkInPartitions(randomPencil(500733, Odds::harsh));
 }
 
+TEST(RarePencil, InitialVectorsOverlapThoseOfFarSlices) {
+  RandomPencil sample = randomPencil(2000225, Odds::harsh);
+  sample.startingError = 1e-7;
+  check(sample);
+}
+
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
 }  // namespace
