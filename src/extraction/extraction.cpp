@@ -50,12 +50,7 @@ void Extraction::fillRandom(Block x) {
 
 void Extraction::purify(Block x) {
   constexpr int panel = 16;  // the widest that the solves take at once
-  Dense image;
-  for (int first = 0; first < x.cols; first += panel) {
-    const Block part = x.columns(first, std::min(panel, x.cols - first));
-    multiply(context_.filter.inner().shell(), part, pencil().layout().reshape(image, part.cols));
-    copy<Scalar>(image, part);
-  }
+  multiplyInPlace(context_.filter.inner().shell(), pencil().layout(), x, panel);
   normalize(pencil(), x);
 }
 

@@ -269,8 +269,7 @@ Lanczos::Result Lanczos::pass(Filter& filter, const Settings& settings, Block lo
     // The operator damps stiff modes and the null space of B, but would magnify what is locked.
     Dense image;
     for (int round = 0; round < 2 && locked.cols > 0; ++round)
-      combine(-1, locked, innerProducts(pencil.comm(), locked, pencil.weighted<Scalar>(start, image)), 1,
-              start);
+      projectOut(pencil.comm(), locked, pencil.weighted<Scalar>(start, image), start);
     Dense damped = pencil.layout().allocate(start.cols);
     multiply(filter.inner().shell(), start, damped);
     start = std::move(damped);

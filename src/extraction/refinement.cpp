@@ -50,7 +50,8 @@ Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) 
     const std::vector<Pair> pairs = test_.assess(vectors, nowhere);
     purify = std::any_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess > impure; });
   }
-  if (inverse_ != nullptr && (purify || besideStiff)) iterate(vectors);
+  if (inverse_ != nullptr && (purify || besideStiff))
+    multiplyInPlace(inverse_, pencil_.layout(), vectors, productPanel);
   if (!known.empty() || purify) orthogonalize(vectors);
   Subspace fresh = extract(std::move(vectors));
   const bool clean = !isContaminated(pencil_, MassRank::rounded, fresh.vectors);
@@ -92,15 +93,6 @@ Subspace Refinement::extract(Dense vectors, bool lenient) {
   result.vectors = std::move(vectors);
   result.moveToFront([](const Pair& pair) { return pair.converged(); });
   return result;
-}
-
-void Refinement::iterate(Block x) {
-  Dense image;
-  for (int first = 0; first < x.cols; first += productPanel) {
-    const Block part = x.columns(first, std::min(productPanel, x.cols - first));
-    multiply(inverse_, part, pencil_.layout().reshape(image, part.cols));
-    copy<Scalar>(image, part);
-  }
 }
 
 void Refinement::orthogonalize(Block x) {

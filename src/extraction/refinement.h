@@ -28,7 +28,6 @@ class Refinement {
 
  private:
   [[nodiscard]] Subspace extract(Dense vectors, bool lenient = false);
-  void iterate(Block x);
   void orthogonalize(Block x);
   void reviseLocked(Subspace& fresh);
 

@@ -36,8 +36,7 @@ BothParts::BothParts(const Pencil& pencil, PolePair& pair, Block start, Block lo
       mostMagnification_(warm ? warmMagnification : coldMagnification) {
   const Block left = start.columns(0, half_), right = start.columns(half_, half_);
   Dense weighted;
-  if (locked.cols > 0)
-    combine(-1, locked, innerProducts(comm_, locked, pencil.weighted(left, weighted)), 1, left);
+  if (locked.cols > 0) projectOut(comm_, locked, pencil.weighted(left, weighted), left);
   copy(pencil.weighted(left, weighted), right);
   copy(right, left);
   fill<Scalar>(right, 0);

@@ -80,6 +80,15 @@ void multiply(Mat matrix, Operand operand, Block y) {
                 [&](Vec from, Vec to) { call(MatMult(matrix, from, to)); });
 }
 
+void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel) {
+  Dense image;
+  for (int first = 0; first < x.cols; first += panel) {
+    const Block part = x.columns(first, std::min(panel, x.cols - first));
+    multiply(matrix, part, layout.reshape(image, part.cols));
+    copy<Scalar>(image, part);
+  }
+}
+
 OwnedMat wrapDense(Comm comm, Block block) {
   OwnedMat dense;
   call(MatCreateDense(comm, block.rows, PETSC_DECIDE, PETSC_DETERMINE, block.cols, block.data, dense.out()));

@@ -23,6 +23,9 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply);
 /// y = matrix x, a block at a time for our own shells and a column at a time for any other matrix.
 void multiply(Mat matrix, Operand operand, Block y);
 
+/// x = matrix x, with work space for `panel` columns.
+void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel);
+
 /// A dense matrix that borrows the block's entries.
 OwnedMat wrapDense(Comm comm, Block block);
 

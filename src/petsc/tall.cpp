@@ -95,6 +95,10 @@ void combine(double factor, Block x, Block coefficients, double keep, Block y) {
   logProduct(x.rows, x.cols, y.cols);
 }
 
+void projectOut(Comm comm, Block q, Block bx, Block x) {
+  if (q.cols > 0) combine(-1, q, innerProducts(comm, q, bx), 1, x);
+}
+
 Block transform(Block x, Block coefficients) {
   const int strip = coefficients.cols <= widestSkinny ? 480 : 960;  // rows whose result stays in cache
   forRows(x.rows, x.cols, [&](int begin, int end) {

@@ -74,8 +74,4 @@ Rows pinned(const Pencil& pencil, Block nullSpace) {
   return rows;
 }
 
-void projectOut(Comm comm, Block q, Block x) {
-  if (q.cols > 0) combine(-1, q, innerProducts(comm, q, x), 1, x);
-}
-
 }  // namespace zolo

@@ -12,7 +12,4 @@ Dense commonNullSpace(const Pencil& pencil, Block candidates);
 /// eigenvalues, and all other eigenvectors stay, with zeros at those unknowns.
 Rows pinned(const Pencil& pencil, Block nullSpace);
 
-/// x -= Q Q^H x, for orthonormal Q.
-void projectOut(Comm comm, Block q, Block x);
-
 }  // namespace zolo

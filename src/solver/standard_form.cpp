@@ -209,7 +209,7 @@ void StandardForm::restore(Solution& solution, BV solved, BV vectors) const {
   const Block x = entries.block().columns(0, count);
   if (solved != vectors) copy(Entries(solved).block().block(0, 0, x.rows, count), x);
   if (map_.pole) orthogonalizeInFirstMatrix(problem_->pencil(), x);
-  projectOut(layout_.comm(), nullSpace_, x);
+  projectOut(layout_.comm(), nullSpace_, x, x);
   renumbering_.toOld(x);
   if (!definite_) {
     std::vector<double> squares(count);

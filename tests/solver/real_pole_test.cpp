@@ -20,7 +20,7 @@ TEST_F(RealPole, ServesBothEndsAndTheInterior) {
     const Trial trial(withPhases(elements(30, 31)), a, b, onePartition);
     trial.expectSolves(within(spectrum, a, b));
     EXPECT_CONTAINS(trial.view(), realPole);
-    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160);
+    EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted");
   }
 }
 
