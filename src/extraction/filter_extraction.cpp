@@ -24,6 +24,9 @@ constexpr int widestBlock = 80;  // beyond it, orthogonalization costs more than
 constexpr int fewPairs = 32;     // that gaps may hold, however few the slice has
 constexpr int spareVectors = 4;  // keep the wanted part of a random start well conditioned
 constexpr int blockSteps = 20;   // that the memory should hold; most panels need 12 to 16
+/// Of GMRES's tolerance, when the start has been through the operator twice. Residuals then reach a tenth of
+/// what they may.
+constexpr double cleanStart = 30;
 constexpr double leastPassed =
     1e-3;  // the filter's value on a direction that is worth keeping; it is 1/2 at an end
 
@@ -92,7 +95,7 @@ class FilterExtraction : public Extraction {
       return std::nullopt;
     tried_ = slice.upper.below;
     const auto [a, b] = resolvedEnds(slice, pencil().scales());
-    const double sharper = std::max(tolerance / 10, epsilon);  // a random start magnifies the error
+    const double sharper = std::max(tolerance / 30, epsilon);  // a random start magnifies the error
     const zolotarev::Orders orders = context_.parameters.orders;
     const zolotarev::Design design =
         orders.inner > 1
@@ -137,7 +140,7 @@ class FilterExtraction : public Extraction {
   Dense filterByBothParts(int columns, double tolerance) {
     const int panel = panelFor(columns);
     Dense vectors = pencil().layout().allocate(roundUp(columns, 2));
-    context_.filter.configure(panel, tolerance);
+    context_.filter.configure(panel, tolerance * cleanStart);
     for (int first = 0; first < vectors.cols; first += panel) {
       const Dense parts = pencil().layout().allocate(std::min(panel, vectors.cols - first));
       fillRandom(parts);

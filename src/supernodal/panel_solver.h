@@ -23,7 +23,7 @@ void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 template <class E, class Stage>
 void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::widestLanes()) {
   if constexpr (!isComplex<E>) {
-    const int perVector = lanes * static_cast<int>(sizeof(double) / sizeof(E));
+    const int perVector = std::is_same_v<E, float> ? 2 * lanes : lanes;
     if (roundUp(columns, perVector) % (2 * perVector) == 0) {
       return simd::dispatch(
           [&](auto doubles) {
