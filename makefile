@@ -94,7 +94,7 @@ races:
 
 aarch64:
 	@share/install-packages g++-aarch64-linux-gnu
-	printf '%s\n' src/dense/skinny.cpp src/supernodal/update.cpp src/supernodal/panel_*.cpp src/supernodal/factor.cpp | \
+	printf '%s\n' src/dense/skinny.cpp src/supernodal/update.cpp src/supernodal/pivoting.cpp src/supernodal/panel_*.cpp src/supernodal/factor.cpp | \
 	  xargs -n 1 -P $(JOBS) aarch64-linux-gnu-g++ -std=c++17 -O1 -Wall -Wextra -Wno-psabi -Werror -Isrc -c -o /dev/null
 
 lint:

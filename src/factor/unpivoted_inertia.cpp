@@ -1,6 +1,7 @@
-// Without pivoting, the product F of the factors may be far from the matrix M. Two tests guard the count.
-// The pivots' growth bounds F - M, whatever the matrix. And when iterative refinement contracts, F^-1 (F - M)
-// has no eigenvalue of size 1, so no matrix between F and M is singular and their inertias agree.
+// "Unpivoted" means that no pivot leaves its supernode. The product F of the factors may then be far from the
+// matrix M, so two tests guard the count. The pivots' growth bounds F - M, whatever the matrix. And when
+// iterative refinement contracts, F^-1 (F - M) has no eigenvalue of size 1, so no matrix between F and M is
+// singular and their inertias agree.
 #include <functional>
 
 #include "dense/random.h"
@@ -21,10 +22,7 @@ template <class E>
 class Unpivoted : public HermitianFactor {
  public:
   explicit Unpivoted(const OrderedPencil& ordered)
-      : pencil_(ordered.pencil()),
-        factor_(ordered.analysis(),
-                isComplex<E> ? supernodal::Symmetry::hermitian : supernodal::Symmetry::symmetric,
-                ordered.peers()) {}
+      : pencil_(ordered.pencil()), factor_(ordered.analysis(), supernodal::selfAdjoint<E>, ordered.peers()) {}
 
   std::optional<int> negatives(const Combination& matrix) override {
     const Scales& scales = pencil_.scales();

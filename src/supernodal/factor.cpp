@@ -118,10 +118,18 @@ class Factor<T>::Elimination {
 
   void eliminate(const Supernode& node) {
     if (node.width <= narrow) return eliminateNarrow(node, 0, node.width, node.height);
-    eliminateDiagonal(node, 0, node.width);
+    Exchange* const exchanges = factor_.exchangesOf(node);
+    if (exchanges == nullptr) {
+      eliminateDiagonal(node, 0, node.width);
+    } else {
+      eliminateWithPivoting(block(node, 0).columns(0, node.width), &pivots_[node.first], exchanges,
+                            packed_.data());
+      for (int position = node.first; position < node.first + node.width; ++position)
+        setPivot(position, pivots_[position]);
+    }
     for (int side = 0; side < sides_; ++side) {
-      divider_.divide(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first], hermitian(),
-                      block(node, side).columns(node.width, node.height - node.width));
+      divider_.divide(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first], exchanges,
+                      hermitian(), block(node, side).columns(node.width, node.height - node.width));
     }
   }
 
@@ -196,7 +204,8 @@ Factor<T>::Factor(std::shared_ptr<const Analysis> analysis, Symmetry symmetry,
       lower_(schedule_.peers(), schedule_.analysis().values),
       upper_(schedule_.peers(), symmetry == Symmetry::general ? lower_.size() : 0),
       pivots_(schedule_.peers(), schedule_.analysis().size()),
-      inversePivots_(schedule_.peers(), pivots_.size()) {}
+      inversePivots_(schedule_.peers(), pivots_.size()),
+      exchanges_(schedule_.peers(), symmetry == selfAdjoint<T> ? pivots_.size() : 0) {}
 
 template <class T>
 bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, int firstRow) {
@@ -244,7 +253,13 @@ SharedArray<double> Factor<T>::growth() const {
   };
   schedule_.run(Schedule::From::leaves, [&](const Job& job, int /*thread*/) {
     schedule_.visitRows(
-        job, [&](const Supernode& node, int height) { addRows(node, 0, height); },
+        job,
+        [&](const Supernode& node, int height) {
+          const auto swap = [&](int i, int j) { std::swap(sums[node.first + i], sums[node.first + j]); };
+          exchange(exchangesOf(node), node.width, swap);
+          addRows(node, 0, height);
+          exchangeBack(exchangesOf(node), node.width, swap);
+        },
         [&](const Supernode& node, const Update& update) {
           addRows(node, update.begin, update.begin + update.count);
         });

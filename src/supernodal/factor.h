@@ -1,4 +1,5 @@
-// Left-looking supernodal factorization M = L D U^T without pivoting. Callers must check its accuracy.
+// Left-looking supernodal factorization M = L D U^T. It pivots only for a self-adjoint M, and only inside a
+// supernode, so callers must check its accuracy.
 #pragma once
 
 #include <functional>
@@ -6,12 +7,16 @@
 #include <vector>
 
 #include "dense/matrix.h"
+#include "supernodal/pivoting.h"
 #include "supernodal/schedule.h"
 
 namespace zolo::supernodal {
 
 /// U = L, U = conj(L), or a U of its own.
 enum class Symmetry { symmetric, hermitian, general };
+
+template <class T>
+inline constexpr Symmetry selfAdjoint = isComplex<T> ? Symmetry::hermitian : Symmetry::symmetric;
 
 /// Peers hold one factor together. The constructor, `compute` and `growth` are collective.
 template <class T>
@@ -39,7 +44,12 @@ class Factor {
   [[nodiscard]] const T* lower() const { return lower_.data(); }
   /// U, or L when U is implied.
   [[nodiscard]] const T* upper() const { return symmetry_ == Symmetry::general ? upper_.data() : lower(); }
+  /// Pivots, and a block's own rows and columns, are in the order of elimination.
   [[nodiscard]] const SharedArray<T>& inversePivots() const { return inversePivots_; }
+  /// Null for a supernode that is eliminated in its given order.
+  [[nodiscard]] Exchange* exchangesOf(const Supernode& node) const {
+    return node.width >= narrowestPivoted && exchanges_.size() > 0 ? &exchanges_[node.first] : nullptr;
+  }
 
  private:
   class Elimination;
@@ -48,6 +58,7 @@ class Factor {
   Symmetry symmetry_;
   int firstRow_ = 0;
   SharedArray<T> lower_, upper_, pivots_, inversePivots_;
+  SharedArray<Exchange> exchanges_;
 };
 
 }  // namespace zolo::supernodal

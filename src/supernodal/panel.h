@@ -34,8 +34,9 @@ class RowDivider {
  public:
   RowDivider() { std::iota(identity_.begin(), identity_.end(), 0); }
 
-  /// x = D^-1 L^-1 x, or with conj(L), for the unit lower triangle of a supernode's row-major square.
-  void divide(const E* triangle, const E* inversePivots, bool conjugated, View<E> x);
+  /// x = D^-1 L^-1 P x, or with conj(L), for the unit lower triangle of a supernode's row-major square.
+  void divide(const E* triangle, const E* inversePivots, const Exchange* exchanges, bool conjugated,
+              View<E> x);
 
  private:
   Buffer<RealOf<E>> panel_{realsIn<E> * maxWidth * solvePanelWidth};

@@ -29,6 +29,13 @@ class PanelKernel {
   void load(const int* positionOf, SplitView b) const;
   void store(const int* positionOf, Complex weight, SplitView y) const;
 
+  /// Exchanges two of a supernode's own rows.
+  [[nodiscard]] auto rowSwapper(const Supernode& node) const {
+    return [this, first = node.first](int i, int j) {
+      std::swap_ranges(row(first + i), row(first + i + 1), row(first + j));
+    };
+  }
+
   /// With the unit lower triangle of a block.
   void solveDiagonal(int count, const int* rows, const E* block) {
     const std::ptrdiff_t width = count;
@@ -386,6 +393,7 @@ void sweepPanel(const Factor<E>& factor, bool adjoint, Run run) {
       schedule.visitRows(
           job,
           [&](const Supernode& node, int height) {
+            exchange(factor.exchangesOf(node), node.width, kernel.rowSwapper(node));
             kernel.sweepDown(node, height, analysis.rowsOf(node), down + node.valueOffset);
           },
           [&](const Supernode& node, const Update& update) {
@@ -404,6 +412,7 @@ void sweepPanel(const Factor<E>& factor, bool adjoint, Run run) {
                        hermitian ? -1 : 1, [&](int position) {
                          if (position >= end) schedule.waitFor(analysis.supernodeOf[position]);
                        });
+        exchangeBack(factor.exchangesOf(node), node.width, kernel.rowSwapper(node));
       }
     });
   });

@@ -105,12 +105,16 @@ void PanelSolver<E>::solve(const Factor<E>& factor, Complex weight, SplitView x)
 }
 
 template <class E>
-void RowDivider<E>::divide(const E* triangle, const E* inversePivots, bool conjugated, View<E> x) {
+void RowDivider<E>::divide(const E* triangle, const E* inversePivots, const Exchange* exchanges,
+                           bool conjugated, View<E> x) {
   RealOf<E>* panel = panel_.data();
   const double sign = conjugated ? -1 : 1;
+  std::array<int, maxWidth> stepOf;
+  std::iota(stepOf.begin(), stepOf.begin() + x.rows, 0);
+  exchangeBack(exchanges, x.rows, [&](int i, int j) { std::swap(stepOf[i], stepOf[j]); });
   for (int first = 0; first < x.cols; first += solvePanelWidth) {
     const View<E> part = x.columns(first, std::min(solvePanelWidth, x.cols - first));
-    runStage<E>(panel, part.cols, [&](auto kernel) { kernel.load(identity_.data(), part, sign); });
+    runStage<E>(panel, part.cols, [&](auto kernel) { kernel.load(stepOf.data(), part, sign); });
     runSweep<E>(panel, part.cols, [&](auto kernel) {
       kernel.solveDiagonal(x.rows, identity_.data(), triangle);
       kernel.divide(0, x.rows, inversePivots, 1);

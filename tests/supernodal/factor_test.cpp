@@ -25,20 +25,20 @@ struct Sample {
     }
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) {
-        if (dense(i, j) == 0.0) continue;
-        pattern.column.push_back(j);
-        byRow.push_back(dense(i, j));
-        byColumn.push_back(dense(j, i));
+        if (dense(i, j) != 0.0) pattern.column.push_back(j);
       }
       pattern.start.push_back(pattern.column.size());
     }
   }
 
-  [[nodiscard]] Factor<Complex> factorize(Symmetry symmetry, Method method = Method::nestedDissection) const {
-    Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(method, pattern)), symmetry);
-    EXPECT_TRUE(factor.compute(pattern, [&](int row, bool transposed, Complex* values) {
-      const std::vector<Complex>& all = transposed ? byColumn : byRow;
-      std::copy(&all[pattern.start[row]], all.data() + pattern.start[row + 1], values);
+  template <class E = Complex>
+  [[nodiscard]] Factor<E> factorize(Symmetry symmetry, Method method = Method::nestedDissection) const {
+    Factor<E> factor(std::make_shared<Analysis>(pattern, orderBy(method, pattern)), symmetry);
+    EXPECT_TRUE(factor.compute(pattern, [&](int row, bool transposed, E* values) {
+      for (std::size_t e = pattern.start[row]; e < pattern.start[row + 1]; ++e) {
+        const int column = pattern.column[e];
+        *values++ = narrowTo<E>(transposed ? dense(column, row) : dense(row, column));
+      }
     }));
     return factor;
   }
@@ -51,7 +51,6 @@ struct Sample {
 
   Matrix<Complex> dense;
   Pattern pattern;
-  std::vector<Complex> byRow, byColumn;
 };
 
 Matrix<Complex> randomBlock(int rows, int cols) {
@@ -142,42 +141,66 @@ TEST(Panel, WorksAtEveryVectorWidthWhateverTheCpu) {
   expectKernelSolves<8>();
 }
 
-TEST(Factor, HermitianPivotsGiveTheInertia) {
-  const Sample sample(180, 0.1, true, 0.4);
-  const Factor<Complex> factor = sample.factorize(Symmetry::hermitian, Method::minimumDegree);
-  const std::vector<double> values = hermitianEigen<Complex>(Matrix<Complex>::copyOf(sample.dense));
-  const auto& pivots = factor.inversePivots();
-  EXPECT_EQ(std::count_if(pivots.begin(), pivots.end(), [](Complex p) { return p.real() < 0; }),
-            std::count_if(values.begin(), values.end(), [](double v) { return v < 0; }));
-  const Matrix<Complex> b = randomBlock(180, 1), x = Matrix<Complex>::copyOf(b);
-  PanelSolver<Complex>().solve<Complex>(factor, false, 1, x, false, x);
-  EXPECT_LT(sample.backwardError(x, b), 1e-12);
-}
-
 template <class E>
-void expectRealFactorSolves(double tolerance) {
-  const Sample sample(330, 0.2, false, 9);
-  Factor<E> factor(
-      std::make_shared<Analysis>(sample.pattern, orderBy(Method::nestedDissection, sample.pattern)),
-      Symmetry::symmetric);
-  ASSERT_TRUE(factor.compute(sample.pattern, [&](int row, bool /*transposed*/, E* values) {
-    std::transform(&sample.byRow[sample.pattern.start[row]],
-                   sample.byRow.data() + sample.pattern.start[row + 1], values, narrowTo<E>);
-  }));
+void expectSolvesAndCounts(const Sample& sample, double tolerance) {
+  using T = std::conditional_t<isComplex<E>, Complex, double>;
+  const Factor<E> factor = sample.factorize<E>(selfAdjoint<E>);
   for (const int width : {1, 8, 19}) {
-    const auto b = Matrix<double>::copyOf(randomBlock(330, width)), x = Matrix<double>::copyOf(b);
-    PanelSolver<E>().template solve<double>(factor, false, 1, b, false, x);
+    const auto b = Matrix<T>::copyOf(randomBlock(sample.dense.rows, width)), x = Matrix<T>::copyOf(b);
+    PanelSolver<E>().template solve<T>(factor, false, 1, b, false, x);
     EXPECT_LT(sample.backwardError(Matrix<Complex>::copyOf(x), Matrix<Complex>::copyOf(b)), tolerance)
         << width;
   }
+  const std::vector<double> values = hermitianEigen<Complex>(Matrix<Complex>::copyOf(sample.dense));
+  const auto& pivots = factor.inversePivots();
+  EXPECT_EQ(std::count_if(pivots.begin(), pivots.end(), [](E p) { return std::real(p) < 0; }),
+            std::count_if(values.begin(), values.end(), [](double v) { return v < 0; }));
+}
+
+TEST(Factor, HermitianPivotsGiveTheInertia) {
+  expectSolvesAndCounts<Complex>(Sample(180, 0.1, true, 0.4), 1e-12);
 }
 
 TEST(Factor, RealOnesSolveInBothPrecisionsWithEveryKernel) {
+  const Sample sample(330, 0.2, false, 9);
   for (const int lanes : {2, 4, 8}) {
     simd::laneLimit = lanes;
-    expectRealFactorSolves<double>(1e-14);
-    expectRealFactorSolves<float>(1e-5);
+    expectSolvesAndCounts<double>(sample, 1e-14);
+    expectSolvesAndCounts<float>(sample, 1e-5);
   }
+}
+
+/// One supernode, which has no pivot where its given order starts.
+Sample withZerosOnTheDiagonal(int n, bool complex) {
+  Sample sample(n, 1, complex, 0);
+  for (int i = 0; i < n; ++i) sample.dense(i, i) = i == n / 2 ? 1 : 0;
+  return sample;
+}
+
+TEST(Factor, PivotsInsideASupernode) {
+  for (const int n : {narrowestPivoted, 37, maxWidth}) {
+    SCOPED_TRACE(n);
+    expectSolvesAndCounts<Complex>(withZerosOnTheDiagonal(n, true), 1e-14);
+    for (const int lanes : {2, 4, 8}) {
+      simd::laneLimit = lanes;
+      expectSolvesAndCounts<double>(withZerosOnTheDiagonal(n, false), 1e-14);
+      expectSolvesAndCounts<float>(withZerosOnTheDiagonal(n, false), 1e-5);
+    }
+  }
+}
+
+TEST(Factor, GrowthIsByPositionAfterExchanges) {
+  // An arrow, whose head is the only negative entry and is eliminated first. Every other row grows by twice
+  // the square of its entry in the head's column, over the head.
+  constexpr int n = 20, head = 7;
+  Sample sample(n, 1, false, 0);
+  forEntries<Complex>(sample.dense, [&](int i, int j) {
+    sample.dense(i, j) = i == j ? (i == head ? -100 : 1) : i == head ? 0.01 * j : j == head ? 0.01 * i : 0;
+  });
+  const Factor<double> factor = sample.factorize<double>(Symmetry::symmetric);
+  const SharedArray<double> growth = factor.growth();
+  for (int i = 0; i < n; ++i)
+    EXPECT_NEAR(growth[factor.positions()[i]], i == head ? 200 : 2 * squared(0.01 * i) / 100, 1e-12) << i;
 }
 
 TEST(Factor, ATinyPivotShowsAsGrowth) {

@@ -1,0 +1,104 @@
+#include "supernodal/pivoting.h"
+
+#include "supernodal/update.h"
+
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
+namespace zolo::supernodal {
+ZOLO_BEGIN_KERNELS
+namespace {
+
+/// Of the largest diagonal entry that is left. Most pivots pass it in their given order.
+constexpr float acceptablePivot = 0.5;
+
+template <class Real>
+int choosePivot(const Real* diagonal, int first, int end) {
+  int best = first;
+  auto largest = std::abs(diagonal[first]) / acceptablePivot;
+  for (int i = first + 1; i < end; ++i) {
+    if (std::abs(diagonal[i]) > largest) largest = std::abs(diagonal[best = i]);
+  }
+  return best;
+}
+
+/// y -= x c, on `Vectors` vectors of rows.
+template <class Lanes, int Vectors, class Real>
+void subtractColumns(View<Real> x, const Real* c, Real* y) {
+  typename Lanes::Vector sums[Vectors], column;
+#pragma GCC unroll 8
+  for (int v = 0; v < Vectors; ++v) Lanes::load(sums[v], y + v * Lanes::count);
+  for (int k = 0; k < x.cols; ++k) {
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) {
+      Lanes::load(column, x.column(k) + v * Lanes::count);
+      sums[v] -= c[k] * column;
+    }
+  }
+#pragma GCC unroll 8
+  for (int v = 0; v < Vectors; ++v) Lanes::store(sums[v], y + v * Lanes::count);
+}
+
+/// Column j of l, below the diagonal, loses the earlier columns times c. Rows above and padding may change.
+template <class Lanes, class T>
+void subtractEarlier(View<T> l, int j, const T* c) {
+  if constexpr (isComplex<T>) {
+    for (int k = 0; k < j; ++k) {
+      for (int i = j + 1; i < l.rows; ++i) l(i, j) -= times(l(i, k), c[k]);
+    }
+  } else {
+    constexpr int n = Lanes::count, most = 8;
+    for (int i = (j + 1) / n * n; i < l.rows; i += most * n) {
+      simd::withConstant<most>((l.rows - i + n - 1) / n, [&](auto vectors) {
+        subtractColumns<Lanes, decltype(vectors)::value>(l.block(i, 0, 0, j), c, &l(i, j));
+      });
+    }
+  }
+}
+
+}  // namespace
+
+template <class T>
+void eliminateWithPivoting(View<T> square, T* pivots, Exchange* exchanges, T* work) {
+  simd::dispatch([&](auto doubles) {
+    using Real = RealOf<T>;
+    using Lanes = typename decltype(doubles)::template Of<Real>;
+    const int n = square.rows;
+    const View<T> l{work, n, n, roundUp(n, Lanes::count)};
+    std::array<Real, maxWidth> diagonal;
+    std::array<int, maxWidth> given;
+    std::array<T, maxWidth> scaledRow;
+    for (int i = 0; i < n; ++i) diagonal[given[i] = i] = std::real(square(i, i));
+    for (int j = 0; j < n; ++j) {
+      const int best = choosePivot(diagonal.data(), j, n);
+      exchanges[j] = static_cast<Exchange>(best);
+      std::swap(diagonal[j], diagonal[best]);
+      std::swap(given[j], given[best]);
+      for (int k = 0; k < j; ++k) {
+        std::swap(l(j, k), l(best, k));
+        scaledRow[k] = std::real(pivots[k]) * conjugate(l(j, k));
+      }
+      std::fill_n(l.column(j), l.stride, T(0));
+      for (int i = j + 1; i < n; ++i)
+        l(i, j) = given[i] > given[j] ? square(given[j], given[i]) : conjugate(square(given[i], given[j]));
+      subtractEarlier<Lanes>(l, j, scaledRow.data());
+      pivots[j] = diagonal[j];
+      const Real inverse = 1 / diagonal[j];
+      for (int i = j + 1; i < n; ++i) {
+        const T unscaled = l(i, j);
+        l(i, j) = inverse * unscaled;
+        diagonal[i] -= std::real(times(l(i, j), conjugate(unscaled)));
+      }
+    }
+    for (int i = 0; i < n; ++i) {
+      for (int k = 0; k < i; ++k) square(k, i) = l(i, k);
+    }
+  });
+}
+
+ZOLO_END_KERNELS
+
+template void eliminateWithPivoting(View<float>, float*, Exchange*, float*);
+template void eliminateWithPivoting(View<double>, double*, Exchange*, double*);
+template void eliminateWithPivoting(View<Complex>, Complex*, Exchange*, Complex*);
+
+}  // namespace zolo::supernodal
+// NOLINTEND(modernize-avoid-c-arrays)
