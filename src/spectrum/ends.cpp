@@ -5,9 +5,11 @@
 namespace zolo {
 namespace {
 
-/// Ends, over the typical eigenvalue, at which single precision usually counts: gaps are wide enough for it,
-/// and negative pivots few enough.
-constexpr double singleFrom = 1e-4, singleTo = 0.05;
+/// Ends, over the typical eigenvalue, at which single precision usually counts. Below, its rounding exceeds
+/// the gaps. Above, it does so in a large pencil, whose eigenvalues lie too close there.
+constexpr double singleFrom = 1e-4, singleTo = 0.05, singleToIfSmall = 4;
+/// A failure costs twice what a success saves. In the bulk of a 60^3 grid, one count in nine fails.
+constexpr int mostRowsForSingle = 300000;
 
 /// The rounding of a whole pencil's eigenvalues, unless a few huge entries would make that a visible part
 /// of the interval. Each eigenvalue's own rounding comes on top, through the cut's slack.
@@ -126,9 +128,11 @@ Slice countEnds(InertiaCounter& counter, Interval interval) {
       ends.push_back({std::copysign(rank == MassRank::full ? infinity : horizon, end)});
     }
   }
+  const bool small = counter.pencil().size() <= mostRowsForSingle;
   for (Cut& end : ends) {
     const double relative = std::abs(end.at) / scales.typical;
-    if (relative > singleFrom && relative < singleTo) end.precision = Precision::single;
+    if (relative > singleFrom && relative < (small ? singleToIfSmall : singleTo))
+      end.precision = Precision::single;
   }
   counter.count(ends);
   ends[1].below = std::max(ends[1].below, ends[0].below);
