@@ -33,7 +33,8 @@ class KrylovExtraction : public Extraction {
     margin_ =
         std::min(1e-9 + filterMargin * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a),
                  widestFilterMargin);
-    target_ = std::clamp(0.5 * context_.test.allowedResidual(slice) / (b - a), finestTarget, loosestTarget);
+    sufficient_ = 0.5 * context_.test.allowedResidual(slice) / (b - a);
+    target_ = std::clamp(sufficient_, finestTarget, loosestTarget);
     restart_ = {};
     realPole_.reset();
     // What a real pole has left undone gets a pole pair.
@@ -67,7 +68,7 @@ class KrylovExtraction : public Extraction {
     pass.regular = usual && block.width > 2 && hasRoom(missing, block.width);
     pass.inPlace = pass.regular && (realPole_ || target_ > safeTarget) &&
                    sizeof(Scalar) * pencil().size() * typicalBasis(missing, block.width) > largeBasis;
-    if (pass.inPlace && !realPole_) target_ *= caution;
+    if (pass.inPlace && !realPole_) target_ = std::min(target_, caution * sufficient_);
 
     const Dense start =
         startingPanel(block.width, block.solves() - (warm ? 0 : block.solves() / 4), wanted, active);
@@ -296,9 +297,10 @@ class KrylovExtraction : public Extraction {
 
   const Parameters& given_ = context_.parameters;
   std::optional<RealPole> realPole_;
-  int tried_ = 0;      ///< eigenvalues up to the end of the last slice that had one
-  double margin_ = 0;  ///< of the inner operator's value at the ends of the slice
-  double target_ = 0;  ///< for the relative residuals of its Ritz pairs
+  int tried_ = 0;          ///< eigenvalues up to the end of the last slice that had one
+  double margin_ = 0;      ///< of the inner operator's value at the ends of the slice
+  double sufficient_ = 0;  ///< relative residual of its Ritz pairs, by the forecast for the convergence test
+  double target_ = 0;      ///< for those residuals
 
   double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
   Dense restart_;
