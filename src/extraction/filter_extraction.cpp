@@ -23,10 +23,11 @@ constexpr double gapRatio = 1.15;
 constexpr int widestBlock = 80;  // beyond it, orthogonalization costs more than the steps that it saves
 constexpr int fewPairs = 32;     // that gaps may hold, however few the slice has
 constexpr int spareVectors = 4;  // keep the wanted part of a random start well conditioned
-constexpr int blockSteps = 20;   // that the memory should hold; most panels need 12 to 16
+constexpr int blockSteps = 20;   // that the memory should hold; most panels need 8 to 16
 /// Of GMRES's tolerance, when the start has been through the operator twice. Residuals then reach a tenth of
 /// what they may.
 constexpr double cleanStart = 30;
+constexpr double randomStart = 30;  // magnifies the filter's error about so much
 constexpr double leastPassed =
     1e-3;  // the filter's value on a direction that is worth keeping; it is 1/2 at an end
 
@@ -95,7 +96,7 @@ class FilterExtraction : public Extraction {
       return std::nullopt;
     tried_ = slice.upper.below;
     const auto [a, b] = resolvedEnds(slice, pencil().scales());
-    const double sharper = std::max(tolerance / 30, epsilon);  // a random start magnifies the error
+    const double sharper = std::max(tolerance / randomStart, epsilon);
     const zolotarev::Orders orders = context_.parameters.orders;
     const zolotarev::Design design =
         orders.inner > 1

@@ -270,9 +270,7 @@ Lanczos::Result Lanczos::pass(Filter& filter, const Settings& settings, Block lo
     Dense image;
     for (int round = 0; round < 2 && locked.cols > 0; ++round)
       projectOut(pencil.comm(), locked, pencil.weighted<Scalar>(start, image), start);
-    Dense damped = pencil.layout().allocate(start.cols);
-    multiply(filter.inner().shell(), start, damped);
-    start = std::move(damped);
+    multiplyInPlace(filter.inner().shell(), pencil.layout(), start, start.cols);
   }
   Pass pass(*this, pencil, settings, rank);
   filter.buildBasis(start, locked, lanczosBasis(settings.count, settings.width),

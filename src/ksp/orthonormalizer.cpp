@@ -65,13 +65,6 @@ Operand Orthonormalizer::weigh(Block w, Dense& storage) const {
   return {w, storage};
 }
 
-Dense Orthonormalizer::projectOut(Block basis, Operand w) const {
-  if (basis.cols == 0) return {0, w.x.cols};
-  Dense parts = innerProducts(layout_.comm(), basis, w.bx);
-  combine(-1, basis, parts, 1, w.x);
-  return parts;
-}
-
 Dense Orthonormalizer::projectOutRecent(const Against& against, Block w) const {
   Dense parts = Dense::zeros(against.basis.cols, w.cols);
   int first = parts.rows;
@@ -119,8 +112,8 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
       return {current, std::move(coefficients), std::move(factor), stretch / std::sqrt(w.cols)};
     }
 
-    (void)projectOut(against.locked, current);
-    Dense parts = projectOut(against.basis, current);
+    projectOut(comm, against.locked, current.bx, current.x);
+    Dense parts = projectOut(comm, against.basis, current.bx, current.x);
     gemm<Scalar>(1, Op::plain, parts, Op::plain, factor, 1, coefficients);
     constexpr double smallParts = 1e-8;  // their squares are below rounding
     if (against.mayLeaveParts && round == 0 && innerProduct_ != nullptr &&

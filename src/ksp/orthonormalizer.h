@@ -45,7 +45,6 @@ class Orthonormalizer {
   [[nodiscard]] Operand weigh(Block w, Dense& storage) const;
 
  private:
-  [[nodiscard]] Dense projectOut(Block basis, Operand w) const;
   [[nodiscard]] Dense projectOutRecent(const Against& against, Block w) const;
 
   Layout layout_;

@@ -95,8 +95,11 @@ void combine(double factor, Block x, Block coefficients, double keep, Block y) {
   logProduct(x.rows, x.cols, y.cols);
 }
 
-void projectOut(Comm comm, Block q, Block bx, Block x) {
-  if (q.cols > 0) combine(-1, q, innerProducts(comm, q, bx), 1, x);
+Dense projectOut(Comm comm, Block q, Block bx, Block x) {
+  if (q.cols == 0) return {0, x.cols};
+  Dense parts = innerProducts(comm, q, bx);
+  combine(-1, q, parts, 1, x);
+  return parts;
 }
 
 Block transform(Block x, Block coefficients) {

@@ -40,10 +40,12 @@ std::vector<Pole> Design::outerPoles() const {
 }
 
 Design Design::nudged() const {
+  constexpr double realPoleMove =
+      0.013;  // of the width: no simple fraction, which a regular spectrum may hit
   const double width = gaps.bMinus - gaps.aPlus, centre = gaps.aPlus + width / 2;
   if (hasRealPole())
     return realPoleFilter(gaps.aPlus, gaps.bMinus,
-                          (poles.front().position.real() - gaps.aPlus) / width + 0.013);
+                          (poles.front().position.real() - gaps.aPlus) / width + realPoleMove);
   const double factor =
       1 + 0.02 * std::min({gaps.aPlus - gaps.aMinus, gaps.bPlus - gaps.bMinus, width}) / width;
   Design result = *this;
