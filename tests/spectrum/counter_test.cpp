@@ -39,6 +39,28 @@ TEST_P(Counts, InertiaSurvivesZeroPivotsAndSingularShifts) {
   EXPECT_EQ(moved.below, 3);
 }
 
+/// The diagonal 1 to n, reflected along (1, ..., 1): dense enough for single precision to be tried.
+Model denseWithWholeEigenvalues(int n) {
+  Model model{Sparse{n}};
+  for (int i = 0; i < n; ++i) {
+    const auto reflected = [&](int j) { return 2.0 * (n - 1 - i - j) / n; };
+    model.a.add(i, i, i + 1 + reflected(i));
+    for (int j = 0; j < i; ++j) model.a.couple(i, j, reflected(j));
+  }
+  return model;
+}
+
+TEST(Ends, AreCountedAgainWhereSinglePrecisionCannotTell) {
+  InertiaCounter counter(Fixture(denseWithWholeEigenvalues(700), BackendKind::supernodal).teams, true,
+                         MassRank::full);
+  EXPECT_EQ(countEnds(counter, {300.5, 400.5}).count(), 100);
+  EXPECT_EQ(counter.factorizations(), 2);
+  const Slice close = countEnds(counter, {300 + 1e-6, 400 - 1e-6});
+  EXPECT_EQ(close.lower.below, 300);
+  EXPECT_EQ(close.upper.below, 399);
+  EXPECT_GT(counter.factorizations(), 4);
+}
+
 TEST_P(Counts, SlicesPartitionAGradedSpectrum) {
   std::vector<double> spectrum(300);
   for (int i = 0; i < 300; ++i) spectrum[i] = std::pow(10.0, i / 40.0);
