@@ -14,8 +14,11 @@ Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vector
   normalize(pencil, vectors);
   Subspace seeds{{}, test.assess(vectors, whole)};
   seeds.vectors = std::move(vectors);
-  seeds.pairs.resize(
-      seeds.moveToFront([](const Pair& pair) { return std::isfinite(pair.value + pair.uncertainty); }));
+  // A huge part in the null space of B leaves nothing of a vector but rounding.
+  seeds.pairs.resize(seeds.moveToFront([&](const Pair& pair) {
+    return std::isfinite(pair.value + pair.uncertainty) &&
+           pair.rounding < pencil.scales().typical + whole.largestMagnitude();
+  }));
   const auto vague = [&](const Pair& pair) { return pair.uncertainty > vagueSeed * whole.width(); };
   if (2 * std::count_if(seeds.pairs.begin(), seeds.pairs.end(), vague) > seeds.size()) {
     seeds.pairs = test.assess(ritzVectors(pencil, seeds.vectors.columns(0, seeds.size())), whole);

@@ -175,6 +175,10 @@ TEST(RareSelection, NullVectorsOfTheMassPassForHugeEigenvalues) {
   for (const int seed : {30578, 31195, 31478, 31562}) checkSelection(randomPencil(seed, Odds::harsh));
 }
 
+TEST(RareSelection, GuessesForAnIntervalLieInTheNullSpace) {
+  checkSelection(randomPencil(5200012, Odds::harsh));
+}
+
 TEST(RareSelection, TheTargetIsALockedEigenvalue) {
   for (const int seed : {1050, 10460, 10479}) checkSelection(randomPencil(seed, Odds::usual));
 }
