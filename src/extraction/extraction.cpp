@@ -5,6 +5,12 @@
 
 namespace zolo {
 
+double Extraction::reach(const Slice& slice) const {
+  // No filter damps the rounding errors, which only shrink with the distance.
+  const double rounding = roundingUnit * (pencil().scales().typical + slice.largestMagnitude());
+  return unfiltered_ ? infinity : std::max(filterReach(slice), rounding / loosestOverlap);
+}
+
 Subspace Extraction::extract(Dense vectors, const Slice& slice, bool lenient, bool separated) {
   const Timed timed(Phase::extract);
   context_.locked.orthogonalize(vectors, slice, reach(slice), context_.test.overlapTolerance());

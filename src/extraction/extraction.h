@@ -71,7 +71,7 @@ class Extraction : Pinned {
   /// Filters and extracts. The converged pairs of `active` stay, and the others are starting vectors.
   virtual PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) = 0;
   /// See LockedPairs::append.
-  [[nodiscard]] double reach(const Slice& slice) const { return unfiltered_ ? infinity : filterReach(slice); }
+  [[nodiscard]] double reach(const Slice& slice) const;
   /// From now on, vectors may converge that no filter has cleaned.
   void allowUnfiltered() { unfiltered_ = true; }
 

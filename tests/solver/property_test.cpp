@@ -268,6 +268,8 @@ TEST(RarePencil, InitialVectorsOverlapThoseOfFarSlices) {
   check(sample);
 }
 
+TEST(RarePencil, RoundingMakesTheVectorsOfNarrowSlicesOverlap) { check(randomPencil(5100198, Odds::harsh)); }
+
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 
 }  // namespace
