@@ -123,8 +123,8 @@ class SelectionSolver {
                          ? std::nullopt
                          : certificate_.nextCount(doubts, shifts_.bestEstimate(), width_)) {
         count({*cut});
-      } else if (!horizonKnown_ && (promising == nullptr || failures_ > 0) && !isFresh() &&
-                 mayBeInfinite(*deficit)) {
+      } else if (!horizonKnown_ && (promising == nullptr || failures_ > 0 || bestEstimateIsWild()) &&
+                 !isFresh() && mayBeInfinite(*deficit)) {
         findHorizon();
       } else {
         setShift(isFresh() ? shifts_.first() : shifts_.next(*deficit));
@@ -191,6 +191,12 @@ class SelectionSolver {
   [[nodiscard]] bool mayBeInfinite(const Deficit& deficit) const {
     return massRank_ != MassRank::full && (std::isinf(deficit.near) || std::isinf(deficit.far) ||
                                            !certificate_.hasEnough() || failures_ > 0);
+  }
+
+  /// Parts in the null space of B give Ritz values of any size.
+  [[nodiscard]] bool bestEstimateIsWild() const {
+    const std::optional<Estimate> best = shifts_.bestEstimate();
+    return best && std::abs(best->value) > widestScaleRatio * pencil_.scales().typical;
   }
 
   [[nodiscard]] std::optional<Interval> finite() const {

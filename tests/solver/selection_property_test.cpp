@@ -172,7 +172,8 @@ TEST(Property, BucklingPencilsMatchTheirPlantedSpectra) { forSeeds(Odds::usual, 
 TEST(Property, FineBeamsKeepOutWhatLiesOutside) { forSeeds(Odds::usual, 8, checkBeam); }
 
 TEST(RareSelection, NullVectorsOfTheMassPassForHugeEigenvalues) {
-  for (const int seed : {30578, 31195, 31478, 31562}) checkSelection(randomPencil(seed, Odds::harsh));
+  for (const int seed : {30578, 31195, 31478, 31562, 6100360})
+    checkSelection(randomPencil(seed, Odds::harsh));
 }
 
 TEST(RareSelection, GuessesForAnIntervalLieInTheNullSpace) {
