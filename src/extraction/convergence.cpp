@@ -81,8 +81,8 @@ Pair ConvergenceTest::verdict(const Norms& norms, bool lenient) const {
   const double backward =
       ratio(norms.residual, (scales.normA + std::abs(norms.value) * scales.normB) * norms.x);
   // Stiff modes in the interval must not excuse an error that is large on the pair's own scale.
-  const double allowed = tol * std::min(std::max(largestWanted_, std::abs(norms.value) - pair.uncertainty),
-                                        squared(norms.weightedX));
+  const double allowed = tol * std::min({std::max(largestWanted_, std::abs(norms.value) - pair.uncertainty),
+                                         squared(norms.weightedX), tolerance_.largestScale(norms.value)});
   // Norms are blind to rows of small entries, so the residual must be small in row weights as well.
   const auto byWeights = [&](double margin) {
     return std::min(ratio(pair.uncertainty, margin * allowed), weighted / squared(slack));

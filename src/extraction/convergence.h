@@ -13,6 +13,8 @@ struct Tolerance {
   /// SLEPc's convergence test: the error estimate for an eigenvalue and a residual of a unit vector.
   std::function<double(double, double)> errorOf;
   bool ownScale = false;  ///< each pair is held to its own magnitude, since not all will be returned
+  /// For a transformed pencil: the largest s at an eigenvalue with which the user's pencil passes too.
+  std::function<double(double)> largestScale = [](double) { return infinity; };
 };
 
 /// A pair has converged when it passes both SLEPc's test and the paper's, ||r|| <= tol s ||B x|| with s the

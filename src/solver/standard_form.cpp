@@ -167,6 +167,8 @@ Settings StandardForm::settings(Settings user) const {
   user.tolerance.errorOf = [map = map_, errorOf = user.tolerance.errorOf](double mu, double residual) {
     return mu == 0 ? infinity : errorOf(map.toUser(mu), residual / std::abs(mu));
   };
+  // The user's residual is ours over mu, and the user's B x is ours times mu.
+  user.tolerance.largestScale = [pole = *map_.pole](double mu) { return std::abs(mu * (pole * mu + 1)); };
   return user;
 }
 

@@ -40,8 +40,8 @@ std::vector<Pole> Design::outerPoles() const {
 }
 
 Design Design::nudged() const {
-  constexpr double realPoleMove =
-      0.013;  // of the width: no simple fraction, which a regular spectrum may hit
+  // Of the width. A simple fraction might hit another eigenvalue of a regular spectrum.
+  constexpr double realPoleMove = 0.013;
   const double width = gaps.bMinus - gaps.aPlus, centre = gaps.aPlus + width / 2;
   if (hasRealPole())
     return realPoleFilter(gaps.aPlus, gaps.bMinus,

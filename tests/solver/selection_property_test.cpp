@@ -180,6 +180,10 @@ TEST(RareSelection, GuessesForAnIntervalLieInTheNullSpace) {
   checkSelection(randomPencil(5200012, Odds::harsh));
 }
 
+TEST(RareSelection, ABucklingLoadIsSmallerThanItsDistanceFromThePole) {
+  checkBuckling(randomPencil(6100569, Odds::usual));
+}
+
 TEST(RareSelection, TheTargetIsALockedEigenvalue) {
   for (const int seed : {1050, 10460, 10479}) checkSelection(randomPencil(seed, Odds::usual));
 }
