@@ -116,7 +116,8 @@ std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Option
                           : range.contains(0) && trial < 2    ? 0
                                                               : range.middle(trial);
       std::unique_ptr<Problem> form = combined(given, {0, sign, sign, -sign * pole});
-      if (form->provesDefinite(options)) {
+      // A target often is an eigenvalue. Other poles must pass with the thin margin of a fine beam.
+      if (form->provesDefinite(options, pole == guess && pole != 0 ? negligibleMass : epsilon)) {
         map = {pole, form->pencil().scales().typical / singularHorizon};
         return form;
       }

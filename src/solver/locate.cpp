@@ -36,7 +36,7 @@ std::vector<Interval> locate(const Selection& selection, SelectionCertificate& c
   double distance = *std::max_element(keys.begin(), keys.end()) - first, count = sizeOf(keys),
          power = usualPower;
   double low = 0, high = infinity;
-  distance = std::max(distance, softScale * std::abs(first));
+  distance = std::max(distance, softScale * std::min(std::abs(first), first - selection.leastKey()));
   for (int step = 0; step < mostCounts && distance > 0; ++step) {
     double trial = (1 + offCentre) * distance * std::pow(goal / count, 1 / power);
     if (trial <= low || trial >= high) trial = std::isinf(high) ? 2 * low : (low + high) / 2;

@@ -53,7 +53,7 @@ MassRank Problem::check(const Options& options) {
   return checked_->massRank();
 }
 
-bool Problem::provesDefinite(const Options& options) {
+bool Problem::provesDefinite(const Options& options, double margin) {
   const std::vector<double>& diagonal = pencil_->rows().bDiagonal;
   if (pencil_->comm().any(
           std::any_of(diagonal.begin(), diagonal.end(), [](double entry) { return entry <= 0; })))
@@ -61,7 +61,7 @@ bool Problem::provesDefinite(const Options& options) {
   const Plan plan = planCounts(options);
   checked_.emplace(std::make_shared<Teams>(ordered(), plan.countingTeams), plan.unpivotedCounts(),
                    MassRank::full);
-  if (massRank_ != MassRank::full && !checked_->massExceeds(epsilon)) return false;
+  if (massRank_ != MassRank::full && !checked_->massExceeds(margin)) return false;
   checked_->release();
   massRank_ = MassRank::full;
   return true;

@@ -23,8 +23,8 @@ class Problem {
   InertiaCounter counter(const Plan& plan, const Options& options);
   /// Runs those checks now. The next counter answers for their factorizations.
   MassRank check(const Options& options);
-  /// Whether B is definite, however ill-conditioned. No check follows if it is.
-  bool provesDefinite(const Options& options);
+  /// Whether B is definite; see exceedsMargin. No check follows if it is.
+  bool provesDefinite(const Options& options, double margin);
 
  private:
   std::shared_ptr<const Pencil> pencil_;

@@ -22,6 +22,7 @@ constexpr double tightening = 0.03;  // after each; forecasts are rarely off by 
 /// refining them all.
 constexpr double correctable = 1e3;
 constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
+constexpr double grossDoubt = 1e-3;  // of the scale: no sum of errors at rounding level comes near it
 constexpr int mostMoves = 200;       // without a pass; bisection reaches rounding from anywhere in fewer
 
 constexpr int mostNudges = 8;  // the last is 1e-8 of the scale
@@ -34,6 +35,13 @@ constexpr double failedMove =
       format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Give the "
              "common null space with MatSetNullSpace(), or remove unused unknowns and redundant constraints",
              shift));
+}
+
+[[noreturn]] void refuseVagueOrder(double value) {
+  throw Error(PETSC_ERR_CONV_FAILED,
+              format("Rounding leaves the order of the eigenvalues near %g in doubt, so the pencil is nearly "
+                     "singular. Check the supports, or ask for an interval",
+                     value));
 }
 
 /// A stretch around the target lies on two branches, and is searched on its wider part.
@@ -135,14 +143,19 @@ class SelectionSolver {
   }
 
   /// Where the selection cuts a tight cluster, its members' errors add up. If the sum is beyond the
-  /// tolerance, they are found again with smaller ones.
+  /// tolerance, they are found again with smaller ones. If it stays gross, the counts prove nothing.
   bool reopenVagueCopies() {
-    if (sharpness_ < 1 || !certificate_.hasEnough() || certificate_.copiesLeft() == 0) return false;
+    if (!certificate_.hasEnough() || certificate_.copiesLeft() == 0) return false;
     const Pair last = certificate_.last();
     const double inner = certificate_.innerKey(),
                  doubt = (selection_.key(last.value) - inner) / selection_.slope(last.value);
     if (doubt <= std::max(settings_.tolerance.value * std::abs(last.value), copiesMargin * last.rounding))
       return false;
+    if (sharpness_ < 1) {
+      if (doubt > grossDoubt * (std::abs(last.value) + pencil_.scales().typical))
+        refuseVagueOrder(selection_.map.toUser(last.value));
+      return false;
+    }
     inform("the last pairs are too vague to be told from their copies");
     locked_.keepIf([&](int j) { return selection_.key(locked_.pairs()[j].value) < inner; });
     shifts_.noteEstimates(infinity, {{last.value, copiesMargin * doubt}});
@@ -245,7 +258,9 @@ class SelectionSolver {
       width_ = std::min({2 * width_, widestPanel, std::max(plan_.blockSize, selection_.count + 1)});
     const bool unfinished = result.saturated || result.ending == Lanczos::Ending::interrupted ||
                             (result.ending == Lanczos::Ending::converged && !certificate_.hasEnough());
-    goOn_ = (gained > 0 && unfinished) || (inaccurate && failures_ == 1 && std::isfinite(shift_));
+    const bool needsOtherShift = inaccurate && failures_ == triesBeforeLeniency - 1;
+    goOn_ = (gained > 0 && unfinished && !needsOtherShift) ||
+            (inaccurate && failures_ == 1 && std::isfinite(shift_));
     settled_ = !inaccurate && result.ending == Lanczos::Ending::converged && (gained == 0 || !unfinished);
     // Copies that the count took for nearer than they are would otherwise be sought to the last.
     const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };

@@ -39,7 +39,7 @@ double Selection::keyInRegion(double value) const {
   switch (order) {
     case Order::smallest: return lambda;
     case Order::largest: return -lambda;
-    case Order::nearest: return std::abs(lambda - target);
+    case Order::nearest: return lambda > target ? lambda - whereKeyIsZero(1) : whereKeyIsZero(-1) - lambda;
     case Order::largestMagnitude: break;
   }
   return -std::abs(lambda);
@@ -55,7 +55,7 @@ double Selection::reach(const Branch& branch, double level) const {
   if (level <= key(branch.from)) return branch.from;
   if (level >= key(branch.to)) return branch.to;
   const double rising = map.pole ? -branch.direction() : branch.direction();  // of lambda
-  const double lambda = (order == Order::nearest ? target : 0) + rising * level;
+  const double lambda = (order == Order::nearest ? whereKeyIsZero(rising) : 0) + rising * level;
   return branch.clamped(map.pole ? 1 / (lambda - *map.pole) : lambda);
 }
 

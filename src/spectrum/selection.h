@@ -39,6 +39,9 @@ class Selection {
   /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite, or lies outside
   /// the region.
   [[nodiscard]] double key(double value) const;
+  /// The key for the nearest is their distance plus this, so that a far target does not round their digits
+  /// away.
+  [[nodiscard]] double leastKey() const { return order == Order::nearest ? -std::abs(target) : -infinity; }
   /// Of the key, in magnitude.
   [[nodiscard]] double slope(double value) const { return map.pole ? 1 / squared(value) : 1; }
   [[nodiscard]] const std::vector<Branch>& branches() const { return branches_; }
@@ -59,6 +62,7 @@ class Selection {
 
  private:
   [[nodiscard]] double keyInRegion(double value) const;
+  [[nodiscard]] double whereKeyIsZero(double side) const { return target - side * leastKey(); }
 
   std::vector<Branch> branches_;
 };

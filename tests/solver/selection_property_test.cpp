@@ -118,6 +118,13 @@ void checkBuckling(const RandomPencil& sample) {
   expectSelects(Trial::asking(model, "-eps_gen_indefinite " + asked.options), asked, spectrum, 1, accuracy);
 
   const double low = pole + dice.uniform(-10, 5), high = low + dice.uniform(0, 15);
+  // Just before a first load, A - target B is hardly definite.
+  const double first = dice.below(2) == 0 ? planted.front() : planted.back(),
+               target = pole + (1 - std::pow(10.0, -dice.uniform(5, 17))) / first;
+  const Asked edge{format("-eps_nev %d -eps_target %.17g ", asked.count, target), asked.count,
+                   [=](double x) { return std::abs(x - target); }};
+  expectSelects(Trial::asking(model, "-eps_gen_indefinite " + edge.options), edge, spectrum, 1, accuracy);
+
   spectrum.erase(
       std::remove_if(spectrum.begin(), spectrum.end(), [&](double x) { return x < low || x > high; }),
       spectrum.end());
@@ -182,6 +189,14 @@ TEST(RareSelection, GuessesForAnIntervalLieInTheNullSpace) {
 
 TEST(RareSelection, ABucklingLoadIsSmallerThanItsDistanceFromThePole) {
   checkBuckling(randomPencil(6100569, Odds::usual));
+}
+
+TEST(RareSelection, TheTargetIsTheFirstBucklingLoad) {
+  for (const int seed : {8102380, 8102667}) checkBuckling(randomPencil(seed, Odds::usual));
+}
+
+TEST(RareSelection, AFarShiftIsLeftBeforeRoundingIsBlamed) {
+  for (const int seed : {6100308, 9200964}) checkSelection(randomPencil(seed, Odds::usual));
 }
 
 TEST(RareSelection, TheTargetIsALockedEigenvalue) {

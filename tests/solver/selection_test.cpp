@@ -144,6 +144,19 @@ TEST(Selection, ATargetMayLieFarAwayOrInAWideGap) {
                    [&](double x) { return std::abs(x - target); });
 }
 
+TEST(Selection, ATargetMayBeTooFarToTellDistancesApart) {
+  const std::vector<double> spectrum = boxSpectrum(14, 15, true);
+  for (const double target : {1e15, -1e15, 1e30, -1e30}) {
+    const Trial trial = Trial::asking(elements(14, 15), format("-eps_nev 3 -eps_target %g", target));
+    ASSERT_EQ(trial.attempt(), "");
+    std::vector<double> found = trial.values();
+    std::sort(found.begin(), found.end());
+    ASSERT_EQ(sizeOf(found), 3);
+    for (int k = 0; k < 3; ++k)
+      EXPECT_NEAR(found[k], spectrum[target < 0 ? k : sizeOf(spectrum) - 3 + k], 1e-10) << target;
+  }
+}
+
 TEST(Selection, KeepsToARegion) {
   const std::vector<double> inside = within(boxSpectrum(14, 15, false), 2, 3);
   const std::string region = "-rg_type interval -rg_interval_endpoints 2,3 -eps_smallest_real ";
