@@ -39,8 +39,8 @@ constexpr double failedMove =
 
 [[noreturn]] void refuseVagueOrder(double value) {
   throw Error(PETSC_ERR_CONV_FAILED,
-              format("Rounding leaves the order of the eigenvalues near %g in doubt, so the pencil is nearly "
-                     "singular. Check the supports, or ask for an interval",
+              format("Rounding leaves the order of the eigenvalues near %g in doubt: the pencil is nearly "
+                     "singular, or the target nearly a buckling load. Check the supports, or move the target",
                      value));
 }
 
