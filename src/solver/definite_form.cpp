@@ -32,6 +32,12 @@ class PoleRange {
   [[nodiscard]] bool empty() const { return !(low_ < high_); }
   [[nodiscard]] bool contains(double pole) const { return low_ < pole && pole < high_; }
 
+  /// Nearer to a bound by the diagonal, rows of A - pole B would cancel and distort the pencil's scale.
+  [[nodiscard]] bool containsWell(double pole) const {
+    constexpr double clearance = 0.01;
+    return contains((1 - clearance) * pole) && contains((1 + clearance) * pole);
+  }
+
   [[nodiscard]] double middle(int trial) const {
     const double typical = pencil_.scales().typical,
                  reach = 4 * std::max(typical, std::min(std::abs(low_), std::abs(high_)));
@@ -112,9 +118,9 @@ std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Option
   for (const double sign : {1.0, -1.0}) {
     PoleRange range(pencil, sign);
     for (int trial = 0; trial < mostTrials && !range.empty(); ++trial) {
-      const double pole = range.contains(guess) && trial == 0 ? guess
-                          : range.contains(0) && trial < 2    ? 0
-                                                              : range.middle(trial);
+      const double pole = range.containsWell(guess) && trial == 0 ? guess
+                          : range.contains(0) && trial < 2        ? 0
+                                                                  : range.middle(trial);
       std::unique_ptr<Problem> form = combined(given, {0, sign, sign, -sign * pole});
       // A target often is an eigenvalue. Other poles must pass with the thin margin of a fine beam.
       if (form->provesDefinite(options, pole == guess && pole != 0 ? negligibleMass : epsilon)) {

@@ -70,6 +70,7 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
         keepWhole ? std::vector{whole} : divide(counter, whole, plan.sliceCount, plan.partitions);
     shares = share(counter, slices, plan.partitions);
   }
+  plan.partitions = sizeOf(shares);  // one, for an empty interval
   SlicedInterval sliced{interval, whole, plan, counter.massRank(), shares, counter.teams()};
   sliced.work.counts = counter.factorizations();
   return sliced;

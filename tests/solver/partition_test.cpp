@@ -37,6 +37,11 @@ TEST(Partitions, AnyNumberServesEveryDirectBackEnd) {
                   "lower -eps_zolo_partitions");
 }
 
+TEST(Partitions, MayShareAnEmptyInterval) {
+  expectInterval(elements(20, 21), plate, 100, 200, partitions(ranks()));
+  expectInterval({diagonal({1, 2, 5, 6})}, {1, 2, 5, 6}, 3, 4, partitions(ranks()));
+}
+
 TEST(Partitions, ClustersOnTheirBoundariesAreFoundOnce) {
   for (const double spacing : {0.0, 1e-13, 1e-11, 1e-9, 1e-6}) {
     std::vector<double> spectrum;

@@ -192,7 +192,7 @@ TEST(RareSelection, ABucklingLoadIsSmallerThanItsDistanceFromThePole) {
 }
 
 TEST(RareSelection, TheTargetIsTheFirstBucklingLoad) {
-  for (const int seed : {8102380, 8102667}) checkBuckling(randomPencil(seed, Odds::usual));
+  for (const int seed : {8102380, 8102667, 9600098}) checkBuckling(randomPencil(seed, Odds::usual));
 }
 
 TEST(RareSelection, AFarShiftIsLeftBeforeRoundingIsBlamed) {
