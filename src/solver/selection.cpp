@@ -209,7 +209,8 @@ class SelectionSolver {
   /// Parts in the null space of B give Ritz values of any size.
   [[nodiscard]] bool bestEstimateIsWild() const {
     const std::optional<Estimate> best = shifts_.bestEstimate();
-    return best && std::abs(best->value) > widestScaleRatio * pencil_.scales().typical;
+    const std::optional<Interval> range = finite();
+    return best && range && (best->value < range->a || best->value > range->b);
   }
 
   [[nodiscard]] std::optional<Interval> finite() const {

@@ -142,9 +142,9 @@ TEST(Panel, WorksAtEveryVectorWidthWhateverTheCpu) {
 }
 
 template <class E>
-void expectSolvesAndCounts(const Sample& sample, double tolerance) {
+void expectSolvesAndCounts(const Sample& sample, double tolerance, Method method = Method::nestedDissection) {
   using T = std::conditional_t<isComplex<E>, Complex, double>;
-  const Factor<E> factor = sample.factorize<E>(selfAdjoint<E>);
+  const Factor<E> factor = sample.factorize<E>(selfAdjoint<E>, method);
   for (const int width : {1, 8, 19}) {
     const auto b = Matrix<T>::copyOf(randomBlock(sample.dense.rows, width)), x = Matrix<T>::copyOf(b);
     PanelSolver<E>().template solve<T>(factor, false, 1, b, false, x);
@@ -158,7 +158,7 @@ void expectSolvesAndCounts(const Sample& sample, double tolerance) {
 }
 
 TEST(Factor, HermitianPivotsGiveTheInertia) {
-  expectSolvesAndCounts<Complex>(Sample(180, 0.1, true, 0.4), 1e-12);
+  expectSolvesAndCounts<Complex>(Sample(180, 0.1, true, 0.4), 1e-12, Method::minimumDegree);
 }
 
 TEST(Factor, RealOnesSolveInBothPrecisionsWithEveryKernel) {
