@@ -232,9 +232,9 @@ bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, int fir
 /// (|L| |D| |L|^H)(i,i) = M(i,i) + 2 sum_k |L(i,k)|^2 |D(k)|, over the negative pivots alone.
 template <class T>
 SharedArray<double> Factor<T>::growth() const {
-  SharedArray<double> sums(schedule_.peers(), analysis().size());
-  if (schedule_.peers().rank() == 0) std::fill(sums.begin(), sums.end(), 0.0);
-  const auto addRows = [&](const Supernode& node, int begin, int end) {
+  SharedArray<double> sums(schedule_.peers(), schedule_.rowsWithSpill());
+  if (schedule_.peers().rank() == 0) std::fill_n(sums.begin(), analysis().size(), 0.0);
+  const auto addRows = [&](const Supernode& node, int begin, int end, const int* targets) {
     std::array<int, maxWidth> columns;
     std::array<double, maxWidth> weights;
     int count = 0;
@@ -248,7 +248,7 @@ SharedArray<double> Factor<T>::growth() const {
       double sum = 0;
       for (int k = 0; k < count && columns[k] <= i; ++k)
         sum += weights[k] * (columns[k] == i ? 1 : squared(row[columns[k]]));
-      sums[analysis().rowsOf(node)[i]] += sum;
+      sums[targets[i - begin]] += sum;
     }
   };
   schedule_.run(Schedule::From::leaves, [&](const Job& job, int /*thread*/) {
@@ -257,12 +257,11 @@ SharedArray<double> Factor<T>::growth() const {
         [&](const Supernode& node, int height) {
           const auto swap = [&](int i, int j) { std::swap(sums[node.first + i], sums[node.first + j]); };
           exchange(exchangesOf(node), node.width, swap);
-          addRows(node, 0, height);
+          addRows(node, 0, height, analysis().rowsOf(node));
           exchangeBack(exchangesOf(node), node.width, swap);
         },
-        [&](const Supernode& node, const Update& update) {
-          addRows(node, update.begin, update.begin + update.count);
-        });
+        addRows, [&](int begin, int end) { std::fill(sums.data() + begin, sums.data() + end, 0.0); },
+        [&](int from, int to) { sums[to] += sums[from]; });
   });
   return sums;
 }

@@ -45,11 +45,25 @@ class PanelKernel {
     }
   }
 
-  /// Subtracts from rows `begin` to `end` of a block of L the terms of its solved ones.
-  void update(const Supernode& node, const int* rows, const E* block, int begin, int end) {
+  void clear(int begin, int end) const { std::fill(row(begin), row(end), Real(0)); }
+
+  void add(int from, int to) const {
+    for (int k = 0; k < rowLength_; k += N) {
+      Vector x, y;
+      Lanes::load(x, row(from) + k);
+      Lanes::load(y, row(to) + k);
+      y += x;
+      Lanes::store(y, row(to) + k);
+    }
+  }
+
+  /// Subtracts from `targets` the terms in rows `begin` to `end` of a block of L, whose first ones are
+  /// solved.
+  void update(const Supernode& node, const int* rows, const E* block, int begin, int end,
+              const int* targets) {
     const std::ptrdiff_t width = node.width;
     prefetchFrom(block + begin * width, 2 * tile * width + prefetchDistance, 1);
-    subtract<Triangle::none>({block + begin * width, width, 1}, rows + begin, end - begin, rows, node.width);
+    subtract<Triangle::none>({block + begin * width, width, 1}, targets, end - begin, rows, node.width);
   }
 
   /// Both, down to row `height`.
@@ -59,7 +73,7 @@ class PanelKernel {
           node.width, [&](auto width) { this->sweepNarrowDown<width>(height, rows, block); });
     }
     solveDiagonal(node.width, rows, block);
-    update(node, rows, block, node.width, height);
+    update(node, rows, block, node.width, height, rows + node.width);
   }
 
   /// By the pivots; the imaginary parts are then multiplied by `sign`.
@@ -396,10 +410,11 @@ void sweepPanel(const Factor<E>& factor, bool adjoint, Run run) {
             exchange(factor.exchangesOf(node), node.width, kernel.rowSwapper(node));
             kernel.sweepDown(node, height, analysis.rowsOf(node), down + node.valueOffset);
           },
-          [&](const Supernode& node, const Update& update) {
-            kernel.update(node, analysis.rowsOf(node), down + node.valueOffset, update.begin,
-                          update.begin + update.count);
-          });
+          [&](const Supernode& node, int begin, int end, const int* targets) {
+            kernel.update(node, analysis.rowsOf(node), down + node.valueOffset, begin, end, targets);
+          },
+          [&](int begin, int end) { kernel.clear(begin, end); },
+          [&](int from, int to) { kernel.add(from, to); });
     });
   });
   schedule.run(Schedule::From::roots, [&](const Job& job, int /*thread*/) {

@@ -54,8 +54,8 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int ro
       static_cast<int>(peers.least(std::min(simd::widestLanes(), isComplex<E> && columns <= 4 ? 4 : 8)));
   for (int first = 0; first < columns; first += solvePanelWidth) {
     const int count = std::min(solvePanelWidth, columns - first);
-    const std::size_t size =
-        std::size_t{realsIn<E>} * factor.analysis().size() * roundUp(count, lanes * (single ? 2 : 1));
+    const std::size_t size = std::size_t{realsIn<E>} * factor.schedule().rowsWithSpill() *
+                             roundUp(count, lanes * (single ? 2 : 1));
     if (size > panel_.size()) {
       panel_ = {};
       panel_ = {peers, size};

@@ -1,6 +1,7 @@
 #include "supernodal/schedule.h"
 
 #include <algorithm>
+#include <iterator>
 #include <thread>
 
 #include "dense/matrix.h"
@@ -8,8 +9,8 @@
 namespace zolo::supernodal {
 namespace {
 
-/// Subtrees for each worker. More of them even out the load, and put more supernodes on top, where a sweep
-/// reads the factor in pieces.
+/// Subtrees for each worker. More of them even out the load, and put more supernodes on top, whose entries a
+/// sweep reads in pieces.
 constexpr double subtreesEach = 6;
 constexpr double rowOverhead = 8;  // entries that take as long as a row's indices
 
@@ -64,20 +65,58 @@ Schedule::Schedule(std::shared_ptr<const Analysis> analysis, std::shared_ptr<con
       threads_(static_cast<int>(peers_->least(threadsFor(static_cast<double>(analysis_->values))))) {
   peers_->together([&] {
     jobs_ = divideWork(*analysis_, threads_ * peers_->size());
-    jobOf_.resize(analysis_->supernodes.size());
-    ownHeight_.resize(jobOf_.size());
+    link();
   });
-  for (int k = 0; k < sizeOf(jobs_); ++k) {
-    for (int s = jobs_[k].begin; s < jobs_[k].end; ++s) {
-      const Supernode &node = analysis_->supernodes[s], &last = analysis_->supernodes[jobs_[k].end - 1];
-      jobOf_[s] = k;
-      ownHeight_[s] = node.height;
-      while (jobs_.size() > 1 && analysis_->rowsOf(node)[ownHeight_[s] - 1] >= last.first + last.width)
-        --ownHeight_[s];
-    }
-  }
   progress_ = {*peers_, jobs_.size() + 1};
   reset();
+}
+
+void Schedule::link() {
+  const Analysis& tree = *analysis_;
+  links_.resize(jobs_.size());
+  jobOf_.resize(tree.supernodes.size());
+  ownHeight_.resize(jobOf_.size());
+  for (int k = 0; k < sizeOf(jobs_); ++k)
+    std::fill(jobOf_.begin() + jobs_[k].begin, jobOf_.begin() + jobs_[k].end, k);
+  std::vector<int> spillRowOf(jobs_.size() > 1 ? tree.size() : 0, 0);
+  for (int k = 0; k < sizeOf(jobs_); ++k) {
+    if (const int s = jobs_[k].begin; jobs_[k].top) {
+      ownHeight_[s] = tree.supernodes[s].width;
+      std::copy_if(tree.updates.begin() + tree.updateStart[s], tree.updates.begin() + tree.updateStart[s + 1],
+                   std::back_inserter(links_[k].updates),
+                   [&](const Update& update) { return jobs_[jobOf_[update.source]].top; });
+    } else if (s < jobs_[k].end) {
+      linkSubtrees(k, spillRowOf);
+    }
+  }
+}
+
+/// `spillRowOf` has the latest spill row for each position, or 0.
+void Schedule::linkSubtrees(int job, std::vector<int>& spillRowOf) {
+  const Analysis& tree = *analysis_;
+  const Supernode& last = tree.supernodes[jobs_[job].end - 1];
+  Links& links = links_[job];
+  for (int s = jobs_[job].begin; s < jobs_[job].end; ++s) {
+    const int *rows = tree.rowsOf(tree.supernodes[s]), *end = rows + tree.supernodes[s].height, *above = end;
+    while (jobs_.size() > 1 && above[-1] >= last.first + last.width) --above;
+    ownHeight_[s] = static_cast<int>(above - rows);
+    links.targets.insert(links.targets.end(), above, end);
+  }
+  const int first = rowsWithSpill();
+  for (const int position : links.targets) {
+    if (std::exchange(spillRowOf[position], first) != first) spilledFor_.push_back(position);
+  }
+  links.spill = {jobs_[job].begin, first, rowsWithSpill()};
+  std::sort(spilledFor_.begin() + (first - tree.size()), spilledFor_.end());
+  for (int row = first; row < links.spill.end; ++row) {
+    const int position = spilledFor_[row - tree.size()];
+    spillRowOf[position] = row;
+    std::vector<Spill>& spills = links_[jobOf_[tree.supernodeOf[position]]].spills;
+    if (spills.empty() || spills.back().source != links.spill.source)
+      spills.push_back({links.spill.source, row, row});
+    ++spills.back().end;
+  }
+  for (int& target : links.targets) target = spillRowOf[target];
 }
 
 void Schedule::reset() const {

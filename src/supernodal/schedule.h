@@ -1,5 +1,6 @@
 // Lets the threads of all peers walk one elimination tree together. Each supernode is the work of one thread,
-// which takes its terms in a fixed order, so results do not depend on who does what.
+// which takes its terms in a fixed order, so results depend on the number of workers, but not on who does
+// what.
 #pragma once
 
 #include <atomic>
@@ -39,19 +40,53 @@ class Schedule {
     if (progress_[jobOf_[supernode]].load(std::memory_order_acquire) == 0) spinFor(jobOf_[supernode]);
   }
 
-  /// Visits a job's entries of L such that each row is in one job. `own(node, height)` takes the first rows
-  /// of each of its supernodes; before that, `incoming(source, update)` takes those that other jobs left out.
-  template <class Own, class Incoming>
-  void visitRows(const Job& job, Own own, Incoming incoming) const {
+  /// Rows of an array for `visitRows`: the positions, and then the spill rows. In those, each job of subtrees
+  /// sums its terms for the rows above it, so that it can read its part of L in one run.
+  [[nodiscard]] int rowsWithSpill() const { return analysis_->size() + static_cast<int>(spilledFor_.size()); }
+
+  /// Visits a job's entries of L such that no two jobs write to one row. `own(node, height)` takes the first
+  /// rows of a supernode. `other(node, begin, end, targets)` takes later ones, and is told the row of the
+  /// array for each. `clear(begin, end)` and `add(from, to)` work on rows of the array.
+  template <class Own, class Other, class Clear, class Add>
+  void visitRows(const Job& job, Own own, Other other, Clear clear, Add add) const {
+    if (job.begin == job.end) return;
     const Analysis& tree = *analysis_;
-    for (std::size_t u = tree.updateStart[job.begin]; job.top && u < tree.updateStart[job.end]; ++u) {
-      waitFor(tree.updates[u].source);
-      incoming(tree.supernodes[tree.updates[u].source], tree.updates[u]);
+    const Links& links = links_[jobOf_[job.begin]];
+    clear(links.spill.begin, links.spill.end);
+    for (const Spill& spill : links.spills) {
+      waitFor(spill.source);
+      for (int row = spill.begin; row < spill.end; ++row) add(row, spilledFor_[row - tree.size()]);
     }
-    for (int s = job.begin; s < job.end; ++s) own(tree.supernodes[s], ownHeight_[s]);
+    for (const auto& [source, begin, count] : links.updates) {
+      waitFor(source);
+      other(tree.supernodes[source], begin, begin + count, tree.rowsOf(tree.supernodes[source]) + begin);
+    }
+    const int* targets = links.targets.data();
+    for (int s = job.begin; s < job.end; ++s) {
+      const Supernode& node = tree.supernodes[s];
+      own(node, ownHeight_[s]);
+      if (job.top || ownHeight_[s] == node.height) continue;
+      other(node, ownHeight_[s], node.height, targets);
+      targets += node.height - ownHeight_[s];
+    }
   }
 
  private:
+  /// Spill rows of the job with supernode `source`.
+  struct Spill {
+    int source, begin, end;
+  };
+
+  /// What a job of subtrees gives, or what a top one takes.
+  struct Links {
+    Spill spill{};
+    std::vector<int> targets;  ///< for the rows above the job, of each supernode in turn
+    std::vector<Spill> spills;
+    std::vector<Update> updates;  ///< from other top supernodes
+  };
+
+  void link();
+  void linkSubtrees(int job, std::vector<int>& spillRowOf);
   void spinFor(int job) const;
   void reset() const;
 
@@ -59,7 +94,9 @@ class Schedule {
   std::shared_ptr<const Peers> peers_;
   int threads_;
   std::vector<Job> jobs_;
+  std::vector<Links> links_;  ///< by job
   std::vector<int> jobOf_, ownHeight_;
+  std::vector<int> spilledFor_;             ///< the position that each spill row belongs to
   SharedArray<std::atomic<int>> progress_;  ///< whether each job is done, and then how many are taken
 };
 
