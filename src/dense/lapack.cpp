@@ -65,8 +65,15 @@ void gemm(double alpha, Op opA, View<T> a, Op opB, View<T> b, double beta, View<
   const char codeA = static_cast<char>(opA), codeB = static_cast<char>(opB);
   const int lda = leading(a), ldb = leading(b), ldc = leading(c);
   const T factor = alpha, keep = beta;
-  forScalar<T>(dgemm_, zgemm_)(&codeA, &codeB, &c.rows, &c.cols, &depth, &factor, a.data, &lda, b.data, &ldb,
-                               &keep, c.data, &ldc, 1, 1);
+  constexpr double termsPerEntry = 20;  // that BLAS sums in the time of streaming one entry
+  const int shares = threadsFor(1.0 * realsIn<T> * realsIn<T> * c.rows * c.cols * depth / termsPerEntry);
+  const auto multiplyShare = [&](int k) {
+    const int first = firstRowOf(k, shares, c.cols), count = firstRowOf(k + 1, shares, c.cols) - first;
+    forScalar<T>(dgemm_, zgemm_)(&codeA, &codeB, &c.rows, &count, &depth, &factor, a.data, &lda,
+                                 opB == Op::plain ? b.column(first) : b.data + first, &ldb, &keep,
+                                 c.column(first), &ldc, 1, 1);
+  };
+  shares == 1 ? multiplyShare(0) : onThreads(shares, multiplyShare);
 }
 
 template <class T>

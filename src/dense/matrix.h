@@ -260,10 +260,18 @@ class Matrix : public View<T> {
   Buffer<T> storage_;
 };
 
+/// Column j of `to` becomes column indices[j] of `from`.
+template <class T>
+void copyColumns(View<T> from, const std::vector<int>& indices, View<T> to) {
+  forPieces(to, [&](int j, int begin, int end) {
+    std::copy(from.column(indices[j]) + begin, from.column(indices[j]) + end, to.column(j) + begin);
+  });
+}
+
 template <class T>
 Matrix<T> selectColumns(View<T> a, const std::vector<int>& indices) {
   Matrix<T> result(a.rows, sizeOf(indices));
-  for (int j = 0; j < result.cols; ++j) copy(a.columns(indices[j], 1), result.columns(j, 1));
+  copyColumns<T>(a, indices, result);
   return result;
 }
 

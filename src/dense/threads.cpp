@@ -6,6 +6,7 @@
 
 #include <sched.h>
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <exception>
 #include <utility>
@@ -143,8 +144,35 @@ void onThreads(int count, const std::function<void(int)>& work) {
   region.join();
 }
 
-void touchPages(void* memory, std::size_t bytes) {
-  if (available == 1 || bytes <= hugePage) return;
+RowPieces::RowPieces(int rows, double width) : rows_(rows), shares_(threadsFor(rows * width)) {
+  constexpr int mostInShare = 5;   // the last two are a sixteenth each
+  constexpr int fewestRows = 480;  // shorter columns defeat the prefetcher
+  while (shares_ > 1 && inShare_ < mostInShare &&
+         (rows / shares_ >> inShare_) >= std::max<double>(fewestRows, threadGrain / 2 / width))
+    ++inShare_;
+}
+
+int RowPieces::firstRow(int piece) const {
+  constexpr int tile = 24;  // whole cache lines, and whole tiles of the skinny products
+  const double position = piece / inShare_ + 1 - std::ldexp(1.0, -(piece % inShare_));
+  return piece == count() ? rows_ : static_cast<int>(rows_ * position / shares_) / tile * tile;
+}
+
+void RowPieces::run(const std::function<void(int, int, int)>& work) const {
+  std::vector<std::atomic<int>> taken(shares_);
+  onThreads(shares_, [&](int own) {
+    for (int k = 0; k < shares_; ++k) {
+      const int share = (own + k) % shares_;
+      for (int next = 0; taken[share] < inShare_ && (next = taken[share]++) < inShare_;) {
+        const int piece = share * inShare_ + next;
+        work(piece, firstRow(piece), firstRow(piece + 1));
+      }
+    }
+  });
+}
+
+void touchPages(void* memory, std::size_t bytes, bool always) {
+  if ((available == 1 && !always) || bytes <= hugePage) return;
   constexpr std::size_t smallPage = 4096;
   const std::size_t before = reinterpret_cast<std::uintptr_t>(memory) % hugePage;
   std::atomic<std::size_t> next = 0;

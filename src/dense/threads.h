@@ -40,7 +40,8 @@ void onThreads(int count, const std::function<void(int)>& work);
 
 /// Faults in an array whose contents do not matter, each page by one thread. Left to the first use, several
 /// threads would clear the same huge page.
-void touchPages(void* memory, std::size_t bytes);
+/// A single thread leaves it to that, unless it is to do so `always`.
+void touchPages(void* memory, std::size_t bytes, bool always = false);
 
 /// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
 inline double threadGrain = 20000;
@@ -55,21 +56,35 @@ inline int firstRowOf(int index, int shares, int rows) {
   return index == shares ? rows : static_cast<int>(1LL * rows * index / shares) / 8 * 8;
 }
 
+/// Rows in one share for each thread, and each share in pieces of falling size. Cores are seldom equally
+/// fast, so a thread that is done takes the last pieces of the others.
+class RowPieces {
+ public:
+  RowPieces(int rows, double width);
+
+  [[nodiscard]] int count() const { return shares_ * inShare_; }
+  /// Calls work(piece, begin, end) for each.
+  void run(const std::function<void(int, int, int)>& work) const;
+
+ private:
+  [[nodiscard]] int firstRow(int piece) const;
+
+  int rows_, shares_, inShare_ = 1;
+};
+
 /// Calls work(begin, end) on ranges that cover the rows, each of which has about `width` entries.
 template <class Work>
 void forRows(int rows, double width, Work work) {
-  const int shares = threadsFor(rows * width);
-  if (shares == 1) return work(0, rows);
-  onThreads(shares, [&](int k) { work(firstRowOf(k, shares, rows), firstRowOf(k + 1, shares, rows)); });
+  if (threadsFor(rows * width) == 1) return work(0, rows);
+  RowPieces(rows, width).run([&](int /*piece*/, int begin, int end) { work(begin, end); });
 }
 
 /// The results of such calls, in the order of the rows.
 template <class Work>
 auto mapRows(int rows, double width, Work work) {
-  const int shares = threadsFor(rows * width);
-  std::vector<decltype(work(0, 0))> results(shares);
-  onThreads(shares,
-            [&](int k) { results[k] = work(firstRowOf(k, shares, rows), firstRowOf(k + 1, shares, rows)); });
+  const RowPieces pieces(rows, width);
+  std::vector<decltype(work(0, 0))> results(pieces.count());
+  pieces.run([&](int piece, int begin, int end) { results[piece] = work(begin, end); });
   return results;
 }
 

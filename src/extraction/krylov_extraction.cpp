@@ -81,7 +81,10 @@ class KrylovExtraction : public Extraction {
       if (realPole_ && usual && !warm) purify(start);  // saves a block of the basis
     }
     const auto observer = [&](Arnoldi& arnoldi) {
-      if (arnoldi.steps() == 1) discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
+      if (arnoldi.steps() == 1) {
+        discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
+        if (pass.regular) arnoldi.expectSize(pass.nextCheck);
+      }
       return observe(pass, arnoldi);
     };
     context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, block),

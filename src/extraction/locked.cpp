@@ -17,11 +17,8 @@ void LockedPairs::append(Block vectors, const std::vector<Pair>& pairs, double r
   std::vector<int> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });
-  const Entries entries(vectors_);
-  for (const int j : order) {
-    copy(vectors.columns(j, 1), entries.block().columns(size(), 1));
-    adopt({pairs[j]}, reach);
-  }
+  copyColumns(vectors, order, Entries(vectors_).block().columns(size(), sizeOf(order)));
+  for (const int j : order) adopt({pairs[j]}, reach);
 }
 
 void LockedPairs::giveWayTo(Block x, double least) {

@@ -99,8 +99,8 @@ std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
 double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift) {
   const auto work = pencil.layout().allocate<Complex>(3);
   const View<Complex> b = work.columns(0, 1), x = work.columns(1, 1), image = work.columns(2, 1);
-  const auto weight = [&](int i) {
-    return std::isinf(shift.real()) ? pencil.scales().b[i] : pencil.scales().weight(i, std::abs(shift));
+  const auto weight = [&, modulus = std::abs(shift)](int i) {
+    return std::isinf(modulus) ? pencil.scales().b[i] : pencil.scales().weight(i, modulus);
   };
   RandomColumns().fill(b, pencil.layout().mine().begin);
   for (int i = 0; i < b.rows; ++i) b(i, 0) *= std::sqrt(weight(i));

@@ -52,6 +52,10 @@ class Arnoldi {
   /// Cleaning a block leaves its drift times that of the basis, so a looser limit only brings more of it.
   static constexpr double looselyOrthogonal = 1e-5;
 
+  /// Takes the memory for a basis that is sure to reach this size. Page faults vary in length, so ranks and
+  /// threads would wait for each other at every step.
+  void expectSize(int columns) { touchUpTo(std::min(columns + width(), basis_.cols)); }
+
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
   [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }

@@ -16,25 +16,20 @@ class RowSums {
   [[nodiscard]] std::vector<double> scaled(const Values& values, const std::vector<double>& units) const {
     const std::vector<double> all = product_.withGhosts(units);
     const std::vector<int>& columns = product_.localColumns();
-    std::vector<double> sums(size_, 0.0);
-    for (int i = 0; i < size_; ++i) {
-      rows_.forRow(i, [&](std::size_t e, int /*column*/) {
-        if (const double unit = all[columns[e]]; unit > 0) sums[i] += modulus(values[e]) * (units[i] / unit);
-      });
-    }
-    return sums;
+    return sumsOf([&](int i, std::size_t e) {
+      const double unit = all[columns[e]];
+      return unit > 0 ? modulus(values[e]) * (units[i] / unit) : 0;
+    });
   }
 
   [[nodiscard]] std::vector<double> plain(const Values& values) const {
-    std::vector<double> sums(size_, 0.0);
-    for (int i = 0; i < size_; ++i)
-      rows_.forRow(i, [&](std::size_t e, int /*column*/) { sums[i] += modulus(values[e]); });
-    return sums;
+    return sumsOf([&](int /*i*/, std::size_t e) { return modulus(values[e]); });
   }
 
   [[nodiscard]] std::vector<double> diagonalOfA() const {
     std::vector<double> diagonal(size_);
-    for (int i = 0; i < size_; ++i) diagonal[i] = rows_.a.re[rows_.diagonalOf(i, first_)];
+    forEntries(asColumn(diagonal),
+               [&](int i, int /*j*/) { diagonal[i] = rows_.a.re[rows_.diagonalOf(i, first_)]; });
     return diagonal;
   }
 
@@ -51,6 +46,21 @@ class RowSums {
   }
 
  private:
+  /// Of term(row, entry) along each row.
+  template <class Term>
+  [[nodiscard]] std::vector<double> sumsOf(Term term) const {
+    std::vector<double> sums(size_);
+    forRows(size_, static_cast<double>(rows_.pattern.column.size()) / std::max(size_, 1),
+            [&](int begin, int end) {
+              for (int i = begin; i < end; ++i) {
+                double sum = 0;
+                rows_.forRow(i, [&](std::size_t e, int /*column*/) { sum += term(i, e); });
+                sums[i] = sum;
+              }
+            });
+    return sums;
+  }
+
   const Rows& rows_;
   const SparseProduct& product_;
   int first_, size_;

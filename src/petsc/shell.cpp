@@ -45,7 +45,12 @@ class PreparedPages : Pinned {
       call(original(bytes, PETSC_FALSE, line, function, file, result));
       adviseHugePages(*result, bytes);
       touchPages(*result, bytes);
-      if (clear) std::memset(*result, 0, bytes);
+      if (!clear) return;
+      const int shares = threadCount();
+      onThreads(shares, [&](int k) {
+        const std::size_t begin = bytes * k / shares;
+        std::memset(static_cast<char*>(*result) + begin, 0, bytes * (k + 1) / shares - begin);
+      });
     });
   }
 

@@ -1,9 +1,12 @@
 // Nested dissection, and the work of several threads on one factor.
 #include <gtest/gtest.h>
 
+#include <chrono>
 #include <random>
 #include <set>
+#include <thread>
 
+#include "dense/lapack.h"
 #include "dense/random.h"
 #include "supernodal/panel.h"
 #include "support/scoped.h"
@@ -58,8 +61,13 @@ std::vector<Pattern> oddGraphs() {
   return patterns;
 }
 
+struct Solved {
+  std::vector<Complex> inversePivots;
+  Matrix<Complex> x;
+};
+
 /// Orders, factorizes a complex shift of the graph's Laplacian, and solves with it.
-Matrix<Complex> solveWith(int threads, const Pattern& pattern) {
+Solved solveWith(int threads, const Pattern& pattern) {
   const ThreadScope scope(threads);
   const Scoped grain(threadGrain, 100.0);
   Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern)),
@@ -80,7 +88,7 @@ Matrix<Complex> solveWith(int threads, const Pattern& pattern) {
       b(i, 2) -= entry(i, e) * x(pattern.column[e], 2);
   }
   EXPECT_LT(frobeniusNorm(b.columns(2, 1)), 1e-10);
-  return x;
+  return {{factor.inversePivots().begin(), factor.inversePivots().end()}, std::move(x)};
 }
 
 TEST(Dissection, BeatsMinimumDegreeOnASolid) {
@@ -89,14 +97,75 @@ TEST(Dissection, BeatsMinimumDegreeOnASolid) {
             0.55 * orderBy(Method::minimumDegree, pattern).factorFlops());
 }
 
-TEST(Threads, LeaveEveryBitOfASolveAsItIs) {
+TEST(Threads, GiveOneFactorAtAnyCountAndOneSolutionAtEach) {
   std::vector<Pattern> patterns = oddGraphs();
   patterns.push_back(cube(14));
   for (const Pattern& pattern : patterns) {
-    const Matrix<Complex> difference = solveWith(3, pattern);
-    addScaled<Complex>(-1.0, solveWith(1, pattern), difference);
-    EXPECT_EQ(frobeniusNorm(difference), 0);
+    const Solved first = solveWith(3, pattern), second = solveWith(3, pattern);
+    EXPECT_EQ(first.inversePivots, solveWith(1, pattern).inversePivots);
+    addScaled<Complex>(-1.0, first.x, second.x);
+    EXPECT_EQ(frobeniusNorm(second.x), 0);
   }
+}
+
+TEST(Threads, TakeEachRowOnceInTheSamePieces) {
+  const Scoped grain(threadGrain, 100.0);
+  for (const int threads : {1, 2, 3}) {
+    const ThreadScope scope(threads);
+    for (const int rows : {0, 7, 1000, 50001}) {
+      int next = 0;
+      for (const auto& [begin, end] : mapRows(rows, 30, [](int b, int e) { return std::pair(b, e); })) {
+        EXPECT_EQ(begin, std::exchange(next, end));
+        EXPECT_LE(begin, end);
+      }
+      EXPECT_EQ(next, rows);
+    }
+  }
+}
+
+TEST(Threads, FinishTheShareOfOneThatIsHeldUp) {
+  constexpr int rows = 100000;
+  const ThreadScope scope(2);
+  std::atomic<int> done = 0;
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
+  forRows(rows, 8, [&](int begin, int end) {
+    done += end - begin;
+    while (begin == 0 && done < rows && std::chrono::steady_clock::now() < deadline)
+      std::this_thread::yield();
+    EXPECT_TRUE(begin > 0 || (end < rows / 3 && done == rows));
+  });
+}
+
+TEST(Threads, ShareADenseProduct) {
+  const Matrix<Complex> a(50, 50), b(50, 50), alone(50, 50), shared(50, 50);
+  RandomColumns(1).fill(asReal(a));
+  RandomColumns(2).fill(asReal(b));
+  const Scoped grain(threadGrain, 100.0);
+  for (const Op op : {Op::plain, Op::adjoint}) {
+    gemm<Complex>(1, Op::plain, a, op, b, 0, alone);
+    const ThreadScope scope(3);
+    gemm<Complex>(1, Op::plain, a, op, b, 0, shared);
+    addScaled<Complex>(-1.0, alone, shared);
+    EXPECT_LT(frobeniusNorm(shared), 1e-14 * frobeniusNorm(alone));
+  }
+}
+
+TEST(Threads, FindTheSameGrowth) {
+  const Pattern pattern = cube(12);
+  const auto analysis = std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern));
+  const Scoped grain(threadGrain, 100.0);
+  const auto growthWith = [&](int threads) {
+    const ThreadScope scope(threads);
+    Factor<double> factor(analysis, Symmetry::symmetric);
+    EXPECT_TRUE(factor.compute(pattern, [&](int row, bool /*transposed*/, double* values) {
+      for (std::size_t e = pattern.start[row]; e < pattern.start[row + 1]; ++e)
+        *values++ = pattern.column[e] == row ? 3.1 : -1;
+    }));
+    return factor.growth();
+  };
+  const SharedArray<double> alone = growthWith(1), shared = growthWith(3);
+  EXPECT_GT(alone[pattern.rows() - 1], 1);
+  for (int i = 0; i < pattern.rows(); ++i) ASSERT_NEAR(shared[i], alone[i], 1e-13 * alone[i]) << i;
 }
 
 TEST(Threads, PassAnExceptionToTheirCaller) {
