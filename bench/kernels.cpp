@@ -41,11 +41,13 @@ std::string timeKernels(const Pencil& pencil, const std::shared_ptr<Analysis>& a
 
 /// The speed-up if each job goes to the first free core, and waits for each source in turn. `cost(source,
 /// begin, count)` is that of an update by these rows; a supernode's own work counts as one by its first rows.
+/// With `spilling`, an update from a subtree is the work of that subtree's job, as in a sweep.
 template <class Cost>
-double projectedSpeedUp(const Analysis& analysis, int cores, Cost cost) {
+double projectedSpeedUp(const Analysis& analysis, int cores, bool spilling, Cost cost) {
   std::priority_queue<double, std::vector<double>, std::greater<>> free(std::greater<>(),
                                                                         std::vector(cores, 0.0));
   std::vector<double> finished(analysis.supernodes.size(), 0.0);
+  std::vector<bool> spills(finished.size(), false);
   double total = 0, end = 0;
   for (const Job& job : divideWork(analysis, cores)) {
     double time = free.top();
@@ -58,9 +60,13 @@ double projectedSpeedUp(const Analysis& analysis, int cores, Cost cost) {
       for (std::size_t u = analysis.updateStart[s]; u < analysis.updateStart[s + 1]; ++u) {
         const Update& update = analysis.updates[u];
         time = std::max(time, finished[update.source]);
-        spend(cost(analysis.supernodes[update.source], update.begin, update.count));
+        if (!spills[update.source])
+          spend(cost(analysis.supernodes[update.source], update.begin, update.count));
       }
-      spend(cost(analysis.supernodes[s], 0, analysis.supernodes[s].width) / 2);
+      const Supernode& node = analysis.supernodes[s];
+      spend(cost(node, 0, node.width) / 2);
+      spills[s] = spilling && !job.top;
+      if (spills[s]) spend(cost(node, node.width, node.height - node.width));
     }
     std::fill(finished.begin() + job.begin, finished.begin() + job.end, time);
     free.push(time);
@@ -76,8 +82,8 @@ std::string project(const Analysis& analysis, int cores) {
   const auto entries = [](const Supernode& node, int /*begin*/, int count) {
     return 1.0 * node.width * count;
   };
-  return format(" | %.1f, %.1f", projectedSpeedUp(analysis, cores, flops),
-                projectedSpeedUp(analysis, cores, entries));
+  return format(" | %.1f, %.1f", projectedSpeedUp(analysis, cores, false, flops),
+                projectedSpeedUp(analysis, cores, true, entries));
 }
 
 void run() {

@@ -65,7 +65,7 @@ void gemm(double alpha, Op opA, View<T> a, Op opB, View<T> b, double beta, View<
   const char codeA = static_cast<char>(opA), codeB = static_cast<char>(opB);
   const int lda = leading(a), ldb = leading(b), ldc = leading(c);
   const T factor = alpha, keep = beta;
-  constexpr double termsPerEntry = 20;  // that BLAS sums in the time of streaming one entry
+  constexpr double termsPerEntry = 20;  // BLAS sums about so many in the time that it takes to copy an entry
   const int shares = threadsFor(1.0 * realsIn<T> * realsIn<T> * c.rows * c.cols * depth / termsPerEntry);
   const auto multiplyShare = [&](int k) {
     const int first = firstRowOf(k, shares, c.cols), count = firstRowOf(k + 1, shares, c.cols) - first;

@@ -146,7 +146,7 @@ void onThreads(int count, const std::function<void(int)>& work) {
 
 RowPieces::RowPieces(int rows, double width) : rows_(rows), shares_(threadsFor(rows * width)) {
   constexpr int mostInShare = 5;   // the last two are a sixteenth each
-  constexpr int fewestRows = 480;  // shorter columns defeat the prefetcher
+  constexpr int fewestRows = 480;  // a strip of the tall products
   while (shares_ > 1 && inShare_ < mostInShare &&
          (rows / shares_ >> inShare_) >= std::max<double>(fewestRows, threadGrain / 2 / width))
     ++inShare_;
@@ -171,8 +171,8 @@ void RowPieces::run(const std::function<void(int, int, int)>& work) const {
   });
 }
 
-void touchPages(void* memory, std::size_t bytes, bool always) {
-  if ((available == 1 && !always) || bytes <= hugePage) return;
+void touchPages(void* memory, std::size_t bytes, bool evenAlone) {
+  if ((available == 1 && !evenAlone) || bytes <= hugePage) return;
   constexpr std::size_t smallPage = 4096;
   const std::size_t before = reinterpret_cast<std::uintptr_t>(memory) % hugePage;
   std::atomic<std::size_t> next = 0;

@@ -39,9 +39,8 @@ class ThreadScope : Pinned {
 void onThreads(int count, const std::function<void(int)>& work);
 
 /// Faults in an array whose contents do not matter, each page by one thread. Left to the first use, several
-/// threads would clear the same huge page.
-/// A single thread leaves it to that, unless it is to do so `always`.
-void touchPages(void* memory, std::size_t bytes, bool always = false);
+/// threads would clear the same huge page. A single thread does nothing, unless `evenAlone`.
+void touchPages(void* memory, std::size_t bytes, bool evenAlone = false);
 
 /// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
 inline double threadGrain = 20000;

@@ -92,12 +92,12 @@ void Arnoldi::extend(Shortcut* shortcut) {
 }
 
 /// Most of the capacity is never used, so pages are taken a few for each thread at a time.
-void Arnoldi::touchUpTo(int columns) {
+void Arnoldi::touchUpTo(int columns, bool evenAlone) {
   if (columns <= touched_) return;
   const std::size_t bytes = sizeof(Scalar) * basis_.stride;
   const int end = std::min(
       basis_.cols, std::max(columns, touched_ + static_cast<int>(2 * threadCount() * hugePage / bytes)));
-  touchPages(basis_.column(touched_), (end - touched_) * bytes, layout_.comm().size() > 1);
+  touchPages(basis_.column(touched_), (end - touched_) * bytes, evenAlone);
   touched_ = end;
 }
 

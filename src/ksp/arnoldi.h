@@ -54,7 +54,7 @@ class Arnoldi {
 
   /// Takes the memory for a basis that is sure to reach this size. Page faults vary in length, so ranks and
   /// threads would wait for each other at every step.
-  void expectSize(int columns) { touchUpTo(std::min(columns + width(), basis_.cols)); }
+  void expectSize(int columns) { touchUpTo(columns + width(), layout_.comm().size() > 1); }
 
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
@@ -80,7 +80,7 @@ class Arnoldi {
   [[nodiscard]] Block hessenberg() const { return hessenberg_.block(0, 0, size() + width(), size()); }
 
  private:
-  void touchUpTo(int columns);
+  void touchUpTo(int columns, bool evenAlone = false);
   void trackDrift(Block column, double stretch);
   void sketchNewest();
   [[nodiscard]] double driftPerStretch() const;

@@ -63,60 +63,81 @@ Schedule::Schedule(std::shared_ptr<const Analysis> analysis, std::shared_ptr<con
     : analysis_(std::move(analysis)),
       peers_(std::move(peers)),
       threads_(static_cast<int>(peers_->least(threadsFor(static_cast<double>(analysis_->values))))) {
+  std::size_t targets = 0;
   peers_->together([&] {
     jobs_ = divideWork(*analysis_, threads_ * peers_->size());
-    link();
+    targets = link();
   });
+  targets_ = {*peers_, targets};
+  for (int k = peers_->rank(); targets > 0 && k < sizeOf(jobs_); k += peers_->size()) {
+    if (!jobs_[k].top) listTargets(k);
+  }
   progress_ = {*peers_, jobs_.size() + 1};
   reset();
 }
 
-void Schedule::link() {
+std::size_t Schedule::link() {
   const Analysis& tree = *analysis_;
   links_.resize(jobs_.size());
   jobOf_.resize(tree.supernodes.size());
   ownHeight_.resize(jobOf_.size());
   for (int k = 0; k < sizeOf(jobs_); ++k)
     std::fill(jobOf_.begin() + jobs_[k].begin, jobOf_.begin() + jobs_[k].end, k);
-  std::vector<int> spillRowOf(jobs_.size() > 1 ? tree.size() : 0, 0);
+  std::size_t targets = 0;
   for (int k = 0; k < sizeOf(jobs_); ++k) {
+    links_[k].firstTarget = targets;
     if (const int s = jobs_[k].begin; jobs_[k].top) {
       ownHeight_[s] = tree.supernodes[s].width;
       std::copy_if(tree.updates.begin() + tree.updateStart[s], tree.updates.begin() + tree.updateStart[s + 1],
                    std::back_inserter(links_[k].updates),
                    [&](const Update& update) { return jobs_[jobOf_[update.source]].top; });
     } else if (s < jobs_[k].end) {
-      linkSubtrees(k, spillRowOf);
+      targets += linkSubtrees(k);
     }
   }
+  return targets;
 }
 
-/// `spillRowOf` has the latest spill row for each position, or 0.
-void Schedule::linkSubtrees(int job, std::vector<int>& spillRowOf) {
+std::size_t Schedule::linkSubtrees(int job) {
   const Analysis& tree = *analysis_;
   const Supernode& last = tree.supernodes[jobs_[job].end - 1];
-  Links& links = links_[job];
+  std::size_t targets = 0;
+  std::vector<int> positions;  // the roots of the subtrees have all those of the others
   for (int s = jobs_[job].begin; s < jobs_[job].end; ++s) {
-    const int *rows = tree.rowsOf(tree.supernodes[s]), *end = rows + tree.supernodes[s].height, *above = end;
+    const Supernode& node = tree.supernodes[s];
+    const int *rows = tree.rowsOf(node), *end = rows + node.height, *above = end;
     while (jobs_.size() > 1 && above[-1] >= last.first + last.width) --above;
     ownHeight_[s] = static_cast<int>(above - rows);
-    links.targets.insert(links.targets.end(), above, end);
+    targets += end - above;
+    if (ownHeight_[s] == node.width) positions.insert(positions.end(), above, end);
   }
-  const int first = rowsWithSpill();
-  for (const int position : links.targets) {
-    if (std::exchange(spillRowOf[position], first) != first) spilledFor_.push_back(position);
-  }
-  links.spill = {jobs_[job].begin, first, rowsWithSpill()};
-  std::sort(spilledFor_.begin() + (first - tree.size()), spilledFor_.end());
-  for (int row = first; row < links.spill.end; ++row) {
-    const int position = spilledFor_[row - tree.size()];
-    spillRowOf[position] = row;
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  const int source = jobs_[job].begin;
+  links_[job].spill = {source, rowsWithSpill(), rowsWithSpill() + sizeOf(positions)};
+  for (const int position : positions) {
     std::vector<Spill>& spills = links_[jobOf_[tree.supernodeOf[position]]].spills;
-    if (spills.empty() || spills.back().source != links.spill.source)
-      spills.push_back({links.spill.source, row, row});
+    if (spills.empty() || spills.back().source != source)
+      spills.push_back({source, rowsWithSpill(), rowsWithSpill()});
     ++spills.back().end;
+    spilledFor_.push_back(position);
   }
-  for (int& target : links.targets) target = spillRowOf[target];
+  return targets;
+}
+
+void Schedule::listTargets(int job) const {
+  const Analysis& tree = *analysis_;
+  const auto begin = spilledFor_.begin() + (links_[job].spill.begin - tree.size()),
+             end = spilledFor_.begin() + (links_[job].spill.end - tree.size());
+  int* target = targets_.data() + links_[job].firstTarget;
+  for (int s = jobs_[job].begin; s < jobs_[job].end; ++s) {
+    const int* rows = tree.rowsOf(tree.supernodes[s]);
+    auto found = begin;
+    for (int i = ownHeight_[s]; i < tree.supernodes[s].height; ++i, ++found) {
+      if (*found != rows[i]) found = std::lower_bound(found, end, rows[i]);
+      *target++ = tree.size() + static_cast<int>(found - spilledFor_.begin());
+    }
+  }
 }
 
 void Schedule::reset() const {

@@ -61,7 +61,7 @@ class Schedule {
       waitFor(source);
       other(tree.supernodes[source], begin, begin + count, tree.rowsOf(tree.supernodes[source]) + begin);
     }
-    const int* targets = links.targets.data();
+    const int* targets = targets_.data() + links.firstTarget;
     for (int s = job.begin; s < job.end; ++s) {
       const Supernode& node = tree.supernodes[s];
       own(node, ownHeight_[s]);
@@ -80,13 +80,15 @@ class Schedule {
   /// What a job of subtrees gives, or what a top one takes.
   struct Links {
     Spill spill{};
-    std::vector<int> targets;  ///< for the rows above the job, of each supernode in turn
+    std::size_t firstTarget = 0;
     std::vector<Spill> spills;
     std::vector<Update> updates;  ///< from other top supernodes
   };
 
-  void link();
-  void linkSubtrees(int job, std::vector<int>& spillRowOf);
+  /// These two return the number of targets.
+  std::size_t link();
+  std::size_t linkSubtrees(int job);
+  void listTargets(int job) const;
   void spinFor(int job) const;
   void reset() const;
 
@@ -96,7 +98,8 @@ class Schedule {
   std::vector<Job> jobs_;
   std::vector<Links> links_;  ///< by job
   std::vector<int> jobOf_, ownHeight_;
-  std::vector<int> spilledFor_;             ///< the position that each spill row belongs to
+  std::vector<int> spilledFor_;  ///< the position that each spill row belongs to
+  SharedArray<int> targets_;     ///< the spill row for each row of a supernode that lies above its job
   SharedArray<std::atomic<int>> progress_;  ///< whether each job is done, and then how many are taken
 };
 
