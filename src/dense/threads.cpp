@@ -154,7 +154,8 @@ RowPieces::RowPieces(int rows, double width) : rows_(rows), shares_(threadsFor(r
 
 int RowPieces::firstRow(int piece) const {
   constexpr int tile = 24;  // whole cache lines, and whole tiles of the skinny products
-  const double position = piece / inShare_ + 1 - std::ldexp(1.0, -(piece % inShare_));
+  const int share = piece / inShare_;
+  const double position = share + 1 - std::ldexp(1.0, -(piece % inShare_));
   return piece == count() ? rows_ : static_cast<int>(rows_ * position / shares_) / tile * tile;
 }
 
