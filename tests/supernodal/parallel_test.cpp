@@ -101,8 +101,10 @@ TEST(Threads, GiveOneFactorAtAnyCountAndOneSolutionAtEach) {
   std::vector<Pattern> patterns = oddGraphs();
   patterns.push_back(cube(14));
   for (const Pattern& pattern : patterns) {
-    const Solved first = solveWith(3, pattern), second = solveWith(3, pattern);
-    EXPECT_EQ(first.inversePivots, solveWith(1, pattern).inversePivots);
+    const Solved first = solveWith(3, pattern), second = solveWith(3, pattern), alone = solveWith(1, pattern);
+    EXPECT_EQ(first.inversePivots, alone.inversePivots);
+    addScaled<Complex>(-1.0, first.x, alone.x);
+    EXPECT_LT(frobeniusNorm(alone.x), 1e-13 * frobeniusNorm(first.x));
     addScaled<Complex>(-1.0, first.x, second.x);
     EXPECT_EQ(frobeniusNorm(second.x), 0);
   }
