@@ -146,5 +146,7 @@ template std::vector<int> Redistribution::spreadItems(const std::vector<int>&,
                                                       const std::vector<std::size_t>&) const;
 template std::vector<double> Redistribution::spreadItems(const std::vector<double>&,
                                                          const std::vector<std::size_t>&) const;
+template std::vector<Complex> Redistribution::spreadItems(const std::vector<Complex>&,
+                                                          const std::vector<std::size_t>&) const;
 
 }  // namespace zolo

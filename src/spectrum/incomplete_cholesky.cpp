@@ -6,40 +6,56 @@
 namespace zolo {
 namespace {
 
-/// The part above the diagonal, scaled to a unit diagonal.
+/// The part of B above the diagonal, scaled to a unit diagonal. Each rank has its own rows.
 template <class T>
 struct UpperTriangle {
-  explicit UpperTriangle(const Rows& rows) {
+  UpperTriangle(const Pencil& pencil, double margin) {
+    const Rows& rows = pencil.rows();
     std::vector<double> units = rows.bDiagonal;
     for (double& unit : units) unit = unit > 0 ? 1 / std::sqrt(unit) : 0;
-    reserveLarge(pattern.column, rows.pattern.column.size() / 2);
-    reserveLarge(values, rows.pattern.column.size() / 2);
-    for (int i = 0; i < rows.pattern.rows(); ++i) {
-      rows.forRow(i, [&](std::size_t e, int j) {
-        if (j <= i || rows.b[e] == 0.0) return;
-        pattern.column.push_back(j);
-        values.push_back(units[i] * narrowTo<T>(rows.b[e]) * units[j]);
-      });
-      operations += squared(static_cast<double>(values.size() - pattern.start.back()));
-      pattern.start.push_back(values.size());
-    }
+    units = pencil.product().withGhosts(std::move(units));
+    const std::vector<int>& local = pencil.product().localColumns();
+    const int first = pencil.layout().mine().begin;
+    pencil.comm().together([&] {
+      // The first rows have more than their share.
+      const std::size_t most = rows.pattern.column.size() / (pencil.comm().size() == 1 ? 2 : 1);
+      reserveLarge(pattern.column, most);
+      reserveLarge(values, most);
+      for (int i = 0; i < rows.pattern.rows(); ++i) {
+        rows.forRow(i, [&](std::size_t e, int j) {
+          if (j <= first + i || rows.b[e] == 0.0) return;
+          pattern.column.push_back(j);
+          values.push_back(units[i] * narrowTo<T>(rows.b[e]) * units[local[e]]);
+        });
+        operations += squared(static_cast<double>(values.size() - pattern.start.back()));
+        pattern.start.push_back(values.size());
+        margins.push_back(rows.bDiagonal[i] > 0 ? margin * pencil.scales().b[i] / rows.bDiagonal[i] : 0);
+      }
+    });
+    operations = pencil.comm().reduced(operations, MPI_SUM);
+  }
+
+  void moveToFirstRank(const Layout& layout) {
+    if (layout.comm().size() == 1) return;
+    const Redistribution toFirst = Redistribution::toFirstRank(layout);
+    values = toFirst.spreadItems(values, pattern.start);
+    margins = toFirst.spreadItems(margins);
+    pattern = spreadPattern(pattern, toFirst);
   }
 
   supernodal::Pattern pattern;
   std::vector<T> values;
-  double operations = 0;
+  std::vector<double> margins;  ///< what each pivot must exceed
+  double operations = 0;        ///< of all ranks
 };
 
 template <class T>
-bool eliminates(const Rows& rows, const std::vector<double>& weights, double margin, double budget) {
-  const std::vector<double>& mass = rows.bDiagonal;
-  UpperTriangle<T> upper(rows);
-  if (upper.operations > budget) return false;
+bool eliminates(UpperTriangle<T>& upper) {
   const std::vector<std::size_t>& start = upper.pattern.start;
   const std::vector<int>& column = upper.pattern.column;
-  std::vector<double> pivots(mass.size(), 1.0);
-  for (int k = 0; k < sizeOf(mass); ++k) {
-    const double pivot = pivots[k] - (mass[k] > 0 ? margin * weights[k] / mass[k] : 0);
+  std::vector<double> pivots(upper.margins.size(), 1.0);
+  for (int k = 0; k < sizeOf(pivots); ++k) {
+    const double pivot = pivots[k] - upper.margins[k];
     if (!(pivot > 0)) return false;
     for (std::size_t e = start[k]; e < start[k + 1]; ++e) {
       const int i = column[e];
@@ -63,20 +79,21 @@ bool eliminates(const Rows& rows, const std::vector<double>& weights, double mar
   return true;
 }
 
+template <class T>
+bool proves(const Pencil& pencil, double margin, double budget) {
+  UpperTriangle<T> upper(pencil, margin);
+  if (upper.operations > budget) return false;
+  upper.moveToFirstRank(pencil.layout());
+  bool proved = false;
+  pencil.comm().together([&] { proved = eliminates(upper); });
+  return !pencil.comm().any(!proved);
+}
+
 }  // namespace
 
 bool provesMassDefinite(const Pencil& pencil, double margin, double budget) {
-  const auto proves = [&](const Rows& rows, const std::vector<double>& weights) {
-    return rows.complex ? eliminates<Complex>(rows, weights, margin, budget)
-                        : eliminates<double>(rows, weights, margin, budget);
-  };
-  if (pencil.comm().size() == 1) return proves(pencil.rows(), pencil.scales().b);
-  const Redistribution toFirst = Redistribution::toFirstRank(pencil.layout());
-  const Rows rows = spreadRows(pencil.rows(), toFirst);
-  const std::vector<double> weights = toFirst.spreadItems(pencil.scales().b);
-  bool proved = false;
-  pencil.comm().together([&] { proved = proves(rows, weights); });
-  return !pencil.comm().any(!proved);
+  return pencil.rows().complex ? proves<Complex>(pencil, margin, budget)
+                               : proves<double>(pencil, margin, budget);
 }
 
 }  // namespace zolo

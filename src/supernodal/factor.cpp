@@ -31,8 +31,11 @@ class Factor<T>::Elimination {
     const simd::FlushedDenormals flushed(std::is_same_v<T, float>);
     for (int s = job.begin; s < job.end; ++s) {
       const Supernode& node = analysis_.supernodes[s];
-      for (int i = 0; i < node.height; ++i) rowInBlock_.data()[analysis_.rowsOf(node)[i]] = i;
-      if (alone_) assemble(node);
+      indexRows(node);
+      if (alone_) {
+        clear(node);
+        assemble(node);
+      }
       for (std::size_t u = analysis_.updateStart[s]; u < analysis_.updateStart[s + 1]; ++u) {
         if (job.top) factor_.schedule_.waitFor(analysis_.updates[u].source);
         apply(analysis_.updates[u], node);
@@ -41,20 +44,16 @@ class Factor<T>::Elimination {
     }
   }
 
-  /// Among peers, the owner of a row writes it before the elimination starts.
   void clear(const Job& job) const {
     for (int s = job.begin; s < job.end; ++s) clear(analysis_.supernodes[s]);
   }
 
-  void assembleOwnRows(int begin, int end) {
-    for (int row = begin; row < end; ++row) {
-      const int position = factor_.positions()[row];
-      const Supernode& node = analysis_.supernodes[analysis_.supernodeOf[position]];
-      const int* rows = analysis_.rowsOf(node);
-      assemble(node, position, row, [&](int other) {
-        return static_cast<int>(std::lower_bound(rows, rows + node.height, other) - rows);
-      });
-    }
+  /// Among peers, the owner of a row writes it before the elimination starts.
+  void assembleOwnRows(const Supernode& node) {
+    const int* rows = &analysis_.rowAt[node.first];
+    if (std::none_of(rows, rows + node.width, [&](int row) { return owns(row); })) return;
+    indexRows(node);
+    assemble(node);
   }
 
  private:
@@ -76,23 +75,30 @@ class Factor<T>::Elimination {
       std::fill_n(block(node, side).data, static_cast<std::size_t>(node.width) * node.height, T(0));
   }
 
+  void indexRows(const Supernode& node) {
+    for (int i = 0; i < node.height; ++i) rowInBlock_.data()[analysis_.rowsOf(node)[i]] = i;
+  }
+
+  [[nodiscard]] bool owns(int row) const {
+    return row >= factor_.firstRow_ && row - factor_.firstRow_ < pattern_.rows();
+  }
+
   void assemble(const Supernode& node) {
-    clear(node);
-    for (int position = node.first; position < node.first + node.width; ++position)
-      assemble(node, position, analysis_.rowAt[position],
-               [&](int other) { return rowInBlock_.data()[other]; });
+    for (int position = node.first; position < node.first + node.width; ++position) {
+      if (const int row = analysis_.rowAt[position]; owns(row))
+        assemble(node, position, row - factor_.firstRow_);
+    }
   }
 
   /// One column of the supernode, from this row of the pattern.
-  template <class RowOf>
-  void assemble(const Supernode& node, int position, int row, RowOf rowOf) {
+  void assemble(const Supernode& node, int position, int row) {
     const std::size_t start = pattern_.start[row], length = pattern_.start[row + 1] - start;
     for (int side = 0; side < sides_; ++side) {
       const View<T> target = block(node, side);
       values_(row, side == 0, row_.data());
       for (std::size_t e = 0; e < length; ++e) {
         const int other = analysis_.positionOf[pattern_.column[start + e]];
-        if (other >= position) target(position - node.first, rowOf(other)) = row_.data()[e];
+        if (other >= position) target(position - node.first, rowInBlock_.data()[other]) = row_.data()[e];
       }
     }
   }
@@ -219,8 +225,8 @@ bool Factor<T>::compute(const Pattern& pattern, const RowValues& values, int fir
     schedule_.run(Schedule::From::leaves,
                   [&](const Job& job, int thread) { eliminations[thread].clear(job); });
     onThreads(threads, [&](int k) {
-      eliminations[k].assembleOwnRows(firstRowOf(k, threads, pattern.rows()),
-                                      firstRowOf(k + 1, threads, pattern.rows()));
+      for (int s = k; s < sizeOf(analysis().supernodes); s += threads)
+        eliminations[k].assembleOwnRows(analysis().supernodes[s]);
     });
   }
   schedule_.run(Schedule::From::leaves, [&](const Job& job, int thread) { eliminations[thread].run(job); });
