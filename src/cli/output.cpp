@@ -132,7 +132,7 @@ void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, con
   const std::vector<Mode> modes = answer.ascending();
   const Layout layout = Layout::rowsOf(pencil.a.matrix);
   const Comm comm = layout.comm();
-  const Redistribution toFirst = Redistribution::toFirstRank(layout);
+  const Redistribution toFirst = Redistribution::toRank(layout, 0);
   OwnedVec x;
   call(MatCreateVecs(pencil.a.matrix, x.out(), nullptr));
   std::optional<OutputFile> file;

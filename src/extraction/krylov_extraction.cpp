@@ -2,6 +2,7 @@
 // whole Krylov space that it builds, not only from the filtered panel.
 #include "dense/lapack.h"
 #include "extraction/extraction.h"
+#include "extraction/pace.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/real_pole.h"
 #include "extraction/ritz_values.h"
@@ -80,6 +81,7 @@ class KrylovExtraction : public Extraction {
       purify(start);
       if (realPole_ && usual && !warm) purify(start);  // saves a block of the basis
     }
+    pace_.startPass();
     const auto observer = [&](Arnoldi& arnoldi) {
       if (arnoldi.steps() == 1) {
         discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
@@ -203,11 +205,9 @@ class KrylovExtraction : public Extraction {
       pass.shortfall = Shortfall::unfocused;
     if ((enough || ending) && conclude(pass, arnoldi, ritz, ending)) return true;
 
-    constexpr double mostDigitsInAStep = 2;
-    const double digits =
-        pass.wanted.counted ? std::log10(std::max(ritz.residualOfBest(pass.needed) / target_, 1.0)) : 0;
     const int steps =
-        std::max(checkStride(arnoldi.size(), pass.block), static_cast<int>(digits / mostDigitsInAStep));
+        pace_.stepsToNextCheck(arnoldi.steps(), pass.wanted.counted ? ritz.residualOfBest(pass.needed) : 0,
+                               target_, checkStride(arnoldi.size(), pass.block));
     pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
     return false;
   }
@@ -306,6 +306,7 @@ class KrylovExtraction : public Extraction {
   double target_ = 0;      ///< for those residuals
 
   double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
+  Pace pace_;
   Dense restart_;
   RandomColumns mixer_{2};
 };

@@ -65,8 +65,8 @@ class Layout {
 class Redistribution {
  public:
   Redistribution(Layout source, Range wanted);
-  static Redistribution toFirstRank(const Layout& source) {
-    return {source, {0, source.comm().rank() == 0 ? source.total() : 0}};
+  static Redistribution toRank(const Layout& source, int rank) {
+    return {source, {0, source.comm().rank() == rank ? source.total() : 0}};
   }
 
   /// Gives each rank its wanted rows of its own choice of `columns`.

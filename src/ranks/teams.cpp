@@ -12,7 +12,7 @@ void withWholePattern(const Pencil& pencil, Use use) {
   const Comm comm = pencil.comm();
   supernodal::Pattern gathered;
   if (comm.size() > 1)
-    gathered = spreadPattern(pencil.rows().pattern, Redistribution::toFirstRank(pencil.layout()));
+    gathered = spreadPattern(pencil.rows().pattern, Redistribution::toRank(pencil.layout(), 0));
   comm.together([&] { use(comm.size() > 1 ? gathered : pencil.rows().pattern); });
 }
 
@@ -38,18 +38,25 @@ const std::shared_ptr<const Peers>& OrderedPencil::peers() const {
 }
 
 std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
-  if (comm().any(!symbolic_->analysis)) {
-    const Timed timed(Phase::order);
-    const auto analysis = std::make_shared<supernodal::Analysis>();
-    withWholePattern(*pencil_, [&](const supernodal::Pattern& pattern) {
-      if (comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
-    });
-    analysis->share(*peers());
-    symbolic_->analysis = analysis;
-    constexpr std::size_t manyEntries = 1 << 19;  // the ordering has then left megabytes
-    if (pencil_->rows().pattern.column.size() > manyEntries) returnFreedMemory();
-  }
+  analyseDuring([] {});
   return symbolic_->analysis;
+}
+
+void OrderedPencil::analyseDuring(const std::function<void()>& work) const {
+  if (!comm().any(!symbolic_->analysis)) return comm().together(work);
+  const Timed timed(Phase::order);
+  const auto analysis = std::make_shared<supernodal::Analysis>();
+  withWholePattern(*pencil_, [&](const supernodal::Pattern& pattern) {
+    const int threads = std::min(2, threadsFor(static_cast<double>(pattern.column.size())));
+    onThreads(threads, [&](int thread) {
+      if (thread == 0 && comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
+      if (thread == threads - 1) work();
+    });
+  });
+  analysis->share(*peers());
+  symbolic_->analysis = analysis;
+  constexpr std::size_t manyEntries = 1 << 19;  // the ordering has then left megabytes
+  if (pencil_->rows().pattern.column.size() > manyEntries) returnFreedMemory();
 }
 
 Teams::Teams(std::shared_ptr<OrderedPencil> whole, int count)

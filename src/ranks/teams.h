@@ -31,6 +31,9 @@ class OrderedPencil {
   /// analysis needs.
   [[nodiscard]] const std::shared_ptr<const Peers>& peers() const;
   [[nodiscard]] std::shared_ptr<const supernodal::Analysis> analysis() const;
+  /// The analysis keeps one core of the first rank busy. Meanwhile each rank calls `work`, perhaps on another
+  /// thread.
+  void analyseDuring(const std::function<void()>& work) const;
 
  private:
   std::unique_ptr<SplitComm> comm_;

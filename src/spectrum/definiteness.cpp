@@ -87,8 +87,8 @@ bool exceedsMargin(Inertia& inertia, double margin) {
       inertia.ordered()->symbolic()->factorFlops / slowness +
       alwaysAffordable *
           pencil.comm().reduced(static_cast<double>(pencil.rows().pattern.column.size()), MPI_SUM);
-  // The first rank gathers B for it, which a distributed back end may have no room for.
-  if ((pencil.comm().size() == 1 || inertia.unpivoted()) && provesMassDefinite(pencil, margin, budget))
+  // One rank gathers B for it, which a distributed back end may have no room for.
+  if ((pencil.comm().size() == 1 || inertia.unpivoted()) && provesMassDefinite(inertia, margin, budget))
     return true;
   std::optional<Inertia> thinner = onPatternOfMass(inertia);
   const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;

@@ -35,12 +35,12 @@ struct UpperTriangle {
     operations = pencil.comm().reduced(operations, MPI_SUM);
   }
 
-  void moveToFirstRank(const Layout& layout) {
+  void moveToLastRank(const Layout& layout) {
     if (layout.comm().size() == 1) return;
-    const Redistribution toFirst = Redistribution::toFirstRank(layout);
-    values = toFirst.spreadItems(values, pattern.start);
-    margins = toFirst.spreadItems(margins);
-    pattern = spreadPattern(pattern, toFirst);
+    const Redistribution toLast = Redistribution::toRank(layout, layout.comm().size() - 1);
+    values = toLast.spreadItems(values, pattern.start);
+    margins = toLast.spreadItems(margins);
+    pattern = spreadPattern(pattern, toLast);
   }
 
   supernodal::Pattern pattern;
@@ -80,20 +80,23 @@ bool eliminates(UpperTriangle<T>& upper) {
 }
 
 template <class T>
-bool proves(const Pencil& pencil, double margin, double budget) {
+bool proves(const Inertia& inertia, double margin, double budget) {
+  const Pencil& pencil = inertia.pencil();
   UpperTriangle<T> upper(pencil, margin);
   if (upper.operations > budget) return false;
-  upper.moveToFirstRank(pencil.layout());
+  upper.moveToLastRank(pencil.layout());
   bool proved = false;
-  pencil.comm().together([&] { proved = eliminates(upper); });
+  const auto prove = [&] { proved = eliminates(upper); };
+  // Unpivoted counts will need the analysis, which leaves all cores idle but one.
+  inertia.unpivoted() ? inertia.ordered()->analyseDuring(prove) : pencil.comm().together(prove);
   return !pencil.comm().any(!proved);
 }
 
 }  // namespace
 
-bool provesMassDefinite(const Pencil& pencil, double margin, double budget) {
-  return pencil.rows().complex ? proves<Complex>(pencil, margin, budget)
-                               : proves<double>(pencil, margin, budget);
+bool provesMassDefinite(const Inertia& inertia, double margin, double budget) {
+  return inertia.pencil().rows().complex ? proves<Complex>(inertia, margin, budget)
+                                         : proves<double>(inertia, margin, budget);
 }
 
 }  // namespace zolo
