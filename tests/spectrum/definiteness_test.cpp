@@ -1,0 +1,34 @@
+// The proof that a mass matrix is definite, whose rows lie on all ranks.
+#include "spectrum/incomplete_cholesky.h"
+#include "support/layers.h"
+
+namespace zolo::test {
+namespace {
+
+bool proves(const Model& model, bool unpivoted, double margin = 1e-8, double budget = infinity) {
+  const Fixture fixture(model, BackendKind::supernodal);
+  return provesMassDefinite(Inertia(fixture.teams->whole(), unpivoted), margin, budget);
+}
+
+TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {
+  Model model = withPhases(elements(9, 11));
+  std::vector<double> units(model.a.size);
+  for (int i = 0; i < sizeOf(units); ++i) units[i] = std::pow(10, i % 7 - 3);
+  model = {inUnits(model.a, units), inUnits(*model.b, units)};
+  for (const bool unpivoted : {false, true}) {
+    EXPECT_TRUE(proves(model, unpivoted));
+    EXPECT_FALSE(proves(model, unpivoted, 0.5));
+    EXPECT_FALSE(proves(model, unpivoted, 1e-8, 100));
+  }
+}
+
+TEST(MassProof, SeesACouplingBetweenTheFirstRankAndTheLast) {
+  for (const double coupling : {0.9, 1.1}) {
+    Model model{identity(12), identity(12)};
+    model.b->couple(0, 11, coupling);
+    EXPECT_EQ(proves(withPhases(model), true), coupling < 1);
+  }
+}
+
+}  // namespace
+}  // namespace zolo::test
