@@ -30,13 +30,12 @@ class Pace {
   }
 
  private:
-  /// Near its end, a pass for a hundred pairs gains 0.6 to 1.1 digits a step, and one for a few pairs up
-  /// to 2.
+  /// Near its end, a pass for a hundred pairs gains 0.6 to 1.1 digits a step. Fewer pairs gain more.
   static constexpr double leastDigitsInAStep = 0.7, mostDigitsInAStep = 2;
   static constexpr double acceleration = 1.5;  // of the rest of a pass over its last stretch
   static constexpr double caution = 1.1;  // a check that comes just too early costs a step and another check
-  static constexpr double longestLeap =
-      1.0 / 3;  // of the steps so far, which bounds what a wrong rate wastes
+  /// Of the steps so far, which bounds what a wrong rate wastes.
+  static constexpr double longestLeap = 1.0 / 3;
 
   int lastStep_ = 0;
   double lastResidual_ = 1;

@@ -28,7 +28,8 @@ TEST(Pace, MeetsTheEndOfAnEvenPassInFewChecks) {
     for (int end = 25; end <= 40; ++end) {
       Pace pace;
       const int first = std::max(24, end - static_cast<int>(8 / rate));
-      const std::vector<int> steps = checksOf(pace, first, [&](int step) { return rate * (end - 0.5 - step); });
+      const std::vector<int> steps =
+          checksOf(pace, first, [&](int step) { return rate * (end - 0.5 - step); });
       EXPECT_LE(steps.size(), 5) << rate << " " << end;
       EXPECT_LE(steps.back(), end + 1) << rate << " " << end;
     }
@@ -38,7 +39,8 @@ TEST(Pace, MeetsTheEndOfAnEvenPassInFewChecks) {
 TEST(Pace, WastesAtMostAThirdWhenAStalledPassEndsAtOnce) {
   for (int end = 7; end < 40; ++end) {
     Pace pace;
-    const std::vector<int> steps = checksOf(pace, 6, [&](int step) { return step < end ? 9 - 0.01 * step : 0; });
+    const std::vector<int> steps =
+        checksOf(pace, 6, [&](int step) { return step < end ? 9 - 0.01 * step : 0; });
     EXPECT_LE(steps.back(), end + std::max(4, end / 3));
   }
 }
