@@ -42,6 +42,13 @@ void onThreads(int count, const std::function<void(int)>& work);
 /// threads would clear the same huge page. A single thread does nothing, unless `evenAlone`.
 void touchPages(void* memory, std::size_t bytes, bool evenAlone = false);
 
+/// reserveLarge for an empty vector, whose first `expected` items the threads fault in.
+template <class T>
+void reserveTouched(std::vector<T>& items, std::size_t size, std::size_t expected) {
+  reserveLarge(items, size);
+  touchPages(items.data(), expected * sizeof(T));
+}
+
 /// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
 inline double threadGrain = 20000;
 

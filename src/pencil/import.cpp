@@ -1,14 +1,12 @@
 // Reads the user's matrices into Rows, checking the entries on the way.
 #include <array>
-#include <cstring>
 
-#include "dense/random.h"
+#include "pencil/aij_reader.h"
 #include "pencil/conversion.h"
 #include "pencil/promises.h"
 #include "pencil/rows.h"
 #include "pencil/statistics.h"
 #include "petsc/events.h"
-#include "petsc/methods.h"
 
 namespace zolo {
 namespace {
@@ -16,146 +14,35 @@ namespace {
 /// Of a typical row: what cancellation in assembly leaves in a row that should be empty.
 constexpr double assemblyNoise = 64 * epsilon;
 
-/// A walk along one row of an AIJ matrix, or of none.
-class RowCursor : Pinned {
- public:
-  static constexpr int finished = std::numeric_limits<int>::max();
-
-  RowCursor(Mat matrix, int row) : matrix_(matrix), row_(row) {
-    if (matrix != nullptr) call(MatGetRow(matrix, row, &length_, &columns_, &values_));
-  }
-  /// The same columns with other values.
-  RowCursor(const RowCursor& pattern, const Scalar* values)
-      : matrix_(nullptr), row_(0), length_(pattern.length_), columns_(pattern.columns_), values_(values) {}
-  ~RowCursor() {
-    if (matrix_ != nullptr) (void)MatRestoreRow(matrix_, row_, &length_, &columns_, &values_);
-  }
-
-  [[nodiscard]] int column() const { return next_ < length_ ? static_cast<int>(columns_[next_]) : finished; }
-  /// The entry in this column, which must not be beyond the cursor's.
-  Scalar take(int column) { return column == this->column() ? values_[next_++] : Scalar(0); }
-
-  /// Of the finite entries.
-  [[nodiscard]] double largest() const {
-    double result = 0;
-    for (PetscInt k = 0; k < length_; ++k) {
-      if (const double size = magnitude(values_[k]); std::isfinite(size)) result = std::max(result, size);
-    }
-    return result;
-  }
-
-  [[nodiscard]] PetscInt length() const { return length_; }
-  [[nodiscard]] const PetscInt* columns() const { return columns_; }
-  [[nodiscard]] const Scalar* values() const { return values_; }
-
- private:
-  Mat matrix_;
-  int row_;
-  PetscInt length_ = 0, next_ = 0;
-  const PetscInt* columns_ = nullptr;
-  const Scalar* values_ = nullptr;
-};
-
-/// Whether all entries are finite and equal their mirror images, by a 64-bit checksum in which each pair
-/// cancels. Looking the mirror images up would miss the cache at every entry of an unordered mesh.
-bool isExactlyHermitian(const Layout& layout, Mat matrix) {
-  const auto bitsOf = [](double x) {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &x, sizeof bits);
-    return bits;
-  };
-  std::uint64_t sum = 0;
-  bool sound = true;
-  for (PetscInt i = layout.mine().begin; i < layout.mine().end; ++i) {
-    const RowCursor row(matrix, static_cast<int>(i));
-    for (PetscInt k = 0; k < row.length(); ++k) {
-      const PetscInt j = row.columns()[k];
-      const Complex entry = j < i ? conjugate(row.values()[k]) : row.values()[k];
-      sound = sound && std::isfinite(magnitude(entry)) && (j != i || entry.imag() == 0);
-      if (j == i || entry == 0.0) continue;
-      std::uint64_t hash = RandomColumns::mix(static_cast<std::uint64_t>(std::min(i, j)) << 32 |
-                                              static_cast<std::uint64_t>(std::max(i, j)));
-      hash = RandomColumns::mix(hash ^ bitsOf(entry.real() + 0.0));
-      if (isComplex<Scalar>) hash = RandomColumns::mix(hash ^ bitsOf(entry.imag() + 0.0));
-      sum += j < i ? -hash : hash;
-    }
-  }
-  const std::vector<std::uint64_t> sums = layout.comm().gather(sum);
-  return !layout.comm().any(!sound) && std::accumulate(sums.begin(), sums.end(), std::uint64_t{0}) == 0;
-}
-
-/// Reads the columns of a sequential matrix with a symmetric pattern in turn, which saves transposing it.
-class ColumnReader {
- public:
-  /// Empty for any other matrix.
-  static std::optional<ColumnReader> of(Mat matrix) {
-    if (!hasType(matrix, MATSEQAIJ)) return std::nullopt;
-    ColumnReader reader;
-    for (int i = 0, n = Layout::rowsOf(matrix).total(); i < n; ++i) {
-      const RowCursor row(matrix, i);
-      reader.rows_.push_back({row.columns(), row.values(), row.length(), 0});
-    }
-    for (int i = 0; i < sizeOf(reader.rows_); ++i) {
-      for (PetscInt k = 0; k < reader.rows_[i].length; ++k) {
-        Row& other = reader.rows_[reader.rows_[i].columns[k]];
-        if (other.next == other.length || other.columns[other.next++] != i) return std::nullopt;
-      }
-    }
-    for (Row& row : reader.rows_) row.next = 0;
-    return reader;
-  }
-
-  /// Conjugated. Each must be asked for once, in ascending order.
-  const Scalar* column(int i) {
-    column_.resize(rows_[i].length);
-    for (PetscInt k = 0; k < rows_[i].length; ++k) {
-      Row& other = rows_[rows_[i].columns[k]];
-      column_[k] = conjugate(other.values[other.next++]);
-    }
-    return column_.data();
-  }
-
- private:
-  /// MATSEQAIJ lends out its own arrays, which last as long as the matrix.
-  struct Row {
-    const PetscInt* columns;
-    const Scalar* values;
-    PetscInt length, next;
-  };
-
-  std::vector<Row> rows_;
-  std::vector<Scalar> column_;
-};
-
 /// One matrix beside its adjoint, and the first faults seen in it.
 class Source {
  public:
-  Source(const Layout& layout, Mat matrix, const char* name) : name_(name) {
-    if (matrix == nullptr) return;
-    matrix_ = asAij(matrix);
-    MatInfo info{};
-    call(MatGetInfo(matrix_, MAT_LOCAL, &info));
-    entries_ = static_cast<std::size_t>(info.nz_used);
-    exact_ = isExactlyHermitian(layout, matrix_);
+  Source(const Layout& layout, Mat matrix, const char* name)
+      : name_(name),
+        first_(layout.mine().begin),
+        matrix_(matrix == nullptr ? OwnedMat() : asAij(matrix)),
+        rows_(matrix_),
+        exact_(matrix == nullptr || isExactlyHermitian(layout, rows_)) {
     if (exact_) return;
-    columns_ = ColumnReader::of(matrix_);
+    columns_ = ColumnReader::of(rows_, layout.total());
     if (!columns_) call(MatHermitianTranspose(matrix_, MAT_INITIAL_MATRIX, adjoint_.out()));
     for (int row = layout.mine().begin; row < layout.mine().end; ++row) {
-      largest_.push_back(std::max(RowCursor(matrix_, row).largest(), RowCursor(adjoint_, row).largest()));
+      largest_.push_back(std::max(rows_.row(row).largest(), RowCursor(adjoint_, row).largest()));
     }
     noise_ = assemblyNoise * typicalMagnitude(layout.comm(), largest_);
   }
 
-  [[nodiscard]] Mat matrix() const { return matrix_; }
+  [[nodiscard]] const RowReader& rows() const { return rows_; }
+  /// Whether the matrix is its own Hermitian part.
+  [[nodiscard]] bool exact() const { return exact_; }
   [[nodiscard]] double asymmetry() const { return worstAsymmetry_; }
-  [[nodiscard]] std::size_t entries() const { return entries_; }
-  /// The same row of the adjoint.
-  RowCursor mirrorOf(const RowCursor& cursor, int row) {
-    if (exact_) return {cursor, cursor.values()};
-    return columns_ ? RowCursor(cursor, columns_->column(row)) : RowCursor(adjoint_, row);
+  /// A row of the adjoint.
+  RowCursor mirrorOf(int row) {
+    if (exact_) return rows_.row(row);
+    return columns_ ? columns_->column(row) : RowCursor(adjoint_, row);
   }
 
-  Scalar hermitianPart(int localRow, int row, int column, Scalar entry, Scalar mirror) {
+  Scalar hermitianPart(int row, int column, Scalar entry, Scalar mirror) {
     if (entry != 0.0 && row != column) entriesInTriangle_[column > row ? 1 : 0] = 1;
     if (entry == mirror && std::isfinite(magnitude(entry))) return entry;
     if (!std::isfinite(magnitude(entry)) && notFinite_.empty()) {
@@ -163,7 +50,7 @@ class Source {
           format("%s(%d,%d) is NaN or infinite. Every entry must be finite; check the assembly of %s", name_,
                  row, column, name_);
     }
-    const double difference = (magnitude(entry - mirror) - noise_) / largest_[localRow];
+    const double difference = (magnitude(entry - mirror) - noise_) / largest_[row - first_];
     worstAsymmetry_ = std::max(worstAsymmetry_, difference);
     if (difference > singleAsymmetry) {
       if (asymmetry_.empty()) {
@@ -192,28 +79,44 @@ class Source {
 
  private:
   const char* name_;
+  int first_;
   OwnedMat matrix_, adjoint_;
+  RowReader rows_;
   std::optional<ColumnReader> columns_;
-  std::size_t entries_ = 0;
-  bool exact_ = false;
+  bool exact_;
   std::vector<double> largest_;
   double noise_ = 0, worstAsymmetry_ = 0;
   std::array<double, 2> entriesInTriangle_{};
   std::string notFinite_, asymmetry_;
 };
 
+/// A walk along one row of a matrix's Hermitian part.
+class HermitianCursor {
+ public:
+  HermitianCursor(Source& source, int row)
+      : source_(source), row_(row), own_(source.rows().row(row)), mirror_(source.mirrorOf(row)) {}
+
+  [[nodiscard]] int column() const { return std::min(own_.column(), mirror_.column()); }
+  Scalar take(int column) {
+    return source_.hermitianPart(row_, column, own_.take(column), mirror_.take(column));
+  }
+
+ private:
+  Source& source_;
+  int row_;
+  RowCursor own_, mirror_;
+};
+
 /// Explicit zeros off the diagonal are left out, so that they cause no fill.
-void appendRow(Rows& rows, int localRow, int row, Source& a, Source& b) {
-  RowCursor inA(a.matrix(), row), mirrorA = a.mirrorOf(inA, row), inB(b.matrix(), row),
-                                  mirrorB = b.mirrorOf(inB, row);
+template <class Cursor>
+void appendRow(Rows& rows, int row, Cursor inA, Cursor inB, bool hasB) {
   for (int diagonal = row;;) {
-    const int column = std::min({inA.column(), mirrorA.column(), inB.column(), mirrorB.column(), diagonal});
+    const int column = std::min({inA.column(), inB.column(), diagonal});
     if (column == RowCursor::finished) break;
-    const Scalar aEntry = a.hermitianPart(localRow, row, column, inA.take(column), mirrorA.take(column));
-    const Scalar bEntry = b.hermitianPart(localRow, row, column, inB.take(column), mirrorB.take(column));
+    const Scalar aEntry = inA.take(column), bEntry = inB.take(column);
     if (column == row) {
       diagonal = RowCursor::finished;
-      rows.bDiagonal.push_back(b.matrix() == nullptr ? 1 : std::real(bEntry));
+      rows.bDiagonal.push_back(hasB ? std::real(bEntry) : 1);
     } else if (bEntry != 0.0) {
       rows.mass = Mass::general;
     } else if (aEntry == 0.0) {
@@ -221,9 +124,33 @@ void appendRow(Rows& rows, int localRow, int row, Source& a, Source& b) {
     }
     rows.pattern.column.push_back(column);
     rows.a.append(aEntry, isComplex<Scalar>);
-    if (b.matrix() != nullptr) rows.b.append(bEntry, isComplex<Scalar>);
+    if (hasB) rows.b.append(bEntry, isComplex<Scalar>);
   }
   rows.pattern.start.push_back(rows.pattern.column.size());
+}
+
+Rows mergeRows(Range mine, Source& a, Source& b, bool hasB) {
+  const std::size_t most = a.rows().entries() + b.rows().entries() + mine.size(), likely = a.rows().entries();
+  Rows rows;
+  const auto expect = [&](auto& items) { reserveTouched(items, most, likely); };
+  expect(rows.pattern.column);
+  expect(rows.a.re);
+  if (hasB) expect(rows.b.re);
+  for (int row = mine.begin; row < mine.end; ++row) {
+    if (a.exact() && b.exact()) {
+      appendRow(rows, row, a.rows().row(row), b.rows().row(row), hasB);
+    } else {
+      appendRow(rows, row, HermitianCursor(a, row), HermitianCursor(b, row), hasB);
+    }
+  }
+  // Explicit zeros can make up most of a matrix.
+  const auto trim = [](auto& items) {
+    discardPages(items.data() + items.size(), (items.capacity() - items.size()) * sizeof(items[0]));
+  };
+  trim(rows.pattern.column);
+  trim(rows.a.re);
+  trim(rows.b.re);
+  return rows;
 }
 
 /// Some codes give fixed unknowns the least positive mass, whose quotients overflow. Such rows have no other
@@ -253,14 +180,7 @@ Rows importRows(const Layout& layout, Mat a, Mat b) {
   const Comm comm = layout.comm();
   Source sourceA(layout, a, "A"), sourceB(layout, b, "B");
   Rows rows;
-  comm.together([&] {
-    const std::size_t most = sourceA.entries() + sourceB.entries() + layout.localRows();
-    reserveLarge(rows.pattern.column, most);
-    reserveLarge(rows.a.re, most);
-    if (b != nullptr) reserveLarge(rows.b.re, most);
-    for (int i = 0; i < layout.localRows(); ++i)
-      appendRow(rows, i, layout.mine().begin + i, sourceA, sourceB);
-  });
+  comm.together([&] { rows = mergeRows(layout.mine(), sourceA, sourceB, b != nullptr); });
   sourceA.refuseFaults(comm);
   sourceB.refuseFaults(comm);
   rows.asymmetry = comm.reduced(std::max(sourceA.asymmetry(), sourceB.asymmetry()), MPI_MAX);

@@ -37,8 +37,14 @@ void permuteRows(Block x, const std::vector<int>& from) {
   const Dense column(x.rows, 1);
   for (int j = 0; j < x.cols; ++j) {
     copy(x.columns(j, 1), Block(column));
-    for (int i = 0; i < x.rows; ++i) x(i, j) = column(from[i], 0);
+    forEntries(x.columns(j, 1), [&](int i, int /*column*/) { x(i, j) = column(from[i], 0); });
   }
+}
+
+template <class T>
+void makeRoom(std::vector<T>& items, std::size_t size) {
+  reserveTouched(items, size, size);
+  items.resize(size);
 }
 
 }  // namespace
@@ -60,6 +66,30 @@ Renumbering::Renumbering(const Pencil& pencil) {
   }
 }
 
+void Renumbering::moveRows(const Rows& old, Range range, Rows& rows) const {
+  constexpr int lookAhead = 8;                       // rows: a memory latency
+  std::vector<std::pair<int, std::size_t>> entries;  // a new column, and the old entry
+  for (int i = range.begin; i < range.end; ++i) {
+    const std::size_t ahead = old.pattern.start[oldOf_[std::min(i + lookAhead, range.end - 1)]];
+    __builtin_prefetch(&old.pattern.start[oldOf_[std::min(i + 2 * lookAhead, range.end - 1)]]);
+    __builtin_prefetch(&old.pattern.column[ahead]);
+    __builtin_prefetch(&old.a.re[ahead]);
+    if (!old.b.re.empty()) __builtin_prefetch(&old.b.re[ahead]);
+    entries.clear();
+    old.forRow(oldOf_[i], [&](std::size_t e, int column) { entries.emplace_back(newOf_[column], e); });
+    std::sort(entries.begin(), entries.end());
+    std::size_t at = rows.pattern.start[i];
+    for (const auto& [column, e] : entries) {
+      rows.pattern.column[at] = column;
+      rows.a.re[at] = old.a.re[e];
+      if (!old.a.im.empty()) rows.a.im[at] = old.a.im[e];
+      if (!old.b.re.empty()) rows.b.re[at] = old.b.re[e];
+      if (!old.b.im.empty()) rows.b.im[at] = old.b.im[e];
+      ++at;
+    }
+  }
+}
+
 std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> pencil) const {
   if (oldOf_.empty()) return pencil;
   const Timed timed(Phase::order);
@@ -68,27 +98,13 @@ std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> p
   for (const int row : oldOf_)
     rows.pattern.start.push_back(rows.pattern.start.back() + old.pattern.start[row + 1] -
                                  old.pattern.start[row]);
-  const auto makeRoom = [](auto& items, std::size_t size) {
-    reserveLarge(items, size);
-    items.resize(size);
-  };
   makeRoom(rows.pattern.column, old.pattern.column.size());
   makeRoom(rows.a.re, old.a.re.size());
   makeRoom(rows.a.im, old.a.im.size());
   makeRoom(rows.b.re, old.b.re.size());
   makeRoom(rows.b.im, old.b.im.size());
-  // Each row is dealt out as a column, which leaves all rows sorted.
-  std::vector<std::size_t> next = rows.pattern.start;
-  for (int j = 0; j < sizeOf(oldOf_); ++j) {
-    old.forRow(oldOf_[j], [&](std::size_t e, int column) {
-      const std::size_t at = next[newOf_[column]]++;
-      rows.pattern.column[at] = j;
-      rows.a.re[at] = old.a.re[e];
-      if (!old.a.im.empty()) rows.a.im[at] = -old.a.im[e];
-      if (!old.b.re.empty()) rows.b.re[at] = old.b.re[e];
-      if (!old.b.im.empty()) rows.b.im[at] = -old.b.im[e];
-    });
-  }
+  const double rowLength = static_cast<double>(old.pattern.column.size()) / sizeOf(oldOf_);
+  forRows(sizeOf(oldOf_), rowLength, [&](int begin, int end) { moveRows(old, {begin, end}, rows); });
   Scales scales = pencil->scales();
   scales.a = permuted(scales.a, oldOf_);
   scales.b = permuted(scales.b, oldOf_);

@@ -185,14 +185,16 @@ TEST(Selection, NeedsOnlyProductsButIsThenNotCertified) {
 }
 
 TEST(Selection, AScatteredNumberingGivesTheSamePairs) {
-  const Model grid = laplacian(182, 183);
+  const Model grid = elements(182, 183);
   std::vector<int> number(grid.a.size);
   std::iota(number.begin(), number.end(), 0);
   std::shuffle(number.begin(), number.end(), std::mt19937(1));
-  Model shuffled{{grid.a.size}};
+  Model shuffled{{grid.a.size}, Sparse{grid.a.size}};
   for (const auto& [at, value] : grid.a.entries) shuffled.a.add(number[at.first], number[at.second], value);
-  const std::vector<double> spectrum = boxSpectrum(182, 183, false);
-  const Trial trial = Trial::asking(withPhases(shuffled), "-eps_nev 2 -eps_smallest_real");
+  for (const auto& [at, value] : grid.b->entries) shuffled.b->add(number[at.first], number[at.second], value);
+  const std::vector<double> spectrum = boxSpectrum(182, 183, true);
+  const Trial trial =
+      Trial::asking(withPhases(shuffled), "-eps_nev 2 -eps_smallest_real -eps_zolo_threads 2");
   trial.expectSolves(firstOf(spectrum, 2));
   trial.setSpace(EPSSetDeflationSpace, trial.vectors().columns(0, 1));
   trial.expectSolves({spectrum[1], spectrum[2]});

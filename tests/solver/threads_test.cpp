@@ -39,6 +39,16 @@ TEST_F(Threads, ServeARealPole) {
   expectInterval(elements(26, 27), plate, 1, 1.6, "-eps_zolo_threads 3");
 }
 
+TEST_F(Threads, FindAFaultInAnyRow) {
+  for (const int row : {1, 350, 26 * 27 - 1}) {
+    for (const auto& [entry, message] : {std::pair(0.5, "not Hermitian"), {infinity, "NaN or infinite"}}) {
+      Model model = elements(26, 27);
+      model.a.add(row, row - 1, entry);
+      EXPECT_CONTAINS(Trial(model, 1, 1.6, "-eps_zolo_threads 3").attempt(), message);
+    }
+  }
+}
+
 TEST_F(Threads, GiveTheSameBitsEachTime) {
   const Trial first(elements(26, 27), 1, 1.6, "-eps_zolo_threads 2"),
       second(elements(26, 27), 1, 1.6, "-eps_zolo_threads 2");
