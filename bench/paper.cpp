@@ -11,12 +11,13 @@ constexpr int pairs = 88;
 
 struct Published {
   int n, steps, solves;
-  double error, factorSeconds, iterationSeconds;
+  double gap, error, factorSeconds, iterationSeconds;
 };
 
-const std::vector<Published> published{{12, 14, 4984, 3.3e-15, 0.28, 2.2}, {20, 16, 5625, 3.4e-15, 1.6, 14},
-                                       {28, 15, 5340, 2.5e-14, 7.9, 45},   {36, 15, 5340, 3.7e-13, 29, 110},
-                                       {44, 16, 5696, 2.5e-12, 83, 240},   {52, 17, 6052, 4.2e-14, 220, 490}};
+const std::vector<Published> published{
+    {12, 14, 4984, 8.6e-4, 3.3e-15, 0.28, 2.2}, {20, 16, 5625, 5.1e-4, 3.4e-15, 1.6, 14},
+    {28, 15, 5340, 4.3e-4, 2.5e-14, 7.9, 45},   {36, 15, 5340, 6.6e-4, 3.7e-13, 29, 110},
+    {44, 16, 5696, 2.4e-4, 2.5e-12, 83, 240},   {52, 17, 6052, 1.6e-4, 4.2e-14, 220, 490}};
 
 struct Outcome : Measurement {
   PetscInt steps = 0;  ///< the most on one panel
@@ -69,15 +70,20 @@ struct Problem {
   double gap;
 };
 
-/// As in the paper, potentials are drawn until the relative gap lies between 1e-4 and 1e-3.
-Problem drawProblem(int n) {
-  for (int draw = 1;; ++draw) {
-    Matrices matrices = hamiltonian(n, 0, draw);
+/// The wells split a multiple eigenvalue, so the relative gap grows almost in proportion to their depths.
+Problem problemLike(const Published& row) {
+  constexpr double closeEnough = 0.005;  // the paper gives two digits
+  constexpr int mostTries = 10;
+  double depthFactor = 1;
+  for (int tries = 0; tries < mostTries; ++tries) {
+    Matrices matrices = hamiltonian(row.n, 0, depthFactor);
     const std::vector<double> exact =
         measure(createSolver(matrices, "-eps_type zolo -eps_tol 1e-10 -eps_interval 0,210")).values;
     const double gap = (exact.at(pairs) - exact[pairs - 1]) / (exact[pairs - 1] - exact[0]);
-    if (gap >= 1e-4 && gap <= 1e-3) return {std::move(matrices), exact, gap};
+    if (std::abs(gap / row.gap - 1) < closeEnough) return {std::move(matrices), exact, gap};
+    depthFactor *= row.gap / gap;
   }
+  throw Error(PETSC_ERR_NOT_CONVERGED, "No depth of the wells gives the paper's gap");
 }
 
 void reproduce() {
@@ -91,16 +97,16 @@ void reproduce() {
   std::vector<std::array<double, 3>> times;
   for (const Published& row : published) {
     if (row.n > largest) break;
-    const auto [matrices, exact, gap] = drawProblem(row.n);
+    const auto [matrices, exact, gap] = problemLike(row);
     const Outcome ours =
         solve(matrices, exact,
               format("-eps_zolo_extraction filter -eps_zolo_order 4,4 -eps_zolo_ksp_rtol 1e-8 -eps_ncv %d "
                      "-eps_zolo_gaps -inf,%.17g,%.17g,%.17g",
                      pairs + 1, exact[0], exact[pairs - 1], exact[pairs]));
     const Outcome usual = solve(matrices, exact, "");
-    std::printf("| %d³ | | paper | 1 | %d | %d | | | %.0e | %g | %g |\n", row.n, row.steps, row.solves,
-                row.error, row.factorSeconds, row.iterationSeconds);
-    std::printf("| | %.0e | `filter` | %d | %d | %d | %.0e | %.0e | %.0e | %.2f | %.1f |\n", gap,
+    std::printf("| %d³ | %.1e | paper | 1 | %d | %d | | | %.0e | %g | %g |\n", row.n, row.gap, row.steps,
+                row.solves, row.error, row.factorSeconds, row.iterationSeconds);
+    std::printf("| | %.1e | `filter` | %d | %d | %d | %.0e | %.0e | %.0e | %.2f | %.1f |\n", gap,
                 static_cast<int>(ours.passes), static_cast<int>(ours.steps), static_cast<int>(ours.solves),
                 ours.firstValueError, ours.firstResidual, ours.residual, ours.factorSeconds,
                 ours.iterationSeconds);

@@ -1,7 +1,5 @@
 #include "problems.h"
 
-#include "dense/random.h"
-
 namespace zolo::bench {
 namespace {
 
@@ -43,12 +41,10 @@ int hops(Grid offset) { return std::abs(offset[0]) + std::abs(offset[1]) + std::
 
 }  // namespace
 
-Matrices hamiltonian(int n, double change, int draw) {
+Matrices hamiltonian(int n, double change, double depthFactor) {
   // Each well's centre, then its depth.
-  std::array<std::array<double, 4>, 3> wells{
+  const std::array<std::array<double, 4>, 3> wells{
       {{0.27, 0.04, 0.02, 0.36}, {0.91, 0.61, 0.73, 0.19}, {0.44, 0.32, 0.55, 0.86}}};
-  for (int k = 0; draw > 0 && k < 3; ++k)
-    wells[k][3] = 1 - static_cast<double>(RandomColumns::mix(3 * draw + k) >> 11) * 0x1p-53;
   const double h = 1.0 / (n + 1);
   return {stencil({n, n, n}, [&](Grid point, Grid offset) {
     if (hops(offset) > 0) return hops(offset) == 1 ? -0.5 / (h * h) : 0;
@@ -56,7 +52,7 @@ Matrices hamiltonian(int n, double change, int draw) {
     for (const auto& well : wells) {
       double distance = 0;
       for (int d = 0; d < 3; ++d) distance += squared(h * (point[d] + 1) - well[d]);
-      value -= (well[3] + change) * std::exp(-distance / 0.08);
+      value -= (depthFactor * well[3] + change) * std::exp(-distance / 0.08);
     }
     return value;
   })};

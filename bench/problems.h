@@ -13,9 +13,9 @@ struct Matrices {
 
 using Grid = std::array<int, 3>;
 
-/// The paper's -Laplacian/2 plus three Gaussian wells, on n^3 points. The wells are deepened by `change`. A
-/// positive `draw` takes their depths at random from (0,1].
-Matrices hamiltonian(int n, double change = 0, int draw = 0);
+/// The paper's -Laplacian/2 plus three Gaussian wells, on n^3 points. Their depths, which lie in (0,1], are
+/// multiplied by `depthFactor`, and then raised by `change`.
+Matrices hamiltonian(int n, double change = 0, double depthFactor = 1);
 /// Finite differences, with `flux` radians of magnetic phase through each cell.
 Matrices laplacian(Grid grid, double flux = 0);
 /// Multilinear finite elements.
