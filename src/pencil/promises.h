@@ -12,6 +12,9 @@ inline constexpr double roundingUnit = 128 * epsilon;
 /// an end keeps what the last digits of the entries can move, unless that is a visible part of the end
 /// itself.
 inline constexpr double invisibleRounding = 1e-10, sharpRounding = 8 * epsilon, mostRoundingOfEnd = 1e-3;
+/// What the entries make of a rigid-body mode's 0: on meshes and beams, up to 0.15 epsilon as assembled, and
+/// up to 1 when printed with 16 digits.
+inline constexpr double rigidRounding = 1.5 * epsilon;
 /// An end also takes in a dense solver's error, relative to the largest eigenvalue; but no part of the end or
 /// of the width that would show.
 inline constexpr double denseRounding = 32 * epsilon, mostOfEnd = 1e-8, mostOfWidth = 1e-4;

@@ -88,11 +88,15 @@ bool showsOutside(Interval interval, const Slice& counted, double value, double 
                invisible = invisibleRounding * scaleOf(interval, end);
   if (cut.slack != 0 && rounding <= invisible) return false;  // the count has decided
   const double sharp = sharpRounding / roundingUnit * rounding;
-  if (interval.a <= 0 && interval.b >= 0 && std::abs(value) <= sharp + uncertainty / 4) return false;
+  // Just below 0 there is nothing to mistake a rigid-body mode for. Above, there is a fine mesh's lowest
+  // mode.
+  if (below && end == 0 && beyond <= sharp + uncertainty / 4) return false;
   // A residual at rounding level is rough, and hardly moves the Rayleigh quotient.
   const double error = uncertainty <= weightedRoundingLevel / roundingUnit * rounding
                            ? std::min(uncertainty, sharp / 16)
                            : uncertainty;
+  const bool holdsZero = interval.a <= 0 && interval.b >= 0;
+  if (holdsZero && std::abs(value) <= rigidRounding / roundingUnit * rounding + error) return false;
   const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end);
   return beyond >
          margin + error +
@@ -107,7 +111,8 @@ bool countIsSharp(InertiaCounter& counter, Interval interval, const Slice& count
         roundingUnit * (largest + std::abs(end)) <= invisibleRounding * scaleOf(interval, end))
       continue;
     const bool keeps = end == 0 || sharpRounding * largest <= mostRoundingOfEnd * std::abs(end);
-    sharper.push_back({cut.at, (keeps ? 0.5 : -0.5) * cut.slack * sharpRounding / roundingUnit});
+    const double kept = end == 0 && cut.slack > 0 ? rigidRounding : sharpRounding;
+    sharper.push_back({cut.at, (keeps ? 0.5 : -0.5) * cut.slack * kept / roundingUnit});
     expected.push_back(cut);
   }
   counter.count(sharper);

@@ -178,6 +178,34 @@ TEST(Property, BucklingPencilsMatchTheirPlantedSpectra) { forSeeds(Odds::usual, 
 
 TEST(Property, FineBeamsKeepOutWhatLiesOutside) { forSeeds(Odds::usual, 8, checkBeam); }
 
+/// Its eigenvalue, 12.4, is little more than twice the rounding of the stiffness.
+TEST(RareBeam, TheLowestModeOfAFineCantileverIsNoRigidBodyMode) {
+  const Model cantilever = beam(4096, true);
+  for (const auto& [a, b] : {std::pair(0.0, 5.0), {-1.0, 1.0}, {-100.0, 0.0}}) {
+    const Trial trial(cantilever, a, b);
+    trial.expectSolves({});
+    PetscInt count = -1;
+    call(EPSZoloCount(trial.eps(), a, b, &count));
+    EXPECT_EQ(count, 0);
+  }
+}
+
+TEST(RareBeam, RigidBodyModesSurviveErrorsInTheLastDigits) {
+  for (const double error : {-4 * epsilon, 4 * epsilon}) {
+    Model model = beam(256, false);
+    for (int i = 0; i < model.a.size; ++i) model.a.entries[{i, i}] *= 1 + error;
+    for (const auto& [a, b] : {std::pair(0.0, 1e-9), {-1e-9, 1e-9}, {-1.0, 0.0}, {0.0, 10.0}}) {
+      SCOPED_TRACE(format("an error of %g, on [%g, %g]", error, a, b));
+      const Trial trial(model, a, b);
+      ASSERT_EQ(trial.attempt(), "");
+      EXPECT_EQ(trial.values().size(), 2);
+      PetscInt count = -1;
+      call(EPSZoloCount(trial.eps(), a, b, &count));
+      EXPECT_EQ(count, 2);
+    }
+  }
+}
+
 TEST(RareSelection, NullVectorsOfTheMassPassForHugeEigenvalues) {
   for (const int seed : {30578, 31195, 31478, 31562, 6100360})
     checkSelection(randomPencil(seed, Odds::harsh));
