@@ -36,9 +36,9 @@ class Source {
   /// Whether the matrix is its own Hermitian part.
   [[nodiscard]] bool exact() const { return exact_; }
   [[nodiscard]] double asymmetry() const { return worstAsymmetry_; }
-  /// A row of the adjoint.
-  RowCursor mirrorOf(int row) {
-    if (exact_) return rows_.row(row);
+  /// The same row of the adjoint. A parallel matrix lends out one row at a time.
+  RowCursor mirrorOf(const RowCursor& own, int row) {
+    if (exact_) return {own.length(), own.columns(), own.values()};
     return columns_ ? columns_->column(row) : RowCursor(adjoint_, row);
   }
 
@@ -94,7 +94,7 @@ class Source {
 class HermitianCursor {
  public:
   HermitianCursor(Source& source, int row)
-      : source_(source), row_(row), own_(source.rows().row(row)), mirror_(source.mirrorOf(row)) {}
+      : source_(source), row_(row), own_(source.rows().row(row)), mirror_(source.mirrorOf(own_, row)) {}
 
   [[nodiscard]] int column() const { return std::min(own_.column(), mirror_.column()); }
   Scalar take(int column) {
