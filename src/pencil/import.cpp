@@ -7,6 +7,7 @@
 #include "pencil/rows.h"
 #include "pencil/statistics.h"
 #include "petsc/events.h"
+#include "petsc/methods.h"
 
 namespace zolo {
 namespace {
@@ -178,7 +179,10 @@ bool anyDiffers(const std::vector<double>& values, double from) {
 Rows importRows(const Layout& layout, Mat a, Mat b) {
   const Timed timed(Phase::check);
   const Comm comm = layout.comm();
-  Source sourceA(layout, a, "A"), sourceB(layout, b, "B");
+  // A and B are walked side by side, and a parallel matrix lends out one row at a time.
+  OwnedMat copyOfA;
+  if (b == a && hasType(a, MATMPIAIJ)) call(MatDuplicate(a, MAT_COPY_VALUES, copyOfA.out()));
+  Source sourceA(layout, a, "A"), sourceB(layout, copyOfA ? copyOfA.get() : b, "B");
   Rows rows;
   comm.together([&] { rows = mergeRows(layout.mine(), sourceA, sourceB, b != nullptr); });
   sourceA.refuseFaults(comm);

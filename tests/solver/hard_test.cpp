@@ -247,6 +247,18 @@ TEST_P(Hard, EveryStorage) {
   trial.expectSolves(within(joined(modes_, 7, 1.5), 1, 2));
 }
 
+TEST_P(Hard, OneMatrixOnBothSides) {
+  const Model exact = laplacian(4, 5);
+  Model rounded = exact;
+  rounded.a.add(3, 4, 1e-15);
+  for (const Model& model : {exact, rounded}) {
+    Trial trial(model, 0.5, 2, GetParam());
+    const OwnedMat matrix = assemble(model.a);
+    trial.setPencil(OwnedMat::share(matrix), OwnedMat::share(matrix));
+    trial.expectSolves(std::vector<double>(20, 1));
+  }
+}
+
 TEST(WrongGaps, CostTimeButNotCorrectness) {
   for (const std::string extraction : {"krylov", "filter"}) {
     for (const char* gaps : {"0.5,1.4,1.6,2.5", "1.4,1.41,1.5,1.51", "7,8,9,10", "-inf,0,30,inf"}) {
