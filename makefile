@@ -32,7 +32,7 @@ else
 endif
 PIP_PACKAGES = python3-scipy python3-venv python3-setuptools python3-wheel python3-h5py procps time
 TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran python3-slepc4py-real python3-slepc4py-complex $(PIP_PACKAGES) dpkg-dev lintian)
-LINT_PACKAGES = clang-format clang-tidy libomp-dev shellcheck flake8 mypy
+LINT_PACKAGES = clang-format clang-tidy-22 libomp-dev shellcheck flake8 mypy
 
 # In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.
 AGAIN = $(MAKE) --no-print-directory

@@ -55,7 +55,8 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)), target_(resol
   if (replaces ? access(target_.c_str(), W_OK) != 0 : errno != ENOENT) fail();
   for (int attempt = 0; stream_ == nullptr; ++attempt) {
     temporary_ = fs::path(target_).replace_filename(format(".zolo-%d-%d.tmp", getpid(), attempt));
-    if ((stream_ = std::fopen(temporary_.c_str(), "wx")) == nullptr && errno != EEXIST) fail();
+    stream_ = std::fopen(temporary_.c_str(), "wx");
+    if (stream_ == nullptr && errno != EEXIST) fail();
   }
   if (replaces) fchmod(fileno(stream_), old.st_mode);
 }

@@ -98,7 +98,7 @@ class FilterExtraction : public Extraction {
     const auto [a, b] = resolvedEnds(slice, pencil().scales());
     const double sharper = std::max(tolerance / randomStart, epsilon);
     const zolotarev::Orders orders = context_.parameters.orders;
-    const zolotarev::Design design =
+    zolotarev::Design design =
         orders.inner > 1
             ? composeFilter(zolotarev::wideGaps(a, b, gapRatio), sharper, orders)
             : zolotarev::focusedFilter(a, b, zolotarev::lowPole, sharper, orders.outer, gapRatio);

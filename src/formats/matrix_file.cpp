@@ -34,7 +34,8 @@ Operand::Operand(const std::string& text) : path(text) {
   std::string file = text;
   std::vector<std::string> parts;
   for (std::size_t colon = 0; !exists(file); file.resize(colon)) {
-    if ((colon = file.rfind(':')) == std::string::npos) return;
+    colon = file.rfind(':');
+    if (colon == std::string::npos) return;
     if (colon + 1 < file.size()) parts.insert(parts.begin(), file.substr(colon + 1));
   }
   path = file;
@@ -67,8 +68,7 @@ bool holdsComplexNumbers(const std::string& operand, const Limits& limits) {
     (void)readStored(parts, limits, true);
   } catch (const Reading::Probed& probed) {
     return probed.complex;
-  } catch (const FileError&) {
-    // Reading it will give the message.
+  } catch (const FileError&) {  // NOLINT(bugprone-empty-catch): reading it will give the message
   }
   return false;
 }

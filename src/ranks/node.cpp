@@ -59,7 +59,7 @@ struct Loan {
 std::shared_ptr<void> mapFile(int file, std::size_t bytes) {
   void* const room = mmap(nullptr, bytes + hugePage, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (room == MAP_FAILED) throw std::bad_alloc();
-  const std::shared_ptr<void> owner(room, [bytes](void* memory) { munmap(memory, bytes + hugePage); });
+  std::shared_ptr<void> owner(room, [bytes](void* memory) { munmap(memory, bytes + hugePage); });
   void* const start = static_cast<char*>(room) + -reinterpret_cast<std::uintptr_t>(room) % hugePage;
   if (mmap(start, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) == MAP_FAILED)
     throw std::bad_alloc();

@@ -75,7 +75,8 @@ double SelectionCertificate::copiesKey() const {
 void SelectionCertificate::widenMargins() {
   countedInside_ = false;
   inform("counts must keep farther from the pairs");
-  if ((margin_ *= marginGrowth) < widestMargin) return;
+  margin_ *= marginGrowth;
+  if (margin_ < widestMargin) return;
   throw Error(PETSC_ERR_CONV_FAILED,
               "The inertia contradicts the eigenpairs found, so B is indefinite or the pencil is nearly "
               "singular. Leave -eps_zolo_check on to learn which");

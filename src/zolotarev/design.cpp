@@ -33,6 +33,7 @@ double Design::fromDecayingPart(double value) const {
 
 std::vector<Pole> Design::outerPoles() const {
   std::vector<Pole> result;
+  result.reserve(outer.terms.size());
   for (const auto& [offset, residue] : outer.terms) {
     result.push_back({{-atInfinity, std::sqrt(offset)}, outer.scale * residue / 4});
   }

@@ -12,7 +12,7 @@ INSTANTIATE_TEST_SUITE_P(Backends, Layers, testing::ValuesIn(builtBackends()),
 
 /// f(B^-1 A) x for a diagonal B.
 template <class Function>
-Matrix<Complex> applyDensely(const Model& model, Function f, Matrix<Complex> x) {
+Matrix<Complex> applyDensely(const Model& model, const Function& f, Matrix<Complex> x) {
   std::vector<double> roots, inverses;
   for (const auto& entry : model.b->entries)
     inverses.push_back(1 / roots.emplace_back(std::sqrt(entry.second.real())));
@@ -33,7 +33,7 @@ Model lumped() {
 }
 
 template <class Function>
-void expectActsAs(const Model& model, const Layout& layout, Function f,
+void expectActsAs(const Model& model, const Layout& layout, const Function& f,
                   const std::function<void(Mat, Block)>& apply) {
   const Dense x = layout.allocate(5), y = layout.allocate(5);
   RandomColumns().fill(x, layout.mine().begin);
