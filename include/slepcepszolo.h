@@ -9,8 +9,8 @@
 /* clang-format off */
 
 /*MC
-   EPSZOLO - "zolo", all eigenpairs of a sparse Hermitian definite pencil in an interval, by a filter made of
-   two composed Zolotarev functions; or just the first few in some order.
+   EPSZOLO - "zolo", every eigenpair of a sparse Hermitian definite pencil in an interval, or the first k in some
+   order, with a proof that none is missing.
 
    Options Database Keys:
 +  -eps_interval <a,b>     - the closed interval; an end may be infinite
@@ -21,8 +21,16 @@
 -  -eps_zolo_st_refine     - refine every shifted solve, not only inaccurate ones
 
    Notes:
-   The eigenvalues are counted by inertia, and `EPS_CONVERGED_TOL` means that none is missing. A definite pencil whose
-   B is not definite, as in buckling, is solved under `EPS_GHIEP`.
+   The method is Li and Yang's filter, made of two composed Zolotarev functions. `EPSSetUp()` counts the eigenvalues by
+   inertia, cuts the interval into slices, designs the first slice's filter and factorizes at its poles; for the first
+   k it factorizes at a real shift. `EPSSolve()` applies those factors, and makes more for later slices. It sets up
+   again if the target, the tolerance, the region or a matrix has changed since.
+
+   The default extraction applies the inner function only; `EPS_ZOLO_EXTRACTION_FILTER` applies both, as in the paper.
+   `EPSZoloGetMethod()` and -eps_view tell what ran.
+
+   `EPS_CONVERGED_TOL` is given only after the residuals, the orthogonality and the counts have been checked on the
+   matrices as they were given. A definite pencil whose B is not definite, as in buckling, is solved under `EPS_GHIEP`.
 
    References:
 .  * - Y. Li and H. Yang, "Interior Eigensolver for Sparse Hermitian Definite Matrices Based on Zolotarev's Functions".
@@ -37,8 +45,8 @@ M*/
    EPSZoloExtraction - How eigenpairs are taken from the filter.
 
    Values:
-+  EPS_ZOLO_EXTRACTION_KRYLOV - from the whole block Krylov space that filtering a narrow panel builds
--  EPS_ZOLO_EXTRACTION_FILTER - by subspace iteration, as in the paper
++  EPS_ZOLO_EXTRACTION_KRYLOV - by block Lanczos on the inner function or on a real shift, with no outer function; the default
+-  EPS_ZOLO_EXTRACTION_FILTER - by subspace iteration with the whole filter, as in the paper
 
    Level: advanced
 
@@ -51,11 +59,13 @@ ZOLO_EXTERN const char *const EPSZoloExtractions[];
    EPSZoloSolver - The back end of the shifted solves.
 
    Values:
-+  EPS_ZOLO_SOLVER_AUTO       - supernodal when the factors fit on each rank, otherwise MUMPS; ksp for shell matrices
-.  EPS_ZOLO_SOLVER_SUPERNODAL - the built-in kernel; each rank holds whole factors
++  EPS_ZOLO_SOLVER_AUTO       - ksp for shell matrices, otherwise supernodal; but where several nodes would each be short of
+   memory for whole factors, MUMPS, or SuperLU_DIST if PETSc has no MUMPS
+.  EPS_ZOLO_SOLVER_SUPERNODAL - the built-in kernel; the ranks and threads of a node share one copy of each factor
 .  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
-.  EPS_ZOLO_SOLVER_SUPERLU_DIST - distributed factors; counts are still by MUMPS
--  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; the count is not certified
+.  EPS_ZOLO_SOLVER_SUPERLU_DIST - distributed factors at complex poles; counts and real shifts are by the built-in
+   kernel, or by MUMPS where that cannot verify them
+-  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; there is no inertia, so the answer is not certified
 
    Level: advanced
 
@@ -91,15 +101,16 @@ ZOLO_EXTERN PetscErrorCode EPSZoloRegister(void);
 
    Input Parameters:
 +  eps   - the eigensolver
-.  inner - the number of factorizations, up to 128; 0 or `PETSC_DECIDE` is automatic
+.  inner - the number of factorizations for a slice, up to 128; 0 or `PETSC_DECIDE` is automatic
 -  outer - the number of GMRES shift pairs, likewise
 
    Options Database Key:
 .  -eps_zolo_order <r1[,r2]> - the same, at run time
 
    Notes:
-   Automatic orders make the filter error meet the tolerance: equal orders in the filter extraction, and an
-   inner order of 1 in the Krylov extraction.
+   The automatic inner order is 1, unless the filter extraction has to work in narrow gaps. The automatic outer order
+   makes the filter error meet the tolerance. The Krylov extraction applies no outer function. With an order given, an
+   interval is always solved with complex poles.
 
    Level: advanced
 
@@ -206,7 +217,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extra
 ZOLO_EXTERN PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction *extraction);
 
 /*@
-   EPSZoloSetBlockSize - Sets how many columns are filtered together.
+   EPSZoloSetBlockSize - Sets to how many vectors the operator is applied at once.
 
    Logically Collective
 
@@ -437,7 +448,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes);
 ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 
 /*@
-   EPSZoloGetKSP - Gets the `KSPMSGMRES` that applies the outer function.
+   EPSZoloGetKSP - Gets the `KSPMSGMRES` with which the filter extraction applies the outer function.
 
    Collective
 
@@ -449,6 +460,9 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 
    Notes:
    Its options have the prefix -eps_zolo_. A relative tolerance of 0, the default, lets the eigensolver choose.
+
+   The Krylov extraction solves no system with it, and ignores its tolerances. It only borrows its Arnoldi process,
+   so a monitor is called at each step. Partitions and projectors work with solvers of their own.
 
    Level: advanced
 
@@ -503,7 +517,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, Petsc
 ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
 
 /*@
-   EPSZoloEvaluateFilter - Evaluates the filter function of the last solve; with several slices, the largest of theirs.
+   EPSZoloEvaluateFilter - Evaluates the filter of the last setup or solve; with several slices, the largest of theirs.
 
    Collective
 
@@ -516,8 +530,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
 .  r - the n values
 
    Notes:
-   A real shift has no rational filter, and nor has an interval before its solve. The value is then 1 on the wanted part of
-   the spectrum, and 0 elsewhere.
+   Only the filter extraction has a whole filter. Otherwise the value is 1 on the wanted part of the spectrum, and 0
+   elsewhere.
 
    Level: advanced
 
@@ -543,6 +557,29 @@ ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const Pets
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 
+/*@C
+   EPSZoloGetMethod - Names what the last setup has prepared, or what the solve after it has run.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  op          - "Zolotarev pole pairs", "a real pole inside the slice", "real shift" or "B^-1 A, with no shift"
+.  extraction  - "krylov" or "filter"
+-  certificate - "inertia" or "none"
+
+   Notes:
+   Where there were several operators, the last is named. The operator and the extraction are "none" if no pass is
+   needed, as for an empty interval. The strings are constants.
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloGetCertified()`, `EPSZoloGetStatistics()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetMethod(EPS eps, const char *op[], const char *extraction[], const char *certificate[]);
+
 /*@
    EPSZoloGetStatistics - Gets the work of the last setup and solve.
 
@@ -552,13 +589,13 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 .  eps - the eigensolver
 
    Output Parameters:
-+  factorizations - at the poles
-.  steps          - of GMRES, each on a panel
++  factorizations - at the poles and shifts, without those that only count
+.  steps          - of GMRES in the filter extraction, and of Lanczos otherwise; each is on a block of vectors
 -  solves         - shifted solves, of one right-hand side each
 
    Level: intermediate
 
-.seealso: `EPSZOLO`, `EPSView()`
+.seealso: `EPSZOLO`, `EPSZoloGetMethod()`, `EPSView()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetStatistics(EPS eps, PetscInt *factorizations, PetscInt *steps, PetscInt *solves);
 

@@ -1,8 +1,8 @@
 #include "cli/answer.h"
 
 #include "petsc/methods.h"
+#include "plan/options.h"
 #include "slepcepszolo.h"
-#include "solver/options.h"
 
 namespace zolo::cli {
 namespace {
@@ -50,8 +50,14 @@ Answer Answer::of(EPS eps) {
 
   call(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
   call(EPSGetConvergedReason(eps, &reason));
-  if (hasType(eps, EPSZOLO)) call(EPSZoloGetCertified(eps, &certified));
   Answer answer;
+  if (hasType(eps, EPSZOLO)) {
+    const char *operatorName = nullptr, *extraction = nullptr, *certificate = nullptr;
+    call(EPSZoloGetMethod(eps, &operatorName, &extraction, &certificate));
+    std::tie(answer.operatorName, answer.extraction, answer.certificate) =
+        std::tuple(operatorName, extraction, certificate);
+    call(EPSZoloGetCertified(eps, &certified));
+  }
   answer.wanted = static_cast<int>(wanted);
   answer.converged = reason == EPS_CONVERGED_TOL;
   answer.certified = certified == PETSC_TRUE;

@@ -34,6 +34,7 @@ struct Answer {
 
   std::vector<Mode> modes;  ///< in the EPS's order
   int wanted = 0;
+  std::string operatorName, extraction, certificate;  ///< see EPSZoloGetMethod; empty under another type
   bool converged = true, certified = true, inHertz = false;
   std::string reason;
   std::vector<std::pair<double, int>> inertias;  ///< eigenvalues below each shift

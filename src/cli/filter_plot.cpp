@@ -34,23 +34,25 @@ void joinSlices(Series& curve) {
 std::string filterPlot(EPS eps, const Answer& answer) {
   const std::vector<Mode> modes = answer.ascending();
   const int count = sizeOf(modes);
-  Plot plot{format("The filter over %d eigenvalues", count), "eigenvalue", "R"};
+  const bool filtered = answer.extraction == "filter";
+  Plot plot{format("The %s over %d eigenvalues", filtered ? "filter" : "passband", count),
+            format("eigenvalue (operator: %s; extraction: %s; certificate: %s)", answer.operatorName.c_str(),
+                   answer.extraction.c_str(), answer.certificate.c_str()),
+            filtered ? "R" : ""};
   if (modes.empty()) return plot.svg();
   const double low = modes.front().value, high = modes.back().value;
   const double span = std::max(high - low, 1e-6 * std::abs(high) + 1e-300);
   plot.series = {filterCurve(eps, low - 0.4 * span, low + 1.4 * span),
                  {count <= mostDots ? "eigenvalues" : "share of eigenvalues"}};
+  if (!filtered) plot.series[0].name = "passband";
   Series& spectrum = plot.series[1];
   spectrum.line = count > mostDots;
   for (int k = 0; k < count; ++k) {
     spectrum.add(modes[k].value, 1.0 * k / count);
     if (spectrum.line) spectrum.add(modes[k].value, (k + 1.0) / count);
   }
-  if (spectrum.line) {
-    joinSlices(plot.series[0]);
-  } else {
-    call(EPSZoloEvaluateFilter(eps, count, spectrum.x.data(), spectrum.y.data()));
-  }
+  if (spectrum.line && filtered) joinSlices(plot.series[0]);
+  if (!spectrum.line) call(EPSZoloEvaluateFilter(eps, count, spectrum.x.data(), spectrum.y.data()));
   return plot.svg();
 }
 

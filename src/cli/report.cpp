@@ -1,7 +1,7 @@
 #include "cli/report.h"
 
 #include "petsc/comm.h"
-#include "solver/options.h"
+#include "plan/options.h"
 
 namespace zolo::cli {
 namespace {
@@ -128,6 +128,9 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
                                {"certificate", objectOf({{"certified", truth(answer.certified)},
                                                          {"count", json(answer.wanted)},
                                                          {"inertias", inertias}})},
+                               {"method", objectOf({{"operator", json(answer.operatorName)},
+                                                    {"extraction", json(answer.extraction)},
+                                                    {"certificate", json(answer.certificate)}})},
                                {"notes", listOf(answer.notes)},
                                {"warnings", listOf(answer.warnings)},
                                {"times", objectOf({{"read", format("%.4f", answer.readSeconds)},

@@ -9,6 +9,7 @@
 #endif
 
 #include "dense/buffer.h"
+#include "dense/machine_model.h"
 
 // Clang's `flatten` inlines one level of calls only, and would leave the rest compiled for the oldest
 // processor.
@@ -104,14 +105,11 @@ class FlushedDenormals : Pinned {
 #endif
 };
 
-/// Tests lower it, to run the kernels of older processors.
-inline int laneLimit = 8;
-
 /// Doubles in the widest vector of this CPU.
 inline int widestLanes() {
 #if defined(__x86_64__)
-  if (laneLimit >= 8 && __builtin_cpu_supports("avx512f")) return 8;
-  if (laneLimit >= 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+  if (machine().mostLanes >= 8 && __builtin_cpu_supports("avx512f")) return 8;
+  if (machine().mostLanes >= 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
 #endif
   return 2;
 }

@@ -74,6 +74,7 @@ class Region {
   [[gnu::noinline]] void run(int k) noexcept {
     (void)open_.load(std::memory_order_acquire);
     try {
+      const MachineScope scope(model_);
       work_(k);
     } catch (...) {
       failures_[k] = std::current_exception();
@@ -90,6 +91,7 @@ class Region {
 
  private:
   const std::function<void(int)>& work_;
+  const MachineModel& model_ = machine();
   std::vector<std::exception_ptr> failures_;
   std::atomic<int> open_;
 };
@@ -148,7 +150,7 @@ RowPieces::RowPieces(int rows, double width) : rows_(rows), shares_(threadsFor(r
   constexpr int mostInShare = 5;   // the last two are a sixteenth each
   constexpr int fewestRows = 480;  // a strip of the tall products
   while (shares_ > 1 && inShare_ < mostInShare &&
-         (rows / shares_ >> inShare_) >= std::max<double>(fewestRows, threadGrain / 2 / width))
+         (rows / shares_ >> inShare_) >= std::max<double>(fewestRows, machine().threadGrain / 2 / width))
     ++inShare_;
 }
 

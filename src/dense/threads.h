@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "dense/buffer.h"
+#include "dense/machine_model.h"
 
 namespace zolo {
 
@@ -49,12 +50,9 @@ void reserveTouched(std::vector<T>& items, std::size_t size, std::size_t expecte
   touchPages(items.data(), expected * sizeof(T));
 }
 
-/// Entries that are worth a thread: they take ten times as long as waking it. Tests lower it.
-inline double threadGrain = 20000;
-
 inline int threadsFor(double entries) {
-  return entries < 2 * threadGrain ? 1
-                                   : static_cast<int>(std::min<double>(threadCount(), entries / threadGrain));
+  const double grain = machine().threadGrain;
+  return entries < 2 * grain ? 1 : static_cast<int>(std::min<double>(threadCount(), entries / grain));
 }
 
 /// Where share number `index` of the rows begins; never within a cache line.

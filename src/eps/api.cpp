@@ -161,7 +161,7 @@ PetscErrorCode EPSZoloSetProgress(EPS eps, EPSZoloProgressFn* show, void* ctx) {
         const auto forward = [=](const char* event, int converged, double forecast) {
           show(event, converged, forecast, ctx);
         };
-        context.watch(show != nullptr ? forward : Onlooker::Show());
+        context.watch(show != nullptr ? forward : ProgressScope::Show());
       },
       __func__);
 }
@@ -207,6 +207,8 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
       const double value = pole ? 1 / (x[i] - *pole) : x[i];
       const auto holds = [&](Interval band) { return band.a <= value && value <= band.b; };
       r[i] = std::any_of(report->passband.begin(), report->passband.end(), holds) ? 1 : 0;
+      if (!report->outerFunctions) continue;
+      r[i] = 0;
       for (const zolotarev::Design& design : report->designs) r[i] = std::max(r[i], design(value));
     }
     Comm(PetscObjectComm(asObject(eps))).reduce(r, static_cast<int>(n), MPI_MAX);
@@ -217,6 +219,17 @@ PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
     give(certified, petscBool(report && report->certified));
+  });
+}
+
+PetscErrorCode EPSZoloGetMethod(EPS eps, const char* op[], const char* extraction[],
+                                const char* certificate[]) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::require(eps).report();
+    if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "No method is chosen yet; call EPSSetUp() first");
+    give(op, report->operatorName());
+    give(extraction, report->extractionName());
+    give(certificate, report->certificateName());
   });
 }
 

@@ -95,54 +95,57 @@ EpsContext::Resources EpsContext::resources() const {
   return {{},
           ThreadScope(options_.threads > 0 ? options_.threads
                                            : availableThreads(PetscObjectComm(asObject(eps_)))),
-          Onlooker(show_)};
+          ProgressScope(show_)};
+}
+
+void EpsContext::dropSetUp() {
+  solver_.reset();
+  snapshot_.reset();
+  request_.reset();
 }
 
 void EpsContext::setUp() {
   const Resources held = resources();
-  request_.reset();
-  planned_.reset();
+  dropSetUp();
   report_.reset();
   const Request request = fields_.readRequest();
   options_.basisSize = fields_.userBasisSize();
   takeSpaces();
-  Dense deflation = std::move(deflation_);  // a space that is refused does not linger
-  if (!selectsByShell(request)) form_.emplace(standardForm(request, deflation));
-  deflation_ = std::move(deflation);
   Report report;
-  if (const Region* region = std::get_if<Region>(&request)) {
-    planned_ =
-        countAndSlice(form_->problem(), form_->intervals(*region).front(), form_->settings(settings()));
-    report = planned_->report(planned_->whole.count());
-    report.passband = form_->intervals(*region);
-  } else {
+  if (selectsByShell(request)) {
+    fields_.prepareBasis(operatorsOf(eps_).second);
     report.count = std::min(std::get<Selection>(request).count, static_cast<int>(eps_->n));
-    report.certified = !selectsByShell(request) && !form_->problem().solvesIteratively(options_);
+    report.certified = false;
+  } else {
+    Dense deflation = std::move(deflation_);  // a space that is refused does not linger
+    form_.emplace(standardForm(request, deflation));
+    deflation_ = std::move(deflation);
+    fields_.prepareBasis(operatorsOf(eps_).second);
+    report = solver_.emplace(*form_, request, settings(), Dense::copyOf(initial_), eps_->V).report();
   }
-  if (!selectsByShell(request)) report.notes = form_->notes();
-  fields_.completeSetUp(report.count, operatorsOf(eps_).second);
+  fields_.completeSetUp(report.count);
   report_ = report;
   request_.emplace(request);
+  snapshot_.emplace(eps_);
 }
 
 void EpsContext::solve() {
+  // There is no snapshot after a solve that has failed.
+  if (!snapshot_ || Comm(PetscObjectComm(asObject(eps_))).any(!(Snapshot(eps_) == *snapshot_))) setUp();
   const Resources held = resources();
-  if (!request_) setUp();  // an earlier solve failed
-  const Request request = *request_;
-  request_.reset();
-  if (planned_) Onlooker::noteForecast(report_->plan.seconds);
-  const Solution solution = selectsByShell(request)
-                                ? solveByShell(std::get<Selection>(request))
-                                : form_->solve(request, std::exchange(planned_, {}), settings(),
-                                               std::move(initial_), eps_->V, fields_.monitor());
+  snapshot_.reset();
+  initial_ = {};
+  if (std::holds_alternative<Region>(*request_)) ProgressScope::noteForecast(report_->plan.seconds);
+  const Solution solution =
+      solver_ ? solver_->solve(fields_.monitor()) : solveByShell(std::get<Selection>(*request_));
+  dropSetUp();
   report_ = solution.report;
   fields_.publish(solution);
   deflation_ = {};
 }
 
 void EpsContext::reset() {
-  request_.reset();
-  planned_.reset();
+  dropSetUp();
   form_.reset();
   report_.reset();
   initial_ = {};

@@ -3,6 +3,7 @@
 
 #include "eps/fields.h"
 #include "eps/krylov_schur.h"
+#include "eps/snapshot.h"
 #include "filter/filter.h"
 #include "petsc/events.h"
 
@@ -23,7 +24,7 @@ class EpsContext {
   [[nodiscard]] const std::optional<Report>& report() const { return report_; }
   [[nodiscard]] EpsFields& fields() { return fields_; }
   [[nodiscard]] KrylovSchurSettings& krylovSchur() { return krylovSchur_; }
-  void watch(Onlooker::Show show) { show_ = std::move(show); }
+  void watch(ProgressScope::Show show) { show_ = std::move(show); }
   /// Made on first use.
   KSP linearSolver();
   [[nodiscard]] Settings settings();
@@ -36,7 +37,7 @@ class EpsContext {
   struct Resources {
     MemoryReserve reserve;
     ThreadScope threads;
-    Onlooker onlooker;
+    ProgressScope progress;
   };
   [[nodiscard]] Resources resources() const;
 
@@ -46,6 +47,7 @@ class EpsContext {
 
  private:
   void takeSpaces();
+  void dropSetUp();
   Statement statement(Block deflation, bool mayRenumber);
   /// Without a back-transformation, SLEPc's solvers select among the eigenvalues of a shell ST.
   [[nodiscard]] bool selectsByShell(const Request& request) const;
@@ -56,11 +58,13 @@ class EpsContext {
   Options options_;
   KrylovSchurSettings krylovSchur_;
   OwnedKSP linearSolver_;
-  Onlooker::Show show_;
-  Dense initial_, deflation_;       ///< for the next solve
-  std::optional<Request> request_;  ///< from the setup until the solve
+  ProgressScope::Show show_;
+  Dense initial_, deflation_;  ///< for the next solve
   std::optional<StandardForm> form_;
-  std::optional<SlicedInterval> planned_;
+  /// These hold from the setup until the solve. A selection by a shell ST has no solver yet.
+  std::optional<Request> request_;
+  std::optional<Snapshot> snapshot_;
+  std::optional<Solver> solver_;
   std::optional<Report> report_;
 };
 

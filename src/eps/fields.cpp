@@ -5,7 +5,7 @@
 
 #include "eps/region.h"
 #include "petsc/events.h"
-#include "solver/options.h"
+#include "plan/options.h"
 
 namespace zolo {
 namespace {
@@ -155,8 +155,7 @@ void EpsFields::allocateValues() {
   std::iota(eps_->perm, eps_->perm + size, 0);
 }
 
-void EpsFields::completeSetUp(int count, Mat b) {
-  bypassTransform();
+void EpsFields::prepareBasis(Mat b) {
   if (eps_->V != nullptr) {
     PetscInt rows = 0, total = 0, columns = 0;
     call(BVGetSizes(eps_->V, &rows, &total, &columns));
@@ -164,18 +163,24 @@ void EpsFields::completeSetUp(int count, Mat b) {
     if (Comm(PetscObjectComm(asObject(eps_))).any(stale)) call(BVDestroy(&eps_->V));
   }
   if (eps_->V == nullptr) call(EPSGetBV(eps_, &eps_->V));
+  // V grows when there are pairs to store, by which time the Krylov basis has given up its memory.
+  const PetscInt ncv = std::exchange(eps_->ncv, 1);
+  const PetscErrorCode code = EPSAllocateSolution(eps_, 0);
+  eps_->ncv = ncv;
+  call(code);
+  call(BVSetMatrix(eps_->V, eps_->ispositive ? b : nullptr, PETSC_FALSE));
+}
+
+void EpsFields::completeSetUp(int count) {
+  bypassTransform();
   setCount(count);
   // A slice usually takes one pass, and a further one for each panel of copies.
   eps_->max_it = maxIterations_.ours = maxIterations_.user > 0 ? maxIterations_.user : 100 + count / 8;
   ncv_.ours = std::max<PetscInt>(
       {eps_->which == EPS_ALL ? count : std::min<PetscInt>(count + productPanel + 1, eps_->n), ncv_.user, 1});
   eps_->mpd = mpd_.ours = mpd_.user > 0 ? mpd_.user : ncv_.ours;
-  // V grows when there are pairs to store, by which time the Krylov basis has given up its memory.
-  eps_->ncv = 1;
-  call(EPSAllocateSolution(eps_, 0));
   eps_->ncv = ncv_.ours;
   allocateValues();
-  call(BVSetMatrix(eps_->V, eps_->ispositive ? b : nullptr, PETSC_FALSE));
 }
 
 void EpsFields::publish(const Solution& solution) {
@@ -197,7 +202,7 @@ void EpsFields::publish(const Solution& solution) {
 Monitor EpsFields::monitor() const {
   const auto proceed = [this](const Progress& progress) {
     eps_->its += progress.passes;
-    Onlooker::noteConverged(0);
+    ProgressScope::noteConverged(0);
     if (eps_->numbermonitors > 0) callMonitors(progress);
     // The limit starts anew with each finished slice, as it does in Krylov-Schur slicing.
     const PetscInt elsewhere = eps_->its - progress.passesOnSlice;
@@ -240,7 +245,8 @@ void EpsFields::callMonitors(const Progress& progress) const {
 }
 
 void EpsFields::restore() {
-  eps_->categ = EPS_CATEGORY_KRYLOV;  // Krylov-Schur does not set it
+  eps_->categ = EPS_CATEGORY_KRYLOV;                                  // Krylov-Schur does not set it
+  if (eps_->V != nullptr && eps_->eigr != nullptr) allocateValues();  // a call that failed may have widened V
   if (ncv_.ours < 0) return;
   ncv_.restore(eps_->ncv);
   mpd_.restore(eps_->mpd);

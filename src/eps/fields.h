@@ -5,7 +5,7 @@
 #include <string>
 
 #include "slepcepszolo.h"
-#include "solver/standard_form.h"
+#include "solver/solver.h"
 
 namespace zolo {
 
@@ -26,8 +26,10 @@ class EpsFields {
   std::optional<Dense> takeInitialSpace(const Layout& layout);
   std::optional<Dense> takeDeflationSpace(const Layout& layout);
 
+  /// Makes V, with one column.
+  void prepareBasis(Mat b);
   /// Gives every field that SLEPc expects from a setup its value, with room for `count` pairs.
-  void completeSetUp(int count, Mat b);
+  void completeSetUp(int count);
   void publish(const Solution& solution);
   /// Calls the EPS's monitors and its stopping test.
   [[nodiscard]] Monitor monitor() const;

@@ -1,7 +1,7 @@
 #include "eps/region.h"
 
 #include "petsc/methods.h"
-#include "solver/options.h"
+#include "plan/options.h"
 
 namespace zolo {
 namespace {

@@ -68,7 +68,7 @@ PetscErrorCode EPSZoloRegister(void) {
     if (registered) return;
     refuseOtherBuilds();
     registerPhases();
-    PolePair::registerType();
+    Resolvent::registerType();
     MultiShiftGmres::registerType();
     EpsContext::registerType();
     call(PetscRegisterFinalize(forgetRegistration));

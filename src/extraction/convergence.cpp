@@ -37,14 +37,28 @@ Matrix<double> sumTerms(Comm comm, Block x, TermsOf termsOf) {
 
 }  // namespace
 
-/// D holds the row weights of A - value B.
-struct ConvergenceTest::Norms {
-  double value, x, bx, residual;
-  double weightedX;         ///< ||D^1/2 x||
-  double weightedResidual;  ///< ||D^-1/2 r||
-};
+std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax, Block bx,
+                                         const double* values) {
+  const Matrix<double> sums = sumTerms<7>(pencil.comm(), x, [&](int j) {
+    return [u = x.column(j), au = ax.column(j), bu = bx.column(j), value = values[j],
+            a = pencil.scales().a.data(), b = pencil.scales().b.data()](int i) {
+      // An unused unknown has no weight, and no residual.
+      const double weight = a[i] + std::abs(value) * b[i] + std::numeric_limits<double>::min(),
+                   residual = squared(au[i] - value * bu[i]), square = squared(u[i]);
+      return std::array{square,          squared(bu[i]),    residual,
+                        square * weight, residual / weight, realDot(u[i], bu[i]),
+                        square * b[i]};
+    };
+  });
+  std::vector<ResidualNorms> result;
+  for (int j = 0; j < x.cols; ++j) {
+    const auto norm = [&](int k) { return std::sqrt(sums(k, j)); };
+    result.push_back({values[j], norm(0), norm(1), norm(2), norm(3), norm(4), sums(5, j), sums(6, j)});
+  }
+  return result;
+}
 
-void ConvergenceTest::measure(Block x, std::vector<Norms>& result) {
+void ConvergenceTest::measure(Block x, std::vector<ResidualNorms>& result) {
   const Block ax = pencil_.layout().reshape(image_, x.cols), bx = pencil_.weighted(x, weighted_);
   pencil_.applyA(x, ax);
   const Matrix<double> quotients = sumTerms<2>(pencil_.comm(), x, [&](int j) {
@@ -52,34 +66,23 @@ void ConvergenceTest::measure(Block x, std::vector<Norms>& result) {
       return std::array{realDot(u[i], au[i]), realDot(u[i], bu[i])};
     };
   });
-  const auto valueOf = [&](int j) { return quotients(0, j) / quotients(1, j); };
-  const Matrix<double> squares = sumTerms<5>(pencil_.comm(), x, [&](int j) {
-    return [u = x.column(j), au = ax.column(j), bu = bx.column(j), value = valueOf(j),
-            a = pencil_.scales().a.data(), b = pencil_.scales().b.data()](int i) {
-      const double weight = a[i] + std::abs(value) * b[i], residual = squared(au[i] - value * bu[i]);
-      return std::array{squared(u[i]), squared(bu[i]), residual, squared(u[i]) * weight, residual / weight};
-    };
-  });
-  for (int j = 0; j < x.cols; ++j) {
-    const auto norm = [&](int k) { return std::sqrt(squares(k, j)); };
-    result.push_back({valueOf(j), norm(0), norm(1), norm(2), norm(3), norm(4)});
-  }
+  std::vector<double> values(x.cols);
+  for (int j = 0; j < x.cols; ++j) values[j] = quotients(0, j) / quotients(1, j);
+  for (const ResidualNorms& norms : residualNorms(pencil_, x, ax, bx, values.data())) result.push_back(norms);
 }
 
-Pair ConvergenceTest::verdict(const Norms& norms, bool lenient) const {
-  const Scales& scales = pencil_.scales();
+Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {
   // In mixed units a residual can be at rounding level in the norm alone, and more work will still lower it.
   const double weighted = norms.weightedResidual / (weightedRoundingLevel * norms.weightedX);
   const double tol = tolerance_.value,
                slack = lenient && weighted <= squared(lenientFactor) ? lenientFactor : 1;
   Pair pair;
   pair.value = norms.value;
-  pair.rounding = roundingUnit * squared(norms.weightedX);
-  pair.uncertainty = norms.weightedResidual * norms.weightedX;
+  pair.rounding = norms.rounding();
+  pair.uncertainty = norms.uncertainty();
   pair.error = norms.residual == 0 ? 0 : tolerance_.errorOf(norms.value, norms.residual / norms.x);
 
-  const double backward =
-      ratio(norms.residual, (scales.normA + std::abs(norms.value) * scales.normB) * norms.x);
+  const double backward = norms.backwardError(pencil_.scales());
   // Stiff modes in the interval must not excuse an error that is large on the pair's own scale.
   const double allowed = tol * std::min({std::max(largestWanted_, std::abs(norms.value) - pair.uncertainty),
                                          squared(norms.weightedX), tolerance_.largestScale(norms.value)});
@@ -97,19 +100,19 @@ Pair ConvergenceTest::verdict(const Norms& norms, bool lenient) const {
 }
 
 std::vector<Pair> ConvergenceTest::assess(Block vectors, const Slice& slice, bool lenient) {
-  std::vector<Norms> measured;
+  std::vector<ResidualNorms> measured;
   for (int first = 0; first < vectors.cols; first += productPanel) {
     measure(vectors.columns(first, std::min(productPanel, vectors.cols - first)), measured);
   }
-  for (const Norms& norms : measured) {
-    const double doubt = norms.weightedResidual * norms.weightedX;
-    if (norms.value - doubt > slice.lower.at && norms.value + doubt < slice.upper.at) {
-      noteMagnitude(std::abs(norms.value) - doubt);
+  for (const ResidualNorms& norms : measured) {
+    const double error = norms.uncertainty();
+    if (norms.value - error > slice.lower.at && norms.value + error < slice.upper.at) {
+      noteMagnitude(std::abs(norms.value) - error);
     }
   }
   std::vector<Pair> pairs;
   pairs.reserve(measured.size());
-  for (const Norms& norms : measured) pairs.push_back(verdict(norms, lenient));
+  for (const ResidualNorms& norms : measured) pairs.push_back(verdict(norms, lenient));
   return pairs;
 }
 
@@ -126,7 +129,7 @@ double ConvergenceTest::allowedResidual(const Slice& slice) const {
 
 double ConvergenceTest::solveAccuracy(const Slice& slice) const {
   constexpr double share = 0.1, tightest = 2e-14,
-                   loosest = 1e-11;  // unpivoted factors usually reach the tightest
+                   loosest = 1e-11;  // supernodal factors usually reach the tightest
   const double scale = pencil_.scales().typical + slice.largestMagnitude();
   return std::clamp(share * allowedResidual(slice) / scale, tightest, loosest);
 }

@@ -17,6 +17,25 @@ struct Tolerance {
   std::function<double(double)> largestScale = [](double) { return infinity; };
 };
 
+/// Of a pair (value, x) with the residual r. D holds the row weights of A - value B.
+struct ResidualNorms {
+  double value, x, bx, residual;
+  double weightedX;           ///< ||D^1/2 x||
+  double weightedResidual;    ///< ||D^-1/2 r||
+  double mass, weightedMass;  ///< x^H B x, and a bound on the sum of its terms' magnitudes
+
+  /// See Pair, for these two.
+  [[nodiscard]] double rounding() const { return roundingUnit * squared(weightedX); }
+  [[nodiscard]] double uncertainty() const { return weightedResidual * weightedX; }
+  [[nodiscard]] double backwardError(const Scales& scales) const {
+    return residual == 0 ? 0 : residual / ((scales.normA + std::abs(value) * scales.normB) * x);
+  }
+};
+
+/// For each column of x, given A x and B x and its value.
+std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax, Block bx,
+                                         const double* values);
+
 /// A pair has converged when it passes both SLEPc's test and the paper's, ||r|| <= tol s ||B x|| with s the
 /// largest wanted |eigenvalue|; or when its backward error is at rounding level.
 class ConvergenceTest {
@@ -43,10 +62,8 @@ class ConvergenceTest {
   [[nodiscard]] double solveAccuracy(const Slice& slice) const;
 
  private:
-  struct Norms;
-
-  void measure(Block x, std::vector<Norms>& result);
-  [[nodiscard]] Pair verdict(const Norms& norms, bool lenient) const;
+  void measure(Block x, std::vector<ResidualNorms>& result);
+  [[nodiscard]] Pair verdict(const ResidualNorms& norms, bool lenient) const;
 
   const Pencil& pencil_;
   Tolerance tolerance_;

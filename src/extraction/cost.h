@@ -12,7 +12,7 @@ inline int typicalBasis(int count, int width) { return static_cast<int>(basisPer
 /// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
 inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
 
-/// What a solve adds to a Krylov basis; see BothParts and RealPole.
+/// What a solve adds to a Krylov basis; see BothParts.
 enum class Step { onePart, bothParts, realPole };
 
 /// The columns by which a Krylov basis grows in a step.
@@ -36,9 +36,7 @@ class CostModel {
 
   /// One Arnoldi step, when the basis has `size` columns.
   [[nodiscard]] double step(int size, KrylovBlock block) const;
-  /// The same with a real shift, and one factorization there.
-  [[nodiscard]] double realStep(int size, int width) const;
-  [[nodiscard]] double realFactorization() const { return factorization_ / 6; }
+  [[nodiscard]] double realFactorization() const { return factorization_; }
   /// Shift-and-invert Lanczos for `count` pairs, with its certificate.
   [[nodiscard]] double lanczos(int count, int width) const;
   /// Steps between checks, which balances their cost against the steps wasted by noticing late.
@@ -51,6 +49,10 @@ class CostModel {
   [[nodiscard]] int bestSliceCount(KrylovBlock block) const;
 
  private:
+  /// Of Lanczos with full reorthogonalization, at a real shift.
+  [[nodiscard]] double realStep(int size, int width) const;
+
+  MachineModel machine_ = machine();
   double rows_, solve_, factorization_, cores_;
 };
 

@@ -1,149 +1,187 @@
-// The default extraction. A pass runs the block GMRES on a narrow panel, and takes Ritz vectors from the
-// whole Krylov space that it builds, not only from the filtered panel.
-#include "dense/lapack.h"
+// The default extraction: the operator of a slice, and the size of its Krylov pass.
 #include "extraction/extraction.h"
-#include "extraction/pace.h"
-#include "extraction/rayleigh_ritz.h"
-#include "extraction/real_pole.h"
-#include "extraction/ritz_values.h"
-#include "extraction/unfolding.h"
+#include "extraction/krylov.h"
+#include "extraction/refinement.h"
 #include "petsc/events.h"
-#include "petsc/tall.h"
 
 namespace zolo {
 namespace {
 
 /// Basis vectors for each pair that even the easiest spectra need, from a random start and from a warm one.
 constexpr double leastCold = 1.6, leastWarm = 1.1;
-/// Bytes. A larger basis is overwritten by its Ritz vectors, and so cannot grow if those turn out too rough.
-constexpr std::size_t largeBasis = std::size_t{16} << 20;
-/// Its target must be clear of rounding, and is lowered, which costs a third of a step.
-constexpr double safeTarget = 100 * finestTarget, caution = 0.3;
 constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
 
 class KrylovExtraction : public Extraction {
  public:
   using Extraction::Extraction;
 
-  zolotarev::Design designFilter(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
-    const auto [a, b] = resolvedEnds(slice, pencil().scales());
-    const bool iterative = context_.counter == nullptr;  // it slows down as the pole drops
-    const zolotarev::Orders orders{std::max(given_.orders.inner, 1), given_.orders.outer};
-    const double tolerance = std::max(context_.test.tolerance(), epsilon);
-    // G changes sign inside each gap. The margin covers the rounding of eigenvalues on an end.
-    margin_ =
-        std::min(1e-9 + filterMargin * roundingUnit * (pencil().scales().typical + std::abs(a)) / (b - a),
-                 widestFilterMargin);
-    sufficient_ = 0.5 * context_.test.allowedResidual(slice) / (b - a);
-    target_ = std::clamp(sufficient_, finestTarget, loosestTarget);
-    restart_ = {};
-    realPole_.reset();
-    // What a real pole has left undone gets a pole pair.
-    if (given_.realPole && slice.lower.below >= tried_ && RealPole::suits(slice, pencil().scales())) {
-      tried_ = slice.upper.below;
-      return realPole_.emplace(context_, slice).design();
-    }
-    return gaps || orders.inner > 1
-               ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance, orders)
-               : zolotarev::focusedFilter(a, b, iterative ? 1 : zolotarev::lowPole, tolerance, orders.outer);
+  void setUp(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
+    krylov_.forgetRestart();
+    // What a real pole or a cluster's powers have left undone gets the usual poles.
+    const bool fresh = slice.lower.below >= tried_;
+    onCluster_ = fresh && !gaps && suitsPowers(slice);
+    const bool real = fresh && suitsRealPole(slice);
+    if (onCluster_ || real) tried_ = slice.upper.below;
+    onCluster_ ? placeAboveCluster(slice) : real ? placeRealPole(slice) : placePoles(slice, gaps);
   }
 
-  [[nodiscard]] double solveAccuracy(const Slice& slice) const override {
-    return realPole_ ? realPole_->solveAccuracy() : Extraction::solveAccuracy(slice);
-  }
-
-  PassOutcome pass(const Wanted& wanted, PassSettings settings, Subspace& active) override {
-    const int missing = wanted.missing(active);
-    const bool forCopies = wanted.slice.cluster || settings.earlierPasses > 0;
+  PassResult pass(const Goal& goal) override {
+    if (onCluster_) return iterateOnCluster(goal);
+    const bool forCopies = goal.slice.cluster || goal.earlierPasses > 0;
+    const bool usual =
+        !forCopies && !isSingular(workspace_.massRank) && !krylov_.contaminated() && workspace_.counter;
+    const KrylovBlock block = blockFor(goal, usual, forCopies);
+    // From a warm start the wanted directions appear in the first steps, with little else to filter out.
+    const bool warm = !forCopies && 10 * goal.window.count(workspace_.guesses, false) >= 9 * goal.missing;
     // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
-    const bool usual = !forCopies && !settings.purify && wanted.counted;
-    const KrylovBlock first = given_.firstBlock;
-    const KrylovBlock block =
-        usual && first.bothParts() && hasRoom(missing, first.width) && onlyPair() != nullptr
-            ? first
-            : KrylovBlock{panelWidth(missing, active.converged(), forCopies),
-                          realPole_ ? Step::realPole : Step::onePart};
-    // From a warm start the wanted directions unfold in the first steps, with little else to filter out.
-    const bool warm = !forCopies && 10 * wanted.window.count(active, false) >= 9 * missing;
-    Pass pass{wanted, settings, active, block, missing, firstCheck(missing, block, warm)};
-    pass.regular = usual && block.width > 2 && hasRoom(missing, block.width);
-    pass.inPlace = pass.regular && (realPole_ || target_ > safeTarget) &&
-                   sizeof(Scalar) * pencil().size() * typicalBasis(missing, block.width) > largeBasis;
-    if (pass.inPlace && !realPole_) target_ = std::min(target_, caution * sufficient_);
-
-    const Dense start =
-        startingPanel(block.width, block.solves() - (warm ? 0 : block.solves() / 4), wanted, active);
-    // The start goes through the inner operator, which damps stiff modes and the null space of B.
-    if (block.bothParts() &&
-        !pencil().comm().any(hasImaginaryPart(start) || hasImaginaryPart(active.locked()))) {
-      pass.bothParts = std::make_unique<BothParts>(pencil(), *onlyPair(), start, active.locked(), warm);
-    } else {
-      purify(start);
-      if (realPole_ && usual && !warm) purify(start);  // saves a block of the basis
-    }
-    pace_.startPass();
-    const auto observer = [&](Arnoldi& arnoldi) {
-      if (arnoldi.steps() == 1) {
-        discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
-        if (pass.regular) arnoldi.expectSize(pass.nextCheck);
-      }
-      return observe(pass, arnoldi);
-    };
-    context_.filter.buildBasis(start, active.locked(), capacity(wanted, missing, block),
-                               pass.regular ? Reorthogonalization::partial : Reorthogonalization::full,
-                               observer, pass.bothParts.get());
-    if (!pass.result) return {Shortfall::exhausted};  // the locked vectors span everything
-    active = std::move(*pass.result);
-    if (realPole_ && pass.shortfall == Shortfall::inaccurate && settings.earlierPasses == 0) {
-      context_.filter.inner().refine();  // for another pass, which costs less than other factors
-      return {Shortfall::unfinished, pass.contaminated};
-    }
-    return {pass.shortfall, pass.contaminated};
+    const bool regular = usual && block.width > 2 && hasRoom(goal.missing, block.width);
+    const bool cold = workspace_.guesses.size() == 0;
+    const int before = workspace_.locked.size();
+    PassResult result = krylov_.pass(
+        goal, {block, firstCheck(goal.missing, block, warm), capacity(goal, block), rankFor(goal),
+               regular ? Reorthogonalization::partial : Reorthogonalization::full, false, warm,
+               hasRealPole() && usual && !warm ? 2 : 1});  // the second power saves a block of the basis
+    lastShare_ = regular && cold && result.exhausted
+                     ? std::min(1.0, 1.0 * krylov_.basisSize() / typicalBasis(goal.missing, block.width))
+                     : 0;
+    if (result.shortfall == Shortfall::outOfReach && 2 * (workspace_.locked.size() - before) > goal.missing)
+      result.shortfall = Shortfall::unfinished;
+    return result;
   }
 
-  /// The filter has fallen 75-fold this far away, and with it the errors along eigenvectors there.
-  [[nodiscard]] double filterReach(const Slice& slice) const override {
-    return realPole_ || given_.orders.inner > 1 || context_.counter == nullptr ? infinity : 4 * slice.width();
+  /// The usual pole's filter has fallen 75-fold this far away.
+  [[nodiscard]] double reach(const Slice& slice) const override {
+    return onCluster_ || hasRealPole() || given_.orders.inner > 1 || !workspace_.counter ? infinity
+                                                                                         : 4 * slice.width();
   }
 
  private:
-  struct Pass {
-    const Wanted& wanted;
-    PassSettings settings;
-    const Subspace& active;
-    KrylovBlock block;
-    int needed;  ///< converged Ritz pairs that are worth an extraction
-    int nextCheck = 0;
-    bool regular = false;  ///< a long first pass, with nothing odd about it
-    bool inPlace = false;  ///< see largeBasis
-    std::unique_ptr<BothParts> bothParts = nullptr;
-    int extractions = 0;
-    std::optional<Subspace> result = std::nullopt;
-    Shortfall shortfall = Shortfall::unfinished;
-    bool contaminated = false;
-  };
-
-  [[nodiscard]] PolePair* onlyPair() const { return context_.filter.inner().onlyPair(); }
-
-  [[nodiscard]] int usualWidth() const { return realPole_ ? realPoleBlock.width : given_.blockSize; }
-
-  [[nodiscard]] Passband passband() const {
-    return realPole_ ? realPole_->passband(margin_, target_)
-                     : Passband{-context_.filter.design().atInfinity * (1 - margin_)};
+  [[nodiscard]] double scaleOf(const Slice& slice) const {
+    return pencil_.scales().typical + slice.largestMagnitude();
   }
+  [[nodiscard]] double tolerance() const { return std::max(workspace_.test.tolerance(), epsilon); }
+  [[nodiscard]] bool hasRealPole() const { return workspace_.filter().design().hasRealPole(); }
+
+  void placePoles(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) {
+    const auto [a, b] = resolvedEnds(slice, pencil_.scales());
+    const zolotarev::Orders orders{std::max(given_.orders.inner, 1), given_.orders.outer};
+    const double height = workspace_.counter ? zolotarev::lowPole : 1;  // iterative solves slow down below it
+    factorize(gaps || orders.inner > 1
+                  ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance(), orders)
+                  : zolotarev::focusedFilter(a, b, height, tolerance(), orders.outer),
+              workspace_.test.solveAccuracy(slice));
+  }
+
+  [[nodiscard]] bool suitsRealPole(const Slice& slice) const {
+    constexpr double narrowest = 1e-7;  // of the scale: the pivots of a narrower slice are too near to zero
+    return given_.realPole && !slice.cluster && slice.width() > narrowest * scaleOf(slice);
+  }
+
+  /// A pole pair that has met on the axis. Its factor and its solves are cheaper, for a longer basis and
+  /// larger rounding errors.
+  void placeRealPole(const Slice& slice) {
+    // Of the width. Where the spectrum ends, pairs converge fast from afar. A larger move would let a
+    // correction magnify their errors along the eigenvectors beyond the other end.
+    constexpr double awayFromOpenEnd = 0.1;
+    // Errors up to these multiples are cheaper to correct afterwards than to refine in every solve: of the
+    // residual that the middle of the slice may have, and of what its tightest pair needs.
+    constexpr double correctable = 2, correctableInFew = 30;
+    constexpr double refinedError = 10 * epsilon;  // refinement reaches it
+    const auto [a, b] = resolvedEnds(slice, pencil_.scales());
+    const int away = (slice.lower.below == 0 ? 1 : 0) - (slice.upper.below == pencil_.size() ? 1 : 0);
+    const Cut middle{(a + b) / 2};
+    factorize(zolotarev::realPoleFilter(a, b, 0.5 + offCentre + away * awayFromOpenEnd),
+              std::clamp(correctable * workspace_.test.allowedResidual({middle, middle}) / scaleOf(slice),
+                         refinedError, correctableInFew * workspace_.test.solveAccuracy(slice)));
+  }
+
+  /// A Krylov space holds one copy of an eigenvalue for each column of its block. Where counts have shown a
+  /// large cluster to stand alone, a pole above it damps all else so fast that a few powers do.
+  [[nodiscard]] bool suitsPowers(const Slice& slice) const {
+    constexpr int leastCluster = 24;  // smaller ones fit a block that costs little
+    return slice.cluster && slice.count() > leastCluster && slice.count() <= given_.basisLimit &&
+           workspace_.massRank == MassRank::full && given_.orders.inner <= 1;
+  }
+
+  void placeAboveCluster(const Slice& slice) {
+    // The pole stands as high as leaves the nearest other eigenvalue damped 1000-fold, since the pivots grow
+    // as it drops; beyond this part of the scale they hardly do.
+    constexpr double clearanceInHeights = 30, safeHeight = 1e-4;
+    constexpr double roughSolves = 1e3;  // times the usual error: only the last power needs refined ones
+    const auto [a, b] = resolvedEnds(slice, pencil_.scales());
+    const double margin = std::min(slice.clearance / clearanceInHeights, safeHeight * scaleOf(slice));
+    factorize(zolotarev::focusedFilter(a - margin, b + margin, 1, tolerance(), given_.orders.outer),
+              roughSolves * workspace_.test.solveAccuracy(slice));
+  }
+
+  PassResult iterateOnCluster(const Goal& goal) {
+    Dense vectors = pencil_.layout().allocate(goal.missing);
+    workspace_.fillRandom(vectors);
+    workspace_.purify(vectors);
+    workspace_.purify(vectors);
+    vectors.cols =
+        workspace_.orthonormalize(workspace_.locked.copyFrom(goal.firstDeflated), vectors, 0).vectors.x.cols;
+    if (workspace_.work().backwardError > workspace_.test.solveAccuracy(goal.slice))
+      workspace_.inner().refine();
+    workspace_.purify(vectors);
+    Refinement refinement(workspace_, goal, goal.slice.largestMagnitude());
+    Subspace found = refinement.extract(std::move(vectors));
+    refinement.improve(found, goal.missing);
+    inform(format("powers on a cluster gave %d of %d pairs", found.converged(), goal.missing));
+    refinement.lock(std::move(found));
+    return {Shortfall::outOfReach};
+  }
+
+  /// The wanted values of G are those from its value at the ends of the slice up; a real pole has them on
+  /// both sides.
+  [[nodiscard]] Rank rankFor(const Goal& goal) const {
+    const auto [a, b] = resolvedEnds(goal.slice, pencil_.scales());
+    // For the rounding of eigenvalues on an end.
+    const double margin =
+        std::min(1e-9 + filterMargin * roundingUnit * (pencil_.scales().typical + std::abs(a)) / (b - a),
+                 widestFilterMargin);
+    const double constant = workspace_.filter().design().atInfinity,
+                 threshold = (hasRealPole() ? 1 : -constant) * (1 - margin);
+    return [=, real = hasRealPole(),
+            needed = workspace_.counter ? goal.missing : 0](const std::vector<double>& thetas) {
+      const auto level = [&](int k) { return real ? std::abs(thetas[k] + constant) : thetas[k]; };
+      Ranking ranking{std::vector<int>(thetas.size())};
+      std::vector<int>& order = ranking.order;
+      std::iota(order.begin(), order.end(), 0);
+      std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return level(i) > level(j); });
+      const auto reaching = [&](double least) {
+        return static_cast<int>(
+            std::count_if(order.begin(), order.end(), [&](int k) { return level(k) >= least; }));
+      };
+      ranking.wanted = reaching(threshold);
+      ranking.spare = reaching((1 - closeValues) * threshold) - ranking.wanted;
+      ranking.needed = needed > 0 ? needed : ranking.wanted;
+      ranking.complete = ranking.wanted >= ranking.needed;
+      ranking.clearance = ranking.wanted < sizeOf(order) ? threshold - level(order[ranking.wanted]) : 0;
+      return ranking;
+    };
+  }
+
+  [[nodiscard]] int usualWidth() const { return hasRealPole() ? realPoleBlock.width : given_.blockSize; }
 
   [[nodiscard]] bool hasRoom(int missing, int width) const {
-    return 2 * typicalBasis(missing, width) < pencil().size();
+    return 2 * typicalBasis(missing, width) < pencil_.size();
   }
 
-  [[nodiscard]] int panelWidth(int missing, int locked, bool forCopies) const {
+  [[nodiscard]] KrylovBlock blockFor(const Goal& goal, bool usual, bool forCopies) const {
+    const KrylovBlock first = given_.firstBlock;
+    if (usual && first.bothParts() && hasRoom(goal.missing, first.width) &&
+        workspace_.inner().onlyPair() != nullptr)
+      return first;
     constexpr int fewestSteps = 12;  // that the basis must have room for
-    const int wide =
-        std::min({roundUp(missing + 2, productPanel), widestPanel, given_.basisLimit / fewestSteps});
-    return std::max(1, std::min(std::max(usualWidth(), forCopies ? wide : 0), pencil().size() - locked));
+    const int wide = std::min(
+                  {roundUp(goal.missing + 2, productPanel), widestBlock, given_.basisLimit / fewestSteps}),
+              room = pencil_.size() - (workspace_.locked.size() - goal.firstDeflated);
+    return {std::max(1, std::min(std::max(usualWidth(), forCopies ? wide : 0), room)),
+            hasRealPole() ? Step::realPole : Step::onePart};
   }
 
-  /// A wide panel is for multiple eigenvalues, which converge in few steps.
+  /// A wide block is for multiple eigenvalues, which converge in few steps.
   [[nodiscard]] bool isWide(KrylovBlock block) const {
     return !block.bothParts() && block.width > usualWidth();
   }
@@ -154,167 +192,31 @@ class KrylovExtraction : public Extraction {
     const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width + block.extraBasis(),
                               static_cast<int>(lastShare_ * typicalBasis(missing, width)) - width);
     const int size = isWide(block) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
-    return lastShare_ > 0 ? size : size + width * (checkStride(size, block) - 1);
+    const CostModel& costs = workspace_.costs;
+    return lastShare_ > 0 ? size : size + width * (costs.checkStride(size, costs.step(size, block)) - 1);
   }
 
   /// The basis size at which a pass has failed.
-  [[nodiscard]] int capacity(const Wanted& wanted, int missing, KrylovBlock block) const {
-    const int width = block.width;
-    const int counted =
-        spareSteps * width + (isWide(block) ? 4 * widestPanel : 2 * typicalBasis(missing, width));
+  [[nodiscard]] int capacity(const Goal& goal, KrylovBlock block) const {
+    const int spare = spareSteps * block.width;
     return std::min(given_.basisLimit,
-                    wanted.counted ? counted : 4 * (typicalBasis(wanted.count, width) + spareSteps * width));
+                    !workspace_.counter
+                        ? 4 * (typicalBasis(std::max(goal.missing, goal.slice.count()), block.width) + spare)
+                    : isWide(block) ? spare + 4 * widestBlock
+                                    : spare + 2 * typicalBasis(goal.missing, block.width));
   }
 
-  /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing.
-  Dense startingPanel(int width, int mixtures, const Wanted& wanted, Subspace& active) {
-    const int locked = active.converged();
-    const int inside = active.moveToFront([&](const Pair& p) {
-      return p.converged() || wanted.window.contains(p);
-    }) - locked;
-    Dense panel = pencil().layout().allocate(width);
-    fillRandom(panel);
-    const Block mixed = panel.columns(0, std::min(inside + restart_.cols, mixtures));
-    fill<Scalar>(mixed, 0);
-    for (const Block source : {active.vectors.columns(locked, inside), Block(restart_)}) {
-      const Dense mix(source.cols, mixed.cols);
-      mixer_.fill(mix);
-      if (source.cols > 0) combine(1, source, mix, 1, mixed);
-    }
-    restart_ = {};
-    return panel;
-  }
-
-  [[nodiscard]] int checkStride(int size, KrylovBlock block) const {
-    return given_.costs.checkStride(size, given_.costs.step(size, block));
-  }
-
-  bool observe(Pass& pass, Arnoldi& arnoldi) {
-    pass.contaminated = (pass.settings.purify || context_.massRank != MassRank::full) &&
-                        isContaminated(pencil(), context_.massRank, arnoldi.newest().x);
-    const bool last = arnoldi.width() == 0 || arnoldi.full() || pass.contaminated;
-    if (!last && arnoldi.size() < pass.nextCheck) return false;
-    const RitzValues ritz(pencil().comm(), arnoldi, passband());
-    Onlooker::noteConverged(ritz.converged(target_));
-    const bool enough = pass.wanted.counted && ritz.converged(target_) >= pass.needed;
-    const bool exhausted =
-        !enough && (arnoldi.width() == 0 || ritz.exhausted(target_, pass.wanted.counted ? 0 : hiddenPart));
-    const bool ending = last || exhausted || (!enough && futile(pass, ritz));
-    if (exhausted) pass.shortfall = Shortfall::exhausted;
-    if (arnoldi.full() && arnoldi.size() < pencil().size() / 2 && !enough && !exhausted)
-      pass.shortfall = Shortfall::unfocused;
-    if ((enough || ending) && conclude(pass, arnoldi, ritz, ending)) return true;
-
-    const int steps =
-        pace_.stepsToNextCheck(arnoldi.steps(), pass.wanted.counted ? ritz.residualOfBest(pass.needed) : 0,
-                               target_, checkStride(arnoldi.size(), pass.block));
-    pass.nextCheck = arnoldi.size() + steps * arnoldi.width();
-    return false;
-  }
-
-  /// Whether more steps would not bring the missing pairs.
-  bool futile(Pass& pass, const RitzValues& ritz) const {
-    if (!pass.wanted.counted || ritz.wanted() >= pass.needed) return false;
-    const int open = ritz.wanted() - ritz.converged(target_);
-    if (ritz.saturated(pass.block.solves()))
-      return open < ritz.wanted() && open <= pass.block.width && !stillOwed(pass, ritz);
-    const bool unfocused = 2 * ritz.wanted() < pass.needed &&
-                           ritz.size() >= typicalBasis(pass.needed, pass.block.width) + 8 * pass.block.width;
-    if (unfocused) pass.shortfall = Shortfall::unfocused;
-    return unfocused;
-  }
-
-  /// Stragglers that are about to converge are cheaper to finish now than in another pass.
-  [[nodiscard]] bool stillOwed(const Pass& pass, const RitzValues& ritz) const {
-    const bool early = ritz.size() < typicalBasis(ritz.wanted(), pass.block.width) + 4 * pass.block.width;
-    return early && ritz.converged(target_) < ritz.wanted();
-  }
-
-  /// Extracts; returns false when more steps will mend what is still missing.
-  bool conclude(Pass& pass, Arnoldi& arnoldi, const RitzValues& ritz, bool ending) {
-    lastShare_ = pass.regular && !ending && pass.active.size() == 0
-                     ? std::min(1.0, 1.0 * arnoldi.size() / typicalBasis(pass.needed, pass.block.width))
-                     : 0;
-    ending = ending || pass.inPlace;
-    if (ending && ritz.converged(target_) < ritz.wanted()) keepForRestart(arnoldi, ritz);
-    Subspace trial = extractFrom(pass, arnoldi, ritz.coordinates(arnoldi, ritz.select(target_)), ending);
-    const int missing = pass.wanted.missing(trial);
-    const double excess = pass.wanted.window.worstExcess(trial);
-    inform(format("basis %d, %d of %d Ritz pairs within %.0e; %d pairs missing, worst excess %.1e",
-                  arnoldi.size(), ritz.converged(target_), ritz.wanted(), target_, missing, excess));
-    if (missing > 0 && !ending && ++pass.extractions < 4) {
-      if (excess <= 1) {
-        pass.needed = ritz.converged(target_) + missing;  // some lie outside the slice after all
-        return false;
-      }
-      if (const double reached = ritz.residualOfBest(pass.needed);
-          reached > 10 * finestTarget && pass.extractions < 3) {
-        target_ = std::max(0.1 * reached / excess, finestTarget);
-        return false;
-      }
-    }
-    if (missing > 0) {
-      if (excess > 1 && pass.shortfall != Shortfall::unfocused) pass.shortfall = Shortfall::inaccurate;
-      if (2 * missing < pass.wanted.missing(pass.active) && pass.shortfall == Shortfall::unfocused) {
-        pass.shortfall = Shortfall::unfinished;
-      }
-      if (!ending) keepForRestart(arnoldi, ritz);
-    }
-    pass.result = std::move(trial);
-    return true;
-  }
-
-  Subspace extractFrom(const Pass& pass, Arnoldi& arnoldi, Block coordinates, bool last) {
-    const Block locked = pass.active.locked();
-    const bool separated = pass.bothParts && locked.cols == 0 && !pass.contaminated &&
-                           unfold(pencil().comm(), *pass.bothParts, coordinates);
-    Dense vectors;
-    if (const Timed timed(Phase::extract); last && locked.cols + coordinates.cols <= arnoldi.basis().cols) {
-      vectors = arnoldi.finish(coordinates);
-      vectors.cols += locked.cols;
-      if (context_.locked.size() == 0) vectors.trim();  // room for the eigenvectors
-    } else {
-      vectors = pencil().layout().allocate(locked.cols + coordinates.cols);
-      combine(1, arnoldi.basis(), coordinates, 0, vectors.columns(0, coordinates.cols));
-    }
-    copy(locked, vectors.columns(coordinates.cols, locked.cols));
-    const Block fresh = vectors.columns(0, coordinates.cols);
-    if (pass.settings.purify || pass.contaminated) purify(fresh);
-    Subspace result = extract(std::move(vectors), pass.wanted.slice, pass.settings.lenient, separated);
-    if (!realPole_ || pass.wanted.window.worstExcess(result) <= 1) return result;
-    realPole_->correct(result);
-    return extract(std::move(result.vectors), pass.wanted.slice, pass.settings.lenient);
-  }
-
-  /// Filtered vectors for the next pass: the projected filter R(H) on the part of the space that is not
-  /// locked.
-  void keepForRestart(const Arnoldi& arnoldi, const RitzValues& ritz) {
-    const std::vector<int> open = ritz.unconverged(target_);
-    const Dense mix(sizeOf(open), std::min(sizeOf(open), widestPanel));
-    mixer_.fill(mix);
-    for (int k = 0; k < mix.rows; ++k)
-      scale(mix.rowRange(k, 1), context_.filter.design().fromDecayingPart(ritz.value(open[k])));
-    restart_ = pencil().layout().allocate(mix.cols);
-    combine(1, arnoldi.basis(), product<Scalar>(ritz.coordinates(arnoldi, open), mix), 0, restart_);
-  }
-
-  const Parameters& given_ = context_.parameters;
-  std::optional<RealPole> realPole_;
-  int tried_ = 0;          ///< eigenvalues up to the end of the last slice that had one
-  double margin_ = 0;      ///< of the inner operator's value at the ends of the slice
-  double sufficient_ = 0;  ///< relative residual of its Ritz pairs, by the forecast for the convergence test
-  double target_ = 0;      ///< for those residuals
-
+  Krylov krylov_{workspace_};
+  bool onCluster_ = false;
+  int tried_ = 0;         ///< eigenvalues up to the end of the last slice that had a real pole or powers
   double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
-  Pace pace_;
-  Dense restart_;
-  RandomColumns mixer_{2};
 };
 
 }  // namespace
 
-std::unique_ptr<Extraction> createKrylovExtraction(const Extraction::Context& context) {
-  return std::make_unique<KrylovExtraction>(context);
+std::unique_ptr<Extraction> createKrylovExtraction(Workspace& workspace,
+                                                   const Extraction::Parameters& parameters) {
+  return std::make_unique<KrylovExtraction>(workspace, parameters);
 }
 
 }  // namespace zolo

@@ -45,6 +45,27 @@ void LockedPairs::keepIf(const std::function<bool(int)>& keep) {
   truncate(kept);
 }
 
+void LockedPairs::sortByValue() {
+  const Entries entries(vectors_);
+  const Block x = entries.block();
+  // Each pass has locked its pairs in order, so few are out of place.
+  for (int j = 0; j < size(); ++j) {
+    const auto least = std::min_element(pairs_.begin() + j, pairs_.end(),
+                                        [](const Pair& a, const Pair& b) { return a.value < b.value; });
+    const int k = static_cast<int>(least - pairs_.begin());
+    if (k == j) continue;
+    std::swap(pairs_[j], pairs_[k]);
+    std::swap(reach_[j], reach_[k]);
+    std::swap_ranges(x.column(j), x.column(j) + x.rows, x.column(k));
+  }
+}
+
+Dense LockedPairs::copyFrom(int first) const {
+  Dense result = pencil_.layout().allocate(size() - first);
+  copy(Entries(vectors_).block().columns(first, result.cols), Block(result));
+  return result;
+}
+
 void LockedPairs::truncate(int size) {
   pairs_.resize(size);
   reach_.resize(size);
@@ -64,17 +85,11 @@ int LockedPairs::firstOverlapping(Block locked, Block x, double tolerance) {
   return first;
 }
 
-double LockedPairs::orthogonalize(Block x, const Slice& slice, double reach, double tolerance) {
+double LockedPairs::orthogonalize(Block x, double lowest, double reach, double tolerance, double stiff) {
   int first = 0;
-  while (first < size() && slice.lower.at - pairs_[first].value > std::max(reach, reach_[first])) ++first;
+  while (first < size() && lowest - pairs_[first].value > std::max(reach, reach_[first])) ++first;
   if (first == size() || x.cols == 0) return 0;
   const Entries entries(vectors_);
-  // Removing a trace of a far stiffer vector would put its rounding, greatly magnified, into the residuals.
-  const double stiff = -widestScaleRatio * std::max(slice.largestMagnitude(), pencil_.scales().typical);
-  int soft = first;
-  while (soft < size() && pairs_[soft].value < stiff) ++soft;
-  if (soft > first)
-    first += firstOverlapping(entries.block().columns(first, soft - first), x, loosestOverlap);
   double removed = 0;
   for (int round = 0; round < 2; ++round) {
     const int from = first + firstOverlapping(entries.block().columns(first, size() - first), x, tolerance);
@@ -85,6 +100,11 @@ double LockedPairs::orthogonalize(Block x, const Slice& slice, double reach, dou
     const Dense parts = near.cols < x.cols
                             ? innerProducts(pencil_.comm(), pencil_.weighted(near, weighted), x)
                             : innerProducts(pencil_.comm(), near, pencil_.weighted(x, weighted));
+    // Removing a trace of a far stiffer vector would put its rounding, greatly magnified, into the residuals.
+    for (int k = 0; k < near.cols; ++k) {
+      if (std::abs(pairs_[from + k].value) > stiff && frobeniusNorm(parts.rowRange(k, 1)) < lockedError)
+        fill<Scalar>(parts.rowRange(k, 1), 0);
+    }
     combine(-1, near, parts, 1, x);
     removed += frobeniusNorm(parts);
     if (removed < 0.1) break;

@@ -1,4 +1,4 @@
-// The pairs of finished slices, in ascending order, with their vectors in a BV.
+// The converged pairs, in the order in which they were found, with their vectors in a BV.
 #pragma once
 
 #include "dense/random.h"
@@ -26,19 +26,28 @@ class LockedPairs {
 
   /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
   void append(Block vectors, const std::vector<Pair>& pairs, double reach);
-  /// As append, for sorted vectors that are in the next columns already.
+  /// As append, for vectors that are in the next columns already.
   void adopt(const std::vector<Pair>& pairs, double reach);
   /// By index.
   void keepIf(const std::function<bool(int)>& keep);
 
   void truncate(int size);
+  void sortByValue();
+
+  [[nodiscard]] int count(const Window& window) const {
+    return static_cast<int>(
+        std::count_if(pairs_.begin(), pairs_.end(), [&](const Pair& pair) { return window.contains(pair); }));
+  }
+  /// The vectors from this one on.
+  [[nodiscard]] Dense copyFrom(int first) const;
 
   /// The first vector that `orthogonalize` has had to remove since the last change here; size() if none.
   [[nodiscard]] int firstRemoved() const { return firstRemoved_; }
 
-  /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`. They belong to
-  /// `slice`, and have this reach. Returns the norm of what was removed.
-  double orthogonalize(Block x, const Slice& slice, double reach, double tolerance);
+  /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`. Their values are
+  /// at least `lowest`, and they have this reach. Small parts along pairs beyond `stiff` in magnitude stay,
+  /// for giveWayTo. Returns the norm of what was removed.
+  double orthogonalize(Block x, double lowest, double reach, double tolerance, double stiff);
   /// Takes small overlaps with accurate eigenvectors out of the locked vectors whose values are at least
   /// `least` in magnitude. They are errors of the latter, which lose nothing with them.
   void giveWayTo(Block x, double least);

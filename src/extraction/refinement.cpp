@@ -9,24 +9,14 @@ namespace {
 
 /// A correction reaches its floor in a step or two; one that gains less than this is at it.
 constexpr int mostCorrections = 4;
-constexpr double leastGain = 3;
+constexpr double leastCorrectionGain = 3;
 constexpr double nullRounding = 1e-6;  // of the scale: x^H D x is then 1e7 times what its mass accounts for
 constexpr double impure = 1e3;         // an excess that inexact solves alone do not leave
 
-/// Each pair is held to its own magnitude, since it is not yet known which are wanted.
-const Slice nowhere{{0}, {0}};
-
-std::vector<int> indices(int begin, int end) {
-  std::vector<int> result(end - begin);
-  std::iota(result.begin(), result.end(), begin);
-  return result;
-}
-
-double worstExcess(const Subspace& subspace) { return Window{{}, {}, true, true}.worstExcess(subspace); }
-
-}  // namespace
-
-void correctByResiduals(const Pencil& pencil, Mat inverse, double weight, const Subspace& subspace) {
+/// A step of inverse iteration on the unconverged vectors. It solves for their residuals, so the errors of
+/// the solves hardly matter.
+void correctByResiduals(const InnerOperator& inner, const Subspace& subspace) {
+  const Pencil& pencil = inner.pencil();
   Dense weighted, residual, step;
   for (int first = subspace.converged(); first < subspace.size(); first += productPanel) {
     const Block part = subspace.vectors.columns(first, std::min(productPanel, subspace.size() - first)),
@@ -34,105 +24,142 @@ void correctByResiduals(const Pencil& pencil, Mat inverse, double weight, const 
     pencil.applyA(part, pencil.layout().reshape(residual, part.cols));
     for (int j = 0; j < part.cols; ++j)
       addScaled(-subspace.pairs[first + j].value, bx.columns(j, 1), residual.columns(j, 1));
-    multiply(inverse, {part, residual}, pencil.layout().reshape(step, part.cols));
-    addScaled<Scalar>(-1 / weight, step, part);
+    multiply(inner.shell(), {part, residual}, pencil.layout().reshape(step, part.cols));
+    addScaled<Scalar>(-1 / inner.function().residue(), step, part);
   }
 }
 
-Subspace Refinement::lockConverged(Dense vectors, int wanted, double magnitude) {
-  bool purify = finite_.has_value();
-  scale_ = std::max(magnitude, pencil_.scales().smallest);
-  const std::vector<Pair>& known = locked_.pairs();
-  const bool besideStiff =
-      std::any_of(known.begin(), known.end(), [&](const Pair& pair) { return isStiff(pair); });
-  if (purify && !besideStiff) {
+}  // namespace
+
+Refinement::Refinement(Workspace& workspace, const Goal& goal, double magnitude)
+    : workspace_(workspace),
+      pencil_(workspace.pencil),
+      locked_(workspace.locked),
+      goal_(goal),
+      stiff_(widestScaleRatio * std::max(magnitude, pencil_.scales().smallest)) {}
+
+bool Refinement::besideStiff() const {
+  return std::any_of(locked_.pairs().begin(), locked_.pairs().end(),
+                     [&](const Pair& pair) { return std::abs(pair.value) > stiff_; });
+}
+
+void Refinement::purify(Block vectors) {
+  if (workspace_.inner().function().isProduct()) return;
+  if (!besideStiff() && workspace_.massRank == MassRank::full) return;
+  if (!besideStiff() && workspace_.inner().function().isInvertible()) {
+    // A real pole would magnify the errors along the vectors nearest to it, so it is applied only where
     // Rayleigh-Ritz would mix large parts in the null space of B into all vectors.
-    const std::vector<Pair> pairs = test_.assess(vectors, nowhere);
-    purify = std::any_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess > impure; });
+    const std::vector<Pair> pairs = workspace_.test.assess(vectors, Goal().slice);
+    if (std::none_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess > impure; }))
+      return;
   }
-  if (inverse_ != nullptr && (purify || besideStiff))
-    multiplyInPlace(inverse_, pencil_.layout(), vectors, productPanel);
-  if (!known.empty() || purify) orthogonalize(vectors);
-  Subspace fresh = extract(std::move(vectors));
-  const bool clean = !isContaminated(pencil_, MassRank::rounded, fresh.vectors);
-  for (int round = 0;
-       inverse_ != nullptr && round < mostCorrections && fresh.converged() < std::min(wanted, fresh.size());
-       ++round) {
-    const double before = worstExcess(fresh);
-    correctByResiduals(pencil_, inverse_, 1, fresh);
-    orthogonalize(fresh.unconverged());
-    fresh = extract(std::move(fresh.vectors));
-    inform(format("a correction took the worst excess from %.1e to %.1e", before, worstExcess(fresh)));
-    if (worstExcess(fresh) > before / leastGain) break;
-  }
-  if (fresh.converged() < wanted) reviseLocked(fresh);
-  if (fresh.converged() < wanted && lenient_) fresh = extract(std::move(fresh.vectors), true);
-  Subspace failed = fresh.select(pencil_.comm(), indices(fresh.converged(), fresh.size()));
-  if (!clean) {
-    // The rounding of vectors that failed may have spoilt the inner products of the others.
-    fresh.vectors.cols = fresh.converged();
-    orthogonalize(fresh.vectors);
-    fresh = extract(std::move(fresh.vectors), lenient_);
-  }
-  if (besideStiff) locked_.giveWayTo(fresh.locked(), widestScaleRatio * scale_);
-  const int count = fresh.converged();
-  fresh.vectors.trim();
-  locked_.append(fresh.locked(), {fresh.pairs.begin(), fresh.pairs.begin() + count}, infinity);
-  return failed;
+  workspace_.purify(vectors);
+  orthogonalize(vectors);  // the operator magnifies locked vectors near its pole
+  normalize(pencil_, vectors);
 }
 
-Subspace Refinement::extract(Dense vectors, bool lenient) {
+void Refinement::orthogonalize(Block x) {
+  // A small overlap may be the locked vector's error, which is better not inherited.
+  locked_.orthogonalize(x, goal_.slice.lower.at, goal_.reach,
+                        goal_.effort.lenient ? loosestOverlap : workspace_.test.overlapTolerance(), stiff_);
+}
+
+Subspace Refinement::extract(Dense vectors, bool separated) {
   const Timed timed(Phase::extract);
-  vectors.cols = rayleighRitz(pencil_, vectors).cols;
-  Subspace result{{}, test_.assess(vectors, nowhere, lenient)};
+  orthogonalize(vectors);
+  return assess(std::move(vectors), separated);
+}
+
+Subspace Refinement::assess(Dense vectors, bool separated) {
+  ConvergenceTest& test = workspace_.test;
+  Subspace result;
+  if (separated && removeOverlaps(pencil_, vectors, test.overlapTolerance()))
+    result.pairs = test.assess(vectors, goal_.slice, lenient_);
+  if (!separated || result.converged() < vectors.cols)
+    result.pairs = test.assess(rayleighRitz(pencil_, vectors), goal_.slice, lenient_);
+  const bool mayBeNull = workspace_.massRank != MassRank::full && workspace_.counter;
   for (Pair& pair : result.pairs) {
     // A vector in the null space of B has a backward error at rounding level for nearly any value.
-    const bool null = pair.rounding > nullRounding * (pencil_.scales().typical + std::abs(pair.value));
-    if (finite_ && (null || pair.value <= finite_->a || pair.value >= finite_->b)) pair.excess = infinity;
+    const bool null =
+        mayBeNull && pair.rounding > nullRounding * (pencil_.scales().typical + std::abs(pair.value));
+    const bool admissible = goal_.admissible.a < pair.value && pair.value < goal_.admissible.b;
+    if (null || !(admissible || (goal_.slice.width() > 0 && goal_.window.touches(pair))))
+      pair.excess = infinity;
   }
+  vectors.cols = result.size();
   result.vectors = std::move(vectors);
   result.moveToFront([](const Pair& pair) { return pair.converged(); });
   return result;
 }
 
-void Refinement::orthogonalize(Block x) {
-  const Entries entries(locked_.vectors());
-  const Block known = entries.block().columns(0, locked_.size());
-  Dense weighted;
-  // A column that the second round shortens again lay among the locked vectors, and Rayleigh-Ritz drops it.
-  for (int round = 0; round < 2; ++round) {
-    normalize(pencil_, x);
-    const Dense parts = innerProducts(pencil_.comm(), known, pencil_.weighted(x, weighted));
-    for (int k = 0; k < known.cols; ++k) {
-      // A small overlap may be the locked vector's error, which is better not inherited.
-      const double kept = isStiff(locked_.pairs()[k]) ? lockedError : lenient_ ? loosestOverlap : 0;
-      if (frobeniusNorm(parts.rowRange(k, 1)) < kept) fill<Scalar>(parts.rowRange(k, 1), 0);
-    }
-    combine(-1, known, parts, 1, x);
+bool Refinement::improve(Subspace& found, int needed) {
+  const Window& window = goal_.window;
+  const auto lacks = [&] { return window.count(found, true) < needed && window.worstExcess(found) > 1; };
+  for (int round = 0; round < mostCorrections && lacks() && !workspace_.inner().function().isProduct();
+       ++round) {
+    const double before = window.worstExcess(found);
+    correct(found);
+    inform(format("a correction took the worst excess from %.1e to %.1e", before, window.worstExcess(found)));
+    if (!(window.worstExcess(found) < before / leastCorrectionGain)) break;
   }
+  if (const int before = locked_.count(window); lacks() && reviseLocked(found))
+    needed += before - locked_.count(window);
+  if (!lacks() || !goal_.effort.lenient) return !lacks();
+  lenient_ = true;
+  found = assess(std::move(found.vectors), false);
+  return !lacks();
+}
+
+void Refinement::correct(Subspace& found) {
+  InnerOperator& inner = workspace_.inner();
+  if (inner.function().isInvertible()) {
+    correctByResiduals(inner, found);
+  } else {
+    const auto matters = [&](const Pair& pair) { return pair.converged() || goal_.window.contains(pair); };
+    found.pairs.resize(found.vectors.cols = found.moveToFront(matters));
+    inner.refine();
+    workspace_.purify(found.unconverged());
+  }
+  constexpr double exact = 1e-2;  // an excess so small that any overlap is the locked vectors' error
+  for (int j = found.converged(); goal_.effort.lenient && j < found.size(); ++j) {
+    const Block x = found.vectors.columns(j, 1);
+    if (workspace_.test.assess(x, goal_.slice).front().excess < exact) locked_.giveWayTo(x, 0);
+  }
+  orthogonalize(found.unconverged());
+  normalize(pencil_, found.unconverged());
+  found = extract(std::move(found.vectors));
 }
 
 /// A vector made orthogonal to locked ones inherits their errors. Rayleigh-Ritz on them all removes those.
-void Refinement::reviseLocked(Subspace& fresh) {
-  const std::vector<Pair> known = locked_.pairs();
-  const auto comparable = [&](int k) {
-    return !isStiff(known[k]) &&
-           scale_ < widestScaleRatio * std::max(std::abs(known[k].value), pencil_.scales().smallest);
-  };
+bool Refinement::reviseLocked(Subspace& found) {
   std::vector<int> columns;
-  for (int k = 0; k < sizeOf(known); ++k) {
-    if (comparable(k)) columns.push_back(k);
+  for (int k = std::min(goal_.firstDeflated, locked_.firstRemoved()); k < locked_.size(); ++k) {
+    const double magnitude = std::max(std::abs(locked_.pairs()[k].value), pencil_.scales().smallest);
+    if (magnitude <= stiff_ && stiff_ < squared(widestScaleRatio) * magnitude) columns.push_back(k);
   }
-  if (columns.empty()) return;
-  Dense vectors = pencil_.layout().allocate(sizeOf(columns) + fresh.size());
-  for (int j = 0; j < sizeOf(columns); ++j)
-    copy(Entries(locked_.vectors()).block().columns(columns[j], 1), vectors.columns(j, 1));
-  copy(fresh.vectors.columns(0, fresh.size()), vectors.columns(sizeOf(columns), fresh.size()));
-  Subspace joint = extract(std::move(vectors));
-  if (joint.converged() <= sizeOf(columns) + fresh.converged()) return;
+  if (columns.empty()) return false;
+  Dense vectors = pencil_.layout().allocate(sizeOf(columns) + found.size());
+  copyColumns(Entries(locked_.vectors()).block(), columns, vectors.columns(0, sizeOf(columns)));
+  copy(found.vectors.columns(0, found.size()), vectors.columns(sizeOf(columns), found.size()));
+  Subspace joint = assess(std::move(vectors), false);
+  if (joint.converged() <= sizeOf(columns) + found.converged()) return false;
   inform(format("revising %d locked pairs let more converge", sizeOf(columns)));
-  locked_.keepIf([&](int k) { return !comparable(k); });
-  fresh = std::move(joint);
+  locked_.keepIf([&](int k) { return !std::binary_search(columns.begin(), columns.end(), k); });
+  found = std::move(joint);
+  return true;
+}
+
+void Refinement::lock(Subspace found) {
+  std::vector<int> failed(found.size() - found.converged());
+  std::iota(failed.begin(), failed.end(), found.converged());
+  workspace_.guesses = found.select(pencil_.comm(), failed);
+  if (workspace_.massRank != MassRank::full && isContaminated(pencil_, MassRank::rounded, found.vectors)) {
+    // The rounding of vectors with parts in the null space of B may have spoilt the inner products.
+    found.vectors.cols = found.converged();
+    found = extract(std::move(found.vectors));
+  }
+  if (besideStiff()) locked_.giveWayTo(found.locked(), stiff_);
+  locked_.append(found.locked(), {found.pairs.begin(), found.pairs.begin() + found.converged()}, goal_.reach);
 }
 
 }  // namespace zolo

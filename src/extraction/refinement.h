@@ -1,49 +1,40 @@
-// Turns converged Ritz vectors of a real shift into locked pairs.
+// Turns the vectors that a pass ends with into locked pairs.
 #pragma once
 
-#include "extraction/extraction.h"
+#include "extraction/pass.h"
+#include "extraction/workspace.h"
 
 namespace zolo {
 
-/// A step of inverse iteration on the unconverged vectors, with `weight` (A - shift B)^-1 B. It solves for
-/// the residuals, so the errors of the solves hardly matter.
-void correctByResiduals(const Pencil& pencil, Mat inverse, double weight, const Subspace& subspace);
-
 class Refinement {
  public:
-  /// `inverse` is (A - shift B)^-1 B, or null if the shift is infinite. If B may be singular, `finite` is
-  /// where eigenvalues are known not to be infinite ones.
-  Refinement(const Pencil& pencil, ConvergenceTest& test, LockedPairs& locked, Mat inverse, bool lenient,
-             std::optional<Interval> finite)
-      : pencil_(pencil),
-        test_(test),
-        locked_(locked),
-        inverse_(inverse),
-        lenient_(lenient),
-        finite_(finite) {}
+  /// `magnitude` is that of the largest of their values.
+  Refinement(Workspace& workspace, const Goal& goal, double magnitude);
 
-  /// Works until at least `wanted` pass the test, or nothing helps. Locks those that pass, and returns the
-  /// others. `magnitude` is that of their values.
-  Subspace lockConverged(Dense vectors, int wanted, double magnitude);
+  /// Applies the operator to vectors that may have parts in the null space of B, or along stiff locked ones.
+  void purify(Block vectors);
+  /// The Ritz pairs in the span of nearly orthonormal vectors, less what is already locked. If they are
+  /// `separated`, they are expected to be those pairs already, in the order of their values.
+  [[nodiscard]] Subspace extract(Dense vectors, bool separated = false);
+  /// Works on pairs that rounding keeps from the test, until `needed` in the window pass it. False if that
+  /// fails.
+  bool improve(Subspace& found, int needed);
+  /// Locks the converged pairs. The others become the workspace's guesses.
+  void lock(Subspace found);
 
  private:
-  [[nodiscard]] Subspace extract(Dense vectors, bool lenient = false);
+  [[nodiscard]] Subspace assess(Dense vectors, bool separated);
   void orthogonalize(Block x);
-  void reviseLocked(Subspace& fresh);
+  void correct(Subspace& found);
+  [[nodiscard]] bool reviseLocked(Subspace& found);
+  [[nodiscard]] bool besideStiff() const;
 
-  /// Removing a trace of such a vector from the fresh ones would put its rounding, greatly magnified, into
-  /// their residuals.
-  [[nodiscard]] bool isStiff(const Pair& pair) const {
-    return std::abs(pair.value) > widestScaleRatio * scale_;
-  }
-
+  Workspace& workspace_;
   const Pencil& pencil_;
-  ConvergenceTest& test_;
   LockedPairs& locked_;
-  Mat inverse_;
-  bool lenient_;
-  std::optional<Interval> finite_;
-  double scale_ = 0;
+  const Goal& goal_;
+  double stiff_;  ///< the magnitude from which locked pairs are far stiffer than these
+  bool lenient_ = false;
 };
 
 }  // namespace zolo

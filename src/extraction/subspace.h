@@ -22,6 +22,12 @@ inline int countConverged(const std::vector<Pair>& pairs) {
       std::count_if(pairs.begin(), pairs.end(), [](const Pair& p) { return p.converged(); }));
 }
 
+inline std::vector<double> valuesOf(const std::vector<Pair>& pairs) {
+  std::vector<double> values(pairs.size());
+  std::transform(pairs.begin(), pairs.end(), values.begin(), [](const Pair& pair) { return pair.value; });
+  return values;
+}
+
 /// B-orthonormal Ritz pairs, the converged ones first.
 struct Subspace {
   Dense vectors;
@@ -55,7 +61,7 @@ struct Subspace {
   }
 };
 
-/// The stretch whose pairs are being sought: all below the ceiling that are not yet found, down to the floor.
+/// The stretch whose pairs are being sought.
 struct Window {
   Cut floor, ceiling;
   bool openBelow = false, openAbove = false;  ///< no eigenvalue lies beyond
@@ -63,6 +69,12 @@ struct Window {
   [[nodiscard]] bool contains(const Pair& pair) const {
     return (openBelow || floor.offsetOf(pair.value, pair.rounding) >= 0) &&
            (openAbove || ceiling.offsetOf(pair.value, pair.rounding) < 0);
+  }
+
+  /// Whether a cut may have counted the pair inside.
+  [[nodiscard]] bool touches(const Pair& pair) const {
+    return (openBelow || floor.at - pair.value <= pair.errorRadius()) &&
+           (openAbove || pair.value - ceiling.at <= pair.errorRadius());
   }
 
   [[nodiscard]] int count(const Subspace& subspace, bool converged) const {

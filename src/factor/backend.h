@@ -54,7 +54,7 @@ std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<OrderedPencil> 
 std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<OrderedPencil> ordered);
 std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered);
 /// For real shifts; see Inertia.
-std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool unpivoted);
+std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal);
 /// Its options take the owner's prefix and then "st_".
 std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
                                           double accuracy);

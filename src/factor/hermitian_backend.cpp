@@ -7,8 +7,8 @@ namespace {
 
 class HermitianBackend : public Backend {
  public:
-  HermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool unpivoted)
-      : Backend(ordered), inertia_(std::move(ordered), unpivoted) {}
+  HermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal)
+      : Backend(ordered), inertia_(std::move(ordered), trySupernodal) {}
 
   bool factor(Complex shift) override {
     negatives_ = inertia_.negatives(shifted(shift));
@@ -31,8 +31,8 @@ class HermitianBackend : public Backend {
 
 }  // namespace
 
-std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool unpivoted) {
-  return std::make_unique<HermitianBackend>(std::move(ordered), unpivoted);
+std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal) {
+  return std::make_unique<HermitianBackend>(std::move(ordered), trySupernodal);
 }
 
 }  // namespace zolo

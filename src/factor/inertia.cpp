@@ -5,16 +5,16 @@
 namespace zolo {
 namespace {
 
-constexpr int unpivotedFailures = 3;  // one may be bad luck with the shift; more show zeros on the diagonal
+constexpr int supernodalFailures = 3;  // one may be bad luck with the shift; more show zeros on the diagonal
 /// Thinner factors spend their time on indices and on the verification, which single precision does not
 /// shorten.
 constexpr double flopsPerEntryForSingle = 400;
 
 }  // namespace
 
-Inertia::Inertia(std::shared_ptr<OrderedPencil> ordered, bool unpivoted)
+Inertia::Inertia(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal)
     : ordered_(std::move(ordered)),
-      unpivotedAttempts_(unpivoted && ordered_->peers() ? unpivotedFailures : 0),
+      supernodalAttempts_(trySupernodal && ordered_->peers() ? supernodalFailures : 0),
       singlePays_(!pencil().rows().complex &&
                   ordered_->symbolic()->factorFlops >
                       flopsPerEntryForSingle * ordered_->symbolic()->factorEntries) {}
@@ -27,7 +27,7 @@ std::optional<int> Inertia::attempt(Method method, const Combination& matrix) {
 #endif
     if (method != Method::pivoted)
       factor_ =
-          createUnpivotedInertia(*ordered_, method == Method::single ? Precision::single : Precision::full);
+          createSupernodalInertia(*ordered_, method == Method::single ? Precision::single : Precision::full);
   }
   if (!factor_) {
     throw Error(PETSC_ERR_SUP,
@@ -41,15 +41,15 @@ std::optional<int> Inertia::attempt(Method method, const Combination& matrix) {
 
 std::optional<int> Inertia::negatives(const Combination& matrix, Precision precision) {
   const Timed timed(Phase::count);
-  if (unpivoted() && singlePays_ && precision == Precision::single) {
+  if (triesSupernodal() && singlePays_ && precision == Precision::single) {
     if (const std::optional<int> count = attempt(Method::single, matrix)) return count;
     inform("the inertia in single precision could not be verified");
     singlePays_ = false;
   }
-  if (unpivoted()) {
-    if (const std::optional<int> count = attempt(Method::unpivoted, matrix)) return count;
-    inform("the unpivoted inertia could not be verified");
-    --unpivotedAttempts_;
+  if (triesSupernodal()) {
+    if (const std::optional<int> count = attempt(Method::supernodal, matrix)) return count;
+    inform("the supernodal inertia could not be verified");
+    --supernodalAttempts_;
   }
   return attempt(Method::pivoted, matrix);
 }

@@ -23,13 +23,13 @@ class HermitianFactor : Pinned {
 enum class Precision { single, full };
 
 /// For ranks that share memory.
-std::unique_ptr<HermitianFactor> createUnpivotedInertia(const OrderedPencil& ordered, Precision precision);
+std::unique_ptr<HermitianFactor> createSupernodalInertia(const OrderedPencil& ordered, Precision precision);
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered);
 
 class Inertia {
  public:
-  /// `unpivoted` lets ranks that share memory try the supernodal kernel before MUMPS.
-  Inertia(std::shared_ptr<OrderedPencil> ordered, bool unpivoted);
+  /// `trySupernodal` lets ranks that share memory try the supernodal kernel before MUMPS.
+  Inertia(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal);
 
   /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
   /// follow then.
@@ -42,17 +42,17 @@ class Inertia {
 
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& ordered() const { return ordered_; }
   [[nodiscard]] const Pencil& pencil() const { return ordered_->pencil(); }
-  [[nodiscard]] bool unpivoted() const { return unpivotedAttempts_ > 0; }
+  [[nodiscard]] bool triesSupernodal() const { return supernodalAttempts_ > 0; }
   [[nodiscard]] int factorizations() const { return factorizations_; }
 
   void addFactorizations(int count) { factorizations_ += count; }
 
  private:
-  enum class Method { single, unpivoted, pivoted };
+  enum class Method { single, supernodal, pivoted };
   std::optional<int> attempt(Method method, const Combination& matrix);
 
   std::shared_ptr<OrderedPencil> ordered_;
-  int unpivotedAttempts_;  ///< failures left before it is given up
+  int supernodalAttempts_;  ///< failures left before it is given up
   bool singlePays_;
   int factorizations_ = 0;
   Method method_ = Method::pivoted;

@@ -28,7 +28,7 @@ Matrix<Complex> conjugateOf(View<Complex> a) {
 
 }  // namespace
 
-BothParts::BothParts(const Pencil& pencil, PolePair& pair, Block start, Block locked, bool warm)
+BothParts::BothParts(const Pencil& pencil, Resolvent& pair, Block start, Block locked, bool warm)
     : comm_(pencil.comm()),
       pair_(pair),
       start_(start),
@@ -44,7 +44,7 @@ BothParts::BothParts(const Pencil& pencil, PolePair& pair, Block start, Block lo
 }
 
 void BothParts::solve(Block parts) {
-  comm_.together([&] { pair_.applyWhole(parts); });
+  comm_.together([&] { pair_.solve(Resolvent::Mode::bothParts, parts, parts); });
 }
 
 bool BothParts::writeImage(const Arnoldi& arnoldi) {

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "ksp/arnoldi.h"
-#include "st/pole_pair.h"
+#include "st/resolvent.h"
 
 namespace zolo {
 
@@ -13,7 +13,7 @@ class BothParts : public Shortcut {
   /// Replaces `start` by the two parts of W times its left half, less what lies along `locked`. Both must be
   /// real. `start` must then begin the basis, and outlive the first step. It is `warm` if it consists mostly
   /// of the wanted eigenvectors.
-  BothParts(const Pencil& pencil, PolePair& pair, Block start, Block locked = {}, bool warm = false);
+  BothParts(const Pencil& pencil, Resolvent& pair, Block start, Block locked = {}, bool warm = false);
 
   /// Once the block has lost rank, or nearly so, this and all later steps are left to the operator.
   [[nodiscard]] bool writeImage(const Arnoldi& arnoldi) override;
@@ -33,7 +33,7 @@ class BothParts : public Shortcut {
   [[nodiscard]] bool chooseContinuation(int size);
 
   Comm comm_;
-  PolePair& pair_;
+  Resolvent& pair_;
   Block start_;
   int half_;  ///< of the block's width
   double mostMagnification_;

@@ -84,8 +84,8 @@ OwnedKSP Filter::copySolver(PetscObject owner, KSP original, Comm comm) {
 Filter::Filter(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind kind)
     : inner_(owner, std::move(teams), kind),
       solver_(solver),
-      shell_(
-          createShell(inner_.pencil().layout(), [this](Operand operand, Block y) { apply(operand.x, y); })) {
+      shell_(createShell(inner_.pencil().layout(),
+                         [this](Operand operand, Block y) { applyOuterFunction(operand.x, y); })) {
   if (TypeState<MultiShiftGmres, KSP>::find(solver) == nullptr) {
     throw Error(PETSC_ERR_SUP, "The filter needs the KSP type msgmres; drop -eps_zolo_ksp_type");
   }
@@ -104,7 +104,7 @@ Filter::~Filter() {
 
 void Filter::setDesign(zolotarev::Design design, double accuracy) {
   design_ = std::move(design);
-  for (int attempt = 0; !inner_.setPoles(design_.poles, accuracy); ++attempt) {
+  for (int attempt = 0; !inner_.set(Operator(design_), accuracy); ++attempt) {
     if (attempt == 2 && !isBuilt(BackendKind::mumps)) {
       throw Error(
           PETSC_ERR_MAT_LU_ZRPVT,
@@ -140,7 +140,7 @@ void Filter::useNoOuterFunction() {
 
 bool Filter::setShift(double shift, double accuracy) {
   useNoOuterFunction();
-  return inner_.setShift(shift, accuracy);
+  return inner_.set(Operator::shiftAndInvert(shift), accuracy);
 }
 
 void Filter::measureByRowWeights(double shift) {
@@ -163,19 +163,26 @@ void Filter::configure(int panel, double tolerance) {
 }
 
 bool Filter::apply(Block x, Block y, Shortcut* shortcut) {
+  if (x.cols == 0) return true;
+  shortcut_ = shortcut;
+  multiplyByPetsc(shell_, x, y);
+  return converged_;
+}
+
+void Filter::applyOuterFunction(Block x, Block y) {
   const ScopedTolerance tolerance(solver_, tolerance_);
-  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_, shortcut);
+  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_,
+                          std::exchange(shortcut_, nullptr));
   const Comm comm = inner_.pencil().comm();
-  bool converged = true;
+  converged_ = true;
   for (int first = 0; first < x.cols; first += panel_) {
     const int count = std::min(panel_, x.cols - first);
     widestPanel_ = std::max(widestPanel_, count);
     call(KSPMatSolve(solver_, wrapDense(comm, x.columns(first, count)),
                      wrapDense(comm, y.columns(first, count))));
-    if (countSteps() < 0) converged = false;
+    if (countSteps() < 0) converged_ = false;
   }
   addScaled(0.5, x, y);
-  return converged;
 }
 
 void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,

@@ -20,7 +20,7 @@ class Filter : Pinned {
 
   /// Factorizes at the design's poles, for solves with a backward error within `accuracy`.
   void setDesign(zolotarev::Design design, double accuracy);
-  /// See InnerOperator::setShift. There is no outer function then, so only buildBasis applies.
+  /// There is no outer function then, so only buildBasis applies. False if A - shift B is singular.
   [[nodiscard]] bool setShift(double shift, double accuracy);
   [[nodiscard]] const zolotarev::Design& design() const { return design_; }
   [[nodiscard]] const std::vector<zolotarev::Design>& history() const { return history_; }
@@ -35,7 +35,8 @@ class Filter : Pinned {
   /// Takes GMRES's inner product from the row weights at this shift. That of a singular B would let parts in
   /// its null space grow unseen. Not for `buildBasis`.
   void measureByRowWeights(double shift);
-  /// False if GMRES fell short of its tolerance. A shortcut is for a single panel with a shared space.
+  /// A product with the shell. False if GMRES fell short of its tolerance. A shortcut is for a single panel
+  /// with a shared space.
   bool apply(Block x, Block y, Shortcut* shortcut = nullptr);
   [[nodiscard]] Mat shell() const { return shell_; }
 
@@ -46,6 +47,7 @@ class Filter : Pinned {
   [[nodiscard]] Work work() const;
 
  private:
+  void applyOuterFunction(Block x, Block y);
   void useNoOuterFunction();
   KSPConvergedReason countSteps();
 
@@ -56,6 +58,8 @@ class Filter : Pinned {
   int panel_ = 16, sharedSpace_ = 0;
   double tolerance_ = 1e-12;
   int steps_ = 0, longestRun_ = 0, widestPanel_ = 0;
+  Shortcut* shortcut_ = nullptr;  ///< of the product in progress
+  bool converged_ = true;         ///< in the last one
   OwnedMat shell_;
 };
 

@@ -20,16 +20,18 @@ InnerOperator::InnerOperator(PetscObject owner, std::shared_ptr<const Teams> tea
       kind_(kind),
       shell_(createShell(pencil().layout(), [this](Operand operand, Block y) { apply(operand, y); })) {}
 
-bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy) {
-  poles_ = sizeOf(poles);
+bool InnerOperator::set(const Operator& function, double accuracy) {
+  function_ = function;
+  const std::vector<zolotarev::Pole>& poles = function.poles();
+  poles_ = function.isProduct() && pencil().rows().mass != Mass::general ? 0 : sizeOf(poles);
   active_ = 0;
   if (poles_ == 0) return true;
   bool singular = false;
 
   pencil().comm().together([&] {
     for (int j = teams_->index() % poles_; j < poles_; j += teams_->count(), ++active_) {
-      if (active_ == sizeOf(pairs_)) pairs_.push_back(PolePair::create(owner_, teams_->mine(), kind_));
-      PolePair& pair = PolePair::of(pairs_[active_]);
+      if (active_ == sizeOf(sts_)) sts_.push_back(Resolvent::create(owner_, teams_->mine(), kind_));
+      Resolvent& pair = Resolvent::of(sts_[active_]);
       if (pair.setPole(poles[j], accuracy)) {
         worstError_ = std::max(worstError_, pair.backwardError());
       } else {
@@ -40,25 +42,18 @@ bool InnerOperator::setPoles(const std::vector<zolotarev::Pole>& poles, double a
   return !pencil().comm().any(singular);
 }
 
-bool InnerOperator::setShift(double shift, double accuracy) {
-  atInfinity_ = std::isinf(shift);
-  if (atInfinity_ && pencil().rows().mass != Mass::general) return setPoles({}, accuracy);
-  return setPoles({{shift, 0.5}}, accuracy);
-}
-
 std::optional<int> InnerOperator::eigenvaluesBelow() const {
-  if (atInfinity_ || kind_ == BackendKind::ksp) return std::nullopt;
-  return pencil().comm().reduced(PolePair::of(pairs_.front()).negatives().value_or(0), MPI_MAX);
+  if (function_.isProduct() || kind_ == BackendKind::ksp) return std::nullopt;
+  return pencil().comm().reduced(Resolvent::of(sts_.front()).negatives().value_or(0), MPI_MAX);
 }
 
 void InnerOperator::refine() {
-  for (int k = 0; k < active_; ++k) PolePair::of(pairs_[k]).refine();
+  for (int k = 0; k < active_; ++k) Resolvent::of(sts_[k]).refine();
 }
 
-PolePair* InnerOperator::onlyPair() const {
+Resolvent* InnerOperator::onlyPair() const {
   if (poles_ != 1 || teams_->count() > 1 || pencil().rows().complex) return nullptr;
-  PolePair& pair = PolePair::of(pairs_.front());
-  return pair.pole().position.imag() == 0 ? nullptr : &pair;
+  return function_.isInvertible() ? nullptr : &Resolvent::of(sts_.front());
 }
 
 Range InnerOperator::myColumns(int columns) const {
@@ -68,7 +63,8 @@ Range InnerOperator::myColumns(int columns) const {
 }
 
 void InnerOperator::applyMine(Block bx, Block y) {
-  for (int k = 0; k < active_; ++k) PolePair::of(pairs_[k]).accumulate(bx, k > 0, y);
+  for (int k = 0; k < active_; ++k)
+    Resolvent::of(sts_[k]).solve(k > 0 ? Resolvent::Mode::add : Resolvent::Mode::replace, bx, y);
 }
 
 void InnerOperator::apply(Operand operand, Block y) {
@@ -78,8 +74,8 @@ void InnerOperator::apply(Operand operand, Block y) {
     if (pencil().rows().mass == Mass::diagonal) pencil().scales().weighByMass(y, -1);
     return;
   }
-  if (atInfinity_) pencil().applyA(operand.x, pencil().layout().reshape(weighted_, operand.x.cols));
-  const Block bx = atInfinity_           ? weighted_
+  if (function_.isProduct()) pencil().applyA(operand.x, pencil().layout().reshape(weighted_, operand.x.cols));
+  const Block bx = function_.isProduct() ? weighted_
                    : operand.bx.cols > 0 ? operand.bx
                                          : pencil().weighted(operand.x, weighted_);
   if (teams_->count() == 1) return pencil().comm().together([&] { applyMine(bx, y); });
@@ -100,8 +96,8 @@ void InnerOperator::apply(Operand operand, Block y) {
 Work InnerOperator::work() const {
   std::vector<double> sums(2, 0.0);
   bool fellBack = false;
-  for (const OwnedST& st : pairs_) {
-    const PolePair& pair = PolePair::of(st);
+  for (const OwnedST& st : sts_) {
+    const Resolvent& pair = Resolvent::of(st);
     fellBack = fellBack || pair.kind() != kind_;
     if (teams_->mine()->comm().rank() != 0) continue;
     sums[0] += pair.factorizations();

@@ -1,11 +1,12 @@
-// The inner function as an operator: G - G(infinity) I, the sum of one ST for each pole pair. Leaving the
+// The inner function as an operator: G - G(infinity) I, which is B and then one ST for each pole. Leaving the
 // constant out changes no Krylov space, and makes the operator damp stiff modes and the null space of B.
 #pragma once
 
 #include <memory>
 #include <vector>
 
-#include "st/pole_pair.h"
+#include "filter/operator.h"
+#include "st/resolvent.h"
 
 namespace zolo {
 
@@ -13,8 +14,8 @@ struct Work {
   double factorizations = 0, solves = 0;  ///< at the poles
   double backwardError = 0;
   bool fellBack = false;
-  int steps = 0, longestRun = 0;  ///< of GMRES, on whole panels
-  int panel = 0;                  ///< the most columns that it has filtered at once
+  int steps = 0, longestRun = 0;  ///< of Arnoldi or GMRES, on whole blocks
+  int panel = 0;                  ///< the most columns in one of them
   int counts = 0;                 ///< factorizations for inertia
 
   Work& operator+=(const Work& other);
@@ -25,17 +26,16 @@ class InnerOperator : Pinned {
   /// Teams take different poles; teams with the same pole take different columns.
   InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind);
 
-  /// Factorizes; see PolePair::setPole.
-  [[nodiscard]] bool setPoles(const std::vector<zolotarev::Pole>& poles, double accuracy);
-  /// Makes the operator (A - shift B)^-1 B, or B^-1 A for an infinite shift. False if that is singular.
-  [[nodiscard]] bool setShift(double shift, double accuracy);
+  /// Factorizes; see Resolvent::setPole.
+  [[nodiscard]] bool set(const Operator& function, double accuracy);
   /// Below the shift; empty without inertia.
   [[nodiscard]] std::optional<int> eigenvaluesBelow() const;
+  [[nodiscard]] const Operator& function() const { return function_; }
   void refine();
 
   void apply(Operand operand, Block y);
   /// The one complex pole pair of a real pencil, if all ranks share its factor; otherwise null.
-  [[nodiscard]] PolePair* onlyPair() const;
+  [[nodiscard]] Resolvent* onlyPair() const;
   [[nodiscard]] Mat shell() const { return shell_; }
   [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
 
@@ -49,9 +49,9 @@ class InnerOperator : Pinned {
   PetscObject owner_;
   std::shared_ptr<const Teams> teams_;
   BackendKind kind_;
-  int poles_ = 0;
-  bool atInfinity_ = false;
-  std::vector<OwnedST> pairs_;  ///< this team's; the first `active_` belong to the current poles
+  Operator function_;
+  int poles_ = 0;             ///< that are factorized
+  std::vector<OwnedST> sts_;  ///< this team's; the first `active_` belong to the current poles
   int active_ = 0;
   double worstError_ = 0;
   Dense weighted_, teamColumns_;

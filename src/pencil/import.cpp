@@ -155,13 +155,15 @@ Rows mergeRows(Range mine, Source& a, Source& b, bool hasB) {
 }
 
 /// Some codes give fixed unknowns the least positive mass, whose quotients overflow. Such rows have no other
-/// mass.
+/// mass. A row that is as small in A has only been given a small unit.
 void dropVanishingMass(Comm comm, int first, Rows& rows) {
-  double largest = 0;
-  for (const double mass : rows.bDiagonal) largest = std::max(largest, std::abs(mass));
-  const double least = vanishingMass * comm.reduced(largest, MPI_MAX);
+  const auto stiffness = [&](int i) { return std::abs(rows.a.re[rows.diagonalOf(i, first)]); };
+  std::array<double, 2> largest{};
+  for (int i = 0; i < sizeOf(rows.bDiagonal); ++i)
+    largest = {std::max(largest[0], stiffness(i)), std::max(largest[1], std::abs(rows.bDiagonal[i]))};
+  comm.reduce(largest.data(), 2, MPI_MAX);
   for (int i = 0; i < sizeOf(rows.bDiagonal); ++i) {
-    if (std::abs(rows.bDiagonal[i]) >= least) continue;
+    if (!(std::abs(rows.bDiagonal[i]) / largest[1] < vanishingMass * (stiffness(i) / largest[0]))) continue;
     bool coupled = false;
     rows.forRow(i, [&](std::size_t e, int column) {
       coupled = coupled || (column != first + i && rows.b[e] != 0.0);

@@ -25,10 +25,10 @@ inline constexpr double roundingLevel = 24 * epsilon;
 inline constexpr double weightedRoundingLevel = 512 * epsilon;
 /// Once refinement has failed, this much more passes, and its square in row weights.
 inline constexpr double lenientFactor = 16;
-/// For the inner products of eigenvectors, whatever the tolerance: a tenth of the 1e-9 that is promised.
-inline constexpr double loosestOverlap = 1e-10;
+/// For the inner products of eigenvectors, whatever the tolerance. The solve aims at a tenth of the promise.
+inline constexpr double promisedOverlap = 1e-9, loosestOverlap = promisedOverlap / 10;
 
-/// The growth of pivots, over the row weights, up to which an unpivoted count is used. Whatever else holds,
+/// The growth of pivots, over the row weights, up to which a supernodal count is used. Whatever else holds,
 /// it is then exact for a matrix that differs by about 1e-7, or 1e-2 in single precision.
 inline constexpr double mostGrowth = 1e9, mostGrowthInSingle = 1e5;
 
@@ -42,7 +42,7 @@ inline constexpr double negligibleMass = 1e-11;
 /// Negative ones up to this size are put down to entries that were printed with eight digits.
 inline constexpr double printedMass = 2e-7;
 
-/// Of the largest: a mass that counts as none. No choice of units comes near it.
+/// A mass counts as none if it is this small beside its row's stiffness, each over the largest of its kind.
 inline constexpr double vanishingMass = 1e-100;
 
 /// The horizon, beyond which eigenvalues count as infinite, over the largest ratio of A's rows to B's. With a

@@ -109,11 +109,12 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   const int n = layout.localRows();
 
   std::vector<double> units(n);
-  for (int i = 0; i < n; ++i) units[i] = std::sqrt(std::max(mass[i], 0.0));
+  for (int i = 0; i < n; ++i) units[i] = std::sqrt(std::abs(mass[i]));
   Scales scales;
   scales.normA = globalMax(comm, sums.plain(rows.a), 0);
-  scales.normB = globalMax(comm, rows.mass == Mass::general ? sums.plain(rows.b) : mass, 0);
   scales.b = rows.mass == Mass::general ? sums.scaled(rows.b, units) : mass;
+  for (double& weight : scales.b) weight = std::abs(weight);
+  scales.normB = globalMax(comm, rows.mass == Mass::general ? sums.plain(rows.b) : scales.b, 0);
   const std::vector<double> discs = perMass(sums.scaled(rows.a, units), mass);
 
   const double rough = typicalMagnitude(comm, discs);

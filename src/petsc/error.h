@@ -2,8 +2,10 @@
 // enclose everything that C code calls.
 #pragma once
 
+#include <exception>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "petsc/compat.h"
 
@@ -47,5 +49,33 @@ PetscErrorCode guarded(Body&& body, const char* function = __builtin_FUNCTION(),
     return reportCurrentError(function, file, line);
   }
 }
+
+/// Carries an exception past PETSc's frames when we call a method of one of our own objects. PETSc would
+/// print it on the ranks that failed, and the others would not learn the cause.
+class FailureRelay {
+ public:
+  template <class Call>
+  void send(Call petscCall) {
+    expected_ = true;
+    const PetscErrorCode code = petscCall();
+    expected_ = false;
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+    call(code);
+  }
+
+  template <class Body>
+  void receive(Body body) {
+    if (!expected_) return body();
+    try {
+      body();
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+  }
+
+ private:
+  bool expected_ = false;
+  std::exception_ptr failure_;
+};
 
 }  // namespace zolo

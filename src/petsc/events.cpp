@@ -8,10 +8,11 @@
 namespace zolo {
 namespace {
 
-constexpr std::array names{"ZoloCheck", "ZoloOrder",    "ZoloCount",  "ZoloGaps", "ZoloFactor",
-                           "ZoloSolve", "ZoloMultiply", "ZoloOrthog", "ZoloRitz", "ZoloExtract"};
+constexpr std::array names{"ZoloCheck",  "ZoloOrder",   "ZoloCount",    "ZoloGaps",
+                           "ZoloFactor", "ZoloSolve",   "ZoloMultiply", "ZoloOrthog",
+                           "ZoloRitz",   "ZoloExtract", "ZoloGate"};
 std::array<PetscLogEvent, names.size()> events{};
-thread_local Onlooker* onlooker = nullptr;
+thread_local ProgressScope* progress = nullptr;
 
 }  // namespace
 
@@ -23,23 +24,23 @@ void registerPhases() {
 
 void inform(const std::string& message) { call(PetscInfo(nullptr, "zolo: %s\n", message.c_str())); }
 
-Onlooker::Onlooker(Show show)
-    : show_(std::move(show)), outer_(std::exchange(onlooker, show_ ? this : nullptr)) {}
+ProgressScope::ProgressScope(Show show)
+    : show_(std::move(show)), outer_(std::exchange(progress, show_ ? this : nullptr)) {}
 
-Onlooker::~Onlooker() { onlooker = outer_; }
+ProgressScope::~ProgressScope() { progress = outer_; }
 
-void Onlooker::noteConverged(int count) {
-  if (onlooker != nullptr) onlooker->converged_ = count;
+void ProgressScope::noteConverged(int count) {
+  if (progress != nullptr) progress->converged_ = count;
 }
 
-void Onlooker::noteForecast(double seconds) {
-  if (onlooker != nullptr) onlooker->due_ = MPI_Wtime() + seconds;
+void ProgressScope::noteForecast(double seconds) {
+  if (progress != nullptr) progress->due_ = MPI_Wtime() + seconds;
 }
 
 Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
-  if (onlooker != nullptr) {
-    onlooker->show_(names[static_cast<std::size_t>(phase)], onlooker->converged_,
-                    std::max(onlooker->due_ - MPI_Wtime(), 0.0));
+  if (progress != nullptr) {
+    progress->show_(names[static_cast<std::size_t>(phase)], progress->converged_,
+                    std::max(progress->due_ - MPI_Wtime(), 0.0));
   }
   (void)PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
 }

@@ -8,7 +8,7 @@
 
 namespace zolo {
 
-enum class Phase { check, order, count, gaps, factor, solve, multiply, orthogonalize, ritz, extract };
+enum class Phase { check, order, count, gaps, factor, solve, multiply, orthogonalize, ritz, extract, gate };
 
 void registerPhases();
 
@@ -16,12 +16,12 @@ void registerPhases();
 void inform(const std::string& message);
 
 /// While it lives, it is shown each phase that this thread starts.
-class Onlooker : Pinned {
+class ProgressScope : Pinned {
  public:
   using Show = std::function<void(const char* event, int converged, double forecast)>;
 
-  explicit Onlooker(Show show);
-  ~Onlooker();
+  explicit ProgressScope(Show show);
+  ~ProgressScope();
 
   /// Pairs of the running pass.
   static void noteConverged(int count);
@@ -32,7 +32,7 @@ class Onlooker : Pinned {
   friend class Timed;
 
   Show show_;
-  Onlooker* outer_;
+  ProgressScope* outer_;
   int converged_ = 0;
   double due_ = 0;
 };

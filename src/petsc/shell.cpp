@@ -85,6 +85,13 @@ void multiply(Mat matrix, Operand operand, Block y) {
                 [&](Vec from, Vec to) { call(MatMult(matrix, from, to)); });
 }
 
+void multiplyByPetsc(Mat matrix, Block x, Block y) {
+  const Comm comm = PetscObjectComm(asObject(matrix));
+  const OwnedMat from = wrapDense(comm, x), to = wrapDense(comm, y);
+  Mat product = to;
+  call(MatMatMult(matrix, from, MAT_REUSE_MATRIX, PETSC_DEFAULT, &product));
+}
+
 void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel) {
   Dense image;
   for (int first = 0; first < x.cols; first += panel) {

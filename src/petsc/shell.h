@@ -23,6 +23,9 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply);
 /// y = matrix x, a block at a time for our own shells and a column at a time for any other matrix.
 void multiply(Mat matrix, Operand operand, Block y);
 
+/// y = matrix x by MatMatMult, for a matrix that has it.
+void multiplyByPetsc(Mat matrix, Block x, Block y);
+
 /// x = matrix x, with work space for `panel` columns.
 void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel);
 

@@ -10,6 +10,7 @@
 #include <sys/resource.h>
 #include <atomic>
 
+#include "dense/machine_model.h"
 namespace zolo {
 namespace {
 
@@ -128,7 +129,7 @@ int ranksSharingMemory(Comm comm) {
   const std::vector<int> nodes = comm.gather(able ? first : -1 - comm.rank());
   int size = comm.size();
   for (int r = 1; r < comm.size(); ++r) {
-    if (nodes[r] != nodes[r - 1] || r % nodeSizeLimit == 0) size = std::gcd(size, r);
+    if (nodes[r] != nodes[r - 1] || r % machine().mostNodeRanks == 0) size = std::gcd(size, r);
   }
   return size;
 }

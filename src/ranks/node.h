@@ -14,7 +14,4 @@ int ranksSharingMemory(Comm comm);
 /// Null unless all ranks can. It borrows the communicator.
 std::shared_ptr<const Peers> createPeers(Comm comm);
 
-/// Tests lower it, to stand in for several nodes.
-inline int nodeSizeLimit = std::numeric_limits<int>::max();
-
 }  // namespace zolo

@@ -1,35 +1,42 @@
 // Keeps the partitions in step, and brings their pairs into the user's layout.
 #pragma once
 
-#include "solver/partition.h"
+#include "solver/slice_search.h"
+#include "solver/solution.h"
 
 namespace zolo {
 
+/// Of all partitions, for `count` eigenvalues and the cuts between the finished slices.
+Report reportOn(const SlicedInterval& sliced, const Teams& partitions, const Workspace& mine, int count,
+                const std::vector<Cut>& innerCuts);
+
 class Collector {
  public:
-  Collector(const Teams& partitions, Partition& mine, const SlicedInterval& sliced,
+  Collector(const Teams& partitions, Workspace& mine, SliceSearch& search, const SlicedInterval& sliced,
             const Tolerance& tolerance, BV vectors, const Monitor& monitor)
       : partitions_(partitions),
         mine_(mine),
+        search_(search),
         sliced_(sliced),
         tolerance_(tolerance),
         monitor_(monitor),
         merged_(partitions.whole()->pencil(), vectors) {}
 
-  /// Runs this partition's work, then waits for the others. A failure reaches them all.
-  void run(const std::function<void()>& work);
-  /// For that work to call; false when it must stop.
-  bool afterPass();
+  /// Runs this partition's search, then waits for the others. A failure reaches them all.
+  void run();
   /// The pairs that were asked for. Empty if the partitions' vectors overlap too much to be made orthogonal.
   std::optional<Solution> solution();
-  [[nodiscard]] Work work() const;
 
  private:
-  void meet(const std::exception_ptr& failure);
+  enum class State { searching, complete, givenUp };
+
+  void meet(State mine, const std::exception_ptr& failure);
   [[nodiscard]] bool merge();
+  [[nodiscard]] Evidence evidence() const;
 
   const Teams& partitions_;
-  Partition& mine_;
+  Workspace& mine_;
+  SliceSearch& search_;
   const SlicedInterval& sliced_;
   const Tolerance& tolerance_;
   const Monitor& monitor_;

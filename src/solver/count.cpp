@@ -1,5 +1,6 @@
 #include "solver/count.h"
 
+#include "filter/filter.h"
 #include "solver/interval.h"
 #include "spectrum/ends.h"
 
@@ -14,8 +15,12 @@ int countInterval(Problem& problem, Interval interval, const Settings& settings)
   constexpr int mostPasses = 100;  // as in a solve
   const Monitor patient{[](const Progress& progress) { return progress.passesOnSlice < mostPasses; },
                         mostPasses};
-  const Solution solution = solveInterval(problem, interval, std::nullopt, settings, {},
-                                          createBasis(problem.pencil().layout()), patient);
+  // The user's KSP may be set up for a solve to come.
+  Settings own = settings;
+  const OwnedKSP solver = Filter::copySolver(settings.owner, settings.solver, problem.pencil().comm());
+  own.solver = solver;
+  const Solution solution =
+      setUpIntervals(problem, {interval}, own, {}, createBasis(problem.pencil().layout()))->solve(patient);
   if (solution.finished) return sizeOf(solution.pairs);
   throw Error(PETSC_ERR_NOT_CONVERGED,
               "An eigenvalue is too near an end to be counted, and the solve that would place it did not "

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "solver/problem.h"
+#include "plan/problem.h"
 
 namespace zolo {
 
-/// As many as solveInterval would return. Only an eigenvalue just beyond an end of a stiff pencil takes a
+/// As many as a solve would return. Only an eigenvalue just beyond an end of a stiff pencil takes a
 /// solve.
 int countInterval(Problem& problem, Interval interval, const Settings& settings);
 

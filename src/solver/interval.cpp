@@ -1,97 +1,136 @@
-// The method of Li and Yang, from the count to the certificate.
 #include "solver/interval.h"
 
+#include "form/deflation.h"
 #include "petsc/events.h"
 #include "solver/collector.h"
-#include "solver/deflation.h"
-#include "solver/recovery.h"
-#include "solver/warm_start.h"
 
 namespace zolo {
 namespace {
 
-Solution solveAsOnePartition(Problem& problem, Interval interval, Settings settings, BV vectors,
-                             const Monitor& monitor, const Work& spent) {
-  inform("the partitions' vectors overlap; solving again as one");
-  settings.options.partitions = 1;
-  Solution solution = solveInterval(problem, interval, std::nullopt, settings, {}, vectors, monitor);
-  solution.report.work += spent;
-  return solution;
+class IntervalSolve : public PreparedSolve {
+ public:
+  IntervalSolve(Problem& problem, Interval interval, Settings settings, Dense initial, BV vectors)
+      : problem_(problem),
+        settings_(std::move(settings)),
+        vectors_(OwnedBV::share(vectors)),
+        sliced_(countAndSlice(problem, interval, settings_)),
+        partitions_(Teams::reusing(sliced_.teams, sliced_.teams->whole(), sliced_.plan.partitions)) {
+    const Comm comm = problem.pencil().comm();
+    const int mine = partitions_->index();
+    const Slice stretch = stretchOf(sliced_.whole, sliced_.shares, mine);
+    comm.together([&] { createWorkspace(stretch); });
+    sliced_.teams = partitions_;  // which frees the copies of the pencil that only counted
+    search_.emplace(*workspace_, sliced_, mine, settings_.options,
+                    WarmStart(std::move(initial), *partitions_, *workspace_, sliced_.whole, stretch,
+                              settings_.tolerance));
+    comm.together([&] { search_->setUp(); });
+  }
+
+  [[nodiscard]] Report report() const override {
+    return reportOn(sliced_, *partitions_, *workspace_, sliced_.whole.count(), {});
+  }
+
+  Solution solve(const Monitor& monitor) override {
+    Collector collector(*partitions_, *workspace_, *search_, sliced_, settings_.tolerance, vectors_, monitor);
+    collector.run();
+    if (std::optional<Solution> solution = collector.solution()) return *solution;
+
+    inform("the partitions' vectors overlap; solving again as one");
+    const Work spent = report().work;
+    search_.reset();
+    workspace_.reset();
+    Settings alone = settings_;
+    alone.options.partitions = 1;
+    Solution solution = IntervalSolve(problem_, sliced_.interval, alone, {}, vectors_).solve(monitor);
+    solution.report.work += spent;
+    return solution;
+  }
+
+ private:
+  /// The only partition works with the user's own KSP and BV.
+  void createWorkspace(const Slice& stretch) {
+    const bool alone = partitions_->count() == 1;
+    const std::shared_ptr<OrderedPencil>& ordered = partitions_->mine();
+    const Plan& plan = sliced_.plan;
+    const auto teams = Teams::reusing(sliced_.teams, ordered, plan.teamsAmong(ordered->comm().size()));
+    workspace_.emplace(
+        Workspace::Solves{settings_.owner,
+                          alone ? OwnedKSP::share(settings_.solver)
+                                : Filter::copySolver(settings_.owner, settings_.solver, ordered->comm()),
+                          teams, plan.backend},
+        sliced_.counted() ? std::optional(InertiaCounter(teams, plan.supernodalCounts(), sliced_.massRank))
+                          : std::nullopt,
+        sliced_.massRank, settings_.tolerance,
+        alone ? OwnedBV::share(vectors_) : createBasis(ordered->pencil().layout()), stretch.count());
+  }
+
+  Problem& problem_;
+  const Settings settings_;
+  OwnedBV vectors_;
+  SlicedInterval sliced_;
+  std::shared_ptr<const Teams> partitions_;
+  std::optional<Workspace> workspace_;
+  std::optional<SliceSearch> search_;
+};
+
+template <class T>
+void append(std::vector<T>& all, const std::vector<T>& more) {
+  all.insert(all.end(), more.begin(), more.end());
 }
+
+class RegionSolve : public PreparedSolve {
+ public:
+  RegionSolve(Problem& problem, std::vector<Interval> intervals, Settings settings, Dense initial, BV vectors)
+      : problem_(problem),
+        intervals_(std::move(intervals)),
+        settings_(std::move(settings)),
+        vectors_(OwnedBV::share(vectors)),
+        guesses_(intervals_.size() > 1 ? Dense::copyOf(initial) : Dense()),
+        first_(std::in_place, problem, intervals_.front(), settings_, std::move(initial), vectors) {}
+
+  [[nodiscard]] Report report() const override { return first_->report(); }
+
+  Solution solve(const Monitor& monitor) override {
+    Solution all = first_->solve(monitor);
+    first_.reset();
+    for (int k = 1; k < sizeOf(intervals_) && all.finished; ++k) {
+      const Dense earlier = problem_.pencil().layout().allocate(sizeOf(all.pairs));
+      copy(Entries(vectors_).block().columns(0, earlier.cols), Block(earlier));
+      Solution more =
+          IntervalSolve(problem_, intervals_[k], settings_, Dense::copyOf(guesses_), vectors_).solve(monitor);
+      // Rounding may have put a pair into both intervals.
+      more.report.count -=
+          sizeOf(deflate(problem_.pencil(), settings_.tolerance, earlier, vectors_, more.pairs));
+      reserveColumns(vectors_, sizeOf(more.pairs) + earlier.cols);
+      copy(Block(earlier), Entries(vectors_).block().columns(sizeOf(more.pairs), earlier.cols));
+      all.pairs.insert(all.pairs.begin(), more.pairs.begin(), more.pairs.end());
+      all.finished = more.finished;
+      all.report.count += more.report.count;
+      all.report.slices += more.report.slices;
+      all.report.work += more.report.work;
+      append(all.report.designs, more.report.designs);
+      append(all.evidence.complete, more.evidence.complete);
+      append(all.evidence.unwanted, more.evidence.unwanted);
+      all.evidence.finite = {std::max(all.evidence.finite.a, more.evidence.finite.a),
+                             std::min(all.evidence.finite.b, more.evidence.finite.b)};
+    }
+    return all;
+  }
+
+ private:
+  Problem& problem_;
+  const std::vector<Interval> intervals_;
+  const Settings settings_;
+  OwnedBV vectors_;
+  const Dense guesses_;
+  std::optional<IntervalSolve> first_;
+};
 
 }  // namespace
 
-Solution solveInterval(Problem& problem, Interval interval, std::optional<SlicedInterval> planned,
-                       const Settings& settings, Dense initial, BV vectors, const Monitor& monitor) {
-  // Count and slice.
-  SlicedInterval sliced = planned ? *std::exchange(planned, {}) : countAndSlice(problem, interval, settings);
-  const auto partitions = Teams::reusing(sliced.teams, sliced.teams->whole(), sliced.plan.partitions);
-  std::optional<Partition> mine;
-  problem.pencil().comm().together([&] { mine.emplace(*partitions, sliced, settings, vectors); });
-  sliced.teams = partitions;  // which frees the copies of the pencil that only counted
-  SliceQueue& slices = mine->slices;
-  Certificate certificate(*mine);
-  Recovery recovery(*mine, certificate, sliced.single() ? settings.options.gaps : std::nullopt);
-  WarmStart warmStart(std::move(initial), *partitions, *mine, sliced.whole, settings.tolerance);
-  Collector collector(*partitions, *mine, sliced, settings.tolerance, vectors, monitor);
-
-  const auto certifyAndLock = [&] {
-    do {
-      for (; !slices.empty() && certificate.holds(); recovery.sliceLocked()) mine->lockSlice();
-    } while (!slices.empty() && warmStart.supply());
-  };
-  collector.run([&] {
-    certifyAndLock();
-    while (!slices.empty()) {
-      // Design and factorize.
-      const Slice slice = slices.front();
-      inform(
-          format("slice [%.12g, %.12g] with %d eigenvalues", slice.lower.at, slice.upper.at, slice.count()));
-      mine->counter.release();
-      zolotarev::Design design = mine->extraction->designFilter(slice, recovery.gaps());
-      mine->filter.setDesign(std::move(design), mine->extraction->solveAccuracy(slice));
-      // Filter and extract, until this filter has done its work.
-      PassSettings pass = recovery.firstPass();
-      for (const int revision = slices.revision(); slices.revision() == revision;) {
-        const Wanted wanted = mine->wanted();
-        const int before = wanted.window.count(mine->active, true);
-        const PassOutcome outcome = mine->extraction->pass(wanted, pass, mine->active);
-        slices.countPass();
-        pass = recovery.respond(outcome, pass, before);
-        certifyAndLock();
-        if (!collector.afterPass()) return;
-      }
-    }
-  });
-  if (std::optional<Solution> solution = collector.solution()) return *solution;
-  const Work spent = collector.work();
-  mine.reset();
-  return solveAsOnePartition(problem, interval, settings, vectors, monitor, spent);
-}
-
-Solution solveIntervals(Problem& problem, const std::vector<Interval>& intervals,
-                        std::optional<SlicedInterval> planned, const Settings& settings, Dense initial,
-                        BV vectors, const Monitor& monitor) {
-  const Dense guesses = intervals.size() > 1 ? Dense::copyOf(initial) : Dense();
-  Solution all = solveInterval(problem, intervals.front(), std::move(planned), settings, std::move(initial),
-                               vectors, monitor);
-  for (int k = 1; k < sizeOf(intervals) && all.finished; ++k) {
-    const Dense earlier = problem.pencil().layout().allocate(sizeOf(all.pairs));
-    copy(Entries(vectors).block().columns(0, earlier.cols), Block(earlier));
-    Solution more = solveInterval(problem, intervals[k], std::nullopt, settings, Dense::copyOf(guesses),
-                                  vectors, monitor);
-    deflate(problem.pencil(), settings.tolerance, earlier, vectors, more);
-    reserveColumns(vectors, sizeOf(more.pairs) + earlier.cols);
-    copy(Block(earlier), Entries(vectors).block().columns(sizeOf(more.pairs), earlier.cols));
-    all.pairs.insert(all.pairs.begin(), more.pairs.begin(), more.pairs.end());
-    all.finished = more.finished;
-    all.report.count += more.report.count;
-    all.report.slices += more.report.slices;
-    all.report.work += more.report.work;
-    all.report.designs.insert(all.report.designs.end(), more.report.designs.begin(),
-                              more.report.designs.end());
-  }
-  return all;
+std::unique_ptr<PreparedSolve> setUpIntervals(Problem& problem, const std::vector<Interval>& intervals,
+                                              const Settings& settings, Dense initial, BV vectors) {
+  return std::make_unique<RegionSolve>(problem, intervals, settings, std::move(initial), vectors);
 }
 
 }  // namespace zolo

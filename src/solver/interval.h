@@ -1,17 +1,14 @@
-// Every eigenpair in an interval.
+// Every eigenpair in some intervals.
 #pragma once
 
-#include "solver/sliced_interval.h"
+#include "plan/problem.h"
+#include "solver/solution.h"
 
 namespace zolo {
 
-/// `planned` is the result of countAndSlice, if the caller has needed it earlier. `initial` may be empty.
-Solution solveInterval(Problem& problem, Interval interval, std::optional<SlicedInterval> planned,
-                       const Settings& settings, Dense initial, BV vectors, const Monitor& monitor);
-
-/// The same for disjoint intervals; `planned` is for the first.
-Solution solveIntervals(Problem& problem, const std::vector<Interval>& intervals,
-                        std::optional<SlicedInterval> planned, const Settings& settings, Dense initial,
-                        BV vectors, const Monitor& monitor);
+/// Counts and slices the first of the disjoint intervals, and factorizes for its first slice. The pairs will
+/// go to `vectors`. `initial` may be empty.
+std::unique_ptr<PreparedSolve> setUpIntervals(Problem& problem, const std::vector<Interval>& intervals,
+                                              const Settings& settings, Dense initial, BV vectors);
 
 }  // namespace zolo

@@ -10,22 +10,22 @@ constexpr double usualPower = 1.2, leastPower = 0.25, mostPower = 3;
 
 }  // namespace
 
-std::vector<Interval> locate(const Selection& selection, SelectionCertificate& certificate,
-                             const std::vector<Pair>& pairs, const std::optional<Estimate>& next,
-                             InertiaCounter& counter) {
+std::vector<Interval> locate(const Selection& selection, Ledger& ledger, const Cutoff& cutoff,
+                             const std::optional<Estimate>& next, InertiaCounter& counter) {
   const auto countWithin = [&](double key) {
     std::vector<Cut> cuts;
     for (const double at : selection.boundary(key)) cuts.push_back({at});
     counter.count(cuts);
-    for (const Cut& cut : cuts) certificate.add(cut);
+    for (const Cut& cut : cuts) ledger.add(cut);
     int total = 0;
     for (const Selection::Branch& branch : selection.branches())
-      total += certificate.countAlong(branch, selection.reach(branch, key));
+      total += cutoff.countAlong(branch, selection.reach(branch, key));
     return total;
   };
   const double most = spareShare * selection.count + productPanel, goal = (selection.count + most) / 2;
   if (countWithin(infinity) <= most) return selection.within(infinity);
 
+  const std::vector<Pair>& pairs = ledger.pairs();
   std::vector<double> keys;
   keys.reserve(pairs.size() + 1);
   for (const Pair& pair : pairs) keys.push_back(selection.key(pair.value));

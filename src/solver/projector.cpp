@@ -11,7 +11,7 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   const Plan plan = problem.planCounts(options);
   InertiaCounter counter = problem.counter(plan, options);
   counter.measureGaps();
-  const Slice slice = enclose(counter, interval);
+  const Slice slice = pullInEnds(counter, countEnds(counter, interval));
   const Layout& layout = problem.pencil().layout();
   if (slice.count() == 0)
     return createShell(layout, [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); });

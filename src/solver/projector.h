@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/problem.h"
+#include "plan/problem.h"
 
 namespace zolo {
 

@@ -8,12 +8,14 @@ void viewGaps(PetscViewer viewer, const zolotarev::Gaps& gaps) {
             format("gaps: (%.9g, %.9g) and (%.9g, %.9g)", gaps.aMinus, gaps.aPlus, gaps.bMinus, gaps.bPlus));
 }
 
-void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
+void viewDesign(PetscViewer viewer, const zolotarev::Design& design, bool outer, bool givenGaps) {
   if (design.hasRealPole())
     return printLine(viewer, format("pole: %.9g", design.poles.front().position.real()));
-  viewGaps(viewer, design.gaps);
-  printLine(viewer, format("orders: (%d,%d)", design.orders().inner, design.orders().outer));
-  printLine(viewer, format("filter error: %.1e", design.error()));
+  const zolotarev::Orders orders = design.orders();
+  if (outer || givenGaps || orders.inner > 1) viewGaps(viewer, design.gaps);
+  printLine(viewer, outer ? format("orders: (%d,%d)", orders.inner, orders.outer)
+                          : format("inner order: %d, with no outer function", orders.inner));
+  if (outer) printLine(viewer, format("filter error: %.1e", design.error()));
   printLine(viewer, "poles, each with its conjugate:");
   for (const zolotarev::Pole& pole : design.poles) {
     printLine(viewer, format("  %.9g%+.9gi", pole.position.real(), pole.position.imag()));
@@ -23,13 +25,10 @@ void viewDesign(PetscViewer viewer, const zolotarev::Design& design) {
 void viewOperators(PetscViewer viewer, const Report& report) {
   std::string shifts;
   for (const double shift : report.shifts) shifts += format("%s%.9g", shifts.empty() ? "" : ", ", shift);
-  if (!report.designs.empty())
-    printLine(viewer, report.designs.back().hasRealPole() ? "operator: a real pole inside the slice"
-                                                          : "operator: Zolotarev pole pairs");
-  if (!shifts.empty())
-    printLine(
-        viewer,
-        (report.designs.empty() ? "operator: real shift at " : "located from a real shift at ") + shifts);
+  const bool sliced = !report.designs.empty(),
+             atShifts = !sliced && !shifts.empty() && std::isfinite(report.shifts.back());
+  printLine(viewer, std::string("operator: ") + report.operatorName() + (atShifts ? " at " + shifts : ""));
+  if (sliced && !shifts.empty()) printLine(viewer, "located from a real shift at " + shifts);
 }
 
 void viewWork(PetscViewer viewer, const Report& report) {
@@ -37,7 +36,8 @@ void viewWork(PetscViewer viewer, const Report& report) {
   printLine(viewer, format("back end: %s%s, backward error %.1e", nameOf(report.plan.backend),
                            work.fellBack ? " (fell back to mumps)" : "", work.backwardError));
   printLine(viewer, format("factorizations: %.0f shifted, %d for inertia", work.factorizations, work.counts));
-  printLine(viewer, format("GMRES steps: %d on panels of %d columns, at most %d on one", work.steps,
+  printLine(viewer, format("%s steps: %d on panels of %d columns, at most %d on one",
+                           report.outerFunctions ? "GMRES" : "Lanczos", work.steps,
                            std::max(report.plan.blockSize, work.panel), work.longestRun));
   printLine(viewer, format("shifted solves: %.0f, %.1f per eigenpair", work.solves,
                            work.solves / std::max(report.count, 1)));
@@ -45,9 +45,19 @@ void viewWork(PetscViewer viewer, const Report& report) {
 
 }  // namespace
 
+const char* Report::operatorName() const {
+  if (!designs.empty())
+    return designs.back().hasRealPole() ? "a real pole inside the slice" : "Zolotarev pole pairs";
+  return shifts.empty() ? "none" : std::isfinite(shifts.back()) ? "real shift" : "B^-1 A, with no shift";
+}
+
+const char* Report::extractionName() const {
+  return outerFunctions ? "filter" : designs.empty() && shifts.empty() ? "none" : "krylov";
+}
+
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report) {
-  printLine(viewer,
-            format("extraction: %s", options.extraction == EPS_ZOLO_EXTRACTION_FILTER ? "filter" : "krylov"));
+  const char* chosen = options.extraction == EPS_ZOLO_EXTRACTION_FILTER ? "filter" : "krylov";
+  printLine(viewer, format("extraction: %s", report ? report->extractionName() : chosen));
   if (!options.check) printLine(viewer, "the costly checks of the pencil are off");
   if (!report) {
     if (options.gaps) viewGaps(viewer, *options.gaps);
@@ -70,8 +80,9 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
                            plan.seconds));
   if (report->slices > 0 || report->shifts.empty())
     printLine(viewer, format("slices: %d%s", report->slices,
-                             report->slices > 1 ? "; the filter shown is the latest" : ""));
-  if (!report->designs.empty()) viewDesign(viewer, report->designs.back());
+                             report->slices > 1 ? "; the operator shown is the latest" : ""));
+  if (!report->designs.empty())
+    viewDesign(viewer, report->designs.back(), report->outerFunctions, options.gaps.has_value());
   viewWork(viewer, *report);
 }
 

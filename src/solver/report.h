@@ -1,9 +1,8 @@
-// What a solve tells its caller: its progress, its pairs, and what it chose and cost.
+// What a setup or a solve chose, ran and cost.
 #pragma once
 
-#include "extraction/subspace.h"
 #include "filter/inner.h"
-#include "solver/plan.h"
+#include "plan/plan.h"
 
 namespace zolo {
 
@@ -18,32 +17,15 @@ struct Report {
   std::vector<double> shifts = {};      ///< the real ones, of a selection
   int copiesLeft = 0;                   ///< of a selection's last value
   std::vector<std::string> notes = {};  ///< on how the input was read
-  std::vector<Interval> passband =
-      {};  ///< of the ideal filter, which stands in where no rational one has run
+  std::vector<Interval> passband = {};  ///< where the wanted eigenvalues lie
+  bool outerFunctions = false;          ///< whether those of the designs are applied
+
+  /// As -eps_view names them.
+  [[nodiscard]] const char* operatorName() const;
+  [[nodiscard]] const char* extractionName() const;
+  [[nodiscard]] const char* certificateName() const { return certified ? "inertia" : "none"; }
 };
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report);
-
-struct Progress {
-  std::vector<Pair> pairs;  ///< the converged ones first
-  int count;                ///< that are wanted
-  bool counted, finished;
-  int passes;         ///< since the last report
-  int passesOnSlice;  ///< since a slice was last finished
-};
-
-struct Monitor {
-  /// Called on all ranks together; false ends the solve.
-  std::function<bool(const Progress&)> proceed;
-  /// A report is due after each pass once a slice has had this many. Partitions then wait for each other.
-  int quietPasses;
-};
-
-/// The pairs' vectors lead the caller's BV.
-struct Solution {
-  std::vector<Pair> pairs;
-  Report report;
-  bool finished;
-};
 
 }  // namespace zolo

@@ -1,369 +1,374 @@
-// Solve first, certify afterwards: Lanczos at a real shift finds the pairs, and a count beyond the last shows
+// Solve first, certify afterwards: passes at a real shift find the pairs, and a count beyond the last shows
 // that none is missing.
 #include "solver/selection.h"
 
+#include "extraction/krylov.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
-#include "extraction/ritz_values.h"
 #include "petsc/events.h"
 #include "solver/interval.h"
 #include "solver/locate.h"
+#include "solver/search.h"
 #include "solver/shifts.h"
 #include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
 
-/// Passes that may leave converged Ritz pairs short of the test before rounding is blamed. The second has
-/// refined solves, and the third another shift.
-constexpr int triesBeforeLeniency = 3;
-constexpr double tightening = 0.03;  // after each; forecasts are rarely off by more
-/// Over the backward error that the residuals can bear. Corrections remove that much, for fewer solves than
-/// refining them all.
-constexpr double correctable = 1e3;
-constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
-constexpr double grossDoubt = 1e-3;  // of the scale: no sum of errors at rounding level comes near it
-constexpr int mostMoves = 200;       // without a pass; bisection reaches rounding from anywhere in fewer
-
-constexpr int mostNudges = 8;  // the last is 1e-8 of the scale
-constexpr double failedMove =
-    1e-2;  // of its distance: how near the next shift comes to a pair that failed the test
-
-[[noreturn]] void refuseSingularShifts(double shift) {
-  throw Error(
-      PETSC_ERR_ARG_WRONG,
-      format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Give the "
-             "common null space with MatSetNullSpace(), or remove unused unknowns and redundant constraints",
-             shift));
-}
-
-[[noreturn]] void refuseVagueOrder(double value) {
-  throw Error(PETSC_ERR_CONV_FAILED,
-              format("Rounding leaves the order of the eigenvalues near %g in doubt: the pencil is nearly "
-                     "singular, or the target nearly a buckling load. Check the supports, or move the target",
-                     value));
-}
-
 /// A stretch around the target lies on two branches, and is searched on its wider part.
-const Deficit& firstToSearch(const std::vector<Deficit>& doubts) {
-  const auto width = [&](int k) { return std::abs(doubts[k].far - doubts[k].near); };
-  const bool twice =
-      doubts.size() > 1 && doubts[0].near == doubts[1].near && doubts[0].missing == doubts[1].missing;
-  return doubts[twice && width(1) > width(0) ? 1 : 0];
+const Deficit& firstToSearch(const std::vector<Deficit>& deficits) {
+  const auto width = [&](int k) { return std::abs(deficits[k].far - deficits[k].near); };
+  const bool twice = deficits.size() > 1 && deficits[0].near == deficits[1].near &&
+                     deficits[0].missing == deficits[1].missing;
+  return deficits[twice && width(1) > width(0) ? 1 : 0];
 }
 
-class SelectionSolver {
+class ShiftSearch : public Search {
  public:
-  SelectionSolver(Problem& problem, const Selection& selection, const Settings& settings, BV vectors,
-                  const Monitor& monitor)
-      : problem_(problem),
-        pencil_(problem.pencil()),
+  ShiftSearch(Workspace& workspace, const Selection& selection, int width)
+      : Search(workspace),
+        pencil_(workspace.pencil),
+        locked_(workspace.locked),
         selection_(selection),
-        settings_(settings),
-        monitor_(monitor),
-        counted_(!problem.solvesIteratively(settings.options)),
-        plan_(planSelection(*problem.ordered(counted_), settings.options,
-                            std::min(selection.count, pencil_.size()))),
-        counter_(counted_ ? std::optional(problem.counter(plan_, settings.options)) : std::nullopt),
-        massRank_(counted_ ? counter_->massRank() : inspectMassDiagonal(pencil_)),
-        test_(pencil_, settings.tolerance),
-        locked_(pencil_, vectors, std::min(selection.count + productPanel + 1, pencil_.size())),
-        certificate_(selection, locked_, pencil_),
-        shifts_(selection, certificate_, locked_, pencil_, massRank_, counted_),
-        lanczos_(CostModel(*problem.ordered(counted_), plan_.backend, pencil_.comm().size()), test_,
-                 massRank_),
-        width_(plan_.blockSize) {}
-
-  /// Each returns false if it was stopped.
-  bool solve() {
-    if (selection_.branches().empty()) return true;
-    if (selection_.map.pole && selection_.order != Selection::Order::nearest) findHorizon();
-    if (plan_.polePairs && !certificate_.hasEnough() && !solveByPolePairs()) return false;
-    do {
-      if (!certify()) return false;
-      count(certificate_.countsForCopies());
-    } while (reopenVagueCopies());
-    report_.copiesLeft = certificate_.copiesLeft();
-    return true;
-  }
-
-  /// Goes on until a pass has looked beyond the last pair, with room in its panel for more copies than it
-  /// saw.
-  bool solveWithoutCounts() {
-    if (selection_.branches().empty()) return true;
-    setShift(shifts_.first());
-    do {
-      if (!pass(selection_.count)) return false;
-    } while (!settled_ && locked_.size() < pencil_.size());
-    return true;
+        ledger_(locked_, {{pencil_.scales().lowest}, {pencil_.scales().highest, 0, pencil_.size()}},
+                workspace.counter.has_value()),
+        cutoff_(ledger_, selection),
+        shifts_(selection, ledger_, cutoff_, pencil_, workspace.massRank),
+        width_(width),
+        most_(selection.count) {
+    if (selection.map.pole && selection.order != Selection::Order::nearest && !selection.branches().empty())
+      findHorizon();
   }
 
   void warmStart(Dense initial) {
     if (initial.cols == 0) return;
     initial.cols = ritzVectors(pencil_, initial).cols;
-    const Subspace rest = Refinement(pencil_, test_, locked_, nullptr, false, finite())
-                              .lockConverged(std::move(initial), 0, infinity);
-    guesses_ = Dense::copyOf(rest.vectors.columns(0, rest.size()));
+    const Goal any = goal({});
+    Refinement refinement(workspace_, any, infinity);
+    refinement.lock(refinement.extract(std::move(initial)));
   }
 
-  Solution solution(bool finished) {
-    releaseFactor();
-    keepFirst(selection_, selection_.count, locked_);
-    if (report_.designs.empty()) report_.plan = plan_;
-    report_.ranks = pencil_.comm().size();
-    report_.count = finished ? locked_.size() : selection_.count;
-    report_.certified = counted_;
-    report_.cuts = certificate_.cuts();
-    if (counted_) report_.work.counts += counter_->factorizations();
-    return {locked_.pairs(), report_, finished};
+  /// Intervals that hold most of the selection, from a pass for its first few pairs; none if enough are
+  /// known.
+  std::vector<Interval> locate() {
+    if (cutoff_.hasEnough() || !setUp()) return {};
+    most_ = std::min(selection_.count, productPanel);
+    step();
+    most_ = selection_.count;
+    giveUpOperator();
+    findHorizon();
+    workspace_.releaseFilter();
+    std::vector<Interval> intervals =
+        zolo::locate(selection_, ledger_, cutoff_, shifts_.bestEstimate(), *workspace_.counter);
+    workspace_.counter->release();
+    return intervals;
+  }
+
+  /// Takes the pairs of those intervals in place of its own.
+  void adopt(const std::vector<Pair>& pairs) {
+    locked_.truncate(0);
+    locked_.adopt(pairs, infinity);
+    shifts_.noteEstimates(infinity, {});
+  }
+
+  /// The wanted pairs so far, and then the best estimates.
+  [[nodiscard]] std::vector<Pair> progress() const {
+    std::vector<Pair> pairs;
+    for (const int j : cutoff_.order()) pairs.push_back(locked_.pairs()[j]);
+    for (const Estimate& estimate : shifts_.estimates())
+      pairs.push_back({estimate.value, estimate.error, infinity});
+    pairs.resize(std::min(sizeOf(pairs), selection_.count));
+    return pairs;
+  }
+
+  void describe(Report& report) const {
+    report.certified = ledger_.exact();
+    report.cuts = ledger_.cuts();
+    report.shifts = factorized_;
+    report.copiesLeft = complete_ && ledger_.exact() ? cutoff_.copiesLeft() : 0;
+  }
+
+  [[nodiscard]] Evidence evidence() {
+    Evidence evidence{{}, ledger_.completeSlices()};
+    for (const Cut& end : {ledger_.cuts().front(), ledger_.cuts().back()})
+      evidence.complete.push_back({end, end});
+    if (horizonKnown_ && workspace_.massRank != MassRank::full)
+      evidence.finite = {ledger_.cuts().front().at, ledger_.cuts().back().at};
+    return evidence;
   }
 
  private:
-  /// Searches and counts until nothing is missing.
-  bool certify() {
-    for (std::vector<Deficit> doubts; !(doubts = certificate_.doubts()).empty();) {
-      const Deficit* promising = shifts_.mostPromising(doubts);
-      const Deficit* deficit = promising != nullptr ? promising : &firstToSearch(doubts);
-      if (goOn_) {
-        if (!pass(selection_.count)) return false;
-      } else if (const std::optional<Cut> cut =
-                     promising != nullptr || isFresh()
-                         ? std::nullopt
-                         : certificate_.nextCount(doubts, shifts_.bestEstimate(), width_)) {
+  bool isComplete() override {
+    while (!complete_) {
+      const std::vector<Deficit> deficits = cutoff_.deficits();
+      if (deficits.empty()) {
+        if (ledger_.exact()) count(cutoff_.countsForCopies());
+        complete_ = !ledger_.exact() || !reopenVagueCopies();
+        continue;
+      }
+      const Deficit* promising = shifts_.mostPromising(deficits);
+      open_ = promising != nullptr ? *promising : firstToSearch(deficits);
+      if (shift_ || isFresh() || !ledger_.exact()) return false;
+      if (const std::optional<Cut> cut = promising != nullptr
+                                             ? std::nullopt
+                                             : cutoff_.nextCount(deficits, shifts_.bestEstimate(), width_)) {
         count({*cut});
-      } else if (!horizonKnown_ && (promising == nullptr || failures_ > 0 || bestEstimateIsWild()) &&
-                 !isFresh() && mayBeInfinite(*deficit)) {
+      } else if (!horizonKnown_ && (promising == nullptr || inaccurate_ || bestEstimateIsWild()) &&
+                 mayBeInfinite(open_)) {
         findHorizon();
       } else {
-        setShift(isFresh() ? shifts_.first() : shifts_.next(*deficit));
-        goOn_ = shifts_.seesWanted(shift_, *deficit) || ++moves_ > mostMoves;
+        return false;
       }
     }
     return true;
   }
 
+  bool setUpOperator() override {
+    if (shift_) return true;
+    constexpr int mostBlindShifts = 200;  // bisection reaches rounding from anywhere in fewer
+    const double shift = factorize(isFresh() || !ledger_.exact() ? shifts_.first() : shifts_.next(open_));
+    if (shifts_.seesWanted(shift, open_) || ++blindShifts_ > mostBlindShifts) shift_ = shift;
+    return false;  // its count may be all that was missing
+  }
+
+  /// Without inertia, nothing tells where else to look.
+  void giveUpOperator() override {
+    if (ledger_.exact()) shift_.reset();
+  }
+
+  PassResult pass(const Effort& effort) override {
+    const int before = locked_.size(), room = pencil_.size() - before;
+    const double shift = *shift_, keyBefore = cutoff_.innerKey();
+    const Goal sought = goal(effort);
+    const int width = std::clamp(width_, 1, std::max(room, 1));
+    const auto rank = [&](const std::vector<double>& thetas) {
+      Ranking ranking = shifts_.rank(workspace_.inner().function(), thetas);
+      if (most_ < selection_.count && ranking.wanted >= most_) ranking = {ranking.order, most_};
+      ranking.needed = ranking.wanted;
+      ranking.spare = width;
+      return ranking;
+    };
+    PassResult result =
+        krylov_.pass(sought, {{width, Step::realPole},
+                              2 * width,
+                              lanczosBasis(sought.missing, width),
+                              rank,
+                              std::isfinite(shift) ? Reorthogonalization::delayed : Reorthogonalization::full,
+                              true});
+    shifts_.noteEstimates(shift, result.open, workspace_.guesses.pairs);
+    blindShifts_ = 0;
+    const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };
+    const bool gained = locked_.size() > before;
+    if (gained && std::none_of(locked_.pairs().begin() + before, locked_.pairs().end(), nearer))
+      cutoff_.noteOnlyCopies();
+    if (result.saturated)
+      width_ = std::max(width_, std::min({2 * width_, widestBlock, selection_.count + 1}));
+
+    const bool done = result.exhausted && (!gained || (cutoff_.hasEnough() && !result.saturated));
+    if (!ledger_.exact() && (done || locked_.size() == pencil_.size())) ledger_.settle({-infinity, infinity});
+    // Without an inverse nothing has been tried against the errors yet.
+    const bool inaccurate =
+        result.shortfall == Shortfall::inaccurate && (std::isfinite(shift) || !ledger_.exact());
+    inaccurate_ = inaccurate_ || inaccurate;
+    if (!inaccurate && (done || !gained || result.shortfall == Shortfall::inaccurate))
+      result.shortfall = Shortfall::outOfReach;
+    return result;
+  }
+
+  [[nodiscard]] Goal goal(Effort effort) const {
+    effort.tightening *= tightening_;
+    Goal goal{std::min(most_, pencil_.size() - locked_.size()), effort};
+    goal.admissible = finite();
+    return goal;
+  }
+
   /// Where the selection cuts a tight cluster, its members' errors add up. If the sum is beyond the
-  /// tolerance, they are found again with smaller ones. If it stays gross, the counts prove nothing.
+  /// tolerance, they are found again with smaller ones.
   bool reopenVagueCopies() {
-    if (!certificate_.hasEnough() || certificate_.copiesLeft() == 0) return false;
-    const Pair last = certificate_.last();
-    const double inner = certificate_.innerKey(),
-                 doubt = (selection_.key(last.value) - inner) / selection_.slope(last.value);
-    if (doubt <= std::max(settings_.tolerance.value * std::abs(last.value), copiesMargin * last.rounding))
+    constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
+    constexpr double gross = 1e-3;       // of the scale: no sum of errors at rounding level comes near it
+    if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == 0) return false;
+    const Pair last = cutoff_.last();
+    const double inner = cutoff_.innerKey(),
+                 error = (selection_.key(last.value) - inner) / selection_.slope(last.value);
+    if (error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
       return false;
-    if (sharpness_ < 1) {
-      if (doubt > grossDoubt * (std::abs(last.value) + pencil_.scales().typical))
-        refuseVagueOrder(selection_.map.toUser(last.value));
-      return false;
+    if (std::exchange(tightening_, sharpening) < 1) {
+      if (error <= gross * (std::abs(last.value) + pencil_.scales().typical)) return false;
+      throw Error(
+          PETSC_ERR_CONV_FAILED,
+          format("The eigenvalues near %g cannot be put in order in double precision: the pencil is nearly "
+                 "singular, or the target nearly a buckling load. Check the supports, or move the target",
+                 selection_.map.toUser(last.value)));
     }
     inform("the last pairs are too vague to be told from their copies");
     locked_.keepIf([&](int j) { return selection_.key(locked_.pairs()[j].value) < inner; });
-    shifts_.noteEstimates(infinity, {{last.value, copiesMargin * doubt}});
-    sharpness_ = sharpening;
-    goOn_ = false;
+    shifts_.noteEstimates(infinity, {{last.value, copiesMargin * error}});
+    giveUpOperator();
     return true;
   }
 
-  void setShift(double shift) {
-    if (counted_) counter_->release();
-    if (!filter_) {
-      const int teams = plan_.teamsAmong(pencil_.comm().size());
-      if (!teams_)
-        teams_ = counted_ ? Teams::reusing(counter_->teams(), counter_->teams()->whole(), teams)
-                          : std::make_shared<Teams>(problem_.ordered(false), 1);
-      filter_.emplace(settings_.owner, settings_.solver, teams_, plan_.backend);
-    }
+  /// Returns the shift, which is moved if it hits an eigenvalue.
+  double factorize(double shift) {
+    // Over the backward error that the residuals can bear. Corrections remove that much, for fewer solves
+    // than refining them all.
+    constexpr double correctable = 1e3;
+    constexpr int mostNudges = 8;  // the last is 1e-8 of the scale
+    if (ledger_.exact()) workspace_.counter->release();
     const double near = std::isinf(shift) ? pencil_.scales().largest : shift;
     const double accuracy =
-        (counted_ && failures_ == 0 ? correctable : 1) * test_.solveAccuracy({{near}, {near}});
-    for (int attempt = 0; !filter_->setShift(shift, accuracy); ++attempt) {
+        (ledger_.exact() && !inaccurate_ ? correctable : 1) * workspace_.test.solveAccuracy({{near}, {near}});
+    for (int attempt = 0; !workspace_.filter().setShift(shift, accuracy); ++attempt) {
       if (attempt == mostNudges) refuseSingularShifts(shift);
       shift = shifts_.beside(shift);
     }
-    report_.shifts.push_back(shift_ = shift);
-    if (const std::optional<int> below = filter_->inner().eigenvaluesBelow()) {
+    if (const std::optional<int> below = workspace_.inner().eigenvaluesBelow()) {
       inform(format("%d eigenvalues lie below the shift %.17g", *below, shift));
-      certificate_.add({shift, 0, *below});
+      ledger_.add({shift, 0, *below});
     }
+    return factorized_.emplace_back(shift);
   }
 
-  [[nodiscard]] bool isFresh() const { return report_.shifts.empty() && locked_.size() == 0; }
-
-  void releaseFactor() {
-    if (filter_) report_.work += filter_->work();
-    filter_.reset();
-  }
+  [[nodiscard]] bool isFresh() const { return factorized_.empty() && locked_.size() == 0; }
 
   void count(std::vector<Cut> cuts) {
     if (cuts.empty()) return;
-    releaseFactor();
-    counter_->count(cuts);
-    for (const Cut& cut : cuts) certificate_.add(cut);
+    giveUpOperator();
+    workspace_.releaseFilter();
+    workspace_.counter->count(cuts);
+    for (const Cut& cut : cuts) ledger_.add(cut);
   }
 
   [[nodiscard]] bool mayBeInfinite(const Deficit& deficit) const {
-    return massRank_ != MassRank::full && (std::isinf(deficit.near) || std::isinf(deficit.far) ||
-                                           !certificate_.hasEnough() || failures_ > 0);
+    return workspace_.massRank != MassRank::full &&
+           (std::isinf(deficit.near) || std::isinf(deficit.far) || !cutoff_.hasEnough() || inaccurate_);
   }
 
   /// Parts in the null space of B give Ritz values of any size.
   [[nodiscard]] bool bestEstimateIsWild() const {
     const std::optional<Estimate> best = shifts_.bestEstimate();
-    const std::optional<Interval> range = finite();
-    return best && range && (best->value < range->a || best->value > range->b);
+    return best && (best->value < finite().a || best->value > finite().b);
   }
 
-  [[nodiscard]] std::optional<Interval> finite() const {
-    if (massRank_ == MassRank::full || !counted_) return std::nullopt;
+  /// Where eigenvalues are known not to be infinite ones.
+  [[nodiscard]] Interval finite() const {
+    if (workspace_.massRank == MassRank::full || !ledger_.exact()) return {-infinity, infinity};
     const double safe = widestScaleRatio * pencil_.scales().typical;
-    return horizonKnown_ ? Interval{certificate_.cuts().front().at, certificate_.cuts().back().at}
+    return horizonKnown_ ? Interval{ledger_.cuts().front().at, ledger_.cuts().back().at}
                          : Interval{-safe, safe};
   }
 
   void findHorizon() {
     if (std::exchange(horizonKnown_, true)) return;
     if (selection_.map.pole) return count({{-selection_.map.horizon}, {selection_.map.horizon}});
-    if (massRank_ == MassRank::full) return;
-    releaseFactor();
-    const Slice ends = countEnds(*counter_, {-infinity, infinity});
-    certificate_.setEnds(ends);
-    failures_ = 0;
+    if (workspace_.massRank == MassRank::full) return;
+    workspace_.releaseFilter();
+    const Slice ends = countEnds(*workspace_.counter, {-infinity, infinity});
+    ledger_.setEnds(ends);
+    inaccurate_ = false;
     locked_.keepIf([&](int j) {
       return ends.lower.at < locked_.pairs()[j].value && locked_.pairs()[j].value < ends.upper.at;
     });
   }
 
-  /// Lanczos at the shift, and what follows from its outcome. False if the caller stops the solve.
-  bool pass(int most) {
-    const int before = locked_.size();
-    const double keyBefore = certificate_.innerKey();
-    Lanczos::Result result = runLanczos(most);
-    const int wanted = result.wanted;
-    Refinement refinement(pencil_, test_, locked_, std::isinf(shift_) ? nullptr : filter_->inner().shell(),
-                          failures_ >= triesBeforeLeniency, finite());
-    const Subspace failed = refinement.lockConverged(std::move(result.vectors), wanted, result.magnitude);
-    const int gained = locked_.size() - before;
-    for (const Pair& pair : failed.pairs)
-      result.open.push_back(
-          {pair.value, std::max(pair.errorRadius(),
-                                failedMove * std::min(std::abs(pair.value - shift_), std::abs(pair.value)))});
-    shifts_.noteEstimates(shift_, result.open);
-    const bool inaccurate = gained < wanted;
-    guesses_ = inaccurate && failed.size() > 0 ? Dense::copyOf(failed.vectors) : std::move(result.restart);
+  const Pencil& pencil_;
+  LockedPairs& locked_;
+  const Selection& selection_;
+  Ledger ledger_;
+  Cutoff cutoff_;
+  ShiftStrategy shifts_;
+  Krylov krylov_{workspace_};
+  int width_, most_;  ///< of a block, and the pairs that a pass looks for
+  Deficit open_{};
+  std::optional<double> shift_;  ///< of the operator in hand
+  std::vector<double> factorized_;
+  int blindShifts_ = 0;    ///< since the last pass, that only served as counts
+  double tightening_ = 1;  ///< see reopenVagueCopies
+  bool inaccurate_ = false, horizonKnown_ = false, complete_ = false;
+};
 
-    // Without an inverse nothing has been tried against the errors yet.
-    if (counted_ && std::isinf(shift_)) failures_ = 0;
-    failures_ = inaccurate ? failures_ + 1 : gained > 0 ? std::min(failures_, 1) : failures_;
-    if (inaccurate && failures_ == 1) filter_->inner().refine();
-    if (result.saturated)
-      width_ = std::min({2 * width_, widestPanel, std::max(plan_.blockSize, selection_.count + 1)});
-    const bool unfinished = result.saturated || result.ending == Lanczos::Ending::interrupted ||
-                            (result.ending == Lanczos::Ending::converged && !certificate_.hasEnough());
-    const bool needsOtherShift = inaccurate && failures_ == triesBeforeLeniency - 1;
-    goOn_ = (gained > 0 && unfinished && !needsOtherShift) ||
-            (inaccurate && failures_ == 1 && std::isfinite(shift_));
-    settled_ = !inaccurate && result.ending == Lanczos::Ending::converged && (gained == 0 || !unfinished);
-    // Copies that the count took for nearer than they are would otherwise be sought to the last.
-    const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };
-    const bool onlyCopies =
-        gained > 0 && std::none_of(locked_.pairs().begin() + before, locked_.pairs().end(), nearer);
-    if (counted_ && onlyCopies && certificate_.countedInside()) certificate_.widenMargins();
-    moves_ = 0;
-    return reportProgress(result.open);
+class SelectionSolve : public PreparedSolve {
+ public:
+  SelectionSolve(Problem& problem, Selection selection, Settings settings, Dense initial, BV vectors)
+      : problem_(problem),
+        selection_(std::move(selection)),
+        settings_(std::move(settings)),
+        counted_(!problem.solvesIteratively(settings_.options)),
+        plan_(planSelection(*problem.ordered(counted_), settings_.options,
+                            std::min(selection_.count, problem.pencil().size()))),
+        workspace_(createWorkspace(vectors)),
+        search_(workspace_, selection_, plan_.blockSize) {
+    search_.warmStart(std::move(initial));
+    search_.setUp();
   }
 
-  Lanczos::Result runLanczos(int most) {
-    const int room = pencil_.size() - locked_.size();
-    const Lanczos::Settings settings{
-        shift_, std::min(most, room), std::clamp(width_, 1, std::max(room, 1)),
-        sharpness_ * std::pow(tightening, std::min(failures_, triesBeforeLeniency)), counted_};
-    const Entries entries(locked_.vectors());
-    return lanczos_.pass(*filter_, settings, entries.block().columns(0, locked_.size()), guesses_,
-                         [&](const std::vector<double>& values) {
-                           Ranking ranking = shifts_.rank(shift_, values);
-                           if (ranking.wanted < most || most == selection_.count) return ranking;
-                           return Ranking{ranking.order, most};
-                         });
+  [[nodiscard]] Report report() const override {
+    Report report = bulk_.value_or(Report{plan_});
+    report.ranks = workspace_.pencil.comm().size();
+    report.count = std::min(selection_.count, workspace_.pencil.size());
+    report.work += workspace_.work();
+    search_.describe(report);
+    return report;
   }
 
-  bool reportProgress(const std::vector<Estimate>& open) {
-    std::vector<Pair> pairs;
-    for (const int j : certificate_.order()) pairs.push_back(locked_.pairs()[j]);
-    pairs.resize(std::min(sizeOf(pairs), selection_.count));
-    for (int k = 0; k < sizeOf(open) && sizeOf(pairs) < selection_.count; ++k)
-      pairs.push_back({open[k].value, open[k].error, infinity});
-    // The last pass that the limit allows may still be certified.
-    const bool finished =
-        counted_ ? certificate_.hasEnough() && !goOn_ && passes_ + 1 == monitor_.quietPasses : settled_;
-    return monitor_.proceed({pairs, selection_.count, counted_, finished, 1, ++passes_}) || finished;
+  Solution solve(const Monitor& monitor) override {
+    int passes = 0;
+    const auto proceed = [&](bool complete) {
+      return monitor.proceed({search_.progress(), selection_.count, counted_, complete, 1, ++passes});
+    };
+    const bool finished = (!plan_.polePairs || solveAsIntervals(monitor, proceed)) && search_.run(proceed);
+    workspace_.releaseFilter();
+    return {workspace_.locked.pairs(), report(), finished, search_.evidence()};
   }
 
-  /// Locates the wanted eigenvalues from the first few, and solves for most of them as intervals.
-  bool solveByPolePairs() {
-    setShift(shifts_.first());
-    if (!pass(std::min(selection_.count, productPanel))) return false;
-    goOn_ = false;
-    findHorizon();
-    releaseFactor();
-    const std::vector<Interval> intervals =
-        locate(selection_, certificate_, locked_.pairs(), shifts_.bestEstimate(), *counter_);
+ private:
+  Workspace createWorkspace(BV vectors) {
+    const Pencil& pencil = problem_.pencil();
+    std::optional<InertiaCounter> counter;
+    if (counted_) counter.emplace(problem_.counter(plan_, settings_.options));
+    const auto teams = counted_ ? Teams::reusing(counter->teams(), counter->teams()->whole(),
+                                                 plan_.teamsAmong(pencil.comm().size()))
+                                : std::make_shared<Teams>(problem_.ordered(false), 1);
+    const MassRank rank = counted_ ? counter->massRank() : inspectMassDiagonal(pencil);
+    return {{settings_.owner, OwnedKSP::share(settings_.solver), teams, plan_.backend},
+            std::move(counter),
+            rank,
+            settings_.tolerance,
+            OwnedBV::share(vectors),
+            std::min(selection_.count + productPanel + 1, pencil.size())};
+  }
+
+  /// Many pairs are found faster by Zolotarev poles. False if the solve was stopped.
+  bool solveAsIntervals(const Monitor& monitor, const std::function<bool(bool)>& proceed) {
+    const std::vector<Interval> intervals = search_.locate();
+    if (workspace_.work().steps > 0 && !proceed(false)) return false;
     if (intervals.empty()) return true;
-    counter_->release();
     Settings own = settings_;
     own.tolerance.ownScale = true;
-    const Solution bulk = solveIntervals(problem_, intervals, std::nullopt, own, std::move(guesses_),
-                                         locked_.vectors(), monitor_);
-    locked_.truncate(0);
-    locked_.adopt(bulk.pairs, infinity);
-    shifts_.noteEstimates(infinity, {});
-    report_.plan = bulk.report.plan;
-    report_.slices = bulk.report.slices;
-    report_.designs = bulk.report.designs;
-    report_.work += bulk.report.work;
+    Subspace guesses = std::exchange(workspace_.guesses, {workspace_.pencil.layout().allocate(0), {}});
+    const Solution bulk =
+        setUpIntervals(problem_, intervals, own, std::move(guesses.vectors), workspace_.locked.vectors())
+            ->solve(monitor);
+    search_.adopt(bulk.pairs);
+    bulk_ = bulk.report;
     return bulk.finished;
   }
 
   Problem& problem_;
-  const Pencil& pencil_;
-  const Selection& selection_;
-  const Settings& settings_;
-  const Monitor& monitor_;
+  const Selection selection_;
+  const Settings settings_;
   const bool counted_;
   const Plan plan_;
-  std::optional<InertiaCounter> counter_;
-  const MassRank massRank_;
-  ConvergenceTest test_;
-  LockedPairs locked_;
-  SelectionCertificate certificate_;
-  ShiftStrategy shifts_;
-  Lanczos lanczos_;
-  std::shared_ptr<const Teams> teams_;
-  std::optional<Filter> filter_;
-  Report report_;
-  Dense guesses_;
-  double shift_ = 0, sharpness_ = 1;
-  int width_, passes_ = 0, failures_ = 0, moves_ = 0;
-  bool goOn_ = false;  ///< the shift in hand is worth another pass
-  bool settled_ = false, horizonKnown_ = false;
+  Workspace workspace_;
+  ShiftSearch search_;
+  std::optional<Report> bulk_;  ///< of the pairs that were found as intervals
 };
 
 }  // namespace
 
-Solution solveSelection(Problem& problem, const Selection& selection, const Settings& settings, Dense initial,
-                        BV vectors, const Monitor& monitor) {
-  SelectionSolver solver(problem, selection, settings, vectors, monitor);
-  solver.warmStart(std::move(initial));
-  return solver.solution(problem.solvesIteratively(settings.options) ? solver.solveWithoutCounts()
-                                                                     : solver.solve());
-}
-
-void keepFirst(const Selection& selection, int count, LockedPairs& locked) {
-  std::vector<int> first = orderOf(selection, locked.pairs());
-  first.resize(std::min(count, sizeOf(first)));
-  while (!first.empty() && selection.branchOf(locked.pairs()[first.back()].value) == nullptr)
-    first.pop_back();
-  std::sort(first.begin(), first.end());
-  locked.keepIf([&](int j) { return std::binary_search(first.begin(), first.end(), j); });
+std::unique_ptr<PreparedSolve> setUpSelection(Problem& problem, const Selection& selection,
+                                              const Settings& settings, Dense initial, BV vectors) {
+  return std::make_unique<SelectionSolve>(problem, selection, settings, std::move(initial), vectors);
 }
 
 }  // namespace zolo

@@ -1,18 +1,14 @@
 // The first few eigenpairs in some order.
 #pragma once
 
-#include "extraction/locked.h"
-#include "solver/problem.h"
-#include "solver/report.h"
-#include "spectrum/selection.h"
+#include "plan/problem.h"
+#include "solver/solution.h"
 
 namespace zolo {
 
-/// Gives just `selection.count` pairs, or all that are finite. `initial` may be empty.
-Solution solveSelection(Problem& problem, const Selection& selection, const Settings& settings, Dense initial,
-                        BV vectors, const Monitor& monitor);
-
-/// Drops all but the first `count` in the selection's order.
-void keepFirst(const Selection& selection, int count, LockedPairs& locked);
+/// Factorizes at the first shift. The solve gives `selection.count` pairs or more, or all that are finite,
+/// and puts them into `vectors`. `initial` may be empty.
+std::unique_ptr<PreparedSolve> setUpSelection(Problem& problem, const Selection& selection,
+                                              const Settings& settings, Dense initial, BV vectors);
 
 }  // namespace zolo

@@ -15,14 +15,14 @@ constexpr double narrowestStretch = 16;  // offsets: counts resolve nothing fine
 
 }  // namespace
 
-ShiftStrategy::ShiftStrategy(const Selection& selection, const SelectionCertificate& certificate,
-                             const LockedPairs& locked, const Pencil& pencil, MassRank massRank, bool counted)
+ShiftStrategy::ShiftStrategy(const Selection& selection, const Ledger& ledger, const Cutoff& cutoff,
+                             const Pencil& pencil, MassRank massRank)
     : selection_(selection),
-      certificate_(certificate),
-      locked_(locked),
+      ledger_(ledger),
+      cutoff_(cutoff),
       pencil_(pencil),
       massRank_(massRank),
-      counted_(counted) {}
+      counted_(ledger.exact()) {}
 
 double ShiftStrategy::offset(double at) const {
   const double scale = pencil_.scales().typical + std::abs(at);
@@ -108,12 +108,14 @@ double ShiftStrategy::next(const Deficit& deficit) {
     if (deficit.inside(before) && !isUsed(before)) return use(before);
     return use(reachable && !isUsed(start) ? start : between(near, value));
   }
-  const double last = selection_.reach(*deficit.branch, certificate_.innerKey());
+  const double last = selection_.reach(*deficit.branch, cutoff_.innerKey());
   if (std::isinf(near) && massRank_ == MassRank::full && !isUsed(infinity)) return use(infinity);
   return use(reachable && !isUsed(start) ? start : between(near, deficit.inside(last) ? last : deficit.far));
 }
 
-void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& open) {
+void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& open,
+                                  const std::vector<Pair>& failed) {
+  constexpr double approach = 1e-2;  // of its distance: how near the next shift comes to a failed pair
   const bool allSides = std::isinf(shift) || isAtTarget(shift);
   estimates_.erase(std::remove_if(estimates_.begin(), estimates_.end(),
                                   [&](const Estimate& e) {
@@ -122,15 +124,19 @@ void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& ope
                                   }),
                    estimates_.end());
   estimates_.insert(estimates_.end(), open.begin(), open.end());
+  for (const Pair& pair : failed) {
+    const double distance = std::min(std::abs(pair.value - shift), std::abs(pair.value));
+    estimates_.push_back({pair.value, std::max(pair.errorRadius(), approach * distance)});
+  }
   std::stable_sort(estimates_.begin(), estimates_.end(), [&](const Estimate& x, const Estimate& y) {
     return selection_.key(x.value) < selection_.key(y.value);
   });
 }
 
-const Deficit* ShiftStrategy::mostPromising(const std::vector<Deficit>& doubts) const {
-  const double inner = certificate_.innerKey();
+const Deficit* ShiftStrategy::mostPromising(const std::vector<Deficit>& deficits) const {
+  const double inner = cutoff_.innerKey();
   for (const Estimate& estimate : estimates_) {
-    for (const Deficit& deficit : doubts) {
+    for (const Deficit& deficit : deficits) {
       if (selection_.key(estimate.value) < inner && deficit.inside(estimate.value)) return &deficit;
     }
   }
@@ -145,8 +151,8 @@ int ShiftStrategy::missingBefore(double shift) const {
   const Selection::Branch* branch = selection_.branchOf(shift);
   if (branch == nullptr || !counted_ || std::isinf(shift) || isAtTarget(shift)) return 0;
   const Selection::Branch before{branch->from, shift};
-  const std::vector<Pair>& pairs = locked_.pairs();
-  return std::max(0, certificate_.countAlong(*branch, shift) -
+  const std::vector<Pair>& pairs = ledger_.pairs();
+  return std::max(0, cutoff_.countAlong(*branch, shift) -
                          static_cast<int>(std::count_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
                            return std::abs(before.clamped(pair.value) - pair.value) <=
                                   (std::abs(pair.value - shift) < std::abs(pair.value - before.from)
@@ -162,11 +168,15 @@ bool ShiftStrategy::seesWanted(double shift, const Deficit& deficit) const {
 
 /// A Ritz value lies farther from the shift than the eigenvalue that it stands for. So before the shift there
 /// are false ones with good keys, and the count tells how many to believe.
-Ranking ShiftStrategy::rank(double shift, const std::vector<double>& values) const {
+Ranking ShiftStrategy::rank(const Operator& function, const std::vector<double>& thetas) const {
+  const double shift = function.shift();
+  std::vector<double> values(thetas.size());
+  std::transform(thetas.begin(), thetas.end(), values.begin(),
+                 [&](double theta) { return function.eigenvalueAt(theta); });
   const bool allSides = std::isinf(shift) || isAtTarget(shift);
   const Selection::Branch* own = selection_.branchOf(shift);
   const int before = std::min(missingBefore(shift), selection_.count + productPanel);
-  const double lowest = certificate_.cuts().front().at, highest = certificate_.cuts().back().at;
+  const double lowest = ledger_.cuts().front().at, highest = ledger_.cuts().back().at;
   Ranking ranking;
   std::vector<int> after;
   for (int k = 0; k < sizeOf(values); ++k) {
@@ -184,17 +194,17 @@ Ranking ShiftStrategy::rank(double shift, const std::vector<double>& values) con
   ranking.wanted = sizeOf(ranking.order);
   ranking.complete = ranking.wanted == before;
 
-  const std::vector<int> known = certificate_.order();
-  const double inner = certificate_.innerKey();
+  const std::vector<int> known = cutoff_.order();
+  const double inner = cutoff_.innerKey();
   int place = before, passed = 0;
   for (const int k : after) {
     const double key = selection_.key(values[k]);
-    while (passed < sizeOf(known) && selection_.key(locked_.pairs()[known[passed]].value) <= key) ++passed;
+    while (passed < sizeOf(known) && selection_.key(ledger_.pairs()[known[passed]].value) <= key) ++passed;
     if (place + passed >= selection_.count || key >= inner) break;
     ++place;
     ++ranking.wanted;
   }
-  ranking.complete = ranking.complete && place + locked_.size() >= selection_.count;
+  ranking.complete = ranking.complete && place + sizeOf(known) >= selection_.count;
   ranking.order.insert(ranking.order.end(), after.begin(), after.end());
   return ranking;
 }

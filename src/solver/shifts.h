@@ -1,14 +1,15 @@
-// Where Lanczos runs next, and which of its Ritz values are wanted there.
+// Where a selection's pass runs next, and which of its Ritz values are wanted there.
 #pragma once
 
-#include "solver/selection_certificate.h"
+#include "certificate/cutoff.h"
+#include "extraction/candidates.h"
 
 namespace zolo {
 
 class ShiftStrategy {
  public:
-  ShiftStrategy(const Selection& selection, const SelectionCertificate& certificate,
-                const LockedPairs& locked, const Pencil& pencil, MassRank massRank, bool counted);
+  ShiftStrategy(const Selection& selection, const Ledger& ledger, const Cutoff& cutoff, const Pencil& pencil,
+                MassRank massRank);
 
   /// At the target, or infinite for an end of the spectrum.
   double first();
@@ -16,17 +17,19 @@ class ShiftStrategy {
   double next(const Deficit& deficit);
   /// A little way off, for a shift at which the matrix is singular.
   double beside(double shift);
-  /// Takes what a pass at this shift has left open.
-  void noteEstimates(double shift, const std::vector<Estimate>& open);
+  /// Takes what a pass at this shift has left open, and the pairs that have failed the test.
+  void noteEstimates(double shift, const std::vector<Estimate>& open, const std::vector<Pair>& failed = {});
+  /// By ascending key.
+  [[nodiscard]] const std::vector<Estimate>& estimates() const { return estimates_; }
   /// The one that holds the best estimate of a wanted eigenvalue; null if none does.
-  [[nodiscard]] const Deficit* mostPromising(const std::vector<Deficit>& doubts) const;
+  [[nodiscard]] const Deficit* mostPromising(const std::vector<Deficit>& deficits) const;
   /// The first of them all that is not locked.
   [[nodiscard]] std::optional<Estimate> bestEstimate() const;
 
   /// False if so many eigenvalues come before the shift that the wanted ones are out of its sight.
   [[nodiscard]] bool seesWanted(double shift, const Deficit& deficit) const;
-  /// See Lanczos::Rank.
-  [[nodiscard]] Ranking rank(double shift, const std::vector<double>& values) const;
+  /// See Rank.
+  [[nodiscard]] Ranking rank(const Operator& function, const std::vector<double>& thetas) const;
 
  private:
   [[nodiscard]] double offset(double at) const;
@@ -38,8 +41,8 @@ class ShiftStrategy {
   double use(double shift) { return used_.emplace_back(shift); }
 
   const Selection& selection_;
-  const SelectionCertificate& certificate_;
-  const LockedPairs& locked_;
+  const Ledger& ledger_;
+  const Cutoff& cutoff_;
   const Pencil& pencil_;
   MassRank massRank_;
   bool counted_;

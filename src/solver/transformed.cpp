@@ -1,8 +1,8 @@
 #include "solver/transformed.h"
 
+#include "certificate/cutoff.h"
 #include "extraction/rayleigh_ritz.h"
 #include "petsc/tall.h"
-#include "solver/selection_certificate.h"
 
 namespace zolo {
 namespace {
@@ -31,7 +31,7 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
     inner.tolerance.value = tolerance;
     StandardForm form({function, true, false, {}, Dense::copyOf(statement.deflation), false}, more, inner,
                       nullptr);
-    solution = form.solve(more, std::nullopt, inner, {}, vectors, monitor);
+    solution = Solver(form, more, inner, {}, vectors).solve(monitor);
     const Entries entries(vectors);
     const Block x = rayleighRitz(pencil, entries.block().columns(0, sizeOf(solution.pairs)));
     const std::vector<Pair> images = ConvergenceTest(*function, inner.tolerance).assess(x, everywhere);
@@ -49,6 +49,10 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
   solution.finished = solution.finished && sizeOf(solution.pairs) == solution.report.count;
   solution.report.passband.clear();  // it is in terms of the function
   solution.report.notes.emplace_back("the eigenvalues are selected by the program's shell ST");
+  if (solution.finished) {
+    passGate({pencil, selection, settings.tolerance, true, statement.deflation}, valuesOf(solution.pairs),
+             Entries(vectors).block().columns(0, sizeOf(solution.pairs)), std::nullopt);
+  }
   return solution;
 }
 

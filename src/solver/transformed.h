@@ -1,7 +1,7 @@
 // A selection among the eigenvalues of the user's own function of the pencil, such as spectrum folding.
 #pragma once
 
-#include "solver/standard_form.h"
+#include "solver/solver.h"
 
 namespace zolo {
 

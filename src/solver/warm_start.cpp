@@ -1,6 +1,7 @@
 #include "solver/warm_start.h"
 
 #include "extraction/rayleigh_ritz.h"
+#include "extraction/refinement.h"
 
 namespace zolo {
 namespace {
@@ -34,16 +35,14 @@ Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vector
 
 }  // namespace
 
-WarmStart::WarmStart(Dense vectors, const Teams& partitions, Partition& partition, const Slice& whole,
-                     const Tolerance& tolerance)
-    : partition_(partition) {
+WarmStart::WarmStart(Dense vectors, const Teams& partitions, Workspace& workspace, const Slice& whole,
+                     const Slice& stretch, const Tolerance& tolerance) {
   if (vectors.cols == 0) return;
   const Pencil& pencil = partitions.whole()->pencil();
   ConvergenceTest test(pencil, tolerance);
   seeds_ = sortIntoPairs(pencil, test, std::move(vectors), whole);
-  partition.test.noteMagnitude(test.largestWanted());
+  workspace.test.noteMagnitude(test.largestWanted());
   if (partitions.count() == 1) return;
-  const Slice& stretch = partition.slices.whole();
   const auto before = [&](double x) {
     return static_cast<int>(std::count_if(seeds_.pairs.begin(), seeds_.pairs.end(),
                                           [&](const Pair& pair) { return pair.value < x; }));
@@ -51,13 +50,13 @@ WarmStart::WarmStart(Dense vectors, const Teams& partitions, Partition& partitio
   const Range columns{before(stretch.lower.at - vagueSeed * stretch.width()),
                       before(stretch.upper.at + vagueSeed * stretch.width())};
   Subspace mine{{}, {seeds_.pairs.begin() + columns.begin, seeds_.pairs.begin() + columns.end}};
-  pencil.comm().together([&] { mine.vectors = partition.pencil().layout().allocate(columns.size()); });
+  pencil.comm().together([&] { mine.vectors = workspace.pencil.layout().allocate(columns.size()); });
   partitions.rows().spread<Scalar>(seeds_.vectors, columns, mine.vectors);
   seeds_ = std::move(mine);
 }
 
-bool WarmStart::supply() {
-  const Slice& slice = partition_.slices.front();
+bool WarmStart::supply(Workspace& workspace, const Goal& goal) {
+  const Slice& slice = goal.slice;
   const auto edge = [&](int side) {
     const Pair& pair = seeds_.pairs[taken_];
     return pair.value + side * std::min(pair.errorRadius(), vagueSeed * slice.width());
@@ -68,19 +67,21 @@ bool WarmStart::supply() {
   const int count = taken_ - first;
   if (count == 0) return false;
 
-  Subspace& active = partition_.active;
-  Dense vectors = partition_.pencil().layout().allocate(active.size() + count);
-  copy(active.vectors.columns(0, active.size()), vectors.columns(0, active.size()));
-  copy(seeds_.vectors.columns(first, count), vectors.columns(active.size(), count));
+  Subspace& guesses = workspace.guesses;
+  Dense vectors = workspace.pencil.layout().allocate(guesses.size() + count);
+  copy(guesses.vectors.columns(0, guesses.size()), vectors.columns(0, guesses.size()));
+  copy(seeds_.vectors.columns(first, count), vectors.columns(guesses.size(), count));
   const auto taken = seeds_.pairs.begin() + first;
   // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
   if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
-    partition_.extraction->allowUnfiltered();
-    active = partition_.extraction->extract(std::move(vectors), slice);
+    Refinement refinement(workspace, goal, slice.largestMagnitude());
+    refinement.lock(refinement.extract(std::move(vectors)));
+    hasLocked_ = true;
     return true;
   }
-  active.vectors = std::move(vectors);
-  for (int k = 0; k < count; ++k) active.pairs.emplace_back(taken[k]).excess = std::max(taken[k].excess, 2.0);
+  guesses.vectors = std::move(vectors);
+  for (int k = 0; k < count; ++k)
+    guesses.pairs.emplace_back(taken[k]).excess = std::max(taken[k].excess, 2.0);
   return true;
 }
 

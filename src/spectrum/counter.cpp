@@ -4,8 +4,16 @@
 
 namespace zolo {
 
-InertiaCounter::InertiaCounter(std::shared_ptr<const Teams> teams, bool unpivoted, MassRank massRank)
-    : teams_(std::move(teams)), inertia_(teams_->mine(), unpivoted), massRank_(massRank) {}
+void refuseSingularShifts(double near) {
+  throw Error(
+      PETSC_ERR_ARG_WRONG,
+      format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Give the "
+             "common null space with MatSetNullSpace(), or remove unused unknowns and redundant constraints",
+             near));
+}
+
+InertiaCounter::InertiaCounter(std::shared_ptr<const Teams> teams, bool trySupernodal, MassRank massRank)
+    : teams_(std::move(teams)), inertia_(teams_->mine(), trySupernodal), massRank_(massRank) {}
 
 bool InertiaCounter::countWithoutFactors(Cut& cut) const {
   const Scales& scales = pencil().scales();
@@ -36,11 +44,7 @@ void InertiaCounter::countHere(Cut& cut) {
     }
     cut.at += cut.slack < 0 ? -step : step;
   }
-  throw Error(
-      PETSC_ERR_ARG_WRONG,
-      format("A - x B is singular at every x tried near %g, so the pencil seems to be singular. Remove "
-             "unused unknowns and redundant constraints",
-             cut.at));
+  refuseSingularShifts(cut.at);
 }
 
 void InertiaCounter::count(std::vector<Cut>& cuts) {

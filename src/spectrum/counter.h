@@ -22,10 +22,12 @@ struct Cut {
   [[nodiscard]] double offsetOf(double value, double rounding) const { return value - at - slack * rounding; }
 };
 
+[[noreturn]] void refuseSingularShifts(double near);
+
 class InertiaCounter {
  public:
   /// The teams take different points.
-  InertiaCounter(std::shared_ptr<const Teams> teams, bool unpivoted, MassRank massRank);
+  InertiaCounter(std::shared_ptr<const Teams> teams, bool trySupernodal, MassRank massRank);
 
   /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
   void count(std::vector<Cut>& cuts);

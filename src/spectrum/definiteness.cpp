@@ -34,7 +34,7 @@ std::optional<Inertia> onPatternOfMass(const Inertia& inertia) {
   return Inertia(
       std::make_shared<OrderedPencil>(
           std::make_shared<Pencil>(pencil.layout(), std::move(mass), pencil.scales()), std::move(symbolic)),
-      inertia.unpivoted());
+      inertia.triesSupernodal());
 }
 
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
@@ -88,7 +88,7 @@ bool exceedsMargin(Inertia& inertia, double margin) {
       alwaysAffordable *
           pencil.comm().reduced(static_cast<double>(pencil.rows().pattern.column.size()), MPI_SUM);
   // One rank gathers B for it, which a distributed back end may have no room for.
-  if ((pencil.comm().size() == 1 || inertia.unpivoted()) && provesMassDefinite(inertia, margin, budget))
+  if ((pencil.comm().size() == 1 || inertia.triesSupernodal()) && provesMassDefinite(inertia, margin, budget))
     return true;
   std::optional<Inertia> thinner = onPatternOfMass(inertia);
   const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;
@@ -99,7 +99,8 @@ bool exceedsMargin(Inertia& inertia, double margin) {
 MassRank inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
   bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient, rounded = false;
-  if (!exceedsMargin(inertia, negligibleMass)) {
+  // The wider margin is the cheaper to prove.
+  if (!exceedsMargin(inertia, negligibleMass) && !exceedsMargin(inertia, sharpRounding)) {
     singular = true;
     rounded = negativeMasses(inertia, negligibleMass) != 0;
     if (const std::optional<int> negative = rounded ? negativeMasses(inertia, printedMass) : 0;

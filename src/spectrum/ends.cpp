@@ -34,8 +34,11 @@ bool countsSharply(InertiaCounter& counter, double x) {
 double horizonToward(InertiaCounter& counter, double end) {
   const Scales& scales = counter.pencil().scales();
   const MassRank rank = counter.massRank();
-  if (rank == MassRank::full) return definiteHorizon * scales.largest;
-  const double limit = (isSingular(rank) ? singularHorizon : uncheckedHorizon) * scales.largest;
+  const double farthest = definiteHorizon * scales.largest;
+  if (rank == MassRank::full) return farthest;
+  const double limit = std::abs(end) < farthest
+                           ? farthest
+                           : (isSingular(rank) ? singularHorizon : uncheckedHorizon) * scales.largest;
   double near = widestScaleRatio * scales.typical, far = std::min(limit, (2 + offCentre) * std::abs(end));
   if (far <= near || countsSharply(counter, std::copysign(far, end))) return limit;
   while (far > 8 * near) {
@@ -144,9 +147,8 @@ Slice countEnds(InertiaCounter& counter, Interval interval) {
   return {ends[0], ends[1]};
 }
 
-Slice enclose(InertiaCounter& counter, Interval interval) {
+Slice pullInEnds(InertiaCounter& counter, Slice slice) {
   const Scales& scales = counter.pencil().scales();
-  Slice slice = countEnds(counter, interval);
   if (slice.count() == 0) return slice;
 
   const bool openBelow = slice.lower.below == 0 || slice.lower.slack == 0;
@@ -167,6 +169,7 @@ Slice enclose(InertiaCounter& counter, Interval interval) {
 
 Slice encloseWithoutCounts(const Scales& scales, Interval interval) {
   const auto [a, b] = interval;
+  if (a == infinity) return {{1}, {0}};
   const Slice slice{{std::max(a - endMargin(scales.largest, a, b - a), scales.lowest), -1},
                     {std::min(b + endMargin(scales.largest, b, b - a), scales.highest), 1}};
   if (std::isfinite(slice.width())) return slice;

@@ -5,12 +5,12 @@
 
 namespace zolo {
 
-/// The closed interval, with eigenvalues within rounding of an end inside. Far or infinite ends are
-/// pulled in to finite points with the same count.
-Slice enclose(InertiaCounter& counter, Interval interval);
-
-/// The same without pulling in the ends. One beyond the horizon has no slack.
+/// The closed interval, with eigenvalues within rounding of an end inside. With a singular B, the horizon
+/// stands for an infinite end, or for one so far that rounding decides the count there. It has no slack.
 Slice countEnds(InertiaCounter& counter, Interval interval);
+
+/// Those ends, pulled in to finite points with the same count if they are far or infinite.
+Slice pullInEnds(InertiaCounter& counter, Slice slice);
 
 /// The counts at the ends allow for more rounding than a computed pair has. Whether such a pair, with these
 /// measures, shows an eigenvalue to lie outside although `counted` took it in.

@@ -87,8 +87,8 @@ bool proves(const Inertia& inertia, double margin, double budget) {
   upper.moveToLastRank(pencil.layout());
   bool proved = false;
   const auto prove = [&] { proved = eliminates(upper); };
-  // Unpivoted counts will need the analysis, which leaves all cores idle but one.
-  inertia.unpivoted() ? inertia.ordered()->analyseDuring(prove) : pencil.comm().together(prove);
+  // Supernodal counts will need the analysis, which leaves all cores idle but one.
+  inertia.triesSupernodal() ? inertia.ordered()->analyseDuring(prove) : pencil.comm().together(prove);
   return !pencil.comm().any(!proved);
 }
 

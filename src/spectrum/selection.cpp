@@ -14,6 +14,15 @@ std::vector<Interval> SpectralMap::path(double from, double to) const {
   return pieces;
 }
 
+std::vector<Interval> SpectralMap::images(const Region& region) const {
+  std::vector<Interval> pieces;
+  for (const Interval& interval : region) {
+    for (const auto& [a, b] : path(interval.a, interval.b))
+      pieces.push_back({std::min(a, b), std::max(a, b)});
+  }
+  return pieces;
+}
+
 Selection::Selection(Order which, int wanted, double centre, Region domain, SpectralMap spectralMap)
     : order(which), count(wanted), target(centre), region(std::move(domain)), map(spectralMap) {
   const auto add = [&](double from, double to) {
@@ -56,7 +65,7 @@ double Selection::reach(const Branch& branch, double level) const {
   if (level >= key(branch.to)) return branch.to;
   const double rising = map.pole ? -branch.direction() : branch.direction();  // of lambda
   const double lambda = (order == Order::nearest ? whereKeyIsZero(rising) : 0) + rising * level;
-  return branch.clamped(map.pole ? 1 / (lambda - *map.pole) : lambda);
+  return branch.clamped(map.fromUser(lambda));
 }
 
 std::vector<double> Selection::boundary(double level) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 #include <vector>
 
 #include "spectrum/slicing.h"
@@ -14,6 +15,9 @@ struct SpectralMap {
   double horizon = 0;  ///< with a pole: a smaller |mu| stands for an infinite lambda
 
   [[nodiscard]] double toUser(double mu) const { return pole ? *pole + 1 / mu : mu; }
+  [[nodiscard]] double fromUser(double lambda) const { return pole ? 1 / (lambda - *pole) : lambda; }
+  /// Where the eigenvalues of the user's region lie.
+  [[nodiscard]] std::vector<Interval> images(const Region& region) const;
   /// The images of the way from one lambda to another, each in that direction: two if it crosses the pole.
   [[nodiscard]] std::vector<Interval> path(double from, double to) const;
 };
@@ -66,5 +70,7 @@ class Selection {
 
   std::vector<Branch> branches_;
 };
+
+using Request = std::variant<Region, Selection>;
 
 }  // namespace zolo

@@ -7,6 +7,7 @@
 #include "petsc/cores.h"
 #include "petsc/memory.h"
 #include "supernodal/ordering.h"
+#include "support/machines.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -56,7 +57,7 @@ TEST(Guest, SeesAChangeThatNoObjectStateShows) {
 }
 
 TEST(Guest, ATinyPivotDoesNotFoolTheCount) {
-  // The last pivot of the unpivoted factorization at 0 is all rounding.
+  // The last pivot of the supernodal factorization at 0 is all rounding.
   for (int k = 0; k < 40; ++k) {
     Model model{diagonal({0, 1.03125, 0.7245 + 1e-5 * k})};
     model.a.couple(0, 1, 2.375);
@@ -159,12 +160,11 @@ TEST(Guest, KrylovSchursCallsSeeOneSubcommunicator) {
 }
 
 TEST(Machine, RanksMayHaveDifferentProcessors) {
-  simd::laneLimit = Comm(PETSC_COMM_WORLD).rank() % 2 == 0 ? 4 : 8;
+  const MachineScope model(withLanes(Comm(PETSC_COMM_WORLD).rank() % 2 == 0 ? 4 : 8));
   const std::vector<double> plate = boxSpectrum(20, 21, true);
   expectInterval(elements(20, 21), plate, 1, 1.5);
   Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real")
       .expectSolves({plate[0], plate[1], plate[2]});
-  simd::laneLimit = 8;
 }
 
 TEST(Machine, MumpsCanGatherItsRightHandSides) {

@@ -5,7 +5,7 @@
 #include "dense/random.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/ritz_values.h"
-#include "extraction/unfolding.h"
+#include "extraction/separation.h"
 #include "filter/filter.h"
 #include "petsc/tall.h"
 #include "support/layers.h"
@@ -91,11 +91,12 @@ TEST_P(Layers, BothPartsGiveWayWhenTheBlockLosesRank) {
   basis.grow(100, Reorthogonalization::full, [&](Arnoldi& arnoldi) {
     basis.expectRelation(arnoldi, 1e-12);
     EXPECT_TRUE(basis.steps().abandoned());
-    EXPECT_FALSE(unfold(basis.pencil().comm(), basis.steps(), Dense::identity(arnoldi.basis().cols)));
+    EXPECT_FALSE(
+        separateMixtures(basis.pencil().comm(), basis.steps(), Dense::identity(arnoldi.basis().cols)));
   });
 }
 
-TEST(Unfolding, PartsEigenvectorsThatTheInnerOperatorMixes) {
+TEST(Separation, PartsEigenvectorsThatTheInnerOperatorMixes) {
   std::vector<double> spectrum;  // symmetric about the pole, with a double value
   for (int k = -300; k <= 300; ++k) spectrum.push_back(1.5 + 0.021 * (std::abs(k) == 7 ? k / 7 * 6 : k));
   const std::vector<double> wanted = within(spectrum, 1, 2);
@@ -103,10 +104,15 @@ TEST(Unfolding, PartsEigenvectorsThatTheInnerOperatorMixes) {
   basis.grow(200, Reorthogonalization::partial, [&](Arnoldi& arnoldi) {
     basis.expectRelation(arnoldi, 10 * Arnoldi::semiOrthogonal);
     const Pencil& pencil = basis.pencil();
-    const RitzValues ritz(pencil.comm(), arnoldi, {-focused().atInfinity});
-    const Dense coordinates = ritz.coordinates(arnoldi, ritz.select(1e-12));
+    const RitzValues ritz(pencil.comm(), arnoldi);
+    std::vector<int> converged;
+    for (int i = 0; i < arnoldi.size(); ++i) {
+      const double value = ritz.values()[i];
+      if (value >= -focused().atInfinity && ritz.residual(i) <= 1e-12 * value) converged.push_back(i);
+    }
+    const Dense coordinates = ritz.coordinates(arnoldi, converged);
     ASSERT_EQ(coordinates.cols, sizeOf(wanted));
-    ASSERT_TRUE(unfold(pencil.comm(), basis.steps(), coordinates));
+    ASSERT_TRUE(separateMixtures(pencil.comm(), basis.steps(), coordinates));
     const Dense x = pencil.layout().allocate(coordinates.cols), residual = pencil.layout().allocate(x.cols);
     combine(1, arnoldi.basis(), coordinates, 0, x);
     ASSERT_TRUE(removeOverlaps(pencil, x, 1e-13));

@@ -44,18 +44,22 @@ void expectActsAs(const Model& model, const Layout& layout, const Function& f,
   EXPECT_LT(frobeniusNorm(difference), 1e-10);
 }
 
-TEST_P(Layers, PolePairIsItsRationalFunction) {
+TEST_P(Layers, TheStIsItsRationalFunction) {
   const zolotarev::Pole pole{{2.5, 0.3}, {0.7, -1.1}};
   for (const Model& model : {lumped(), withPhases(lumped())}) {
     const Fixture fixture(model, GetParam());
     const std::shared_ptr<OrderedPencil>& ordered = fixture.teams->mine();
-    const OwnedST st = PolePair::create(asObject(fixture.a.get()), ordered, GetParam());
-    EXPECT_TRUE(PolePair::of(st).setPole(pole, 1e-13));
-    EXPECT_LT(PolePair::of(st).backwardError(), 1e-13);
+    const OwnedST st = Resolvent::create(asObject(fixture.a.get()), ordered, GetParam());
+    EXPECT_TRUE(Resolvent::of(st).setPole(pole, 1e-13));
+    EXPECT_LT(Resolvent::of(st).backwardError(), 1e-13);
     expectActsAs(
         model, ordered->pencil().layout(),
         [&](double x) { return 2 * std::real(pole.weight / (x - pole.position)); },
-        [&](Mat x, Block y) { call(STApplyMat(st, x, wrapDense(ordered->comm(), y))); });
+        [&](Mat x, Block y) {
+          const Dense bx = Dense::copyOf(y);
+          ordered->pencil().applyB<Scalar>(Entries(x, Entries::Access::read).block(), bx);
+          call(STApplyMat(st, wrapDense(ordered->comm(), bx), wrapDense(ordered->comm(), y)));
+        });
   }
 }
 

@@ -128,7 +128,7 @@ TEST_F(Failure, AFailedFactorizationIsAnErrorThatPasses) {
   }
 }
 
-TEST_F(Failure, AnInaccurateUnpivotedFactorizationFallsBack) {
+TEST_F(Failure, AnInaccurateSupernodalFactorizationFallsBack) {
   // Massless pairs with a zero diagonal leave no pivot in any order.
   Sparse pair{2};
   pair.couple(0, 1, 1);

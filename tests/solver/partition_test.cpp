@@ -1,5 +1,5 @@
 // Slices, partitions and the distributed and iterative back ends.
-#include "support/scoped.h"
+#include "support/machines.h"
 #include "support/trial.h"
 
 #include "ranks/node.h"
@@ -87,7 +87,7 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
   const Trial tight(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   tight.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
   EXPECT_CONTAINS(tight.view(), "back end: supernodal");
-  const Scoped nodes(nodeSizeLimit, 1);
+  const MachineScope nodes(withNodesOf(1));
   const Trial spread(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   spread.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
   EXPECT_CONTAINS(spread.view(), "back end: mumps");
@@ -95,7 +95,7 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
 
 TEST(Partitions, ServeAnyDivisionIntoNodes) {
   for (int size = 1; size <= ranks(); ++size) {
-    const Scoped nodes(nodeSizeLimit, size);
+    const MachineScope nodes(withNodesOf(size));
     for (int count = 1; count <= ranks(); ++count)
       expectInterval(withPhases(elements(20, 21)), plate, 1, 3, partitions(count));
     const Trial lowest = Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real");
@@ -105,7 +105,7 @@ TEST(Partitions, ServeAnyDivisionIntoNodes) {
 }
 
 TEST(Poles, AreSpreadOverTeams) {
-  const Scoped nodes(nodeSizeLimit, 1);
+  const MachineScope nodes(withNodesOf(1));
   for (const std::string& solver : directSolvers()) {
     const Trial trial(withPhases(elements(20, 21)), 2, 2.5, partitions(1) + "-eps_zolo_order 3 " + solver);
     trial.expectSolves(within(plate, 2, 2.5));

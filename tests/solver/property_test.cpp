@@ -2,9 +2,8 @@
 #include "dense/random.h"
 
 #include "petsc/tall.h"
-#include "solver/plan.h"
+#include "support/machines.h"
 #include "support/random_pencil.h"
-#include "support/scoped.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -169,7 +168,7 @@ void checkWithRoom(const RandomPencil& sample) {
 }
 
 void checkWithRealPole(const RandomPencil& sample) {
-  const Scoped anyFactor(leastFlopsForRealPole, 0.0);
+  const MachineScope model(favouringRealPoles());
   sample.seed % 4 == 0 ? checkWithRoom(sample) : check(sample);
 }
 

@@ -1,6 +1,5 @@
 // Slices whose pole lies on the real axis. Only large factors get one by default.
-#include "solver/plan.h"
-#include "support/scoped.h"
+#include "support/machines.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -11,7 +10,7 @@ const char* const realPole = "operator: a real pole";
 const char* const polePairs = "operator: Zolotarev pole pairs";
 
 class RealPole : public testing::Test {
-  Scoped<double> anyFactor_{leastFlopsForRealPole, 0};
+  MachineScope model_{favouringRealPoles()};
 };
 
 TEST_F(RealPole, ServesBothEndsAndTheInterior) {

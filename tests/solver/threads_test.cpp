@@ -4,8 +4,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "solver/plan.h"
-#include "support/scoped.h"
+#include "support/machines.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -15,7 +14,7 @@ const std::vector<double> plate = boxSpectrum(26, 27, true);
 
 /// Makes even these small problems worth threads.
 class Threads : public testing::Test {
-  Scoped<double> grain_{threadGrain, 200};
+  MachineScope model_{withThreadGrain(200)};
 };
 
 long threadsInProcess() { return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {}); }
@@ -35,7 +34,7 @@ TEST_F(Threads, ServeEveryKindOfRequest) {
 }
 
 TEST_F(Threads, ServeARealPole) {
-  const Scoped anyFactor(leastFlopsForRealPole, 0.0);
+  const MachineScope model(favouringRealPoles());
   expectInterval(elements(26, 27), plate, 1, 1.6, "-eps_zolo_threads 3");
 }
 

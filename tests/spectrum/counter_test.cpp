@@ -12,7 +12,7 @@ INSTANTIATE_TEST_SUITE_P(Backends, Counts, testing::ValuesIn(builtBackends()));
 TEST_P(Counts, InertiaCountsAndFindsNeighbours) {
   const std::vector<double> spectrum = boxSpectrum(9, 11, true);
   for (const Model& model : {elements(9, 11), withPhases(elements(9, 11))}) {
-    InertiaCounter counter(Fixture(model, GetParam()).teams, unpivoted(), MassRank::full);
+    InertiaCounter counter(Fixture(model, GetParam()).teams, triesSupernodal(), MassRank::full);
     counter.measureGaps();
     std::vector<Cut> cuts;
     for (const int below : {1, 30, 61, 98})
@@ -30,10 +30,11 @@ TEST_P(Counts, InertiaCountsAndFindsNeighbours) {
 }
 
 TEST_P(Counts, InertiaSurvivesZeroPivotsAndSingularShifts) {
-  InertiaCounter counter(Fixture(laplacian(12, 12), GetParam()).teams, unpivoted(), MassRank::full);
+  InertiaCounter counter(Fixture(laplacian(12, 12), GetParam()).teams, triesSupernodal(), MassRank::full);
   EXPECT_EQ(counter.countAt(4, -1).below, 66);
   EXPECT_EQ(counter.countAt(4, 1).below, 78);
-  InertiaCounter exact(Fixture({diagonal({1, 2, 2, 3})}, GetParam()).teams, unpivoted(), MassRank::full);
+  InertiaCounter exact(Fixture({diagonal({1, 2, 2, 3})}, GetParam()).teams, triesSupernodal(),
+                       MassRank::full);
   const Cut moved = exact.countAt(2);
   EXPECT_GT(moved.at, 2);
   EXPECT_EQ(moved.below, 3);
@@ -64,9 +65,10 @@ TEST(Ends, AreCountedAgainWhereSinglePrecisionCannotTell) {
 TEST_P(Counts, SlicesPartitionAGradedSpectrum) {
   std::vector<double> spectrum(300);
   for (int i = 0; i < 300; ++i) spectrum[i] = std::pow(10.0, i / 40.0);
-  InertiaCounter counter(Fixture({diagonal(spectrum)}, GetParam()).teams, unpivoted(), MassRank::full);
+  InertiaCounter counter(Fixture({diagonal(spectrum)}, GetParam()).teams, triesSupernodal(), MassRank::full);
   int below = 0;
-  for (const Slice& slice : divide(counter, enclose(counter, {-infinity, infinity}), 40)) {
+  for (const Slice& slice :
+       divide(counter, pullInEnds(counter, countEnds(counter, {-infinity, infinity})), 40)) {
     EXPECT_EQ(slice.lower.below, below);
     EXPECT_EQ(sizeOf(within(spectrum, slice.lower.at, slice.upper.at)), slice.count());
     EXPECT_LE(slice.count(), 56);

@@ -5,9 +5,9 @@
 namespace zolo::test {
 namespace {
 
-bool proves(const Model& model, bool unpivoted, double margin = 1e-8, double budget = infinity) {
+bool proves(const Model& model, bool trySupernodal, double margin = 1e-8, double budget = infinity) {
   const Fixture fixture(model, BackendKind::supernodal);
-  return provesMassDefinite(Inertia(fixture.teams->whole(), unpivoted), margin, budget);
+  return provesMassDefinite(Inertia(fixture.teams->whole(), trySupernodal), margin, budget);
 }
 
 TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {
@@ -15,10 +15,10 @@ TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {
   std::vector<double> units(model.a.size);
   for (int i = 0; i < sizeOf(units); ++i) units[i] = std::pow(10, i % 7 - 3);
   model = {inUnits(model.a, units), inUnits(*model.b, units)};
-  for (const bool unpivoted : {false, true}) {
-    EXPECT_TRUE(proves(model, unpivoted));
-    EXPECT_FALSE(proves(model, unpivoted, 0.5));
-    EXPECT_FALSE(proves(model, unpivoted, 1e-8, 100));
+  for (const bool trySupernodal : {false, true}) {
+    EXPECT_TRUE(proves(model, trySupernodal));
+    EXPECT_FALSE(proves(model, trySupernodal, 0.5));
+    EXPECT_FALSE(proves(model, trySupernodal, 1e-8, 100));
   }
 }
 

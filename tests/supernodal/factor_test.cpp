@@ -6,6 +6,7 @@
 #include "dense/random.h"
 #include "supernodal/panel.h"
 #include "supernodal/panel_kernel.h"
+#include "support/machines.h"
 
 namespace zolo::supernodal {
 namespace {
@@ -164,7 +165,7 @@ TEST(Factor, HermitianPivotsGiveTheInertia) {
 TEST(Factor, RealOnesSolveInBothPrecisionsWithEveryKernel) {
   const Sample sample(330, 0.2, false, 9);
   for (const int lanes : {2, 4, 8}) {
-    simd::laneLimit = lanes;
+    const MachineScope model(test::withLanes(lanes));
     expectSolvesAndCounts<double>(sample, 1e-14);
     expectSolvesAndCounts<float>(sample, 1e-5);
   }
@@ -182,7 +183,7 @@ TEST(Factor, PivotsInsideASupernode) {
     SCOPED_TRACE(n);
     expectSolvesAndCounts<Complex>(withZerosOnTheDiagonal(n, true), 1e-14);
     for (const int lanes : {2, 4, 8}) {
-      simd::laneLimit = lanes;
+      const MachineScope model(test::withLanes(lanes));
       expectSolvesAndCounts<double>(withZerosOnTheDiagonal(n, false), 1e-14);
       expectSolvesAndCounts<float>(withZerosOnTheDiagonal(n, false), 1e-5);
     }

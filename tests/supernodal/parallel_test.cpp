@@ -9,7 +9,7 @@
 #include "dense/lapack.h"
 #include "dense/random.h"
 #include "supernodal/panel.h"
-#include "support/scoped.h"
+#include "support/machines.h"
 
 namespace zolo::supernodal {
 namespace {
@@ -69,7 +69,7 @@ struct Solved {
 /// Orders, factorizes a complex shift of the graph's Laplacian, and solves with it.
 Solved solveWith(int threads, const Pattern& pattern) {
   const ThreadScope scope(threads);
-  const Scoped grain(threadGrain, 100.0);
+  const MachineScope model(test::withThreadGrain(100));
   Factor<Complex> factor(std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern)),
                          Symmetry::symmetric);
   const auto entry = [&](int row, std::size_t e) {
@@ -111,7 +111,7 @@ TEST(Threads, GiveOneFactorAtAnyCountAndOneSolutionAtEach) {
 }
 
 TEST(Threads, TakeEachRowOnceInTheSamePieces) {
-  const Scoped grain(threadGrain, 100.0);
+  const MachineScope model(test::withThreadGrain(100));
   for (const int threads : {1, 2, 3}) {
     const ThreadScope scope(threads);
     for (const int rows : {0, 7, 1000, 50001}) {
@@ -142,7 +142,7 @@ TEST(Threads, ShareADenseProduct) {
   const Matrix<Complex> a(50, 50), b(50, 50), alone(50, 50), shared(50, 50);
   RandomColumns(1).fill(asReal(a));
   RandomColumns(2).fill(asReal(b));
-  const Scoped grain(threadGrain, 100.0);
+  const MachineScope model(test::withThreadGrain(100));
   for (const Op op : {Op::plain, Op::adjoint}) {
     gemm<Complex>(1, Op::plain, a, op, b, 0, alone);
     const ThreadScope scope(3);
@@ -155,7 +155,7 @@ TEST(Threads, ShareADenseProduct) {
 TEST(Threads, FindTheSameGrowth) {
   const Pattern pattern = cube(12);
   const auto analysis = std::make_shared<Analysis>(pattern, orderBy(Method::nestedDissection, pattern));
-  const Scoped grain(threadGrain, 100.0);
+  const MachineScope model(test::withThreadGrain(100));
   const auto growthWith = [&](int threads) {
     const ThreadScope scope(threads);
     Factor<double> factor(analysis, Symmetry::symmetric);

@@ -21,7 +21,7 @@ struct Fixture {
 
 class Layers : public testing::TestWithParam<BackendKind> {
  protected:
-  static bool unpivoted() { return GetParam() == BackendKind::supernodal; }
+  static bool triesSupernodal() { return GetParam() == BackendKind::supernodal; }
 };
 
 inline std::vector<BackendKind> builtBackends() {

@@ -1,0 +1,33 @@
+// What the solver assumes about the machine.
+#pragma once
+
+#include <limits>
+
+#include "dense/buffer.h"
+
+namespace zolo {
+
+struct MachineModel {
+  double flopRate = 50e9;  ///< typical of the kernels on one core with AVX-512
+  /// The times of a solve and of a factorization at a complex pole, over those at a real one.
+  double complexSolve = 3, complexFactorization = 6;
+  double threadGrain = 20000;  ///< entries that are worth a thread: they take ten times as long as waking it
+  int mostLanes = 8;           ///< doubles in a vector register, if the processor has as many
+  int mostNodeRanks = std::numeric_limits<int>::max();  ///< that may share memory
+};
+
+/// Of the innermost MachineScope; the default model outside any.
+const MachineModel& machine();
+
+/// While this object lives, the calling thread and those that work for it assume the model.
+class MachineScope : Pinned {
+ public:
+  explicit MachineScope(const MachineModel& model);
+  ~MachineScope();
+
+ private:
+  MachineModel model_;
+  const MachineModel* outer_;
+};
+
+}  // namespace zolo

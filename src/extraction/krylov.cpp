@@ -1,0 +1,229 @@
+#include "extraction/krylov.h"
+
+#include "dense/lapack.h"
+#include "extraction/rayleigh_ritz.h"
+#include "extraction/refinement.h"
+#include "extraction/separation.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+constexpr int samplingSteps = 4;     // over which a rate of convergence is measured
+constexpr double stalledRate = 0.5;  // e-folds a step; a sound pass gains 1.5 to 4
+/// A pass at a good shift takes about the first. The second, and as many for each two blocks of pairs, is
+/// three times the usual.
+constexpr int stepsAfterAMove = 16, patientSteps = 30;
+
+enum class Ending {
+  exhausted,    ///< what is wanted has converged, as far as it has shown
+  interrupted,  ///< another pass goes on, once these pairs are locked
+  slow,
+};
+
+}  // namespace
+
+class Krylov::Pass {
+ public:
+  Pass(Krylov& owner, const Goal& goal, const Settings& settings)
+      : owner_(owner),
+        workspace_(owner.workspace_),
+        pencil_(workspace_.pencil),
+        goal_(goal),
+        settings_(settings),
+        width_(settings.block.width),
+        nextCheck_((settings.firstCheck + width_ - 1) / width_) {}
+
+  void buildBasis() {
+    const Entries entries(workspace_.locked.vectors());
+    const Block deflated =
+        entries.block().columns(goal_.firstDeflated, workspace_.locked.size() - goal_.firstDeflated);
+    const Dense start = startingBlock();
+    if (settings_.block.bothParts() &&
+        !pencil_.comm().any(hasImaginaryPart(start) || hasImaginaryPart(deflated))) {
+      bothParts_ = std::make_unique<BothParts>(pencil_, *workspace_.inner().onlyPair(), start, deflated,
+                                               settings_.warm);
+    } else if (!workspace_.inner().function().isProduct()) {
+      // The operator damps stiff modes and the null space of B, but would magnify what is locked.
+      Dense image;
+      for (int round = 0; round < 2 && deflated.cols > 0; ++round)
+        projectOut(pencil_.comm(), deflated, pencil_.weighted<Scalar>(start, image), start);
+      for (int power = 0; power < settings_.powers; ++power) workspace_.purify(start);
+    }
+    owner_.schedule_.startPass();
+    const auto observer = [&](Arnoldi& arnoldi) {
+      if (++steps_ == 1) {
+        discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
+        if (settings_.reorthogonalization == Reorthogonalization::partial)
+          arnoldi.expectSize(settings_.firstCheck);
+      }
+      return observe(arnoldi);
+    };
+    workspace_.filter().buildBasis(start, deflated, settings_.capacity, settings_.reorthogonalization,
+                                   observer, bothParts_.get());
+  }
+
+  PassResult lockPairs() {
+    Refinement refinement(workspace_, goal_, choice_.magnitude);
+    refinement.purify(vectors_);
+    Subspace found = refinement.extract(std::move(vectors_), separated_);
+    const bool accurate = refinement.improve(found, choice_.wanted);
+    refinement.lock(std::move(found));
+    result_.exhausted = accurate && ending_ == Ending::exhausted;
+    result_.shortfall = !accurate                 ? Shortfall::inaccurate
+                        : ending_ == Ending::slow ? Shortfall::outOfReach
+                                                  : Shortfall::unfinished;
+    result_.open = std::move(choice_.estimates);
+    return result_;
+  }
+
+ private:
+  /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing.
+  Dense startingBlock() {
+    Subspace& guesses = workspace_.guesses;
+    const int useful = guesses.moveToFront(
+        [&](const Pair& pair) { return goal_.window.contains(pair) && pair.excess < infinity; });
+    const Dense restart = std::exchange(owner_.restart_, {});
+    Dense block = pencil_.layout().allocate(width_);
+    workspace_.fillRandom(block);
+    const int solves = settings_.block.solves();
+    const Block mixed =
+        block.columns(0, std::min(useful + restart.cols, solves - (settings_.warm ? 0 : solves / 4)));
+    fill<Scalar>(mixed, 0);
+    for (const Block source : {guesses.vectors.columns(0, useful), Block(restart)}) {
+      const Dense mix(source.cols, mixed.cols);
+      owner_.mixer_.fill(mix);
+      if (source.cols > 0) combine(1, source, mix, 1, mixed);
+    }
+    return block;
+  }
+
+  bool observe(Arnoldi& arnoldi) {
+    const bool spoilt = workspace_.massRank != MassRank::full &&
+                        isContaminated(pencil_, workspace_.massRank, arnoldi.newest().x);
+    if (steps_ < nextCheck_ && !spoilt && arnoldi.width() > 0 && !arnoldi.full()) return false;
+    owner_.contaminated_ = owner_.contaminated_ || spoilt;
+    const RitzValues ritz(pencil_.comm(), arnoldi);
+    Candidates candidates(workspace_, goal_, ritz, settings_.rank);
+    // A basis that spans everything has only rounding left to add.
+    const bool invariant = arnoldi.width() == 0 || arnoldi.size() + arnoldi.width() > pencil_.size();
+    if (invariant) candidates.acceptAll();
+    ProgressScope::noteConverged(candidates.converged());
+    const double stepCost = workspace_.costs.step(arnoldi.size(), settings_.block);
+    std::optional<Ending> ending = invariant
+                                       ? (candidates.dominated() ? Ending::interrupted : Ending::exhausted)
+                                   : spoilt ? Ending::interrupted
+                                            : judgeValues(candidates, arnoldi.size());
+    if (!ending) ending = judgeRate(candidates, stepCost);
+    if (!ending && arnoldi.full() && !settings_.restarts)
+      ending = 2 * arnoldi.size() < pencil_.size() ? Ending::slow : Ending::interrupted;
+    if (ending) {
+      ending_ = *ending;
+      conclude(arnoldi, ritz, candidates, spoilt);
+      return true;
+    }
+    const auto [residual, target] = candidates.slowest();
+    nextCheck_ =
+        steps_ + owner_.schedule_.stepsToNextCheck(steps_, residual, target,
+                                                   workspace_.costs.checkStride(arnoldi.size(), stepCost));
+    if (arnoldi.full()) arnoldi.restart(ritz.vectors(candidates.kept(arnoldi.size() - 2 * arnoldi.width())));
+    return false;
+  }
+
+  [[nodiscard]] std::optional<Ending> judgeValues(const Candidates& candidates, int size) const {
+    const Ranking& ranking = candidates.ranking();
+    const int open = ranking.wanted - candidates.converged();
+    if (open == 0 && candidates.dominated()) return Ending::interrupted;
+    if (candidates.haveConverged() &&
+        ((workspace_.counter && ranking.needed > 0) || candidates.nextIsKnown()))
+      return Ending::exhausted;
+    if (ranking.needed <= ranking.wanted || candidates.dominated()) return std::nullopt;
+    // The count promises more than has shown.
+    if (open == 0 && candidates.nextIsKnown()) return Ending::exhausted;
+    if (candidates.saturated(settings_.block.solves())) {
+      // Stragglers that are about to converge are cheaper to finish now than in another pass.
+      const bool late = size >= typicalBasis(ranking.wanted, width_) + 4 * width_;
+      return open == 0 || (late && open < ranking.wanted && open <= width_)
+                 ? std::optional(Ending::interrupted)
+                 : std::nullopt;
+    }
+    const bool hopeless =
+        2 * ranking.wanted < ranking.needed && size >= typicalBasis(ranking.needed, width_) + 8 * width_;
+    return hopeless ? std::optional(Ending::slow) : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<Ending> judgeRate(Candidates& candidates, double stepCost) {
+    if (steps_ < lastSample_ + samplingSteps) return std::nullopt;
+    const auto [residual, target] = candidates.slowest();
+    const double lag = std::max(std::log(residual / target), 0.0);  // in e-folds
+    const double rate = (std::exchange(lastLag_, lag) - lag) / (steps_ - lastSample_);
+    const bool first = std::exchange(lastSample_, steps_) == 0;
+    if (!first && rate < stalledRate && candidates.acceptTolerable()) return Ending::interrupted;
+    if (!settings_.restarts) return std::nullopt;
+
+    const int patience = patientSteps + patientSteps * goal_.missing / (2 * width_);
+    if (!workspace_.counter)
+      return steps_ > patience + 2 * pencil_.size() ? std::optional(Ending::slow) : std::nullopt;
+    const double affordable = stepsAfterAMove + workspace_.costs.realFactorization() / stepCost;
+    if (steps_ > patience + affordable || (candidates.ranking().wanted == 0 && steps_ > stepsAfterAMove))
+      return Ending::slow;
+    const bool lagging = !first && candidates.ranking().complete && lag > std::max(rate * affordable, 0.0);
+    // A copy that appears late sets one sample back.
+    return std::exchange(lagged_, lagging) && lagging && candidates.areBunched() ? std::optional(Ending::slow)
+                                                                                 : std::nullopt;
+  }
+
+  /// Overwrites the basis with the converged Ritz vectors, and keeps mixtures of the open ones.
+  void conclude(Arnoldi& arnoldi, const RitzValues& ritz, const Candidates& candidates, bool spoilt) {
+    choice_ = candidates.choose();
+    result_.saturated = candidates.saturated(settings_.block.solves());
+    owner_.basisSize_ = arnoldi.size();
+    inform(format("%d steps: %d of %d wanted Ritz pairs have converged", steps_, choice_.wanted,
+                  candidates.ranking().wanted));
+    const int count = sizeOf(choice_.converged);
+    const Dense mix(sizeOf(choice_.open), std::min(sizeOf(choice_.open), widestBlock));
+    owner_.mixer_.fill(mix);
+    const Dense coordinates = Dense::zeros(arnoldi.basis().cols, count + mix.cols);
+    // A further step would magnify the other end of the spectrum, unless the operator is an inverse.
+    copy<Scalar, Scalar>(workspace_.inner().function().isProduct()
+                             ? ritz.vectors(choice_.converged)
+                             : ritz.coordinates(arnoldi, choice_.converged),
+                         coordinates.columns(0, count));
+    copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(count, mix.cols));
+    separated_ = bothParts_ && goal_.firstDeflated == workspace_.locked.size() && !spoilt &&
+                 separateMixtures(pencil_.comm(), *bothParts_, coordinates.columns(0, count));
+
+    const Timed timed(Phase::extract);
+    vectors_ = arnoldi.finish(coordinates);
+    owner_.restart_ = pencil_.layout().allocate(mix.cols);
+    copy(vectors_.columns(count, mix.cols), Block(owner_.restart_));
+    vectors_.cols = count;
+    if (workspace_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
+  }
+
+  Krylov& owner_;
+  Workspace& workspace_;
+  const Pencil& pencil_;
+  const Goal& goal_;
+  const Settings& settings_;
+  const int width_;
+  std::unique_ptr<BothParts> bothParts_;
+  int steps_ = 0, nextCheck_, lastSample_ = 0;
+  double lastLag_ = 0;
+  bool lagged_ = false;
+
+  Ending ending_ = Ending::exhausted;  ///< as it is if the locked vectors span everything
+  Candidates::Choice choice_;
+  Dense vectors_ = pencil_.layout().allocate(0);
+  bool separated_ = false;
+  PassResult result_;
+};
+
+PassResult Krylov::pass(const Goal& goal, const Settings& settings) {
+  Pass pass(*this, goal, settings);
+  pass.buildBasis();
+  return pass.lockPairs();
+}
+
+}  // namespace zolo

@@ -1,0 +1,46 @@
+// The Krylov pass: block Lanczos on the workspace's operator, for a slice or for a selection.
+#pragma once
+
+#include "extraction/candidates.h"
+#include "extraction/check_schedule.h"
+
+namespace zolo {
+
+/// For copies of an eigenvalue; wider blocks leave room for too few steps.
+inline constexpr int widestBlock = 64;
+
+class Krylov {
+ public:
+  struct Settings {
+    KrylovBlock block;
+    int firstCheck, capacity;  ///< sizes of the basis
+    Rank rank;
+    Reorthogonalization reorthogonalization = Reorthogonalization::full;
+    bool restarts = false;  ///< otherwise a full basis ends the pass
+    bool warm = false;      ///< the guesses are most of what is wanted
+    int powers = 1;         ///< of the operator, on the start
+  };
+
+  explicit Krylov(Workspace& workspace) : workspace_(workspace) {}
+
+  PassResult pass(const Goal& goal, const Settings& settings);
+  /// The next pass looks elsewhere, so the unconverged Ritz vectors of the last are of no use to it.
+  void forgetRestart() { restart_ = {}; }
+
+  /// Of the last pass.
+  [[nodiscard]] int basisSize() const { return basisSize_; }
+  /// Whether any basis has grown into the null space of B.
+  [[nodiscard]] bool contaminated() const { return contaminated_; }
+
+ private:
+  class Pass;
+
+  Workspace& workspace_;
+  CheckSchedule schedule_;
+  RandomColumns mixer_{2};
+  Dense restart_;
+  int basisSize_ = 0;
+  bool contaminated_ = false;
+};
+
+}  // namespace zolo

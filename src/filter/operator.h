@@ -1,0 +1,40 @@
+// The function g of the pencil that a pass applies to its blocks, and the way back from g's values to lambda.
+#pragma once
+
+#include <cmath>
+
+#include "zolotarev/design.h"
+
+namespace zolo {
+
+class Operator {
+ public:
+  Operator() = default;
+  /// The decaying part of the design's inner function.
+  explicit Operator(const zolotarev::Design& design) : poles_(design.poles) {}
+  /// 1 / (lambda - shift), or lambda itself for an infinite shift.
+  static Operator shiftAndInvert(double shift) {
+    Operator result;
+    result.poles_ = {{shift, 0.5}};
+    return result;
+  }
+
+  [[nodiscard]] const std::vector<zolotarev::Pole>& poles() const { return poles_; }
+  /// Whether a value of g belongs to one eigenvalue only. Complex poles have each value on both their sides.
+  [[nodiscard]] bool isInvertible() const { return poles_.front().position.imag() == 0; }
+  /// Whether it is B^-1 A, which magnifies stiff modes where the others damp them.
+  [[nodiscard]] bool isProduct() const { return std::isinf(shift()); }
+  [[nodiscard]] bool hasRealPole() const { return isInvertible() && !isProduct(); }
+
+  /// The rest is for an invertible operator: g = residue / (lambda - shift).
+  [[nodiscard]] double shift() const { return poles_.front().position.real(); }
+  [[nodiscard]] double residue() const { return 2 * poles_.front().weight.real(); }
+  [[nodiscard]] double eigenvalueAt(double theta) const {
+    return isProduct() ? theta : shift() + residue() / theta;
+  }
+
+ private:
+  std::vector<zolotarev::Pole> poles_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,140 @@
+#include "form/definite_form.h"
+
+#include "dense/random.h"
+#include "ksp/orthonormalizer.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+constexpr int mostTrials = 40;        // each about halves the range or its decades
+constexpr int inverseIterations = 6;  // enough for vectors whose quotients lie near the pole
+
+std::unique_ptr<Problem> combined(Problem& given, const std::array<double, 4>& m) {
+  const Pencil& pencil = given.pencil();
+  Rows rows;
+  pencil.comm().together([&] { rows = combineRows(pencil.rows(), pencil.layout().mine().begin, m); });
+  return std::make_unique<Problem>(std::make_shared<Pencil>(pencil.layout(), std::move(rows)), &given,
+                                   supernodal::Workload{});
+}
+
+/// Where sign (A - pole B) can still be definite. Each vector x bounds it on one side, by x^H A x / x^H B x.
+class PoleRange {
+ public:
+  PoleRange(const Pencil& pencil, double sign) : pencil_(pencil), sign_(sign) {
+    const Rows& rows = pencil.rows();
+    for (int i = 0; i < rows.pattern.rows(); ++i)
+      bound(rows.a.re[rows.diagonalOf(i, pencil.layout().mine().begin)], rows.bDiagonal[i]);
+    agree();
+  }
+
+  [[nodiscard]] bool empty() const { return !(low_ < high_); }
+  [[nodiscard]] bool contains(double pole) const { return low_ < pole && pole < high_; }
+
+  /// Nearer to a bound by the diagonal, rows of A - pole B would cancel and distort the pencil's scale.
+  [[nodiscard]] bool containsWell(double pole) const {
+    constexpr double clearance = 0.01;
+    return contains((1 - clearance) * pole) && contains((1 + clearance) * pole);
+  }
+
+  [[nodiscard]] double middle(int trial) const {
+    const double typical = pencil_.scales().typical,
+                 reach = 4 * std::max(typical, std::min(std::abs(low_), std::abs(high_)));
+    const Slice span{{std::isinf(low_) ? -reach : low_}, {std::isinf(high_) ? reach : high_}};
+    return trial % 2 == 0 ? span.lower.at + (0.5 + offCentre) * span.width()
+                          : geometricMiddle(span, softScale * softScale * typical);
+  }
+
+  /// By the eigenvectors near a pole that failed.
+  void narrowNear(Problem& given, double pole, const Options& options) {
+    const Plan plan = given.planCounts(options);
+    const Teams teams(given.ordered(), plan.countingTeams);
+    pencil_.comm().together([&] {
+      Inertia inertia(teams.mine(), plan.supernodalCounts());
+      if (teams.index() == 0) iterate(inertia, pole);
+    });
+    agree();
+  }
+
+ private:
+  void bound(double a, double b) {
+    if (sign_ * b > 0) high_ = std::min(high_, a / b);
+    if (sign_ * b < 0) low_ = std::max(low_, a / b);
+    if (b == 0 && sign_ * a <= 0) low_ = infinity;
+  }
+
+  void agree() {
+    low_ = pencil_.comm().reduced(low_, MPI_MAX);
+    high_ = pencil_.comm().reduced(high_, MPI_MIN);
+  }
+
+  /// The bounds are best from the vectors of the subspace on which the matrix is most negative.
+  void iterate(Inertia& inertia, double pole) {
+    const Pencil& pencil = inertia.pencil();
+    const Combination matrix{sign_, -sign_ * (pole + offCentre * softScale * std::abs(pole))};
+    if (!inertia.negatives(matrix)) return;
+    const int width = std::min(productPanel, pencil.size());
+    Dense storage = pencil.layout().allocate(width), image = pencil.layout().allocate(width), unused;
+    RandomColumns().fill(storage, pencil.layout().mine().begin);
+    Block x = storage;
+    for (int step = 0; step < inverseIterations && x.cols > 0; ++step) {
+      pencil.applyB(x, image.columns(0, x.cols));
+      inertia.solve(1, image.columns(0, x.cols), x);
+      x = Orthonormalizer(pencil.layout(), nullptr).run({}, x, unused).vectors.x;
+      const Block y = image.columns(0, x.cols);
+      pencil.apply(matrix, x, y);
+      Dense projected = innerProducts(pencil.comm(), x, y);
+      (void)sharedEigen(pencil.comm(), projected);
+      transform(x, projected);
+      pencil.applyA(x, y);
+      const Dense a = innerProducts(pencil.comm(), x, y);
+      pencil.applyB(x, y);
+      const Dense b = innerProducts(pencil.comm(), x, y);
+      for (int j = 0; j < x.cols; ++j) bound(std::real(a(j, j)), std::real(b(j, j)));
+    }
+  }
+
+  const Pencil& pencil_;
+  double sign_, low_ = -infinity, high_ = infinity;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Options& options,
+                                      const std::string& evidence, SpectralMap& map) {
+  const Pencil& pencil = given.pencil();
+  if (given.solvesIteratively(options))
+    throw Error(PETSC_ERR_SUP,
+                evidence + ". Such a pencil needs inertia; assemble the matrices, and use a direct back end");
+  (void)given.ordered();  // once for all forms
+  try {
+    std::unique_ptr<Problem> negated = combined(given, {-1, 0, 0, -1});
+    negated->check(options);
+    return negated;
+  } catch (const Error& error) {
+    if (error.code() != indefiniteMass) throw;
+  }
+  for (const double sign : {1.0, -1.0}) {
+    PoleRange range(pencil, sign);
+    for (int trial = 0; trial < mostTrials && !range.empty(); ++trial) {
+      const double pole = range.containsWell(guess) && trial == 0 ? guess
+                          : range.contains(0) && trial < 2        ? 0
+                                                                  : range.middle(trial);
+      std::unique_ptr<Problem> form = combined(given, {0, sign, sign, -sign * pole});
+      // A target often is an eigenvalue. Other poles must pass with the thin margin of a fine beam.
+      if (form->provesDefinite(options, pole == guess && pole != 0 ? negligibleMass : epsilon)) {
+        map = {pole, form->pencil().scales().typical / singularHorizon};
+        return form;
+      }
+      inform(format("%g (A - %.9g B) is not definite", sign, pole));
+      range.narrowNear(given, pole, options);
+    }
+  }
+  throw Error(PETSC_ERR_ARG_WRONG,
+              evidence +
+                  ", and no combination of A and B was found to be definite, so the eigenvalues need not be "
+                  "real. Check the assembly and the supports, or use a solver for non-Hermitian problems");
+}
+
+}  // namespace zolo

@@ -1,0 +1,62 @@
+// The user's problem as a regular pencil with a semidefinite B, and the way back from its eigenpairs.
+#pragma once
+
+#include "pencil/renumbering.h"
+#include "plan/problem.h"
+#include "spectrum/selection.h"
+
+namespace zolo {
+
+/// The problem as the user states it.
+struct Statement {
+  std::shared_ptr<const Pencil> pencil;
+  bool definite;      ///< B is declared semidefinite, and eigenvectors are expected to be B-normalized
+  bool hermitian;     ///< is declared, so that asymmetry can be put down to the digits of the entries
+  Dense nullVectors;  ///< of A or of B
+  Dense deflation;
+  bool mayRenumber;
+};
+
+class StandardForm {
+ public:
+  /// Runs the checks of the pencil. See Problem for `previous`.
+  StandardForm(Statement statement, const Request& request, const Settings& user,
+               const StandardForm* previous);
+
+  [[nodiscard]] Problem& problem() { return *problem_; }
+  [[nodiscard]] const SpectralMap& map() const { return map_; }
+  /// Where the eigenvalues of the user's region lie; never nowhere.
+  [[nodiscard]] std::vector<Interval> intervals(const Region& region) const;
+  [[nodiscard]] Settings settings(Settings user) const;
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+  /// The same selection, with room for the pairs that will be deflated.
+  [[nodiscard]] Selection selection(const Selection& asked) const;
+  /// Eigenvectors of the standard form that the answer must not hold.
+  [[nodiscard]] Block invariant() const { return hasMultipliers() ? Block() : Block(deflation_); }
+  /// If so, the standard form has more rows than the user's pencil.
+  [[nodiscard]] bool hasMultipliers() const { return problem_->pencil().size() != layout_.total(); }
+  /// The user's initial vectors for the standard form.
+  [[nodiscard]] Dense toStandard(Dense vectors) const;
+  /// Turns its pairs, whose vectors lead `solved`, into the user's.
+  void restore(std::vector<Pair>& pairs, BV solved, BV vectors) const;
+
+  /// These three are in the user's terms. The last is B-orthogonal.
+  [[nodiscard]] const Pencil& given() const { return *given_; }
+  [[nodiscard]] bool isMassNormalized() const { return definite_; }
+  [[nodiscard]] Dense deflationSpace() const;
+
+ private:
+  void makeDefinite(bool declared, double guess, const Options& options);
+
+  std::shared_ptr<const Pencil> given_;
+  Layout layout_;  ///< the user's
+  bool definite_;
+  std::unique_ptr<Problem> problem_;
+  Renumbering renumbering_;
+  SpectralMap map_;
+  Dense nullSpace_, deflation_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace zolo

@@ -1,0 +1,25 @@
+// An interval, counted and cut into slices, with the plan for solving them.
+#pragma once
+
+#include "filter/inner.h"
+#include "plan/problem.h"
+
+namespace zolo {
+
+struct SlicedInterval {
+  Interval interval;
+  Slice whole;  ///< finite, with the same eigenvalues; its count is an estimate if there is no inertia
+  Plan plan;
+  MassRank massRank = MassRank::full;
+  std::vector<std::vector<Slice>> shares = {};   ///< the slices of each partition
+  std::shared_ptr<const Teams> teams = nullptr;  ///< that counted
+  Work work = {};
+  Slice ends = {};  ///< the counts at the interval's own ends; see countEnds
+
+  [[nodiscard]] bool counted() const { return plan.backend != BackendKind::ksp; }
+  [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }
+};
+
+SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings& settings);
+
+}  // namespace zolo

@@ -1,0 +1,54 @@
+// One partition's stretch of an interval, solved slice by slice from left to right.
+#pragma once
+
+#include "certificate/enclosure.h"
+#include "extraction/extraction.h"
+#include "plan/sliced_interval.h"
+#include "solver/search.h"
+#include "solver/warm_start.h"
+
+namespace zolo {
+
+class SliceSearch : public Search {
+ public:
+  SliceSearch(Workspace& workspace, const SlicedInterval& sliced, int partition, const Options& options,
+              WarmStart warmStart);
+
+  /// The counts around the stretch, as they stand now.
+  [[nodiscard]] Slice ends() const { return enclosure_.ends(); }
+  /// The upper cuts of the finished slices.
+  [[nodiscard]] const std::vector<Cut>& finishedCuts() const { return finished_; }
+  /// Since a slice was last finished.
+  [[nodiscard]] int idlePasses() const { return idlePasses_; }
+  /// The locked pairs in the stretch, then the guesses there.
+  [[nodiscard]] std::vector<Pair> progress() const;
+  /// Drops the locked pairs beyond the ends, and sorts the others.
+  void trim();
+
+ private:
+  bool isComplete() override;
+  bool setUpOperator() override;
+  PassResult pass(const Effort& effort) override;
+  void giveUpOperator() override { spent_ = true; }
+
+  [[nodiscard]] Window windowOf(const Slice& slice) const;
+  [[nodiscard]] Goal goal(const Effort& effort) const;
+  void addSlices(const std::vector<Slice>& slices);
+  void splitSlice();
+  void keepNearbyGuesses();
+
+  Ledger ledger_;
+  Enclosure enclosure_;
+  std::unique_ptr<Extraction> extraction_;
+  WarmStart warmStart_;
+  std::optional<zolotarev::Gaps> gaps_;  ///< the user's, which hold for the first attempt at a single slice
+  std::vector<Slice> clusters_;
+  Stretch open_{};               ///< the first incomplete one
+  std::optional<Slice> served_;  ///< by the operator in hand
+  bool spent_ = false;           ///< that operator has been given up
+  std::vector<Cut> finished_;
+  std::optional<Cut> begun_;  ///< the upper cut of the slice that is being worked on
+  int passes_ = 0, idlePasses_ = 0;
+};
+
+}  // namespace zolo

@@ -1,0 +1,43 @@
+// A solve between its setup and its run, and what the run gives.
+#pragma once
+
+#include "certificate/gate.h"
+#include "solver/report.h"
+
+namespace zolo {
+
+struct Progress {
+  std::vector<Pair> pairs;  ///< the converged ones first
+  int count;                ///< that are wanted
+  bool counted, finished;
+  int passes;         ///< since the last report
+  int passesOnSlice;  ///< since a slice was last finished
+};
+
+struct Monitor {
+  /// Called on all ranks together; false ends the solve.
+  std::function<bool(const Progress&)> proceed;
+  /// A report is due after each pass once a slice has had this many. Partitions then wait for each other.
+  int quietPasses;
+};
+
+/// The pairs' vectors lead the caller's BV.
+struct Solution {
+  std::vector<Pair> pairs;
+  Report report;
+  bool finished;
+  Evidence evidence = {};
+};
+
+/// Holds the counts and the first factors.
+class PreparedSolve : Pinned {
+ public:
+  virtual ~PreparedSolve() = default;
+
+  /// Of the setup.
+  [[nodiscard]] virtual Report report() const = 0;
+  /// Once only.
+  virtual Solution solve(const Monitor& monitor) = 0;
+};
+
+}  // namespace zolo
