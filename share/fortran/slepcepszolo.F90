@@ -164,6 +164,12 @@ module slepcepszolo
       PetscBool, intent(out) :: certified
     end function
 
+    integer(c_int) function EPSZoloGetMethod(eps, op, extraction, certificate) bind(C, name="EPSZoloGetMethod")
+      import
+      PetscFortranAddr, value :: eps
+      type(c_ptr), intent(out) :: op, extraction, certificate
+    end function
+
     integer(c_int) function EPSZoloGetStatistics(eps, factorizations, steps, solves) bind(C, name="EPSZoloGetStatistics")
       import
       PetscFortranAddr, value :: eps

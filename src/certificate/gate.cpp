@@ -79,14 +79,10 @@ void checkResiduals(const Question& question, const std::vector<Measured>& pairs
 }
 
 void checkOrthonormality(const Question& question, const std::vector<Measured>& pairs, Block x) {
-  // Of x^H B x, relative to it.
-  const auto rounding = [&](int j) {
-    return roundingUnit * pairs[j].norms.weightedMass / std::abs(pairs[j].norms.mass);
-  };
   for (int j = 0; j < x.cols; ++j) {
     const ResidualNorms& norms = pairs[j].norms;
     const double length = question.massNormalized ? norms.mass : norms.x,
-                 bound = promisedOverlap + rounding(j);
+                 bound = promisedOverlap + pairs[j].norms.massRounding();
     if (!(std::abs(length - 1) <= bound))
       refuse(format("the vector at %g has the length %g", norms.value, length));
     if (pairs[j].overlap <= bound) continue;
@@ -97,11 +93,26 @@ void checkOrthonormality(const Question& question, const std::vector<Measured>& 
     for (int i = 0; i < x.cols; ++i) {
       const double overlap =
           std::abs(row(i, 0)) / std::sqrt(std::abs(pairs[i].norms.mass)) / std::sqrt(std::abs(norms.mass));
-      if (i != j && !(overlap <= promisedOverlap + std::sqrt(rounding(i) * rounding(j))))
+      if (i != j && !(overlap <= promisedOverlap + std::sqrt(pairs[i].norms.massRounding() *
+                                                             pairs[j].norms.massRounding())))
         refuse(
             format("the vectors at %g and %g overlap by %.1e", pairs[i].norms.value, norms.value, overlap));
     }
   }
+}
+
+void checkDeflation(const Question& question, const std::vector<Measured>& pairs, Block x) {
+  if (question.deflation.cols == 0) return;
+  Dense storage;
+  const Block forces = question.pencil.weighted(question.deflation, storage);
+  const Dense masses = innerProducts(question.pencil.comm(), forces, question.deflation),
+              parts = innerProducts(question.pencil.comm(), forces, x);
+  forEntries<Scalar>(parts, [&](int k, int j) {
+    const ResidualNorms& norms = pairs[j].norms;
+    const double overlap = std::abs(parts(k, j)) / std::sqrt(std::abs(masses(k, k) * norms.mass));
+    if (masses(k, k) != 0.0 && !(overlap <= promisedOverlap + norms.massRounding()))
+      refuse(format("the vector at %g overlaps the deflation space by %.1e", norms.value, overlap));
+  });
 }
 
 /// How many of the values lie in the interval, if each moves by its error towards it (1) or away (-1).
@@ -145,19 +156,32 @@ void checkCounts(const std::vector<Interval>& wanted, const std::vector<Estimate
   }
 }
 
-/// The ranges in which no eigenvalue may be missing. `blur` is the error that the tolerance allows a value.
+/// The key below which no eigenvalue may be missing: that of the last pair, less the error of the cluster
+/// that it belongs to. `blur` is the error that the tolerance allows a value.
+double cutoffKey(const Selection& order, std::vector<Estimate> values, const Evidence& evidence,
+                 double blur) {
+  double last = -infinity, error = blur;
+  for (const Estimate& e : values) last = std::max(last, order.key(e.value));
+  for (const Estimate& e : estimatesOf(evidence.unwanted)) values.push_back(e);
+  for (const Estimate& e : values) {
+    const double sum = copiesMargin * std::sqrt(values.size()) * e.error * order.slope(e.value);
+    if (std::abs(order.key(e.value) - last) <= sum) error = std::max(error, sum);
+  }
+  return last - error;
+}
+
+/// Where no eigenvalue may be missing.
 std::vector<Interval> wantedRanges(const Request& request, const std::vector<Estimate>& returned,
                                    const Evidence& evidence, double blur) {
   std::vector<Interval> ranges;
   if (const Selection* asked = std::get_if<Selection>(&request)) {
-    const Selection selection(asked->order, asked->count, asked->target, {{-infinity, infinity}},
-                              evidence.map);
-    double level = sizeOf(returned) < asked->count ? infinity : -infinity;
-    // The errors of a cluster's members add up.
-    const double sum = copiesMargin * std::sqrt(returned.size() + evidence.unwanted.size());
-    for (const auto& [value, error] : returned)
-      level = std::max(level, selection.key(value) - std::max(sum * error * selection.slope(value), blur));
-    ranges = Selection(asked->order, asked->count, asked->target, asked->region, evidence.map).within(level);
+    const auto over = [&](const Region& region) {
+      return Selection(asked->order, asked->count, asked->target, region, evidence.map);
+    };
+    ranges = over(asked->region)
+                 .within(sizeOf(returned) < asked->count
+                             ? infinity
+                             : cutoffKey(over({{-infinity, infinity}}), returned, evidence, blur));
   } else {
     ranges = evidence.map.images(std::get<Region>(request));
   }
@@ -195,6 +219,7 @@ void passGate(const Question& question, const std::vector<double>& values, Block
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())
     scale = std::max(scale, std::abs(evidence->map.toUser(pair.value)));
   const double blur = question.tolerance.value * scale;
+  checkDeflation(question, pairs, vectors);
   checkResiduals(question, pairs, scale);
   checkOrthonormality(question, pairs, vectors);
   checkRequest(question.request, pairs, blur);

@@ -23,7 +23,7 @@ and PETSc binary; plain, or packed by gzip, bzip2, xz, zstd, tar or zip.
   -values FILE    write the eigenvalues, ascending: .csv, .npy, or else one a line
   -vectors FILE   write their vectors: .csv, .npy, .mtx, or else PETSc binary
   -report FILE    write the request, values, errors, certificate, times and versions as JSON
-  -plot FILE      draw the filter over the eigenvalues, as SVG
+  -plot FILE      draw the eigenvalues under the filter or the passband, as SVG
   -table 0        print the summary alone
   -progress 0|1   show phases and time left (default: on a terminal)
   -check_ends 0   do not look for eigenvalues just outside the interval

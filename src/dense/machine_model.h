@@ -8,7 +8,8 @@
 namespace zolo {
 
 struct MachineModel {
-  double flopRate = 50e9;  ///< typical of the kernels on one core with AVX-512
+  /// Typical of the kernels on one core with AVX-512. Others are slower, but plans depend mostly on ratios.
+  double flopRate = 50e9;
   /// The times of a solve and of a factorization at a complex pole, over those at a real one.
   double complexSolve = 3, complexFactorization = 6;
   double threadGrain = 20000;  ///< entries that are worth a thread: they take ten times as long as waking it

@@ -27,11 +27,9 @@ Snapshot::Snapshot(EPS eps)
 }
 
 void Snapshot::addMatrix(Mat matrix) {
-  PetscObjectState state = 0;
-  call(PetscObjectStateGet(asObject(matrix), &state));
-  numbers_.push_back(static_cast<double>(state));
+  // SLEPc refuses a matrix whose state has changed since the setup. That does not show a change in a nested
+  // block or in a shell's context, but a product does.
   if (hasType(matrix, MATSEQAIJ, MATMPIAIJ)) return;
-  // The state does not show a change in a nested block or in a shell's context, but a product does.
   const Layout layout = Layout::rowsOf(matrix);
   const Dense x = layout.allocate(1), y = layout.allocate(1);
   RandomColumns().fill(x, layout.mine().begin);

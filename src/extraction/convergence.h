@@ -27,6 +27,8 @@ struct ResidualNorms {
   /// See Pair, for these two.
   [[nodiscard]] double rounding() const { return roundingUnit * squared(weightedX); }
   [[nodiscard]] double uncertainty() const { return weightedResidual * weightedX; }
+  /// Of x^H B x, relative to it.
+  [[nodiscard]] double massRounding() const { return roundingUnit * weightedMass / std::abs(mass); }
   [[nodiscard]] double backwardError(const Scales& scales) const {
     return residual == 0 ? 0 : residual / ((scales.normA + std::abs(value) * scales.normB) * x);
   }

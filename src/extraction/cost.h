@@ -28,8 +28,7 @@ struct KrylovBlock {
 
 inline constexpr KrylovBlock realPoleBlock{productPanel, Step::realPole};
 
-/// Seconds on a nominal core, for a partition of `ranks` ranks and their threads. docs/parallel.md has the
-/// fitted terms.
+/// Seconds on a nominal core, for a partition of `ranks` ranks and their threads.
 class CostModel {
  public:
   CostModel(const OrderedPencil& ordered, BackendKind backend, int ranks);

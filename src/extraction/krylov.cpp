@@ -175,6 +175,7 @@ class Krylov::Pass {
   }
 
   /// Overwrites the basis with the converged Ritz vectors, and keeps mixtures of the open ones.
+  /// Rayleigh-Ritz with (A,B) runs on those alone, since on the whole basis it would give spurious values.
   void conclude(Arnoldi& arnoldi, const RitzValues& ritz, const Candidates& candidates, bool spoilt) {
     choice_ = candidates.choose();
     result_.saturated = candidates.saturated(settings_.block.solves());

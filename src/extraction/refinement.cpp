@@ -110,7 +110,7 @@ bool Refinement::improve(Subspace& found, int needed) {
   return !lacks();
 }
 
-void Refinement::correct(Subspace& found) {
+void Refinement::applyToUnconverged(Subspace& found) {
   InnerOperator& inner = workspace_.inner();
   if (inner.function().isInvertible()) {
     correctByResiduals(inner, found);
@@ -120,6 +120,10 @@ void Refinement::correct(Subspace& found) {
     inner.refine();
     workspace_.purify(found.unconverged());
   }
+}
+
+void Refinement::correct(Subspace& found) {
+  applyToUnconverged(found);
   constexpr double exact = 1e-2;  // an excess so small that any overlap is the locked vectors' error
   for (int j = found.converged(); goal_.effort.lenient && j < found.size(); ++j) {
     const Block x = found.vectors.columns(j, 1);
@@ -142,7 +146,13 @@ bool Refinement::reviseLocked(Subspace& found) {
   copyColumns(Entries(locked_.vectors()).block(), columns, vectors.columns(0, sizeOf(columns)));
   copy(found.vectors.columns(0, found.size()), vectors.columns(sizeOf(columns), found.size()));
   Subspace joint = assess(std::move(vectors), false);
-  if (joint.converged() <= sizeOf(columns) + found.converged()) return false;
+  const int before = sizeOf(columns) + found.converged();
+  if (joint.converged() <= before && !workspace_.inner().function().isProduct()) {
+    // Small errors that a cluster's members share have added up in a few of them.
+    applyToUnconverged(joint);
+    joint = assess(std::move(joint.vectors), false);
+  }
+  if (joint.converged() <= before) return false;
   inform(format("revising %d locked pairs let more converge", sizeOf(columns)));
   locked_.keepIf([&](int k) { return !std::binary_search(columns.begin(), columns.end(), k); });
   found = std::move(joint);

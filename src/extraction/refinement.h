@@ -25,6 +25,7 @@ class Refinement {
  private:
   [[nodiscard]] Subspace assess(Dense vectors, bool separated);
   void orthogonalize(Block x);
+  void applyToUnconverged(Subspace& found);
   void correct(Subspace& found);
   [[nodiscard]] bool reviseLocked(Subspace& found);
   [[nodiscard]] bool besideStiff() const;

@@ -1,3 +1,4 @@
+// A complex shift needs no pivoting: the imaginary part of A - sigma B is definite when B is.
 #include "factor/backend.h"
 
 #include "supernodal/panel.h"

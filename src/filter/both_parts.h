@@ -1,6 +1,7 @@
 // Krylov steps of the inner operator at half the solves. For a real pencil that operator is the real part of
 // W = omega (A - sigma B)^-1 B, and the real and imaginary parts of W x together extend a block Krylov space
-// twice as wide as x. docs/method.md has the recurrence.
+// twice as wide as x. W is a shifted multiple of a unitary Cayley transform, so the new vectors are
+// orthogonal to all blocks but the newest: the recurrence has two terms.
 #pragma once
 
 #include "ksp/arnoldi.h"

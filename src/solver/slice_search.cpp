@@ -109,6 +109,8 @@ void SliceSearch::keepNearbyGuesses() {
   guesses.pairs.resize(guesses.vectors.cols);
 }
 
+/// Each part gets another G, which also removes errors along eigenvectors where the old one had the same
+/// value.
 void SliceSearch::splitSlice() {
   const Slice slice = open_.slice;
   if (!ledger_.exact()) {

@@ -243,7 +243,7 @@ class PanelKernel {
     }
   }
 
-  /// The factor streams from memory once a sweep. Fetching it at the schedule at which it is used, a fixed
+  /// The factor streams from memory once a sweep. Fetching it at the pace at which it is used, a fixed
   /// distance ahead, hides that behind the arithmetic.
   void prefetchFrom(const E* entry, std::ptrdiff_t distance, int direction) {
     ahead_ = reinterpret_cast<const char*>(entry + direction * distance);

@@ -91,7 +91,7 @@ void subtractUpdate(View<T> tall, const Partner<T>& partner, const int* rows, Vi
     const int strips = (width + stripColumns - 1) / stripColumns;
 
     packStrips<stripColumns>(partner, packed);
-    // The next chunk arrives from memory at the schedule at which this one is used.
+    // The next chunk arrives from memory at the pace at which this one is used.
     const int aheadStep =
         static_cast<int>(tile * sizeof(RealOf<T>) * tall.stride / tall.rows + strips - 1) / strips;
     for (int begin = 0; begin < tall.cols; begin += chunk) {

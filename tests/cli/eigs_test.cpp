@@ -70,7 +70,8 @@ TEST_F(Eigs, WritesVectorsAndAPicture) {
   ASSERT_EQ(numbers.size(), 2U + 3 * realsIn<Scalar>);
   EXPECT_NEAR(std::abs(numbers[2]), 0.5, 1e-14);
   EXPECT_NEAR(numbers[2 + 2 * realsIn<Scalar>], -numbers[2], 1e-14);
-  EXPECT_CONTAINS(read("filter.svg"), "The filter over 1 eigenvalues");
+  EXPECT_CONTAINS(read("filter.svg"), "The passband over 1 eigenvalues");
+  EXPECT_CONTAINS(read("filter.svg"), "extraction: krylov; certificate: inertia");
   EXPECT_CONTAINS(read("filter.svg"), "<polyline");
 
   EXPECT_EQ(eigs("A.mtx -eps_interval 0,9 -vectors x.bin").status, 0);

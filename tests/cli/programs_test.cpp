@@ -25,6 +25,17 @@ TEST_F(Plugin, ServesAnUnmodifiedProgramWithoutLeaks) {
   }
 }
 
+TEST_F(Plugin, WorksThroughPetscsObjects) {
+  const auto events = [&](const std::string& options) {
+    return run(bin + withPlugin + "-log_view " + options).output;
+  };
+  const std::string usual = events(""), paper = events("-eps_zolo_extraction filter");
+  for (const char* event : {"\nSTSetUp ", "\nSTApply "}) EXPECT_CONTAINS(usual, event);
+  EXPECT_EQ(usual.find("\nKSPMatSolve "), std::string::npos);
+  for (const char* event : {"\nSTApply ", "\nMatMatMultNum ", "\nKSPMatSolve "})
+    EXPECT_CONTAINS(paper, event);
+}
+
 TEST_F(Plugin, ShowsInHelpViewAndLog) {
   const std::string output =
       run(bin + withPlugin + "-help -eps_view -log_view -eps_monitor -eps_monitor_conv -eps_zolo_ksp_monitor")
@@ -40,13 +51,11 @@ TEST_F(Plugin, ShowsInHelpViewAndLog) {
                            "-eps_zolo_ksp_msgmres_restart",
                            "-eps_zolo_st_refine",
                            "count: 17 eigenvalues",
-                           "gaps: (",
-                           "orders: (1,",
+                           "inner order: 1, with no outer function",
                            "poles",
-                           "filter error",
                            "back end: supernodal",
                            "factorizations: 1 shifted",
-                           "GMRES steps",
+                           "Lanczos steps",
                            "shifted solves",
                            "ZoloCheck",
                            "ZoloOrder",
@@ -55,6 +64,7 @@ TEST_F(Plugin, ShowsInHelpViewAndLog) {
                            "ZoloSolve",
                            "ZoloOrthog",
                            "ZoloExtract",
+                           "ZoloGate",
                            "EPS converged value (error) #16",
                            "17 of 17 pairs found",
                            "KSP Residual norm"}) {
