@@ -410,6 +410,48 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetCheck(EPS eps, PetscBool check);
 ZOLO_EXTERN PetscErrorCode EPSZoloGetCheck(EPS eps, PetscBool *check);
 
 /*@
+   EPSZoloSetDropNullSpace - Lets the solver find a null space that A and B have in common, and leave it out.
+
+   Logically Collective
+
+   Input Parameters:
++  eps  - the eigensolver
+-  drop - whether to solve a singular pencil in place of refusing it; off by default
+
+   Options Database Key:
+.  -eps_zolo_drop_null_space <bool> - the same, at run time
+
+   Notes:
+   This serves unused unknowns, redundant ones, and nearly dependent basis sets. One unknown is fixed at zero for each
+   vector that A and B annihilate to 1e-11 of their rows. The residual is not tested in the rows of those unknowns.
+
+   It acts only on a pencil that the checks of `EPSZoloSetCheck()` would refuse, and needs a direct back end.
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloGetDropNullSpace()`, `MatSetNullSpace()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetDropNullSpace(EPS eps, PetscBool drop);
+
+/*@
+   EPSZoloGetDropNullSpace - Tells whether a common null space may be left out, and how much was.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  drop      - whether it may
+-  dimension - of the null space that the latest setup, count or projector left out
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloSetDropNullSpace()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetDropNullSpace(EPS eps, PetscBool *drop, PetscInt *dimension);
+
+/*@
    EPSZoloSetMemory - Sets the memory that the solver may use on each rank.
 
    Logically Collective

@@ -119,6 +119,19 @@ module slepcepszolo
       PetscBool, intent(out) :: check
     end function
 
+    integer(c_int) function EPSZoloSetDropNullSpace(eps, drop) bind(C, name="EPSZoloSetDropNullSpace")
+      import
+      PetscFortranAddr, value :: eps
+      PetscBool, value :: drop
+    end function
+
+    integer(c_int) function EPSZoloGetDropNullSpace(eps, drop, dimension) bind(C, name="EPSZoloGetDropNullSpace")
+      import
+      PetscFortranAddr, value :: eps
+      PetscBool, intent(out) :: drop
+      PetscInt, intent(out) :: dimension
+    end function
+
     integer(c_int) function EPSZoloSetMemory(eps, megabytes) bind(C, name="EPSZoloSetMemory")
       import
       PetscFortranAddr, value :: eps

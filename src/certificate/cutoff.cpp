@@ -23,11 +23,31 @@ bool Cutoff::hasEnough() const {
          }) >= selection_.count;
 }
 
-double Cutoff::clearKey(int side) const {
+double Cutoff::errorOfLast() const {
+  return (selection_.key(last().value) - clearKey(-1, 0)) / selection_.slope(last().value);
+}
+
+bool Cutoff::blurBy(double spread, double tolerance) {
+  const Pair& pair = last();
+  const double slope = selection_.slope(pair.value), blur = (spread + pair.errorRadius()) * slope;
+  if (!(blur <= std::max(copiesMargin * 2 * pair.rounding * slope,
+                         tolerance * std::abs(selection_.map.toUser(pair.value)))))
+    return false;
+  blur_ = std::max(blur_, blur);
+  return true;
+}
+
+std::vector<double> Cutoff::boundary() const {
+  std::vector<double> points = selection_.boundary(innerKey());
+  for (const double point : selection_.boundary(copiesKey())) points.push_back(point);
+  return points;
+}
+
+double Cutoff::clearKey(int side, double leastStep) const {
   const Pair& pair = last();
   const double key = selection_.key(pair.value);
-  for (double step = std::max(ledger_.margin() * pair.errorRadius() * selection_.slope(pair.value),
-                              4 * epsilon * std::abs(key));
+  for (double step = std::max({ledger_.margin() * pair.errorRadius() * selection_.slope(pair.value),
+                               4 * epsilon * std::abs(key), leastStep});
        ; step *= 1.5) {
     const std::vector<double> points = selection_.boundary(key + side * step);
     if (!(step > 0) ||
@@ -38,7 +58,7 @@ double Cutoff::clearKey(int side) const {
 
 double Cutoff::copiesKey() const {
   const double key = selection_.key(last().value);
-  return key + copiesMargin * (clearKey(1) - key);
+  return key + std::max(copiesMargin * (clearKey(1, 0) - key), blur_);
 }
 
 void Cutoff::noteOnlyCopies() {

@@ -34,7 +34,14 @@ class Cutoff {
   /// Of the wanted pairs, when there are enough.
   [[nodiscard]] const Pair& last() const { return ledger_.pairs()[order()[selection_.count - 1]]; }
   /// An eigenvalue with a lower key than this must not be missing. Counts there are clear of the pairs.
-  [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1) : infinity; }
+  [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1, blur_) : infinity; }
+  /// Of the last wanted value, with those of the copies that it cannot be told from.
+  [[nodiscard]] double errorOfLast() const;
+  /// Values this near to the last wanted one become its copies. False if that is more than its error, and
+  /// more than the tolerance allows.
+  bool blurBy(double spread, double tolerance);
+  /// The points just before and just beyond those copies.
+  [[nodiscard]] std::vector<double> boundary() const;
   /// Those that may hold a wanted eigenvalue, by ascending key.
   [[nodiscard]] std::vector<Deficit> deficits() const;
   /// Where a count may remove them: beyond the last wanted pair, or else just before it. `next` is the best
@@ -53,7 +60,7 @@ class Cutoff {
 
  private:
   /// The nearest key before (-1) or after (1) the last wanted pair at which counts are clear.
-  [[nodiscard]] double clearKey(int side) const;
+  [[nodiscard]] double clearKey(int side, double leastStep) const;
   /// Beyond the copies of the last wanted value.
   [[nodiscard]] double copiesKey() const;
   [[nodiscard]] std::vector<Deficit> allDeficits() const;
@@ -61,6 +68,7 @@ class Cutoff {
   Ledger& ledger_;
   const Selection& selection_;
   std::vector<double> tried_;
+  double blur_ = 0;  ///< of the key
   bool countedInside_ = false;
 };
 

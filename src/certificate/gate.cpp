@@ -37,18 +37,35 @@ void removeForces(Comm comm, Block constraints, Block forces, Block residual) {
   combine(-1, forces, parts, 1, residual);
 }
 
-std::vector<Measured> measure(const Question& question, const std::vector<double>& values, Block x) {
+/// B x, with both in the user's units.
+Dense massTimes(const Pencil& pencil, Block x) {
+  const Dense ours = sideBySide(pencil.layout(), x, {});
+  Dense image = pencil.layout().allocate(x.cols);
+  pencil.scales().fromUserUnits(ours);
+  pencil.applyB<Scalar>(ours, image);
+  pencil.scales().fromUserUnits(image);
+  return image;
+}
+
+std::vector<Measured> measure(const Question& question, const std::vector<double>& values, Block x,
+                              double leastScale) {
   const Pencil& pencil = question.pencil;
-  const Block constraints = question.deflation;
-  Dense storage, image, weighted;
-  const Block forces = constraints.cols > 0 ? pencil.weighted(constraints, storage) : Block();
+  const Dense constraints = sideBySide(pencil.layout(), question.deflation, {});
+  pencil.scales().fromUserUnits(constraints);
+  Dense storage, ours, image, weighted;
+  const Block forces = constraints.cols > 0 ? pencil.weighted<Scalar>(constraints, storage) : Block();
   std::vector<Measured> pairs;
   for (int first = 0; first < x.cols; first += productPanel) {
-    const Block part = x.columns(first, std::min(productPanel, x.cols - first));
+    const Block part = pencil.layout().reshape(ours, std::min(productPanel, x.cols - first));
+    copy(x.columns(first, part.cols), part);
+    pencil.scales().fromUserUnits(part);
     const Block ax = pencil.layout().reshape(image, part.cols), bx = pencil.weighted(part, weighted);
     pencil.applyA(part, ax);
     if (constraints.cols > 0) removeForces(pencil.comm(), constraints, forces, ax);
-    for (const ResidualNorms& norms : residualNorms(pencil, part, ax, bx, &values[first]))
+    for (const int i : question.dropped) {
+      for (int j = 0; j < part.cols; ++j) ax(i, j) = values[first + j] * bx(i, j);
+    }
+    for (const ResidualNorms& norms : residualNorms(pencil, part, ax, bx, &values[first], leastScale))
       pairs.push_back({norms, 0});
   }
 
@@ -58,7 +75,7 @@ std::vector<Measured> measure(const Question& question, const std::vector<double
   const auto root = [&](int j) { return std::sqrt(std::abs(pairs[j].norms.mass)); };
   for (int j = 0; j < x.cols; ++j) scale(mix.rowRange(j, 1), 1 / root(j));
   combine(1, x, mix, 0, sketch);
-  const Dense gram = innerProducts(pencil.comm(), x, pencil.weighted<Scalar>(sketch, weighted));
+  const Dense gram = innerProducts(pencil.comm(), x, massTimes(pencil, sketch));
   for (int j = 0; j < x.cols; ++j) {
     addScaled<Scalar>(-pairs[j].norms.mass, mix.rowRange(j, 1), gram.rowRange(j, 1));
     pairs[j].overlap = frobeniusNorm(gram.rowRange(j, 1)) / root(j);
@@ -87,9 +104,7 @@ void checkOrthonormality(const Question& question, const std::vector<Measured>& 
       refuse(format("the vector at %g has the length %g", norms.value, length));
     if (pairs[j].overlap <= bound) continue;
     // Many small overlaps add up in the sketch, so the row itself decides.
-    Dense weighted;
-    const Dense row =
-        innerProducts(question.pencil.comm(), x, question.pencil.weighted(x.columns(j, 1), weighted));
+    const Dense row = innerProducts(question.pencil.comm(), x, massTimes(question.pencil, x.columns(j, 1)));
     for (int i = 0; i < x.cols; ++i) {
       const double overlap =
           std::abs(row(i, 0)) / std::sqrt(std::abs(pairs[i].norms.mass)) / std::sqrt(std::abs(norms.mass));
@@ -103,8 +118,7 @@ void checkOrthonormality(const Question& question, const std::vector<Measured>& 
 
 void checkDeflation(const Question& question, const std::vector<Measured>& pairs, Block x) {
   if (question.deflation.cols == 0) return;
-  Dense storage;
-  const Block forces = question.pencil.weighted(question.deflation, storage);
+  const Dense forces = massTimes(question.pencil, question.deflation);
   const Dense masses = innerProducts(question.pencil.comm(), forces, question.deflation),
               parts = innerProducts(question.pencil.comm(), forces, x);
   forEntries<Scalar>(parts, [&](int k, int j) {
@@ -213,7 +227,9 @@ void checkRequest(const Request& request, const std::vector<Measured>& pairs, do
 void passGate(const Question& question, const std::vector<double>& values, Block vectors,
               const std::optional<Evidence>& evidence) {
   const Timed timed(Phase::gate);
-  const std::vector<Measured> pairs = measure(question, values, vectors);
+  const std::vector<Measured> pairs =
+      measure(question, values, vectors,
+              evidence ? std::min(evidence->leastScale, question.pencil.scales().stiffest) : 0);
   double scale = 0;
   for (const double value : values) scale = std::max(scale, std::abs(value));
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())

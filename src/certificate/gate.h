@@ -11,8 +11,9 @@ struct Question {
   const Pencil& pencil;
   const Request& request;
   const Tolerance& tolerance;
-  bool massNormalized;   ///< otherwise the vectors have length 1
-  Block deflation = {};  ///< the vectors must be B-orthogonal to these, which are so to each other
+  bool massNormalized;            ///< otherwise the vectors have length 1
+  Block deflation = {};           ///< the vectors must be B-orthogonal to these, which are so to each other
+  std::vector<int> dropped = {};  ///< local rows that depend on the others, and whose residuals do not count
 };
 
 /// In terms of the eigenvalues that `map` turns into the user's.
@@ -22,6 +23,7 @@ struct Evidence {
   std::vector<Pair> unwanted = {};   ///< found there, but not asked for
   std::vector<Pair> deflated = {};   ///< found there, but in the deflation space
   Interval finite = {-infinity, infinity};  ///< beyond it, a singular B has infinite eigenvalues only
+  double leastScale = 0;                    ///< see ConvergenceTest::coarsenTo
 };
 
 /// Throws an Error that names the broken promise, unless the answer keeps them all. Without `evidence`,

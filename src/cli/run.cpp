@@ -54,6 +54,7 @@ OwnedEPS createSolver(const Arguments& arguments) {
   call(EPSZoloRegister());
   call(EPSCreate(PETSC_COMM_WORLD, eps.out()));
   call(EPSSetType(eps, EPSZOLO));
+  call(EPSZoloSetDropNullSpace(eps, PETSC_TRUE));
   if (solverType() == EPSZOLO) call(EPSSetFromOptions(eps));
   return eps;
 }
@@ -92,6 +93,12 @@ bool allowingBuckling(EPS eps, Work work) {
   EPSProblemType type{};
   call(EPSGetProblemType(eps, &type));
   const PetscErrorCode code = work();
+  // Rows that were cleared without their columns are solved only if the pencil is not declared Hermitian.
+  if (code == PETSC_ERR_ARG_WRONG && (isGiven("-eps_gen_non_hermitian") || isGiven("-eps_non_hermitian"))) {
+    call(EPSSetProblemType(eps, type == EPS_HEP ? EPS_NHEP : EPS_GNHEP));
+    call(work());
+    return false;
+  }
   if (code != PETSC_ERR_ARG_WRONG || type != EPS_GHEP || !hasType(eps, EPSZOLO) ||
       isGiven("-eps_gen_hermitian")) {
     call(code);
@@ -116,6 +123,13 @@ Answer solve(EPS eps, bool countOnly) {
     answer.notes.emplace_back(
         "B is not positive semidefinite, so the pair is solved as in buckling; the eigenvalues are load "
         "factors");
+  PetscInt dropped = 0;
+  if (hasType(eps, EPSZOLO)) call(EPSZoloGetDropNullSpace(eps, nullptr, &dropped));
+  if (dropped > 0)
+    answer.warnings.push_back(format(
+        "A and B have a common null space of dimension %d, which is left out by fixing as many unknowns "
+        "at zero. Pass -eps_zolo_drop_null_space 0 to refuse such a pencil",
+        static_cast<int>(dropped)));
   answer.solveSeconds = seconds;
   return answer;
 }
@@ -204,7 +218,7 @@ Status run(Arguments arguments) {
     if (answer.status() == complete && intervalOf(eps) && !isGiven("-rg_type") &&
         arguments.flag("-check_ends", true)) {
       progress.announce("looking beyond the ends");
-      answer.warnings = warningsAboutEnds(eps, answer);
+      for (const std::string& warning : warningsAboutEnds(eps, answer)) answer.warnings.push_back(warning);
       progress.clear();
     }
   }

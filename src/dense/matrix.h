@@ -38,6 +38,10 @@ inline Complex conjugate(Complex z) { return std::conj(z); }
 inline double squared(double x) { return x * x; }
 inline double squared(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
 
+/// |z| to within a factor of sqrt(2), cheaply and without overflow.
+inline double magnitude(double x) { return std::abs(x); }
+inline double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+
 /// The real part of conj(x) y.
 inline double realDot(double x, double y) { return x * y; }
 inline double realDot(Complex x, Complex y) { return x.real() * y.real() + x.imag() * y.imag(); }

@@ -2,26 +2,38 @@
 
 #include <dlfcn.h>
 #include <omp.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 #include <sched.h>
 #include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <exception>
+#include <filesystem>
+#include <string>
 #include <utility>
 
 namespace zolo {
 namespace {
 
 thread_local int available = 1, scopes = 0;
-thread_local long threadsOfHost = 0;  ///< before this scope's first threaded work; 0 until then
 thread_local int blasThreadsOfHost = 0, blasScopes = 0;
+/// Of the team that the program's own parallel regions left behind; 0 until the scope's first threaded work.
+thread_local int teamOfHost = 0;
 
-/// Linux gives this folder a link for each thread. Elsewhere the result is constant.
-long threadsInProcess() {
-  struct stat folder {};
-  return stat("/proc/self/task", &folder) == 0 ? static_cast<long>(folder.st_nlink) : 1;
+/// GCC's runtime keeps one team for the calling thread, and ends the members that a region leaves out, with
+/// their threadprivate data. A region that has room for every thread of the process ends none, and shows
+/// them.
+__attribute__((no_sanitize("thread"))) int sizeOfStandingTeam() {
+  std::vector<std::string> standing;
+  std::error_code ignored;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task", ignored))
+    standing.push_back(task.path().filename());
+  int members = 1;
+#pragma omp parallel num_threads(std::max <std::size_t>(standing.size(), 1)) reduction(max : members)
+  if (std::count(standing.begin(), standing.end(), std::to_string(gettid())) > 0)
+    members = omp_get_thread_num() + 1;
+  return members;
 }
 
 struct OpenBlas {
@@ -96,13 +108,13 @@ class Region {
   std::atomic<int> open_;
 };
 
-/// The team always has the scope's size, since the runtime ends threads that a smaller one leaves out.
-[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void runTeam(Region* region, int count, int team,
+/// The team is never smaller than the scope's or the program's, and its first `workers` do the work.
+[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void runTeam(Region* region, int count, int workers,
                                                                       int core) {
-#pragma omp parallel num_threads(team) firstprivate(region, count, core)
-  {
-    if (omp_get_thread_num() > 0) keepOff(core);
-    for (int k = omp_get_thread_num(); k < count; k += omp_get_num_threads()) region->run(k);
+#pragma omp parallel num_threads(std::max(workers, teamOfHost)) firstprivate(region, count, workers, core)
+  if (const int me = omp_get_thread_num(); me < workers) {
+    if (me > 0) keepOff(core);
+    for (int k = me; k < count; k += std::min(workers, omp_get_num_threads())) region->run(k);
   }
 }
 
@@ -127,10 +139,11 @@ ThreadScope::ThreadScope(int count) : saved_(std::exchange(available, count)) { 
 
 /// Threads that we started must not outlast us: a child of fork() would wait for them forever.
 ThreadScope::~ThreadScope() {
-  if (threadsOfHost > 0 && available > 1) runTeam(nullptr, 0, available, -1);
+  if (teamOfHost > 0 && available > 1) runTeam(nullptr, 0, available, -1);
   available = saved_;
-  if (--scopes > 0 || threadsOfHost == 0) return;
-  if (threadsInProcess() > std::exchange(threadsOfHost, 0)) omp_pause_resource_all(omp_pause_soft);
+  if (--scopes > 0 || teamOfHost == 0) return;
+  if (teamOfHost > 1) runTeam(nullptr, 0, 1, -1);
+  if (std::exchange(teamOfHost, 0) == 1) omp_pause_resource_all(omp_pause_soft);
 }
 
 void onThreads(int count, const std::function<void(int)>& work) {
@@ -138,7 +151,7 @@ void onThreads(int count, const std::function<void(int)>& work) {
     for (int k = 0; k < count; ++k) work(k);
     return;
   }
-  if (threadsOfHost == 0) threadsOfHost = threadsInProcess();
+  if (teamOfHost == 0) teamOfHost = sizeOfStandingTeam();
   Region region(count, work);
   const int team = std::exchange(available, 1);
   runTeam(&region, count, team, coreToAvoid());

@@ -142,6 +142,18 @@ PetscErrorCode EPSZoloGetCheck(EPS eps, PetscBool* check) {
   return get(eps, [&](const Options& options) { give(check, petscBool(options.check)); });
 }
 
+PetscErrorCode EPSZoloSetDropNullSpace(EPS eps, PetscBool drop) {
+  return set(eps, [&](Options& options) { options.dropNullSpace = drop == PETSC_TRUE; });
+}
+
+PetscErrorCode EPSZoloGetDropNullSpace(EPS eps, PetscBool* drop, PetscInt* dimension) {
+  return guarded([&] {
+    const EpsContext& context = State::require(eps);
+    give(drop, petscBool(context.options().dropNullSpace));
+    give(dimension, context.droppedUnknowns());
+  });
+}
+
 PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes) {
   return set(eps, [&](Options& options) {
     if (!(megabytes >= 0))

@@ -51,17 +51,20 @@ KSP EpsContext::linearSolver() {
   return linearSolver_;
 }
 
-Statement EpsContext::statement(Block deflation, bool mayRenumber) {
+Statement EpsContext::statement(Block deflation, bool mayRenumber, bool equilibrated) {
   const auto [a, b] = operatorsOf(eps_);
   const EPSProblemType type = eps_->problem_type;
   const bool definite = type == EPS_HEP || type == EPS_GHEP;
-  return {std::make_shared<Pencil>(a, b), definite,
-          definite || type == EPS_GHIEP,  nullVectorsOf(Layout::rowsOf(a), a, b),
-          Dense::copyOf(deflation),       mayRenumber};
+  return {std::make_shared<Pencil>(a, b, Pencil::Reading{definite || type == EPS_GHIEP, equilibrated}),
+          definite, nullVectorsOf(Layout::rowsOf(a), a, b), Dense::copyOf(deflation), mayRenumber};
 }
 
 StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
-  return {statement(deflation, mayRenumber), request, settings(), form_ ? &*form_ : nullptr};
+  // A user's preconditioner may rely on the units, as multigrid does.
+  StandardForm form(statement(deflation, mayRenumber, options_.solver != EPS_ZOLO_SOLVER_KSP), request,
+                    settings(), form_ ? &*form_ : nullptr);
+  droppedUnknowns_ = form.droppedCount();
+  return form;
 }
 
 bool EpsContext::selectsByShell(const Request& request) const {
@@ -76,7 +79,7 @@ Solution EpsContext::solveByShell(const Selection& selection) {
     forEachColumn(PetscObjectComm(asObject(eps_)), operand.x, y,
                   [&](Vec from, Vec to) { call(STApply(eps_->st, from, to)); });
   };
-  return solveTransformed(statement(deflation_, false), transform, selection, settings(), eps_->V,
+  return solveTransformed(statement(deflation_, false, false), transform, selection, settings(), eps_->V,
                           fields_.monitor());
 }
 

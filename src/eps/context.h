@@ -31,6 +31,8 @@ class EpsContext {
   /// Of the EPS's matrices as they are now. Their entries are read again, since an object's
   /// state does not show a change in a nested block or in a shell's context.
   StandardForm standardForm(const Request& request, Block deflation = {}, bool mayRenumber = true);
+  /// By the latest standard form.
+  [[nodiscard]] int droppedUnknowns() const { return droppedUnknowns_; }
   [[nodiscard]] SpectralMap map() const { return form_ ? form_->map() : SpectralMap(); }
 
   /// For a call that computes to hold meanwhile.
@@ -48,7 +50,7 @@ class EpsContext {
  private:
   void takeSpaces();
   void dropSetUp();
-  Statement statement(Block deflation, bool mayRenumber);
+  Statement statement(Block deflation, bool mayRenumber, bool equilibrated);
   /// Without a back-transformation, SLEPc's solvers select among the eigenvalues of a shell ST.
   [[nodiscard]] bool selectsByShell(const Request& request) const;
   Solution solveByShell(const Selection& selection);
@@ -61,6 +63,7 @@ class EpsContext {
   ProgressScope::Show show_;
   Dense initial_, deflation_;  ///< for the next solve
   std::optional<StandardForm> form_;
+  int droppedUnknowns_ = 0;
   /// These hold from the setup until the solve. A selection by a shell ST has no solver yet.
   std::optional<Request> request_;
   std::optional<Snapshot> snapshot_;

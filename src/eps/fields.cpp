@@ -55,7 +55,12 @@ Selection EpsFields::selection(const Region& region) const {
     case EPS_SMALLEST_MAGNITUDE: return {Order::nearest, count, 0, region};
     case EPS_LARGEST_MAGNITUDE: return {Order::largestMagnitude, count, 0, region};
     case EPS_TARGET_MAGNITUDE:
-    case EPS_TARGET_REAL: return {Order::nearest, count, std::real(eps_->target), region};
+    case EPS_TARGET_REAL:
+      if (!std::isfinite(endOf(std::real(eps_->target))) || !std::isfinite(endOf(std::imag(eps_->target))))
+        throw Error(PETSC_ERR_ARG_OUTOFRANGE,
+                    "The target is infinite or NaN. Give a finite -eps_target, or ask for an end of the "
+                    "spectrum with -eps_largest_real or -eps_smallest_real");
+      return {Order::nearest, count, std::real(eps_->target), region};
     default:
       throw Error(
           PETSC_ERR_SUP,

@@ -101,6 +101,8 @@ void setFromOptions(EPS eps, OptionItems items) {
                         EPSZoloSetThreads, options.threads);
   reader.read("-eps_zolo_check", "Factorize to check that B is semidefinite and the pencil regular",
               "EPSZoloSetCheck", EPSZoloSetCheck, petscBool(options.check));
+  reader.read("-eps_zolo_drop_null_space", "Solve a singular pencil on a complement of its null space",
+              "EPSZoloSetDropNullSpace", EPSZoloSetDropNullSpace, petscBool(options.dropNullSpace));
   reader.read("-eps_zolo_memory", "Megabytes that each rank may use; 0 asks the system", "EPSZoloSetMemory",
               EPSZoloSetMemory, options.megabytes);
   Filter::readSolverOptions(asObject(eps), context.linearSolver());

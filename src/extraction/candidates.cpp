@@ -45,18 +45,18 @@ Candidates::Candidates(Workspace& workspace, const Goal& goal, const RitzValues&
     c.tolerable = std::max(safety * workspace.test.allowedResidual(place), rounding / 2) / c.reach;
     c.target = std::max(goal.effort.tightening * std::min(c.tolerable, loosestTarget), finestTarget);
   }
-  if (function_.isInvertible() && ranking_.wanted > 0) setAsideDominated(scales);
+  if (function_.isInvertible() && ranking_.wanted > 0) setAsideDominated(workspace.test.smallestScale());
 }
 
 /// Rounding in the largest Ritz value, or in the stiffest eigenvalue, would swamp the others.
-void Candidates::setAsideDominated(const Scales& scales) {
+void Candidates::setAsideDominated(double smallestScale) {
   const auto wanted = ranked_.begin() + ranking_.wanted;
   const Candidate top = *std::max_element(
       ranked_.begin(), wanted,
       [](const Candidate& x, const Candidate& y) { return std::abs(x.theta) < std::abs(y.theta); });
   const auto comparable = [&](const Candidate& c) {
     const double ratio =
-        std::max(std::abs(c.value), scales.smallest) / std::max(std::abs(top.value), scales.smallest);
+        std::max(std::abs(c.value), smallestScale) / std::max(std::abs(top.value), smallestScale);
     return ratio < widestScaleRatio && ratio > 1 / widestScaleRatio &&
            (function_.isProduct() || std::abs(c.theta) > std::abs(top.theta) / dominance);
   };

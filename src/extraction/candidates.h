@@ -69,7 +69,7 @@ class Candidates {
     [[nodiscard]] bool converged() const { return residual <= target; }
   };
 
-  void setAsideDominated(const Scales& scales);
+  void setAsideDominated(double smallestScale);
   [[nodiscard]] bool isBesideConverged(const Candidate& candidate) const;
 
   Operator function_;

@@ -1,5 +1,7 @@
 #include "extraction/convergence.h"
 
+#include "petsc/tall.h"
+
 namespace zolo {
 namespace {
 
@@ -9,51 +11,70 @@ constexpr double marginWithTests = 1e3, marginAtRounding = 10;
 
 double ratio(double value, double bound) { return value == 0 ? 0 : value / bound; }
 
-/// For each column j of x, the sums over all rows i of the `Count` numbers in termsOf(j)(i).
-template <int Count, class TermsOf>
-Matrix<double> sumTerms(Comm comm, Block x, TermsOf termsOf) {
-  constexpr int strip = 512;  // rows that stay in cache from one sum to the next
-  Matrix<double> total = Matrix<double>::zeros(Count, x.cols);
-  for (const Matrix<double>&part : mapRows(x.rows, x.cols, [&](int begin, int end) {
-         Matrix<double> sums = Matrix<double>::zeros(Count, x.cols);
-         std::array<std::array<double, strip>, Count> values;
-         for (int j = 0; j < x.cols; ++j) {
-           const auto terms = termsOf(j);
-           for (int first = begin; first < end; first += strip) {
-             const int rows = std::min(strip, end - first);
-             for (int i = 0; i < rows; ++i) {
-               const std::array<double, Count> row = terms(first + i);
-               for (int k = 0; k < Count; ++k) values[k][i] = row[k];
-             }
-             for (int k = 0; k < Count; ++k) sums(k, j) += sumOver(rows, [&](int i) { return values[k][i]; });
-           }
-         }
-         return sums;
-       }))
-    addScaled<double>(1.0, part, total);
-  comm.sum<double>(total);
-  return total;
+/// Over some rows of one column.
+struct Sums {
+  std::array<double, 3> norms{};  ///< of x, B x and r, in the user's units
+  std::array<double, 4> terms{};  ///< x^H D x, r^H D^-1 r, x^H B x, and the weighted mass
+
+  void add(const Sums& other) {
+    for (int k = 0; k < sizeOf(norms); ++k) norms[k] = std::hypot(norms[k], other.norms[k]);
+    for (int k = 0; k < sizeOf(terms); ++k) terms[k] += other.terms[k];
+  }
+};
+
+constexpr int strip = 512;  // rows that stay in cache from one sum to the next
+
+Sums sumStrip(const Scales& scales, int first, int rows, const std::array<const Scalar*, 3>& columns,
+              double value, double shift) {
+  const Scalar *x = columns[0] + first, *ax = columns[1] + first, *bx = columns[2] + first;
+  const double *a = &scales.a[first], *b = &scales.b[first], *unit = &scales.units[first];
+  std::array<Scalar, strip> r;
+  std::array<double, strip> weight, inverseUnit;
+  for (int i = 0; i < rows; ++i) {
+    r[i] = ax[i] - value * bx[i];
+    // An unused unknown has no weight, and no residual.
+    weight[i] = a[i] + shift * b[i] + std::numeric_limits<double>::min();
+    inverseUnit[i] = 1 / unit[i];
+  }
+  return {{normOver(rows, [&](int i) { return unit[i] * x[i]; }),
+           normOver(rows, [&](int i) { return inverseUnit[i] * bx[i]; }),
+           normOver(rows, [&](int i) { return inverseUnit[i] * r[i]; })},
+          {sumOver(rows, [&](int i) { return realDot(x[i], weight[i] * x[i]); }),
+           sumOver(rows, [&](int i) { return realDot(r[i], r[i] / weight[i]); }),
+           sumOver(rows, [&](int i) { return realDot(x[i], bx[i]); }),
+           sumOver(rows, [&](int i) { return realDot(x[i], b[i] * x[i]); })}};
 }
 
 }  // namespace
 
 std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax, Block bx,
-                                         const double* values) {
-  const Matrix<double> sums = sumTerms<7>(pencil.comm(), x, [&](int j) {
-    return [u = x.column(j), au = ax.column(j), bu = bx.column(j), value = values[j],
-            a = pencil.scales().a.data(), b = pencil.scales().b.data()](int i) {
-      // An unused unknown has no weight, and no residual.
-      const double weight = a[i] + std::abs(value) * b[i] + std::numeric_limits<double>::min(),
-                   residual = squared(au[i] - value * bu[i]), square = squared(u[i]);
-      return std::array{square,          squared(bu[i]),    residual,
-                        square * weight, residual / weight, realDot(u[i], bu[i]),
-                        square * b[i]};
-    };
-  });
-  std::vector<ResidualNorms> result;
+                                         const double* values, double leastScale) {
+  const auto sumPiece = [&](int begin, int end) {
+    std::vector<Sums> sums(x.cols);
+    for (int j = 0; j < x.cols; ++j) {
+      for (int first = begin; first < end; first += strip) {
+        sums[j].add(sumStrip(pencil.scales(), first, std::min(strip, end - first),
+                             {x.column(j), ax.column(j), bx.column(j)}, values[j],
+                             std::max(std::abs(values[j]), leastScale)));
+      }
+    }
+    return sums;
+  };
+  const std::vector<std::vector<Sums>> pieces = mapRows(x.rows, x.cols, sumPiece);
+  std::vector<double> norms, terms;
   for (int j = 0; j < x.cols; ++j) {
-    const auto norm = [&](int k) { return std::sqrt(sums(k, j)); };
-    result.push_back({values[j], norm(0), norm(1), norm(2), norm(3), norm(4), sums(5, j), sums(6, j)});
+    Sums column;
+    for (const std::vector<Sums>& piece : pieces) column.add(piece[j]);
+    norms.insert(norms.end(), column.norms.begin(), column.norms.end());
+    terms.insert(terms.end(), column.terms.begin(), column.terms.end());
+  }
+  joinNorms(pencil.comm(), norms);
+  pencil.comm().sum(terms);
+  std::vector<ResidualNorms> result;
+  for (std::size_t j = 0; j < static_cast<std::size_t>(x.cols); ++j) {
+    const double *norm = &norms[3 * j], *term = &terms[4 * j];
+    result.push_back(
+        {values[j], norm[0], norm[1], norm[2], std::sqrt(term[0]), std::sqrt(term[1]), term[2], term[3]});
   }
   return result;
 }
@@ -61,14 +82,11 @@ std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax
 void ConvergenceTest::measure(Block x, std::vector<ResidualNorms>& result) {
   const Block ax = pencil_.layout().reshape(image_, x.cols), bx = pencil_.weighted(x, weighted_);
   pencil_.applyA(x, ax);
-  const Matrix<double> quotients = sumTerms<2>(pencil_.comm(), x, [&](int j) {
-    return [u = x.column(j), au = ax.column(j), bu = bx.column(j)](int i) {
-      return std::array{realDot(u[i], au[i]), realDot(u[i], bu[i])};
-    };
-  });
-  std::vector<double> values(x.cols);
-  for (int j = 0; j < x.cols; ++j) values[j] = quotients(0, j) / quotients(1, j);
-  for (const ResidualNorms& norms : residualNorms(pencil_, x, ax, bx, values.data())) result.push_back(norms);
+  std::vector<double> values = columnDots(pencil_.comm(), x, ax);
+  const std::vector<double> masses = columnDots(pencil_.comm(), x, bx);
+  for (int j = 0; j < x.cols; ++j) values[j] /= masses[j];
+  for (const ResidualNorms& norms : residualNorms(pencil_, x, ax, bx, values.data(), leastScale_))
+    result.push_back(norms);
 }
 
 Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {

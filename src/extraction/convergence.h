@@ -17,7 +17,8 @@ struct Tolerance {
   std::function<double(double)> largestScale = [](double) { return infinity; };
 };
 
-/// Of a pair (value, x) with the residual r. D holds the row weights of A - value B.
+/// Of a pair (value, x) with the residual r. D holds the row weights of A - value B. The 2-norms are in the
+/// user's units.
 struct ResidualNorms {
   double value, x, bx, residual;
   double weightedX;           ///< ||D^1/2 x||
@@ -30,13 +31,13 @@ struct ResidualNorms {
   /// Of x^H B x, relative to it.
   [[nodiscard]] double massRounding() const { return roundingUnit * weightedMass / std::abs(mass); }
   [[nodiscard]] double backwardError(const Scales& scales) const {
-    return residual == 0 ? 0 : residual / ((scales.normA + std::abs(value) * scales.normB) * x);
+    return residual == 0 ? 0 : residual / x / (scales.normA + std::abs(value) * scales.normB);
   }
 };
 
-/// For each column of x, given A x and B x and its value.
+/// For each column of x, given A x and B x and its value. In D, smaller values count as `leastScale`.
 std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax, Block bx,
-                                         const double* values);
+                                         const double* values, double leastScale);
 
 /// A pair has converged when it passes both SLEPc's test and the paper's, ||r|| <= tol s ||B x|| with s the
 /// largest wanted |eigenvalue|; or when its backward error is at rounding level.
@@ -49,6 +50,14 @@ class ConvergenceTest {
   void noteMagnitude(double magnitude) {
     if (!tolerance_.ownScale) largestWanted_ = std::max(largestWanted_, magnitude);
   }
+
+  /// Values below the rounding of this scale need not be told apart, however small their rows are.
+  void coarsenTo(double scale) {
+    leastScale_ = std::max(leastScale_, std::min(scale, pencil_.scales().stiffest));
+  }
+  [[nodiscard]] double leastScale() const { return leastScale_; }
+  /// The smallest on which a pair is judged.
+  [[nodiscard]] double smallestScale() const { return std::max(leastScale_, pencil_.scales().smallest); }
 
   /// The Rayleigh quotients and verdicts of B-normalized vectors. See lenientFactor.
   std::vector<Pair> assess(Block vectors, const Slice& slice, bool lenient = false);
@@ -69,7 +78,7 @@ class ConvergenceTest {
 
   const Pencil& pencil_;
   Tolerance tolerance_;
-  double largestWanted_ = 0;
+  double largestWanted_ = 0, leastScale_ = 0;
 
   Dense image_, weighted_;
 };

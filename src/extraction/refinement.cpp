@@ -36,7 +36,7 @@ Refinement::Refinement(Workspace& workspace, const Goal& goal, double magnitude)
       pencil_(workspace.pencil),
       locked_(workspace.locked),
       goal_(goal),
-      stiff_(widestScaleRatio * std::max(magnitude, pencil_.scales().smallest)) {}
+      stiff_(widestScaleRatio * std::max(magnitude, workspace.test.smallestScale())) {}
 
 bool Refinement::besideStiff() const {
   return std::any_of(locked_.pairs().begin(), locked_.pairs().end(),
@@ -138,7 +138,7 @@ void Refinement::correct(Subspace& found) {
 bool Refinement::reviseLocked(Subspace& found) {
   std::vector<int> columns;
   for (int k = std::min(goal_.firstDeflated, locked_.firstRemoved()); k < locked_.size(); ++k) {
-    const double magnitude = std::max(std::abs(locked_.pairs()[k].value), pencil_.scales().smallest);
+    const double magnitude = std::max(std::abs(locked_.pairs()[k].value), workspace_.test.smallestScale());
     if (magnitude <= stiff_ && stiff_ < squared(widestScaleRatio) * magnitude) columns.push_back(k);
   }
   if (columns.empty()) return false;

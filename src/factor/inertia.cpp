@@ -54,6 +54,11 @@ std::optional<int> Inertia::negatives(const Combination& matrix, Precision preci
   return attempt(Method::pivoted, matrix);
 }
 
+std::optional<int> Inertia::negativesWithoutDelays(const Combination& matrix) {
+  const Timed timed(Phase::count);
+  return triesSupernodal() ? attempt(Method::supernodal, matrix) : std::nullopt;
+}
+
 template <class T>
 void Inertia::solve(double weight, View<T> b, View<T> y) {
   if constexpr (!isComplex<T>) {

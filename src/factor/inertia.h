@@ -34,6 +34,8 @@ class Inertia {
   /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
   /// follow then.
   std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full);
+  /// The same by the supernodal kernel alone.
+  std::optional<int> negativesWithoutDelays(const Combination& matrix);
   /// With the last matrix. A real T needs a real pencil.
   template <class T>
   void solve(double weight, View<T> b, View<T> y);

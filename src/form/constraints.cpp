@@ -11,7 +11,7 @@ std::shared_ptr<const Pencil> bordered(const Pencil& pencil, Block constraints) 
   const bool last = comm.rank() == comm.size() - 1;
   // Scaled like the rows of A, so that the multipliers' pivots are too.
   const Dense border = layout.allocate(count);
-  pencil.apply<Scalar>({0, pencil.scales().typical * std::sqrt(pencil.scales().normB)}, constraints, border);
+  pencil.apply<Scalar>({0, pencil.scales().typical}, constraints, border);
   Dense whole;
   comm.together([&] { whole.reshape(last ? n : 0, count); });
   Redistribution(layout, {0, last ? n : 0}).spread<Scalar>(border, {0, count}, whole);
@@ -48,7 +48,9 @@ std::shared_ptr<const Pencil> bordered(const Pencil& pencil, Block constraints) 
     }
   });
   const Layout larger(comm, rows.pattern.rows());
-  return std::make_shared<Pencil>(larger, std::move(rows));
+  std::vector<double> units = pencil.scales().units;
+  units.resize(larger.localRows(), 1 / std::sqrt(pencil.scales().normB));
+  return std::make_shared<Pencil>(larger, std::move(rows), std::move(units));
 }
 
 std::shared_ptr<const Pencil> projected(const std::shared_ptr<const Pencil>& pencil, Block constraints) {

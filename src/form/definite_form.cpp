@@ -15,8 +15,9 @@ std::unique_ptr<Problem> combined(Problem& given, const std::array<double, 4>& m
   const Pencil& pencil = given.pencil();
   Rows rows;
   pencil.comm().together([&] { rows = combineRows(pencil.rows(), pencil.layout().mine().begin, m); });
-  return std::make_unique<Problem>(std::make_shared<Pencil>(pencil.layout(), std::move(rows)), &given,
-                                   supernodal::Workload{});
+  return std::make_unique<Problem>(
+      std::make_shared<Pencil>(pencil.layout(), std::move(rows), pencil.scales().units), &given,
+      supernodal::Workload{});
 }
 
 /// Where sign (A - pole B) can still be definite. Each vector x bounds it on one side, by x^H A x / x^H B x.
@@ -131,10 +132,12 @@ std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Option
       range.narrowNear(given, pole, options);
     }
   }
-  throw Error(PETSC_ERR_ARG_WRONG,
-              evidence +
-                  ", and no combination of A and B was found to be definite, so the eigenvalues need not be "
-                  "real. Check the assembly and the supports, or use a solver for non-Hermitian problems");
+  throw Error(
+      PETSC_ERR_ARG_WRONG,
+      evidence +
+          ", and no combination of A and B was found to be definite, so the eigenvalues need not be "
+          "real. Check the assembly and the supports, pass -eps_zolo_drop_null_space if there are unused "
+          "unknowns, or use a solver for non-Hermitian problems");
 }
 
 }  // namespace zolo

@@ -1,6 +1,8 @@
 #include "form/null_space.h"
 
+#include "dense/random.h"
 #include "ksp/orthonormalizer.h"
+#include "petsc/events.h"
 #include "petsc/tall.h"
 
 namespace zolo {
@@ -11,17 +13,64 @@ constexpr double dependent = 1e-10;    // of a column
 
 /// An unused unknown has no weight of its own.
 double weightOf(const Pencil& pencil, int i) {
-  const double weight = pencil.scales().weight(i, pencil.scales().typical);
-  return weight > 0 ? weight : std::max(pencil.scales().normA, 1.0);
+  const Scales& scales = pencil.scales();
+  const double weight = scales.weight(i, scales.typical);
+  return weight > 0 ? weight : scales.normA > 0 ? scales.normA : 1;
 }
 
 void weigh(const Pencil& pencil, Block x, double power) {
-  for (int i = 0; i < x.rows; ++i) scale(x.rowRange(i, 1), std::pow(weightOf(pencil, i), power));
+  std::vector<double> factors(x.rows);
+  for (int i = 0; i < x.rows; ++i) factors[i] = std::pow(weightOf(pencil, i), power);
+  scaleRows(x, factors.data());
 }
 
 Block orthonormalized(const Layout& layout, Block x) {
   Dense unused;
   return Orthonormalizer(layout, nullptr).run({}, x, unused, dependent).vectors.x;
+}
+
+/// D^-1/2 M x, for the row weights D.
+Dense weightedImage(const Pencil& pencil, const Combination& matrix, Block x) {
+  Dense image = pencil.layout().allocate(x.cols);
+  pencil.apply<Scalar>(matrix, x, image);
+  weigh(pencil, image, -0.5);
+  return image;
+}
+
+/// At most `width` of them, by inverse iteration.
+Dense nearNullVectors(Inertia& inertia, int width) {
+  constexpr int steps = 3;  // each gains a factor of 100 on a vector that is not null
+  const Pencil& pencil = inertia.pencil();
+  const Layout& layout = pencil.layout();
+  const double typical = pencil.scales().typical, shift = genericShifts.front() * typical;
+  Combination perturbed{1, -shift, pencil.scales().a};
+  for (int i = 0; i < layout.localRows(); ++i) perturbed.diagonal[i] = nullProbe * weightOf(pencil, i);
+  if (!inertia.negatives(perturbed)) refuseSingularShifts(shift);
+  Dense x = layout.allocate(width);
+  RandomColumns().fill(x, layout.mine().begin);
+  for (int step = 0; step < steps; ++step) {
+    weigh(pencil, x, 0.5);
+    inertia.solve<Scalar>(nullProbe, x, x);
+    weigh(pencil, x, 0.5);
+    x.cols = orthonormalized(layout, x).cols;
+  }
+  Dense projected;
+  {
+    const Dense unweighted = Dense::copyOf(x);
+    weigh(pencil, unweighted, -0.5);
+    projected = innerProducts(pencil.comm(), x, weightedImage(pencil, {1, -shift}, unweighted));
+  }
+  (void)sharedEigen(pencil.comm(), projected);
+  transform(x, projected);
+  weigh(pencil, x, -0.5);
+  const std::vector<double> residuals = columnNorms(pencil.comm(), weightedImage(pencil, {1, -shift}, x)),
+                            inertias = columnNorms(pencil.comm(), weightedImage(pencil, {0, typical}, x));
+  // The second test keeps an eigenvector whose value happens to be the shift.
+  std::vector<int> null;
+  for (int j = 0; j < x.cols; ++j) {
+    if (residuals[j] <= negligibleMass && squared(inertias[j]) <= negligibleMass) null.push_back(j);
+  }
+  return selectColumns<Scalar>(x, null);
 }
 
 }  // namespace
@@ -35,10 +84,8 @@ Dense commonNullSpace(const Pencil& pencil, Block candidates) {
   const Block x = orthonormalized(layout, storage);
   weigh(pencil, x, -0.5);
   Dense gram = Dense::zeros(x.cols, x.cols);
-  const Dense image = layout.allocate(x.cols);
   for (const Combination& matrix : {Combination{1, 0}, Combination{0, pencil.scales().typical}}) {
-    pencil.apply<Scalar>(matrix, x, image);
-    weigh(pencil, image, -0.5);
+    const Dense image = weightedImage(pencil, matrix, x);
     addScaled<Scalar>(1.0, innerProducts(pencil.comm(), image, image), gram);
   }
   const std::vector<double> squares = sharedEigen(pencil.comm(), gram);
@@ -48,30 +95,58 @@ Dense commonNullSpace(const Pencil& pencil, Block candidates) {
   return storage;
 }
 
-Rows pinned(const Pencil& pencil, Block nullSpace) {
+/// By Gaussian elimination with row pivoting.
+std::vector<int> pivotRows(const Pencil& pencil, Block nullSpace, Block twins) {
   const Comm comm = pencil.comm();
-  Rows rows;
-  Dense z;
-  comm.together([&] {
-    rows = pencil.rows();
-    z = Dense::copyOf(nullSpace);
-  });
+  const Dense z = sideBySide(pencil.layout(), nullSpace, twins);
   weigh(pencil, z, 0.5);
-  // Gaussian elimination with row pivoting picks unknowns on which the null vectors are independent.
-  for (int j = 0; j < z.cols; ++j) {
+  std::vector<int> rows;
+  for (int j = 0; j < nullSpace.cols; ++j) {
     const Scalar* largest = std::max_element(z.column(j), z.column(j) + z.rows,
-                                             [](Scalar x, Scalar y) { return std::abs(x) < std::abs(y); });
+                                             [](Scalar x, Scalar y) { return squared(x) < squared(y); });
     const std::vector<double> sizes = comm.gather(z.rows == 0 ? 0.0 : std::abs(*largest));
     const Dense pivotRow = Dense::zeros(1, z.cols - j - 1);
     if (std::max_element(sizes.begin(), sizes.end()) - sizes.begin() == comm.rank()) {
-      const int i = static_cast<int>(largest - z.column(j));
+      const int i = rows.emplace_back(static_cast<int>(largest - z.column(j)));
       for (int k = 0; k < pivotRow.cols; ++k) pivotRow(0, k) = z(i, j + 1 + k) / *largest;
-      rows.a.re[rows.diagonalOf(i, pencil.layout().mine().begin)] += weightOf(pencil, i);
     }
     comm.sum(pivotRow);
     combine(-1, z.columns(j, 1), pivotRow, 1, z.columns(j + 1, pivotRow.cols));
   }
+  weigh(pencil, z, -0.5);
+  copy(z.columns(nullSpace.cols, twins.cols), twins);
   return rows;
+}
+
+std::shared_ptr<const Pencil> withFixedUnknowns(const Pencil& pencil, const std::vector<int>& rows) {
+  std::vector<double> isFree(pencil.layout().localRows(), 1);
+  for (const int i : rows) isFree[i] = 0;
+  Rows fixed;
+  pencil.comm().together([&] { fixed = pencil.rows(); });
+  scaleBothSides(fixed, pencil.product().withGhosts(isFree), pencil.product().localColumns());
+  for (const int i : rows)
+    fixed.a.re[fixed.diagonalOf(i, pencil.layout().mine().begin)] = weightOf(pencil, i);
+  return std::make_shared<Pencil>(pencil.layout(), std::move(fixed), pencil.scales().units);
+}
+
+std::vector<int> dependentUnknowns(Problem& problem, const Options& options, Block twins) {
+  constexpr int widest = 256;  // the elimination then takes about as long as a factorization
+  const Timed timed(Phase::check);
+  const Pencil& pencil = problem.pencil();
+  const bool supernodal = problem.planCounts(options).supernodalCounts();
+  std::vector<int> rows;
+  for (int i = 0; i < pencil.layout().localRows(); ++i) {
+    if (pencil.scales().weight(i, 1) == 0) rows.push_back(i);
+  }
+  for (int width = productPanel;;) {
+    Inertia inertia(
+        std::make_shared<OrderedPencil>(withFixedUnknowns(pencil, rows), problem.ordered()->symbolic()),
+        supernodal);
+    const Dense null = nearNullVectors(inertia, std::min(width, pencil.size()));
+    if (null.cols == 0) return rows;
+    for (const int i : pivotRows(inertia.pencil(), null, twins)) rows.push_back(i);
+    width = std::clamp(4 * null.cols, productPanel, widest);
+  }
 }
 
 }  // namespace zolo

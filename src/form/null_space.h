@@ -1,15 +1,21 @@
-// A singular pencil whose common null space is known.
+// A singular pencil becomes regular when one unknown for each common null vector is fixed at zero. Every
+// eigenvector has a twin that vanishes there, so the finite eigenvalues stay.
 #pragma once
 
-#include "pencil/pencil.h"
+#include "plan/problem.h"
 
 namespace zolo {
 
-/// An orthonormal basis of the directions among `candidates` that both A and B annihilate.
+/// A basis of the part of the candidates' span that both A and B annihilate.
 Dense commonNullSpace(const Pencil& pencil, Block candidates);
 
-/// The same pencil with a spring on one unknown for each null vector. Those vectors become infinite
-/// eigenvalues, and all other eigenvectors stay, with zeros at those unknowns.
-Rows pinned(const Pencil& pencil, Block nullSpace);
+/// Local rows on which the null vectors are independent. The columns of `twins` become their twins.
+std::vector<int> pivotRows(const Pencil& pencil, Block nullSpace, Block twins);
+
+/// Those local rows and their columns are left with a stiffness on the diagonal, and no mass.
+std::shared_ptr<const Pencil> withFixedUnknowns(const Pencil& pencil, const std::vector<int>& rows);
+
+/// The pivot rows of all vectors that A and B annihilate to within negligibleMass, found by factorizations.
+std::vector<int> dependentUnknowns(Problem& problem, const Options& options, Block twins);
 
 }  // namespace zolo

@@ -29,18 +29,11 @@ Region closed(Region region, double typical) {
   return region;
 }
 
-Dense sideBySide(const Layout& layout, Block left, Block right) {
-  Dense both = layout.allocate(left.cols + right.cols);
-  copy(left, both.columns(0, left.cols));
-  copy(right, both.columns(left.cols, right.cols));
-  return both;
-}
-
 /// The rest of their span.
 Dense withoutNullSpace(const Layout& layout, Block vectors, Block nullSpace) {
   constexpr double negligible = 1e-6;  // above what commonNullSpace accepts
   Dense rest = sideBySide(layout, vectors, {}), unused;
-  if (nullSpace.cols > 0)
+  if (nullSpace.cols > 0 && rest.cols > 0)
     rest.cols =
         Orthonormalizer(layout, nullptr).run({{}, nullSpace}, rest, unused, negligible).vectors.x.cols;
   return rest;
@@ -69,36 +62,41 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
     : given_(statement.pencil), layout_(statement.pencil->layout()), definite_(statement.definite) {
   std::shared_ptr<const Pencil> pencil = std::move(statement.pencil);
   if (const double asymmetry = pencil->rows().asymmetry; asymmetry > roundingAsymmetry) {
-    if (!statement.hermitian) {
-      throw Error(PETSC_ERR_ARG_WRONG,
-                  format("A or B is not Hermitian (symmetric): mirror entries differ by %.1e of their row. "
-                         "If that is rounding, declare the problem Hermitian with EPSSetProblemType(); "
-                         "otherwise use a solver for non-Hermitian problems",
-                         asymmetry));
-    }
     notes_.push_back(
         format("the matrices are Hermitian only to %.0e; their Hermitian parts are solved", asymmetry));
   }
+  if (const int cleared = layout_.comm().reduced(sizeOf(pencil->rows().cleared), MPI_SUM); cleared > 0)
+    notes_.push_back(
+        format("%d fixed rows are cleared, but not their columns; the free block is solved", cleared));
   // Messages name rows by the user's numbers.
   const std::vector<double>& mass = pencil->rows().bDiagonal;
   if (statement.mayRenumber && std::all_of(mass.begin(), mass.end(), [](double entry) { return entry > 0; }))
     renumbering_ = Renumbering(*pencil);
   pencil = renumbering_.apply(std::move(pencil));
-  renumbering_.toNew(statement.nullVectors);
-  renumbering_.toNew(statement.deflation);
+  toOurs(statement.nullVectors);
+  toOurs(statement.deflation);
   const Problem* earlier = previous == nullptr ? nullptr : previous->problem_.get();
   nullSpace_ = commonNullSpace(*pencil, sideBySide(layout_, statement.nullVectors, statement.deflation));
+  deflation_ = withoutNullSpace(layout_, statement.deflation, nullSpace_);
   if (nullSpace_.cols > 0) {
     notes_.push_back(
         format("the pencil is singular; its null space of dimension %d is left out", nullSpace_.cols));
-    pencil = std::make_shared<Pencil>(layout_, pinned(*pencil, nullSpace_));
+    pencil = withFixedUnknowns(*pencil, pivotRows(*pencil, nullSpace_, deflation_));
+    toUsers(nullSpace_);
+    Dense unused;
+    nullSpace_.cols = Orthonormalizer(layout_, nullptr).run({}, nullSpace_, unused).vectors.x.cols;
   }
   problem_ = std::make_unique<Problem>(pencil, earlier, workloadOf(request));
   const Selection* selection = std::get_if<Selection>(&request);
-  makeDefinite(statement.definite, selection != nullptr ? selection->target : 0, user.options);
-  if (statement.deflation.cols == 0) return;
+  const double guess = selection != nullptr ? selection->target : 0;
+  try {
+    makeDefinite(guess, user.options);
+  } catch (const Error& error) {
+    if (error.code() != PETSC_ERR_ARG_WRONG || !dropDependentUnknowns(user.options)) throw;
+    makeDefinite(guess, user.options);
+  }
+  if (deflation_.cols == 0) return;
 
-  deflation_ = withoutNullSpace(layout_, statement.deflation, nullSpace_);
   if (makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) return;
   if (map_.pole)
     throw Error(PETSC_ERR_SUP,
@@ -111,14 +109,27 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
       workloadOf(request));
 }
 
-void StandardForm::makeDefinite(bool declared, double guess, const Options& options) {
+bool StandardForm::dropDependentUnknowns(const Options& options) {
+  if (!options.dropNullSpace || problem_->solvesIteratively(options)) return false;
+  const std::vector<int> rows = dependentUnknowns(*problem_, options, deflation_);
+  droppedCount_ = layout_.comm().reduced(sizeOf(rows), MPI_SUM);
+  if (droppedCount_ == 0) return false;
+  notes_.push_back(
+      format("A and B have a common null space of dimension %d; solved on a complement", droppedCount_));
+  problem_ = std::make_unique<Problem>(withFixedUnknowns(problem_->pencil(), rows), problem_.get(),
+                                       supernodal::Workload{});
+  for (const int i : rows) dropped_.push_back(renumbering_.oldOf(i));
+  return true;
+}
+
+void StandardForm::makeDefinite(double guess, const Options& options) {
   try {
     if (problem_->check(options) == MassRank::rounded)
       notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
     return;
   } catch (const Error& error) {
     if (error.code() != indefiniteMass) throw;
-    if (declared) {
+    if (definite_) {
       throw Error(
           PETSC_ERR_ARG_WRONG,
           error.what() + std::string(". Check its assembly and sign. If A or -B is definite, as in buckling, "
@@ -154,16 +165,53 @@ Selection StandardForm::selection(const Selection& asked) const {
           closed(asked.region, problem_->pencil().scales().typical), map_};
 }
 
+void StandardForm::toOurs(Block x) const {
+  if (x.cols == 0) return;
+  given_->scales().fromUserUnits(x);
+  renumbering_.toNew(x);
+}
+
+void StandardForm::toUsers(Block x) const {
+  if (x.cols == 0) return;
+  renumbering_.toOld(x);
+  given_->scales().toUserUnits(x);
+}
+
 Dense StandardForm::toStandard(Dense vectors) const {
   if (hasMultipliers()) return {};
-  renumbering_.toNew(vectors);
+  toOurs(vectors);
   return vectors;
 }
 
 Dense StandardForm::deflationSpace() const {
   Dense vectors = Dense::copyOf(deflation_);
-  renumbering_.toOld(vectors);
+  toUsers(vectors);
   return vectors;
+}
+
+/// The vector of a fixed row's own eigenvalue needs the column that was cleared. All others vanish on those
+/// rows.
+void StandardForm::clearFixedRows(const std::vector<Pair>& pairs, Block x) const {
+  const std::vector<int>& rows = given_->rows().cleared;
+  if (!layout_.comm().any(!rows.empty())) return;
+  std::vector<double> parts(x.cols);
+  const std::vector<double> wholes = columnNorms(layout_.comm(), x);
+  for (int j = 0; j < x.cols; ++j) {
+    for (const int i : rows) {
+      if (given_->rows().bDiagonal[i] != 0) parts[j] += squared(x(i, j) / wholes[j]);
+      x(i, j) = 0;
+    }
+  }
+  layout_.comm().sum(parts);
+  for (int j = 0; j < x.cols; ++j) {
+    if (parts[j] <= loosestOverlap) continue;
+    throw Error(
+        PETSC_ERR_ARG_WRONG,
+        format("The eigenvalue %g belongs to a fixed row that was cleared without its column, and is among "
+               "those wanted. Move it away by the diagonal that MatZeroRows() sets, such as 0 in B, or "
+               "use MatZeroRowsColumns()",
+               pairs[j].value));
+  }
 }
 
 void StandardForm::restore(std::vector<Pair>& pairs, BV solved, BV vectors) const {
@@ -173,15 +221,14 @@ void StandardForm::restore(std::vector<Pair>& pairs, BV solved, BV vectors) cons
   const Block x = entries.block().columns(0, count);
   if (solved != vectors) copy(Entries(solved).block().block(0, 0, x.rows, count), x);
   if (map_.pole) orthogonalizeInFirstMatrix(problem_->pencil(), x);
-  projectOut(layout_.comm(), nullSpace_, x, x);
-  renumbering_.toOld(x);
-  if (!definite_) {
-    std::vector<double> squares(count);
-    for (int j = 0; j < count; ++j) squares[j] = realDot(x.columns(j, 1), x.columns(j, 1));
-    layout_.comm().sum(squares);
-    for (int j = 0; j < count; ++j) scale(x.columns(j, 1), 1 / std::sqrt(squares[j]));
-  }
   for (Pair& pair : pairs) pair.value = map_.toUser(pair.value);
+  renumbering_.toOld(x);
+  clearFixedRows(pairs, x);
+  if (given_->rows().mass != Mass::identity) given_->scales().toUserUnits(x);
+  projectOut(layout_.comm(), nullSpace_, x, x);
+  if (definite_) return;
+  const std::vector<double> norms = columnNorms(layout_.comm(), x);
+  for (int j = 0; j < count; ++j) scale(x.columns(j, 1), 1 / norms[j]);
 }
 
 }  // namespace zolo

@@ -11,7 +11,6 @@ namespace zolo {
 struct Statement {
   std::shared_ptr<const Pencil> pencil;
   bool definite;      ///< B is declared semidefinite, and eigenvectors are expected to be B-normalized
-  bool hermitian;     ///< is declared, so that asymmetry can be put down to the digits of the entries
   Dense nullVectors;  ///< of A or of B
   Dense deflation;
   bool mayRenumber;
@@ -41,13 +40,23 @@ class StandardForm {
   /// Turns its pairs, whose vectors lead `solved`, into the user's.
   void restore(std::vector<Pair>& pairs, BV solved, BV vectors) const;
 
-  /// These three are in the user's terms. The last is B-orthogonal.
+  /// On all ranks; see Options::dropNullSpace.
+  [[nodiscard]] int droppedCount() const { return droppedCount_; }
+
+  /// These are in the user's terms. The last is B-orthogonal.
   [[nodiscard]] const Pencil& given() const { return *given_; }
   [[nodiscard]] bool isMassNormalized() const { return definite_; }
+  [[nodiscard]] const std::vector<int>& droppedRows() const { return dropped_; }
   [[nodiscard]] Dense deflationSpace() const;
 
  private:
-  void makeDefinite(bool declared, double guess, const Options& options);
+  void makeDefinite(double guess, const Options& options);
+  /// False if there are none, or the options keep them.
+  bool dropDependentUnknowns(const Options& options);
+  /// Between the user's numbers and units, and those of the standard form.
+  void toOurs(Block x) const;
+  void toUsers(Block x) const;
+  void clearFixedRows(const std::vector<Pair>& pairs, Block x) const;
 
   std::shared_ptr<const Pencil> given_;
   Layout layout_;  ///< the user's
@@ -55,7 +64,10 @@ class StandardForm {
   std::unique_ptr<Problem> problem_;
   Renumbering renumbering_;
   SpectralMap map_;
-  Dense nullSpace_, deflation_;
+  Dense nullSpace_;  ///< that the user gave, orthonormal in the user's terms
+  Dense deflation_;
+  std::vector<int> dropped_;
+  int droppedCount_ = 0;
   std::vector<std::string> notes_;
 };
 

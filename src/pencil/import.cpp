@@ -2,6 +2,7 @@
 #include <array>
 
 #include "pencil/aij_reader.h"
+#include "pencil/cleared_rows.h"
 #include "pencil/conversion.h"
 #include "pencil/promises.h"
 #include "pencil/rows.h"
@@ -30,13 +31,12 @@ class Source {
     for (int row = layout.mine().begin; row < layout.mine().end; ++row) {
       largest_.push_back(std::max(rows_.row(row).largest(), RowCursor(adjoint_, row).largest()));
     }
-    noise_ = assemblyNoise * typicalMagnitude(layout.comm(), largest_);
+    noise_ = assemblyNoise * Magnitudes(layout.comm(), largest_).median();
   }
 
   [[nodiscard]] const RowReader& rows() const { return rows_; }
   /// Whether the matrix is its own Hermitian part.
   [[nodiscard]] bool exact() const { return exact_; }
-  [[nodiscard]] double asymmetry() const { return worstAsymmetry_; }
   /// The same row of the adjoint. A parallel matrix lends out one row at a time.
   RowCursor mirrorOf(const RowCursor& own, int row) {
     if (exact_) return {own.length(), own.columns(), own.values()};
@@ -53,20 +53,24 @@ class Source {
     }
     const double difference = (magnitude(entry - mirror) - noise_) / largest_[row - first_];
     worstAsymmetry_ = std::max(worstAsymmetry_, difference);
-    if (difference > singleAsymmetry) {
-      if (asymmetry_.empty()) {
-        asymmetry_ = format("%s is not Hermitian (symmetric): entries (%d,%d) and (%d,%d) differ by %.3g",
-                            name_, row, column, column, row, magnitude(entry - mirror));
-      }
+    if (difference > singleAsymmetry && asymmetry_.empty()) {
+      asymmetry_ = format("%s is not Hermitian (symmetric): entries (%d,%d) and (%d,%d) differ by %.3g",
+                          name_, row, column, column, row, magnitude(entry - mirror));
     }
     return (entry + mirror) / 2.0;
   }
 
-  void refuseFaults(Comm comm) {
+  /// After all rows have been read. Refuses entries that are not finite, and returns the asymmetry.
+  double finish(Comm comm) {
     comm.together([&] {
       if (!notFinite_.empty()) throw Error(PETSC_ERR_FP, notFinite_);
     });
     comm.reduce(entriesInTriangle_.data(), 2, MPI_SUM);
+    return comm.reduced(worstAsymmetry_, MPI_MAX);
+  }
+
+  /// Names the first entries that differ by more than singleAsymmetry, if any do.
+  void refuseAsymmetry(Comm comm, const char* cure) const {
     const bool lower = entriesInTriangle_[0] > 0, upper = entriesInTriangle_[1] > 0;
     comm.together([&] {
       if (asymmetry_.empty()) return;
@@ -74,7 +78,7 @@ class Source {
                   asymmetry_ + (lower != upper
                                     ? format(". Only its %s triangle is stored; store both, or use MATSBAIJ",
                                              lower ? "lower" : "upper")
-                                    : ". Symmetrize it, or use a solver for non-Hermitian problems"));
+                                    : cure));
     });
   }
 
@@ -154,22 +158,65 @@ Rows mergeRows(Range mine, Source& a, Source& b, bool hasB) {
   return rows;
 }
 
-/// Some codes give fixed unknowns the least positive mass, whose quotients overflow. Such rows have no other
-/// mass. A row that is as small in A has only been given a small unit.
-void dropVanishingMass(Comm comm, int first, Rows& rows) {
-  const auto stiffness = [&](int i) { return std::abs(rows.a.re[rows.diagonalOf(i, first)]); };
-  std::array<double, 2> largest{};
-  for (int i = 0; i < sizeOf(rows.bDiagonal); ++i)
-    largest = {std::max(largest[0], stiffness(i)), std::max(largest[1], std::abs(rows.bDiagonal[i]))};
-  comm.reduce(largest.data(), 2, MPI_MAX);
-  for (int i = 0; i < sizeOf(rows.bDiagonal); ++i) {
-    if (!(std::abs(rows.bDiagonal[i]) / largest[1] < vanishingMass * (stiffness(i) / largest[0]))) continue;
-    bool coupled = false;
-    rows.forRow(i, [&](std::size_t e, int column) {
-      coupled = coupled || (column != first + i && rows.b[e] != 0.0);
-    });
-    if (!coupled) rows.bDiagonal[i] = rows.b.re[rows.diagonalOf(i, first)] = 0;
+/// The Hermitian parts of both matrices on one pattern.
+class Merged {
+ public:
+  Merged(const Layout& layout, Mat a, Mat b) : a_(layout, a, "A"), b_(layout, b, "B") {
+    layout.comm().together([&] { rows = mergeRows(layout.mine(), a_, b_, b != nullptr); });
+    rows.asymmetry = a_.finish(layout.comm());
+    rows.asymmetry = std::max(rows.asymmetry, b_.finish(layout.comm()));
   }
+
+  [[noreturn]] void refuse(Comm comm, const char* cure) const {
+    a_.refuseAsymmetry(comm, cure);
+    b_.refuseAsymmetry(comm, cure);
+    throw Error(PETSC_ERR_ARG_WRONG,
+                format("A or B is not Hermitian (symmetric): mirror entries differ by %.1e of their row. "
+                       "If that is rounding, declare the problem Hermitian with EPSSetProblemType(); "
+                       "otherwise use a solver for non-Hermitian problems",
+                       rows.asymmetry));
+  }
+
+  Rows rows;
+
+ private:
+  Source a_, b_;
+};
+
+Rows hermitianRows(const Layout& layout, Mat a, Mat b, bool declared) {
+  const Comm comm = layout.comm();
+  Merged given(layout, a, b);
+  if (given.rows.asymmetry <= (declared ? singleAsymmetry : roundingAsymmetry)) return std::move(given.rows);
+  if (const std::vector<int> fixed = diagonalRows(layout, a, b); comm.any(!fixed.empty())) {
+    Rows rows =
+        Merged(layout, withClearedColumns(layout, a, fixed), withClearedColumns(layout, b, fixed)).rows;
+    rows.cleared = fixed;
+    if (rows.asymmetry <= roundingAsymmetry && !declared) return rows;
+    if (rows.asymmetry <= roundingAsymmetry)
+      given.refuse(
+          comm,
+          ". Fixed rows are cleared, but not their columns. Use MatZeroRowsColumns(), or declare the "
+          "problem non-Hermitian, as with -eps_gen_non_hermitian");
+  }
+  given.refuse(comm, ". Symmetrize it, or use a solver for non-Hermitian problems");
+}
+
+/// Some codes give fixed unknowns the least positive mass. Such rows have no other mass.
+void dropVanishingMass(Comm comm, int first, Rows& rows) {
+  bool dropped = false, left = false;
+  for (int i = 0; i < sizeOf(rows.bDiagonal); ++i) {
+    const double mass = std::abs(rows.bDiagonal[i]);
+    bool stays = mass > 0 && std::abs(rows.a.re[rows.diagonalOf(i, first)]) / mass <= largestEigenvalue;
+    if (mass > 0 && !stays) {
+      rows.forRow(
+          i, [&](std::size_t e, int column) { stays = stays || (column != first + i && rows.b[e] != 0.0); });
+      if (!stays) rows.bDiagonal[i] = rows.b.re[rows.diagonalOf(i, first)] = 0;
+      dropped = true;
+    }
+    left = left || stays;
+  }
+  if (comm.any(dropped) && !comm.any(left))
+    throw Error(PETSC_ERR_FP, format("The eigenvalues exceed %g. Scale A and B", largestEigenvalue));
 }
 
 bool anyDiffers(const std::vector<double>& values, double from) {
@@ -178,19 +225,14 @@ bool anyDiffers(const std::vector<double>& values, double from) {
 
 }  // namespace
 
-Rows importRows(const Layout& layout, Mat a, Mat b) {
+Rows importRows(const Layout& layout, Mat a, Mat b, bool hermitian) {
   const Timed timed(Phase::check);
   const Comm comm = layout.comm();
   // A and B are walked side by side, and a parallel matrix lends out one row at a time.
   OwnedMat copyOfA;
   if (b == a && hasType(a, MATMPIAIJ)) call(MatDuplicate(a, MAT_COPY_VALUES, copyOfA.out()));
-  Source sourceA(layout, a, "A"), sourceB(layout, copyOfA ? copyOfA.get() : b, "B");
-  Rows rows;
-  comm.together([&] { rows = mergeRows(layout.mine(), sourceA, sourceB, b != nullptr); });
-  sourceA.refuseFaults(comm);
-  sourceB.refuseFaults(comm);
-  rows.asymmetry = comm.reduced(std::max(sourceA.asymmetry(), sourceB.asymmetry()), MPI_MAX);
-  dropVanishingMass(comm, layout.mine().begin, rows);
+  Rows rows = hermitianRows(layout, a, copyOfA ? copyOfA.get() : b, hermitian);
+  if (b != nullptr) dropVanishingMass(comm, layout.mine().begin, rows);
 
   if (comm.any(rows.mass == Mass::general)) {
     rows.mass = Mass::general;

@@ -65,8 +65,9 @@ Scales probeOperators(const Layout& layout, Mat a, Mat b) {
   scales.normA = probeNorm(layout, a, "A", false);
   scales.normB = b == nullptr ? 1 : probeNorm(layout, b, "B", true);
   if (scales.normA > 0 && scales.normB > 0)
-    scales.smallest = scales.typical = scales.largest = scales.normA / scales.normB;
+    scales.smallest = scales.typical = scales.stiffest = scales.largest = scales.normA / scales.normB;
   scales.a.assign(layout.localRows(), scales.normA > 0 ? scales.normA : scales.normB);
+  scales.units.assign(layout.localRows(), 1);
   scales.b.assign(layout.localRows(), scales.normB);
   if (b == nullptr) {
     scales.highest = 1.5 * scales.typical;  // the power method comes from below

@@ -5,10 +5,12 @@
 
 namespace zolo {
 
-Pencil::Pencil(Mat a, Mat b) : layout_(Layout::rowsOf(a)) {
+Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
   if (hasEntries(a) && hasEntries(b)) {
-    rows_ = importRows(layout_, a, b);
-    scales_ = measureScales(layout_, rows_, product_.emplace(layout_, rows_.pattern));
+    rows_ = importRows(layout_, a, b, reading.hermitian);
+    scales_ = measureScales(layout_, rows_, product_.emplace(layout_, rows_.pattern),
+                            std::vector<double>(layout_.localRows(), 1));
+    if (reading.equilibrated) equilibrate(rows_, *product_, scales_);
   } else {
     userA_ = OwnedMat::share(a);
     userB_ = OwnedMat::share(b);
@@ -19,11 +21,11 @@ Pencil::Pencil(Mat a, Mat b) : layout_(Layout::rowsOf(a)) {
   createShells();
 }
 
-Pencil::Pencil(Layout layout, Rows rows)
+Pencil::Pencil(Layout layout, Rows rows, std::vector<double> units)
     : layout_(std::move(layout)),
       rows_(std::move(rows)),
       product_(std::in_place, layout_, rows_.pattern),
-      scales_(measureScales(layout_, rows_, *product_)) {
+      scales_(measureScales(layout_, rows_, *product_, std::move(units))) {
   createShells();
 }
 

@@ -18,9 +18,15 @@ struct Combination {
 
 class Pencil : Pinned {
  public:
+  struct Reading {
+    bool hermitian;     ///< is declared; see importRows
+    bool equilibrated;  ///< otherwise the unknowns keep the user's units
+  };
+
   /// b is null for a standard problem.
-  Pencil(Mat a, Mat b);
-  Pencil(Layout layout, Rows rows);
+  Pencil(Mat a, Mat b, Reading reading = {true, false});
+  /// The rows are in these units already.
+  Pencil(Layout layout, Rows rows, std::vector<double> units);
   Pencil(Layout layout, Rows rows, Scales scales);
 
   [[nodiscard]] const Layout& layout() const { return layout_; }

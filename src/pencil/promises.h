@@ -42,13 +42,12 @@ inline constexpr double negligibleMass = 1e-11;
 /// Negative ones up to this size are put down to entries that were printed with eight digits.
 inline constexpr double printedMass = 2e-7;
 
-/// A mass counts as none if it is this small beside its row's stiffness, each over the largest of its kind.
-inline constexpr double vanishingMass = 1e-100;
-
 /// The horizon, beyond which eigenvalues count as infinite, over the largest ratio of A's rows to B's. With a
 /// singular B it stays far below 1 / epsilon, where rounding makes infinite eigenvalues finite.
 inline constexpr double singularHorizon = 1e8, uncheckedHorizon = 1e12, definiteHorizon = 1e40;
 /// It comes nearer if this many times the rounding changes the count there.
 inline constexpr int horizonSlack = 64;
+/// A row whose own A(i,i) / B(i,i) exceeds this has no mass: the horizon would overflow.
+inline constexpr double largestEigenvalue = 1e260;
 
 }  // namespace zolo

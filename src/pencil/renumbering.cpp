@@ -108,6 +108,7 @@ std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> p
   Scales scales = pencil->scales();
   scales.a = permuted(scales.a, oldOf_);
   scales.b = permuted(scales.b, oldOf_);
+  scales.units = permuted(scales.units, oldOf_);
   return std::make_shared<Pencil>(pencil->layout(), std::move(rows), std::move(scales));
 }
 

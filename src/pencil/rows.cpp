@@ -2,6 +2,19 @@
 
 namespace zolo {
 
+void scaleBothSides(Rows& rows, const std::vector<double>& factors, const std::vector<int>& columns) {
+  const int n = rows.pattern.rows();
+  forRows(n, static_cast<double>(columns.size()) / std::max(n, 1), [&](int begin, int end) {
+    for (std::vector<double>* values : {&rows.a.re, &rows.a.im, &rows.b.re, &rows.b.im}) {
+      for (int i = begin; i < end && !values->empty(); ++i) {
+        for (std::size_t e = rows.pattern.start[i]; e < rows.pattern.start[i + 1]; ++e)
+          (*values)[e] = factors[i] * (*values)[e] * factors[columns[e]];
+      }
+    }
+    for (int i = begin; i < end; ++i) rows.bDiagonal[i] = factors[i] * rows.bDiagonal[i] * factors[i];
+  });
+}
+
 Rows massAlone(const Rows& rows) {
   Rows result{{}, {}, {}, rows.bDiagonal, rows.mass, rows.complex};
   for (int i = 0; i < rows.pattern.rows(); ++i) {

@@ -28,8 +28,9 @@ struct Rows {
   Values b;  ///< empty unless the mass is general
   std::vector<double> bDiagonal;
   Mass mass = Mass::identity;
-  bool complex = false;  ///< whether a, and a general b, have imaginary parts
-  double asymmetry = 0;  ///< that the import took away, relative to the largest entry of a row
+  bool complex = false;           ///< whether a, and a general b, have imaginary parts
+  double asymmetry = 0;           ///< that the import took away, relative to the largest entry of a row
+  std::vector<int> cleared = {};  ///< local rows whose columns the import has cleared; see cleared_rows.h
 
   /// Calls visit(entry, column) along local row i.
   template <class Visit>
@@ -49,8 +50,12 @@ struct Rows {
 };
 
 /// Copies the Hermitian parts of A and B (null for the identity), whatever their storage. Refuses entries
-/// that are not finite, and matrices that are not Hermitian even in single precision.
-Rows importRows(const Layout& layout, Mat a, Mat b);
+/// that are not finite, and asymmetry beyond rounding: that of single precision if the problem is declared
+/// `hermitian`. If it is not, fixed rows need not have their columns cleared.
+Rows importRows(const Layout& layout, Mat a, Mat b, bool hermitian);
+
+/// A and B become F A F and F B F. `factors` and `columns` are as in SparseProduct::withGhosts.
+void scaleBothSides(Rows& rows, const std::vector<double>& factors, const std::vector<int>& columns);
 
 /// The pencil (0,B) on the pattern of a general B, for rows that begin at the first.
 Rows massAlone(const Rows& rows);

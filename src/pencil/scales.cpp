@@ -22,8 +22,12 @@ class RowSums {
     });
   }
 
-  [[nodiscard]] std::vector<double> plain(const Values& values) const {
-    return sumsOf([&](int /*i*/, std::size_t e) { return modulus(values[e]); });
+  /// sum_j |M(i,j)| / (unit_i unit_j)
+  [[nodiscard]] std::vector<double> inUserUnits(const Values& values, std::vector<double> units) const {
+    for (double& unit : units) unit = 1 / unit;
+    const std::vector<double> all = product_.withGhosts(std::move(units));
+    const std::vector<int>& columns = product_.localColumns();
+    return sumsOf([&](int i, std::size_t e) { return all[i] * modulus(values[e]) * all[columns[e]]; });
   }
 
   [[nodiscard]] std::vector<double> diagonalOfA() const {
@@ -101,23 +105,30 @@ void Scales::weighByMass(Block x, double power) const {
   scaleRows(x, factors.data());
 }
 
-Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product) {
+void Scales::fromUserUnits(Block x) const {
+  forEntries(x, [=, unit = units.data()](int i, int j) { x(i, j) /= unit[i]; });
+}
+
+Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product,
+                     std::vector<double> units) {
   const Comm comm = layout.comm();
   const RowSums sums(layout, rows, product);
   const std::vector<double>& mass = rows.bDiagonal;
   const std::vector<double> diagonal = sums.diagonalOfA();
   const int n = layout.localRows();
 
-  std::vector<double> units(n);
-  for (int i = 0; i < n; ++i) units[i] = std::sqrt(std::abs(mass[i]));
   Scales scales;
-  scales.normA = globalMax(comm, sums.plain(rows.a), 0);
+  scales.units = units;
+  scales.normA = globalMax(comm, sums.inUserUnits(rows.a, scales.units), 0);
+  for (int i = 0; i < n; ++i) units[i] = std::abs(mass[i]) / scales.units[i] / scales.units[i];
+  scales.normB =
+      globalMax(comm, rows.mass == Mass::general ? sums.inUserUnits(rows.b, scales.units) : units, 0);
+  for (int i = 0; i < n; ++i) units[i] = std::sqrt(std::abs(mass[i]));
   scales.b = rows.mass == Mass::general ? sums.scaled(rows.b, units) : mass;
   for (double& weight : scales.b) weight = std::abs(weight);
-  scales.normB = globalMax(comm, rows.mass == Mass::general ? sums.plain(rows.b) : scales.b, 0);
   const std::vector<double> discs = perMass(sums.scaled(rows.a, units), mass);
 
-  const double rough = typicalMagnitude(comm, discs);
+  const double rough = Magnitudes(comm, discs).median();
   const double reference = rough > 0 ? rough : 1;
   for (int i = 0; i < n; ++i)
     units[i] = std::sqrt(std::abs(diagonal[i]) + reference * std::max(mass[i], 0.0));
@@ -128,7 +139,11 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
     if (scales.a[i] == 0) scales.a[i] = softest * scales.b[i];
   }
   const std::vector<double> ratios = perMass(scales.a, mass);
-  if (const double typical = typicalMagnitude(comm, ratios); typical > 0) scales.typical = typical;
+  const Magnitudes magnitudes(comm, ratios);
+  if (const double median = magnitudes.median(); median > 0) {
+    scales.stiffest = magnitudes.topFrom(median);
+    scales.typical = median > epsilon * scales.stiffest ? median : scales.stiffest;
+  }
   scales.largest = globalMax(comm, ratios, scales.typical);
   scales.smallest = leastPositive(comm, ratios, scales.typical);
   const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
@@ -137,10 +152,24 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   return scales;
 }
 
+void equilibrate(Rows& rows, const SparseProduct& product, Scales& scales) {
+  if (rows.mass == Mass::identity) return;
+  for (int i = 0; i < sizeOf(scales.units); ++i) {
+    const double weight = scales.weight(i, scales.typical);
+    if (!(weight > 0 && weight < infinity)) continue;
+    const int halves = std::ilogb(scales.typical) - std::ilogb(weight);
+    const double unit = scales.units[i] = std::ldexp(1.0, static_cast<int>(std::floor(halves / 2.0)));
+    scales.a[i] = unit * scales.a[i] * unit;
+    scales.b[i] = unit * scales.b[i] * unit;
+  }
+  scaleBothSides(rows, product.withGhosts(scales.units), product.localColumns());
+}
+
 Scales spreadScales(const Scales& scales, const Redistribution& redistribution) {
   Scales result = scales;
   result.a = redistribution.spreadItems(scales.a);
   result.b = redistribution.spreadItems(scales.b);
+  result.units = redistribution.spreadItems(scales.units);
   return result;
 }
 

@@ -7,24 +7,40 @@
 
 namespace zolo {
 
-/// |z| to within a factor of sqrt(2), cheaply and without overflow.
-inline double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+/// How the positive finite values on all ranks fall into powers of two.
+class Magnitudes {
+ public:
+  Magnitudes(Comm comm, const std::vector<double>& values) {
+    for (const double value : values) {
+      if (value > 0 && std::isnormal(value)) ++counts_[std::ilogb(value) - lowest];
+    }
+    comm.sum(counts_);
+  }
 
-/// The median of the positive finite values on all ranks, to a power of two; 0 if there are none.
-inline double typicalMagnitude(Comm comm, const std::vector<double>& values) {
-  constexpr int lowest = std::numeric_limits<double>::min_exponent - 1;
-  std::vector<int> histogram(std::numeric_limits<double>::max_exponent - lowest, 0);
-  for (const double value : values) {
-    if (value > 0 && std::isnormal(value)) ++histogram[std::ilogb(value) - lowest];
+  /// 0 if there are none.
+  [[nodiscard]] double median() const {
+    const long long total = std::accumulate(counts_.begin(), counts_.end(), 0LL);
+    long long seen = 0;
+    for (int bin = 0; total > 0; ++bin) {
+      seen += counts_[bin];
+      if (2 * seen >= total) return std::ldexp(1.0, bin + lowest);
+    }
+    return 0;
   }
-  comm.sum(histogram);
-  long long total = 0, seen = 0;
-  for (const int count : histogram) total += count;
-  for (int bin = 0; total > 0; ++bin) {
-    seen += histogram[bin];
-    if (2 * seen >= total) return std::ldexp(1.0, bin + lowest);
+
+  /// The largest that is reached from `start` in steps that each keep a digit of the smaller value. A penalty
+  /// lies beyond such steps.
+  [[nodiscard]] double topFrom(double start) const {
+    int top = std::ilogb(start) - lowest;
+    for (int bin = top; bin < sizeOf(counts_) && bin < top + std::numeric_limits<double>::digits; ++bin) {
+      if (counts_[bin] > 0) top = bin;
+    }
+    return std::ldexp(1.0, top + lowest);
   }
-  return 0;
-}
+
+ private:
+  static constexpr int lowest = std::numeric_limits<double>::min_exponent - 1;
+  std::vector<int> counts_ = std::vector<int>(std::numeric_limits<double>::max_exponent - lowest);
+};
 
 }  // namespace zolo

@@ -75,6 +75,47 @@ bool hasImaginaryPart(Block x) {
          }) != 0;
 }
 
+Dense sideBySide(const Layout& layout, Block left, Block right) {
+  Dense both = layout.allocate(left.cols + right.cols);
+  copy(left, both.columns(0, left.cols));
+  copy(right, both.columns(left.cols, right.cols));
+  return both;
+}
+
+void joinNorms(Comm comm, std::vector<double>& norms) {
+  if (comm.size() == 1) return;
+  std::vector<double> sizes = norms;
+  comm.sum(sizes);
+  for (int j = 0; j < sizeOf(norms); ++j) norms[j] = sizes[j] > 0 ? squared(norms[j] / sizes[j]) : 0;
+  comm.sum(norms);
+  for (int j = 0; j < sizeOf(norms); ++j) norms[j] = sizes[j] * std::sqrt(norms[j]);
+}
+
+std::vector<double> columnNorms(Comm comm, Block x) {
+  std::vector<double> norms(x.cols);
+  for (int j = 0; j < x.cols; ++j)
+    norms[j] = normOver(x.rows, [entries = x.column(j)](int i) { return entries[i]; });
+  joinNorms(comm, norms);
+  return norms;
+}
+
+std::vector<double> columnDots(Comm comm, Block x, Block y) {
+  const auto dotsOf = [&](int begin, int end) {
+    std::vector<double> dots(x.cols);
+    for (int j = 0; j < x.cols; ++j) {
+      dots[j] = sumOver(end - begin, [u = x.column(j) + begin, v = y.column(j) + begin](int i) {
+        return realDot(u[i], v[i]);
+      });
+    }
+    return dots;
+  };
+  std::vector<double> sums(x.cols);
+  for (const std::vector<double>& piece : mapRows(x.rows, x.cols, dotsOf))
+    std::transform(piece.begin(), piece.end(), sums.begin(), sums.begin(), std::plus<>());
+  comm.sum(sums);
+  return sums;
+}
+
 Dense innerProducts(Comm comm, Block x, Block y) {
   std::vector<Dense> sums = mapRows(x.rows, x.cols + y.cols, [&](int begin, int end) {
     Dense sum(x.cols, y.cols);

@@ -3,12 +3,31 @@
 
 #include <vector>
 
-#include "petsc/comm.h"
+#include "petsc/layout.h"
 
 namespace zolo {
 
 /// On this rank.
 bool hasImaginaryPart(Block x);
+
+Dense sideBySide(const Layout& layout, Block left, Block right);
+
+/// The 2-norm of term(i) for i < count. No square leaves the range of a double.
+template <class Term>
+double normOver(int count, Term term) {
+  const double size = sumOver(count, [&](int i) { return magnitude(term(i)); });
+  if (!(size >= std::numeric_limits<double>::min())) return size;
+  return size *
+         std::sqrt(sumOver(count, [&, inverse = 1 / size](int i) { return squared(inverse * term(i)); }));
+}
+
+/// Turns the 2-norms of this rank's rows into those of all.
+void joinNorms(Comm comm, std::vector<double>& norms);
+
+std::vector<double> columnNorms(Comm comm, Block x);
+
+/// The real parts of the diagonal of x^H y.
+std::vector<double> columnDots(Comm comm, Block x, Block y);
 
 /// x^H y
 Dense innerProducts(Comm comm, Block x, Block y);

@@ -31,8 +31,9 @@ struct Options {
   int partitions = 0;
   int threads = 0;  ///< on each rank
   bool check = true;
-  double megabytes = 0;  ///< for each rank
-  int basisSize = 0;     ///< from ncv
+  bool dropNullSpace = false;  ///< of a pencil that would be refused as singular
+  double megabytes = 0;        ///< for each rank
+  int basisSize = 0;           ///< from ncv
 };
 
 /// All that a solve is given besides the matrices and the request.

@@ -170,7 +170,7 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
 
 }  // namespace
 
-Plan planFactors(const OrderedPencil& ordered, const Options& options) {
+Plan planFactors(const OrderedPencil& ordered, const Options& options, Factors factors) {
   const int ranks = ordered.comm().size(), partitions = std::max(options.partitions, 1);
   if (partitions > ranks) {
     throw Error(PETSC_ERR_ARG_OUTOFRANGE,
@@ -178,7 +178,7 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options) {
                        "-eps_zolo_partitions",
                        partitions, ranks));
   }
-  const MemoryModel memory(ordered, polesOf(options));
+  const MemoryModel memory(ordered, factors == Factors::poles ? polesOf(options) : 0);
   Plan plan;
   plan.partitions = partitions;
   plan.ranks = ranks;
@@ -215,7 +215,7 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options) {
 }
 
 Plan planSelection(const OrderedPencil& ordered, const Options& options, int count) {
-  Plan plan = planFactors(ordered, options);
+  Plan plan = planFactors(ordered, options, Factors::real);
   // Half a panel takes 1.45 times the steps, with a smaller basis. That pays where the factor is thin, as in
   // 2D.
   // Without factors, width only serves to tell a double eigenvalue from a higher multiple.
@@ -241,7 +241,8 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
   const bool asked = usesFilter(options) || options.orders.inner > 0 || options.partitions > 1 ||
                      plan.backend == BackendKind::superlu;
   plan.polePairs = plan.backend != BackendKind::ksp &&
-                   (asked || plan.bytes > plan.budget || sliced.seconds + locating < plan.seconds);
+                   (asked || plan.bytes > plan.budget ||
+                    (sliced.bytes <= plan.budget && sliced.seconds + locating < plan.seconds));
   return plan;
 }
 

@@ -38,8 +38,11 @@ struct Plan {
   [[nodiscard]] bool supernodalCounts() const { return backend != BackendKind::mumps; }
 };
 
-/// The part of the plan that is needed for counting. Refuses a pencil whose factors will not fit.
-Plan planFactors(const OrderedPencil& ordered, const Options& options);
+/// What is factorized: matrices at real points only, for counts and shifts, or at a filter's poles too.
+enum class Factors { real, poles };
+
+/// The part of the plan that does not depend on the count. Refuses a pencil whose factors will not fit.
+Plan planFactors(const OrderedPencil& ordered, const Options& options, Factors factors);
 
 /// For the first `count` eigenvalues in some order.
 Plan planSelection(const OrderedPencil& ordered, const Options& options, int count);

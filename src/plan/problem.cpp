@@ -27,8 +27,8 @@ bool Problem::solvesIteratively(const Options& options) const {
          (options.solver == EPS_ZOLO_SOLVER_AUTO && !pencil_->assembled());
 }
 
-Plan Problem::planCounts(const Options& options) {
-  if (!solvesIteratively(options)) return planFactors(*ordered(), options);
+Plan Problem::planCounts(const Options& options, Factors factors) {
+  if (!solvesIteratively(options)) return planFactors(*ordered(), options, factors);
   throw Error(PETSC_ERR_SUP,
               "Counting eigenvalues needs inertia, which shell matrices and the ksp back end do not give. "
               "Assemble the matrices, and use a direct back end");

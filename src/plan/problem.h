@@ -18,7 +18,7 @@ class Problem {
   /// Whether the shifted systems are solved by a KSP, so that there is no inertia.
   [[nodiscard]] bool solvesIteratively(const Options& options) const;
   /// As planFactors; refuses the ksp back end.
-  Plan planCounts(const Options& options);
+  Plan planCounts(const Options& options, Factors factors = Factors::real);
   /// On all ranks. Runs the costly checks of the pencil, unless they are off or done.
   InertiaCounter counter(const Plan& plan, const Options& options);
   /// Runs those checks now. The next counter answers for their factorizations.

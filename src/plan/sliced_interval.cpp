@@ -29,7 +29,7 @@ int estimateCount(Filter& filter, double a, double b) {
 
 SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Settings& settings) {
   const std::shared_ptr<OrderedPencil> ordered = problem.ordered(false);
-  const Plan plan = planFactors(*ordered, settings.options);
+  const Plan plan = planFactors(*ordered, settings.options, Factors::poles);
   SlicedInterval sliced{interval, encloseWithoutCounts(problem.pencil().scales(), interval),
                         plan,     inspectMassDiagonal(problem.pencil()),
                         {{}},     std::make_shared<Teams>(ordered, plan.teamsAmong(ordered->comm().size()))};
@@ -55,7 +55,7 @@ SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Setti
 SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings& settings) {
   const Options& options = settings.options;
   if (problem.solvesIteratively(options)) return estimateAndSlice(problem, interval, settings);
-  Plan plan = problem.planCounts(options);
+  Plan plan = problem.planCounts(options, Factors::poles);
   InertiaCounter counter = problem.counter(plan, options);
 
   const Slice ends = countEnds(counter, interval), whole = pullInEnds(counter, ends);

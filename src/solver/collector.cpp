@@ -142,6 +142,7 @@ Evidence Collector::evidence() const {
   if (ends.lower.below == counted.lower.below) counted.lower.at = std::min(counted.lower.at, ends.lower.at);
   if (ends.upper.below == counted.upper.below) counted.upper.at = std::max(counted.upper.at, ends.upper.at);
   Evidence evidence{{}, {counted}};
+  evidence.leastScale = partitions_.whole()->comm().reduced(mine_.test.leastScale(), MPI_MAX);
   if (sliced_.massRank != MassRank::full)
     evidence.finite = {ends.lower.slack == 0 && ends.lower.at < 0 ? ends.lower.at : -infinity,
                        ends.upper.slack == 0 && ends.upper.at > 0 ? ends.upper.at : infinity};
@@ -155,6 +156,7 @@ bool Collector::merge() {
   const Comm comm = pencil.comm();
   ConvergenceTest test(pencil, tolerance_);
   test.noteMagnitude(comm.reduced(mine_.test.largestWanted(), MPI_MAX));
+  test.coarsenTo(comm.reduced(mine_.test.leastScale(), MPI_MAX));
   const Slice ends = search_.ends();
   search_.trim();
   const std::vector<Extent> extents =

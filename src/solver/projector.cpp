@@ -1,6 +1,7 @@
 #include "solver/projector.h"
 
 #include "filter/filter.h"
+#include "petsc/tall.h"
 #include "spectrum/ends.h"
 #include "spectrum/gaps.h"
 
@@ -8,7 +9,7 @@ namespace zolo {
 
 OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& options, Interval interval,
                          double tolerance) {
-  const Plan plan = problem.planCounts(options);
+  const Plan plan = problem.planCounts(options, Factors::poles);
   InertiaCounter counter = problem.counter(plan, options);
   counter.measureGaps();
   const Slice slice = pullInEnds(counter, countEnds(counter, interval));
@@ -37,7 +38,10 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
     call(PetscObjectSetOptions(object, nullptr));
   return createShell(layout, [parts, threads = threadCount()](Operand operand, Block y) {
     const ThreadScope scope(threads);
-    if (parts->filter->apply(operand.x, y)) return;
+    const Pencil& pencil = parts->filter->inner().pencil();
+    const Dense x = sideBySide(pencil.layout(), operand.x, {});
+    pencil.scales().fromUserUnits(x);
+    if (parts->filter->apply(x, y)) return pencil.scales().toUserUnits(y);
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 "The projector's GMRES did not converge. Move the interval's ends into wider gaps of the "
                 "spectrum, or raise -eps_zolo_order or -eps_zolo_ksp_max_it");

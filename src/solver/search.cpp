@@ -25,8 +25,23 @@ bool Search::step() {
   const std::optional<Remedy> remedy = attempts_.next(cause, workspace_.locked.size() > before);
   if (remedy == Remedy::sharpen) workspace_.inner().refine();
   if (remedy == Remedy::moveOperator) giveUpOperator();
-  if (remedy == Remedy::acceptRounding) inform("accepting the residuals that rounding leaves");
+  if (remedy == Remedy::acceptRounding) acceptRounding();
   return remedy.has_value();
+}
+
+/// Until now each pair was held to the scale of its own rows, which a graded spectrum does not allow. Nothing
+/// can be resolved below the rounding of the wanted values, or of a value that is zero but for its rounding.
+void Search::acceptRounding() {
+  double scale = std::min(wantedScale(), workspace_.pencil.scales().typical);
+  for (const std::vector<Pair>* pairs :
+       {&workspace_.locked.pairs(), &std::as_const(workspace_.guesses.pairs)}) {
+    for (const Pair& pair : *pairs) {
+      if (std::abs(pair.value) <= pair.rounding) scale = std::max(scale, pair.rounding / roundingUnit);
+    }
+  }
+  workspace_.test.coarsenTo(scale);
+  inform(format("accepting the residuals that rounding leaves, on a scale of at least %g",
+                workspace_.test.leastScale()));
 }
 
 }  // namespace zolo

@@ -27,12 +27,17 @@ class Search : Pinned {
   /// The operator in hand must not serve the same stretch again.
   virtual void giveUpOperator() = 0;
 
+  /// Some wanted eigenvalue is about this large in magnitude, or larger. May count.
+  virtual double wantedScale() = 0;
+
   /// Runs a pass and applies its remedy; false if there is none.
   bool step();
 
   Workspace& workspace_;
 
  private:
+  void acceptRounding();
+
   Attempts attempts_;
 };
 

@@ -2,6 +2,7 @@
 // that none is missing.
 #include "solver/selection.h"
 
+#include "certificate/copies.h"
 #include "extraction/krylov.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
@@ -90,6 +91,7 @@ class ShiftSearch : public Search {
 
   [[nodiscard]] Evidence evidence() {
     Evidence evidence{{}, ledger_.completeSlices()};
+    evidence.leastScale = workspace_.test.leastScale();
     for (const Cut& end : {ledger_.cuts().front(), ledger_.cuts().back()})
       evidence.complete.push_back({end, end});
     if (horizonKnown_ && workspace_.massRank != MassRank::full)
@@ -175,6 +177,23 @@ class ShiftSearch : public Search {
     return result;
   }
 
+  double wantedScale() override {
+    double low = workspace_.test.smallestScale(), high = pencil_.scales().typical;
+    for (const Pair& pair : locked_.pairs()) {
+      if (selection_.key(pair.value) < selection_.key(0)) low = std::max(low, std::abs(pair.value));
+    }
+    // In whatever order, the wanted cannot all lie in a range that holds fewer.
+    while (ledger_.exact() && high > widestScaleRatio * low) {
+      giveUpOperator();
+      workspace_.releaseFilter();
+      const double middle = std::sqrt(low) * std::sqrt(high);
+      std::vector<Cut> range{{-middle, 1}, {middle, -1}};
+      workspace_.counter->count(range);
+      (range[1].below - range[0].below < selection_.count ? low : high) = middle;
+    }
+    return low;
+  }
+
   [[nodiscard]] Goal goal(Effort effort) const {
     effort.tightening *= tightening_;
     Goal goal{std::min(most_, pencil_.size() - locked_.size()), effort};
@@ -189,8 +208,7 @@ class ShiftSearch : public Search {
     constexpr double gross = 1e-3;       // of the scale: no sum of errors at rounding level comes near it
     if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == 0) return false;
     const Pair last = cutoff_.last();
-    const double inner = cutoff_.innerKey(),
-                 error = (selection_.key(last.value) - inner) / selection_.slope(last.value);
+    const double inner = cutoff_.innerKey(), error = cutoff_.errorOfLast();
     if (error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
       return false;
     if (std::exchange(tightening_, sharpening) < 1) {
@@ -231,12 +249,16 @@ class ShiftSearch : public Search {
 
   [[nodiscard]] bool isFresh() const { return factorized_.empty() && locked_.size() == 0; }
 
-  void count(std::vector<Cut> cuts) {
+  void count(const std::vector<Cut>& cuts) {
     if (cuts.empty()) return;
     giveUpOperator();
+    std::vector<Cut> direct;
+    for (const Cut& cut : cuts) {
+      if (!countFromAfar(workspace_, ledger_, cutoff_, shifts_.estimates(), cut.at)) direct.push_back(cut);
+    }
     workspace_.releaseFilter();
-    workspace_.counter->count(cuts);
-    for (const Cut& cut : cuts) ledger_.add(cut);
+    workspace_.counter->count(direct);
+    for (const Cut& cut : direct) ledger_.add(cut);
   }
 
   [[nodiscard]] bool mayBeInfinite(const Deficit& deficit) const {

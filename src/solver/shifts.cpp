@@ -1,5 +1,7 @@
 #include "solver/shifts.h"
 
+#include "certificate/copies.h"
+
 namespace zolo {
 namespace {
 
@@ -22,11 +24,28 @@ ShiftStrategy::ShiftStrategy(const Selection& selection, const Ledger& ledger, c
       cutoff_(cutoff),
       pencil_(pencil),
       massRank_(massRank),
-      counted_(ledger.exact()) {}
+      counted_(ledger.exact()),
+      hollowAtTarget_(counted_ && selection.order == Order::nearest && !selection.map.pole &&
+                      cancelsDiagonal(selection.target)) {}
+
+/// In more rows than a front has room for, as at a flat band or at the eigenvalue of a graph's leaves.
+bool ShiftStrategy::cancelsDiagonal(double shift) const {
+  const Rows& rows = pencil_.rows();
+  int hollow = 0;
+  for (int i = 0; i < rows.pattern.rows(); ++i) {
+    const double pivot =
+        rows.a.re[rows.diagonalOf(i, pencil_.layout().mine().begin)] - shift * rows.bDiagonal[i];
+    if (rows.bDiagonal[i] > 0 && rows.pattern.start[i + 1] > rows.pattern.start[i] + 1 &&
+        std::abs(pivot) < unpivotedDistance * pencil_.scales().weight(i, shift))
+      ++hollow;
+  }
+  return pencil_.comm().reduced(hollow, MPI_SUM) > supernodal::maxWidth;
+}
 
 double ShiftStrategy::offset(double at) const {
   const double scale = pencil_.scales().typical + std::abs(at);
   if (!counted_) return iterativeOffset * scale;
+  if (hollowAtTarget_ && at == selection_.target) return unpivotedDistance * scale;
   return at == 0 ? directOffset * scale : std::min(directOffset * scale, mostOfTarget * std::abs(at));
 }
 
@@ -72,7 +91,8 @@ double ShiftStrategy::first() {
 
 double ShiftStrategy::beside(double shift) {
   const double step =
-      std::pow(nudgeGrowth, nudges_++) * directOffset * (pencil_.scales().typical + std::abs(shift));
+      std::pow(nudgeGrowth, nudges_) * directOffset * (pencil_.scales().forNudge(nudges_) + std::abs(shift));
+  ++nudges_;
   return use(std::isinf(shift) ? pencil_.scales().largest : shift - step);
 }
 

@@ -33,6 +33,7 @@ class ShiftStrategy {
 
  private:
   [[nodiscard]] double offset(double at) const;
+  [[nodiscard]] bool cancelsDiagonal(double shift) const;
   [[nodiscard]] bool isAtTarget(double shift) const;
   [[nodiscard]] bool isUsed(double shift) const { return std::count(used_.begin(), used_.end(), shift) > 0; }
   [[nodiscard]] bool seemsDefinite(double sign) const;
@@ -45,7 +46,7 @@ class ShiftStrategy {
   const Cutoff& cutoff_;
   const Pencil& pencil_;
   MassRank massRank_;
-  bool counted_;
+  bool counted_, hollowAtTarget_;
   std::vector<double> used_;
   std::vector<Estimate> estimates_;
   int bisections_ = 0, expansions_ = 0, nudges_ = 0;

@@ -29,6 +29,9 @@ class SliceSearch : public Search {
   bool isComplete() override;
   bool setUpOperator() override;
   PassResult pass(const Effort& effort) override;
+  double wantedScale() override {
+    return std::max(workspace_.test.largestWanted(), open_.slice.largestMagnitude());
+  }
   void giveUpOperator() override { spent_ = true; }
 
   [[nodiscard]] Window windowOf(const Slice& slice) const;

@@ -65,7 +65,7 @@ Solution Solver::solve(const Monitor& monitor) {
   if (!solution.finished) return solution;
 
   const Dense deflation = form_.deflationSpace();
-  passGate({form_.given(), request_, tolerance_, form_.isMassNormalized(), deflation},
+  passGate({form_.given(), request_, tolerance_, form_.isMassNormalized(), deflation, form_.droppedRows()},
            valuesOf(solution.pairs), Entries(vectors_).block().columns(0, sizeOf(solution.pairs)),
            report.certified ? std::optional(evidence) : std::nullopt);
   return solution;

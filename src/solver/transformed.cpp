@@ -29,8 +29,7 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
   Solution solution;
   for (const double tolerance : {std::max(margin * settings.tolerance.value, epsilon), epsilon}) {
     inner.tolerance.value = tolerance;
-    StandardForm form({function, true, false, {}, Dense::copyOf(statement.deflation), false}, more, inner,
-                      nullptr);
+    StandardForm form({function, true, {}, Dense::copyOf(statement.deflation), false}, more, inner, nullptr);
     solution = Solver(form, more, inner, {}, vectors).solve(monitor);
     const Entries entries(vectors);
     const Block x = rayleighRitz(pencil, entries.block().columns(0, sizeOf(solution.pairs)));

@@ -26,9 +26,8 @@ bool InertiaCounter::countWithoutFactors(Cut& cut) const {
 
 void InertiaCounter::countHere(Cut& cut) {
   const Scales& scales = inertia_.pencil().scales();
-  double step = roundingUnit * (scales.typical + std::abs(cut.at));
   constexpr int attempts = 8, growth = 8;  // the last step is 1e-7 of the scale, and still hardly shows
-  for (int attempt = 0; attempt < attempts; ++attempt, step *= growth) {
+  for (int attempt = 0; attempt < attempts; ++attempt) {
     Combination matrix{1, -cut.at, scales.a};
     // The pivot of a Lagrange multiplier falls as the shift grows, and the slack must not overtake it.
     const double masslessFactor = std::min(1.0, 1e3 * scales.typical / std::abs(cut.at));
@@ -42,6 +41,8 @@ void InertiaCounter::countHere(Cut& cut) {
       cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia_, cut.at)) : std::nullopt;
       return;
     }
+    const double step =
+        std::pow(growth, attempt) * roundingUnit * (scales.forNudge(attempt) + std::abs(cut.at));
     cut.at += cut.slack < 0 ? -step : step;
   }
   refuseSingularShifts(cut.at);
@@ -68,6 +69,16 @@ Cut InertiaCounter::countAt(double at, double slack, Precision precision) {
   std::vector<Cut> one{{at, slack, 0, std::nullopt, precision}};
   count(one);
   return one.front();
+}
+
+std::optional<int> InertiaCounter::countWithoutDelays(double at) {
+  const int below = onFirstTeam([&] {
+                      return inertia_.negativesWithoutDelays({1, -at}).value_or(-1) + 1;
+                    }) -
+                    1;
+  if (below < 0) return std::nullopt;
+  inform(format("%d eigenvalues lie below %.17g", below, at));
+  return below;
 }
 
 void InertiaCounter::inspectMass() {

@@ -32,6 +32,8 @@ class InertiaCounter {
   /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
   void count(std::vector<Cut>& cuts);
   Cut countAt(double at, double slack = 0, Precision precision = Precision::full);
+  /// Empty if that would need delayed pivots, whose cost has no bound.
+  std::optional<int> countWithoutDelays(double at);
 
   /// Runs the costly checks of the pencil.
   void inspectMass();

@@ -7,8 +7,6 @@
 namespace zolo {
 namespace {
 
-constexpr double nullProbe = 1e-13;  // of the row weights: a few times the rounding of a count
-
 [[noreturn]] void refuseIndefinite(const std::string& evidence) {
   throw Error(indefiniteMass, "B is not positive semidefinite: " + evidence);
 }
@@ -40,7 +38,7 @@ std::optional<Inertia> onPatternOfMass(const Inertia& inertia) {
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
 bool hasCommonNullVector(Inertia& inertia) {
   const Scales& scales = inertia.pencil().scales();
-  for (const double multiple : {-0.6180339887, 0.2718281828}) {
+  for (const double multiple : genericShifts) {
     const double shift = multiple * scales.typical;
     const auto count = [&](double perturbation) {
       Combination matrix{1, -shift, scales.a};
@@ -66,7 +64,8 @@ MassRank inspectMassDiagonal(const Pencil& pencil) {
       if (rows.bDiagonal[i] > 0) continue;
       singular = true;
       if (rows.bDiagonal[i] < 0)
-        refuseIndefinite(format("B(%d,%d) = %g", first + i, first + i, rows.bDiagonal[i]));
+        refuseIndefinite(format("B(%d,%d) = %g", first + i, first + i,
+                                rows.bDiagonal[i] / pencil.scales().units[i] / pencil.scales().units[i]));
       rows.forRow(i, [&](std::size_t e, int column) {
         if (rows.massEntry(i, e, false) == 0.0) return;
         refuseIndefinite(
@@ -113,8 +112,8 @@ MassRank inspectMass(Inertia& inertia) {
     throw Error(
         PETSC_ERR_ARG_WRONG,
         "The pencil is singular: A and B have a null vector in common, so every number is an eigenvalue. "
-        "Give that null space with MatSetNullSpace() or EPSSetDeflationSpace(), or remove unused unknowns "
-        "and redundant constraints");
+        "Pass -eps_zolo_drop_null_space to solve without it, give that null space with MatSetNullSpace() or "
+        "EPSSetDeflationSpace(), or remove unused unknowns and redundant constraints");
   }
   return rounded ? MassRank::rounded : singular ? MassRank::deficient : MassRank::full;
 }

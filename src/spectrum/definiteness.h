@@ -13,6 +13,11 @@ inline bool isSingular(MassRank rank) { return rank == MassRank::deficient || ra
 /// The code of the Error that tells of an indefinite B, so that a caller can try another form of the pencil.
 inline constexpr PetscErrorCode indefiniteMass = PETSC_ERR_MAT_CH_ZRPVT;
 
+/// A common null vector shows under a perturbation by this part of the row weights, a few times the rounding
+/// of a count, at shifts that are these multiples of the typical eigenvalue.
+inline constexpr double nullProbe = 1e-13;
+inline constexpr std::array genericShifts{-0.6180339887, 0.2718281828};
+
 /// Refuses a B whose diagonal shows it indefinite.
 MassRank inspectMassDiagonal(const Pencil& pencil);
 

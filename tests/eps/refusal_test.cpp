@@ -22,6 +22,16 @@ void expectRefused(const Model& model, const std::string& cause, const std::stri
   }
 }
 
+TEST(Refusal, ATargetThatIsNoNumber) {
+  for (const double target : {infinity, -infinity, std::nan(""), PETSC_INFINITY}) {
+    Trial trial = Trial::asking(good, "-eps_nev 2 -eps_target_magnitude");
+    call(EPSSetTarget(trial.eps(), target));
+    EXPECT_CONTAINS(trial.attempt(), "The target is infinite or NaN");
+    call(EPSSetWhichEigenpairs(trial.eps(), EPS_ALL));
+    expectRecovers(trial);
+  }
+}
+
 Sparse with(Sparse matrix, int i, int j, Complex value) {
   matrix.entries[{i, j}] = value;
   return matrix;

@@ -4,6 +4,7 @@
 #include <dmumps_c.h>
 #include <zmumps_c.h>
 
+#include <atomic>
 #include <cstdlib>
 #include <new>
 
@@ -25,7 +26,7 @@ struct Fault {
 };
 
 Fault allocationFault, inertiaFault, shiftedFault;
-long liveArrays = 0, largeAllocations = 0;
+std::atomic<long> liveArrays = 0, largeAllocations = 0;
 // For the test problem: any array worth the name, and a factor or a basis.
 constexpr std::size_t large = 8192, huge = 300000;
 

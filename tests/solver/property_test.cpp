@@ -79,8 +79,8 @@ void checkNearest(const RandomPencil& sample) {
 }
 
 /// Adds stiff modes at both ends of the spectrum, and asks for all of it.
-void checkWithPenalties(const RandomPencil& sample) {
-  if (!sample.byLapack) return;  // they might lie beyond the horizon of a singular B
+void checkWithPenalties(const RandomPencil& drawn) {
+  const RandomPencil sample = withDefiniteMass(drawn);  // they might lie beyond the horizon of a singular B
   const double penalty = std::pow(10.0, 3 + sample.model.a.size % 23);
   Model model = sample.model;
   model.a = blockDiagonal(model.a, sample.unit * penalty * diagonal({-1, 1, 1, 2}));
@@ -113,8 +113,8 @@ double separationOf(const RandomPencil& sample) {
   return separation;
 }
 
-void checkProjector(const RandomPencil& sample) {
-  if (!sample.byLapack) return;  // it is promised for a definite B
+void checkProjector(const RandomPencil& drawn) {
+  const RandomPencil sample = withDefiniteMass(drawn);  // it is promised for a definite B
   const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit, sample.options);
   OwnedMat projector;
   call(EPSZoloCreateProjector(trial.eps(), projector.out()));
@@ -135,7 +135,7 @@ void checkProjector(const RandomPencil& sample) {
                 [&](Vec from, Vec to) { error = errorOf([&] { return MatMult(projector, from, to); }); });
   const bool orderTooLow =
       sample.options.find("-eps_zolo_order") != std::string::npos && separationOf(sample) < 1e-6;
-  if (orderTooLow && error.find("raise -eps_zolo_order") != std::string::npos) return;
+  if (orderTooLow && error.find("raise -eps_zolo_order") != std::string::npos) return skipSample();
   ASSERT_EQ(error, "");
   const double length = lengthOf(x);
   combine(-1, vectors, innerProducts(layout.comm(), vectors, weighted), 1, y);
@@ -152,8 +152,7 @@ RandomPencil withFiniteEnds(RandomPencil sample) {
 }
 
 void checkWithoutInertia(const RandomPencil& sample) {
-  if (!sample.byLapack) return;
-  RandomPencil bounded = withFiniteEnds(sample);
+  RandomPencil bounded = withFiniteEnds(withDefiniteMass(sample));
   bounded.options += "-eps_zolo_partitions 1 -eps_zolo_solver ksp -eps_zolo_st_pc_type redundant";
   check(bounded);
 }
@@ -268,6 +267,10 @@ TEST(RarePencil, InitialVectorsOverlapThoseOfFarSlices) {
 }
 
 TEST(RarePencil, RoundingMakesTheVectorsOfNarrowSlicesOverlap) { check(randomPencil(5100198, Odds::harsh)); }
+
+TEST(RarePencil, TheCountKeepsAnEigenvalueOnAnEndBesideASingularMass) {
+  check(randomPencil(2000211, Odds::harsh));
+}
 
 TEST(RarePencil, HiddenMultipliersAndAnInfiniteEnd) { check(randomPencil(1380, Odds::harsh)); }
 

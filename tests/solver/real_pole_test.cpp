@@ -20,6 +20,7 @@ TEST_F(RealPole, ServesBothEndsAndTheInterior) {
     trial.expectSolves(within(spectrum, a, b));
     EXPECT_CONTAINS(trial.view(), realPole);
     EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted");
+    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160);
   }
 }
 

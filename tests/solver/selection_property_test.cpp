@@ -1,24 +1,9 @@
 // Random selections, definite pencils and fourth-order pencils against their known spectra.
-#include <random>
-
 #include "support/random_pencil.h"
 #include "support/trial.h"
 
 namespace zolo::test {
 namespace {
-
-class Dice {
- public:
-  explicit Dice(int seed) : random_(seed + 77) {}
-
-  int below(int count) { return static_cast<int>(random_() % count); }
-  double uniform(double low, double high) {
-    return low + (high - low) * (static_cast<double>(random_()) * 0x1p-32);
-  }
-
- private:
-  std::mt19937 random_;
-};
 
 struct Asked {
   std::string options;
@@ -80,8 +65,8 @@ void checkSelection(const RandomPencil& sample) {
 }
 
 /// Fixed unknowns that are left in the matrices, as ones, without mass or as penalties.
-void checkBoundaryRows(const RandomPencil& sample) {
-  if (!sample.byLapack) return;
+void checkBoundaryRows(const RandomPencil& drawn) {
+  const RandomPencil sample = withDefiniteMass(drawn);
   Dice dice(sample.seed);
   const int rows = 1 + dice.below(40), kind = dice.below(4);
   const double stiffness = kind == 3 ? std::pow(10.0, 4 + dice.below(33)) : 0.25, mass = kind == 1   ? 0
@@ -98,12 +83,13 @@ void checkBoundaryRows(const RandomPencil& sample) {
 }
 
 /// With B definite and A not, (B + pole A, A) is a buckling problem for pole + 1 / lambda.
-void checkBuckling(const RandomPencil& sample) {
+void checkBuckling(const RandomPencil& drawn) {
+  const RandomPencil sample = withDefiniteMass(drawn);
   const auto nearlyInfinite = [](double x) { return x != 0 && std::abs(x) < 1e-4; };
   const std::vector<double>& planted = sample.spectrum;
-  if (!sample.byLapack || planted.front() >= 0 || planted.back() <= 0 ||
+  if (planted.front() >= 0 || planted.back() <= 0 ||
       std::any_of(planted.begin(), planted.end(), nearlyInfinite))
-    return;
+    return skipSample();
   Dice dice(sample.seed);
   const double pole = dice.below(2) == 0 ? 0 : dice.uniform(-20, 20), sign = dice.below(4) == 0 ? -1 : 1;
   const Sparse a = 1 / sample.unit * sample.model.a;
@@ -211,6 +197,16 @@ TEST(RareSelection, NullVectorsOfTheMassPassForHugeEigenvalues) {
     checkSelection(randomPencil(seed, Odds::harsh));
 }
 
+TEST(RareSelection, ValuesBesideASingularMassKeepTheirDigits) {
+  for (const int seed : {7202609, 9401243}) checkSelection(randomPencil(seed, Odds::usual));
+  checkSelection(randomPencil(14000027, Odds::harsh));
+}
+
+TEST(RareSelection, PartsInTheNullSpaceOfTheMassNeitherStallNorOverflow) {
+  checkSelection(randomPencil(9402314, Odds::usual));
+  for (const int seed : {7200614, 9201295}) checkSelection(randomPencil(seed, Odds::harsh));
+}
+
 TEST(RareSelection, GuessesForAnIntervalLieInTheNullSpace) {
   checkSelection(randomPencil(5200012, Odds::harsh));
 }
@@ -232,7 +228,7 @@ TEST(RareSelection, TheTargetIsALockedEigenvalue) {
 }
 
 TEST(RareSelection, ResidualsNearRounding) {
-  for (const int seed : {30051, 30137, 32712}) checkSelection(randomPencil(seed, Odds::harsh));
+  for (const int seed : {30051, 30137, 31675, 32712}) checkSelection(randomPencil(seed, Odds::harsh));
 }
 
 TEST(RareSelection, MostRowsArePenaltiesOrAClusterIsCut) {

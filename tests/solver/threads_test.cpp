@@ -82,6 +82,20 @@ TEST_F(Threads, EndWithTheSolve) {
   EXPECT_LE(threadsInProcess(), before);
 }
 
+TEST_F(Threads, OfTheProgramKeepTheirData) {
+  static thread_local int own = 0;
+  for (const int team : {2, 5}) {
+    int kept = 0;
+#pragma omp parallel num_threads(team)
+    own = team + omp_get_thread_num();
+    expectInterval(elements(26, 27), plate, 1, 1.2, "-eps_zolo_threads 3");
+#pragma omp parallel num_threads(team) reduction(+ : kept)
+    kept += own == team + omp_get_thread_num() ? 1 : 0;
+    EXPECT_EQ(kept, team);
+  }
+  omp_pause_resource_all(omp_pause_soft);
+}
+
 TEST(Blas, IsSerialMeanwhileAndThenAsItWas) {
   const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
   const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));

@@ -16,7 +16,7 @@ TEST(Work, ARealPencilUsesBothPartsOfEachSolve) {
     const Trial one(elements(40, 41), 2, 2.7,
                     onePartition + solver + format(" -eps_zolo_block_size %d", width));
     one.expectSolves(wanted);
-    EXPECT_LE(both.solves(), 0.7 * one.solves()) << solver;
+    EXPECT_LE(both.solves(), 0.6 * one.solves()) << solver;
   }
 }
 

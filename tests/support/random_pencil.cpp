@@ -10,7 +10,7 @@ namespace {
 
 class Generator : public RandomPencil {
  public:
-  Generator(int first, Odds odds) : random_(first), harsh_(odds == Odds::harsh) {
+  Generator(int first, Odds kind) : random_(first), harsh_(kind == Odds::harsh) {
     const int finite = chance(0.2) ? between(1, 8) : between(9, chance(0.15) ? 260 : 90);
     plantSpectrum(finite);
     buildPencil();
@@ -138,19 +138,31 @@ class Generator : public RandomPencil {
   bool harsh_;
 };
 
+int skipped = 0;
+
 }  // namespace
 
 RandomPencil randomPencil(int seed, Odds odds) {
   Generator generator(seed, odds);
   generator.seed = seed;
+  generator.odds = odds;
   return std::move(static_cast<RandomPencil&>(generator));
 }
+
+RandomPencil withDefiniteMass(RandomPencil sample) {
+  constexpr int stride = 30000001;  // beyond the seeds that any run counts through
+  while (!sample.byLapack) sample = randomPencil(sample.seed + stride, sample.odds);
+  return sample;
+}
+
+void skipSample() { ++skipped; }
 
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
   PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
   call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
   call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
+  skipped = 0;
   for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
     const RandomPencil sample = randomPencil(seed, odds);
     SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
@@ -158,6 +170,7 @@ void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) 
     inform(format("seed %d", seed));
     examine(sample);
   }
+  EXPECT_LE(2 * skipped, trials + 1) << skipped << " of " << trials << " samples were skipped";
 }
 
 }  // namespace zolo::test

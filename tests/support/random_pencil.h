@@ -1,17 +1,35 @@
 // Seeded pencils with planted difficulties, each with an interval and options.
 #pragma once
 
+#include <random>
 #include <string>
 
 #include "support/models.h"
 
 namespace zolo::test {
 
+/// For the choices of a check, apart from those that made its pencil.
+class Dice {
+ public:
+  explicit Dice(int seed) : random_(seed + 77) {}
+
+  int below(int count) { return static_cast<int>(random_() % count); }
+  double uniform(double low, double high) {
+    return low + (high - low) * (static_cast<double>(random_()) * 0x1p-32);
+  }
+  /// 10 to a uniform power.
+  double decades(double low, double high) { return std::pow(10.0, uniform(low, high)); }
+
+ private:
+  std::mt19937 random_;
+};
+
 /// A harsh pencil has most of the difficulties at once, and unusual settings.
 enum class Odds { usual, harsh };
 
 struct RandomPencil {
   int seed = 0;
+  Odds odds = Odds::usual;
   Model model;
   double unit = 1;               ///< of the eigenvalues; the spectrum and the interval are given in it
   std::vector<double> spectrum;  ///< planted, ascending
@@ -22,6 +40,12 @@ struct RandomPencil {
 };
 
 RandomPencil randomPencil(int seed, Odds odds);
+
+/// The sample itself if its B is definite, or else the next such one that its seed leads to.
+RandomPencil withDefiniteMass(RandomPencil sample);
+
+/// For a check that returns early. forSeeds fails if most of its samples were skipped.
+void skipSample();
 
 inline double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
 

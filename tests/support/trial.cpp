@@ -16,14 +16,6 @@ PetscErrorCode keepMessage(MPI_Comm /*comm*/, int /*line*/, const char* /*functi
   return code;
 }
 
-std::vector<double> columnNorms(Comm comm, Block x) {
-  std::vector<double> norms(x.cols);
-  for (int j = 0; j < x.cols; ++j) norms[j] = squared(frobeniusNorm(x.columns(j, 1)));
-  comm.sum(norms);
-  for (double& norm : norms) norm = std::sqrt(norm);
-  return norms;
-}
-
 double normOf(Mat matrix) {
   if (matrix == nullptr) return 1;
   OwnedMat aij;

@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Dict, Iterator, List, Optional, Sequence, Tuple
@@ -21,6 +22,7 @@ Pairs = Tuple[Array, Array]
 
 PETSC_MATRIX_CLASS = 1211216
 INCOMPLETE = 1
+WARNING = "zolo-eigs: warning: "
 
 
 class Error(RuntimeError, ValueError):
@@ -104,6 +106,9 @@ class Pencil:
                 child.kill()  # after Ctrl-C
                 child.wait()
         if child.returncode == 0:
+            for line in errors.splitlines():
+                if line.startswith(WARNING):
+                    warnings.warn(line[len(WARNING):].partition(". Pass -")[0], RuntimeWarning, stacklevel=3)
             return output
         if child.returncode == INCOMPLETE and output:
             raise NoConvergence(output.strip())

@@ -1,0 +1,88 @@
+#include "certificate/copies.h"
+
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+/// A start has less than `leastPart` along a given direction with a chance of at most twice that, and all of
+/// them with a chance of 9e-13.
+constexpr int probes = 16;
+constexpr double leastPart = 0.088;
+/// Other eigenvalues lie this many times as far from the copies as the shift, and a step gains as much. One
+/// that gains less than the second has reached rounding, or met an eigenvalue that was not known.
+constexpr double isolation = 30, leastGain = 4;
+
+/// Eigenvalues between `value` and the real shift in hand lie this near to `value`, or `enough` does.
+///
+/// T = (value - shift) (A - shift B)^-1 B keeps the copies, and magnifies an eigenvector between them and the
+/// shift. If that one is at a distance d from the copies, y - T y has at least d / |value - shift| of its
+/// part.
+double spreadOfCopies(Workspace& workspace, double value, double enough) {
+  const Pencil& pencil = workspace.pencil;
+  const InnerOperator& inner = workspace.inner();
+  const double distance = value - inner.function().shift(), residue = inner.function().residue();
+  const Dense y = pencil.layout().allocate(probes), image = pencil.layout().allocate(probes),
+              change = pencil.layout().allocate(probes);
+  RandomColumns(std::hash<double>()(distance)).fill(image, pencil.layout().mine().begin);
+  pencil.scales().weighByMass(image, 0.5);
+  multiply(inner.shell(), {image, image}, y);
+  scale<Scalar>(y, distance / residue);
+  for (double before = infinity;;) {
+    pencil.apply<Scalar>({1 / residue, -value / residue}, y, image);
+    multiply(inner.shell(), {y, image}, change);
+    pencil.applyB<Scalar>(change, image);
+    double longest = 0;
+    for (const double square : columnDots(pencil.comm(), change, image))
+      longest = std::isnan(square) ? infinity : std::max(longest, std::sqrt(std::abs(square)));
+    const double spread = std::abs(distance) * longest / leastPart;
+    if (spread <= enough || !(leastGain * spread < before)) return std::min(spread, before);
+    before = spread;
+    addScaled<Scalar>(-1.0, change, y);
+  }
+}
+
+}  // namespace
+
+bool countFromAfar(Workspace& workspace, Ledger& ledger, Cutoff& cutoff,
+                   const std::vector<Estimate>& estimates, double point) {
+  if (!cutoff.hasEnough()) return false;
+  const std::vector<Pair>& pairs = ledger.pairs();
+  const Pair copy = *std::min_element(pairs.begin(), pairs.end(), [&](const Pair& x, const Pair& y) {
+    return std::abs(x.value - point) < std::abs(y.value - point);
+  });
+  const double near = std::abs(point - copy.value), far = unpivotedDistance * copy.rounding / roundingUnit,
+               side = point > copy.value ? 1 : -1, shift = copy.value + side * far;
+  const auto disturbs = [&](const Estimate& other) {
+    const double distance = std::abs(other.value - copy.value);
+    return distance > near + other.error && distance < isolation * far;
+  };
+  if (!(isolation * near < far) || std::any_of(estimates.begin(), estimates.end(), disturbs) ||
+      std::any_of(pairs.begin(), pairs.end(), [&](const Pair& pair) {
+        return disturbs({pair.value, 0});
+      }))
+    return false;
+  workspace.releaseFilter();
+  if (const std::optional<int> below = workspace.counter->countWithoutDelays(point)) {
+    ledger.add({point, 0, *below});
+    return true;
+  }
+  workspace.counter->release();
+  if (!workspace.filter().setShift(shift, unpivotedDistance / isolation)) return false;
+  const int below = workspace.inner().eigenvaluesBelow().value_or(0);
+  const double spread = spreadOfCopies(workspace, copy.value, near);
+  inform(format("%d eigenvalues lie below %.17g, and none from there to within %.1e of %.17g", below, shift,
+                spread, copy.value));
+  // The rounding of the probes grows with the root of the number of copies.
+  const bool holds = spread <= near || cutoff.blurBy(spread, workspace.test.tolerance());
+  std::vector<double> points = cutoff.boundary();
+  points.push_back(holds ? point : shift);
+  for (const double at : points) {
+    if (at == shift || (spread <= side * (at - copy.value) && side * (at - copy.value) < far))
+      ledger.add({at, 0, below});
+  }
+  return holds;
+}
+
+}  // namespace zolo
