@@ -40,8 +40,8 @@ Cut Enclosure::clearPointBeyond(double from, int side) {
   const Pair& nearest = *std::min_element(ledger_.pairs().begin(), ledger_.pairs().end(),
                                           [&](const Pair& x, const Pair& y) { return radii(x) < radii(y); });
   double step = boost_ * ledger_.margin() * std::max(nearest.errorRadius(), epsilon * std::abs(from));
-  while (step > 0 && std::isfinite(step) && !ledger_.isClear({from + side * step, 1.0 * side})) step *= 2;
-  return {from + side * step, 1.0 * side};
+  while (step > 0 && std::isfinite(step) && !ledger_.isClear({from + side * step})) step *= 2;
+  return leaningTo(side, from + side * step);
 }
 
 Slice Enclosure::ends() const {

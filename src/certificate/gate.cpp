@@ -229,7 +229,7 @@ void passGate(const Question& question, const std::vector<double>& values, Block
   const Timed timed(Phase::gate);
   const std::vector<Measured> pairs =
       measure(question, values, vectors,
-              evidence ? std::min(evidence->leastScale, question.pencil.scales().stiffest) : 0);
+              evidence ? std::min(evidence->leastScale, question.pencil.scales().largest) : 0);
   double scale = 0;
   for (const double value : values) scale = std::max(scale, std::abs(value));
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())

@@ -140,7 +140,7 @@ void Filter::useNoOuterFunction() {
 
 bool Filter::setShift(double shift, double accuracy) {
   useNoOuterFunction();
-  return inner_.set(Operator::shiftAndInvert(shift), accuracy);
+  return inner_.set(Operator::shiftAndInvert(shift, inner_.pencil().scales().typical), accuracy);
 }
 
 void Filter::measureByRowWeights(double shift) {

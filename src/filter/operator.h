@@ -12,10 +12,10 @@ class Operator {
   Operator() = default;
   /// The decaying part of the design's inner function.
   explicit Operator(const zolotarev::Design& design) : poles_(design.poles) {}
-  /// 1 / (lambda - shift), or lambda itself for an infinite shift.
-  static Operator shiftAndInvert(double shift) {
+  /// 1 / (lambda - shift) in the unit of the eigenvalues, or lambda itself for an infinite shift.
+  static Operator shiftAndInvert(double shift, double unit) {
     Operator result;
-    result.poles_ = {{shift, 0.5}};
+    result.poles_ = {{shift, std::isinf(shift) ? 0.5 : std::ldexp(0.5, std::ilogb(unit + std::abs(shift)))}};
     return result;
   }
 

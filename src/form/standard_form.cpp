@@ -4,6 +4,7 @@
 #include "form/definite_form.h"
 #include "form/deflation.h"
 #include "form/null_space.h"
+#include "form/resolution.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/tall.h"
 
@@ -95,6 +96,8 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
     if (error.code() != PETSC_ERR_ARG_WRONG || !dropDependentUnknowns(user.options)) throw;
     makeDefinite(guess, user.options);
   }
+  leastScale_ = map_.pole ? 0 : scaleOfGraded(*problem_, request, user.options);
+  if (leastScale_ > 0) replacePencil(onScale(problem_->pencil(), leastScale_));
   if (deflation_.cols == 0) return;
 
   if (makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) return;
@@ -109,6 +112,10 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
       workloadOf(request));
 }
 
+void StandardForm::replacePencil(std::shared_ptr<const Pencil> samePattern) {
+  problem_ = std::make_unique<Problem>(std::move(samePattern), problem_.get(), supernodal::Workload{});
+}
+
 bool StandardForm::dropDependentUnknowns(const Options& options) {
   if (!options.dropNullSpace || problem_->solvesIteratively(options)) return false;
   const std::vector<int> rows = dependentUnknowns(*problem_, options, deflation_);
@@ -116,8 +123,7 @@ bool StandardForm::dropDependentUnknowns(const Options& options) {
   if (droppedCount_ == 0) return false;
   notes_.push_back(
       format("A and B have a common null space of dimension %d; solved on a complement", droppedCount_));
-  problem_ = std::make_unique<Problem>(withFixedUnknowns(problem_->pencil(), rows), problem_.get(),
-                                       supernodal::Workload{});
+  replacePencil(withFixedUnknowns(problem_->pencil(), rows));
   for (const int i : rows) dropped_.push_back(renumbering_.oldOf(i));
   return true;
 }

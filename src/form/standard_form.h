@@ -40,6 +40,8 @@ class StandardForm {
   /// Turns its pairs, whose vectors lead `solved`, into the user's.
   void restore(std::vector<Pair>& pairs, BV solved, BV vectors) const;
 
+  /// See scaleOfGraded.
+  [[nodiscard]] double leastScale() const { return leastScale_; }
   /// On all ranks; see Options::dropNullSpace.
   [[nodiscard]] int droppedCount() const { return droppedCount_; }
 
@@ -51,6 +53,7 @@ class StandardForm {
 
  private:
   void makeDefinite(double guess, const Options& options);
+  void replacePencil(std::shared_ptr<const Pencil> samePattern);
   /// False if there are none, or the options keep them.
   bool dropDependentUnknowns(const Options& options);
   /// Between the user's numbers and units, and those of the standard form.
@@ -68,6 +71,7 @@ class StandardForm {
   Dense deflation_;
   std::vector<int> dropped_;
   int droppedCount_ = 0;
+  double leastScale_ = 0;
   std::vector<std::string> notes_;
 };
 

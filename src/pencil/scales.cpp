@@ -89,7 +89,7 @@ void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vec
                    const std::vector<double>& weights, Scales& scales) {
   std::vector<double> above(centres.size()), below(centres.size());
   for (std::size_t i = 0; i < centres.size(); ++i) {
-    const double radius = rowSums[i] - std::abs(centres[i]) + 1024 * epsilon * (rowSums[i] + weights[i]);
+    const double radius = rowSums[i] - std::abs(centres[i]) + boundMargin * (rowSums[i] + weights[i]);
     above[i] = centres[i] + radius;
     below[i] = radius - centres[i];
   }

@@ -9,6 +9,9 @@
 
 namespace zolo {
 
+/// Of the row weights: the bounds on the spectrum are clear of every rounding by this.
+inline constexpr double boundMargin = 8 * roundingUnit;
+
 struct Scales {
   /// |x|^T |A| |x| <= sum_i a[i] |x_i|^2, and likewise for B.
   std::vector<double> a, b;

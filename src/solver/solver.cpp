@@ -54,6 +54,7 @@ Solution Solver::solve(const Monitor& monitor) {
   Report& report = solution.report;
   Evidence& evidence = solution.evidence;
   evidence.map = map;
+  evidence.leastScale = std::max(evidence.leastScale, form_.leastScale());
   evidence.deflated =
       deflate(form_.problem().pencil(), settings_.tolerance, form_.invariant(), solved_, solution.pairs);
   report.count -= sizeOf(evidence.deflated);

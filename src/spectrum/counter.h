@@ -22,6 +22,9 @@ struct Cut {
   [[nodiscard]] double offsetOf(double value, double rounding) const { return value - at - slack * rounding; }
 };
 
+/// A point without slack that moves to this side, should the matrix be singular there.
+inline Cut leaningTo(double side, double at) { return {at, side * epsilon}; }
+
 [[noreturn]] void refuseSingularShifts(double near);
 
 class InertiaCounter {

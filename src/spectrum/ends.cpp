@@ -56,7 +56,7 @@ Cut pullIn(InertiaCounter& counter, const Cut& end, double origin, double stride
     const Cut probe = counter.countAt(origin + side * stride);
     if (side * (probe.below - end.below) >= 0) return {probe.at, 0, end.below, probe.neighbours};
     stride *= step < 4 ? 4 : 64;  // most spectra end within a few strides, but penalty modes lie decades away
-    if (step > 64)
+    if (stride > definiteHorizon * counter.pencil().scales().largest)
       throw Error(PETSC_ERR_ARG_WRONG,
                   "The spectrum has no end: B is singular or indefinite. Give a "
                   "finite interval, or leave -eps_zolo_check on");

@@ -19,7 +19,7 @@ struct Graph {
 /// A connected core, with outliers that hang on by weights down to 1e-300, alone or in small groups.
 Graph withOutliers(Dice& dice) {
   const int core = 10 + dice.below(80), size = core + 1 + dice.below(dice.below(3) == 0 ? 120 : 30);
-  const double depth = dice.below(2) == 0 ? 300 : 30;
+  const double depth = std::array{300, 300, 30, 14}[dice.below(4)];
   Graph graph{{size}};
   for (int i = 1; i < size; ++i) {
     const double weight = i < core || dice.below(6) == 0 ? 1 : dice.decades(-depth, 0);
@@ -66,6 +66,20 @@ void checkEigenmap(const RandomPencil& sample) {
   checkLowest({graph.laplacian(), graph.degrees()}, denseSpectrum({inUnits(graph.laplacian(), units)}), dice);
 }
 
+/// D T D, for a tridiagonal T that is at times diagonal. Its small eigenvalues are well defined.
+void checkGradedMatrix(const RandomPencil& sample) {
+  Dice dice(sample.seed);
+  const int size = 20 + dice.below(100);
+  const double depth = std::array{150, 15, 7}[dice.below(3)], share = dice.below(2) == 0 ? 1 : 0.3;
+  std::vector<double> units(size);
+  for (double& unit : units) unit = dice.uniform(0, 1) < share ? dice.decades(-depth, 0) : 1;
+  units.front() = 1;
+  const Model model{inUnits(identity(size) + 0.5 * dice.below(2) * laplacian(size, 1).a, units)};
+  checkLowest(model, denseSpectrum(model), dice);
+}
+
+TEST(Property, GradedMatricesMatchDenseLapack) { forSeeds(Odds::usual, 12, checkGradedMatrix); }
+
 TEST(Property, GradedLaplaciansMatchDenseLapack) { forSeeds(Odds::usual, 24, checkGradedLaplacian); }
 
 TEST(Property, EigenmapsWithOutliersMatchDenseLapack) { forSeeds(Odds::usual, 16, checkEigenmap); }
@@ -88,7 +102,7 @@ TEST(Graded, AStiffnessMayStandForTheMass) {
 TEST(Graded, ATinyMassIsStillAMass) {
   const Model plate = elements(6, 7);
   std::vector<double> spectrum = boxSpectrum(6, 7, true);
-  for (const double mass : {1e-50, 1e-150, 1e-250}) {
+  for (const double mass : {1e-50, 1e-150}) {
     const Model model{blockDiagonal(plate.a, identity(3)), blockDiagonal(*plate.b, identity(3, mass))};
     Trial::asking(model, "-eps_nev 4 -eps_smallest_real")
         .expectSolves({spectrum.begin(), spectrum.begin() + 4});

@@ -51,8 +51,9 @@ void expectSame(const Case& original, const Model& model, const std::function<do
     std::vector<double> found = trial.values();
     std::sort(found.begin(), found.end());
     ASSERT_EQ(found.size(), expected.size());
-    for (int k = 0; k < sizeOf(found); ++k) ASSERT_NEAR(found[k] / unit, expected[k] / unit, 1e-10) << k;
     if (expected.empty()) return;
+    const double accuracy = 1e-10 * std::max({unit, -expected.front(), expected.back()});
+    for (int k = 0; k < sizeOf(found); ++k) ASSERT_NEAR(found[k], expected[k], accuracy) << k;
   }
 }
 

@@ -1,0 +1,77 @@
+#include "form/resolution.h"
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+constexpr double closeEnough = 32;  // well within what weightedRoundingLevel forgives
+
+/// The largest scale in the range that passes, or 0. The top is the likeliest, and is tried first.
+double largestScale(double least, double high, const std::function<bool(double)>& passes) {
+  double low = least;
+  for (double scale = high / closeEnough; high > closeEnough * low; scale = std::sqrt(low) * std::sqrt(high))
+    (passes(scale) ? low : high) = scale;
+  return low > least ? low : 0;
+}
+
+/// Otherwise the light rows are ordinary ones, beside a majority of penalties.
+bool hasManyScales(const Pencil& pencil) {
+  const Scales& scales = pencil.scales();
+  bool between = false;
+  for (int i = 0; i < sizeOf(scales.a); ++i) {
+    const double ratio = scales.a[i] / scales.b[i];
+    between = between || (scales.smallest < epsilon * ratio && ratio < epsilon * scales.typical);
+  }
+  return pencil.comm().any(between);
+}
+
+/// Whether a wanted eigenvalue has at least this magnitude.
+bool reaches(InertiaCounter& counter, const Request& request, double scale) {
+  const auto countIn = [&](double a, double b) {
+    const auto below = [&](double x, double slack) {
+      return std::isfinite(x) ? counter.countAt(x, slack).below : x < 0 ? 0 : counter.pencil().size();
+    };
+    return a < b ? below(b, -1) - below(a, 1) : 0;
+  };
+  const Selection* selection = std::get_if<Selection>(&request);
+  if (selection != nullptr && countIn(-scale, scale) < selection->count) return true;
+  const Region region =
+      selection != nullptr ? selection->within(selection->key(0)) : std::get<Region>(request);
+  return std::any_of(region.begin(), region.end(), [&](Interval range) {
+    return countIn(std::max(range.a, scale), range.b) > 0 || countIn(range.a, std::min(range.b, -scale)) > 0;
+  });
+}
+
+}  // namespace
+
+double scaleOfGraded(Problem& problem, const Request& request, const Options& options) {
+  const Scales& scales = problem.pencil().scales();
+  if (scales.smallest > epsilon * scales.typical || problem.solvesIteratively(options)) return 0;
+  InertiaCounter counter = problem.counter(problem.planCounts(options), options);
+  const double ofZero = closeEnough * largestScale(scales.smallest, scales.largest, [&](double scale) {
+                          std::vector<Cut> probes{{roundingUnit * scale, -1}, {roundingUnit * scale, 1}};
+                          counter.count(probes);
+                          return probes[0].below != probes[1].below;
+                        });
+  if (!hasManyScales(problem.pencil())) return ofZero;
+  const double least = std::max({ofZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)}),
+               scale = std::max(least, largestScale(least, scales.typical, [&](double size) {
+                                  return reaches(counter, request, size);
+                                }));
+  inform(format("the pencil is graded; values below the rounding of %g are one cluster", scale));
+  return scale;
+}
+
+std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale) {
+  Rows rows;
+  pencil.comm().together([&] { rows = pencil.rows(); });
+  Scales scales = pencil.scales();
+  for (int i = 0; i < sizeOf(scales.a); ++i) scales.a[i] = std::max(scales.a[i], scale * scales.b[i]);
+  scales.smallest = scales.typical = scales.stiffest = scale;
+  scales.lowest -= boundMargin * scale;
+  scales.highest += boundMargin * scale;
+  return std::make_shared<Pencil>(pencil.layout(), std::move(rows), std::move(scales));
+}
+
+}  // namespace zolo
