@@ -95,6 +95,16 @@ void checkResiduals(const Question& question, const std::vector<Measured>& pairs
   }
 }
 
+/// Norms are blind to rows in small units.
+void checkWeightedResiduals(const std::vector<Measured>& pairs, double blur) {
+  for (const auto& [norms, overlap] : pairs) {
+    const double backward = norms.weightedResidual / norms.weightedX;
+    if (norms.uncertainty() > leeway * marginWithTests * blur &&
+        backward > leeway * squared(lenientFactor) * weightedRoundingLevel)
+      refuse(format("the pair at %g has a backward error of %.1e in row weights", norms.value, backward));
+  }
+}
+
 void checkOrthonormality(const Question& question, const std::vector<Measured>& pairs, Block x) {
   for (int j = 0; j < x.cols; ++j) {
     const ResidualNorms& norms = pairs[j].norms;
@@ -237,6 +247,7 @@ void passGate(const Question& question, const std::vector<double>& values, Block
   const double blur = question.tolerance.value * scale;
   checkDeflation(question, pairs, vectors);
   checkResiduals(question, pairs, scale);
+  if (!evidence || !evidence->map.pole) checkWeightedResiduals(pairs, blur);  // a pole brings other weights
   checkOrthonormality(question, pairs, vectors);
   checkRequest(question.request, pairs, blur);
   if (!evidence) return;

@@ -1,9 +1,12 @@
 // zolo-eigs: the eigenvalues of matrices in files.
+#include <unistd.h>
+
 #include <csignal>
 
 #include "cli/load.h"
 #include "cli/report.h"
 #include "cli/run.h"
+#include "petsc/machine.h"
 
 namespace zolo::cli {
 namespace {
@@ -61,6 +64,15 @@ Status runReportingErrors(const Arguments& arguments) {
   return status;
 }
 
+/// Before main(), OpenBLAS starts threads that each map 128 MB, or try for ever. Under a limit on the address
+/// space they could leave the solver no room, and exit() would wait for them.
+void restartWithSerialBlas(char** argv) {
+  const char* threads = std::getenv("OPENBLAS_NUM_THREADS");
+  if (std::isinf(addressSpaceLeft()) || (threads != nullptr && std::string(threads) == "1")) return;
+  setenv("OPENBLAS_NUM_THREADS", "1", 1);
+  execv("/proc/self/exe", argv);
+}
+
 Status runWithSlepc(const Arguments& arguments, const char* program) {
   std::vector<std::string> words{program};
   if (arguments.fault.empty())
@@ -86,6 +98,7 @@ int main(int argc, char** argv) try {
   const Arguments arguments({argv + 1, argv + argc});
   if (arguments.has("-help") || (arguments.has("-version") && arguments.files.empty()))
     return std::fputs(arguments.has("-help") ? usage : versionText().c_str(), stdout) < 0 ? failed : complete;
+  restartWithSerialBlas(argv);
   if (!zolo::isComplex<zolo::Scalar> && arguments.fault.empty()) handOverComplexFiles(arguments, argv);
   return runWithSlepc(arguments, argv[0]);
 } catch (const std::exception& error) {

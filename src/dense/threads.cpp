@@ -39,6 +39,8 @@ __attribute__((no_sanitize("thread"))) int sizeOfStandingTeam() {
 struct OpenBlas {
   int (*get)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
   void (*set)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  void* (*take)(int) = reinterpret_cast<void* (*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
+  void (*giveBack)(void*) = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
 };
 
 const OpenBlas& openBlas() {
@@ -121,6 +123,18 @@ class Region {
 }  // namespace
 
 int threadCount() { return available; }
+
+bool claimBlasBuffers(int threads, double room) {
+  constexpr double bufferBytes = 129 << 20;  // on x86-64; other processors take less
+  static std::atomic<int> claimed = 0;       // OpenBLAS keeps them
+  if (std::isinf(room) || threads <= claimed || openBlas().take == nullptr) return true;
+  if ((threads - claimed) * bufferBytes > room) return false;
+  std::vector<void*> buffers(threads);
+  for (void*& buffer : buffers) buffer = openBlas().take(0);
+  for (void* buffer : buffers) openBlas().giveBack(buffer);
+  claimed = threads;
+  return true;
+}
 
 BlasThreads::BlasThreads(int most) {
   if (openBlas().get == nullptr || openBlas().set == nullptr) return;

@@ -25,6 +25,10 @@ class BlasThreads : Pinned {
   int saved_ = 0;
 };
 
+/// OpenBLAS maps a buffer for each thread that calls it, and retries for ever if that fails. This maps them
+/// now, or returns false if they need more than `room` bytes of address space.
+bool claimBlasBuffers(int threads, double room);
+
 /// While this object lives, the calling thread divides its work among `count`, which each call a serial BLAS.
 class ThreadScope : Pinned {
  public:

@@ -3,6 +3,7 @@
 #include <slepc/private/epsimpl.h>
 
 #include "petsc/cores.h"
+#include "petsc/machine.h"
 #include "solver/transformed.h"
 
 namespace zolo {
@@ -95,10 +96,10 @@ void EpsContext::takeSpaces() {
 Settings EpsContext::settings() { return {asObject(eps_), linearSolver(), options_, fields_.tolerance()}; }
 
 EpsContext::Resources EpsContext::resources() const {
-  return {{},
-          ThreadScope(options_.threads > 0 ? options_.threads
-                                           : availableThreads(PetscObjectComm(asObject(eps_)))),
-          ProgressScope(show_)};
+  const Comm comm = PetscObjectComm(asObject(eps_));
+  const int threads = options_.threads > 0 ? options_.threads : availableThreads(comm);
+  comm.together([&] { makeRoomForBlas(threads); });
+  return {{}, ThreadScope(threads), ProgressScope(show_)};
 }
 
 void EpsContext::dropSetUp() {

@@ -5,10 +5,6 @@
 namespace zolo {
 namespace {
 
-/// The first-order bound is pessimistic, so it may exceed the tolerance: far if the norms pass their tests
-/// too.
-constexpr double marginWithTests = 1e3, marginAtRounding = 10;
-
 double ratio(double value, double bound) { return value == 0 ? 0 : value / bound; }
 
 /// Over some rows of one column.

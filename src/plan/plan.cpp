@@ -240,6 +240,10 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
   const double locating = costs.lanczos(productPanel, plan.blockSize) + 3 * costs.realFactorization();
   const bool asked = usesFilter(options) || options.orders.inner > 0 || options.partitions > 1 ||
                      plan.backend == BackendKind::superlu;
+  if (const double least = std::min(plan.bytes, sliced.bytes);
+      least > plan.budget && plan.nodesAmong(ranks) == 1)
+    refuse(format("The factors and %d eigenvectors", count), least, plan.budget,
+           "Lower -eps_nev, use more nodes");
   plan.polePairs = plan.backend != BackendKind::ksp &&
                    (asked || plan.bytes > plan.budget ||
                     (sliced.bytes <= plan.budget && sliced.seconds + locating < plan.seconds));

@@ -237,5 +237,39 @@ TEST_F(Eigs, VectorsKeepTheLabels) {
   EXPECT_EQ(read("x.npy.labels.csv"), "node,component\n-1,2\n7,1\n7,6\n");
 }
 
+TEST_F(Eigs, EndsUnderAnyLimitOnTheAddressSpace) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "The sanitizer maps terabytes";
+#endif
+  constexpr int timedOut = 124;
+  for (int megabytes = 300; megabytes <= 900; megabytes += 50) {
+    const auto [status, output] =
+        run("ulimit -v " + std::to_string(1000 * megabytes) + "; OPENBLAS_NUM_THREADS=2 timeout 20 " + bin +
+            "zolo-eigs A.mtx B.mtx -eps_interval -inf,1");
+    EXPECT_NE(status, timedOut) << megabytes;
+    EXPECT_TRUE(status == 0 || megabytes < 900) << output;
+  }
+}
+
+TEST_F(Eigs, DropsACommonNullSpaceWithAWarning) {
+  write("K.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 1 2\n3 3 6\n");
+  write("M.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 1 2\n3 3 2\n");
+  const auto [status, output] = eigs("K.mtx M.mtx -eps_interval 0,9 -values values");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "warning: A and B have a common null space of dimension 1");
+  expectValues({1, 3});
+  EXPECT_CONTAINS(eigs("K.mtx M.mtx -eps_interval 0,9 -eps_zolo_drop_null_space 0").output,
+                  "null vector in common");
+}
+
+TEST_F(Eigs, SolvesTheFreeBlockOfClearedRows) {
+  write(
+      "K.mtx",
+      "%%MatrixMarket matrix coordinate real general\n3 3 6\n1 1 9\n2 1 -1\n2 2 2\n2 3 -1\n3 2 -1\n3 3 2\n");
+  EXPECT_CONTAINS(eigs("K.mtx B.mtx -eps_interval 0,2").output, "-eps_gen_non_hermitian");
+  EXPECT_EQ(eigs("K.mtx B.mtx -eps_interval 0,2 -eps_gen_non_hermitian -values values").status, 0);
+  expectValues({0.5, 1.5});
+}
+
 }  // namespace
 }  // namespace zolo::test

@@ -113,6 +113,19 @@ TEST(Refusal, BadRequests) {
   EXPECT_CONTAINS(all.attempt(), "-eps_interval a,b");
 }
 
+TEST(Refusal, ASelectionNeedsNoRoomForAComplexFactor) {
+  const Model cube{kronecker(laplacian(20, 21).a, identity(22)) +
+                   kronecker(identity(20 * 21), laplacian(22, 1).a)};
+  const std::string oneFactor = "-eps_zolo_solver supernodal -eps_zolo_memory ",
+                    message = Trial(cube, 0, 0.1, oneFactor + "0.5").attempt(),
+                    limit =
+                        oneFactor + std::to_string(std::stoi(message.substr(message.find("about ") + 6)) - 2);
+  EXPECT_CONTAINS(Trial(cube, 0, 0.1, limit).attempt(), "The factors would need about");
+  const Trial lowest = Trial::asking(cube, limit + " -eps_nev 1 -eps_smallest_real -eps_zolo_block_size 2");
+  ASSERT_EQ(lowest.attempt(), "");
+  lowest.expectSoundPairs();
+}
+
 TEST(Refusal, WillNotFit) {
   Trial trial(laplacian(60, 60), 0, 8, "-eps_zolo_memory 0.5");
   std::string message = trial.attempt();

@@ -86,6 +86,11 @@ class Eigsh(unittest.TestCase):
         self.assertEqual([part.dtype for part in zolo.eigsh(A.astype(np.float32), 1)], [np.float32] * 2)
         self.assertNotIn("petsc4py", sys.modules)
 
+    def test_a_common_null_space_is_dropped_with_a_warning(self):
+        with self.assertWarnsRegex(RuntimeWarning, "common null space of dimension 1"):
+            w = zolo.eigsh(np.diag([1.0, 0, 6, 8]), 2, np.diag([1.0, 0, 2, 2]), sigma=0, return_eigenvectors=False)
+        np.testing.assert_allclose(w, [1, 3])
+
     def test_errors_give_the_cause(self):
         A, M = pencil()
         for kind, cause, arguments in (
