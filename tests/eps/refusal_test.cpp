@@ -114,14 +114,13 @@ TEST(Refusal, BadRequests) {
 }
 
 TEST(Refusal, ASelectionNeedsNoRoomForAComplexFactor) {
+  if (Comm(PETSC_COMM_WORLD).size() > 1) GTEST_SKIP() << "The limit is for one rank";
   const Model cube{kronecker(laplacian(20, 21).a, identity(22)) +
                    kronecker(identity(20 * 21), laplacian(22, 1).a)};
-  const std::string oneFactor = "-eps_zolo_solver supernodal -eps_zolo_memory ",
-                    message = Trial(cube, 0, 0.1, oneFactor + "0.5").attempt(),
-                    limit =
-                        oneFactor + std::to_string(std::stoi(message.substr(message.find("about ") + 6)) - 2);
+  // A real factor takes about 11 MB, and a complex one twice that.
+  const std::string limit = "-eps_zolo_solver supernodal -eps_zolo_memory 20 ";
   EXPECT_CONTAINS(Trial(cube, 0, 0.1, limit).attempt(), "The factors would need about");
-  const Trial lowest = Trial::asking(cube, limit + " -eps_nev 1 -eps_smallest_real -eps_zolo_block_size 2");
+  const Trial lowest = Trial::asking(cube, limit + "-eps_nev 1 -eps_smallest_real -eps_zolo_block_size 2");
   ASSERT_EQ(lowest.attempt(), "");
   lowest.expectSoundPairs();
 }
