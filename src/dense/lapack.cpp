@@ -17,6 +17,10 @@ void dsyevd_(const char*, const char*, const int*, double*, const int*, double*,
              const int*, int*, Length, Length);
 void zheevd_(const char*, const char*, const int*, Complex*, const int*, double*, Complex*, const int*,
              double*, const int*, int*, const int*, int*, Length, Length);
+void dsyev_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*, int*,
+            Length, Length);
+void zheev_(const char*, const char*, const int*, Complex*, const int*, double*, Complex*, const int*,
+            double*, int*, Length, Length);
 void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*, int*);
 void dgeqrf_(const int*, const int*, double*, const int*, double*, double*, const int*, int*);
 void zgeqrf_(const int*, const int*, Complex*, const int*, Complex*, Complex*, const int*, int*);
@@ -98,21 +102,29 @@ std::vector<double> hermitianEigen(View<T> a) {
   const int workSize = 2 * n * n + 134 * n + 4200, indexSize = 5 * n + 3;
   const Buffer<T> work(workSize);
   std::vector<int> indices(indexSize);
+  const Buffer<double> realWork(isComplex<T> ? workSize : 0);
+  // OpenBLAS's zgemv can read one stride past the end of a matrix row, so a spare column follows.
+  const Matrix<T> padded = Matrix<T>::zeros(n, n + 1);
+  const int ldp = leading(padded);
   int info = 0;
+  copy(a, padded.columns(0, n));
   if constexpr (isComplex<T>) {
-    const Buffer<double> realWork(workSize);
-    // OpenBLAS's zgemv can read one stride past the end of a matrix row, so a spare column follows.
-    const Matrix<T> padded = Matrix<T>::zeros(n, n + 1);
-    const int ldp = leading(padded);
-    copy(a, padded.columns(0, n));
     zheevd_("V", "U", &n, padded.data, &ldp, values.data(), work.data(), &workSize, realWork.data(),
             &workSize, indices.data(), &indexSize, &info, 1, 1);
-    copy(padded.columns(0, n), a);
   } else {
-    const int lda = leading(a);
-    dsyevd_("V", "U", &n, a.data, &lda, values.data(), work.data(), &workSize, indices.data(), &indexSize,
-            &info, 1, 1);
+    dsyevd_("V", "U", &n, padded.data, &ldp, values.data(), work.data(), &workSize, indices.data(),
+            &indexSize, &info, 1, 1);
   }
+  if (info > 0) {  // divide and conquer can fail on a cluster, where the slower QR iteration does not
+    copy(a, padded.columns(0, n));
+    if constexpr (isComplex<T>) {
+      zheev_("V", "U", &n, padded.data, &ldp, values.data(), work.data(), &workSize, realWork.data(), &info,
+             1, 1);
+    } else {
+      dsyev_("V", "U", &n, padded.data, &ldp, values.data(), work.data(), &workSize, &info, 1, 1);
+    }
+  }
+  copy(padded.columns(0, n), a);
   requireSuccess(info, "a Hermitian eigendecomposition");
   return values;
 }

@@ -49,17 +49,18 @@ Dense nearNullVectors(Inertia& inertia, int width) {
   Dense x = layout.allocate(width);
   RandomColumns().fill(x, layout.mine().begin);
   for (int step = 0; step < steps; ++step) {
-    weigh(pencil, x, 0.5);
-    inertia.solve<Scalar>(nullProbe, x, x);
+    // As a correction, so that the errors of the factor do not stay in the vectors.
+    const Dense correction = layout.allocate(x.cols);
+    weigh(pencil, x, -0.5);
+    pencil.apply<Scalar>({1, -shift}, x, correction);
+    inertia.solve<Scalar>(1, correction, correction);
+    addScaled<Scalar>(-1.0, correction, x);
     weigh(pencil, x, 0.5);
     x.cols = orthonormalized(layout, x).cols;
   }
-  Dense projected;
-  {
-    const Dense unweighted = Dense::copyOf(x);
-    weigh(pencil, unweighted, -0.5);
-    projected = innerProducts(pencil.comm(), x, weightedImage(pencil, {1, -shift}, unweighted));
-  }
+  const Dense unweighted = Dense::copyOf(x);
+  weigh(pencil, unweighted, -0.5);
+  Dense projected = innerProducts(pencil.comm(), x, weightedImage(pencil, {1, -shift}, unweighted));
   (void)sharedEigen(pencil.comm(), projected);
   transform(x, projected);
   weigh(pencil, x, -0.5);
@@ -143,6 +144,7 @@ std::vector<int> dependentUnknowns(Problem& problem, const Options& options, Blo
         std::make_shared<OrderedPencil>(withFixedUnknowns(pencil, rows), problem.ordered()->symbolic()),
         supernodal);
     const Dense null = nearNullVectors(inertia, std::min(width, pencil.size()));
+    inform(format("found %d more null vectors of both A and B", null.cols));
     if (null.cols == 0) return rows;
     for (const int i : pivotRows(inertia.pencil(), null, twins)) rows.push_back(i);
     width = std::clamp(4 * null.cols, productPanel, widest);

@@ -372,6 +372,7 @@ class SelectionSolve : public PreparedSolve {
         setUpIntervals(problem_, intervals, own, std::move(guesses.vectors), workspace_.locked.vectors())
             ->solve(monitor);
     search_.adopt(bulk.pairs);
+    workspace_.test.coarsenTo(bulk.evidence.leastScale);
     bulk_ = bulk.report;
     return bulk.finished;
   }

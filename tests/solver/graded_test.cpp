@@ -84,6 +84,14 @@ TEST(Property, GradedLaplaciansMatchDenseLapack) { forSeeds(Odds::usual, 24, che
 
 TEST(Property, EigenmapsWithOutliersMatchDenseLapack) { forSeeds(Odds::usual, 16, checkEigenmap); }
 
+TEST(RareGraph, AnIntervalOnTheWayToASelectionAcceptsRounding) {
+  checkGradedLaplacian(randomPencil(16000495, Odds::usual));
+}
+
+TEST(RareGraph, CountsMoveThroughAClusterThatIsNarrowerThanItsRounding) {
+  checkGradedLaplacian(randomPencil(1238, Odds::usual));
+}
+
 TEST(Graded, AStiffnessMayStandForTheMass) {
   const Model cantilever = beam(512, true), inverted{*cantilever.b, cantilever.a};
   const std::vector<double> modes = beamSpectrum(true, 3);

@@ -133,5 +133,9 @@ TEST(PropertyOfInvariance, UnderAnExchangeOfTheMatrices) { forSeeds(Odds::usual,
 
 TEST(PropertyOfInvariance, UnderADirectSum) { forSeeds(Odds::usual, 8, checkDirectSum); }
 
+TEST(RareInvariance, DivideAndConquerFailsOnAProjectedCluster) {
+  checkInversion(randomPencil(16000885, Odds::usual));
+}
+
 }  // namespace
 }  // namespace zolo::test

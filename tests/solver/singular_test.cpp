@@ -105,7 +105,11 @@ void checkRedundantUnknowns(const RandomPencil& drawn) {
 
 TEST(Property, RedundantUnknownsChangeNoEigenvalue) { forSeeds(Odds::usual, 16, checkRedundantUnknowns); }
 
-/// As MatZeroRows() leaves it: a first row that is coupled to the plate from one side only.
+TEST(RareNullSpace, TheFactorIsTooRoughForPlainInverseIteration) {
+  checkRedundantUnknowns(randomPencil(16000141, Odds::usual));
+}
+
+/// As MatZeroRows() leaves it: four rows that are coupled to the plate from one side only.
 Sparse withClearedRows(const Sparse& matrix, double onDiagonal) {
   Sparse result = blockDiagonal(identity(4, onDiagonal), matrix);
   for (int fixed = 0; fixed < 4; ++fixed) result.add(4 + 30 * fixed, fixed, -0.3);
