@@ -43,8 +43,8 @@ function(zolo_add_objects name)
 endfunction()
 
 zolo_add_objects(zolo_base dense zolotarev petsc)
-zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum st ksp filter extraction plan form certificate
-                 solver eps)
+zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum preconditioner st ksp filter extraction plan
+                 form certificate solver eps)
 zolo_add_objects(zolo_cli formats cli)
 target_link_libraries(zolo_cli PUBLIC zolo_containers)
 target_compile_definitions(zolo_cli PRIVATE ZOLO_VERSION="${PROJECT_VERSION}")

@@ -14,6 +14,9 @@ enum Trait : unsigned {
   complex = 1,
   flat = 2,      ///< PETSc's own Cholesky is worth trying: the factors are thin
   definite = 4,  ///< A - a B is, so that CHOLMOD can compete
+  lowest = 8,  ///< a lies before the spectrum, whose lowest values are asked for as such; no peer factorizes
+  highest = 16,   ///< the same at the other end
+  elliptic = 32,  ///< multigrid works
 };
 
 struct Case {
@@ -73,17 +76,48 @@ inline const std::vector<Case> cases{
     nearest("3D, 50 states", wells, 50, 0, definite),
     nearest("3D, 20 inside", wells, 20, 1500, 0),
     nearest("2D, 6 modes", plate, 6, 0, flat | definite),
+    nearest(
+        "spins, lowest 4", [] { return spinChain(17); }, 4, -100, lowest),
+    nearest(
+        "3D, highest 2",
+        [] {
+          return laplacian({40, 41, 42});
+        },
+        2, 100, highest),
+    nearest(
+        "3D large, lowest 10", [] { return hamiltonian(60); }, 10, 0, lowest | elliptic),
 };
 
-enum class Method { zolo, cholmod, invertPetsc, slicingPetsc, invertMumps, slicingMumps, ciss };
+enum class Method {
+  zolo,
+  cholmod,
+  invertPetsc,
+  slicingPetsc,
+  invertMumps,
+  slicingMumps,
+  lanczos,
+  davidson,
+  lobpcg,
+  ciss
+};
 
 inline const char* nameOf(Method method) {
-  return std::array{"zolo",          "CHOLMOD",        "invert, PETSc", "slicing, PETSc",
-                    "invert, MUMPS", "slicing, MUMPS", "CISS"}[static_cast<int>(method)];
+  return std::array{"zolo",
+                    "CHOLMOD",
+                    "invert, PETSc",
+                    "slicing, PETSc",
+                    "invert, MUMPS",
+                    "slicing, MUMPS",
+                    "plain Krylov-Schur",
+                    "Davidson, hypre",
+                    "LOBPCG, hypre",
+                    "CISS"}[static_cast<int>(method)];
 }
 
-/// The Krylov-Schur set-ups that a user might pick. PETSc 3.18 gives no inertia for a complex matrix.
+/// The set-ups that a user might pick. PETSc 3.18 gives no inertia for a complex matrix.
 inline std::vector<Method> peersOf(const Case& one) {
+  if (one.is(elliptic)) return {Method::davidson, Method::lobpcg, Method::lanczos};
+  if (one.is(lowest) || one.is(highest)) return {Method::lanczos};
   const bool slices = one.nearest == 0 && !one.is(complex);
   std::vector<Method> peers;
   if (one.is(definite)) peers.push_back(Method::cholmod);
@@ -99,7 +133,16 @@ inline std::string optionsFor(Method method, const Case& one, int count) {
   const std::string interval = format("-eps_tol 1e-10 -eps_interval %.17g,%.17g ", one.a, one.b);
   const std::string selection =
       format("-eps_tol 1e-10 -eps_target %.17g -eps_nev %d ", one.is(definite) ? one.a : (one.a + one.b) / 2,
-             std::max(count, one.nearest));
+             std::max(count, one.nearest)) +
+      (one.is(lowest)    ? "-eps_smallest_real "
+       : one.is(highest) ? "-eps_largest_real "
+                         : "");
+  // Coarsens fast enough for 3D.
+  const std::string multigrid =
+      "-st_ksp_type preonly -st_pc_type hypre -st_pc_hypre_boomeramg_coarsen_type HMIS "
+      "-st_pc_hypre_boomeramg_interp_type ext+i -st_pc_hypre_boomeramg_P_max 4 -st_pc_hypre_boomeramg_agg_nl "
+      "1 "
+      "-st_pc_hypre_boomeramg_no_CF";
   const std::string invert =
       format("-eps_type krylovschur -st_type sinvert -st_ksp_type preonly -st_pc_type %s ",
              one.is(complex) ? "lu" : "cholesky");
@@ -113,6 +156,9 @@ inline std::string optionsFor(Method method, const Case& one, int count) {
     case Method::slicingPetsc: return interval + petsc;
     case Method::invertMumps: return selection + mumps;
     case Method::slicingMumps: return interval + mumps;
+    case Method::lanczos: return selection + "-eps_type krylovschur";
+    case Method::davidson: return selection + "-eps_type gd -eps_gd_plusk 1 -eps_ncv 24 " + multigrid;
+    case Method::lobpcg: return selection + "-eps_type lobpcg " + multigrid;
     case Method::ciss: break;
   }
   return format(

@@ -1,6 +1,6 @@
-// zolo beside the fastest set-up of Krylov-Schur, and CISS. Each solve runs in a process of its own, for its
-// peak memory. Prints Markdown tables, and writes speed.svg and memory.svg. `zolo-bench [SECONDS]` limits
-// CISS, and the others to six times that; the default is 20.
+// zolo beside the fastest set-up of SLEPc's other solvers, and CISS. Each solve runs in a process of its own,
+// for its peak memory. Prints Markdown tables, and writes speed.svg and memory.svg. `zolo-bench [SECONDS]`
+// limits CISS, and the others to six times that; the default is 20.
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -139,13 +139,13 @@ struct Pictures {
       "",
       "seconds",
       true,
-      {dots("zolo"), dots("Krylov-Schur"), dots("CISS"), dots("K-S, timed out"), dots("CISS, timed out")}};
-  cli::Plot memory{"Peak memory", "", "MB", false, {dots("zolo"), dots("Krylov-Schur")}};
+      {dots("zolo"), dots("fastest peer"), dots("CISS"), dots("peer, timed out"), dots("CISS, timed out")}};
+  cli::Plot memory{"Peak memory", "", "MB", false, {dots("zolo"), dots("fastest peer")}};
 };
 
 int compare(const std::filesystem::path& self, int limit) {
   std::printf(
-      "| Case | n | Pairs | Solves a pair | zolo | Krylov-Schur | Its set-up | CISS | Krylov-Schur / zolo "
+      "| Case | n | Pairs | Solves a pair | zolo | Fastest peer | Its set-up | CISS | Ratio "
       "|\n|---|---|---|---|---|---|---|---|---|\n");
   std::string phaseRows;
   Pictures pictures;

@@ -81,6 +81,21 @@ Matrices elements(Grid grid) {
           stencil(grid, [&](Grid /*point*/, Grid offset) { return tensor(offset, -1); })};
 }
 
+Matrices spinChain(int spins) {
+  constexpr double field = 1.2;
+  return {assemble(1 << spins, [&](int state, auto add) {
+    const auto flip = [&](int spin, int from) {
+      if ((state >> spin & 1) == from) add(state ^ 1 << spin, -field);
+    };
+    double energy = 0;
+    for (int spin = 1; spin < spins; ++spin)
+      energy -= (state >> spin & 1) == (state >> (spin - 1) & 1) ? 1 : -1;
+    for (int spin = spins - 1; spin >= 0; --spin) flip(spin, 1);
+    add(state, energy);
+    for (int spin = 0; spin < spins; ++spin) flip(spin, 0);
+  })};
+}
+
 namespace {
 
 template <class Phase>

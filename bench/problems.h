@@ -20,6 +20,8 @@ Matrices hamiltonian(int n, double change = 0, double depthFactor = 1);
 Matrices laplacian(Grid grid, double flux = 0);
 /// Multilinear finite elements.
 Matrices elements(Grid grid);
+/// The Ising chain of so many spins in a transverse field, with 2^spins rows.
+Matrices spinChain(int spins);
 /// A chain of orbitals whose couplings and overlaps fill a wide band, as in quantum chemistry.
 Matrices banded(int size, int halfWidth);
 /// The same with smooth couplings, whose eigenvalues pile up at 0.

@@ -27,7 +27,8 @@
    again if the target, the tolerance, the region or a matrix has changed since.
 
    The default extraction applies the inner function only; `EPS_ZOLO_EXTRACTION_FILTER` applies both, as in the paper.
-   `EPSZoloGetMethod()` and -eps_view tell what ran.
+   For a few pairs at an end of the spectrum, LOBPCG with a single-precision factor, a polynomial or a `PC` runs in its
+   place if that is faster. `EPSZoloGetMethod()` and -eps_view tell what ran.
 
    `EPS_CONVERGED_TOL` is given only after the residuals, the orthogonality and the counts have been checked on the
    matrices as they were given. A definite pencil whose B is not definite, as in buckling, is solved under `EPS_GHIEP`.
@@ -56,6 +57,24 @@ typedef enum { EPS_ZOLO_EXTRACTION_KRYLOV, EPS_ZOLO_EXTRACTION_FILTER } EPSZoloE
 ZOLO_EXTERN const char *const EPSZoloExtractions[];
 
 /*E
+   EPSZoloCertificate - How a list of eigenvalues is shown to be complete.
+
+   Values:
++  EPS_ZOLO_CERTIFICATE_AUTO    - by conjugate gradients at an end of the spectrum, where that is faster or there is no
+   factor; otherwise by inertia; the default
+-  EPS_ZOLO_CERTIFICATE_INERTIA - always by the signs of the pivots of a factorization
+
+   Notes:
+   The test by conjugate gradients starts from random vectors, and overlooks an eigenvalue with a chance below 1e-12.
+
+   Level: intermediate
+
+.seealso: `EPSZoloSetCertificate()`
+E*/
+typedef enum { EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA } EPSZoloCertificate;
+ZOLO_EXTERN const char *const EPSZoloCertificates[];
+
+/*E
    EPSZoloSolver - The back end of the shifted solves.
 
    Values:
@@ -65,7 +84,8 @@ ZOLO_EXTERN const char *const EPSZoloExtractions[];
 .  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
 .  EPS_ZOLO_SOLVER_SUPERLU_DIST - distributed factors at complex poles; counts and real shifts are by the built-in
    kernel, or by MUMPS where that cannot verify them
--  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; there is no inertia, so the answer is not certified
+-  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; there is no inertia, so only an end of the
+   spectrum is certified, and there only the `PC` is used
 
    Level: advanced
 
@@ -215,6 +235,44 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extra
 .seealso: `EPSZOLO`, `EPSZoloSetExtraction()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction *extraction);
+
+/*@
+   EPSZoloSetCertificate - Chooses how the answer is shown to be complete.
+
+   Logically Collective
+
+   Input Parameters:
++  eps         - the eigensolver
+-  certificate - see `EPSZoloCertificate`
+
+   Options Database Key:
+.  -eps_zolo_certificate <auto|inertia> - the same, at run time
+
+   Notes:
+   Inertia needs a direct back end. Naming one, an order, partitions or the filter extraction also asks for inertia.
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloGetCertificate()`, `EPSZoloGetMethod()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetCertificate(EPS eps, EPSZoloCertificate certificate);
+
+/*@
+   EPSZoloGetCertificate - Gets the certificate that was set.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  certificate - see `EPSZoloCertificate`
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloSetCertificate()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetCertificate(EPS eps, EPSZoloCertificate *certificate);
 
 /*@
    EPSZoloSetBlockSize - Sets to how many vectors the operator is applied at once.
@@ -582,8 +640,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
 ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], PetscReal r[]);
 
 /*@
-   EPSZoloGetCertified - Tells whether the last setup counted by inertia. With the ksp back end it does not,
-   and an eigenvalue may then be missing from a converged solve.
+   EPSZoloGetCertified - Tells whether the last setup or solve has a certificate. With the ksp back end only an end
+   of the spectrum has one; elsewhere an eigenvalue may be missing from a converged solve.
 
    Not Collective
 
@@ -591,7 +649,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const Pets
 .  eps - the eigensolver
 
    Output Parameter:
-.  certified - whether inertia has confirmed the answer
+.  certified - whether inertia or conjugate gradients have confirmed the answer
 
    Level: intermediate
 
@@ -608,9 +666,11 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 .  eps - the eigensolver
 
    Output Parameters:
-+  op          - "Zolotarev pole pairs", "a real pole inside the slice", "real shift" or "B^-1 A, with no shift"
-.  extraction  - "krylov" or "filter"
--  certificate - "inertia" or "none"
++  op          - "Zolotarev pole pairs", "a real pole inside the slice", "real shift" or "B^-1 A, with no shift"; at an
+   end of the spectrum also "a Chebyshev polynomial", "a single-precision factor", "the single-precision factor of an
+   earlier solve" or "PETSc's preconditioner"
+.  extraction  - "krylov", "filter" or "lobpcg"
+-  certificate - "inertia", "conjugate gradients" or "none"
 
    Notes:
    Where there were several operators, the last is named. The operator and the extraction are "none" if no pass is
@@ -632,8 +692,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMethod(EPS eps, const char *op[], const cha
 
    Output Parameters:
 +  factorizations - at the poles and shifts, without those that only count
-.  steps          - of GMRES in the filter extraction, and of Lanczos otherwise; each is on a block of vectors
--  solves         - shifted solves, of one right-hand side each
+.  steps          - of GMRES in the filter extraction, and of Lanczos or LOBPCG otherwise; each is on a block of vectors
+-  solves         - shifted solves and applications of a preconditioner, of one right-hand side each
 
    Level: intermediate
 

@@ -14,6 +14,10 @@ module slepcepszolo
   end enum
 
   enum, bind(C)
+    enumerator :: EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA
+  end enum
+
+  enum, bind(C)
     enumerator :: EPS_ZOLO_SOLVER_AUTO, EPS_ZOLO_SOLVER_SUPERNODAL, EPS_ZOLO_SOLVER_MUMPS
     enumerator :: EPS_ZOLO_SOLVER_SUPERLU_DIST, EPS_ZOLO_SOLVER_KSP
   end enum
@@ -57,6 +61,18 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       integer(c_int), intent(out) :: extraction
+    end function
+
+    integer(c_int) function EPSZoloSetCertificate(eps, certificate) bind(C, name="EPSZoloSetCertificate")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), value :: certificate
+    end function
+
+    integer(c_int) function EPSZoloGetCertificate(eps, certificate) bind(C, name="EPSZoloGetCertificate")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), intent(out) :: certificate
     end function
 
     integer(c_int) function EPSZoloSetBlockSize(eps, size) bind(C, name="EPSZoloSetBlockSize")

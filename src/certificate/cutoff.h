@@ -35,6 +35,8 @@ class Cutoff {
   [[nodiscard]] const Pair& last() const { return ledger_.pairs()[order()[selection_.count - 1]]; }
   /// An eigenvalue with a lower key than this must not be missing. Counts there are clear of the pairs.
   [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1, blur_) : infinity; }
+  /// Beyond the copies of the last wanted value.
+  [[nodiscard]] double copiesKey() const;
   /// Of the last wanted value, with those of the copies that it cannot be told from.
   [[nodiscard]] double errorOfLast() const;
   /// Values this near to the last wanted one become its copies. False if that is more than its error, and
@@ -61,8 +63,6 @@ class Cutoff {
  private:
   /// The nearest key before (-1) or after (1) the last wanted pair at which counts are clear.
   [[nodiscard]] double clearKey(int side, double leastStep) const;
-  /// Beyond the copies of the last wanted value.
-  [[nodiscard]] double copiesKey() const;
   [[nodiscard]] std::vector<Deficit> allDeficits() const;
 
   Ledger& ledger_;

@@ -8,6 +8,8 @@ using namespace zolo;
 // NOLINTBEGIN(modernize-avoid-c-arrays): PETSc's format for the names of an enumeration
 const char* const EPSZoloExtractions[] = {"KRYLOV", "FILTER", "EPSZoloExtraction", "EPS_ZOLO_EXTRACTION_",
                                           nullptr};
+const char* const EPSZoloCertificates[] = {"AUTO", "INERTIA", "EPSZoloCertificate", "EPS_ZOLO_CERTIFICATE_",
+                                           nullptr};
 const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMPS", "SUPERLU_DIST", "KSP",
                                       "EPSZoloSolver", "EPS_ZOLO_SOLVER_", nullptr};
 // NOLINTEND(modernize-avoid-c-arrays)
@@ -96,6 +98,16 @@ PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extraction) {
 
 PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction* extraction) {
   return get(eps, [&](const Options& options) { give(extraction, options.extraction); });
+}
+
+PetscErrorCode EPSZoloSetCertificate(EPS eps, EPSZoloCertificate certificate) {
+  return set(eps, [&](Options& options) {
+    options.certificate = among(certificate, EPS_ZOLO_CERTIFICATE_INERTIA, "EPSZoloCertificate");
+  });
+}
+
+PetscErrorCode EPSZoloGetCertificate(EPS eps, EPSZoloCertificate* certificate) {
+  return get(eps, [&](const Options& options) { give(certificate, options.certificate); });
 }
 
 PetscErrorCode EPSZoloSetBlockSize(EPS eps, PetscInt size) {
@@ -192,6 +204,7 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     for (const Interval& piece : form.intervals({interval}))
       total += countInterval(form.problem(), piece, form.settings(context.settings()));
     give(count, total);
+    context.remember(std::move(form));
   });
 }
 

@@ -56,16 +56,23 @@ Statement EpsContext::statement(Block deflation, bool mayRenumber, bool equilibr
   const auto [a, b] = operatorsOf(eps_);
   const EPSProblemType type = eps_->problem_type;
   const bool definite = type == EPS_HEP || type == EPS_GHEP;
-  return {std::make_shared<Pencil>(a, b, Pencil::Reading{definite || type == EPS_GHIEP, equilibrated}),
+  return {std::make_shared<Pencil>(a, b,
+                                   Pencil::Reading{definite || type == EPS_GHIEP, equilibrated,
+                                                   form_ ? &form_->given() : nullptr}),
           definite, nullVectorsOf(Layout::rowsOf(a), a, b), Dense::copyOf(deflation), mayRenumber};
 }
 
 StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
-  // A user's preconditioner may rely on the units, as multigrid does.
-  StandardForm form(statement(deflation, mayRenumber, options_.solver != EPS_ZOLO_SOLVER_KSP), request,
-                    settings(), form_ ? &*form_ : nullptr);
+  // A user's preconditioner may rely on the units and the numbering, as multigrid does.
+  const bool ours = options_.solver != EPS_ZOLO_SOLVER_KSP;
+  StandardForm form(statement(deflation, mayRenumber && ours, ours), request, settings(),
+                    form_ ? &*form_ : nullptr);
   droppedUnknowns_ = form.droppedCount();
   return form;
+}
+
+void EpsContext::remember(StandardForm form) {
+  if (!solver_) form_.emplace(std::move(form));
 }
 
 bool EpsContext::selectsByShell(const Request& request) const {
@@ -93,7 +100,9 @@ void EpsContext::takeSpaces() {
   if (std::optional<Dense> space = fields_.takeDeflationSpace(layout)) deflation_ = std::move(*space);
 }
 
-Settings EpsContext::settings() { return {asObject(eps_), linearSolver(), options_, fields_.tolerance()}; }
+Settings EpsContext::settings() {
+  return {asObject(eps_), linearSolver(), options_, fields_.tolerance(), operatorsOf(eps_).first};
+}
 
 EpsContext::Resources EpsContext::resources() const {
   const Comm comm = PetscObjectComm(asObject(eps_));
@@ -112,6 +121,7 @@ void EpsContext::setUp() {
   const Resources held = resources();
   dropSetUp();
   report_.reset();
+  map_ = {};
   const Request request = fields_.readRequest();
   options_.basisSize = fields_.userBasisSize();
   takeSpaces();
@@ -124,6 +134,7 @@ void EpsContext::setUp() {
     Dense deflation = std::move(deflation_);  // a space that is refused does not linger
     form_.emplace(standardForm(request, deflation));
     deflation_ = std::move(deflation);
+    map_ = form_->map();
     fields_.prepareBasis(operatorsOf(eps_).second);
     report = solver_.emplace(*form_, request, settings(), Dense::copyOf(initial_), eps_->V).report();
   }

@@ -31,9 +31,11 @@ class EpsContext {
   /// Of the EPS's matrices as they are now. Their entries are read again, since an object's
   /// state does not show a change in a nested block or in a shell's context.
   StandardForm standardForm(const Request& request, Block deflation = {}, bool mayRenumber = true);
+  /// Lets the next form take over its ordering, unless a setup is waiting for its solve.
+  void remember(StandardForm form);
   /// By the latest standard form.
   [[nodiscard]] int droppedUnknowns() const { return droppedUnknowns_; }
-  [[nodiscard]] SpectralMap map() const { return form_ ? form_->map() : SpectralMap(); }
+  [[nodiscard]] SpectralMap map() const { return map_; }
 
   /// For a call that computes to hold meanwhile.
   struct Resources {
@@ -64,6 +66,7 @@ class EpsContext {
   Dense initial_, deflation_;  ///< for the next solve
   std::optional<StandardForm> form_;
   int droppedUnknowns_ = 0;
+  SpectralMap map_;  ///< of the report
   /// These hold from the setup until the solve. A selection by a shell ST has no solver yet.
   std::optional<Request> request_;
   std::optional<Snapshot> snapshot_;

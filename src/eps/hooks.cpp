@@ -90,6 +90,8 @@ void setFromOptions(EPS eps, OptionItems items) {
   if (options.solver == EPS_ZOLO_SOLVER_AUTO) followFactorPackage(eps);
   reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter: krylov or filter",
               "EPSZoloSetExtraction", EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
+  reader.read("-eps_zolo_certificate", "How a list is shown complete: auto, or always by inertia",
+              "EPSZoloSetCertificate", EPSZoloSetCertificate, options.certificate, EPSZoloCertificates);
   reader.read<PetscInt>("-eps_zolo_block_size", "Columns filtered together; 0 is automatic",
                         "EPSZoloSetBlockSize", EPSZoloSetBlockSize, options.blockSize);
   reader.read("-eps_zolo_solver",

@@ -3,6 +3,7 @@
 
 #include "eps/context.h"
 #include "petsc/events.h"
+#include "st/approximate.h"
 
 namespace zolo {
 namespace {
@@ -69,6 +70,7 @@ PetscErrorCode EPSZoloRegister(void) {
     refuseOtherBuilds();
     registerPhases();
     Resolvent::registerType();
+    Approximate::registerType();
     MultiShiftGmres::registerType();
     EpsContext::registerType();
     call(PetscRegisterFinalize(forgetRegistration));

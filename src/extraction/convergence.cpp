@@ -130,6 +130,14 @@ std::vector<Pair> ConvergenceTest::assess(Block vectors, const Slice& slice, boo
   return pairs;
 }
 
+std::vector<Pair> ConvergenceTest::judge(Block x, Block ax, Block bx, const double* values,
+                                         bool lenient) const {
+  std::vector<Pair> pairs;
+  for (const ResidualNorms& norms : residualNorms(pencil_, x, ax, bx, values, leastScale_))
+    pairs.push_back(verdict(norms, lenient));
+  return pairs;
+}
+
 double ConvergenceTest::allowedResidual(const Slice& slice) const {
   const Scales& scales = pencil_.scales();
   const double spacing = slice.width() / std::max(slice.count(), 1);

@@ -61,6 +61,9 @@ class ConvergenceTest {
 
   /// The Rayleigh quotients and verdicts of B-normalized vectors. See lenientFactor.
   std::vector<Pair> assess(Block vectors, const Slice& slice, bool lenient = false);
+  /// The same where the products and the values are at hand.
+  [[nodiscard]] std::vector<Pair> judge(Block x, Block ax, Block bx, const double* values,
+                                        bool lenient) const;
 
   [[nodiscard]] double tolerance() const { return tolerance_.value; }
   [[nodiscard]] double largestWanted() const { return largestWanted_; }

@@ -33,7 +33,7 @@ CostModel::CostModel(const OrderedPencil& ordered, BackendKind backend, int rank
                workers = backend == BackendKind::supernodal ? cores_ : ranks;
   solve_ = sides * (costs.solvePerEntry * symbolic.factorEntries + costs.solvePerRow * rows_) /
            machine_.flopRate / std::pow(workers, costs.solveScaling);
-  factorization_ = sides *
+  factorization_ = machine_.factorization * sides *
                    (costs.factorPerFlop * symbolic.factorFlops + factorPerEntry * symbolic.factorEntries +
                     costs.factorPerRow * rows_) /
                    machine_.flopRate / std::pow(workers, costs.factorScaling);

@@ -36,6 +36,8 @@ class CostModel {
   /// One Arnoldi step, when the basis has `size` columns.
   [[nodiscard]] double step(int size, KrylovBlock block) const;
   [[nodiscard]] double realFactorization() const { return factorization_; }
+  /// Of one column in a panel.
+  [[nodiscard]] double realSolve() const { return solve_; }
   /// Shift-and-invert Lanczos for `count` pairs, with its certificate.
   [[nodiscard]] double lanczos(int count, int width) const;
   /// Steps between checks, which balances their cost against the steps wasted by noticing late.

@@ -7,6 +7,7 @@
 #include "form/resolution.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/tall.h"
+#include "plan/end_plan.h"
 
 namespace zolo {
 namespace {
@@ -90,6 +91,8 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
   problem_ = std::make_unique<Problem>(pencil, earlier, workloadOf(request));
   const Selection* selection = std::get_if<Selection>(&request);
   const double guess = selection != nullptr ? selection->target : 0;
+  if (selection != nullptr && !endsOf(*pencil, *selection, user.options).empty())
+    problem_->tryCheapProofs(user.options);
   try {
     makeDefinite(guess, user.options);
   } catch (const Error& error) {
@@ -156,6 +159,7 @@ std::vector<Interval> StandardForm::intervals(const Region& region) const {
 }
 
 Settings StandardForm::settings(Settings user) const {
+  if (hasMultipliers() || renumbering_.movesRows()) user.matrix = nullptr;
   if (!map_.pole) return user;
   user.options.gaps.reset();
   user.tolerance.errorOf = [map = map_, errorOf = user.tolerance.errorOf](double mu, double residual) {

@@ -8,6 +8,7 @@ namespace zolo {
 Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
   if (hasEntries(a) && hasEntries(b)) {
     rows_ = importRows(layout_, a, b, reading.hermitian);
+    if (reading.earlier != nullptr) keepPattern(comm(), reading.earlier->rows_.pattern, rows_);
     scales_ = measureScales(layout_, rows_, product_.emplace(layout_, rows_.pattern),
                             std::vector<double>(layout_.localRows(), 1));
     if (reading.equilibrated) equilibrate(rows_, *product_, scales_);
@@ -18,7 +19,7 @@ Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
     rows_.complex = isComplex<Scalar>;
     scales_ = probeOperators(layout_, a, b);
   }
-  createShells();
+  finish();
 }
 
 Pencil::Pencil(Layout layout, Rows rows, std::vector<double> units)
@@ -26,7 +27,7 @@ Pencil::Pencil(Layout layout, Rows rows, std::vector<double> units)
       rows_(std::move(rows)),
       product_(std::in_place, layout_, rows_.pattern),
       scales_(measureScales(layout_, rows_, *product_, std::move(units))) {
-  createShells();
+  finish();
 }
 
 Pencil::Pencil(Layout layout, Rows rows, Scales scales)
@@ -34,10 +35,12 @@ Pencil::Pencil(Layout layout, Rows rows, Scales scales)
       rows_(std::move(rows)),
       product_(std::in_place, layout_, rows_.pattern),
       scales_(std::move(scales)) {
-  createShells();
+  finish();
 }
 
-void Pencil::createShells() {
+void Pencil::finish() {
+  entries_ =
+      assembled() ? comm().reduced(static_cast<double>(rows_.pattern.column.size()), MPI_SUM) : 7.0 * size();
   shellA_ = createShell(layout_, [this](Operand operand, Block y) { applyA(operand.x, y); });
   if (rows_.mass == Mass::identity) return;
   shellB_ = createShell(layout_, [this](Operand operand, Block y) { applyB(operand.x, y); });

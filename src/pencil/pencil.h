@@ -19,12 +19,13 @@ struct Combination {
 class Pencil : Pinned {
  public:
   struct Reading {
-    bool hermitian;     ///< is declared; see importRows
-    bool equilibrated;  ///< otherwise the unknowns keep the user's units
+    bool hermitian;         ///< is declared; see importRows
+    bool equilibrated;      ///< otherwise the unknowns keep the user's units
+    const Pencil* earlier;  ///< of a sequence; see keepPattern
   };
 
   /// b is null for a standard problem.
-  Pencil(Mat a, Mat b, Reading reading = {true, false});
+  Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr});
   /// The rows are in these units already.
   Pencil(Layout layout, Rows rows, std::vector<double> units);
   Pencil(Layout layout, Rows rows, Scales scales);
@@ -32,6 +33,8 @@ class Pencil : Pinned {
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] Comm comm() const { return layout_.comm(); }
   [[nodiscard]] int size() const { return layout_.total(); }
+  /// On all ranks. A shell is taken for a stencil of 7 points.
+  [[nodiscard]] double entries() const { return entries_; }
   /// Otherwise A or B is known only by its products, and the rows have just their flags.
   [[nodiscard]] bool assembled() const { return !userA_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
@@ -83,13 +86,14 @@ class Pencil : Pinned {
   [[nodiscard]] std::vector<Complex> values(const Combination& matrix) const;
 
  private:
-  void createShells();
+  void finish();
 
   Layout layout_;
   OwnedMat userA_, userB_;  ///< kept only when their entries cannot be read
   Rows rows_;
   mutable std::optional<SparseProduct> product_;
   Scales scales_;
+  double entries_ = 0;
   OwnedMat shellA_, shellB_;
 };
 

@@ -103,18 +103,29 @@ SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pa
   if (layout.comm().size() > 1) forest_ = layout.linkTo(ghosts);
   MPI_Type_contiguous(productPanel, MPI_DOUBLE, &panelRow_);
   MPI_Type_commit(&panelRow_);
+  MPI_Type_contiguous(productPanel / 2, MPI_DOUBLE, &halfRow_);
+  MPI_Type_commit(&halfRow_);
 }
 
-void SparseProduct::fetchGhosts(double* values, MPI_Datatype type, int width) const {
+SparseProduct::~SparseProduct() {
+  MPI_Type_free(&panelRow_);
+  MPI_Type_free(&halfRow_);
+}
+
+void SparseProduct::fetchGhostRows(float* panel, int width) const {
+  fetchGhosts(panel, width == productPanel ? halfRow_ : panelRow_, width * sizeof(float));
+}
+
+void SparseProduct::fetchGhosts(void* values, MPI_Datatype type, std::size_t rowBytes) const {
   if (!forest_) return;
-  double* ghosts = values + static_cast<std::size_t>(pattern_.rows()) * width;
+  void* ghosts = static_cast<char*>(values) + pattern_.rows() * rowBytes;
   call(PetscSFBcastBegin(forest_, type, values, ghosts, MPI_REPLACE));
   call(PetscSFBcastEnd(forest_, type, values, ghosts, MPI_REPLACE));
 }
 
 std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
   local.resize(pattern_.rows() + ghosts_);
-  fetchGhosts(local.data(), MPI_DOUBLE, 1);
+  fetchGhosts(local.data(), MPI_DOUBLE, sizeof(double));
   return local;
 }
 
@@ -127,7 +138,7 @@ void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
     const int count = std::min(columns, x.cols - first);
     const View<T> target = y.columns(first, count);
     loadPanel(x.columns(first, count), panel_.data());
-    fetchGhosts(panel_.data(), panelRow_, productPanel);
+    fetchGhosts(panel_.data(), panelRow_, sizeof(PanelRow));
     forRows(x.rows, productPanel + static_cast<double>(values.re.size()) / std::max(x.rows, 1),
             [&](int begin, int end) {
               multiplyRows(values, pattern_.start.data(), indices, panel_.data(), begin, end, target);

@@ -15,7 +15,7 @@ class SparseProduct : Pinned {
  public:
   /// The pattern must outlive this object.
   SparseProduct(const Layout& layout, const supernodal::Pattern& pattern);
-  ~SparseProduct() { MPI_Type_free(&panelRow_); }
+  ~SparseProduct();
 
   /// y = M x for the matrix with these values, which must be real for a real T.
   template <class T>
@@ -27,15 +27,18 @@ class SparseProduct : Pinned {
   [[nodiscard]] const std::vector<int>& localColumns() const {
     return forest_ ? renumbered_ : pattern_.column;
   }
+  [[nodiscard]] int ghosts() const { return ghosts_; }
+  /// The same for a panel with 8 or 16 values in each row, which has room for the ghosts.
+  void fetchGhostRows(float* panel, int width) const;
 
  private:
-  void fetchGhosts(double* values, MPI_Datatype type, int width) const;
+  void fetchGhosts(void* values, MPI_Datatype type, std::size_t rowBytes) const;
 
   const supernodal::Pattern& pattern_;
   int ghosts_ = 0;
   std::vector<int> renumbered_;
   OwnedSF forest_;
-  MPI_Datatype panelRow_ = MPI_DATATYPE_NULL;
+  MPI_Datatype panelRow_ = MPI_DATATYPE_NULL, halfRow_ = MPI_DATATYPE_NULL;
   Buffer<double> panel_;
 };
 

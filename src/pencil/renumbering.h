@@ -13,6 +13,7 @@ class Renumbering {
   explicit Renumbering(const Pencil& pencil);
 
   [[nodiscard]] std::shared_ptr<const Pencil> apply(std::shared_ptr<const Pencil> pencil) const;
+  [[nodiscard]] bool movesRows() const { return !oldOf_.empty(); }
   [[nodiscard]] int oldOf(int row) const { return oldOf_.empty() ? row : oldOf_[row]; }
   void toNew(Block x) const;
   void toOld(Block x) const;

@@ -2,6 +2,41 @@
 
 namespace zolo {
 
+void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
+  constexpr double mostPadding = 0.1;  // of the entries: the fill that it adds costs less than an ordering
+  const supernodal::Pattern& own = rows.pattern;
+  if (comm.any(earlier.rows() != own.rows()) ||
+      !comm.any(earlier.start != own.start || earlier.column != own.column))
+    return;
+  supernodal::Pattern both;
+  comm.together([&] {
+    for (int i = 0; i < own.rows(); ++i) {
+      std::set_union(own.column.data() + own.start[i], own.column.data() + own.start[i + 1],
+                     earlier.column.data() + earlier.start[i], earlier.column.data() + earlier.start[i + 1],
+                     std::back_inserter(both.column));
+      both.start.push_back(both.column.size());
+    }
+  });
+  const auto entriesOf = [&](const supernodal::Pattern& pattern) {
+    return comm.reduced(static_cast<double>(pattern.column.size()), MPI_SUM);
+  };
+  if (entriesOf(both) > (1 + mostPadding) * entriesOf(own)) return;
+  comm.together([&] {
+    for (std::vector<double>* values : {&rows.a.re, &rows.a.im, &rows.b.re, &rows.b.im}) {
+      if (values->empty()) continue;
+      std::vector<double> padded(both.column.size());
+      for (int i = 0; i < own.rows(); ++i) {
+        rows.forRow(i, [&, place = both.start[i]](std::size_t e, int column) mutable {
+          while (both.column[place] != column) ++place;
+          padded[place] = (*values)[e];
+        });
+      }
+      *values = std::move(padded);
+    }
+  });
+  rows.pattern = std::move(both);
+}
+
 void scaleBothSides(Rows& rows, const std::vector<double>& factors, const std::vector<int>& columns) {
   const int n = rows.pattern.rows();
   forRows(n, static_cast<double>(columns.size()) / std::max(n, 1), [&](int begin, int end) {

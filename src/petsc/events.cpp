@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::array names{"ZoloCheck",  "ZoloOrder",   "ZoloCount",    "ZoloGaps",
                            "ZoloFactor", "ZoloSolve",   "ZoloMultiply", "ZoloOrthog",
-                           "ZoloRitz",   "ZoloExtract", "ZoloGate"};
+                           "ZoloRitz",   "ZoloExtract", "ZoloCertify",  "ZoloGate"};
 std::array<PetscLogEvent, names.size()> events{};
 thread_local ProgressScope* progress = nullptr;
 

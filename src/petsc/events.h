@@ -8,7 +8,20 @@
 
 namespace zolo {
 
-enum class Phase { check, order, count, gaps, factor, solve, multiply, orthogonalize, ritz, extract, gate };
+enum class Phase {
+  check,
+  order,
+  count,
+  gaps,
+  factor,
+  solve,
+  multiply,
+  orthogonalize,
+  ritz,
+  extract,
+  certify,
+  gate
+};
 
 void registerPhases();
 

@@ -26,6 +26,7 @@ struct Options {
   zolotarev::Orders orders;
   std::optional<zolotarev::Gaps> gaps;
   EPSZoloExtraction extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
+  EPSZoloCertificate certificate = EPS_ZOLO_CERTIFICATE_AUTO;
   int blockSize = 0;
   EPSZoloSolver solver = EPS_ZOLO_SOLVER_AUTO;
   int partitions = 0;
@@ -42,6 +43,7 @@ struct Settings {
   KSP solver;         ///< the user's msgmres, on all ranks
   Options options;
   Tolerance tolerance;
+  Mat matrix = nullptr;  ///< the user's A, as long as the rows are its rows
 };
 
 }  // namespace zolo

@@ -14,11 +14,7 @@ constexpr int fewestSteps = 16;  // a basis of fewer blocks converges too slowly
 /// Bytes on each rank; docs/parallel.md has the fitted terms.
 class MemoryModel {
  public:
-  MemoryModel(const OrderedPencil& ordered, int poles)
-      : ordered_(ordered),
-        poles_(poles),
-        nonzeros_(ordered.comm().reduced(static_cast<double>(ordered.pencil().rows().pattern.column.size()),
-                                         MPI_SUM)) {}
+  MemoryModel(const OrderedPencil& ordered, int poles) : ordered_(ordered), poles_(poles) {}
 
   /// When each of `partitions` holds the factors of all poles, in teams of its ranks.
   [[nodiscard]] double factors(BackendKind backend, int partitions, int teams) const {
@@ -30,7 +26,8 @@ class MemoryModel {
     // The count's real factor takes half the room of a pole's.
     const double entries =
         (ordered_.pencil().rows().complex ? 2 : 1) * (polesInTeam + 0.5) * ordered_.symbolic()->factorEntries;
-    return (overhead * sizeof(Complex) * entries + 40 * nonzeros_ + 200.0 * ordered_.pencil().size()) /
+    return (overhead * sizeof(Complex) * entries + 40 * ordered_.pencil().entries() +
+            200.0 * ordered_.pencil().size()) /
            ranksInTeam;
   }
 
@@ -43,7 +40,6 @@ class MemoryModel {
  private:
   const OrderedPencil& ordered_;
   int poles_;
-  double nonzeros_;
 };
 
 bool usesFilter(const Options& options) { return options.extraction == EPS_ZOLO_EXTRACTION_FILTER; }
@@ -170,6 +166,14 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
 
 }  // namespace
 
+double memoryBudget(Comm comm, const Options& options) {
+  return options.megabytes > 0 ? options.megabytes * megabyte : availableMemory(comm);
+}
+
+double singleFactorBytes(const OrderedPencil& ordered) {
+  return MemoryModel(ordered, 0).factors(BackendKind::supernodal, 1, 1) / 2;
+}
+
 Plan planFactors(const OrderedPencil& ordered, const Options& options, Factors factors) {
   const int ranks = ordered.comm().size(), partitions = std::max(options.partitions, 1);
   if (partitions > ranks) {
@@ -184,7 +188,7 @@ Plan planFactors(const OrderedPencil& ordered, const Options& options, Factors f
   plan.ranks = ranks;
   plan.byFilter = usesFilter(options);
   plan.nodeRanks = ranksSharingMemory(ordered.comm());
-  plan.budget = options.megabytes > 0 ? options.megabytes * megabyte : availableMemory(ordered.comm());
+  plan.budget = memoryBudget(ordered.comm(), options);
   const int nodes = plan.nodesAmong(ranks / partitions);
   const bool crowded =
       nodes > 1 && memory.factors(BackendKind::supernodal, partitions, nodes) > plan.budget / 2;

@@ -38,6 +38,10 @@ struct Plan {
   [[nodiscard]] bool supernodalCounts() const { return backend != BackendKind::mumps; }
 };
 
+/// Bytes on each rank.
+double memoryBudget(Comm comm, const Options& options);
+double singleFactorBytes(const OrderedPencil& ordered);
+
 /// What is factorized: matrices at real points only, for counts and shifts, or at a filter's poles too.
 enum class Factors { real, poles };
 

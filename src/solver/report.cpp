@@ -29,6 +29,19 @@ void viewOperators(PetscViewer viewer, const Report& report) {
              atShifts = !sliced && !shifts.empty() && std::isfinite(report.shifts.back());
   printLine(viewer, std::string("operator: ") + report.operatorName() + (atShifts ? " at " + shifts : ""));
   if (sliced && !shifts.empty()) printLine(viewer, "located from a real shift at " + shifts);
+  for (int k = 0; k < sizeOf(report.preconditioners) - (report.byCurvature ? 1 : 0); ++k)
+    printLine(viewer, std::string("used before that: LOBPCG with ") + report.preconditioners[k]);
+}
+
+void viewPreconditionedWork(PetscViewer viewer, const Report& report) {
+  const Work& work = report.work;
+  printLine(viewer, format("threads: %d on each rank", report.plan.threads));
+  printLine(viewer, format("forecast: %.0f MB on each rank", report.plan.bytes / (1 << 20)));
+  printLine(viewer, format("factorizations: %.0f in single precision", work.factorizations));
+  printLine(viewer, format("LOBPCG steps: %d on %d columns; CG steps: %d", work.steps, work.panel,
+                           report.curvatureSteps));
+  printLine(viewer, format("preconditioned columns: %.0f, %.1f per eigenpair", work.solves,
+                           work.solves / std::max(report.count, 1)));
 }
 
 void viewWork(PetscViewer viewer, const Report& report) {
@@ -45,13 +58,19 @@ void viewWork(PetscViewer viewer, const Report& report) {
 
 }  // namespace
 
+const char* Report::certificateName() const {
+  return byCurvature ? "conjugate gradients" : certified ? "inertia" : "none";
+}
+
 const char* Report::operatorName() const {
+  if (byCurvature) return preconditioners.empty() ? "none" : preconditioners.back();
   if (!designs.empty())
     return designs.back().hasRealPole() ? "a real pole inside the slice" : "Zolotarev pole pairs";
   return shifts.empty() ? "none" : std::isfinite(shifts.back()) ? "real shift" : "B^-1 A, with no shift";
 }
 
 const char* Report::extractionName() const {
+  if (byCurvature) return "lobpcg";
   return outerFunctions ? "filter" : designs.empty() && shifts.empty() ? "none" : "krylov";
 }
 
@@ -66,11 +85,14 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
   for (const std::string& note : report->notes) printLine(viewer, note);
   printLine(viewer,
             format("count: %d eigenvalues, %s", report->count,
-                   report->certified ? "certified by inertia" : "not certified") +
+                   report->certified ? format("certified by %s", report->certificateName()).c_str()
+                                     : "not certified") +
                 (report->estimate ? format("; the stochastic estimate was %d", *report->estimate) : ""));
   if (report->copiesLeft > 0)
-    printLine(viewer, format("copies of the last eigenvalue left out: %d", report->copiesLeft));
+    printLine(viewer, format("copies of the last eigenvalue left out: %s%d",
+                             report->byCurvature ? "at least " : "", report->copiesLeft));
   viewOperators(viewer, *report);
+  if (report->byCurvature) return viewPreconditionedWork(viewer, *report);
   const Plan& plan = report->plan;
   printLine(viewer,
             format("partitions: %d, each of %d ranks in %d teams", plan.partitions,

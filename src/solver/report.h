@@ -14,16 +14,19 @@ struct Report {
   std::vector<zolotarev::Design> designs = {};  ///< that this rank's partition has used
   Work work = {};
   bool certified = true;
-  std::vector<double> shifts = {};      ///< the real ones, of a selection
-  int copiesLeft = 0;                   ///< of a selection's last value
-  std::vector<std::string> notes = {};  ///< on how the input was read
-  std::vector<Interval> passband = {};  ///< where the wanted eigenvalues lie
-  bool outerFunctions = false;          ///< whether those of the designs are applied
+  std::vector<double> shifts = {};                ///< the real ones, of a selection
+  int copiesLeft = 0;                             ///< of a selection's last value
+  std::vector<std::string> notes = {};            ///< on how the input was read
+  std::vector<Interval> passband = {};            ///< where the wanted eigenvalues lie
+  bool outerFunctions = false;                    ///< whether those of the designs are applied
+  std::vector<const char*> preconditioners = {};  ///< that LOBPCG has tried, in turn
+  bool byCurvature = false;                       ///< the last of them has served to the end, and CG counts
+  int curvatureSteps = 0;
 
   /// As -eps_view names them.
   [[nodiscard]] const char* operatorName() const;
   [[nodiscard]] const char* extractionName() const;
-  [[nodiscard]] const char* certificateName() const { return certified ? "inertia" : "none"; }
+  [[nodiscard]] const char* certificateName() const;
 };
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report);

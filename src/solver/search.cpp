@@ -23,7 +23,7 @@ bool Search::step() {
   const int before = workspace_.locked.size();
   const Shortfall cause = pass(attempts_.effort()).shortfall;
   const std::optional<Remedy> remedy = attempts_.next(cause, workspace_.locked.size() > before);
-  if (remedy == Remedy::sharpen) workspace_.inner().refine();
+  if (remedy == Remedy::sharpen) sharpenOperator();
   if (remedy == Remedy::moveOperator) giveUpOperator();
   if (remedy == Remedy::acceptRounding) acceptRounding();
   return remedy.has_value();

@@ -27,6 +27,8 @@ class Search : Pinned {
   /// The operator in hand must not serve the same stretch again.
   virtual void giveUpOperator() = 0;
 
+  virtual void sharpenOperator() { workspace_.inner().refine(); }
+
   /// Some wanted eigenvalue is about this large in magnitude, or larger. May count.
   virtual double wantedScale() = 0;
 

@@ -2,8 +2,8 @@
 
 #include "certificate/cutoff.h"
 #include "form/deflation.h"
+#include "solver/end_search.h"
 #include "solver/interval.h"
-#include "solver/selection.h"
 
 namespace zolo {
 namespace {
@@ -25,10 +25,12 @@ Solver::Solver(StandardForm& form, Request request, const Settings& user, Dense 
       vectors_(OwnedBV::share(vectors)),
       solved_(form.hasMultipliers() ? createBasis(form.problem().pencil().layout())
                                     : OwnedBV::share(vectors)) {
+  if (settings_.options.certificate == EPS_ZOLO_CERTIFICATE_INERTIA)
+    form.problem().requireInertia(settings_.options);
   initial = form.toStandard(std::move(initial));
   if (const Selection* asked = std::get_if<Selection>(&request_)) {
     selection_.emplace(form.selection(*asked));
-    prepared_ = setUpSelection(form.problem(), *selection_, settings_, std::move(initial), solved_);
+    prepared_ = setUpEnds(form.problem(), *selection_, settings_, std::move(initial), solved_);
   } else {
     prepared_ = setUpIntervals(form.problem(), form.intervals(std::get<Region>(request_)), settings_,
                                std::move(initial), solved_);

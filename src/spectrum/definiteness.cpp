@@ -2,6 +2,7 @@
 
 #include "pencil/statistics.h"
 #include "petsc/events.h"
+#include "spectrum/conjugate_gradients.h"
 #include "spectrum/incomplete_cholesky.h"
 
 namespace zolo {
@@ -33,6 +34,13 @@ std::optional<Inertia> onPatternOfMass(const Inertia& inertia) {
       std::make_shared<OrderedPencil>(
           std::make_shared<Pencil>(pencil.layout(), std::move(mass), pencil.scales()), std::move(symbolic)),
       inertia.triesSupernodal());
+}
+
+/// The operations that incomplete Cholesky may take.
+double proofBudget(const Pencil& pencil, double factorFlops) {
+  // One of them takes as long as about this many flops of a factorization.
+  constexpr double slowness = 200, alwaysAffordable = 50;
+  return factorFlops / slowness + alwaysAffordable * pencil.entries();
 }
 
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
@@ -78,21 +86,36 @@ MassRank inspectMassDiagonal(const Pencil& pencil) {
 }
 
 bool exceedsMargin(Inertia& inertia, double margin) {
-  // A scalar operation of the proof takes as long as about this many flops of a factorization.
-  constexpr double slowness = 200, alwaysAffordable = 50;
   const Pencil& pencil = inertia.pencil();
   if (pencil.rows().mass != Mass::general) return true;
-  const double budget =
-      inertia.ordered()->symbolic()->factorFlops / slowness +
-      alwaysAffordable *
-          pencil.comm().reduced(static_cast<double>(pencil.rows().pattern.column.size()), MPI_SUM);
+  const double budget = proofBudget(pencil, inertia.ordered()->symbolic()->factorFlops);
   // One rank gathers B for it, which a distributed back end may have no room for.
-  if ((pencil.comm().size() == 1 || inertia.triesSupernodal()) && provesMassDefinite(inertia, margin, budget))
+  if ((pencil.comm().size() == 1 || inertia.triesSupernodal()) &&
+      provesMassDefinite(pencil, margin, budget,
+                         inertia.triesSupernodal() ? inertia.ordered().get() : nullptr))
     return true;
   std::optional<Inertia> thinner = onPatternOfMass(inertia);
   const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;
   if (thinner) inertia.addFactorizations(thinner->factorizations());
   return definite;
+}
+
+bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops) {
+  constexpr int mostSteps = 200;        // mass matrices take 15 to 60
+  constexpr double stepPerEntry = 100;  // flops of the machine model
+  const Timed timed(Phase::check);
+  // One rank would gather B for the first proof.
+  const bool mayGather = pencil.comm().size() == 1 || std::isfinite(factorFlops);
+  if (pencil.assembled() && mayGather && provesMassDefinite(pencil, negligibleMass, proofBudget(pencil, 0)))
+    return true;
+  if (factorFlops < mostSteps * stepPerEntry * pencil.entries()) return false;
+  const std::vector<double>& weights = pencil.scales().b;
+  const auto mass = [&](Operand operand, Block y) { pencil.applyB(operand.x, y); };
+  const auto jacobi = [&](Operand operand, Block y) {
+    forEntries(y, [&](int i, int j) { y(i, j) = operand.x(i, j) / weights[i]; });
+  };
+  return testCurvature({pencil.layout(), mass, jacobi, weights, productPanel, mostSteps, 0}).verdict ==
+         Curvature::Verdict::positive;
 }
 
 MassRank inspectMass(Inertia& inertia) {

@@ -24,6 +24,10 @@ MassRank inspectMassDiagonal(const Pencil& pencil);
 /// Whether B - margin D is definite on the rows that have mass, for B's row weights D.
 bool exceedsMargin(Inertia& inertia, double margin);
 
+/// Whether a B with a positive diagonal can be shown definite without an ordering, in less time than a
+/// factorization of so many flops takes. False decides nothing.
+bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops);
+
 /// Refuses an indefinite B and a singular pencil. Costs at most one factorization for a definite B, and a few
 /// for a singular one.
 MassRank inspectMass(Inertia& inertia);

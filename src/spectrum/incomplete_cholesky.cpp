@@ -80,23 +80,21 @@ bool eliminates(UpperTriangle<T>& upper) {
 }
 
 template <class T>
-bool proves(const Inertia& inertia, double margin, double budget) {
-  const Pencil& pencil = inertia.pencil();
+bool proves(const Pencil& pencil, double margin, double budget, const OrderedPencil* toAnalyse) {
   UpperTriangle<T> upper(pencil, margin);
   if (upper.operations > budget) return false;
   upper.moveToLastRank(pencil.layout());
   bool proved = false;
   const auto prove = [&] { proved = eliminates(upper); };
-  // Supernodal counts will need the analysis, which leaves all cores idle but one.
-  inertia.triesSupernodal() ? inertia.ordered()->analyseDuring(prove) : pencil.comm().together(prove);
+  toAnalyse != nullptr ? toAnalyse->analyseDuring(prove) : pencil.comm().together(prove);
   return !pencil.comm().any(!proved);
 }
 
 }  // namespace
 
-bool provesMassDefinite(const Inertia& inertia, double margin, double budget) {
-  return inertia.pencil().rows().complex ? proves<Complex>(inertia, margin, budget)
-                                         : proves<double>(inertia, margin, budget);
+bool provesMassDefinite(const Pencil& pencil, double margin, double budget, const OrderedPencil* toAnalyse) {
+  return pencil.rows().complex ? proves<Complex>(pencil, margin, budget, toAnalyse)
+                               : proves<double>(pencil, margin, budget, toAnalyse);
 }
 
 }  // namespace zolo

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "factor/inertia.h"
+#include "ranks/teams.h"
 
 namespace zolo {
 
 /// Whether a cheap proof shows B - margin D definite on the rows that have mass, for the row weights D of B.
-/// False decides nothing. It gives up beyond `budget` operations. The last rank does the work.
-bool provesMassDefinite(const Inertia& inertia, double margin, double budget);
+/// False decides nothing. It gives up beyond `budget` operations. The last rank does the work, while the
+/// first analyses `toAnalyse`, if there is one.
+bool provesMassDefinite(const Pencil& pencil, double margin, double budget,
+                        const OrderedPencil* toAnalyse = nullptr);
 
 }  // namespace zolo

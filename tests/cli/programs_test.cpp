@@ -43,6 +43,7 @@ TEST_F(Plugin, ShowsInHelpViewAndLog) {
   for (const char* part : {"-eps_zolo_order",
                            "-eps_zolo_gaps",
                            "-eps_zolo_extraction",
+                           "-eps_zolo_certificate",
                            "-eps_zolo_block_size",
                            "-eps_zolo_solver",
                            "-eps_zolo_partitions",
@@ -93,6 +94,12 @@ TEST_F(Tutorial, MatrixFree) {
   EXPECT_CONTAINS(output, "Found 6 eigenvalues");
   EXPECT_CONTAINS(output, "3.480");
   EXPECT_CONTAINS(output, "not certified");
+}
+
+TEST_F(Tutorial, MillionRowsOnASmallerGrid) {
+  const auto [status, output] = run(onTwoRanks + bin + "million_rows -n 16");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "Operator: PETSc's preconditioner; certificate: conjugate gradients");
 }
 
 TEST_F(Tutorial, ModalAnalysisMatchesBeamTheory) {

@@ -1,4 +1,5 @@
 // Random selections, definite pencils and fourth-order pencils against their known spectra.
+#include "support/machines.h"
 #include "support/random_pencil.h"
 #include "support/trial.h"
 
@@ -62,6 +63,34 @@ void checkSelection(const RandomPencil& sample) {
   const Asked asked = randomRequest(dice, spectrum, sample.unit);
   expectSelects(Trial::asking(sample.model, optionsOf(sample, dice) + asked.options), asked, spectrum,
                 sample.unit, [&](double) { return accuracyOf(sample); });
+}
+
+/// The preconditioners in turn. Every other pencil is moved to the right of zero, where a factor can serve
+/// it.
+void checkEnd(const RandomPencil& drawn) {
+  const RandomPencil sample = withDefiniteMass(drawn);
+  Dice dice(sample.seed);
+  const int route = dice.below(4);
+  const MachineScope rates(route == 0 ? favouringSingleFactors() : favouringPolynomials());
+  std::vector<double> spectrum = *sample.byLapack;
+  const double shift = route == 0 || dice.below(2) == 0 ? dice.decades(-3, 0) - spectrum.front() : 0;
+  for (double& value : spectrum) value += shift;
+  const Model model{
+      sample.model.a + shift * sample.unit * sample.model.b.value_or(identity(sample.model.a.size)),
+      sample.model.b};
+  const int count = 1 + dice.below(12), order = dice.below(route == 0 ? 2 : 4);
+  const Asked asked{format("-eps_nev %d -eps_%s ", count,
+                           std::array{"smallest_real", shift != 0 ? "target 0" : "smallest_real",
+                                      "largest_real", "largest_magnitude"}[order]),
+                    count, [=](double x) { return order < 2    ? x
+                                                  : order == 2 ? -x
+                                                               : -std::abs(x); }};
+  const Trial trial = Trial::asking(
+      model, format("-eps_tol %g -eps_target_magnitude ", std::max(sample.tolerance, 1e-12)) + asked.options +
+                 (route == 1 && shift != 0 ? "-eps_zolo_solver ksp -eps_zolo_st_pc_type redundant" : ""));
+  expectSelects(trial, asked, spectrum, sample.unit,
+                [&](double) { return accuracyOf(sample) * (1 + std::abs(shift)); });
+  if (trial.view().find("by conjugate gradients") == std::string::npos) skipSample();
 }
 
 /// Fixed unknowns that are left in the matrices, as ones, without mass or as penalties.
@@ -157,6 +186,10 @@ void checkBeam(const RandomPencil& sample) {
 TEST(Property, SelectionsMatchDenseLapack) { forSeeds(Odds::usual, 120, checkSelection); }
 
 TEST(Property, HarshSelectionsMatchDenseLapack) { forSeeds(Odds::harsh, 40, checkSelection); }
+
+TEST(Property, EndsMatchDenseLapack) { forSeeds(Odds::usual, 60, checkEnd); }
+
+TEST(Property, HarshEndsMatchDenseLapack) { forSeeds(Odds::harsh, 20, checkEnd); }
 
 TEST(Property, SelectionsBesideBoundaryRows) { forSeeds(Odds::usual, 40, checkBoundaryRows); }
 

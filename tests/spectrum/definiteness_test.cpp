@@ -7,7 +7,8 @@ namespace {
 
 bool proves(const Model& model, bool trySupernodal, double margin = 1e-8, double budget = infinity) {
   const Fixture fixture(model, BackendKind::supernodal);
-  return provesMassDefinite(Inertia(fixture.teams->whole(), trySupernodal), margin, budget);
+  return provesMassDefinite(fixture.teams->whole()->pencil(), margin, budget,
+                            trySupernodal ? fixture.teams->whole().get() : nullptr);
 }
 
 TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {

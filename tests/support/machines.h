@@ -31,4 +31,17 @@ inline MachineModel favouringRealPoles() {
   return model;
 }
 
+inline MachineModel favouringPolynomials() {
+  MachineModel model = machine();
+  model.flopRate = 1;
+  model.factorization = 1e4;
+  return model;
+}
+
+inline MachineModel favouringSingleFactors() {
+  MachineModel model = favouringPolynomials();
+  model.product = 1e12;
+  return model;
+}
+
 }  // namespace zolo::test

@@ -92,7 +92,8 @@ int Trial::factorizations() const {
   std::istringstream line(text.substr(text.find("factorizations:")));
   std::string word;
   int shifted = 0, counts = 0;
-  line >> word >> shifted >> word >> counts;
+  line >> word >> shifted >> word;
+  if (word == "shifted,") line >> counts;
   return shifted + counts;
 }
 

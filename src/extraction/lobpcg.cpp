@@ -1,0 +1,213 @@
+#include "extraction/lobpcg.h"
+
+#include "dense/lapack.h"
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+/// Asked of a polynomial in each step. More makes the steps' own work hardly smaller, and notices the values
+/// later.
+constexpr double leastGain = 10, mostGain = 300;
+constexpr double nearShare =
+    0.02;                     // of the way to the last value: a count in a narrower gap takes many more steps
+constexpr int patience = 12;  // steps in which neither residuals nor values fall
+constexpr double nearRounding = 1e4;  // an excess that stalls below this may be rounding
+
+/// Tells when the iteration has stopped getting anywhere.
+class Headway {
+ public:
+  bool hasStalled(double excess, const Pair& last) {
+    const bool moved = std::abs(last.value - std::exchange(value_, last.value)) > last.rounding;
+    idle_ = moved || excess < 0.9 * best_ ? 0 : idle_ + 1;
+    if (idle_ == 0) best_ = excess;
+    return idle_ >= patience;
+  }
+
+ private:
+  double best_ = infinity, value_ = infinity;
+  int idle_ = 0;
+};
+
+}  // namespace
+
+double lobpcgStepSeconds(const Pencil& pencil, int width) {
+  // Flops of the machine model, fitted to a grid and a solid: for each entry in a product with a panel, and
+  // for each entry of a vector.
+  constexpr double perEntry = 30, perPair = 30, perRow = 1200;
+  const double products = (pencil.rows().mass == Mass::general ? 6.0 : 2.0) * width / productPanel;
+  return (isComplex<Scalar> ? 3 : 1) *
+         (products * perEntry * pencil.entries() + (perPair * width + perRow) * width * pencil.size()) /
+         machine().flopRate / (pencil.comm().size() * threadCount());
+}
+
+void Lobpcg::suggest(Block vectors) { suggested_ = sideBySide(pencil_.layout(), suggested_, vectors); }
+
+void Lobpcg::unlock() {
+  LockedPairs& locked = workspace_.locked;
+  locked.keepIf([&](int j) {
+    const auto own = std::find(lockedValues_.begin(), lockedValues_.end(), locked.pairs()[j].value);
+    if (own == lockedValues_.end()) return true;
+    lockedValues_.erase(own);
+    return false;
+  });
+  others_ = locked.size() > 0 ? locked.copyFrom(0) : Dense();
+}
+
+void Lobpcg::reserve(int columns) {
+  if (columns <= basis_.cols) return;
+  Dense larger = pencil_.layout().allocate(columns);
+  copy(vectors(), larger.columns(0, sizeOf(values_)));
+  basis_ = std::move(larger);
+}
+
+void Lobpcg::start(int count) {
+  const int known = sizeOf(values_),
+            width = std::min(std::max(lobpcgWidth(count), known), pencil_.size() - others_.cols),
+            fresh = std::max(suggested_.cols, width - known);
+  projected_ = Dense::copyOf(projected_.block(0, 0, known, known));
+  if (fresh == 0) return;
+  reserve(known + fresh);
+  copy(Block(suggested_), basis_.columns(known, suggested_.cols));
+  workspace_.fillRandom(basis_.columns(known + suggested_.cols, fresh - suggested_.cols));
+  suggested_ = {};
+  extend(fresh, width, {});
+}
+
+int Lobpcg::withNeighbours(int count) const {
+  const double near = nearShare * (values_.back() - values_[count - 1]);
+  while (count + 2 < sizeOf(values_) && values_[count] - values_[count - 1] <= near) ++count;
+  return count;
+}
+
+std::vector<int> Lobpcg::measure(int wanted, bool lenient) {
+  std::vector<int> active;
+  pairs_.clear();
+  for (int first = 0; first < sizeOf(values_); first += productPanel) {
+    const Block x = basis_.columns(first, std::min(productPanel, sizeOf(values_) - first)),
+                ax = pencil_.layout().reshape(image_, x.cols), bx = pencil_.weighted(x, weighted_);
+    pencil_.applyA(x, ax);
+    std::vector<double> own(x.cols);
+    for (int j = 0; j < x.cols; ++j) own[j] = side_ * values_[first + j];
+    const int judged = std::clamp(wanted - first, 0, x.cols);
+    if (judged > 0) {
+      for (const Pair& pair : workspace_.test.judge(x.columns(0, judged), ax, bx, own.data(), lenient))
+        pairs_.push_back(pair);
+    }
+    for (int j = 0; j < x.cols; ++j) {
+      // A pair that only just passes could slip back as its neighbours change.
+      if (j < judged && pairs_[first + j].excess <= 1.0 / 2) continue;
+      const Block residual = basis_.columns(projected_.cols + sizeOf(active), 1);
+      forEntries(residual, [=, value = own[j]](int i, int /*column*/) {
+        residual(i, 0) = ax(i, j) - value * bx(i, j);
+      });
+      active.push_back(first + j);
+    }
+  }
+  return active;
+}
+
+void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
+  constexpr double negligible = 1e-12;  // of a column: what is left of it is then rounding
+  const Comm comm = pencil_.comm();
+  const int known = projected_.cols;
+  const Block fresh =
+      Orthonormalizer(pencil_.layout(), pencil_.shellB())
+          .run({others_, basis_.columns(0, known)}, basis_.columns(known, columns), weighted_, negligible)
+          .vectors.x;
+  const Timed timed(Phase::ritz);
+  const int size = known + fresh.cols;
+  const Dense projected = Dense::zeros(size, size);
+  copy<Scalar>(projected_, projected.block(0, 0, known, known));
+  for (int first = 0; first < fresh.cols; first += productPanel) {
+    const Block image = pencil_.layout().reshape(image_, std::min(productPanel, fresh.cols - first));
+    pencil_.applyA(fresh.columns(first, image.cols), image);
+    const int rows = known + first + image.cols;
+    const Dense parts = innerProducts(comm, basis_.columns(0, rows), image);
+    scale<Scalar>(parts, side_);
+    copy(adjointOf<Scalar>(parts), projected.block(known + first, 0, image.cols, rows));
+    copy<Scalar>(parts, projected.block(0, known + first, rows, image.cols));
+  }
+  Dense rotation = Dense::copyOf(projected);
+  const std::vector<double> values = sharedEigen(comm, rotation);
+  const int earlier = sizeOf(values_), kept = std::min(width, size);
+  values_.assign(values.begin(), values.begin() + kept);
+
+  // The directions span what the step has turned away from: the parts of the old vectors that were not kept.
+  std::vector<int> turned;
+  std::copy_if(active.begin(), active.end(), std::back_inserter(turned), [&](int j) { return j < earlier; });
+  const Block rest = rotation.columns(kept, size - kept);
+  const Dense parts = selectColumns<Scalar>(adjointOf(rest.rowRange(0, earlier)), turned);
+  const int directions = std::min(parts.rows, parts.cols);
+  const Dense coordinates(size, kept + directions);
+  copy(rotation.columns(0, kept), coordinates.columns(0, kept));
+  if (directions > 0)
+    copy(product(rest, factorQr<Scalar>(parts).columns(0, directions)),
+         coordinates.columns(kept, directions));
+  transform(basis_.columns(0, size), coordinates);
+  projected_ = product<Scalar>(Op::adjoint, coordinates, product<Scalar>(projected, coordinates));
+}
+
+void Lobpcg::lock(int count) {
+  pairs_.resize(count);
+  lockedValues_ = valuesOf(pairs_);
+  image_ = {};
+  weighted_ = {};
+  others_ = {};
+  const int columns = std::exchange(basis_.cols, sizeOf(values_));
+  basis_.trim();
+  basis_.cols = columns;
+  workspace_.locked.append(basis_.columns(0, count), pairs_, infinity);
+}
+
+PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits limits) {
+  Preconditioner& preconditioner = inverse.preconditioner();
+  const bool withDirections = !preconditioner.isFilter();
+  unlock();
+  reserve((withDirections ? 3 : 2) * std::min(std::max(lobpcgWidth(count), sizeOf(values_)), pencil_.size()));
+  start(count);
+  const int width = sizeOf(values_);
+  seconds_ = 0;
+  PassResult result{Shortfall::outOfReach};
+  for (Headway headway; !values_.empty(); ++steps_) {
+    const int wanted = withNeighbours(std::min(count, sizeOf(values_)));
+    const std::vector<int> active = measure(wanted, lenient);
+    double excess = 0;
+    for (const Pair& pair : pairs_) excess = std::max(excess, pair.excess);
+    ProgressScope::noteConverged(countConverged(pairs_));
+    inform(format("%d of %d Ritz pairs have converged; the worst excess is %.1e", countConverged(pairs_),
+                  wanted, excess));
+    if (excess <= 1) result = {Shortfall::unfinished, true};
+    if (excess <= 1 || values_[wanted - 1] < limits.floor) break;
+    if (headway.hasStalled(excess, pairs_.back())) {
+      if (excess < nearRounding) result.shortfall = Shortfall::inaccurate;
+      break;
+    }
+    preconditioner.adapt(
+        {vectors(), values_, values_[wanted - 1], std::clamp(4 * excess, leastGain, mostGain)});
+    const double ahead =
+        std::log(std::min(excess, 1 / epsilon)) * preconditioner.secondsPerFold(width).value_or(0);
+    if (seconds_ + ahead > limits.seconds) break;
+    seconds_ += preconditioner.seconds(sizeOf(active)) + lobpcgStepSeconds(pencil_, width);
+
+    const Block residuals = basis_.columns(projected_.cols, sizeOf(active));
+    std::vector<double> shifts(active.size());
+    std::transform(active.begin(), active.end(), shifts.begin(), [&](int j) { return values_[j]; });
+    inverse.solve(residuals, shifts.data(), residuals);
+    const std::vector<double> lengths = columnNorms(pencil_.comm(), residuals);
+    if (!std::all_of(lengths.begin(), lengths.end(), [](double length) { return std::isfinite(length); }))
+      break;
+    for (int j = 0; j < residuals.cols; ++j)
+      scale(residuals.columns(j, 1), lengths[j] > 0 ? 1 / lengths[j] : 0);
+    extend(residuals.cols, width, withDirections ? active : std::vector<int>());
+  }
+  lock(static_cast<int>(
+      std::find_if(pairs_.begin(), pairs_.end(), [](const Pair& pair) { return !pair.converged(); }) -
+      pairs_.begin()));
+  inform(
+      format("%d steps of LOBPCG with %s: %d pairs have converged", steps_, preconditioner.name(), locked()));
+  if (locked() < sizeOf(values_)) result.open.push_back({side_ * values_[locked()], 0});
+  return result;
+}
+
+}  // namespace zolo

@@ -1,0 +1,67 @@
+// The extraction at an end of the spectrum: LOBPCG, with any preconditioner. Values are of side * A, as
+// there.
+#pragma once
+
+#include "extraction/pass.h"
+#include "extraction/workspace.h"
+#include "st/approximate.h"
+
+namespace zolo {
+
+/// The Ritz vectors that are carried for so many pairs. Those beyond set the rate of convergence.
+inline int lobpcgWidth(int count) { return roundUp(count + std::max(count / 5, 3), productPanel); }
+
+/// Seconds of a step on a nominal core, without the preconditioner.
+double lobpcgStepSeconds(const Pencil& pencil, int width);
+
+class Lobpcg {
+ public:
+  Lobpcg(Workspace& workspace, double side) : workspace_(workspace), pencil_(workspace.pencil), side_(side) {}
+
+  /// Adds these to the vectors that the next pass starts from.
+  void suggest(Block vectors);
+
+  /// Makes Ritz vectors for so many pairs from those it has, those suggested and random ones.
+  void start(int count);
+
+  struct Limits {
+    double seconds;  ///< by the forecasts
+    double floor;    ///< it gives up if the wanted values lie below this
+  };
+  /// Iterates until the first `count` pairs pass the test, with those too near to be told from them, and puts
+  /// them in the place of the pairs that it has locked before.
+  PassResult pass(int count, bool lenient, Approximate& inverse, Limits limits);
+
+  /// The locked ones come first.
+  [[nodiscard]] Block vectors() const { return basis_.columns(0, sizeOf(values_)); }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  [[nodiscard]] int locked() const { return sizeOf(lockedValues_); }
+  [[nodiscard]] const std::vector<Pair>& lockedPairs() const { return pairs_; }
+  [[nodiscard]] int steps() const { return steps_; }
+  /// Of the latest pass, by the forecasts.
+  [[nodiscard]] double seconds() const { return seconds_; }
+
+ private:
+  void unlock();
+  void reserve(int columns);
+  [[nodiscard]] int withNeighbours(int count) const;
+  /// Puts the residuals of the vectors that still need work after the basis, and returns their indices.
+  std::vector<int> measure(int wanted, bool lenient);
+  /// Takes in so many new columns after the basis, and keeps the best `width` vectors. The search directions
+  /// of those in `active` follow them.
+  void extend(int columns, int width, const std::vector<int>& active);
+  void lock(int count);
+
+  Workspace& workspace_;
+  const Pencil& pencil_;
+  double side_;
+  Dense basis_, projected_;  ///< B-orthonormal: the Ritz vectors, and then the directions; and side A on them
+  Dense suggested_, others_;  ///< the latter are locked by another end
+  Dense image_, weighted_;
+  std::vector<double> values_, lockedValues_;
+  std::vector<Pair> pairs_;  ///< of the first vectors
+  int steps_ = 0;
+  double seconds_ = 0;
+};
+
+}  // namespace zolo

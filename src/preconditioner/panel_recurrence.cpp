@@ -1,0 +1,266 @@
+#include "dense/simd.h"
+#include "petsc/events.h"
+#include "preconditioner/recurrence.h"
+
+#define LA 32
+#define BA 2048
+#define PF 1
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
+namespace zolo {
+namespace {
+
+constexpr int widestPanel = 2 * productPanel;  // a cache line
+
+using PanelRow = std::array<float, widestPanel>;
+/// Of each lifted vector with each column.
+using Parts = std::array<double, std::size_t{mostLifted} * widestPanel>;
+
+/// Rows that are multiplied together, padded to one length. Short rows of uneven length would each cost a
+/// mispredicted branch.
+constexpr int bundleRows = 4;
+
+/// One entry of each row of a bundle.
+struct Layer {
+  std::array<int, bundleRows> columns;
+  std::array<float, bundleRows> values;
+};
+
+/// One step on panels that hold `Width` columns for each row in turn.
+struct PanelStep {
+  const std::size_t* starts;  ///< of each bundle's layers
+  const Layer* layers;
+  const float *r, *t, *lifted;
+  float* previous;  ///< becomes the next t
+  int liftedCount;
+  PanelRow ofCurrent{}, ofPrevious{}, ofResidual{};
+  std::array<PanelRow, mostLifted> parts{};
+};
+
+/// A memory latency, in layers and in bytes of a panel.
+constexpr int layersAhead = LA, bytesAhead = BA;
+
+ZOLO_BEGIN_KERNELS
+
+/// Returns the parts of the next t in these bundles.
+template <int Width>
+Parts advanceBundles(const PanelStep step, int begin, int end) {
+  using Lanes = simd::Lanes<Width, float>;
+  constexpr int strip = 64;  // bundles that are summed in single precision
+  Parts sums{};
+  typename Lanes::Vector ofCurrent, ofPrevious, ofResidual, x, parts[mostLifted];
+  Lanes::load(ofCurrent, step.ofCurrent.data());
+  Lanes::load(ofPrevious, step.ofPrevious.data());
+  Lanes::load(ofResidual, step.ofResidual.data());
+  const auto rowOf = [](auto* panel, std::ptrdiff_t row) { return panel + row * Width; };
+  for (int first = begin; first < end; first += strip) {
+    for (int k = 0; k < step.liftedCount; ++k) parts[k] = decltype(x){};
+    for (std::ptrdiff_t bundle = first; bundle < std::min(first + strip, end); ++bundle) {
+      const std::ptrdiff_t top = bundle * bundleRows;
+      typename Lanes::Vector rows[bundleRows];
+      for (int i = 0; i < bundleRows; ++i) {
+        __builtin_prefetch(rowOf(step.r, top + i) + bytesAhead / sizeof(float));
+        __builtin_prefetch(rowOf(step.previous, top + i) + bytesAhead / sizeof(float));
+        Lanes::load(rows[i], rowOf(step.r, top + i));
+      }
+      for (const Layer *layer = step.layers + step.starts[bundle],
+                       *last = step.layers + step.starts[bundle + 1];
+           layer < last; ++layer) {
+        __builtin_prefetch(layer + 3 * layersAhead);
+        for (int i = 0; i < bundleRows; ++i) {
+          if (PF) __builtin_prefetch(rowOf(step.t, layer[layersAhead].columns[i]));
+          Lanes::load(x, rowOf(step.t, layer->columns[i]));
+          rows[i] -= layer->values[i] * x;
+        }
+      }
+      const float* lifted = step.lifted + top * step.liftedCount;
+      for (int k = 0; k < step.liftedCount; ++k) {
+        Lanes::load(x, step.parts[k].data());
+        for (int i = 0; i < bundleRows; ++i) rows[i] -= lifted[k * bundleRows + i] * x;
+      }
+      for (int i = 0; i < bundleRows; ++i) {
+        rows[i] *= ofResidual;
+        Lanes::load(x, rowOf(step.t, top + i));
+        rows[i] += ofCurrent * x;
+        Lanes::load(x, rowOf(step.previous, top + i));
+        rows[i] += ofPrevious * x;
+        Lanes::store(rows[i], rowOf(step.previous, top + i));
+      }
+      for (int k = 0; k < step.liftedCount; ++k) {
+        x = parts[k];
+        for (int i = 0; i < bundleRows; ++i) x += lifted[k * bundleRows + i] * rows[i];
+        parts[k] = x;
+      }
+    }
+    for (int k = 0; k < step.liftedCount; ++k) {
+      for (int j = 0; j < Width; ++j) sums[k * widestPanel + j] += parts[k][j];
+    }
+  }
+  return sums;
+}
+
+ZOLO_END_KERNELS
+
+class PanelRecurrence : public Recurrence {
+ public:
+  explicit PanelRecurrence(const Pencil& pencil)
+      : pencil_(pencil),
+        rows_(pencil.layout().localRows()),
+        bundles_((rows_ + bundleRows - 1) / bundleRows),
+        roots_(pencil.product().withGhosts(inverseRootsOfMass(pencil))) {
+    pencil_.comm().together([&] {
+      starts_.assign(bundles_ + 1, 0);
+      for (int i = 0; i < rows_; ++i)
+        starts_[i / bundleRows + 1] = std::max(starts_[i / bundleRows + 1], lengthOf(i));
+      std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+      std::fill_n(layers_.reserve(starts_.back() + layersAhead) + starts_.back(), layersAhead, Layer{});
+    });
+  }
+
+  void setMatrix(double side, double shift, double unit) override {
+    const Combination matrix{side / unit, -shift / unit};
+    unit_ = unit;
+    forRows(bundles_, bundleRows * entriesInRow(), [&](int begin, int end) {
+      const simd::FlushedDenormals flushed(true);
+      for (int bundle = begin; bundle < end; ++bundle) fillBundle(matrix, bundle);
+    });
+  }
+
+  void lift(Block vectors, const std::vector<double>& amounts) override {
+    liftedCount_ = vectors.cols;
+    pencil_.comm().together([&] { lifted_.reserve(std::size_t{bundleRows} * bundles_ * liftedCount_); });
+    forRows(bundles_, bundleRows * liftedCount_, [&](int begin, int end) {
+      float* entry = lifted_.data() + std::ptrdiff_t{begin} * bundleRows * liftedCount_;
+      for (int top = begin * bundleRows; top < end * bundleRows; top += bundleRows) {
+        for (int k = 0; k < liftedCount_; ++k) {
+          for (int i = top; i < top + bundleRows; ++i)
+            *entry++ = i < rows_
+                           ? static_cast<float>(std::sqrt(amounts[k]) * std::real(vectors(i, k)) / roots_[i])
+                           : 0;
+        }
+      }
+    });
+  }
+
+  void run(const Terms& terms, Block r, Block y) override {
+    forRealParts(pencil_.layout(), r, y, [&](View<double> x) {
+      for (int first = 0; first < x.cols; first += widestPanel) {
+        const View<double> panel = x.columns(first, std::min(widestPanel, x.cols - first));
+        panel.cols > productPanel ? runPanel<widestPanel>(&terms[first], panel)
+                                  : runPanel<productPanel>(&terms[first], panel);
+      }
+    });
+  }
+
+ private:
+  [[nodiscard]] std::size_t lengthOf(int row) const {
+    return pencil_.rows().pattern.start[row + 1] - pencil_.rows().pattern.start[row];
+  }
+
+  void fillBundle(const Combination& matrix, int bundle) {
+    Layer* const layers = layers_.data() + starts_[bundle];
+    const int top = bundle * bundleRows;
+    std::fill(layers, layers_.data() + starts_[bundle + 1], Layer{{top, top, top, top}, {}});
+    for (int i = top; i < std::min(top + bundleRows, rows_); ++i) {
+      const int* columns = pencil_.product().localColumns().data() + pencil_.rows().pattern.start[i];
+      pencil_.forRowValues<double>(matrix, i, false, [&](int k, double value) {
+        layers[k].columns[i - top] = columns[k];
+        layers[k].values[i - top] = static_cast<float>(roots_[i] * value * roots_[columns[k]]);
+      });
+    }
+  }
+
+  [[nodiscard]] double entriesInRow() const {
+    return static_cast<double>(pencil_.rows().pattern.column.size()) / std::max(rows_, 1);
+  }
+
+  /// Single precision has a narrow range, so each column is brought to unit length.
+  [[nodiscard]] std::vector<double> lengthsOf(View<double> x) const {
+    std::vector<double> lengths(x.cols);
+    for (int j = 0; j < x.cols; ++j)
+      lengths[j] = normOver(rows_, [&, column = x.column(j)](int i) { return roots_[i] * column[i]; });
+    joinNorms(pencil_.comm(), lengths);
+    for (double& length : lengths) length = length > 0 ? length : 1;
+    return lengths;
+  }
+
+  template <int Width>
+  void runPanel(const std::vector<Term>* terms, View<double> x) {
+    const Timed timed(Phase::multiply);
+    const std::size_t size = roundUp(sizeOf(roots_), productPanel) * std::size_t{Width};
+    pencil_.comm().together([&] { panels_.reserve(3 * size); });
+    float *r = panels_.data(), *t = r + size, *previous = t + size;
+    const std::vector<double> lengths = lengthsOf(x);
+    // The last bundle reaches beyond the rows.
+    for (float* panel : {r, t, previous})
+      std::fill(panel + std::ptrdiff_t{rows_} * Width, panel + size, 0.0F);
+    forRows(rows_, Width, [&](int begin, int end) {
+      const simd::FlushedDenormals flushed(true);
+      std::array<double, Width> factors{};
+      for (int j = 0; j < x.cols; ++j) factors[j] = 1 / lengths[j];
+      for (std::ptrdiff_t i = begin; i < end; ++i) {
+        for (int j = 0; j < Width; ++j)
+          r[i * Width + j] =
+              static_cast<float>(roots_[i] * factors[j] * x.column(std::min(j, x.cols - 1))[i]);
+      }
+      for (float* panel : {t, previous})
+        std::fill(panel + std::ptrdiff_t{begin} * Width, panel + std::ptrdiff_t{end} * Width, 0.0F);
+    });
+    Parts parts{};
+    for (int step = 0; step < sizeOf(*terms); ++step) {
+      parts = advance<Width>(terms, x.cols, step, parts, {r, t, previous});
+      std::swap(t, previous);
+    }
+    forRows(rows_, Width, [&](int begin, int end) {
+      std::array<double, Width> factors{};
+      for (int j = 0; j < x.cols; ++j) factors[j] = lengths[j] / unit_;
+      for (std::ptrdiff_t i = begin; i < end; ++i) {
+        for (int j = 0; j < x.cols; ++j) x.column(j)[i] = roots_[i] * factors[j] * t[i * Width + j];
+      }
+    });
+    logFlops(2 * (entriesInRow() + 3) * rows_ * x.cols * sizeOf(*terms));
+  }
+
+  /// The panels are r, t and the previous t. Returns the parts of the next t along the lifted vectors.
+  template <int Width>
+  Parts advance(const std::vector<Term>* terms, int columns, int index, const Parts& parts,
+                std::array<float*, 3> panels) {
+    PanelStep step{starts_.data(), layers_.data(), panels[0],   panels[1],
+                   lifted_.data(), panels[2],      liftedCount_};
+    for (int j = 0; j < columns; ++j) {
+      step.ofCurrent[j] = static_cast<float>(terms[j][index].current);
+      step.ofPrevious[j] = static_cast<float>(terms[j][index].previous);
+      step.ofResidual[j] = static_cast<float>(terms[j][index].residual);
+      for (int k = 0; k < liftedCount_; ++k)
+        step.parts[k][j] = static_cast<float>(parts[k * widestPanel + j]);
+    }
+    pencil_.product().fetchGhostRows(panels[1], Width);
+    Parts sums{};
+    for (const Parts& piece :
+         mapRows(bundles_, bundleRows * (Width + entriesInRow()), [&](int begin, int end) {
+           const simd::FlushedDenormals flushed(true);
+           Parts result{};
+           simd::dispatch([&](auto /*lanes*/) { result = advanceBundles<Width>(step, begin, end); });
+           return result;
+         }))
+      std::transform(piece.begin(), piece.end(), sums.begin(), sums.begin(), std::plus<>());
+    if (liftedCount_ > 0) pencil_.comm().reduce(sums.data(), liftedCount_ * widestPanel, MPI_SUM);
+    return sums;
+  }
+
+  const Pencil& pencil_;
+  int rows_, bundles_, liftedCount_ = 0;
+  std::vector<double> roots_;  ///< D^-1/2, with ghosts
+  double unit_ = 1;
+  std::vector<std::size_t> starts_;
+  Buffer<Layer> layers_;
+  Buffer<float> lifted_, panels_;
+};
+
+}  // namespace
+
+std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil) {
+  return std::make_unique<PanelRecurrence>(pencil);
+}
+
+}  // namespace zolo
+// NOLINTEND(modernize-avoid-c-arrays)

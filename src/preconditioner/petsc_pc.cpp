@@ -1,0 +1,117 @@
+#include "petsc/events.h"
+#include "petsc/methods.h"
+#include "preconditioner/preconditioner.h"
+
+namespace zolo {
+namespace {
+
+/// Of the row weights: a PC may fail on the singular stiffness of a free body.
+constexpr double safety = 1e-10;
+
+class PetscPreconditioner : public Preconditioner {
+ public:
+  PetscPreconditioner(const Pencil& pencil, double side, double shift, Structure structure, PCType type)
+      : pencil_(pencil), matrix_{side, -shift, pencil.scales().a}, structure_(structure), type_(type) {
+    for (int i = 0; i < sizeOf(matrix_.diagonal); ++i)
+      matrix_.diagonal[i] = safety * pencil.scales().weight(i, shift);
+  }
+
+  [[nodiscard]] const char* name() const override { return "PETSc's preconditioner"; }
+  [[nodiscard]] double seconds(int columns) const override { return multigridSeconds(pencil_, columns); }
+  [[nodiscard]] bool takesPanels() const override { return false; }
+
+  bool setUp() override {
+    const Timed timed(Phase::factor);
+    BufferCache::flush();
+    const OwnedMat matrix = assemble();
+    call(PCCreate(pencil_.comm(), pc_.out()));
+    adopt(structure_.owner, asObject(pc_.get()), "eps_zolo_st_");
+    call(PCSetOperators(pc_, matrix, matrix));
+    call(PCSetType(pc_, type_));
+    call(PCSetFromOptions(pc_));
+    call(PCSetUp(pc_));
+    call(PCSetUpOnBlocks(pc_));
+    PCFailedReason failure = PC_NOERROR;
+    call(PCGetFailedReason(pc_, &failure));
+    return !pencil_.comm().any(failure != PC_NOERROR);
+  }
+
+  void apply(Block r, const double* /*values*/, Block y) override {
+    const Timed timed(Phase::solve);
+    const Dense column = pencil_.layout().allocate(1);
+    for (int j = 0; j < r.cols; ++j) {
+      copy(r.columns(j, 1), Block(column));
+      pencil_.scales().fromUserUnits(column);
+      forEachColumn(
+          pencil_.comm(), column, y.columns(j, 1), [&](Vec from, Vec to) { call(PCApply(pc_, from, to)); },
+          blockSize_);
+    }
+    pencil_.scales().fromUserUnits(y);
+    scale(y, 1 / unit_);
+  }
+
+ private:
+  /// In the user's units, on which multigrid relies. PETSc takes small pivots for zeros, so it is scaled as a
+  /// whole.
+  OwnedMat assemble() {
+    const supernodal::Pattern& pattern = pencil_.rows().pattern;
+    const std::vector<double> units = pencil_.product().withGhosts(pencil_.scales().units);
+    const std::vector<int>& local = pencil_.product().localColumns();
+    unit_ = std::ldexp(1.0, std::ilogb(pencil_.scales().typical * pencil_.scales().normB));
+    std::vector<PetscInt> starts, columns;
+    std::vector<Scalar> values;
+    pencil_.comm().together([&] {
+      starts.assign(pattern.start.begin(), pattern.start.end());
+      columns.assign(pattern.column.begin(), pattern.column.end());
+      values.resize(columns.size());
+      for (int i = 0; i < pattern.rows(); ++i) {
+        pencil_.forRowValues<Scalar>(matrix_, i, false, [&, start = pattern.start[i]](int k, Scalar value) {
+          values[start + k] = value / units[i] / units[local[start + k]] / unit_;
+        });
+      }
+    });
+    PetscInt blockSize = 1;
+    MatNullSpace nearNullSpace = nullptr;
+    if (structure_.matrix != nullptr) {
+      call(MatGetBlockSize(structure_.matrix, &blockSize));
+      call(MatGetNearNullSpace(structure_.matrix, &nearNullSpace));
+    }
+    blockSize_ = static_cast<int>(blockSize);
+    OwnedMat matrix = createAij(pencil_.layout(), starts, columns, values, blockSize_);
+    call(MatSetNearNullSpace(matrix, nearNullSpace));
+    call(MatSetOption(matrix, pencil_.rows().complex ? MAT_HERMITIAN : MAT_SYMMETRIC, PETSC_TRUE));
+    return matrix;
+  }
+
+  const Pencil& pencil_;
+  Combination matrix_;
+  Structure structure_;
+  PCType type_;
+  Handle<PC, PCDestroy> pc_;
+  int blockSize_ = 1;
+  double unit_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, double side, double shift,
+                                                          Structure structure, PCType type) {
+  return std::make_unique<PetscPreconditioner>(pencil, side, shift, structure, type);
+}
+
+bool namesPreconditioner(PetscObject owner) {
+  const char* prefix = nullptr;
+  PetscOptions options = nullptr;
+  PetscBool given = PETSC_FALSE;
+  call(PetscObjectGetOptionsPrefix(owner, &prefix));
+  call(PetscObjectGetOptions(owner, &options));
+  call(PetscOptionsHasName(options, prefix, "-eps_zolo_st_pc_type", &given));
+  return given == PETSC_TRUE;
+}
+
+double multigridSeconds(const Pencil& pencil, int columns) {
+  constexpr double perEntry = 500;  // flops of the machine model: GAMG on a grid of 7 points
+  return columns * perEntry * pencil.entries() / machine().flopRate / pencil.comm().size();
+}
+
+}  // namespace zolo

@@ -1,0 +1,192 @@
+// Chebyshev's iteration for (side A - value B) t = r, on the part of the spectrum beyond the Ritz values.
+// With a diagonal B, x - t is then x under the Chebyshev filter. Any other B is lumped, which smooth vectors
+// hardly notice.
+#include "dense/lapack.h"
+#include "dense/random.h"
+#include "petsc/events.h"
+#include "preconditioner/recurrence.h"
+
+namespace zolo {
+namespace {
+
+/// Eigenvalues before the Ritz values are not known yet, and would overflow under a degree that grew faster.
+constexpr int firstDegree = 8, degreeGrowth = 2;
+constexpr int mostDegree =
+    400;  // the rounding of single precision grows with its square, to a hundredth here
+/// Of the first Ritz vector over the last. The rounding along the first then stays a thousandth of the
+/// result.
+constexpr double mostMagnification = 1e4;
+constexpr double settled = 1e-4;  // of its distance: a value that moves less has a vector good enough to lift
+
+/// The largest eigenvalue of D^-1 M is below this, by Gershgorin's discs.
+double boundByDiscs(const Pencil& pencil, const Combination& matrix) {
+  const std::vector<double> roots = pencil.product().withGhosts(inverseRootsOfMass(pencil));
+  const std::vector<int>& columns = pencil.product().localColumns();
+  const int rows = pencil.layout().localRows();
+  const auto boundRows = [&](auto zero, int begin, int end) {
+    double bound = -infinity;
+    for (int i = begin; i < end; ++i) {
+      double sum = 0;
+      const int* neighbours = &columns[pencil.rows().pattern.start[i]];
+      pencil.forRowValues<decltype(zero)>(matrix, i, false, [&](int k, decltype(zero) value) {
+        sum += (neighbours[k] == i ? std::real(value) : std::abs(value)) * roots[neighbours[k]];
+      });
+      bound = std::max(bound, roots[i] * sum);
+    }
+    return bound;
+  };
+  const std::vector<double> bounds =
+      mapRows(rows, static_cast<double>(columns.size()) / std::max(rows, 1), [&](int begin, int end) {
+        return pencil.rows().complex ? boundRows(Complex(), begin, end) : boundRows(0.0, begin, end);
+      });
+  return pencil.comm().reduced(*std::max_element(bounds.begin(), bounds.end()), MPI_MAX);
+}
+
+/// The same for shells, whose D is a multiple of the identity, by Lanczos.
+double boundByLanczos(const Pencil& pencil, const Combination& matrix) {
+  constexpr int steps = 30;
+  constexpr double margin =
+      0.05;  // of the spectrum: so many steps miss more once in 1e4 times, at a million rows
+  const Dense work = pencil.layout().allocate(3), tridiagonal = Dense::zeros(steps, steps + 1);
+  Block previous = work.columns(0, 1), x = work.columns(1, 1), next = work.columns(2, 1);
+  fill<Scalar>(previous, 0);
+  RandomColumns(4).fill(x, pencil.layout().mine().begin);
+  int size = 0;
+  for (double length = columnNorms(pencil.comm(), x).front(); size < steps && length > 0; ++size) {
+    scale(x, 1 / length);
+    pencil.apply(matrix, x, next);
+    addScaled(-length, previous, next);
+    tridiagonal(size, size) = columnDots(pencil.comm(), x, next).front();
+    addScaled(-tridiagonal(size, size), x, next);
+    tridiagonal(size, size + 1) = length = columnNorms(pencil.comm(), next).front();
+    std::tie(previous, x, next) = std::tuple(x, next, previous);
+  }
+  Dense projected = Dense::copyOf(tridiagonal.block(0, 0, size, size));
+  const std::vector<double> values = sharedEigen(pencil.comm(), projected);
+  return (values.back() + margin * (values.back() - values.front())) / pencil.scales().normB;
+}
+
+class Polynomial : public Preconditioner {
+ public:
+  Polynomial(const Pencil& pencil, double side) : pencil_(pencil), side_(side) {}
+
+  [[nodiscard]] const char* name() const override { return "a Chebyshev polynomial"; }
+  [[nodiscard]] bool isFilter() const override { return pencil_.rows().mass != Mass::general; }
+  [[nodiscard]] bool takesPanels() const override { return pencil_.assembled(); }
+
+  bool setUp() override {
+    const bool real = pencil_.assembled() && !pencil_.rows().complex;
+    recurrence_ = real ? createPanelRecurrence(pencil_) : createBlockRecurrence(pencil_);
+    return true;
+  }
+
+  void adapt(const Focus& focus) override {
+    const std::vector<double>& values = focus.values;
+    chooseShift(focus);
+    const double wanted = placeOf(focus.lastWanted), last = placeOf(values.back());
+    const int most = std::min(mostDegree, degree_ == 0 ? firstDegree : degreeGrowth * degree_ + firstDegree);
+    const double folds = std::acosh(focus.gain), width = std::max(top_ - wanted, epsilon);
+    // Where the Ritz values are bunched, the damped range begins as near as the degree can resolve.
+    edge_ =
+        std::min(std::max(last, wanted + width * squared(std::tanh(folds / (2 * most)))), top_ - width / 4);
+    degree_ = std::min(most, static_cast<int>(std::ceil(folds / rateAt(wanted))));
+
+    const auto bearable = [&](int k) { return std::log(mostMagnification) / rateAt(placeOf(values[k])); };
+    std::vector<double> amounts;
+    for (int k = 0; k < std::min({mostLifted, sizeOf(earlier_), sizeOf(values) - 1}) && bearable(k) < degree_;
+         ++k) {
+      if (!(earlier_[k] - values[k] <= settled * (values.back() - values[k]))) break;
+      amounts.push_back((edge_ + (top_ - edge_) / 4 - placeOf(values[k])) / lumping_);
+    }
+    degree_ = static_cast<int>(std::clamp<double>(bearable(sizeOf(amounts)), 1, degree_));
+    recurrence_->lift(focus.vectors.columns(0, sizeOf(amounts)), amounts);
+    // While the last value still falls, the gap may be as wide as that fall.
+    const double gap = earlier_.empty() ? width : std::max(last - wanted, placeOf(earlier_.back()) - last);
+    degreePerFold_ = std::sqrt(width / std::max(gap, epsilon)) / 2;
+    earlier_ = values;
+    inform(format("a polynomial of degree %d, with %d vectors lifted", degree_, sizeOf(amounts)));
+  }
+
+  void apply(Block r, const double* values, Block y) override {
+    Terms terms;
+    for (int j = 0; j < r.cols; ++j) terms.push_back(termsAt(std::min(placeOf(values[j]), edge_)));
+    recurrence_->run(terms, r, y);
+  }
+
+  [[nodiscard]] double seconds(int columns) const override {
+    return degree_ * productSeconds(pencil_, columns);
+  }
+  [[nodiscard]] std::optional<double> secondsPerFold(int columns) const override {
+    return degreePerFold_ * productSeconds(pencil_, columns);
+  }
+
+ private:
+  /// The lumped B stands only for the difference between a value and the shift, so the shift follows the
+  /// values.
+  void chooseShift(const Focus& focus) {
+    constexpr double tolerable = 0.1;  // of the spread of the values
+    const std::vector<double>& values = focus.values;
+    const bool general = pencil_.rows().mass == Mass::general;
+    if (general) {
+      const Dense weighted = sideBySide(pencil_.layout(), focus.vectors.columns(0, 1), {});
+      scaleRows(weighted, pencil_.scales().b.data());
+      lumping_ = columnDots(pencil_.comm(), focus.vectors.columns(0, 1), weighted).front();
+    }
+    const double error = std::abs((values.front() - shift_) * (1 - 1 / lumping_));
+    if (unit_ > 0 && error <= tolerable * (values.back() - values.front())) return;
+    shift_ = values.front();
+    const Combination matrix{side_, -shift_};
+    const double bound =
+        pencil_.assembled() ? boundByDiscs(pencil_, matrix) : boundByLanczos(pencil_, matrix);
+    unit_ = bound > 0 ? bound : pencil_.scales().typical;
+    recurrence_->setMatrix(side_, shift_, unit_);
+  }
+
+  /// In the spectrum of the recurrence's matrix.
+  [[nodiscard]] double placeOf(double value) const { return (value - shift_) / lumping_ / unit_; }
+  [[nodiscard]] double argumentAt(double place) const { return (top_ + edge_ - 2 * place) / (top_ - edge_); }
+  /// The e-folds by which each degree magnifies an eigenvector there.
+  [[nodiscard]] double rateAt(double place) const { return std::acosh(std::max(argumentAt(place), 1.0)); }
+
+  [[nodiscard]] std::vector<Term> termsAt(double place) const {
+    const double half = (top_ - edge_) / 2, argument = argumentAt(place);
+    std::vector<Term> terms{{0, 0, 1 / (half * argument)}};
+    for (double ratio = 1 / argument; sizeOf(terms) < degree_;) {
+      const double next = 1 / (2 * argument - ratio), step = 2 * next / half;
+      terms.push_back({1 + next * ratio + step * place, -next * ratio, step});
+      ratio = next;
+    }
+    return terms;
+  }
+
+  static constexpr double top_ = 1;  // of the spectrum, by the choice of the unit
+
+  const Pencil& pencil_;
+  double side_;
+  std::unique_ptr<Recurrence> recurrence_;
+  double shift_ = 0, unit_ = 0;
+  double lumping_ = 1;  ///< x^H D x of the first Ritz vector
+  double edge_ = 0;     ///< from here to the top, the error is damped
+  int degree_ = 0;
+  double degreePerFold_ = 0;
+  std::vector<double> earlier_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side) {
+  return std::make_unique<Polynomial>(pencil, side);
+}
+
+double productSeconds(const Pencil& pencil, int columns) {
+  // Flops of the machine model for a panel of 8 columns, fitted to grids of 7 and 27 points. Complex entries
+  // and blocks in double precision take the last factor.
+  constexpr double perEntry = 14, perRow = 170, slowness = 10;
+  const double panels = std::ceil(1.0 * columns / productPanel),
+               entries = pencil.entries() * (panels + 1) / 2;  // a wide panel reads them once
+  return machine().product * (pencil.assembled() && !pencil.rows().complex ? 1 : slowness) *
+         (perEntry * entries + perRow * pencil.size() * panels) / machine().flopRate /
+         (pencil.comm().size() * threadCount());
+}
+
+}  // namespace zolo

@@ -1,0 +1,85 @@
+// At an end of the spectrum, A - x B is definite or nearly so, and a rough inverse serves in place of a
+// factor. All values here are of side * A, with side = 1 at the lower end and -1 at the upper, so that the
+// wanted come first.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "petsc/tall.h"
+#include "ranks/teams.h"
+
+namespace zolo {
+
+/// What a preconditioner may adapt to.
+struct Focus {
+  Block vectors;                      ///< B-orthonormal Ritz vectors
+  const std::vector<double>& values;  ///< theirs, ascending
+  double lastWanted;
+  double gain;  ///< by which an application should lower the error at that value
+};
+
+class Preconditioner : Pinned {
+ public:
+  virtual ~Preconditioner() = default;
+
+  /// As -eps_view prints it.
+  [[nodiscard]] virtual const char* name() const = 0;
+  /// False if it turns out not to be definite.
+  virtual bool setUp() = 0;
+  virtual void adapt(const Focus& /*focus*/) {}
+  /// Column j of y is roughly (side A - values[j] B)^-1 times that of r, away from the Ritz vectors. For one
+  /// value, the map is Hermitian and definite. y may be r.
+  virtual void apply(Block r, const double* values, Block y) = 0;
+
+  /// Forecasts on a nominal core: of an application, and of lowering a pair's error by a factor of e, if
+  /// known.
+  [[nodiscard]] virtual double seconds(int columns) const = 0;
+  [[nodiscard]] virtual std::optional<double> secondsPerFold(int /*columns*/) const { return std::nullopt; }
+  /// Whether an application takes as long for one column as for a panel.
+  [[nodiscard]] virtual bool takesPanels() const { return true; }
+  /// Whether it leaves so little of an error that earlier search directions add nothing.
+  [[nodiscard]] virtual bool isFilter() const { return false; }
+  [[nodiscard]] virtual int factorizations() const { return 0; }
+};
+
+/// Chebyshev's polynomial in the pencil. B must be definite.
+std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side);
+/// Seconds for one degree of it.
+double productSeconds(const Pencil& pencil, int columns);
+
+/// What the user's matrix tells a preconditioner beyond its entries.
+struct Structure {
+  PetscObject owner;     ///< lends its options prefix
+  Mat matrix = nullptr;  ///< for its block size and near-null space, if the rows have kept their numbers
+};
+
+/// PETSc's PC for side A - shift B, with options under "eps_zolo_st_".
+std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, double side, double shift,
+                                                          Structure structure, PCType type);
+/// Whether the options choose a PC.
+bool namesPreconditioner(PetscObject owner);
+/// Seconds for a cycle of multigrid.
+double multigridSeconds(const Pencil& pencil, int columns);
+
+/// Calls work(x) on the real parts of r, and on the imaginary ones if there are any. It turns x into that
+/// part of y.
+template <class Work>
+void forRealParts(const Layout& layout, Block r, Block y, Work work) {
+#if defined(PETSC_USE_COMPLEX)
+  const int parts = layout.comm().any(hasImaginaryPart(r)) ? 2 : 1;
+  const Matrix<double> both = layout.allocate<double>(parts * r.cols);
+  forEntries(r, [&](int i, int j) {
+    both(i, j) = r(i, j).real();
+    if (parts == 2) both(i, r.cols + j) = r(i, j).imag();
+  });
+  for (int k = 0; k < parts; ++k) work(both.columns(k * r.cols, r.cols));
+  forEntries(y, [&](int i, int j) { y(i, j) = {both(i, j), parts == 2 ? both(i, r.cols + j) : 0}; });
+#else
+  (void)layout;
+  if (y.data != r.data) copy(r, y);
+  work(y);
+#endif
+}
+
+}  // namespace zolo

@@ -1,0 +1,116 @@
+#include "preconditioner/single_factor.h"
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+/// Of the row weights: keeps the rounding of the entries from making a semidefinite matrix indefinite.
+constexpr double safety = std::numeric_limits<float>::epsilon();
+
+class FactorPreconditioner : public Preconditioner {
+ public:
+  FactorPreconditioner(std::shared_ptr<OrderedPencil> ordered, double shift,
+                       std::shared_ptr<SingleFactor> kept, double solveSeconds)
+      : ordered_(std::move(ordered)),
+        pencil_(ordered_->pencil()),
+        shift_(shift),
+        kept_(std::move(kept)),
+        fresh_(!kept_->factor),
+        solveSeconds_(solveSeconds) {}
+
+  ~FactorPreconditioner() override {
+    if (fresh_) kept_->solvesWhenNew = solves_;
+    kept_->solvesLost += std::max(solves_ - kept_->solvesWhenNew, 0);
+  }
+
+  [[nodiscard]] const char* name() const override {
+    return fresh_ ? "a single-precision factor" : "the single-precision factor of an earlier solve";
+  }
+  [[nodiscard]] int factorizations() const override { return fresh_ ? 1 : 0; }
+  [[nodiscard]] double seconds(int columns) const override { return solveSeconds_ * panelsFor(columns); }
+
+  bool setUp() override {
+    if (fresh_ && !factorize()) return false;
+    factors_ = kept_->rowFactors;
+    for (int i = 0; i < sizeOf(factors_); ++i) factors_[i] /= pencil_.scales().units[i];
+    return true;
+  }
+
+  void apply(Block r, const double* /*values*/, Block y) override {
+    const Timed timed(Phase::solve);
+    solves_ += panelsFor(r.cols);
+    forRealParts(pencil_.layout(), r, y, [&](View<double> x) {
+      // Single precision has a narrow range, so each column is brought to unit length.
+      std::vector<double> lengths(x.cols);
+      for (int j = 0; j < x.cols; ++j)
+        lengths[j] = normOver(x.rows, [&, column = x.column(j)](int i) { return factors_[i] * column[i]; });
+      joinNorms(pencil_.comm(), lengths);
+      const auto rescale = [&](double power) {
+        forPieces(x, [&](int j, int begin, int end) {
+          const double factor = lengths[j] > 0 ? std::pow(lengths[j], power) : 1;
+          for (int i = begin; i < end; ++i) x(i, j) *= factor * factors_[i];
+        });
+      };
+      rescale(-1);
+      pencil_.comm().together([&] { solver_.solve<double>(*kept_->factor, false, 1, x, false, x); });
+      rescale(1);
+      logFlops(4 * x.cols * ordered_->symbolic()->factorEntries / pencil_.comm().size());
+    });
+  }
+
+ private:
+  static int panelsFor(int columns) { return (columns - 1) / supernodal::solvePanelWidth + 1; }
+
+  bool factorize() {
+    const Timed timed(Phase::factor);
+    const Scales& scales = pencil_.scales();
+    Combination matrix{kept_->side, -shift_, scales.a};
+    std::vector<double> roots(scales.a.size());
+    for (int i = 0; i < sizeOf(roots); ++i) {
+      matrix.diagonal[i] = safety * scales.weight(i, shift_);
+      roots[i] = 1 / std::sqrt(scales.weight(i, shift_));
+    }
+    kept_->rowFactors = roots;
+    scaleRows(asColumn(kept_->rowFactors), scales.units.data());
+    roots = pencil_.product().withGhosts(std::move(roots));
+    const auto values = [&](int row, bool transposed, float* entries) {
+      const int* columns = pencil_.product().localColumns().data() + pencil_.rows().pattern.start[row];
+      pencil_.forRowValues<double>(matrix, row, transposed, [&](int k, double value) {
+        entries[k] = static_cast<float>(roots[row] * value * roots[columns[k]]);
+      });
+    };
+    const std::shared_ptr<const supernodal::Analysis> analysis = ordered_->analysis();
+    bool definite = false;
+    pencil_.comm().together([&] {
+      auto factor = std::make_unique<supernodal::Factor<float>>(analysis, supernodal::Symmetry::symmetric,
+                                                                ordered_->peers());
+      const SharedArray<float>& pivots = factor->inversePivots();
+      definite = factor->compute(pencil_.rows().pattern, values, pencil_.layout().mine().begin) &&
+                 std::all_of(pivots.begin(), pivots.end(), [](float pivot) { return pivot > 0; });
+      if (definite) kept_->factor = std::move(factor);
+    });
+    logFlops(ordered_->symbolic()->factorFlops / pencil_.comm().size());
+    return definite;
+  }
+
+  std::shared_ptr<OrderedPencil> ordered_;
+  const Pencil& pencil_;
+  double shift_;
+  std::shared_ptr<SingleFactor> kept_;
+  bool fresh_;
+  double solveSeconds_;
+  int solves_ = 0;  ///< of a panel each
+  std::vector<double> factors_;
+  supernodal::PanelSolver<float> solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> createFactorPreconditioner(std::shared_ptr<OrderedPencil> ordered,
+                                                           double shift, std::shared_ptr<SingleFactor> kept,
+                                                           double solveSeconds) {
+  return std::make_unique<FactorPreconditioner>(std::move(ordered), shift, std::move(kept), solveSeconds);
+}
+
+}  // namespace zolo

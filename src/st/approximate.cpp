@@ -1,0 +1,66 @@
+#include "st/approximate.h"
+
+#include <slepc/private/stimpl.h>
+
+namespace zolo {
+namespace {
+
+using State = TypeState<Approximate, ST>;
+using Access = Entries::Access;
+
+/// SLEPc leaves the logging of STApplyMat to the type.
+PetscErrorCode applyToBlock(ST st, Mat x, Mat y) {
+  (void)PetscLogEventBegin(ST_Apply, st, x, y, nullptr);
+  const PetscErrorCode code = guarded(
+      [&] { State::of(st).apply(Entries(x, Access::read).block(), Entries(y, Access::write).block()); });
+  (void)PetscLogEventEnd(ST_Apply, st, x, y, nullptr);
+  return code;
+}
+
+PetscErrorCode createApproximate(ST st) {
+  return guarded([&] {
+    State::attach(st);
+    st->usesksp = PETSC_FALSE;
+    st->ops->applymat = applyToBlock;
+    st->ops->setup = [](ST self) { return guarded([&] { State::of(self).setUp(); }); };
+    st->ops->destroy = [](ST self) { return guarded([&] { State::detach(self); }); };
+  });
+}
+
+}  // namespace
+
+void Approximate::registerType() { call(STRegister(typeName, createApproximate)); }
+
+Approximate& Approximate::of(ST st) { return State::of(st); }
+
+OwnedST Approximate::create(const Pencil& pencil, std::unique_ptr<Preconditioner> preconditioner) {
+  OwnedST st;
+  call(STCreate(pencil.comm(), st.out()));
+  call(STSetType(st, typeName));
+  std::array matrices{pencil.shellA(), pencil.shellB()};
+  call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
+  of(st).preconditioner_ = std::move(preconditioner);
+  of(st).relay_.send([&] { return STSetUp(st); });
+  return of(st).definite_ ? std::move(st) : OwnedST();
+}
+
+void Approximate::setUp() {
+  if (!preconditioner_)
+    throw Error(PETSC_ERR_SUP,
+                "The ST type approximate works only inside -eps_type zolo; choose another -st_type");
+  relay_.receive([&] { definite_ = preconditioner_->setUp(); });
+}
+
+void Approximate::solve(Block r, const double* values, Block y) {
+  const Comm comm = PetscObjectComm(asObject(st_));
+  const OwnedMat from = wrapDense(comm, r), to = wrapDense(comm, y);
+  values_ = values;
+  solves_ += r.cols;
+  relay_.send([&] { return STApplyMat(st_, from, to); });
+}
+
+void Approximate::apply(Block r, Block y) {
+  relay_.receive([&] { preconditioner_->apply(r, values_, y); });
+}
+
+}  // namespace zolo
