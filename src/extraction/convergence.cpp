@@ -1,5 +1,6 @@
 #include "extraction/convergence.h"
 
+#include "dense/simd.h"
 #include "petsc/tall.h"
 
 namespace zolo {
@@ -20,26 +21,34 @@ struct Sums {
 
 constexpr int strip = 512;  // rows that stay in cache from one sum to the next
 
-Sums sumStrip(const Scales& scales, int first, int rows, const std::array<const Scalar*, 3>& columns,
-              double value, double shift) {
-  const Scalar *x = columns[0] + first, *ax = columns[1] + first, *bx = columns[2] + first;
+ZOLO_BEGIN_KERNELS
+
+/// Adds a strip of x, A x and B x to the sums of each column.
+void addStrip(const Scales& scales, int first, int rows, const std::array<Block, 3>& blocks,
+              const double* values, double leastScale, Sums* sums) {
   const double *a = &scales.a[first], *b = &scales.b[first], *unit = &scales.units[first];
   std::array<Scalar, strip> r;
   std::array<double, strip> weight, inverseUnit;
-  for (int i = 0; i < rows; ++i) {
-    r[i] = ax[i] - value * bx[i];
-    // An unused unknown has no weight, and no residual.
-    weight[i] = a[i] + shift * b[i] + std::numeric_limits<double>::min();
-    inverseUnit[i] = 1 / unit[i];
+  for (int i = 0; i < rows; ++i) inverseUnit[i] = 1 / unit[i];
+  for (int j = 0; j < blocks[0].cols; ++j) {
+    const Scalar *x = &blocks[0](first, j), *ax = &blocks[1](first, j), *bx = &blocks[2](first, j);
+    const double value = values[j], shift = std::max(std::abs(value), leastScale);
+    for (int i = 0; i < rows; ++i) {
+      r[i] = ax[i] - value * bx[i];
+      // An unused unknown has no weight, and no residual.
+      weight[i] = a[i] + shift * b[i] + std::numeric_limits<double>::min();
+    }
+    sums[j].add({{normOver(rows, [&](int i) { return unit[i] * x[i]; }),
+                  normOver(rows, [&](int i) { return inverseUnit[i] * bx[i]; }),
+                  normOver(rows, [&](int i) { return inverseUnit[i] * r[i]; })},
+                 {sumOver(rows, [&](int i) { return realDot(x[i], weight[i] * x[i]); }),
+                  sumOver(rows, [&](int i) { return realDot(r[i], r[i] / weight[i]); }),
+                  sumOver(rows, [&](int i) { return realDot(x[i], bx[i]); }),
+                  sumOver(rows, [&](int i) { return realDot(x[i], b[i] * x[i]); })}});
   }
-  return {{normOver(rows, [&](int i) { return unit[i] * x[i]; }),
-           normOver(rows, [&](int i) { return inverseUnit[i] * bx[i]; }),
-           normOver(rows, [&](int i) { return inverseUnit[i] * r[i]; })},
-          {sumOver(rows, [&](int i) { return realDot(x[i], weight[i] * x[i]); }),
-           sumOver(rows, [&](int i) { return realDot(r[i], r[i] / weight[i]); }),
-           sumOver(rows, [&](int i) { return realDot(x[i], bx[i]); }),
-           sumOver(rows, [&](int i) { return realDot(x[i], b[i] * x[i]); })}};
 }
+
+ZOLO_END_KERNELS
 
 }  // namespace
 
@@ -47,13 +56,11 @@ std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax
                                          const double* values, double leastScale) {
   const auto sumPiece = [&](int begin, int end) {
     std::vector<Sums> sums(x.cols);
-    for (int j = 0; j < x.cols; ++j) {
-      for (int first = begin; first < end; first += strip) {
-        sums[j].add(sumStrip(pencil.scales(), first, std::min(strip, end - first),
-                             {x.column(j), ax.column(j), bx.column(j)}, values[j],
-                             std::max(std::abs(values[j]), leastScale)));
-      }
-    }
+    simd::dispatch([&](auto /*lanes*/) {
+      for (int first = begin; first < end; first += strip)
+        addStrip(pencil.scales(), first, std::min(strip, end - first), {x, ax, bx}, values, leastScale,
+                 sums.data());
+    });
     return sums;
   };
   const std::vector<std::vector<Sums>> pieces = mapRows(x.rows, x.cols, sumPiece);

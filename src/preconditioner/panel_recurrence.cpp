@@ -1,10 +1,8 @@
 #include "dense/simd.h"
 #include "petsc/events.h"
 #include "preconditioner/recurrence.h"
+#include "preconditioner/wavefront.h"
 
-#define LA 32
-#define BA 2048
-#define PF 1
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo {
 namespace {
@@ -29,7 +27,9 @@ struct Layer {
 struct PanelStep {
   const std::size_t* starts;  ///< of each bundle's layers
   const Layer* layers;
-  const float *r, *t, *lifted;
+  const float* r;
+  float* t;
+  const float* lifted;
   float* previous;  ///< becomes the next t
   int liftedCount;
   PanelRow ofCurrent{}, ofPrevious{}, ofResidual{};
@@ -37,7 +37,7 @@ struct PanelStep {
 };
 
 /// A memory latency, in layers and in bytes of a panel.
-constexpr int layersAhead = LA, bytesAhead = BA;
+constexpr int layersAhead = 32, bytesAhead = 2048;
 
 ZOLO_BEGIN_KERNELS
 
@@ -67,7 +67,7 @@ Parts advanceBundles(const PanelStep step, int begin, int end) {
            layer < last; ++layer) {
         __builtin_prefetch(layer + 3 * layersAhead);
         for (int i = 0; i < bundleRows; ++i) {
-          if (PF) __builtin_prefetch(rowOf(step.t, layer[layersAhead].columns[i]));
+          __builtin_prefetch(rowOf(step.t, layer[layersAhead].columns[i]));
           Lanes::load(x, rowOf(step.t, layer->columns[i]));
           rows[i] -= layer->values[i] * x;
         }
@@ -109,8 +109,12 @@ class PanelRecurrence : public Recurrence {
         roots_(pencil.product().withGhosts(inverseRootsOfMass(pencil))) {
     pencil_.comm().together([&] {
       starts_.assign(bundles_ + 1, 0);
-      for (int i = 0; i < rows_; ++i)
-        starts_[i / bundleRows + 1] = std::max(starts_[i / bundleRows + 1], lengthOf(i));
+      const supernodal::Pattern& pattern = pencil.rows().pattern;
+      for (int i = 0; i < rows_; ++i) {
+        std::size_t& layers = starts_[i / bundleRows + 1];
+        layers = std::max(layers, pattern.start[i + 1] - pattern.start[i]);
+        chunkBundles_ = std::max(chunkBundles_, (i - pattern.column[pattern.start[i]]) / bundleRows + 1);
+      }
       std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
       std::fill_n(layers_.reserve(starts_.back() + layersAhead) + starts_.back(), layersAhead, Layer{});
     });
@@ -152,10 +156,6 @@ class PanelRecurrence : public Recurrence {
   }
 
  private:
-  [[nodiscard]] std::size_t lengthOf(int row) const {
-    return pencil_.rows().pattern.start[row + 1] - pencil_.rows().pattern.start[row];
-  }
-
   void fillBundle(const Combination& matrix, int bundle) {
     Layer* const layers = layers_.data() + starts_[bundle];
     const int top = bundle * bundleRows;
@@ -205,11 +205,17 @@ class PanelRecurrence : public Recurrence {
       for (float* panel : {t, previous})
         std::fill(panel + std::ptrdiff_t{begin} * Width, panel + std::ptrdiff_t{end} * Width, 0.0F);
     });
-    Parts parts{};
-    for (int step = 0; step < sizeOf(*terms); ++step) {
-      parts = advance<Width>(terms, x.cols, step, parts, {r, t, previous});
-      std::swap(t, previous);
+    std::vector<PanelStep> steps;
+    for (int index = 0; index < sizeOf(*terms); ++index, std::swap(t, previous)) {
+      PanelStep& step = steps.emplace_back(
+          PanelStep{starts_.data(), layers_.data(), r, t, lifted_.data(), previous, liftedCount_});
+      for (int j = 0; j < x.cols; ++j) {
+        step.ofCurrent[j] = static_cast<float>(terms[j][index].current);
+        step.ofPrevious[j] = static_cast<float>(terms[j][index].previous);
+        step.ofResidual[j] = static_cast<float>(terms[j][index].residual);
+      }
     }
+    wavefrontDepth(Width) > 1 ? runInWavefronts<Width>(steps) : runOneByOne<Width>(steps);
     forRows(rows_, Width, [&](int begin, int end) {
       std::array<double, Width> factors{};
       for (int j = 0; j < x.cols; ++j) factors[j] = lengths[j] / unit_;
@@ -220,35 +226,53 @@ class PanelRecurrence : public Recurrence {
     logFlops(2 * (entriesInRow() + 3) * rows_ * x.cols * sizeOf(*terms));
   }
 
-  /// The panels are r, t and the previous t. Returns the parts of the next t along the lifted vectors.
+  [[nodiscard]] int chunks() const { return (bundles_ + chunkBundles_ - 1) / chunkBundles_; }
+  [[nodiscard]] int threads() const { return threadsFor(static_cast<double>(starts_.back()) * bundleRows); }
+
+  /// The steps whose chunks fit the cache. Lifting and ghosts need each step finished before the next.
+  [[nodiscard]] int wavefrontDepth(int width) const {
+    if (liftedCount_ > 0 || pencil_.comm().size() > 1) return 1;
+    const double rowBytes = sizeof(float) * (3 * width + 2 * entriesInRow()),
+                 fitting = machine().cacheBytes / threads() / (rowBytes * bundleRows * chunkBundles_) - 2;
+    return static_cast<int>(std::min<double>(fitting, chunks() / 2.0 / threads()));
+  }
+
   template <int Width>
-  Parts advance(const std::vector<Term>* terms, int columns, int index, const Parts& parts,
-                std::array<float*, 3> panels) {
-    PanelStep step{starts_.data(), layers_.data(), panels[0],   panels[1],
-                   lifted_.data(), panels[2],      liftedCount_};
-    for (int j = 0; j < columns; ++j) {
-      step.ofCurrent[j] = static_cast<float>(terms[j][index].current);
-      step.ofPrevious[j] = static_cast<float>(terms[j][index].previous);
-      step.ofResidual[j] = static_cast<float>(terms[j][index].residual);
-      for (int k = 0; k < liftedCount_; ++k)
-        step.parts[k][j] = static_cast<float>(parts[k * widestPanel + j]);
+  static Parts advance(const PanelStep& step, int begin, int end) {
+    const simd::FlushedDenormals flushed(true);
+    Parts result{};
+    simd::dispatch([&](auto /*lanes*/) { result = advanceBundles<Width>(step, begin, end); });
+    return result;
+  }
+
+  template <int Width>
+  void runInWavefronts(const std::vector<PanelStep>& steps) const {
+    for (int first = 0, depth = wavefrontDepth(Width); first < sizeOf(steps); first += depth) {
+      runWavefront(std::min(depth, sizeOf(steps) - first), chunks(), threads(), [&](int step, int chunk) {
+        advance<Width>(steps[first + step], chunk * chunkBundles_,
+                       std::min((chunk + 1) * chunkBundles_, bundles_));
+      });
     }
-    pencil_.product().fetchGhostRows(panels[1], Width);
-    Parts sums{};
-    for (const Parts& piece :
-         mapRows(bundles_, bundleRows * (Width + entriesInRow()), [&](int begin, int end) {
-           const simd::FlushedDenormals flushed(true);
-           Parts result{};
-           simd::dispatch([&](auto /*lanes*/) { result = advanceBundles<Width>(step, begin, end); });
-           return result;
-         }))
-      std::transform(piece.begin(), piece.end(), sums.begin(), sums.begin(), std::plus<>());
-    if (liftedCount_ > 0) pencil_.comm().reduce(sums.data(), liftedCount_ * widestPanel, MPI_SUM);
-    return sums;
+  }
+
+  template <int Width>
+  void runOneByOne(std::vector<PanelStep>& steps) const {
+    Parts parts{};
+    for (PanelStep& step : steps) {
+      for (int k = 0; k < liftedCount_; ++k)
+        std::copy_n(&parts[std::size_t{widestPanel} * k], widestPanel, step.parts[k].begin());
+      pencil_.product().fetchGhostRows(step.t, Width);
+      parts = {};
+      for (const Parts& piece : mapRows(bundles_, bundleRows * (Width + entriesInRow()),
+                                        [&](int begin, int end) { return advance<Width>(step, begin, end); }))
+        std::transform(piece.begin(), piece.end(), parts.begin(), parts.begin(), std::plus<>());
+      if (liftedCount_ > 0) pencil_.comm().reduce(parts.data(), liftedCount_ * widestPanel, MPI_SUM);
+    }
   }
 
   const Pencil& pencil_;
   int rows_, bundles_, liftedCount_ = 0;
+  int chunkBundles_ = 64;      ///< see runWavefront; with fewer, the calls would show
   std::vector<double> roots_;  ///< D^-1/2, with ghosts
   double unit_ = 1;
   std::vector<std::size_t> starts_;

@@ -16,6 +16,7 @@ constexpr int mostDegree =
 /// Of the first Ritz vector over the last. The rounding along the first then stays a thousandth of the
 /// result.
 constexpr double mostMagnification = 1e4;
+constexpr double slownessOfLifting = 3;  // of a product; it must allow so many times the degree
 constexpr double settled = 1e-4;  // of its distance: a value that moves less has a vector good enough to lift
 
 /// The largest eigenvalue of D^-1 M is below this, by Gershgorin's discs.
@@ -84,7 +85,7 @@ class Polynomial : public Preconditioner {
     const std::vector<double>& values = focus.values;
     chooseShift(focus);
     const double wanted = placeOf(focus.lastWanted), last = placeOf(values.back());
-    const int most = std::min(mostDegree, degree_ == 0 ? firstDegree : degreeGrowth * degree_ + firstDegree);
+    const int most = std::min(mostDegree, firstDegree + degreeGrowth * reached_);
     const double folds = std::acosh(focus.gain), width = std::max(top_ - wanted, epsilon);
     // Where the Ritz values are bunched, the damped range begins as near as the degree can resolve.
     edge_ =
@@ -92,14 +93,17 @@ class Polynomial : public Preconditioner {
     degree_ = std::min(most, static_cast<int>(std::ceil(folds / rateAt(wanted))));
 
     const auto bearable = [&](int k) { return std::log(mostMagnification) / rateAt(placeOf(values[k])); };
+    const int liftable = slownessOfLifting * bearable(0) < degree_
+                             ? std::min({mostLifted, sizeOf(earlier_), sizeOf(values) - 1})
+                             : 0;
     std::vector<double> amounts;
-    for (int k = 0; k < std::min({mostLifted, sizeOf(earlier_), sizeOf(values) - 1}) && bearable(k) < degree_;
-         ++k) {
+    for (int k = 0; k < liftable && bearable(k) < degree_; ++k) {
       if (!(earlier_[k] - values[k] <= settled * (values.back() - values[k]))) break;
       amounts.push_back((edge_ + (top_ - edge_) / 4 - placeOf(values[k])) / lumping_);
     }
     degree_ = static_cast<int>(std::clamp<double>(bearable(sizeOf(amounts)), 1, degree_));
     recurrence_->lift(focus.vectors.columns(0, sizeOf(amounts)), amounts);
+    reached_ = std::min(reached_ + degree_, mostDegree);
     // While the last value still falls, the gap may be as wide as that fall.
     const double gap = earlier_.empty() ? width : std::max(last - wanted, placeOf(earlier_.back()) - last);
     degreePerFold_ = std::sqrt(width / std::max(gap, epsilon)) / 2;
@@ -165,9 +169,9 @@ class Polynomial : public Preconditioner {
   double side_;
   std::unique_ptr<Recurrence> recurrence_;
   double shift_ = 0, unit_ = 0;
-  double lumping_ = 1;  ///< x^H D x of the first Ritz vector
-  double edge_ = 0;     ///< from here to the top, the error is damped
-  int degree_ = 0;
+  double lumping_ = 1;            ///< x^H D x of the first Ritz vector
+  double edge_ = 0;               ///< from here to the top, the error is damped
+  int degree_ = 0, reached_ = 0;  ///< the latter by all steps together
   double degreePerFold_ = 0;
   std::vector<double> earlier_;
 };
