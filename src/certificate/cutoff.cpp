@@ -157,15 +157,18 @@ std::vector<Cut> Cutoff::countsForCopies() const {
   return needed;
 }
 
+int Cutoff::spareCopies() const {
+  if (!hasEnough()) return 0;
+  const std::vector<Pair>& pairs = ledger_.pairs();
+  const auto within = [&, key = copiesKey()](const Pair& pair) { return selection_.key(pair.value) <= key; };
+  return static_cast<int>(std::count_if(pairs.begin(), pairs.end(), within)) - selection_.count;
+}
+
 int Cutoff::copiesLeft() const {
   if (!hasEnough()) return 0;
   const std::vector<Deficit> all = allDeficits();
   const double key = copiesKey();
-  const std::vector<Pair>& pairs = ledger_.pairs();
-  int left =
-      static_cast<int>(std::count_if(pairs.begin(), pairs.end(),
-                                     [&](const Pair& pair) { return selection_.key(pair.value) <= key; })) -
-      selection_.count;
+  int left = spareCopies();
   const Deficit* previous = nullptr;
   for (const Deficit& deficit : all) {
     // A stretch around the target is listed once for each branch.

@@ -55,6 +55,8 @@ class Cutoff {
   void noteOnlyCopies();
   /// Counts that are still needed to tell how many copies of the last wanted value there are.
   [[nodiscard]] std::vector<Cut> countsForCopies() const;
+  /// Beyond the wanted pairs: those that have been found, and with those that have been counted.
+  [[nodiscard]] int spareCopies() const;
   [[nodiscard]] int copiesLeft() const;
 
   /// The eigenvalues from the start of the branch to a point that has been counted.

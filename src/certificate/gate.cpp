@@ -37,12 +37,18 @@ void removeForces(Comm comm, Block constraints, Block forces, Block residual) {
   combine(-1, forces, parts, 1, residual);
 }
 
+/// A standard problem keeps the user's units, and needs no storage.
+Block inPencilUnits(const Pencil& pencil, Block x, Dense& storage) {
+  if (pencil.rows().mass == Mass::identity) return x;
+  const Block ours = pencil.layout().reshape(storage, x.cols);
+  forEntries(x, [=, unit = pencil.scales().units.data()](int i, int j) { ours(i, j) = x(i, j) / unit[i]; });
+  return ours;
+}
+
 /// B x, with both in the user's units.
 Dense massTimes(const Pencil& pencil, Block x) {
-  const Dense ours = sideBySide(pencil.layout(), x, {});
-  Dense image = pencil.layout().allocate(x.cols);
-  pencil.scales().fromUserUnits(ours);
-  pencil.applyB<Scalar>(ours, image);
+  Dense ours, image = pencil.layout().allocate(x.cols);
+  pencil.applyB<Scalar>(inPencilUnits(pencil, x, ours), image);
   pencil.scales().fromUserUnits(image);
   return image;
 }
@@ -56,9 +62,7 @@ std::vector<Measured> measure(const Question& question, const std::vector<double
   const Block forces = constraints.cols > 0 ? pencil.weighted<Scalar>(constraints, storage) : Block();
   std::vector<Measured> pairs;
   for (int first = 0; first < x.cols; first += productPanel) {
-    const Block part = pencil.layout().reshape(ours, std::min(productPanel, x.cols - first));
-    copy(x.columns(first, part.cols), part);
-    pencil.scales().fromUserUnits(part);
+    const Block part = inPencilUnits(pencil, x.columns(first, std::min(productPanel, x.cols - first)), ours);
     const Block ax = pencil.layout().reshape(image, part.cols), bx = pencil.weighted(part, weighted);
     pencil.applyA(part, ax);
     if (constraints.cols > 0) removeForces(pencil.comm(), constraints, forces, ax);

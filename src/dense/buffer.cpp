@@ -4,8 +4,6 @@
 #if __has_include(<malloc.h>)
 #include <malloc.h>
 #endif
-#include <algorithm>
-#include <array>
 #include <cstdint>
 #include <new>
 #include <utility>
@@ -16,23 +14,17 @@ namespace {
 constexpr std::size_t cacheLine = 64;
 /// From here on, a whole huge page is faulted in faster than the small ones that it replaces.
 constexpr std::size_t largeArray = hugePage / 2;
-/// A factor in single precision may take the place of one in double. Smaller arrays stay longer, and must fit
-/// better.
-constexpr std::size_t factorBytes = std::size_t{32} << 20;
-std::size_t loosestFit(std::size_t bytes) { return bytes >= factorBytes ? 3 * bytes : bytes + bytes / 4; }
 
-struct Spare {
-  void* memory = nullptr;
-  std::size_t bytes = 0;
+/// The start of a resident huge page that a freed array has left.
+struct SparePage {
+  SparePage* next;
 };
 
-thread_local std::array<Spare, 8> spares;  // a step of a solve has about as many work arrays
-thread_local int cacheUsers = 0;
-
-bool smaller(const Spare& x, const Spare& y) { return x.bytes < y.bytes; }
+thread_local SparePage* sparePages = nullptr;
+thread_local int arenaUsers = 0;
 
 /// Straight from the system, since the C library would keep such an array resident after its release.
-void* mapHugePages(std::size_t bytes) {
+char* mapHugePages(std::size_t bytes) {
   void* room = nullptr;
   while ((room = mmap(nullptr, bytes + hugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
                       0)) == MAP_FAILED) {
@@ -47,14 +39,37 @@ void* mapHugePages(std::size_t bytes) {
   return memory;
 }
 
-void release(Spare& spare) {
-  if (spare.bytes >= largeArray) {
-    munmap(spare.memory, spare.bytes);
-  } else if (spare.memory != nullptr) {
-    ::operator delete(spare.memory, std::align_val_t(cacheLine));
-  }
-  spare = {};
+#ifdef __linux__
+bool isResident(void* page) {
+  unsigned char state = 0;
+  return mincore(page, 1, &state) == 0 && (state & 1) != 0;
 }
+
+/// Last page first, so that they come out in their order, and the kernel joins their mappings again.
+void keepResidentPages(char* memory, std::size_t bytes) {
+  for (char* page = memory + bytes; page != memory;) {
+    page -= hugePage;
+    if (isResident(page)) {
+      sparePages = new (page) SparePage{sparePages};
+    } else {
+      munmap(page, hugePage);
+    }
+  }
+}
+
+/// Arrays fill from their start. Only page tables move.
+void moveInSparePages(char* memory, std::size_t bytes) {
+  for (char* page = memory; page != memory + bytes && sparePages != nullptr; page += hugePage) {
+    SparePage* const next = sparePages->next;
+    if (mremap(sparePages, hugePage, hugePage, MREMAP_MAYMOVE | MREMAP_FIXED, page) == MAP_FAILED)
+      throw std::bad_alloc();
+    sparePages = next;
+  }
+}
+#else
+void keepResidentPages(char* memory, std::size_t bytes) { munmap(memory, bytes); }
+void moveInSparePages(char* /*memory*/, std::size_t /*bytes*/) {}
+#endif
 
 void adviseWholePages(void* memory, std::size_t bytes, int advice) {
   const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(memory) % hugePage;
@@ -72,14 +87,16 @@ void adviseHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t
 
 void discardPages(void* memory, std::size_t bytes) { adviseWholePages(memory, bytes, MADV_DONTNEED); }
 
-BufferCache::BufferCache() { ++cacheUsers; }
+Arena::Arena() { ++arenaUsers; }
 
-BufferCache::~BufferCache() {
-  if (--cacheUsers == 0) flush();
+Arena::~Arena() {
+  if (--arenaUsers == 0) flush();
 }
 
-void BufferCache::flush() {
-  for (Spare& spare : spares) release(spare);
+bool Arena::flush() {
+  const bool held = sparePages != nullptr;
+  while (sparePages != nullptr) munmap(std::exchange(sparePages, sparePages->next), hugePage);
+  return held;
 }
 
 void returnFreedMemory() {
@@ -89,32 +106,21 @@ void returnFreedMemory() {
 }
 
 void AlignedRelease::operator()(void* memory) const noexcept {
-  Spare freed{memory, bytes};
-  if (cacheUsers > 0 && bytes >= largeArray) {
-    Spare& smallest = *std::min_element(spares.begin(), spares.end(), smaller);
-    if (smaller(smallest, freed)) std::swap(smallest, freed);
+  if (bytes < largeArray) {
+    ::operator delete(memory, std::align_val_t(cacheLine));
+  } else if (arenaUsers > 0) {
+    keepResidentPages(static_cast<char*>(memory), bytes);
+  } else {
+    munmap(memory, bytes);
   }
-  release(freed);
 }
 
 AlignedMemory allocateAligned(std::size_t bytes) {
-  if (bytes >= largeArray) {
-    bytes += -bytes % hugePage;
-    std::sort(spares.begin(), spares.end(), smaller);
-    for (Spare& spare : spares) {
-      if (spare.bytes < bytes || spare.bytes > loosestFit(bytes)) continue;
-      const Spare taken = std::exchange(spare, {});
-      return {taken.memory, AlignedRelease{taken.bytes}};
-    }
-    // As much goes back as is taken, so that the cache does not raise the peak.
-    std::size_t freed = 0;
-    for (auto spare = spares.rbegin(); spare != spares.rend() && freed < bytes; ++spare) {
-      freed += spare->bytes;
-      release(*spare);
-    }
-  }
-  return {bytes >= largeArray ? mapHugePages(bytes) : ::operator new(bytes, std::align_val_t(cacheLine)),
-          AlignedRelease{bytes}};
+  if (bytes < largeArray) return {::operator new(bytes, std::align_val_t(cacheLine)), AlignedRelease{bytes}};
+  bytes += -bytes % hugePage;
+  AlignedMemory memory(mapHugePages(bytes), AlignedRelease{bytes});
+  moveInSparePages(static_cast<char*>(memory.get()), bytes);
+  return memory;
 }
 
 }  // namespace zolo

@@ -26,14 +26,14 @@ using AlignedMemory = std::unique_ptr<void, AlignedRelease>;
 /// Pages stay untouched, so capacity that is never used costs no physical memory.
 AlignedMemory allocateAligned(std::size_t bytes);
 
-/// Faulting in fresh pages costs as much as computing a factor's entries. While this object lives, large
-/// arrays that are freed wait for the next request of a similar size.
-class BufferCache : Pinned {
+/// Faulting in fresh pages costs as much as computing a factor's entries. While this object lives, the
+/// pages of large arrays that are freed serve the next ones, of whatever size.
+class Arena : Pinned {
  public:
-  BufferCache();
-  ~BufferCache();
-  /// Before another library takes much memory.
-  static void flush();
+  Arena();
+  ~Arena();
+  /// Before another library takes much memory. Returns whether there was any to give back.
+  static bool flush();
 };
 
 /// The C library keeps freed arrays of up to 32 MB resident, where the larger ones that follow cannot use

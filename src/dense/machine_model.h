@@ -16,7 +16,6 @@ struct MachineModel {
   double singleSolve = 0.6, singleFactorization = 0.6;
   /// Times over the fitted ones: of any factorization, and of a product in a polynomial.
   double factorization = 1, product = 1;
-  double cacheBytes = 12e6;    ///< that a rank can count on, in the last level
   double threadGrain = 20000;  ///< entries that are worth a thread: they take ten times as long as waking it
   int mostLanes = 8;           ///< doubles in a vector register, if the processor has as many
   int mostNodeRanks = std::numeric_limits<int>::max();  ///< that may share memory

@@ -9,36 +9,46 @@ namespace {
 /// Asked of a polynomial in each step. More makes the steps' own work hardly smaller, and notices the values
 /// later.
 constexpr double leastGain = 10, mostGain = 300;
-constexpr double nearShare =
-    0.02;                     // of the way to the last value: a count in a narrower gap takes many more steps
-constexpr int patience = 12;  // steps in which neither residuals nor values fall
+/// Of the way to the last value: a count in a narrower gap takes many more steps.
+constexpr double nearShare = 0.02;
+constexpr int patience = 12;          // steps in which neither residuals nor values fall
 constexpr double nearRounding = 1e4;  // an excess that stalls below this may be rounding
 
-/// Tells when the iteration has stopped getting anywhere.
+/// How fast the iteration gets on, and whether it has stopped.
 class Headway {
  public:
-  bool hasStalled(double excess, const Pair& last) {
+  /// `seconds` have been spent so far.
+  bool hasStalled(double excess, const Pair& last, double seconds) {
+    const double folds = std::log(std::exchange(excess_, excess) / excess),
+                 spent = seconds - std::exchange(seconds_, seconds);
+    // The first step from random vectors gains much on any pencil.
+    secondsPerFold_ = ++steps_ > 2 && folds > 0 ? spent / folds : infinity;
     const bool moved = std::abs(last.value - std::exchange(value_, last.value)) > last.rounding;
     idle_ = moved || excess < 0.9 * best_ ? 0 : idle_ + 1;
     if (idle_ == 0) best_ = excess;
     return idle_ >= patience;
   }
 
+  /// In the latest step. Copies that fill the block look like a narrow gap, but do not slow it down.
+  [[nodiscard]] double secondsPerFold() const { return secondsPerFold_; }
+
  private:
-  double best_ = infinity, value_ = infinity;
-  int idle_ = 0;
+  double best_ = infinity, value_ = infinity, excess_ = infinity, seconds_ = 0, secondsPerFold_ = infinity;
+  int idle_ = 0, steps_ = 0;
 };
 
 }  // namespace
 
 double lobpcgStepSeconds(const Pencil& pencil, int width) {
-  // Flops of the machine model, fitted to a grid and a solid: for each entry in a product with a panel, and
-  // for each entry of a vector.
-  constexpr double perEntry = 30, perPair = 30, perRow = 1200;
+  // Flops of the machine model, fitted to a grid and a solid: for each entry in a product with a panel,
+  // for each entry of a vector, and for the projected problem.
+  constexpr double perEntry = 30, perPair = 30, perRow = 1200, perCube = 20;
   const double products = (pencil.rows().mass == Mass::general ? 6.0 : 2.0) * width / productPanel;
   return (isComplex<Scalar> ? 3 : 1) *
-         (products * perEntry * pencil.entries() + (perPair * width + perRow) * width * pencil.size()) /
-         machine().flopRate / (pencil.comm().size() * threadCount());
+         ((products * perEntry * pencil.entries() + (perPair * width + perRow) * width * pencil.size()) /
+              (pencil.comm().size() * threadCount()) +
+          perCube * std::pow(2.0 * width, 3)) /
+         machine().flopRate;
 }
 
 void Lobpcg::suggest(Block vectors) { suggested_ = sideBySide(pencil_.layout(), suggested_, vectors); }
@@ -51,7 +61,11 @@ void Lobpcg::unlock() {
     lockedValues_.erase(own);
     return false;
   });
-  others_ = locked.size() > 0 ? locked.copyFrom(0) : Dense();
+  if (locked.size() == 0) return;
+  others_ = locked.copyFrom(0);
+  // No later step could remove what the vectors have along those of the other end.
+  suggest(vectors());
+  values_.clear();
 }
 
 void Lobpcg::reserve(int columns) {
@@ -111,10 +125,11 @@ void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
   constexpr double negligible = 1e-12;  // of a column: what is left of it is then rounding
   const Comm comm = pencil_.comm();
   const int known = projected_.cols;
-  const Block fresh =
-      Orthonormalizer(pencil_.layout(), pencil_.shellB())
-          .run({others_, basis_.columns(0, known)}, basis_.columns(known, columns), weighted_, negligible)
-          .vectors.x;
+  Orthonormalizer::Against against{others_, basis_.columns(0, known)};
+  against.mayLeaveParts = true;
+  const Block fresh = Orthonormalizer(pencil_.layout(), pencil_.shellB())
+                          .run(against, basis_.columns(known, columns), weighted_, negligible)
+                          .vectors.x;
   const Timed timed(Phase::ritz);
   const int size = known + fresh.cols;
   const Dense projected = Dense::zeros(size, size);
@@ -179,14 +194,14 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
                   wanted, excess));
     if (excess <= 1) result = {Shortfall::unfinished, true};
     if (excess <= 1 || values_[wanted - 1] < limits.floor) break;
-    if (headway.hasStalled(excess, pairs_.back())) {
+    if (headway.hasStalled(excess, pairs_.back(), seconds_)) {
       if (excess < nearRounding) result.shortfall = Shortfall::inaccurate;
       break;
     }
     preconditioner.adapt(
         {vectors(), values_, values_[wanted - 1], std::clamp(4 * excess, leastGain, mostGain)});
-    const double ahead =
-        std::log(std::min(excess, 1 / epsilon)) * preconditioner.secondsPerFold(width).value_or(0);
+    const double ahead = std::log(std::min(excess, 1 / epsilon)) *
+                         std::min(preconditioner.secondsPerFold(width).value_or(0), headway.secondsPerFold());
     if (seconds_ + ahead > limits.seconds) break;
     seconds_ += preconditioner.seconds(sizeOf(active)) + lobpcgStepSeconds(pencil_, width);
 

@@ -13,6 +13,13 @@ Block asScalars(View<Complex> x) {
   return {reinterpret_cast<Scalar*>(x.data), copies * x.rows, x.cols, copies * x.stride};
 }
 
+/// MINRES solves conj(M x) = conj(b), whose real form is symmetric.
+bool isConjugated(KSP ksp, Complex shift) {
+  PetscBool minres = PETSC_FALSE;
+  call(PetscObjectTypeCompare(asObject(ksp), KSPMINRES, &minres));
+  return !isComplex<Scalar> && minres == PETSC_TRUE && shift.imag() != 0;
+}
+
 /// The systems are multiplied by this. The real form of A - shift B has eigenvalues on both sides of zero,
 /// and a quarter turn puts them on one line to its right. A matrix for a preconditioner is turned only enough
 /// that a diagonal entry with no real part is no zero pivot.
@@ -35,9 +42,9 @@ double liftFor(const Pencil& pencil, Complex shift) {
   return pencil.comm().reduced(lift, MPI_MAX);
 }
 
-OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
+OwnedMat shiftedShell(const Pencil& pencil, Complex shift, const bool& conjugated) {
   return createShell(Layout(pencil.comm(), copies * pencil.layout().localRows()),
-                     [&pencil, shift](Operand operand, Block y) {
+                     [&pencil, shift, &conjugated](Operand operand, Block y) {
                        for (int j = 0; j < y.cols; ++j) {
                          const auto column = [&](Block block) {
                            return View<Complex>{reinterpret_cast<Complex*>(block.column(j)),
@@ -45,6 +52,7 @@ OwnedMat shiftedShell(const Pencil& pencil, Complex shift) {
                          };
                          pencil.apply(shifted(shift), column(operand.x), column(y));
                          scale(column(y), phaseFor(pencil, shift));
+                         if (conjugated) conjugateEntries(column(y));
                        }
                      });
 }
@@ -82,10 +90,11 @@ class KspBackend : public Backend {
     const double lift = liftFor(pencil(), shift);
     factor_ = lift * phaseFor(pencil(), shift);
     for (const OwnedKSP& ksp : solvers_) {
-      const OwnedMat matrix =
-          pencil().assembled() ? shiftedMatrix(pencil(), shift, lift) : shiftedShell(pencil(), shift);
+      const OwnedMat matrix = pencil().assembled() ? shiftedMatrix(pencil(), shift, lift)
+                                                   : shiftedShell(pencil(), shift, conjugated_);
       call(KSPSetOperators(ksp, matrix, matrix));
       if (!configured_) call(KSPSetFromOptions(ksp));
+      conjugated_ = !pencil().assembled() && isConjugated(ksp, shift);
       shift = std::conj(shift);
     }
     configured_ = true;
@@ -95,6 +104,7 @@ class KspBackend : public Backend {
   void solve(View<Complex> x, bool adjoint) override {
     KSP ksp = solvers_[adjoint ? 1 : 0];
     scale(x, factor_);
+    if (conjugated_) conjugateEntries(x);
     forEachColumn(
         pencil().comm(), asScalars(x), asScalars(x),
         [&](Vec rhs, Vec solution) {
@@ -110,7 +120,8 @@ class KspBackend : public Backend {
     call(KSPCreate(pencil().comm(), ksp.out()));
     adopt(owner, ksp, "st_");
 
-    call(KSPSetType(ksp, KSPGMRES));
+    // With no preconditioner a solve takes hundreds of steps, and GMRES would spend them on its basis.
+    call(KSPSetType(ksp, pencil().assembled() || isComplex<Scalar> ? KSPGMRES : KSPMINRES));
     call(KSPGMRESSetRestart(ksp, gmresRestart));
     call(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
     call(KSPSetTolerances(ksp, std::max(accuracy, 1e-12), 0, PETSC_DEFAULT, PETSC_DEFAULT));
@@ -134,7 +145,7 @@ class KspBackend : public Backend {
 
   std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
   Complex factor_ = 1;             ///< by which the systems are multiplied
-  bool configured_ = false;
+  bool configured_ = false, conjugated_ = false;
 };
 
 }  // namespace

@@ -89,15 +89,11 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
     nullSpace_.cols = Orthonormalizer(layout_, nullptr).run({}, nullSpace_, unused).vectors.x.cols;
   }
   problem_ = std::make_unique<Problem>(pencil, earlier, workloadOf(request));
-  const Selection* selection = std::get_if<Selection>(&request);
-  const double guess = selection != nullptr ? selection->target : 0;
-  if (selection != nullptr && !endsOf(*pencil, *selection, user.options).empty())
-    problem_->tryCheapProofs(user.options);
   try {
-    makeDefinite(guess, user.options);
+    makeDefinite(request, user.options);
   } catch (const Error& error) {
     if (error.code() != PETSC_ERR_ARG_WRONG || !dropDependentUnknowns(user.options)) throw;
-    makeDefinite(guess, user.options);
+    makeDefinite(request, user.options);
   }
   leastScale_ = map_.pole ? 0 : scaleOfGraded(*problem_, request, user.options);
   if (leastScale_ > 0) replacePencil(onScale(problem_->pencil(), leastScale_));
@@ -131,8 +127,11 @@ bool StandardForm::dropDependentUnknowns(const Options& options) {
   return true;
 }
 
-void StandardForm::makeDefinite(double guess, const Options& options) {
+void StandardForm::makeDefinite(const Request& request, const Options& options) {
+  const Selection* selection = std::get_if<Selection>(&request);
   try {
+    if (selection != nullptr && !endsOf(problem_->pencil(), *selection, options).empty())
+      problem_->tryCheapProofs(options);
     if (problem_->check(options) == MassRank::rounded)
       notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
     return;
@@ -144,7 +143,8 @@ void StandardForm::makeDefinite(double guess, const Options& options) {
           error.what() + std::string(". Check its assembly and sign. If A or -B is definite, as in buckling, "
                                      "call EPSSetProblemType() with EPS_GHIEP or pass -eps_gen_indefinite"));
     }
-    problem_ = definiteForm(*problem_, guess, options, error.what(), map_);
+    problem_ =
+        definiteForm(*problem_, selection != nullptr ? selection->target : 0, options, error.what(), map_);
   }
   notes_.push_back(
       map_.pole ? format("B is indefinite; solved for 1 / (lambda - %.9g), where A - lambda B is definite",

@@ -52,7 +52,7 @@ class StandardForm {
   [[nodiscard]] Dense deflationSpace() const;
 
  private:
-  void makeDefinite(double guess, const Options& options);
+  void makeDefinite(const Request& request, const Options& options);
   void replacePencil(std::shared_ptr<const Pencil> samePattern);
   /// False if there are none, or the options keep them.
   bool dropDependentUnknowns(const Options& options);

@@ -116,7 +116,7 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     Dense parts = projectOut(comm, against.basis, current.bx, current.x);
     gemm<Scalar>(1, Op::plain, parts, Op::plain, factor, 1, coefficients);
     constexpr double smallParts = 1e-8;  // their squares are below rounding
-    if (against.mayLeaveParts && round == 0 && innerProduct_ != nullptr &&
+    if (against.mayLeaveParts && left.cols == 0 && innerProduct_ != nullptr &&
         frobeniusNorm(parts) < smallParts) {
       left = std::move(parts);
     } else {

@@ -12,6 +12,7 @@ std::atomic<void*> reserve = nullptr;
 std::atomic<bool> spent = false;
 
 void drawOnReserve() {
+  if (Arena::flush()) return;
   void* const spare = reserve.exchange(nullptr);
   if (spare == nullptr) throw std::bad_alloc();
   std::free(spare);

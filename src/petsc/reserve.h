@@ -19,7 +19,7 @@ class MemoryReserve : Pinned {
 
  private:
   std::new_handler previous_;
-  BufferCache cache_;
+  Arena arena_;
 };
 
 }  // namespace zolo

@@ -41,7 +41,7 @@ class PreparedPages : Pinned {
                                  const char* file, void** result) {
     if (bytes < 2 * hugePage) return original(bytes, clear, line, function, file, result);
     return guarded([&] {
-      BufferCache::flush();
+      Arena::flush();
       call(original(bytes, PETSC_FALSE, line, function, file, result));
       adviseHugePages(*result, bytes);
       touchPages(*result, bytes);

@@ -12,9 +12,11 @@ bool hasImaginaryPart(Block x);
 
 Dense sideBySide(const Layout& layout, Block left, Block right);
 
-/// The 2-norm of term(i) for i < count. No square leaves the range of a double.
+/// The 2-norm of term(i) for i < count. It is scaled first if the squares leave the range of a double.
 template <class Term>
 double normOver(int count, Term term) {
+  const double squares = sumOver(count, [&](int i) { return squared(term(i)); });
+  if (std::isnormal(squares) && std::isnormal(squared(epsilon) * squares)) return std::sqrt(squares);
   const double size = sumOver(count, [&](int i) { return magnitude(term(i)); });
   if (!(size >= std::numeric_limits<double>::min())) return size;
   return size *

@@ -122,7 +122,7 @@ std::optional<Trial> EndPlan::polynomialBeforeOrdering() {
 std::optional<Trial> EndPlan::polynomialAfterOrdering() {
   double seconds = std::min(shiftInvertSeconds(*problem_.ordered()), freshFactorSeconds());
   if (shift_ && !factorsFit()) seconds = std::min(seconds, multigridSearchSeconds());
-  return polynomial(seconds);
+  return seconds > forecastError * polynomialSeconds_ ? polynomial(seconds) : std::nullopt;
 }
 
 std::optional<Trial> EndPlan::freshFactor() {
@@ -152,14 +152,15 @@ std::optional<Trial> EndPlan::polynomialAtLast() {
                iterative_ ? infinity : forecastError * shiftInvertSeconds(*problem_.ordered())};
 }
 
-std::optional<Trial> EndPlan::polynomial(double seconds) const {
+std::optional<Trial> EndPlan::polynomial(double seconds) {
   constexpr double fewestProducts = 60, fewestSteps = 6;  // of an isolated eigenvalue
-  constexpr double perLayer = 4;  // smooth modes need so many for each layer of the mesh, and bending more
+  constexpr double perLayer = 10;  // smooth modes and their count need so many for each layer of the mesh
   const double layers = shift_ ? pencil_.size() / problem_.separator() : 0,
                least = std::max(fewestProducts, perLayer * layers) * productSeconds(pencil_, width_) +
                        fewestSteps * lobpcgStepSeconds(pencil_, width_);
   inform(format("forecasts: at least %.2g s with a polynomial, which may take %.2g s", least, seconds));
   if (least + noticeableSeconds > seconds) return std::nullopt;
+  polynomialSeconds_ = seconds;
   return Trial{createPolynomial(pencil_, side_), seconds};
 }
 
@@ -173,7 +174,11 @@ Trial EndPlan::factor(double seconds) {
 }
 
 double EndPlan::shiftInvertSeconds(const OrderedPencil& ordered) const {
-  return CostModel(ordered, BackendKind::supernodal, pencil_.comm().size()).lanczos(count_, productPanel);
+  const CostModel costs(ordered, BackendKind::supernodal, pencil_.comm().size());
+  const int perSlice = costs.bestSliceCount(realPoleBlock);
+  return std::min(costs.lanczos(count_, productPanel),
+                  costs.lanczos(productPanel, productPanel) +
+                      std::ceil(1.0 * count_ / perSlice) * costs.slice(perSlice, realPoleBlock));
 }
 
 double EndPlan::searchSeconds(double panelSeconds) const {

@@ -36,7 +36,7 @@ class EndPlan {
   std::optional<Trial> polynomialAtLast();
 
   /// If it could finish well within the time.
-  [[nodiscard]] std::optional<Trial> polynomial(double seconds) const;
+  std::optional<Trial> polynomial(double seconds);
   [[nodiscard]] Trial factor(double seconds);
   [[nodiscard]] double shiftInvertSeconds(const OrderedPencil& ordered) const;
   /// With a preconditioner that is about as good as the inverse, and takes so long for a panel.
@@ -55,6 +55,7 @@ class EndPlan {
   const bool iterative_;
   const double budget_, vectorBytes_;
   double bytes_ = vectorBytes_;
+  double polynomialSeconds_ = 0;  ///< that a trial has been given, and has found too few
   /// Of side A, and likely to lie just before its spectrum.
   std::optional<double> shift_;
   std::vector<Candidate> candidates_;  ///< the next one is last

@@ -1,7 +1,6 @@
 #include "dense/simd.h"
 #include "petsc/events.h"
 #include "preconditioner/recurrence.h"
-#include "preconditioner/wavefront.h"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo {
@@ -37,7 +36,7 @@ struct PanelStep {
 };
 
 /// A memory latency, in layers and in bytes of a panel.
-constexpr int layersAhead = 32, bytesAhead = 2048;
+constexpr int layersAhead = 96, bytesAhead = 2048;
 
 ZOLO_BEGIN_KERNELS
 
@@ -65,9 +64,8 @@ Parts advanceBundles(const PanelStep step, int begin, int end) {
       for (const Layer *layer = step.layers + step.starts[bundle],
                        *last = step.layers + step.starts[bundle + 1];
            layer < last; ++layer) {
-        __builtin_prefetch(layer + 3 * layersAhead);
+        __builtin_prefetch(layer + layersAhead);
         for (int i = 0; i < bundleRows; ++i) {
-          __builtin_prefetch(rowOf(step.t, layer[layersAhead].columns[i]));
           Lanes::load(x, rowOf(step.t, layer->columns[i]));
           rows[i] -= layer->values[i] * x;
         }
@@ -113,10 +111,9 @@ class PanelRecurrence : public Recurrence {
       for (int i = 0; i < rows_; ++i) {
         std::size_t& layers = starts_[i / bundleRows + 1];
         layers = std::max(layers, pattern.start[i + 1] - pattern.start[i]);
-        chunkBundles_ = std::max(chunkBundles_, (i - pattern.column[pattern.start[i]]) / bundleRows + 1);
       }
       std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-      std::fill_n(layers_.reserve(starts_.back() + layersAhead) + starts_.back(), layersAhead, Layer{});
+      layers_.reserve(starts_.back() + layersAhead);
     });
   }
 
@@ -205,17 +202,16 @@ class PanelRecurrence : public Recurrence {
       for (float* panel : {t, previous})
         std::fill(panel + std::ptrdiff_t{begin} * Width, panel + std::ptrdiff_t{end} * Width, 0.0F);
     });
-    std::vector<PanelStep> steps;
+    Parts parts{};
     for (int index = 0; index < sizeOf(*terms); ++index, std::swap(t, previous)) {
-      PanelStep& step = steps.emplace_back(
-          PanelStep{starts_.data(), layers_.data(), r, t, lifted_.data(), previous, liftedCount_});
+      PanelStep step{starts_.data(), layers_.data(), r, t, lifted_.data(), previous, liftedCount_};
       for (int j = 0; j < x.cols; ++j) {
         step.ofCurrent[j] = static_cast<float>(terms[j][index].current);
         step.ofPrevious[j] = static_cast<float>(terms[j][index].previous);
         step.ofResidual[j] = static_cast<float>(terms[j][index].residual);
       }
+      parts = advance<Width>(step, parts);
     }
-    wavefrontDepth(Width) > 1 ? runInWavefronts<Width>(steps) : runOneByOne<Width>(steps);
     forRows(rows_, Width, [&](int begin, int end) {
       std::array<double, Width> factors{};
       for (int j = 0; j < x.cols; ++j) factors[j] = lengths[j] / unit_;
@@ -226,53 +222,27 @@ class PanelRecurrence : public Recurrence {
     logFlops(2 * (entriesInRow() + 3) * rows_ * x.cols * sizeOf(*terms));
   }
 
-  [[nodiscard]] int chunks() const { return (bundles_ + chunkBundles_ - 1) / chunkBundles_; }
-  [[nodiscard]] int threads() const { return threadsFor(static_cast<double>(starts_.back()) * bundleRows); }
-
-  /// The steps whose chunks fit the cache. Lifting and ghosts need each step finished before the next.
-  [[nodiscard]] int wavefrontDepth(int width) const {
-    if (liftedCount_ > 0 || pencil_.comm().size() > 1) return 1;
-    const double rowBytes = sizeof(float) * (3 * width + 2 * entriesInRow()),
-                 fitting = machine().cacheBytes / threads() / (rowBytes * bundleRows * chunkBundles_) - 2;
-    return static_cast<int>(std::min<double>(fitting, chunks() / 2.0 / threads()));
-  }
-
+  /// Takes the parts of t, and returns those of the next.
   template <int Width>
-  static Parts advance(const PanelStep& step, int begin, int end) {
-    const simd::FlushedDenormals flushed(true);
-    Parts result{};
-    simd::dispatch([&](auto /*lanes*/) { result = advanceBundles<Width>(step, begin, end); });
-    return result;
-  }
-
-  template <int Width>
-  void runInWavefronts(const std::vector<PanelStep>& steps) const {
-    for (int first = 0, depth = wavefrontDepth(Width); first < sizeOf(steps); first += depth) {
-      runWavefront(std::min(depth, sizeOf(steps) - first), chunks(), threads(), [&](int step, int chunk) {
-        advance<Width>(steps[first + step], chunk * chunkBundles_,
-                       std::min((chunk + 1) * chunkBundles_, bundles_));
-      });
-    }
-  }
-
-  template <int Width>
-  void runOneByOne(std::vector<PanelStep>& steps) const {
-    Parts parts{};
-    for (PanelStep& step : steps) {
-      for (int k = 0; k < liftedCount_; ++k)
-        std::copy_n(&parts[std::size_t{widestPanel} * k], widestPanel, step.parts[k].begin());
-      pencil_.product().fetchGhostRows(step.t, Width);
-      parts = {};
-      for (const Parts& piece : mapRows(bundles_, bundleRows * (Width + entriesInRow()),
-                                        [&](int begin, int end) { return advance<Width>(step, begin, end); }))
-        std::transform(piece.begin(), piece.end(), parts.begin(), parts.begin(), std::plus<>());
-      if (liftedCount_ > 0) pencil_.comm().reduce(parts.data(), liftedCount_ * widestPanel, MPI_SUM);
-    }
+  Parts advance(PanelStep step, const Parts& parts) const {
+    for (int k = 0; k < liftedCount_; ++k)
+      std::copy_n(&parts[std::size_t{widestPanel} * k], widestPanel, step.parts[k].begin());
+    pencil_.product().fetchGhostRows(step.t, Width);
+    const auto advancePiece = [&](int begin, int end) {
+      const simd::FlushedDenormals flushed(true);
+      Parts piece{};
+      simd::dispatch([&](auto /*lanes*/) { piece = advanceBundles<Width>(step, begin, end); });
+      return piece;
+    };
+    Parts next{};
+    for (const Parts& piece : mapRows(bundles_, bundleRows * (Width + entriesInRow()), advancePiece))
+      std::transform(piece.begin(), piece.end(), next.begin(), next.begin(), std::plus<>());
+    if (liftedCount_ > 0) pencil_.comm().reduce(next.data(), liftedCount_ * widestPanel, MPI_SUM);
+    return next;
   }
 
   const Pencil& pencil_;
   int rows_, bundles_, liftedCount_ = 0;
-  int chunkBundles_ = 64;      ///< see runWavefront; with fewer, the calls would show
   std::vector<double> roots_;  ///< D^-1/2, with ghosts
   double unit_ = 1;
   std::vector<std::size_t> starts_;

@@ -22,7 +22,7 @@ class PetscPreconditioner : public Preconditioner {
 
   bool setUp() override {
     const Timed timed(Phase::factor);
-    BufferCache::flush();
+    Arena::flush();
     const OwnedMat matrix = assemble();
     call(PCCreate(pencil_.comm(), pc_.out()));
     adopt(structure_.owner, asObject(pc_.get()), "eps_zolo_st_");

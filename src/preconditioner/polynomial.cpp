@@ -11,8 +11,8 @@ namespace {
 
 /// Eigenvalues before the Ritz values are not known yet, and would overflow under a degree that grew faster.
 constexpr int firstDegree = 8, degreeGrowth = 2;
-constexpr int mostDegree =
-    400;  // the rounding of single precision grows with its square, to a hundredth here
+/// The rounding of single precision grows with its square, to a hundredth here.
+constexpr int mostDegree = 400;
 /// Of the first Ritz vector over the last. The rounding along the first then stays a thousandth of the
 /// result.
 constexpr double mostMagnification = 1e4;
@@ -46,8 +46,8 @@ double boundByDiscs(const Pencil& pencil, const Combination& matrix) {
 /// The same for shells, whose D is a multiple of the identity, by Lanczos.
 double boundByLanczos(const Pencil& pencil, const Combination& matrix) {
   constexpr int steps = 30;
-  constexpr double margin =
-      0.05;  // of the spectrum: so many steps miss more once in 1e4 times, at a million rows
+  // Of the spectrum: so many steps miss more once in 1e4 times, at a million rows.
+  constexpr double margin = 0.05;
   const Dense work = pencil.layout().allocate(3), tridiagonal = Dense::zeros(steps, steps + 1);
   Block previous = work.columns(0, 1), x = work.columns(1, 1), next = work.columns(2, 1);
   fill<Scalar>(previous, 0);
@@ -183,9 +183,9 @@ std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double si
 }
 
 double productSeconds(const Pencil& pencil, int columns) {
-  // Flops of the machine model for a panel of 8 columns, fitted to grids of 7 and 27 points. Complex entries
-  // and blocks in double precision take the last factor.
-  constexpr double perEntry = 14, perRow = 170, slowness = 10;
+  // Flops of the machine model for a panel of 8 columns, fitted to a grid, a solid and a spin chain. Complex
+  // entries and blocks in double precision take the last factor.
+  constexpr double perEntry = 32, perRow = 130, slowness = 6;
   const double panels = std::ceil(1.0 * columns / productPanel),
                entries = pencil.entries() * (panels + 1) / 2;  // a wide panel reads them once
   return machine().product * (pencil.assembled() && !pencil.rows().complex ? 1 : slowness) *

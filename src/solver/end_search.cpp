@@ -68,7 +68,7 @@ class EndSearch : public Search {
     report.byCurvature = true;
     report.curvatureSteps = curvatureSteps_;
     report.cuts = ledger_.cuts();
-    report.copiesLeft = complete_ ? cutoff_.copiesLeft() : 0;
+    report.copiesLeft = complete_ ? cutoff_.spareCopies() : 0;
     report.work = work_;
     for (const End& end : ends_) {
       report.work.steps += end.lobpcg.steps();

@@ -91,7 +91,9 @@ TEST(Phases, OnlyWhatRanIsNamed) {
         {"-eps_interval 1,1.5 -eps_zolo_extraction filter", "Zolotarev pole pairs; filter; inertia"},
         {"-eps_interval 9,10 -eps_zolo_extraction filter", "none; none; inertia"},
         {"-eps_nev 2 -eps_target 1", "real shift; krylov; inertia"},
-        {"-eps_nev 2 -eps_largest_real -eps_zolo_solver ksp", "B^-1 A, with no shift; krylov; none"}}) {
+        {"-eps_nev 2 -eps_target 1 -eps_zolo_solver ksp", "real shift; krylov; none"},
+        {"-eps_nev 2 -eps_largest_real -eps_zolo_solver ksp",
+         "a Chebyshev polynomial; lobpcg; conjugate gradients"}}) {
     const Trial trial = Trial::asking(laplacian(20, 21), std::string("-eps_zolo_partitions 1 ") + options);
     ASSERT_EQ(trial.attempt(), "");
     EXPECT_EQ(methodOf(trial), method);

@@ -130,7 +130,8 @@ Graph star(int leaves) {
 TEST(ManyCopies, AreCutAtAnEndAndAroundATarget) {
   constexpr int leaves = 30000;
   const Model model{star(leaves).laplacian()};
-  const Trial lowest = Trial::asking(model, "-eps_nev 4 -eps_smallest_real");
+  expectValues(Trial::asking(model, "-eps_nev 4 -eps_smallest_real"), {0, 1, 1, 1}, 1e-10);
+  const Trial lowest = Trial::asking(model, "-eps_nev 4 -eps_smallest_real -eps_zolo_certificate inertia");
   expectValues(lowest, {0, 1, 1, 1}, 1e-10);
   EXPECT_CONTAINS(lowest.view(), format("copies of the last eigenvalue left out: %d", leaves - 4));
   for (const char* target : {"1", "0.999", "3"})

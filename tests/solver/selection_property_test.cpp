@@ -79,14 +79,15 @@ void checkEnd(const RandomPencil& drawn) {
       sample.model.a + shift * sample.unit * sample.model.b.value_or(identity(sample.model.a.size)),
       sample.model.b};
   const int count = 1 + dice.below(12), order = dice.below(route == 0 ? 2 : 4);
-  const Asked asked{format("-eps_nev %d -eps_%s ", count,
-                           std::array{"smallest_real", shift != 0 ? "target 0" : "smallest_real",
-                                      "largest_real", "largest_magnitude"}[order]),
-                    count, [=](double x) { return order < 2    ? x
-                                                  : order == 2 ? -x
-                                                               : -std::abs(x); }};
+  const Asked asked{
+      format("-eps_nev %d -eps_%s ", count,
+             std::array{"smallest_real", shift != 0 ? "target 0 -eps_target_magnitude" : "smallest_real",
+                        "largest_real", "largest_magnitude"}[order]),
+      count, [=](double x) { return order < 2    ? x
+                                    : order == 2 ? -x
+                                                 : -std::abs(x); }};
   const Trial trial = Trial::asking(
-      model, format("-eps_tol %g -eps_target_magnitude ", std::max(sample.tolerance, 1e-12)) + asked.options +
+      model, format("-eps_tol %g ", std::max(sample.tolerance, 1e-12)) + asked.options +
                  (route == 1 && shift != 0 ? "-eps_zolo_solver ksp -eps_zolo_st_pc_type redundant" : ""));
   expectSelects(trial, asked, spectrum, sample.unit,
                 [&](double) { return accuracyOf(sample) * (1 + std::abs(shift)); });

@@ -164,7 +164,7 @@ TEST(Selection, KeepsToARegion) {
   Trial::asking(laplacian(14, 15), region + "-eps_nev 90").expectSolves(inside);
 }
 
-TEST(Selection, NeedsOnlyProductsButIsThenNotCertified) {
+TEST(Selection, NeedsOnlyProductsButIsThenCertifiedOnlyAtAnEnd) {
   const Model model = withPhases(elements(9, 9)), standard = withPhases(laplacian(12, 12));
   for (const bool general : {false, true}) {
     const std::vector<double> spectrum = general ? boxSpectrum(9, 9, true) : boxSpectrum(12, 12, false);
@@ -179,7 +179,8 @@ TEST(Selection, NeedsOnlyProductsButIsThenNotCertified) {
           Trial::asking(general ? model : standard, format("-eps_nev %d %s", sizeOf(expected), options));
       trial.setPencil(opaque((general ? model : standard).a), general ? opaque(*model.b) : OwnedMat());
       trial.expectSolves(expected);
-      EXPECT_CONTAINS(trial.view(), "not certified");
+      EXPECT_CONTAINS(trial.view(),
+                      sizeOf(expected) == 5 ? "certified by conjugate gradients" : "not certified");
     }
   }
 }

@@ -38,6 +38,14 @@ TEST_F(Threads, ServeARealPole) {
   expectInterval(elements(26, 27), plate, 1, 1.6, "-eps_zolo_threads 3");
 }
 
+TEST_F(Threads, ServeAPolynomial) {
+  const MachineScope model(favouringPolynomials());
+  const std::vector<double> spectrum = boxSpectrum(26, 27, false);
+  const Trial trial = Trial::asking(laplacian(26, 27), "-eps_zolo_threads 2 -eps_nev 2 -eps_smallest_real");
+  trial.expectSolves({spectrum[0], spectrum[1]});
+  EXPECT_CONTAINS(trial.view(), "operator: a Chebyshev polynomial");
+}
+
 TEST_F(Threads, FindAFaultInAnyRow) {
   for (const int row : {1, 350, 26 * 27 - 1}) {
     for (const auto& [entry, message] : {std::pair(0.5, "not Hermitian"), {infinity, "NaN or infinite"}}) {
