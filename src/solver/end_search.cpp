@@ -168,9 +168,11 @@ class EndSearch : public Search {
   /// copies of the last wanted value may be too many to find.
   [[nodiscard]] double pointToCount(const End& end) const {
     const int locked = end.lobpcg.locked();
-    if (end.foundOnlyCopies && locked >= selection_.count + productPanel)
-      return reach(end, cutoff_.innerKey());
+    const std::vector<double>& values = end.lobpcg.values();
     double point = reach(end, cutoff_.copiesKey());
+    const bool fillBlock = !values.empty() && values.back() <= point;
+    if (fillBlock || (end.foundOnlyCopies && locked >= selection_.count + productPanel))
+      return reach(end, cutoff_.innerKey());
     for (const Pair& pair : end.lobpcg.lockedPairs())
       point = std::max(point, end.side * pair.value + copiesMargin * std::sqrt(locked) * pair.errorRadius());
     return point;

@@ -126,7 +126,13 @@ TEST(Ends, MoreCopiesThanTheBlockHoldsNeedNotAllBeFound) {
   const Model pencil{blockDiagonal(laplacian(20, 21).a, identity(300, 0.08))};
   const Trial trial = Trial::asking(pencil, "-eps_nev 3 -eps_smallest_real");
   expectRoute(trial, {boxSpectrum(20, 21, false)[0], 0.08, 0.08}, polynomial);
-  EXPECT_CONTAINS(trial.view(), "copies of the last eigenvalue left out: at least");
+}
+
+TEST(Ends, OnlyCopiesThatWereFoundAreSaidToBeLeftOut) {
+  const MachineScope model(favouringPolynomials());
+  const Trial trial = Trial::asking(laplacian(20, 20), "-eps_nev 2 -eps_smallest_real");
+  expectRoute(trial, lowest(boxSpectrum(20, 20, false), 2), polynomial);
+  EXPECT_CONTAINS(trial.view(), "copies of the last eigenvalue left out: at least 1\n");
 }
 
 TEST(Ends, ShellsAreCertified) {

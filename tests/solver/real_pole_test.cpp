@@ -20,7 +20,10 @@ TEST_F(RealPole, ServesBothEndsAndTheInterior) {
     trial.expectSolves(within(spectrum, a, b));
     EXPECT_CONTAINS(trial.view(), realPole);
     EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted");
-    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160);
+    // A check of convergence runs on one core. With more ranks it is made less often, and may come a step
+    // later.
+    const int late = 8 * (Comm(PETSC_COMM_WORLD).size() - 1);
+    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160 + late);
   }
 }
 
