@@ -9,9 +9,11 @@ constexpr double closeEnough = 32;  // well within what weightedRoundingLevel fo
 
 /// The largest scale in the range that passes, or 0. The top is the likeliest, and is tried first.
 double largestScale(double least, double high, const std::function<bool(double)>& passes) {
-  double low = least;
-  for (double scale = high / closeEnough; high > closeEnough * low; scale = std::sqrt(low) * std::sqrt(high))
+  double low = least, scale = high / closeEnough;
+  while (high > closeEnough * low) {
     (passes(scale) ? low : high) = scale;
+    scale = std::sqrt(low) * std::sqrt(high);
+  }
   return low > least ? low : 0;
 }
 

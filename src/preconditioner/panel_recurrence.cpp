@@ -46,13 +46,13 @@ Parts advanceBundles(const PanelStep step, int begin, int end) {
   using Lanes = simd::Lanes<Width, float>;
   constexpr int strip = 64;  // bundles that are summed in single precision
   Parts sums{};
-  typename Lanes::Vector ofCurrent, ofPrevious, ofResidual, x, parts[mostLifted];
+  typename Lanes::Vector ofCurrent, ofPrevious, ofResidual, x;
   Lanes::load(ofCurrent, step.ofCurrent.data());
   Lanes::load(ofPrevious, step.ofPrevious.data());
   Lanes::load(ofResidual, step.ofResidual.data());
   const auto rowOf = [](auto* panel, std::ptrdiff_t row) { return panel + row * Width; };
   for (int first = begin; first < end; first += strip) {
-    for (int k = 0; k < step.liftedCount; ++k) parts[k] = decltype(x){};
+    typename Lanes::Vector parts[mostLifted] = {};
     for (std::ptrdiff_t bundle = first; bundle < std::min(first + strip, end); ++bundle) {
       const std::ptrdiff_t top = bundle * bundleRows;
       typename Lanes::Vector rows[bundleRows];

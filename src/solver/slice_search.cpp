@@ -141,10 +141,10 @@ Goal SliceSearch::goal(const Effort& effort) const {
   // The operator passes a little more than the slice. Pairs from there that are found again only matter once
   // a pass has failed, and deflating them would slow down the first.
   const auto [a, b] = resolvedEnds(slice, scales);
-  const double margin = 2 * widestFilterMargin * (b - a);
+  const double margin = 2 * widestFilterMargin * (b - a), start = passes_ > 0 ? a - margin : slice.lower.at;
   const std::vector<Pair>& pairs = workspace_.locked.pairs();
   const auto first = std::find_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
-    return goal.window.contains(pair) || pair.value >= (passes_ > 0 ? a - margin : slice.lower.at);
+    return goal.window.contains(pair) || pair.value >= start;
   });
   goal.firstDeflated = static_cast<int>(first - pairs.begin());
   goal.admissible = {std::min(ends().lower.at, a) - margin, std::max(ends().upper.at, b) + margin};

@@ -23,6 +23,7 @@ class Lifting : public testing::TestWithParam<bool> {
   [[nodiscard]] Curvature test(const std::vector<int>& pairs, double point) const {
     const Dense given = selectColumns<Scalar>(vectors_, pairs);
     std::vector<double> values;
+    values.reserve(pairs.size());
     for (const int j : pairs) values.push_back(values_[j]);
     const auto known = std::lower_bound(values.begin(), values.end(), point) - values.begin();
     const OwnedST st = Approximate::create(
