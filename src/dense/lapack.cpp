@@ -86,7 +86,7 @@ std::vector<double> hermitianEigen(View<T> a) {
   std::vector<double> values(n);
   if (n == 0) return values;
   for (int j = 0; j < n; ++j) {
-    if (!std::isfinite(frobeniusNorm(a.block(0, j, j + 1, 1)))) {
+    if (!std::all_of(a.column(j), a.column(j) + j + 1, [](T x) { return std::isfinite(magnitude(x)); })) {
       throw std::runtime_error("A projected matrix is not finite; scale A and B to moderate magnitudes");
     }
   }

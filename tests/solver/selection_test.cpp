@@ -195,7 +195,8 @@ TEST(Selection, AScatteredNumberingGivesTheSamePairs) {
   for (const auto& [at, value] : grid.b->entries) shuffled.b->add(number[at.first], number[at.second], value);
   const std::vector<double> spectrum = boxSpectrum(182, 183, true);
   const Trial trial =
-      Trial::asking(withPhases(shuffled), "-eps_nev 2 -eps_smallest_real -eps_zolo_threads 2");
+      Trial::asking(withPhases(shuffled),
+                    "-eps_nev 2 -eps_smallest_real -eps_zolo_threads 2 -eps_zolo_certificate inertia");
   trial.expectSolves(firstOf(spectrum, 2));
   trial.setSpace(EPSSetDeflationSpace, trial.vectors().columns(0, 1));
   trial.expectSolves({spectrum[1], spectrum[2]});
