@@ -159,7 +159,12 @@ void skipSample() { ++skipped; }
 
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
-  PetscInt trials = ranks == 1 ? usualTrials : usualTrials / 4, first = PetscInt{1000} * ranks;
+#ifdef __SANITIZE_ADDRESS__
+  const bool slow = true;
+#else
+  const bool slow = ranks > 1;
+#endif
+  PetscInt trials = slow ? usualTrials / 4 : usualTrials, first = PetscInt{1000} * ranks;
   call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
   call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
   skipped = 0;
