@@ -15,9 +15,7 @@ Block asScalars(View<Complex> x) {
 
 /// MINRES solves conj(M x) = conj(b), whose real form is symmetric.
 bool isConjugated(KSP ksp, Complex shift) {
-  PetscBool minres = PETSC_FALSE;
-  call(PetscObjectTypeCompare(asObject(ksp), KSPMINRES, &minres));
-  return !isComplex<Scalar> && minres == PETSC_TRUE && shift.imag() != 0;
+  return !isComplex<Scalar> && hasType(ksp, KSPMINRES) && shift.imag() != 0;
 }
 
 /// The systems are multiplied by this. The real form of A - shift B has eigenvalues on both sides of zero,

@@ -1,6 +1,7 @@
 #include "dense/simd.h"
 #include "petsc/events.h"
 #include "preconditioner/recurrence.h"
+#include "preconditioner/single_range.h"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo {
@@ -170,23 +171,13 @@ class PanelRecurrence : public Recurrence {
     return static_cast<double>(pencil_.rows().pattern.column.size()) / std::max(rows_, 1);
   }
 
-  /// Single precision has a narrow range, so each column is brought to unit length.
-  [[nodiscard]] std::vector<double> lengthsOf(View<double> x) const {
-    std::vector<double> lengths(x.cols);
-    for (int j = 0; j < x.cols; ++j)
-      lengths[j] = normOver(rows_, [&, column = x.column(j)](int i) { return roots_[i] * column[i]; });
-    joinNorms(pencil_.comm(), lengths);
-    for (double& length : lengths) length = length > 0 ? length : 1;
-    return lengths;
-  }
-
   template <int Width>
   void runPanel(const std::vector<Term>* terms, View<double> x) {
     const Timed timed(Phase::multiply);
     const std::size_t size = roundUp(sizeOf(roots_), productPanel) * std::size_t{Width};
     pencil_.comm().together([&] { panels_.reserve(3 * size); });
     float *r = panels_.data(), *t = r + size, *previous = t + size;
-    const std::vector<double> lengths = lengthsOf(x);
+    const std::vector<double> lengths = scaledLengths(pencil_.comm(), roots_, x);
     // The last bundle reaches beyond the rows.
     for (float* panel : {r, t, previous})
       std::fill(panel + std::ptrdiff_t{rows_} * Width, panel + size, 0.0F);

@@ -1,6 +1,7 @@
 #include "preconditioner/single_factor.h"
 
 #include "petsc/events.h"
+#include "preconditioner/single_range.h"
 
 namespace zolo {
 namespace {
@@ -41,14 +42,10 @@ class FactorPreconditioner : public Preconditioner {
     const Timed timed(Phase::solve);
     solves_ += panelsFor(r.cols);
     forRealParts(pencil_.layout(), r, y, [&](View<double> x) {
-      // Single precision has a narrow range, so each column is brought to unit length.
-      std::vector<double> lengths(x.cols);
-      for (int j = 0; j < x.cols; ++j)
-        lengths[j] = normOver(x.rows, [&, column = x.column(j)](int i) { return factors_[i] * column[i]; });
-      joinNorms(pencil_.comm(), lengths);
+      const std::vector<double> lengths = scaledLengths(pencil_.comm(), factors_, x);
       const auto rescale = [&](double power) {
         forPieces(x, [&](int j, int begin, int end) {
-          const double factor = lengths[j] > 0 ? std::pow(lengths[j], power) : 1;
+          const double factor = std::pow(lengths[j], power);
           for (int i = begin; i < end; ++i) x(i, j) *= factor * factors_[i];
         });
       };

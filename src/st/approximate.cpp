@@ -2,26 +2,24 @@
 
 #include <slepc/private/stimpl.h>
 
+#include "st/logged_apply.h"
+
 namespace zolo {
 namespace {
 
 using State = TypeState<Approximate, ST>;
 using Access = Entries::Access;
 
-/// SLEPc leaves the logging of STApplyMat to the type.
 PetscErrorCode applyToBlock(ST st, Mat x, Mat y) {
-  (void)PetscLogEventBegin(ST_Apply, st, x, y, nullptr);
-  const PetscErrorCode code = guarded(
+  return guarded(
       [&] { State::of(st).apply(Entries(x, Access::read).block(), Entries(y, Access::write).block()); });
-  (void)PetscLogEventEnd(ST_Apply, st, x, y, nullptr);
-  return code;
 }
 
 PetscErrorCode createApproximate(ST st) {
   return guarded([&] {
     State::attach(st);
     st->usesksp = PETSC_FALSE;
-    st->ops->applymat = applyToBlock;
+    st->ops->applymat = loggedApply<applyToBlock>;
     st->ops->setup = [](ST self) { return guarded([&] { State::of(self).setUp(); }); };
     st->ops->destroy = [](ST self) { return guarded([&] { State::detach(self); }); };
   });

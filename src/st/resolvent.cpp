@@ -2,6 +2,8 @@
 
 #include <slepc/private/stimpl.h>
 
+#include "st/logged_apply.h"
+
 #include <array>
 
 #include "petsc/events.h"
@@ -23,20 +25,12 @@ PetscErrorCode applyResolvent(ST st, Vectors x, Vectors y) {
   });
 }
 
-/// SLEPc logs STApply, but leaves STApplyMat to the type.
-PetscErrorCode applyToBlock(ST st, Mat x, Mat y) {
-  (void)PetscLogEventBegin(ST_Apply, st, x, y, nullptr);
-  const PetscErrorCode code = applyResolvent(st, x, y);
-  (void)PetscLogEventEnd(ST_Apply, st, x, y, nullptr);
-  return code;
-}
-
 PetscErrorCode createResolvent(ST st) {
   return guarded([&] {
     State::attach(st);
     st->usesksp = PETSC_FALSE;
     st->ops->apply = applyResolvent<Vec>;
-    st->ops->applymat = applyToBlock;
+    st->ops->applymat = loggedApply<applyResolvent<Mat>>;
     st->ops->setup = [](ST self) { return guarded([&] { State::of(self).setUp(); }); };
     st->ops->destroy = [](ST self) { return guarded([&] { State::detach(self); }); };
     st->ops->view = [](ST self, PetscViewer viewer) {

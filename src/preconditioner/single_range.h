@@ -1,0 +1,18 @@
+#pragma once
+
+#include "petsc/tall.h"
+
+namespace zolo {
+
+/// Single precision has a narrow range, so each column is first divided by its length, with row i times
+/// factors[i]. A column of zeros gets 1.
+inline std::vector<double> scaledLengths(Comm comm, const std::vector<double>& factors, View<double> x) {
+  std::vector<double> lengths(x.cols);
+  for (int j = 0; j < x.cols; ++j)
+    lengths[j] = normOver(x.rows, [&, column = x.column(j)](int i) { return factors[i] * column[i]; });
+  joinNorms(comm, lengths);
+  for (double& length : lengths) length = length > 0 ? length : 1;
+  return lengths;
+}
+
+}  // namespace zolo
