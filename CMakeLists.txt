@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(zolo VERSION 0.2.0 LANGUAGES C CXX)
+project(zolo VERSION 0.3.0 LANGUAGES C CXX)
 
 set(ZOLO_SCALAR "" CACHE STRING "real or complex: which Debian SLEPc to use when SLEPC_DIR is not set")
 option(ZOLO_TESTS "Build the tests" OFF)

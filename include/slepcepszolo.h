@@ -680,6 +680,29 @@ ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const Pets
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool *certified);
 
+/*@
+   EPSZoloGetRounding - Tells how well the entries of A and B fix the eigenvalues of the last successful solve.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  rounding - how far a rounding of each entry can move one of those eigenvalues, to first order
+-  digits   - the decimal digits, from 0 to 15, that this leaves of the one with the largest magnitude
+
+   Notes:
+   Stiff models leave fewer digits than the tolerance asks for, whatever the solver. Where the rounding is within the
+   tolerance, and for shell matrices, it is estimated from the sizes of the rows. It includes what the skew part of a
+   nearly Hermitian matrix may do. Without a successful solve it is 0. Either output may be NULL.
+
+   Level: intermediate
+
+.seealso: `EPSZOLO`, `EPSZoloGetCertified()`, `EPSGetErrorEstimate()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetRounding(EPS eps, PetscReal *rounding, PetscInt *digits);
+
 /*@C
    EPSZoloGetMethod - Names what the last setup has prepared, or what the solve after it has run.
 

@@ -201,6 +201,13 @@ module slepcepszolo
       PetscBool, intent(out) :: certified
     end function
 
+    integer(c_int) function EPSZoloGetRounding(eps, rounding, digits) bind(C, name="EPSZoloGetRounding")
+      import
+      PetscFortranAddr, value :: eps
+      PetscReal, intent(out) :: rounding
+      PetscInt, intent(out) :: digits
+    end function
+
     integer(c_int) function EPSZoloGetMethod(eps, op, extraction, certificate) bind(C, name="EPSZoloGetMethod")
       import
       PetscFortranAddr, value :: eps

@@ -3,13 +3,13 @@
 #include "certificate/cutoff.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
 
 /// Over the bounds that the solve applies: undoing a transformation rounds once more.
 constexpr double leeway = 2;
-constexpr int sketchColumns = 4;  // a fault hides by a factor of 100 in all of them once in 1e8 times
 
 [[noreturn]] void refuse(const std::string& fault) {
   throw Error(PETSC_ERR_CONV_FAILED,
@@ -18,98 +18,51 @@ constexpr int sketchColumns = 4;  // a fault hides by a factor of 100 in all of 
                   "its supports, and otherwise report this fault");
 }
 
-/// What the pencil says of one pair.
-struct Measured {
-  ResidualNorms norms;
-  double overlap;  ///< the largest entry in its row of (X^H B X - diagonal) times a random matrix
-  /// An eigenvalue lies this near.
-  [[nodiscard]] double radius() const {
-    return 2 * (norms.rounding() + norms.uncertainty()) / std::abs(norms.mass);
-  }
-};
-
-/// With constraints, A x - lambda B x need vanish only up to their forces B C.
-void removeForces(Comm comm, Block constraints, Block forces, Block residual) {
-  const Dense masses = innerProducts(comm, constraints, forces),
-              parts = innerProducts(comm, constraints, residual);
-  for (int k = 0; k < parts.rows; ++k)
-    scale(parts.rowRange(k, 1), masses(k, k) == 0.0 ? 0.0 : 1.0 / masses(k, k));
-  combine(-1, forces, parts, 1, residual);
-}
-
-/// A standard problem keeps the user's units, and needs no storage.
-Block inPencilUnits(const Pencil& pencil, Block x, Dense& storage) {
-  if (pencil.rows().mass == Mass::identity) return x;
-  const Block ours = pencil.layout().reshape(storage, x.cols);
-  forEntries(x, [=, unit = pencil.scales().units.data()](int i, int j) { ours(i, j) = x(i, j) / unit[i]; });
-  return ours;
-}
-
-/// B x, with both in the user's units.
-Dense massTimes(const Pencil& pencil, Block x) {
-  Dense ours, image = pencil.layout().allocate(x.cols);
-  pencil.applyB<Scalar>(inPencilUnits(pencil, x, ours), image);
-  pencil.scales().fromUserUnits(image);
-  return image;
-}
-
-std::vector<Measured> measure(const Question& question, const std::vector<double>& values, Block x,
-                              double leastScale) {
-  const Pencil& pencil = question.pencil;
-  const Dense constraints = sideBySide(pencil.layout(), question.deflation, {});
-  pencil.scales().fromUserUnits(constraints);
-  Dense storage, ours, image, weighted;
-  const Block forces = constraints.cols > 0 ? pencil.weighted<Scalar>(constraints, storage) : Block();
-  std::vector<Measured> pairs;
-  for (int first = 0; first < x.cols; first += productPanel) {
-    const Block part = inPencilUnits(pencil, x.columns(first, std::min(productPanel, x.cols - first)), ours);
-    const Block ax = pencil.layout().reshape(image, part.cols), bx = pencil.weighted(part, weighted);
-    pencil.applyA(part, ax);
-    if (constraints.cols > 0) removeForces(pencil.comm(), constraints, forces, ax);
-    for (const int i : question.dropped) {
-      for (int j = 0; j < part.cols; ++j) ax(i, j) = values[first + j] * bx(i, j);
-    }
-    for (const ResidualNorms& norms : residualNorms(pencil, part, ax, bx, &values[first], leastScale))
-      pairs.push_back({norms, 0});
-  }
-
-  // The columns of X are taken to unit mass, so that the diagonal of X^H B X is +-1.
-  const Dense mix(x.cols, sketchColumns), sketch = pencil.layout().allocate(sketchColumns);
-  RandomColumns(5).fill<Scalar>(mix);
-  const auto root = [&](int j) { return std::sqrt(std::abs(pairs[j].norms.mass)); };
-  for (int j = 0; j < x.cols; ++j) scale(mix.rowRange(j, 1), 1 / root(j));
-  combine(1, x, mix, 0, sketch);
-  const Dense gram = innerProducts(pencil.comm(), x, massTimes(pencil, sketch));
-  for (int j = 0; j < x.cols; ++j) {
-    addScaled<Scalar>(-pairs[j].norms.mass, mix.rowRange(j, 1), gram.rowRange(j, 1));
-    pairs[j].overlap = frobeniusNorm(gram.rowRange(j, 1)) / root(j);
-  }
-  return pairs;
-}
-
 void checkResiduals(const Question& question, const std::vector<Measured>& pairs, double scale) {
   const double tol = leeway * question.tolerance.value;
-  for (const auto& [norms, overlap] : pairs) {
-    if (norms.backwardError(question.pencil.scales()) <= leeway * lenientFactor * roundingLevel) continue;
+  for (const Measured& pair : pairs) {
+    const ResidualNorms& norms = pair.norms;
+    const double backward = norms.backwardError(question.copy.scales());
+    if (backward <= leeway * lenientFactor * roundingLevel) continue;
     if (norms.residual <= tol * scale * norms.bx &&
         question.tolerance.errorOf(norms.value, norms.residual / norms.x) <= tol)
       continue;
-    refuse(format("the pair at %g has a backward error of %.1e", norms.value,
-                  norms.backwardError(question.pencil.scales())));
+    refuse(format("the pair at %g has a backward error of %.1e", norms.value, backward));
   }
 }
 
-/// Norms are blind to rows in small units.
-void checkWeightedResiduals(const std::vector<Measured>& pairs, double blur) {
-  for (const auto& [norms, overlap] : pairs) {
-    const double backward = norms.weightedResidual / norms.weightedX;
-    if (norms.uncertainty() > leeway * marginWithTests * blur &&
-        backward > leeway * squared(lenientFactor) * weightedRoundingLevel)
-      refuse(format("the pair at %g has a backward error of %.1e in row weights", norms.value, backward));
+/// A null vector z has z^H r = 0. So the residual in its fixed row only balances those in the other rows.
+void checkFixedRows(const std::vector<Measured>& pairs, int rows) {
+  for (const Measured& pair : pairs) {
+    const double others =
+        std::sqrt(std::max(squared(pair.norms.weightedResidual) - squared(pair.fixedResidual), 0.0));
+    if (pair.fixedResidual > std::sqrt(rows) * (others + nullProbe * pair.norms.weightedX))
+      refuse(format("the pair at %g needs an unknown that was fixed at zero", pair.norms.value));
   }
 }
 
-void checkOrthonormality(const Question& question, const std::vector<Measured>& pairs, Block x) {
+/// The first pair whose value may be off by more than `allowed`, beyond what a rounding of each entry does.
+const Measured* firstInaccurate(const Question& question, Measures& measures, std::vector<Measured>& pairs,
+                                double allowed) {
+  // No rounding of the entries moves a zero that the pattern makes, but that of the vector does.
+  const auto fails = [&, softest = widestScaleRatio * question.copy.scales().smallest](const Measured& pair) {
+    const double ofRows = std::min(squared(pair.norms.weightedX) / std::abs(pair.norms.mass), softest);
+    return !(pair.error <= allowed + roundingUnit * std::max(pair.weight, ofRows));
+  };
+  std::vector<int> doubtful;
+  for (int j = 0; j < sizeOf(pairs); ++j) {
+    if (fails(pairs[j])) doubtful.push_back(j);
+  }
+  if (!doubtful.empty() && question.solveShifted) {
+    inform(format("a shifted solve bounds the errors of %d values", sizeOf(doubtful)));
+    measures.sharpen(pairs, doubtful);
+  }
+  const auto first = std::find_if(pairs.begin(), pairs.end(), fails);
+  return first == pairs.end() ? nullptr : &*first;
+}
+
+void checkOrthonormality(const Question& question, const Measures& measures,
+                         const std::vector<Measured>& pairs, Block x) {
   for (int j = 0; j < x.cols; ++j) {
     const ResidualNorms& norms = pairs[j].norms;
     const double length = question.massNormalized ? norms.mass : norms.x,
@@ -118,7 +71,7 @@ void checkOrthonormality(const Question& question, const std::vector<Measured>& 
       refuse(format("the vector at %g has the length %g", norms.value, length));
     if (pairs[j].overlap <= bound) continue;
     // Many small overlaps add up in the sketch, so the row itself decides.
-    const Dense row = innerProducts(question.pencil.comm(), x, massTimes(question.pencil, x.columns(j, 1)));
+    const Dense row = innerProducts(question.copy.comm(), x, measures.massTimes(x.columns(j, 1)));
     for (int i = 0; i < x.cols; ++i) {
       const double overlap =
           std::abs(row(i, 0)) / std::sqrt(std::abs(pairs[i].norms.mass)) / std::sqrt(std::abs(norms.mass));
@@ -130,11 +83,12 @@ void checkOrthonormality(const Question& question, const std::vector<Measured>& 
   }
 }
 
-void checkDeflation(const Question& question, const std::vector<Measured>& pairs, Block x) {
+void checkDeflation(const Question& question, const Measures& measures, const std::vector<Measured>& pairs,
+                    Block x) {
   if (question.deflation.cols == 0) return;
-  const Dense forces = massTimes(question.pencil, question.deflation);
-  const Dense masses = innerProducts(question.pencil.comm(), forces, question.deflation),
-              parts = innerProducts(question.pencil.comm(), forces, x);
+  const Dense forces = measures.massTimes(question.deflation);
+  const Dense masses = innerProducts(question.copy.comm(), forces, question.deflation),
+              parts = innerProducts(question.copy.comm(), forces, x);
   forEntries<Scalar>(parts, [&](int k, int j) {
     const ResidualNorms& norms = pairs[j].norms;
     const double overlap = std::abs(parts(k, j)) / std::sqrt(std::abs(masses(k, k) * norms.mass));
@@ -159,7 +113,7 @@ std::vector<Estimate> estimatesOf(const std::vector<Pair>& pairs) {
 
 /// Each wanted range lies between two counts, and as many pairs were found between those as they differ by.
 void checkCounts(const std::vector<Interval>& wanted, const std::vector<Estimate>& returned,
-                 const Evidence& evidence, int rows) {
+                 const Evidence& evidence, const SpectralMap& map, int rows) {
   const auto spanOf = [&](const Slice& slice) -> Interval {
     return {slice.lower.below == 0 ? -infinity : slice.lower.at,
             slice.upper.below >= rows ? infinity : slice.upper.at};
@@ -170,9 +124,7 @@ void checkCounts(const std::vector<Interval>& wanted, const std::vector<Estimate
     const auto around = std::find_if(
         evidence.complete.begin(), evidence.complete.end(),
         [&](const Slice& slice) { return spanOf(slice).a <= range.a && range.b <= spanOf(slice).b; });
-    const auto describe = [&] {
-      return format("[%g, %g]", evidence.map.toUser(range.a), evidence.map.toUser(range.b));
-    };
+    const auto describe = [&] { return format("[%g, %g]", map.toUser(range.a), map.toUser(range.b)); };
     if (around == evidence.complete.end()) refuse("no counts enclose " + describe());
     const Interval counted = spanOf(*around);
     const int found =
@@ -200,24 +152,32 @@ double cutoffKey(const Selection& order, std::vector<Estimate> values, const Evi
 
 /// Where no eigenvalue may be missing.
 std::vector<Interval> wantedRanges(const Request& request, const std::vector<Estimate>& returned,
-                                   const Evidence& evidence, double blur) {
-  std::vector<Interval> ranges;
-  if (const Selection* asked = std::get_if<Selection>(&request)) {
-    const auto over = [&](const Region& region) {
-      return Selection(asked->order, asked->count, asked->target, region, evidence.map);
-    };
-    ranges = over(asked->region)
-                 .within(sizeOf(returned) < asked->count
-                             ? infinity
-                             : cutoffKey(over({{-infinity, infinity}}), returned, evidence, blur));
-  } else {
-    ranges = evidence.map.images(std::get<Region>(request));
+                                   const Evidence& evidence, const SpectralMap& map, double blur) {
+  const Selection* asked = std::get_if<Selection>(&request);
+  if (asked == nullptr) return map.images(std::get<Region>(request));
+  const auto over = [&](const Region& region) {
+    return Selection(asked->order, asked->count, asked->target, region, map);
+  };
+  return over(asked->region)
+      .within(sizeOf(returned) < asked->count
+                  ? infinity
+                  : cutoffKey(over({{-infinity, infinity}}), returned, evidence, blur));
+}
+
+/// The parts of the ranges that were not taken for infinite. The other parts must hold no finite eigenvalue.
+std::vector<Interval> finiteParts(std::vector<Interval> ranges, const Changes& changes) {
+  for (const Slice& slice : changes.infinite) {
+    std::vector<Interval> rest;
+    for (const auto& [a, b] : ranges) {
+      if (a < slice.upper.at && slice.lower.at < b && slice.count() > 0) {
+        const Cut& horizon = slice.lower.at == 0 || std::isinf(slice.lower.at) ? slice.upper : slice.lower;
+        refuseBeyondHorizon(slice.count(), SpectralMap{changes.pole}.toUser(horizon.at));
+      }
+      if (a < std::min(b, slice.lower.at)) rest.push_back({a, std::min(b, slice.lower.at)});
+      if (std::max(a, slice.upper.at) < b) rest.push_back({std::max(a, slice.upper.at), b});
+    }
+    ranges = rest;
   }
-  for (Interval& range : ranges)
-    range = {std::max(range.a, evidence.finite.a), std::min(range.b, evidence.finite.b)};
-  ranges.erase(
-      std::remove_if(ranges.begin(), ranges.end(), [](Interval range) { return range.a >= range.b; }),
-      ranges.end());
   return ranges;
 }
 
@@ -228,41 +188,70 @@ void checkRequest(const Request& request, const std::vector<Measured>& pairs, do
   const Region& region = selection != nullptr ? selection->region : std::get<Region>(request);
   for (const Measured& pair : pairs) {
     const double value = pair.norms.value,
-                 error = copiesMargin * pair.radius() + blur + mostOfEnd * std::abs(value);
-    if (std::none_of(region.begin(), region.end(), [&](Interval range) {
-          return countIn(range, {{value, error}}, 1) > 0;
-        }))
+                 error =
+                     leeway * (pair.error + sharpRounding * pair.weight + mostOfEnd * std::abs(value)) + blur;
+    const auto holds = [&](Interval range) {
+      const double invisible = invisibleAt(range, value < range.a ? range.a : range.b);
+      return countIn(range, {{value, error + std::min(pair.radius(), leeway * invisible)}}, 1) > 0;
+    };
+    if (std::none_of(region.begin(), region.end(), holds))
       refuse(format("the value %g lies outside the request", value));
   }
 }
 
+/// As much of the claimed scale as has a witness.
+double witnessedScale(const Changes& changes, double largestWanted) {
+  return std::min(changes.leastScale,
+                  widestScaleRatio * std::max({largestWanted, changes.weightOfZero, 1 / largestEigenvalue}));
+}
+
 }  // namespace
 
-void passGate(const Question& question, const std::vector<double>& values, Block vectors,
-              const std::optional<Evidence>& evidence) {
+double passGate(const Question& question, const Changes& changes, const std::vector<double>& values,
+                Block vectors, const std::optional<Evidence>& evidence) {
   const Timed timed(Phase::gate);
-  const std::vector<Measured> pairs =
-      measure(question, values, vectors,
-              evidence ? std::min(evidence->leastScale, question.pencil.scales().largest) : 0);
+  const SpectralMap map{changes.pole};
   double scale = 0;
   for (const double value : values) scale = std::max(scale, std::abs(value));
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())
-    scale = std::max(scale, std::abs(evidence->map.toUser(pair.value)));
-  const double blur = question.tolerance.value * scale;
-  checkDeflation(question, pairs, vectors);
+    scale = std::max(scale, std::abs(map.toUser(pair.value)));
+  const double blur = question.tolerance.value * scale, leastScale = witnessedScale(changes, scale);
+
+  Measures measures(question, changes, values, vectors);
+  std::vector<Measured> pairs = measures.ofPairs(false, leastScale, blur / epsilon);
+  const bool tied = measures.sketch(pairs);
+  checkDeflation(question, measures, pairs, vectors);
   checkResiduals(question, pairs, scale);
-  if (!evidence || !evidence->map.pole) checkWeightedResiduals(pairs, blur);  // a pole brings other weights
-  checkOrthonormality(question, pairs, vectors);
+  checkFixedRows(pairs, question.copy.size());
+  checkOrthonormality(question, measures, pairs, vectors);
+  if (const Measured* pair = firstInaccurate(question, measures, pairs, leeway * blur))
+    refuse(format("the value %g may be off by %.1e", pair->norms.value, pair->error));
   checkRequest(question.request, pairs, blur);
-  if (!evidence) return;
+
+  double rounding = 0;
+  for (const Measured& pair : pairs) rounding = std::max(rounding, epsilon / 2 * pair.weight);
+  if (!tied) {
+    std::vector<Measured> users = measures.ofPairs(true, leastScale, blur / epsilon);
+    const double allowed = std::max(leeway * blur, changes.symmetrized ? singleAsymmetry * scale : 0);
+    if (const Measured* pair = firstInaccurate(question, measures, users, allowed))
+      throw Error(
+          PETSC_ERR_ARG_WRONG,
+          format("A or B is not Hermitian (symmetric): the skew part may move the eigenvalue %g by %.1e. "
+                 "Symmetrize it, or use a solver for non-Hermitian problems",
+                 pair->norms.value, pair->error));
+    for (const Measured& pair : users)
+      rounding = std::max(rounding, pair.error > leeway * blur ? pair.error : 0);
+  }
+  if (!evidence) return rounding;
 
   std::vector<Estimate> returned;
   for (const Measured& pair : pairs) {
-    const double value = evidence->map.fromUser(pair.norms.value);
-    returned.push_back({value, pair.radius() * (evidence->map.pole ? squared(value) : 1)});
+    const double value = map.fromUser(pair.norms.value);
+    returned.push_back({value, pair.radius() * (map.pole ? squared(value) : 1)});
   }
-  checkCounts(wantedRanges(question.request, returned, *evidence, blur), returned, *evidence,
-              question.pencil.size());
+  checkCounts(finiteParts(wantedRanges(question.request, returned, *evidence, map, blur), changes), returned,
+              *evidence, map, question.copy.size());
+  return rounding;
 }
 
 }  // namespace zolo

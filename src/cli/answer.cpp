@@ -24,6 +24,20 @@ std::vector<std::pair<double, int>> inertiasOf(EPS eps) {
   return inertias;
 }
 
+void noteRounding(EPS eps, Answer& answer) {
+  PetscReal rounding = 0, tolerance = 0;
+  PetscInt digits = 0;
+  call(EPSZoloGetRounding(eps, &rounding, &digits));
+  call(EPSGetTolerances(eps, &tolerance, nullptr));
+  answer.digits = static_cast<int>(digits);
+  const std::vector<double> values = eigenvaluesOf(eps);
+  const auto isBlurred = [&](double value) { return rounding > tolerance * std::abs(value); };
+  if (values.empty() || !std::all_of(values.begin(), values.end(), isBlurred)) return;
+  answer.notes.push_back(
+      format("rounding the entries can move an eigenvalue by %.1e, which leaves %d digits of the largest",
+             rounding, *answer.digits));
+}
+
 /// An eigenvalue is off by at most about |x| |r| / x^H B x. The norms are weighted by the diagonals, so that
 /// the units of the unknowns do not matter.
 class Bounds {
@@ -103,6 +117,7 @@ Answer Answer::of(EPS eps) {
   answer.converged = reason == EPS_CONVERGED_TOL;
   answer.certified = certified == PETSC_TRUE;
   answer.reason = EPSConvergedReasons[reason];
+  if (answer.converged && hasType(eps, EPSZOLO)) noteRounding(eps, answer);
   if (answer.certified) answer.inertias = inertiasOf(eps);
   const Bounds bounds(eps);
   for (const double value : eigenvaluesOf(eps)) {

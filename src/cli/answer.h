@@ -42,6 +42,7 @@ struct Answer {
   std::vector<Mode> modes;  ///< in the EPS's order
   int wanted = 0;
   std::optional<int> firstIndex;  ///< of the lowest, from 1, in the whole spectrum
+  std::optional<int> digits;      ///< see EPSZoloGetRounding
   std::optional<Masses> totalMass;
   std::string operatorName, extraction, certificate;  ///< see EPSZoloGetMethod; empty under another type
   bool converged = true, certified = true, inHertz = false;

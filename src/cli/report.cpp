@@ -104,6 +104,7 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
   if (answer.inHertz)
     report.emplace_back("hertz", listOf(modes, [](const Mode& mode) { return json(hertzOf(mode.value)); }));
   if (answer.firstIndex) report.emplace_back("first_index", json(*answer.firstIndex));
+  if (answer.digits) report.emplace_back("digits", json(*answer.digits));
   if (answer.totalMass) {
     report.emplace_back("effective_mass",
                         listOf(modes, [](const Mode& mode) { return listOf(mode.effectiveMass); }));

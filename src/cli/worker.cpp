@@ -63,6 +63,7 @@ class HeldPencil {
     solved_ = true;
   }
 
+  /// The numbers are the eigenvalues, and then their rounding.
   void sendPairs(const Channel& channel, bool withVectors) const {
     EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
     PetscBool certified = PETSC_FALSE;
@@ -70,17 +71,19 @@ class HeldPencil {
     call(EPSGetConvergedReason(eps_, &reason));
     call(EPSZoloGetCertified(eps_, &certified));
     call(EPSGetDimensions(eps_, &wanted, nullptr, nullptr));
-    const Numbers values = eigenvaluesOf(eps_);
+    Numbers values = eigenvaluesOf(eps_);
+    const int found = sizeOf(values);
+    call(EPSZoloGetRounding(eps_, &values.emplace_back(), nullptr));
     const OwnedVec vector = createVector();
     if (reason == EPS_CONVERGED_TOL) {
       reply(channel, certified ? "done" : "uncertified", nullSpaceWarning(eps_), values);
     } else {
       reply(channel, "incomplete",
-            format("found %d of %d eigenvalues (%s)", sizeOf(values), static_cast<int>(wanted),
+            format("found %d of %d eigenvalues (%s)", found, static_cast<int>(wanted),
                    EPSConvergedReasons[reason]),
             values);
     }
-    const int count = withVectors || reason != EPS_CONVERGED_TOL ? sizeOf(values) : 0;
+    const int count = withVectors || reason != EPS_CONVERGED_TOL ? found : 0;
     const std::size_t bytes = sizeof(Scalar) * Entries(vector, Entries::Access::read).block().rows;
     channel.announce(bytes * count);
     for (int j = 0; j < count; ++j) {

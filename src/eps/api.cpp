@@ -2,7 +2,6 @@
 #include "eps/context.h"
 #include "solver/count.h"
 #include "solver/projector.h"
-#include "spectrum/ends.h"
 
 using namespace zolo;
 
@@ -201,10 +200,7 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     const EpsContext::Resources held = context.resources();
     const Interval interval = validInterval(a, b);
     StandardForm form = context.standardForm(Region{interval});
-    int total = 0;
-    for (const Interval& piece : form.intervals({interval}))
-      total += countInterval(form.problem(), piece, form.settings(context.settings()));
-    give(count, total);
+    give(count, countInterval(form, interval, context.settings()));
     context.remember(std::move(form));
   });
 }
@@ -216,19 +212,12 @@ PetscErrorCode EPSZoloCountBelow(EPS eps, PetscInt n, const PetscReal points[], 
       throw Error(PETSC_ERR_ARG_OUTOFRANGE, "Give 0 or more points, none of which is NaN");
     if (n == 0) return;
     const EpsContext::Resources held = context.resources();
-    const double highest = endOf(*std::max_element(points, points + n));
-    StandardForm form = context.standardForm(Region{{-infinity, highest}});
-    std::vector<Interval> pieces;
-    std::vector<PetscInt> owners;
-    for (PetscInt k = 0; k < n; ++k) {
-      for (const Interval& piece : form.intervals({{-infinity, endOf(points[k])}})) pieces.push_back(piece);
-      owners.resize(pieces.size(), k);
-    }
-    const Options options = form.settings(context.settings()).options;
-    InertiaCounter counter = form.problem().counter(form.problem().planCounts(options), options);
-    const std::vector<int> inside = countInside(counter, pieces);
-    std::fill_n(counts, n, 0);
-    for (int k = 0; k < sizeOf(inside); ++k) counts[owners[k]] += inside[k];
+    std::vector<double> ends(n);
+    std::transform(points, points + n, ends.begin(), endOf);
+    StandardForm form =
+        context.standardForm(Region{{-infinity, *std::max_element(ends.begin(), ends.end())}});
+    const std::vector<int> below = countBelow(form, ends, context.settings());
+    std::copy(below.begin(), below.end(), counts);
     context.remember(std::move(form));
   });
 }
@@ -270,6 +259,14 @@ PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
     give(certified, petscBool(report && report->certified));
+  });
+}
+
+PetscErrorCode EPSZoloGetRounding(EPS eps, PetscReal* rounding, PetscInt* digits) {
+  return guarded([&] {
+    const Report report = State::require(eps).report().value_or(Report{});
+    give(rounding, report.rounding);
+    give(digits, report.digits());
   });
 }
 

@@ -56,10 +56,14 @@ Statement EpsContext::statement(Block deflation, bool mayRenumber, bool equilibr
   const auto [a, b] = operatorsOf(eps_);
   const EPSProblemType type = eps_->problem_type;
   const bool definite = type == EPS_HEP || type == EPS_GHEP;
-  return {std::make_shared<Pencil>(a, b,
-                                   Pencil::Reading{definite || type == EPS_GHIEP, equilibrated,
-                                                   form_ ? &form_->given() : nullptr}),
-          definite, nullVectorsOf(Layout::rowsOf(a), a, b), Dense::copyOf(deflation), mayRenumber};
+  const bool hermitian = definite || type == EPS_GHIEP;
+  return {std::make_shared<Pencil>(
+              a, b, Pencil::Reading{hermitian, equilibrated, form_ ? &form_->given() : nullptr}),
+          definite,
+          nullVectorsOf(Layout::rowsOf(a), a, b),
+          Dense::copyOf(deflation),
+          mayRenumber,
+          hermitian};
 }
 
 StandardForm EpsContext::standardForm(const Request& request, Block deflation, bool mayRenumber) {
@@ -101,7 +105,8 @@ void EpsContext::takeSpaces() {
 }
 
 Settings EpsContext::settings() {
-  return {asObject(eps_), linearSolver(), options_, fields_.tolerance(), operatorsOf(eps_).first};
+  const auto [a, b] = operatorsOf(eps_);
+  return {asObject(eps_), linearSolver(), options_, fields_.tolerance(), a, b};
 }
 
 EpsContext::Resources EpsContext::resources() const {
@@ -165,6 +170,8 @@ void EpsContext::solve() {
       solver_ ? solver_->solve(fields_.monitor()) : solveByShell(std::get<Selection>(*request_));
   dropSetUp();
   report_ = solution.report;
+  report_->tolerance = fields_.tolerance().value;
+  for (const Pair& pair : solution.pairs) report_->largest = std::max(report_->largest, std::abs(pair.value));
   fields_.publish(solution);
   deflation_ = {};
 }

@@ -108,14 +108,10 @@ Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {
   const double allowed = tol * std::min({std::max(largestWanted_, std::abs(norms.value) - pair.uncertainty),
                                          squared(norms.weightedX), tolerance_.largestScale(norms.value)});
   // Norms are blind to rows of small entries, so the residual must be small in row weights as well.
-  const auto byWeights = [&](double margin) {
-    return std::min(ratio(pair.uncertainty, margin * allowed), weighted / squared(slack));
-  };
-  const double byTests =
-      std::max({ratio(norms.residual, allowed * norms.bx), pair.error / tol, byWeights(marginWithTests)});
-  const double byRounding = std::max(backward / (slack * roundingLevel), byWeights(1));
-  pair.excess = std::fmin(byTests, byRounding);
-  if (std::isnan(pair.excess) || !std::isfinite(norms.residual)) pair.excess = infinity;
+  const double byWeights = std::min(ratio(pair.uncertainty, allowed), weighted / squared(slack));
+  const double byTests = std::max(ratio(norms.residual, allowed * norms.bx), pair.error / tol);
+  pair.excess = std::max(std::fmin(byTests, backward / (slack * roundingLevel)), byWeights);
+  if (std::isnan(pair.excess + byWeights) || !std::isfinite(norms.residual)) pair.excess = infinity;
   if (pair.converged() && !(pair.error <= tol)) pair.error = backward;
   return pair;
 }

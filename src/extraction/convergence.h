@@ -54,10 +54,13 @@ class ConvergenceTest {
   }
 
   /// Values below the rounding of this scale need not be told apart, however small their rows are.
-  void coarsenTo(double scale) {
-    leastScale_ = std::max(leastScale_, std::min(scale, pencil_.scales().stiffest));
+  void coarsenTo(double scale, double weightOfZero = 0) {
+    leastScale_ = std::max(leastScale_, std::min(std::max(scale, weightOfZero), pencil_.scales().stiffest));
+    weightOfZero_ = std::max(weightOfZero_, weightOfZero);
   }
+  /// See Changes, for these two.
   [[nodiscard]] double leastScale() const { return leastScale_; }
+  [[nodiscard]] double weightOfZero() const { return weightOfZero_; }
   /// The smallest on which a pair is judged.
   [[nodiscard]] double smallestScale() const { return std::max(leastScale_, pencil_.scales().smallest); }
 
@@ -83,7 +86,7 @@ class ConvergenceTest {
 
   const Pencil& pencil_;
   Tolerance tolerance_;
-  double largestWanted_ = 0, leastScale_ = 0;
+  double largestWanted_ = 0, leastScale_ = 0, weightOfZero_ = 0;
 
   Dense image_, weighted_;
 };

@@ -38,6 +38,8 @@ bool isContaminated(const Pencil& pencil, MassRank rank, Block x) {
   // The squared lengths, in row weights and plain, at which rounding reaches a thousandth or overflow is
   // near.
   const double spoiltLength = rank == MassRank::rounded ? 1e-3 / printedMass : 1e13, hugeLength = 1e200;
+  if (pencil.comm().any(!(realDot(x, x) < hugeLength))) return true;
+  if (rank == MassRank::zeroRows) return false;  // they add no rounding
   const double weighted = sumRows(x.rows, x.cols, [&](int begin, int end) {
     double sum = 0;
     for (int j = 0; j < x.cols; ++j)
@@ -45,8 +47,7 @@ bool isContaminated(const Pencil& pencil, MassRank rank, Block x) {
                      [&](int i) { return pencil.scales().b[begin + i] * squared(x(begin + i, j)); });
     return sum;
   });
-  return pencil.comm().any(!(realDot(x, x) < hugeLength)) ||
-         pencil.comm().reduced(weighted, MPI_SUM) > spoiltLength;
+  return pencil.comm().reduced(weighted, MPI_SUM) > spoiltLength;
 }
 
 Block rayleighRitz(const Pencil& pencil, Block x) {

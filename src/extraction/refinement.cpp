@@ -8,10 +8,9 @@ namespace zolo {
 namespace {
 
 /// A correction reaches its floor in a step or two; one that gains less than this is at it.
-constexpr int mostCorrections = 4;
+constexpr int mostCorrections = 6;
 constexpr double leastCorrectionGain = 3;
-constexpr double nullRounding = 1e-6;  // of the scale: x^H D x is then 1e7 times what its mass accounts for
-constexpr double impure = 1e3;         // an excess that inexact solves alone do not leave
+constexpr double impure = 1e3;  // an excess that inexact solves alone do not leave
 
 /// A step of inverse iteration on the unconverged vectors. It solves for their residuals, so the errors of
 /// the solves hardly matter.
@@ -79,9 +78,9 @@ Subspace Refinement::assess(Dense vectors, bool separated) {
     result.pairs = test.assess(rayleighRitz(pencil_, vectors), goal_.slice, lenient_);
   const bool mayBeNull = workspace_.massRank != MassRank::full && workspace_.counter;
   for (Pair& pair : result.pairs) {
-    // A vector in the null space of B has a backward error at rounding level for nearly any value.
-    const bool null =
-        mayBeNull && pair.rounding > nullRounding * (pencil_.scales().typical + std::abs(pair.value));
+    // A vector in the null space of B has a backward error at rounding level for nearly any value, since
+    // rounding can make that value anything.
+    const bool null = mayBeNull && pair.rounding > pencil_.scales().largest + std::abs(pair.value);
     const bool admissible = goal_.admissible.a < pair.value && pair.value < goal_.admissible.b;
     if (null || !(admissible || (goal_.slice.width() > 0 && goal_.window.touches(pair))))
       pair.excess = infinity;
@@ -100,7 +99,9 @@ bool Refinement::improve(Subspace& found, int needed) {
     const double before = window.worstExcess(found);
     correct(found);
     inform(format("a correction took the worst excess from %.1e to %.1e", before, window.worstExcess(found)));
-    if (!(window.worstExcess(found) < before / leastCorrectionGain)) break;
+    if (compensated_ && !(window.worstExcess(found) < before / leastCorrectionGain)) break;
+    // One correction removes the errors of the solves. What it leaves may be the rounding of the products.
+    if (!compensated_ && lacks()) compensated_.emplace();
   }
   if (const int before = locked_.count(window); lacks() && reviseLocked(found))
     needed += before - locked_.count(window);

@@ -37,6 +37,7 @@ class Refinement {
   const Goal& goal_;
   double stiff_;  ///< the magnitude from which locked pairs are far stiffer than these
   bool lenient_ = false;
+  std::optional<CompensatedSums> compensated_;
 };
 
 }  // namespace zolo

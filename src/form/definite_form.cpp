@@ -4,6 +4,7 @@
 #include "ksp/orthonormalizer.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
@@ -11,13 +12,77 @@ namespace {
 constexpr int mostTrials = 40;        // each about halves the range or its decades
 constexpr int inverseIterations = 6;  // enough for vectors whose quotients lie near the pole
 
-std::unique_ptr<Problem> combined(Problem& given, const std::array<double, 4>& m) {
+/// A Lagrange multiplier has no mass, and no diagonal in A.
+bool isMultiplier(const Pencil& pencil, int i) {
+  bool massless = pencil.rows().bDiagonal[i] == 0 && pencil.diagonalOfA(i) == 0;
+  if (!massless) return false;
+  pencil.rows().forRow(i, [&](std::size_t e, int /*column*/) {
+    massless = massless && pencil.rows().massEntry(i, e, false) == 0.0;
+  });
+  return massless;
+}
+
+/// Moves the constraints of the multipliers from the second matrix to the first. An unknown that one of them
+/// holds alone gets a spring too, which changes no eigenvalue and may be the support that the second matrix
+/// lacks.
+void moveConstraints(const Pencil& pencil, const std::vector<int>& multipliers, Rows& rows) {
+  std::vector<double> held(rows.pattern.rows());  // by each row's constraint
+  for (const int i : multipliers)
+    rows.forRow(i, [&](std::size_t e, int /*column*/) { held[i] += rows.b[e] != 0.0 ? 1 : 0; });
+  held = pencil.product().withGhosts(std::move(held));
+  const std::vector<int>& columns = pencil.product().localColumns();
+  for (int i = 0; i < rows.pattern.rows(); ++i) {
+    rows.forRow(i, [&](std::size_t e, int /*column*/) {
+      if (held[i] == 0 && held[columns[e]] == 0) return;
+      if (held[columns[e]] == 1 && rows.b[e] != 0.0)
+        rows.b.re[rows.diagonalOf(i, pencil.layout().mine().begin)] = rows.bDiagonal[i] *= 2;
+      std::swap(rows.a.re[e], rows.b.re[e]);
+      if (rows.complex) std::swap(rows.a.im[e], rows.b.im[e]);
+    });
+  }
+}
+
+std::unique_ptr<Problem> combined(Problem& given, const std::array<double, 4>& m,
+                                  const std::vector<int>* multipliers = nullptr) {
   const Pencil& pencil = given.pencil();
   Rows rows;
   pencil.comm().together([&] { rows = combineRows(pencil.rows(), pencil.layout().mine().begin, m); });
+  if (multipliers != nullptr) moveConstraints(pencil, *multipliers, rows);
   return std::make_unique<Problem>(
       std::make_shared<Pencil>(pencil.layout(), std::move(rows), pencil.scales().units), &given,
       supernodal::Workload{});
+}
+
+/// The second matrix is definite on the vectors that so many constraints allow, if it is semidefinite and
+/// each constraint makes just two eigenvalues infinite.
+bool isDefiniteUnder(int constraints, Problem& form, Options options) {
+  options.check = true;
+  try {
+    form.check(options);
+  } catch (const Error& error) {
+    if (error.code() != indefiniteMass && error.code() != PETSC_ERR_ARG_WRONG) throw;
+    return false;
+  }
+  InertiaCounter counter = form.counter(form.planCounts(options), options);
+  return countEnds(counter, {-infinity, infinity}).count() == form.pencil().size() - 2 * constraints;
+}
+
+/// An infinite lambda is a mu that a rounding of the first matrix can make zero. The horizon goes where the
+/// counts show no other eigenvalue between it and those.
+void placeHorizon(DefiniteForm& form, const Options& options) {
+  InertiaCounter counter = form.problem->counter(form.problem->planCounts(options), options);
+  double horizon = form.problem->pencil().scales().typical / widestScaleRatio;
+  std::vector<Cut> cuts{{0, -1}, {0, 1}, {-horizon, -1}, {horizon, 1}};
+  counter.count(cuts);
+  for (const int k : {0, 1}) {
+    while (cuts[k + 2].below != cuts[k].below && horizon > 0) {
+      horizon /= widestScaleRatio;
+      cuts[k + 2] = counter.countAt(cuts[k].slack * horizon, cuts[k].slack);
+    }
+  }
+  form.map.horizon = horizon;
+  form.infinite = {{{-horizon, 0, cuts[2].below}, {0, 0, cuts[0].below}},
+                   {{0, 0, cuts[1].below}, {horizon, 0, cuts[3].below}}};
 }
 
 /// Where sign (A - pole B) can still be definite. Each vector x bounds it on one side, by x^H A x / x^H B x.
@@ -25,7 +90,9 @@ class PoleRange {
  public:
   PoleRange(const Pencil& pencil, double sign) : pencil_(pencil), sign_(sign) {
     const Rows& rows = pencil.rows();
-    for (int i = 0; i < rows.pattern.rows(); ++i) bound(pencil.diagonalOfA(i), rows.bDiagonal[i]);
+    for (int i = 0; i < rows.pattern.rows(); ++i) {
+      if (!isMultiplier(pencil, i)) bound(pencil.diagonalOfA(i), rows.bDiagonal[i]);
+    }
     agree();
   }
 
@@ -101,8 +168,7 @@ class PoleRange {
 
 }  // namespace
 
-std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Options& options,
-                                      const std::string& evidence, SpectralMap& map) {
+DefiniteForm definiteForm(Problem& given, double guess, const Options& options, const std::string& evidence) {
   const Pencil& pencil = given.pencil();
   if (given.solvesIteratively(options))
     throw Error(PETSC_ERR_SUP,
@@ -111,20 +177,27 @@ std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Option
   try {
     std::unique_ptr<Problem> negated = combined(given, {-1, 0, 0, -1});
     negated->check(options);
-    return negated;
+    return {std::move(negated)};
   } catch (const Error& error) {
     if (error.code() != indefiniteMass) throw;
   }
+  std::vector<int> multipliers;
+  for (int i = 0; i < pencil.layout().localRows(); ++i) {
+    if (isMultiplier(pencil, i)) multipliers.push_back(i);
+  }
+  const int constraints = pencil.comm().reduced(sizeOf(multipliers), MPI_SUM);
   for (const double sign : {1.0, -1.0}) {
     PoleRange range(pencil, sign);
     for (int trial = 0; trial < mostTrials && !range.empty(); ++trial) {
-      const double pole = range.containsWell(guess) && trial == 0 ? guess
-                          : range.contains(0) && trial < 2        ? 0
-                                                                  : range.middle(trial);
-      std::unique_ptr<Problem> form = combined(given, {0, sign, sign, -sign * pole});
+      const double pole = range.containsWell(guess) && trial == 0 && constraints == 0 ? guess
+                          : range.contains(0) && trial < 2                            ? 0
+                                                                                      : range.middle(trial);
+      DefiniteForm form{combined(given, {0, sign, sign, -sign * pole}, &multipliers), {pole}, multipliers};
       // A target often is an eigenvalue. Other poles must pass with the thin margin of a fine beam.
-      if (form->provesDefinite(options, pole == guess && pole != 0 ? negligibleMass : epsilon)) {
-        map = {pole, form->pencil().scales().typical / singularHorizon};
+      const double margin = pole == guess && pole != 0 ? negligibleMass : epsilon;
+      if (constraints > 0 ? isDefiniteUnder(constraints, *form.problem, options)
+                          : form.problem->provesDefinite(options, margin)) {
+        placeHorizon(form, options);
         return form;
       }
       inform(format("%g (A - %.9g B) is not definite", sign, pole));

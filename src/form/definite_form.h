@@ -1,15 +1,24 @@
 // A definite pencil whose B is not semidefinite, as in buckling.
 #pragma once
 
+#include "form/changes.h"
 #include "plan/problem.h"
-#include "spectrum/selection.h"
 
 namespace zolo {
 
 /// An equivalent problem with a semidefinite B: (-A,-B), or else +-(B, A - pole B) for a pole that makes the
-/// second matrix definite, with the pole set in `map`. `guess` is tried for it first. Refuses a pencil that
-/// is not definite; `evidence` says why B itself is not.
-std::unique_ptr<Problem> definiteForm(Problem& given, double guess, const Options& options,
-                                      const std::string& evidence, SpectralMap& map);
+/// second matrix definite.
+struct DefiniteForm {
+  std::unique_ptr<Problem> problem;
+  SpectralMap map = {};
+  /// Local rows of Lagrange multipliers. Their constraints move to the first matrix, which makes each of them
+  /// -mu times the user's.
+  std::vector<int> multipliers = {};
+  std::vector<Slice> infinite = {};  ///< from mu = 0 to the horizon; see Changes
+};
+
+/// `guess` is tried for the pole first. Refuses a pencil that is not definite; `evidence` says why B itself
+/// is not.
+DefiniteForm definiteForm(Problem& given, double guess, const Options& options, const std::string& evidence);
 
 }  // namespace zolo

@@ -37,6 +37,25 @@ Dense weightedImage(const Pencil& pencil, const Combination& matrix, Block x) {
   return image;
 }
 
+/// The length of M x in the weights of that matrix alone, times the part of x that lies on its rows. In the
+/// pencil's weights, a light or a soft part of the model would pass for none.
+std::vector<double> ownResiduals(const Pencil& pencil, const Combination& matrix, std::vector<double> roots,
+                                 Block x) {
+  const Dense part = sideBySide(pencil.layout(), x, {}), image = pencil.layout().allocate(x.cols);
+  for (double& root : roots) root = std::sqrt(root);
+  scaleRows(part, roots.data());
+  const std::vector<double> lengths = columnNorms(pencil.comm(), part);
+  for (double& root : roots) root = root > 0 ? 1 / root : 0;
+  pencil.apply<Scalar>(matrix, x, image);
+  scaleRows(image, roots.data());
+  scaleRows(part, roots.data());
+  weigh(pencil, part, 0.5);
+  std::vector<double> residuals = columnNorms(pencil.comm(), image);
+  const std::vector<double> shares = columnNorms(pencil.comm(), part);
+  for (int j = 0; j < x.cols; ++j) residuals[j] *= lengths[j] > 0 ? shares[j] / lengths[j] : 0;
+  return residuals;
+}
+
 /// At most `width` of them, by inverse iteration.
 Dense nearNullVectors(Inertia& inertia, int width) {
   constexpr int steps = 3;  // each gains a factor of 100 on a vector that is not null
@@ -65,11 +84,12 @@ Dense nearNullVectors(Inertia& inertia, int width) {
   transform(x, projected);
   weigh(pencil, x, -0.5);
   const std::vector<double> residuals = columnNorms(pencil.comm(), weightedImage(pencil, {1, -shift}, x)),
-                            inertias = columnNorms(pencil.comm(), weightedImage(pencil, {0, typical}, x));
-  // The second test keeps an eigenvector whose value happens to be the shift.
+                            inA = ownResiduals(pencil, {1, 0}, pencil.scales().a, x),
+                            inB = ownResiduals(pencil, {0, 1}, pencil.scales().b, x);
   std::vector<int> null;
   for (int j = 0; j < x.cols; ++j) {
-    if (residuals[j] <= negligibleMass && squared(inertias[j]) <= negligibleMass) null.push_back(j);
+    if (residuals[j] <= 2 * nullProbe && squared(inA[j]) + squared(inB[j]) <= negligibleMass)
+      null.push_back(j);
   }
   return selectColumns<Scalar>(x, null);
 }
@@ -130,15 +150,20 @@ std::shared_ptr<const Pencil> withFixedUnknowns(const Pencil& pencil, const std:
   return std::make_shared<Pencil>(pencil.layout(), std::move(fixed), pencil.scales().units);
 }
 
+std::vector<int> unusedUnknowns(const Pencil& pencil) {
+  std::vector<int> rows;
+  for (int i = 0; i < pencil.layout().localRows(); ++i) {
+    if (pencil.scales().weight(i, 1) == 0) rows.push_back(i);
+  }
+  return rows;
+}
+
 std::vector<int> dependentUnknowns(Problem& problem, const Options& options, Block twins) {
   constexpr int widest = 256;  // the elimination then takes about as long as a factorization
   const Timed timed(Phase::check);
   const Pencil& pencil = problem.pencil();
   const bool supernodal = problem.planCounts(options).supernodalCounts();
   std::vector<int> rows;
-  for (int i = 0; i < pencil.layout().localRows(); ++i) {
-    if (pencil.scales().weight(i, 1) == 0) rows.push_back(i);
-  }
   for (int width = productPanel;;) {
     Inertia inertia(
         std::make_shared<OrderedPencil>(withFixedUnknowns(pencil, rows), problem.ordered()->symbolic()),

@@ -15,7 +15,10 @@ std::vector<int> pivotRows(const Pencil& pencil, Block nullSpace, Block twins);
 /// Those local rows and their columns are left with a stiffness on the diagonal, and no mass.
 std::shared_ptr<const Pencil> withFixedUnknowns(const Pencil& pencil, const std::vector<int>& rows);
 
-/// The pivot rows of all vectors that A and B annihilate to within negligibleMass, found by factorizations.
+/// The local rows that are empty in both matrices.
+std::vector<int> unusedUnknowns(const Pencil& pencil);
+
+/// The pivot rows of all other vectors that A and B annihilate to within nullProbe, found by factorizations.
 std::vector<int> dependentUnknowns(Problem& problem, const Options& options, Block twins);
 
 }  // namespace zolo

@@ -1,11 +1,12 @@
 #include "form/resolution.h"
 
 #include "petsc/events.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
 
-constexpr double closeEnough = 32;  // well within what weightedRoundingLevel forgives
+constexpr double closeEnough = 32;  // a finer search would take more counts, for a digit and a half
 
 /// The largest scale in the range that passes, or 0. The top is the likeliest, and is tried first.
 double largestScale(double least, double high, const std::function<bool(double)>& passes) {
@@ -17,7 +18,8 @@ double largestScale(double least, double high, const std::function<bool(double)>
   return low > least ? low : 0;
 }
 
-/// Otherwise the light rows are ordinary ones, beside a majority of penalties.
+/// Otherwise the soft rows are a part of the model with a scale of its own, or lie beside a majority of
+/// penalties.
 bool hasManyScales(const Pencil& pencil) {
   const Scales& scales = pencil.scales();
   bool between = false;
@@ -32,7 +34,7 @@ bool hasManyScales(const Pencil& pencil) {
 bool reaches(InertiaCounter& counter, const Request& request, double scale) {
   const auto countIn = [&](double a, double b) {
     const auto below = [&](double x, double slack) {
-      return std::isfinite(x) ? counter.countAt(x, slack).below : x < 0 ? 0 : counter.pencil().size();
+      return std::isfinite(x) ? counter.countAt(x, slack).below : countBeside(counter, x, slack).below;
     };
     return a < b ? below(b, -1) - below(a, 1) : 0;
   };
@@ -47,22 +49,28 @@ bool reaches(InertiaCounter& counter, const Request& request, double scale) {
 
 }  // namespace
 
-double scaleOfGraded(Problem& problem, const Request& request, const Options& options) {
+Changes resolveGraded(Problem& problem, const Request& request, const Options& options) {
   const Scales& scales = problem.pencil().scales();
-  if (scales.smallest > epsilon * scales.typical || problem.solvesIteratively(options)) return 0;
+  // Shifts and targets keep this far from rounding on the typical scale, which must be small on the softest.
+  if (mostRounding * scales.smallest > filterMargin * roundingUnit * scales.typical ||
+      problem.solvesIteratively(options))
+    return {};
   InertiaCounter counter = problem.counter(problem.planCounts(options), options);
-  const double ofZero = closeEnough * largestScale(scales.smallest, scales.largest, [&](double scale) {
-                          std::vector<Cut> probes{{roundingUnit * scale, -1}, {roundingUnit * scale, 1}};
-                          counter.count(probes);
-                          return probes[0].below != probes[1].below;
-                        });
-  if (!hasManyScales(problem.pencil())) return ofZero;
-  const double least = std::max({ofZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)}),
-               scale = std::max(least, largestScale(least, scales.typical, [&](double size) {
+  Changes changes;
+  if (hasManyScales(problem.pencil())) {
+    changes.weightOfZero = closeEnough * largestScale(scales.smallest, scales.largest, [&](double scale) {
+                             std::vector<Cut> probes{{roundingUnit * scale, -1}, {roundingUnit * scale, 1}};
+                             counter.count(probes);
+                             return probes[0].below != probes[1].below;
+                           });
+  }
+  const double least =
+      std::max({changes.weightOfZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)});
+  changes.leastScale = std::max(least, largestScale(least, scales.typical, [&](double size) {
                                   return reaches(counter, request, size);
                                 }));
-  inform(format("the pencil is graded; values below the rounding of %g are one cluster", scale));
-  return scale;
+  inform(format("the pencil is graded; values below the rounding of %g are one cluster", changes.leastScale));
+  return changes;
 }
 
 std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale) {
@@ -70,7 +78,7 @@ std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale) {
   pencil.comm().together([&] { rows = pencil.rows(); });
   Scales scales = pencil.scales();
   for (int i = 0; i < sizeOf(scales.a); ++i) scales.a[i] = std::max(scales.a[i], scale * scales.b[i]);
-  scales.smallest = scales.typical = scales.stiffest = scale;
+  scales.smallest = scales.typical = scale;
   scales.lowest -= boundMargin * scale;
   scales.highest += boundMargin * scale;
   return std::make_shared<Pencil>(pencil.layout(), std::move(rows), std::move(scales));

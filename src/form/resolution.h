@@ -3,13 +3,13 @@
 // Laplacian.
 #pragma once
 
+#include "form/changes.h"
 #include "plan/problem.h"
-#include "spectrum/selection.h"
 
 namespace zolo {
 
-/// The scale whose rounding that is, by counts; 0 if each pair can be resolved on its own scale.
-double scaleOfGraded(Problem& problem, const Request& request, const Options& options);
+/// The scale whose rounding that is, by counts; it is 0 if each pair can be resolved on its own scale.
+Changes resolveGraded(Problem& problem, const Request& request, const Options& options);
 
 /// The same pencil with this for its typical eigenvalue, and no row of a smaller weight than that gives it.
 std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale);

@@ -1,7 +1,7 @@
 #include "form/standard_form.h"
 
+#include "filter/filter.h"
 #include "form/constraints.h"
-#include "form/definite_form.h"
 #include "form/deflation.h"
 #include "form/null_space.h"
 #include "form/resolution.h"
@@ -21,13 +21,16 @@ supernodal::Workload workloadOf(const Request& request) {
 }
 
 /// Moves the ends outward, so that an eigenvalue on one is inside and a count there is clear of it.
-Region closed(Region region, double typical) {
+Region closed(Region region, const Scales& scales, const SpectralMap& map) {
   constexpr double roundings = 16;
   const auto margin = [&](double end) {
-    const double wide = roundings * roundingUnit * (typical + std::abs(end));
-    return end == 0 ? wide : std::min(wide, mostOfEnd * std::abs(end));
+    if (std::isinf(end)) return 0.0;
+    if (map.pole) return mostRounding * std::abs(end - *map.pole);
+    const double wide = roundings * roundingUnit * (scales.stiffest + std::abs(end));
+    return end == 0 ? wide : std::min(wide, 2 * mostRounding * std::abs(end));
   };
   for (auto& [a, b] : region) std::tie(a, b) = std::pair(a - margin(a), b + margin(b));
+  for (int k = 1; k < sizeOf(region); ++k) region[k].a = std::max(region[k].a, region[k - 1].b);
   return region;
 }
 
@@ -63,6 +66,7 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
                            const StandardForm* previous)
     : given_(statement.pencil), layout_(statement.pencil->layout()), definite_(statement.definite) {
   std::shared_ptr<const Pencil> pencil = std::move(statement.pencil);
+  changes_.symmetrized = statement.hermitian;
   if (const double asymmetry = pencil->rows().asymmetry; asymmetry > roundingAsymmetry) {
     notes_.push_back(
         format("the matrices are Hermitian only to %.0e; their Hermitian parts are solved", asymmetry));
@@ -83,20 +87,17 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
   if (nullSpace_.cols > 0) {
     notes_.push_back(
         format("the pencil is singular; its null space of dimension %d is left out", nullSpace_.cols));
-    pencil = withFixedUnknowns(*pencil, pivotRows(*pencil, nullSpace_, deflation_));
+    const std::vector<int> rows = pivotRows(*pencil, nullSpace_, deflation_);
+    pencil = withFixedUnknowns(*pencil, rows);
+    for (const int i : rows) changes_.fixed.push_back(renumbering_.oldOf(i));
     toUsers(nullSpace_);
     Dense unused;
     nullSpace_.cols = Orthonormalizer(layout_, nullptr).run({}, nullSpace_, unused).vectors.x.cols;
   }
   problem_ = std::make_unique<Problem>(pencil, earlier, workloadOf(request));
-  try {
-    makeDefinite(request, user.options);
-  } catch (const Error& error) {
-    if (error.code() != PETSC_ERR_ARG_WRONG || !dropDependentUnknowns(user.options)) throw;
-    makeDefinite(request, user.options);
-  }
-  leastScale_ = map_.pole ? 0 : scaleOfGraded(*problem_, request, user.options);
-  if (leastScale_ > 0) replacePencil(onScale(problem_->pencil(), leastScale_));
+  makeRegular(request, user.options);
+  if (!map_.pole) changes_.add(resolveGraded(*problem_, request, user.options));
+  if (changes_.leastScale > 0) replacePencil(onScale(problem_->pencil(), changes_.leastScale));
   if (deflation_.cols == 0) return;
 
   if (makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) return;
@@ -115,16 +116,29 @@ void StandardForm::replacePencil(std::shared_ptr<const Pencil> samePattern) {
   problem_ = std::make_unique<Problem>(std::move(samePattern), problem_.get(), supernodal::Workload{});
 }
 
-bool StandardForm::dropDependentUnknowns(const Options& options) {
-  if (!options.dropNullSpace || problem_->solvesIteratively(options)) return false;
-  const std::vector<int> rows = dependentUnknowns(*problem_, options, deflation_);
-  droppedCount_ = layout_.comm().reduced(sizeOf(rows), MPI_SUM);
-  if (droppedCount_ == 0) return false;
-  notes_.push_back(
-      format("A and B have a common null space of dimension %d; solved on a complement", droppedCount_));
+void StandardForm::fixUnknowns(const std::vector<int>& rows) {
+  const int count = layout_.comm().reduced(sizeOf(rows), MPI_SUM);
+  if (count == 0) return;
+  droppedCount_ += count;
   replacePencil(withFixedUnknowns(problem_->pencil(), rows));
-  for (const int i : rows) dropped_.push_back(renumbering_.oldOf(i));
-  return true;
+  for (const int i : rows) changes_.fixed.push_back(renumbering_.oldOf(i));
+}
+
+void StandardForm::makeRegular(const Request& request, const Options& options) {
+  const bool mayDrop = options.dropNullSpace && !problem_->solvesIteratively(options);
+  if (mayDrop) fixUnknowns(unusedUnknowns(problem_->pencil()));
+  try {
+    makeDefinite(request, options);
+  } catch (const Error& error) {
+    if (error.code() != PETSC_ERR_ARG_WRONG || !mayDrop) throw;
+    const int before = droppedCount_;
+    fixUnknowns(dependentUnknowns(*problem_, options, deflation_));
+    if (droppedCount_ == before) throw;
+    makeDefinite(request, options);
+  }
+  if (droppedCount_ > 0)
+    notes_.push_back(
+        format("A and B have a common null space of dimension %d; solved on a complement", droppedCount_));
 }
 
 void StandardForm::makeDefinite(const Request& request, const Options& options) {
@@ -143,8 +157,14 @@ void StandardForm::makeDefinite(const Request& request, const Options& options) 
           error.what() + std::string(". Check its assembly and sign. If A or -B is definite, as in buckling, "
                                      "call EPSSetProblemType() with EPS_GHIEP or pass -eps_gen_indefinite"));
     }
-    problem_ =
-        definiteForm(*problem_, selection != nullptr ? selection->target : 0, options, error.what(), map_);
+    DefiniteForm form =
+        definiteForm(*problem_, selection != nullptr ? selection->target : 0, options, error.what());
+    problem_ = std::move(form.problem);
+    map_ = form.map;
+    multipliers_ = std::move(form.multipliers);
+    constraints_ = layout_.comm().reduced(sizeOf(multipliers_), MPI_SUM);
+    changes_.pole = map_.pole;
+    changes_.infinite = std::move(form.infinite);
   }
   notes_.push_back(
       map_.pole ? format("B is indefinite; solved for 1 / (lambda - %.9g), where A - lambda B is definite",
@@ -171,8 +191,10 @@ Settings StandardForm::settings(Settings user) const {
 }
 
 Selection StandardForm::selection(const Selection& asked) const {
-  return {asked.order, asked.count + invariant().cols, asked.target,
-          closed(asked.region, problem_->pencil().scales().typical), map_};
+  Selection wider(asked.order, asked.count + invariant().cols, asked.target,
+                  closed(asked.region, problem_->pencil().scales(), map_), map_);
+  wider.asked = asked.region;
+  return wider;
 }
 
 void StandardForm::toOurs(Block x) const {
@@ -191,6 +213,43 @@ Dense StandardForm::toStandard(Dense vectors) const {
   if (hasMultipliers()) return {};
   toOurs(vectors);
   return vectors;
+}
+
+/// Lambda rises as mu falls from 0 to -infinity, and then from +infinity to 0. Each constraint has an
+/// infinite mu of either sign.
+std::vector<Cut> StandardForm::toUser(std::vector<Cut> cuts) const {
+  if (!map_.pole) return cuts;
+  const int negative = changes_.infinite.front().lower.below, last = problem_->pencil().size() - constraints_;
+  const auto isInfinite = [&](const Cut& cut) { return std::abs(cut.at) < map_.horizon; };
+  cuts.erase(std::remove_if(cuts.begin(), cuts.end(), isInfinite), cuts.end());
+  for (Cut& cut : cuts) {
+    const int below = std::clamp(cut.below, constraints_, last);
+    cut = {map_.toUser(cut.at), 0, negative - below + (cut.at > 0 ? last - constraints_ : 0)};
+  }
+  std::stable_sort(cuts.begin(), cuts.end(), [](const Cut& x, const Cut& y) { return x.at < y.at; });
+  return cuts;
+}
+
+void StandardForm::solveShifted(const Settings& settings, double shift, Block x) {
+  const Pencil& pencil = problem_->pencil();
+  const std::shared_ptr<OrderedPencil> ordered =
+      problem_->ordered(!problem_->solvesIteratively(settings.options));
+  const Plan plan = planSelection(*ordered, settings.options, x.cols);
+  Filter filter(settings.owner, settings.solver,
+                std::make_shared<Teams>(ordered, plan.teamsAmong(pencil.comm().size())), plan.backend);
+  const double at = map_.fromUser(shift);
+  if (!filter.setShift(at, roundingAsymmetry)) refuseSingularShifts(shift);
+  const Dense b = pencil.layout().allocate(x.cols), y = pencil.layout().allocate(x.cols);
+  fill<Scalar>(b, 0);
+  renumbering_.toNew(x);
+  copy(x, b.rowRange(0, x.rows));
+  // With a pole, A - shift B is the standard form's matrix over -at, apart from the multipliers.
+  for (const int i : multipliers_) scale(b.rowRange(i, 1), -1 / at);
+  multiply(filter.inner().shell(), {b, b}, y);
+  for (const int i : multipliers_) scale(y.rowRange(i, 1), -1 / at);
+  scale<Scalar>(y, (map_.pole ? at : 1) / filter.inner().function().residue());
+  copy(y.rowRange(0, x.rows), x);
+  renumbering_.toOld(x);
 }
 
 Dense StandardForm::deflationSpace() const {
@@ -231,7 +290,10 @@ void StandardForm::restore(std::vector<Pair>& pairs, BV solved, BV vectors) cons
   const Block x = entries.block().columns(0, count);
   if (solved != vectors) copy(Entries(solved).block().block(0, 0, x.rows, count), x);
   if (map_.pole) orthogonalizeInFirstMatrix(problem_->pencil(), x);
-  for (Pair& pair : pairs) pair.value = map_.toUser(pair.value);
+  for (int j = 0; j < count; ++j) {
+    for (const int i : multipliers_) x(i, j) /= -pairs[j].value;
+    pairs[j].value = map_.toUser(pairs[j].value);
+  }
   renumbering_.toOld(x);
   clearFixedRows(pairs, x);
   if (given_->rows().mass != Mass::identity) given_->scales().toUserUnits(x);

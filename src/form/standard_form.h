@@ -1,6 +1,7 @@
 // The user's problem as a regular pencil with a semidefinite B, and the way back from its eigenpairs.
 #pragma once
 
+#include "form/definite_form.h"
 #include "pencil/renumbering.h"
 #include "plan/problem.h"
 #include "spectrum/selection.h"
@@ -14,6 +15,7 @@ struct Statement {
   Dense nullVectors;  ///< of A or of B
   Dense deflation;
   bool mayRenumber;
+  bool hermitian = false;  ///< is declared
 };
 
 class StandardForm {
@@ -40,22 +42,26 @@ class StandardForm {
   /// Turns its pairs, whose vectors lead `solved`, into the user's.
   void restore(std::vector<Pair>& pairs, BV solved, BV vectors) const;
 
-  /// See scaleOfGraded.
-  [[nodiscard]] double leastScale() const { return leastScale_; }
+  /// Its counts as those of the user's eigenvalues, ascending.
+  [[nodiscard]] std::vector<Cut> toUser(std::vector<Cut> cuts) const;
+  /// See ShiftedSolve. The settings are those for the standard form.
+  void solveShifted(const Settings& settings, double shift, Block x);
+
+  [[nodiscard]] const Changes& changes() const { return changes_; }
   /// On all ranks; see Options::dropNullSpace.
   [[nodiscard]] int droppedCount() const { return droppedCount_; }
 
   /// These are in the user's terms. The last is B-orthogonal.
   [[nodiscard]] const Pencil& given() const { return *given_; }
   [[nodiscard]] bool isMassNormalized() const { return definite_; }
-  [[nodiscard]] const std::vector<int>& droppedRows() const { return dropped_; }
   [[nodiscard]] Dense deflationSpace() const;
 
  private:
   void makeDefinite(const Request& request, const Options& options);
   void replacePencil(std::shared_ptr<const Pencil> samePattern);
-  /// False if there are none, or the options keep them.
-  bool dropDependentUnknowns(const Options& options);
+  /// makeDefinite, with the unknowns dropped that stand in its way, if the options allow that.
+  void makeRegular(const Request& request, const Options& options);
+  void fixUnknowns(const std::vector<int>& rows);
   /// Between the user's numbers and units, and those of the standard form.
   void toOurs(Block x) const;
   void toUsers(Block x) const;
@@ -69,9 +75,9 @@ class StandardForm {
   SpectralMap map_;
   Dense nullSpace_;  ///< that the user gave, orthonormal in the user's terms
   Dense deflation_;
-  std::vector<int> dropped_;
-  int droppedCount_ = 0;
-  double leastScale_ = 0;
+  std::vector<int> multipliers_;  ///< see DefiniteForm
+  Changes changes_;
+  int droppedCount_ = 0, constraints_ = 0;
   std::vector<std::string> notes_;
 };
 

@@ -14,7 +14,7 @@
 namespace zolo {
 namespace {
 
-/// Of a typical row: what cancellation in assembly leaves in a row that should be empty.
+/// Of a typical coupling: what cancellation in assembly leaves in a row that should be empty.
 constexpr double assemblyNoise = 64 * epsilon;
 
 /// One matrix beside its adjoint.
@@ -29,11 +29,16 @@ struct Source : Pinned {
     if (!rows.inPlace() || !symmetries.ofPattern)
       call(MatHermitianTranspose(matrix, MAT_INITIAL_MATRIX, adjoint.out()));
     largest.resize(layout.localRows());
+    std::vector<double> couplings(largest.size());  // which leave out the penalties on the diagonal
     const int first = layout.mine().begin;
     forEachRow(layout.localRows(), widthForThreads(), [&](int i) {
-      largest[i] = std::max(rows.row(first + i).largest(), RowCursor(adjoint, first + i).largest());
+      const RowCursor row = rows.row(first + i);
+      largest[i] = std::max(row.largest(), RowCursor(adjoint, first + i).largest());
+      for (PetscInt k = 0; k < row.length(); ++k) {
+        if (row.columns()[k] != first + i) couplings[i] = std::max(couplings[i], magnitude(row.values()[k]));
+      }
     });
-    noise = assemblyNoise * Magnitudes(layout.comm(), largest).median();
+    noise = assemblyNoise * Magnitudes(layout.comm(), couplings).median();
   }
 
   /// Of a row; 0 if only the calling thread may read it.

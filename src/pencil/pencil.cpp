@@ -79,6 +79,12 @@ void Pencil::apply(const Combination& matrix, View<T> x, View<T> y) const {
   });
 }
 
+void Pencil::applyMagnitudes(View<double> x, View<double> ax, View<double> bx) const {
+  product_->multiplyMagnitudes(rows_.a, x, ax);
+  if (rows_.mass == Mass::general) return product_->multiplyMagnitudes(rows_.b, x, bx);
+  forEntries(x, [=, mass = rows_.bDiagonal.data()](int i, int j) { bx(i, j) = std::abs(mass[i]) * x(i, j); });
+}
+
 std::vector<Complex> Pencil::values(const Combination& matrix) const {
   std::vector<Complex> result(rows_.pattern.column.size());
   for (int i = 0; i < layout_.localRows(); ++i) rowValues(matrix, i, false, &result[rows_.pattern.start[i]]);

@@ -55,6 +55,9 @@ class Pencil : Pinned {
   template <class T>
   void apply(const Combination& matrix, View<T> x, View<T> y) const;
 
+  /// |A| x and |B| x, with the magnitudes of the entries of an assembled pencil.
+  void applyMagnitudes(View<double> x, View<double> ax, View<double> bx) const;
+
   [[nodiscard]] Mat shellA() const { return shellA_; }
   /// Null for the identity.
   [[nodiscard]] Mat shellB() const { return shellB_; }

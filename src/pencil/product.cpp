@@ -10,10 +10,12 @@ namespace {
 
 using PanelRow = std::array<double, productPanel>;
 
+thread_local int compensatingScopes = 0;
+
 ZOLO_BEGIN_KERNELS
 
 /// The sum over a sparse row of value times panel row.
-template <class Lanes>
+template <class Lanes, bool Magnitudes = false>
 void rowProduct(const double* values, const int* columns, std::size_t length, const double* panel,
                 PanelRow& result) {
   constexpr int n = Lanes::count, vectors = productPanel / n;
@@ -25,7 +27,7 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
   const auto add = [&](int chain, std::size_t e) {
     for (int v = 0; v < vectors; ++v) {
       Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
-      sums[chain][v] += values[e] * x;
+      sums[chain][v] += (Magnitudes ? std::abs(values[e]) : values[e]) * x;
     }
   };
   // NOLINTEND(modernize-avoid-c-arrays)
@@ -64,6 +66,50 @@ void multiplyRows(const Values& values, const std::size_t* starts, const int* in
   });
 }
 
+void multiplyRowsOfMagnitudes(const Values& values, const std::size_t* starts, const int* indices,
+                              const double* panel, int begin, int end, View<double> y) {
+  simd::dispatch([=, &values](auto lanes) {
+    for (int i = begin; i < end; ++i) {
+      const std::size_t start = starts[i], length = starts[i + 1] - start;
+      PanelRow re, im{};
+      rowProduct<decltype(lanes), true>(&values.re[start], indices + start, length, panel, re);
+      if (!values.im.empty())
+        rowProduct<decltype(lanes), true>(&values.im[start], indices + start, length, panel, im);
+      for (int j = 0; j < y.cols; ++j) y(i, j) = re[j] + im[j];
+    }
+  });
+}
+
+/// A product by the error-free transformations of Ogita, Rump and Oishi, at five times the cost.
+template <class T>
+void multiplyRowsCompensated(const Values& values, const std::size_t* starts, const int* indices,
+                             const double* panel, int begin, int end, View<T> y) {
+  simd::dispatch([=, &values](auto /*lanes*/) {
+    for (int i = begin; i < end; ++i) {
+      PanelRow sums{}, errors{}, x;
+      const auto add = [&](double value) {
+        for (int j = 0; j < productPanel; ++j) {
+          // A plain product might be contracted with the sum, whose error would then be another.
+          const double term = std::fma(value, x[j], 0.0), sum = sums[j] + term, taken = sum - sums[j];
+          errors[j] += std::fma(value, x[j], -term) + ((sums[j] - (sum - taken)) + (term - taken));
+          sums[j] = sum;
+        }
+      };
+      for (std::size_t e = starts[i]; e < starts[i + 1]; ++e) {
+        const double* row = panel + std::ptrdiff_t{indices[e]} * productPanel;
+        std::copy_n(row, productPanel, x.begin());
+        add(values.re[e]);
+        if (values.im.empty()) continue;
+        for (int j = 0; j < productPanel; j += 2) std::tie(x[j], x[j + 1]) = std::pair(-row[j + 1], row[j]);
+        add(values.im[e]);
+      }
+      for (int j = 0; j < productPanel; ++j) sums[j] += errors[j];
+      for (int j = 0; j < y.cols; ++j)
+        std::memcpy(static_cast<void*>(&y(i, j)), &sums[realsIn<T> * j], sizeof(T));
+    }
+  });
+}
+
 ZOLO_END_KERNELS
 
 template <class T>
@@ -76,6 +122,9 @@ void loadPanel(View<T> x, int begin, int end, double* panel) {
 }
 
 }  // namespace
+
+CompensatedSums::CompensatedSums() { ++compensatingScopes; }
+CompensatedSums::~CompensatedSums() { --compensatingScopes; }
 
 SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pattern) : pattern_(pattern) {
   const Range mine = layout.mine();
@@ -129,6 +178,15 @@ std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
 
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
+  run(compensatingScopes > 0 ? multiplyRowsCompensated<T> : multiplyRows<T>, values, x, y);
+}
+
+void SparseProduct::multiplyMagnitudes(const Values& values, View<double> x, View<double> y) {
+  run(multiplyRowsOfMagnitudes, values, x, y);
+}
+
+template <class T, class Kernel>
+void SparseProduct::run(Kernel kernel, const Values& values, View<T> x, View<T> y) {
   const Timed timed(Phase::multiply);
   constexpr int columns = productPanel / realsIn<T>;
   const int* const indices = localColumns().data();
@@ -140,7 +198,7 @@ void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
       loadPanel(x.columns(first, count), begin, end, panel);
     };
     const RowPieces::Work multiply = [&](int /*piece*/, int begin, int end) {
-      multiplyRows(values, pattern_.start.data(), indices, panel, begin, end, y.columns(first, count));
+      kernel(values, pattern_.start.data(), indices, panel, begin, end, y.columns(first, count));
     };
     RowPieces in(x.rows, width), out(x.rows, width);
     if (forest_) {

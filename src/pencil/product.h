@@ -11,6 +11,14 @@ namespace zolo {
 /// Columns that one pass over the entries serves: as doubles, a cache line.
 inline constexpr int productPanel = 8;
 
+/// While this object lives, the products that this thread starts are summed in twice the precision. On a soft
+/// mode the terms of a stiff row cancel, and their rounding would otherwise stay in every residual.
+class CompensatedSums : Pinned {
+ public:
+  CompensatedSums();
+  ~CompensatedSums();
+};
+
 class SparseProduct : Pinned {
  public:
   /// The pattern must outlive this object.
@@ -20,6 +28,8 @@ class SparseProduct : Pinned {
   /// y = M x for the matrix with these values, which must be real for a real T.
   template <class T>
   void multiply(const Values& values, View<T> x, View<T> y);
+  /// y = |M| x, with the magnitudes of the entries.
+  void multiplyMagnitudes(const Values& values, View<double> x, View<double> y);
 
   /// A value for each local row, followed by those of the other ranks' rows that the pattern refers to.
   [[nodiscard]] std::vector<double> withGhosts(std::vector<double> local) const;
@@ -32,6 +42,8 @@ class SparseProduct : Pinned {
   void fetchGhostRows(float* panel, int width) const;
 
  private:
+  template <class T, class Kernel>
+  void run(Kernel kernel, const Values& values, View<T> x, View<T> y);
   void fetchGhosts(void* values, MPI_Datatype type, std::size_t rowBytes) const;
 
   const supernodal::Pattern& pattern_;

@@ -39,16 +39,19 @@ class RowSums {
     return diagonal;
   }
 
-  /// Rows with an empty diagonal, such as Lagrange multipliers, take their unit from their neighbours.
-  [[nodiscard]] std::vector<double> completeUnits(Comm comm, std::vector<double> units) const {
-    if (!comm.any(std::count(units.begin(), units.end(), 0.0) > 0)) return units;
-    std::vector<double> relative = units;
-    for (double& unit : relative) unit = unit > 0 ? unit : -1;
-    const std::vector<double> borrowed = scaled(rows_.a, relative);
-    for (int i = 0; i < size_; ++i) {
-      if (units[i] == 0) units[i] = borrowed[i] < 0 ? -borrowed[i] : 1;
-    }
-    return units;
+  /// max_j |A(i,j)| / unit_j over the other columns with a positive unit: the least unit in which row i has
+  /// no entry above 1.
+  [[nodiscard]] std::vector<double> borrowedUnits(const std::vector<double>& units) const {
+    const std::vector<double> all = product_.withGhosts(units);
+    const std::vector<int>& columns = product_.localColumns();
+    std::vector<double> borrowed(size_);
+    forEachRow(size_, rows_.pattern.rowLength(), [&](int i) {
+      rows_.forRow(i, [&](std::size_t e, int /*column*/) {
+        if (columns[e] != i && all[columns[e]] > 0)
+          borrowed[i] = std::max(borrowed[i], modulus(rows_.a[e]) / all[columns[e]]);
+      });
+    });
+    return borrowed;
   }
 
  private:
@@ -82,6 +85,28 @@ double leastPositive(Comm comm, const std::vector<double>& values, double most) 
 std::vector<double> perMass(std::vector<double> values, const std::vector<double>& mass) {
   forEachRow(sizeOf(values), 1, [&](int i) { values[i] = mass[i] > 0 ? values[i] / mass[i] : 0; });
   return values;
+}
+
+/// In a mixed form, the rows with mass have no diagonal. They get their stiffness through the massless ones.
+std::vector<double> stiffnessOf(const RowSums& sums, const std::vector<double>& diagonal,
+                                const std::vector<double>& mass, bool massless) {
+  std::vector<double> stiffness(diagonal.size());
+  forEachRow(sizeOf(mass), 1, [&](int i) { stiffness[i] = std::abs(diagonal[i]); });
+  if (!massless) return stiffness;
+  std::vector<double> units(diagonal.size());
+  for (int i = 0; i < sizeOf(mass); ++i) units[i] = mass[i] > 0 ? 0 : std::sqrt(stiffness[i]);
+  units = sums.borrowedUnits(units);
+  for (int i = 0; i < sizeOf(mass); ++i) stiffness[i] = stiffness[i] > 0 ? stiffness[i] : squared(units[i]);
+  return stiffness;
+}
+
+/// Lagrange multipliers, and rows that nearly are such, take their unit from their neighbours.
+void completeUnits(const RowSums& sums, const std::vector<double>& mass, std::vector<double>& units) {
+  const std::vector<double> borrowed = sums.borrowedUnits(units);
+  for (int i = 0; i < sizeOf(mass); ++i) {
+    if (mass[i] <= 0) units[i] = std::max(units[i], borrowed[i]);
+    if (units[i] == 0) units[i] = 1;
+  }
 }
 
 void boundSpectrum(Comm comm, const std::vector<double>& centres, const std::vector<double>& rowSums,
@@ -127,11 +152,18 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   for (double& weight : scales.b) weight = std::abs(weight);
   const std::vector<double> discs = perMass(sums.scaled(rows.a, units), mass);
 
-  const double rough = Magnitudes(comm, discs).median();
-  const double reference = rough > 0 ? rough : 1;
-  forEachRow(
-      n, 1, [&](int i) { units[i] = std::sqrt(std::abs(diagonal[i]) + reference * std::max(mass[i], 0.0)); });
-  scales.a = sums.scaled(rows.a, sums.completeUnits(comm, units));
+  const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
+  const std::vector<double> stiffness = stiffnessOf(sums, diagonal, mass, massless);
+  std::vector<double> reach = perMass(stiffness, mass);
+  forEachRow(n, 1, [&](int i) { reach[i] = std::max(reach[i], discs[i]); });
+  const double rough = Magnitudes(comm, reach).median(), reference = rough > 0 ? rough : 1;
+  // The mass keeps a unit from vanishing with the diagonal. A soft part of the model has a scale of its own.
+  forEachRow(n, 1, [&](int i) {
+    const double scale = reach[i] > 0 ? std::min(reach[i], reference) : reference;
+    units[i] = std::sqrt(stiffness[i] + scale * std::max(mass[i], 0.0));
+  });
+  if (massless) completeUnits(sums, mass, units);
+  scales.a = sums.scaled(rows.a, units);
   // An empty row of A is as soft as the softest other, since most of the others may be penalties.
   const double softest = leastPositive(comm, perMass(scales.a, mass), reference);
   for (int i = 0; i < n; ++i) {
@@ -145,7 +177,6 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   }
   scales.largest = globalMax(comm, ratios, scales.typical);
   scales.smallest = leastPositive(comm, ratios, scales.typical);
-  const bool massless = comm.any(std::any_of(mass.begin(), mass.end(), [](double m) { return m <= 0; }));
   if (rows.mass != Mass::general && !massless)
     boundSpectrum(comm, perMass(diagonal, mass), discs, ratios, scales);
   return scales;

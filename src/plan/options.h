@@ -44,6 +44,7 @@ struct Settings {
   Options options;
   Tolerance tolerance;
   Mat matrix = nullptr;  ///< the user's A, as long as the rows are its rows
+  Mat mass = nullptr;    ///< the user's B
 };
 
 }  // namespace zolo

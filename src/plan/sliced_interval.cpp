@@ -75,6 +75,7 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
   if (whole.count() == 0) plan.partitions = 1;
   SlicedInterval sliced{interval, whole, plan, counter.massRank(), shares, counter.teams()};
   sliced.ends = ends;
+  sliced.infinite = beyondHorizons(counter, ends);
   sliced.work.counts = counter.factorizations();
   return sliced;
 }

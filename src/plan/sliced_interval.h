@@ -14,7 +14,8 @@ struct SlicedInterval {
   std::vector<std::vector<Slice>> shares = {};   ///< the slices of each partition or crew
   std::shared_ptr<const Teams> teams = nullptr;  ///< that counted
   Work work = {};
-  Slice ends = {};  ///< the counts at the interval's own ends; see countEnds
+  Slice ends = {};                   ///< the counts at the interval's own ends; see countEnds
+  std::vector<Slice> infinite = {};  ///< see beyondHorizons
 
   [[nodiscard]] bool counted() const { return plan.backend != BackendKind::ksp; }
   [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }

@@ -111,7 +111,14 @@ std::optional<Solution> Collector::solution() {
   report.slices = std::max(sizeOf(cuts), finished ? 0 : report.slices);
   report.cuts.front().below += skipped;
   report.cuts.back().below += skipped;
-  return Solution{locked.pairs(), report, finished, proof};
+  const Changes changes{
+      false,
+      {},
+      {},
+      sliced_.infinite,
+      stretches_.largest(leastScaleOf),
+      stretches_.largest([](const Part& part) { return part.search->changes().weightOfZero; })};
+  return Solution{locked.pairs(), report, finished, proof, changes};
 }
 
 Evidence Collector::evidence() const {
@@ -119,12 +126,7 @@ Evidence Collector::evidence() const {
   Slice counted = solved_;
   if (ends.lower.below == counted.lower.below) counted.lower.at = std::min(counted.lower.at, ends.lower.at);
   if (ends.upper.below == counted.upper.below) counted.upper.at = std::max(counted.upper.at, ends.upper.at);
-  Evidence evidence{{}, {counted}};
-  evidence.leastScale = stretches_.largest(leastScaleOf);
-  if (sliced_.massRank != MassRank::full)
-    evidence.finite = {ends.lower.slack == 0 && ends.lower.at < 0 ? ends.lower.at : -infinity,
-                       ends.upper.slack == 0 && ends.upper.at > 0 ? ends.upper.at : infinity};
-  return evidence;
+  return {{counted}};
 }
 
 /// The stretches were solved apart, so their vectors are orthogonalized here; false if that spoils them.

@@ -1,11 +1,18 @@
+// Counts that reach the user. They agree with what a solve would return.
 #pragma once
 
-#include "plan/problem.h"
+#include "form/standard_form.h"
 
 namespace zolo {
 
-/// As many as a solve would return. Only an eigenvalue just beyond an end of a stiff pencil takes a
-/// solve.
-int countInterval(Problem& problem, Interval interval, const Settings& settings);
+/// In the closed interval. Only an eigenvalue that is within its rounding of an end takes a solve.
+int countInterval(StandardForm& form, Interval interval, const Settings& user);
+
+/// Of the finite eigenvalues, for each point. One on the point is not below it.
+std::vector<int> countBelow(StandardForm& form, const std::vector<double>& points, const Settings& user);
+
+/// At the ends of an interval of the standard form; none if the counts that a solve begins with cannot be off
+/// by a part of it that would show.
+std::vector<Cut> countAtStiffEnds(StandardForm& form, Interval interval, const Settings& user);
 
 }  // namespace zolo

@@ -79,8 +79,7 @@ class EndSearch : public Search {
   }
 
   [[nodiscard]] Evidence evidence() {
-    Evidence evidence{{}, ledger_.completeSlices()};
-    evidence.leastScale = workspace_.test.leastScale();
+    Evidence evidence{ledger_.completeSlices()};
     for (const Cut& end : {ledger_.cuts().front(), ledger_.cuts().back()})
       evidence.complete.push_back({end, end});
     return evidence;
@@ -244,7 +243,7 @@ class EndSolve : public PreparedSolve {
       });
       const bool complete = finished && !search_->hasGivenUp();
       if (complete || !wanted)
-        return {workspace_->locked.pairs(), ownReport(), complete, search_->evidence()};
+        return {workspace_->locked.pairs(), ownReport(), complete, search_->evidence(), search_->changes()};
       handOver(search_->vectors());
     }
     Solution solution = rest_->solve(monitor);

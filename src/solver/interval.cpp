@@ -83,9 +83,7 @@ class RegionSolve : public PreparedSolve {
       append(all.report.designs, more.report.designs);
       append(all.evidence.complete, more.evidence.complete);
       append(all.evidence.unwanted, more.evidence.unwanted);
-      all.evidence.leastScale = std::max(all.evidence.leastScale, more.evidence.leastScale);
-      all.evidence.finite = {std::max(all.evidence.finite.a, more.evidence.finite.a),
-                             std::min(all.evidence.finite.b, more.evidence.finite.b)};
+      all.changes.add(more.changes);
     }
     return all;
   }

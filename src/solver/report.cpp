@@ -58,6 +58,11 @@ void viewWork(PetscViewer viewer, const Report& report) {
 
 }  // namespace
 
+int Report::digits() const {
+  constexpr double all = std::numeric_limits<double>::digits10;
+  return static_cast<int>(rounding > 0 ? std::clamp(std::log10(largest / rounding), 0.0, all) : all);
+}
+
 const char* Report::certificateName() const {
   return byCurvature ? "conjugate gradients" : certified ? "inertia" : "none";
 }
@@ -88,6 +93,11 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
                    report->certified ? format("certified by %s", report->certificateName()).c_str()
                                      : "not certified") +
                 (report->estimate ? format("; the stochastic estimate was %d", *report->estimate) : ""));
+  if (report->rounding > report->tolerance * report->largest)
+    printLine(
+        viewer,
+        format("rounding the entries can move an eigenvalue by %.1e, which leaves %d digits of the largest",
+               report->rounding, report->digits()));
   if (report->copiesLeft > 0)
     printLine(viewer, format("copies of the last eigenvalue left out: %s%d",
                              report->byCurvature ? "at least " : "", report->copiesLeft));

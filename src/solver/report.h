@@ -22,7 +22,12 @@ struct Report {
   std::vector<const char*> preconditioners = {};  ///< that LOBPCG has tried, in turn
   bool byCurvature = false;                       ///< the last of them has served to the end, and CG counts
   int curvatureSteps = 0;
+  double rounding = 0;  ///< how far a rounding of the entries can move a value of the answer
+  double largest = 0;   ///< in magnitude, of those values
+  double tolerance = 0;
 
+  /// Those of the largest value that the rounding leaves.
+  [[nodiscard]] int digits() const;
   /// As -eps_view names them.
   [[nodiscard]] const char* operatorName() const;
   [[nodiscard]] const char* extractionName() const;

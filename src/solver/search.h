@@ -2,6 +2,7 @@
 #pragma once
 
 #include "extraction/workspace.h"
+#include "form/changes.h"
 #include "solver/remedies.h"
 
 namespace zolo {
@@ -19,6 +20,8 @@ class Search : Pinned {
   bool run(const std::function<bool(bool)>& proceed);
   /// No remedy was left after the last pass of a run.
   [[nodiscard]] bool isHopeless() const { return hopeless_; }
+  /// Those that its remedies have made.
+  [[nodiscard]] Changes changes() const;
 
  protected:
   /// Makes the counts that may show it.

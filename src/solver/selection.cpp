@@ -33,10 +33,11 @@ class ShiftSearch : public Search {
         selection_(selection),
         ledger_(locked_, {{pencil_.scales().lowest}, {pencil_.scales().highest, 0, pencil_.size()}},
                 workspace.counter.has_value()),
-        cutoff_(ledger_, selection),
-        shifts_(selection, ledger_, cutoff_, pencil_, workspace.massRank),
+        cutoff_(ledger_, selection_),
+        shifts_(selection_, ledger_, cutoff_, pencil_, workspace.massRank),
         width_(width),
-        most_(selection.count) {
+        most_(selection.count),
+        asked_(selection.count) {
     if (selection.map.pole && selection.order != Selection::Order::nearest && !selection.branches().empty())
       findHorizon();
   }
@@ -90,22 +91,23 @@ class ShiftSearch : public Search {
   }
 
   [[nodiscard]] Evidence evidence() {
-    Evidence evidence{{}, ledger_.completeSlices()};
-    evidence.leastScale = workspace_.test.leastScale();
+    Evidence evidence{ledger_.completeSlices()};
     for (const Cut& end : {ledger_.cuts().front(), ledger_.cuts().back()})
       evidence.complete.push_back({end, end});
-    if (horizonKnown_ && workspace_.massRank != MassRank::full)
-      evidence.finite = {ledger_.cuts().front().at, ledger_.cuts().back().at};
     return evidence;
   }
+
+  /// See beyondHorizons.
+  [[nodiscard]] const std::vector<Slice>& infinite() const { return infinite_; }
 
  private:
   bool isComplete() override {
     while (!complete_) {
+      makeRoomForStrays();
       const std::vector<Deficit> deficits = cutoff_.deficits();
       if (deficits.empty()) {
         if (ledger_.exact()) count(cutoff_.countsForCopies());
-        complete_ = !ledger_.exact() || !reopenVagueCopies();
+        complete_ = !ledger_.exact() || !(seekSharperCopies() || reopenVagueCopies());
         continue;
       }
       const Deficit* promising = shifts_.mostPromising(deficits);
@@ -201,6 +203,33 @@ class ShiftSearch : public Search {
     return goal;
   }
 
+  /// The search reaches a little beyond the ends of the region, and what it finds there will not be returned.
+  void makeRoomForStrays() {
+    const auto isStray = [&](const Pair& pair) {
+      return selection_.branchOf(pair.value) != nullptr &&
+             selection_.excludes(pair.value, pair.rounding, pair.uncertainty);
+    };
+    const int count =
+        asked_ + static_cast<int>(std::count_if(locked_.pairs().begin(), locked_.pairs().end(), isStray));
+    most_ += count - std::exchange(selection_.count, count);
+  }
+
+  /// The rounding of a stiff mode can span eigenvalues that the entries fix far better, and that are no
+  /// copies of it. They are then sought too, and the values decide the order.
+  bool seekSharperCopies() {
+    if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == cutoff_.spareCopies()) return false;
+    const Pair& last = cutoff_.last();
+    const double sharpest = roundingUnit * (workspace_.test.smallestScale() + std::abs(last.value));
+    if (last.rounding <=
+            std::max(widestScaleRatio * sharpest, workspace_.test.tolerance() * std::abs(last.value)) ||
+        soughtCopies_)
+      return false;
+    soughtCopies_ = true;
+    inform(format("seeking the %d eigenvalues within the rounding of the last", cutoff_.copiesLeft()));
+    asked_ += std::min(cutoff_.copiesLeft(), 4 * widestBlock);
+    return true;
+  }
+
   /// Where the selection cuts a tight cluster, its members' errors add up. If the sum is beyond the
   /// tolerance, they are found again with smaller ones.
   bool reopenVagueCopies() {
@@ -209,7 +238,8 @@ class ShiftSearch : public Search {
     if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == 0) return false;
     const Pair last = cutoff_.last();
     const double inner = cutoff_.innerKey(), error = cutoff_.errorOfLast();
-    if (error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
+    if (soughtCopies_ ||
+        error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
       return false;
     if (std::exchange(tightening_, sharpening) < 1) {
       if (error <= gross * (std::abs(last.value) + pencil_.scales().typical)) return false;
@@ -282,11 +312,12 @@ class ShiftSearch : public Search {
 
   void findHorizon() {
     if (std::exchange(horizonKnown_, true)) return;
-    if (selection_.map.pole) return count({{-selection_.map.horizon}, {selection_.map.horizon}});
+    if (selection_.map.pole) count({{-selection_.map.horizon}, {selection_.map.horizon}});
     if (workspace_.massRank == MassRank::full) return;
     workspace_.releaseFilter();
     const Slice ends = countEnds(*workspace_.counter, {-infinity, infinity});
     ledger_.setEnds(ends);
+    infinite_ = beyondHorizons(*workspace_.counter, ends);
     inaccurate_ = false;
     locked_.keepIf([&](int j) {
       return ends.lower.at < locked_.pairs()[j].value && locked_.pairs()[j].value < ends.upper.at;
@@ -295,18 +326,20 @@ class ShiftSearch : public Search {
 
   const Pencil& pencil_;
   LockedPairs& locked_;
-  const Selection& selection_;
+  Selection selection_;  ///< its count includes the strays
   Ledger ledger_;
   Cutoff cutoff_;
   ShiftStrategy shifts_;
   Krylov krylov_{workspace_};
   int width_, most_;  ///< of a block, and the pairs that a pass looks for
+  int asked_;
   Deficit open_{};
   std::optional<double> shift_;  ///< of the operator in hand
   std::vector<double> factorized_;
+  std::vector<Slice> infinite_;
   int blindShifts_ = 0;    ///< since the last pass, that only served as counts
   double tightening_ = 1;  ///< see reopenVagueCopies
-  bool inaccurate_ = false, horizonKnown_ = false, complete_ = false;
+  bool inaccurate_ = false, soughtCopies_ = false, horizonKnown_ = false, complete_ = false;
 };
 
 class SelectionSolve : public PreparedSolve {
@@ -340,7 +373,9 @@ class SelectionSolve : public PreparedSolve {
     };
     const bool finished = (!plan_.polePairs || solveAsIntervals(monitor, proceed)) && search_.run(proceed);
     workspace_.releaseFilter();
-    return {workspace_.locked.pairs(), report(), finished, search_.evidence()};
+    Changes changes = search_.changes();
+    changes.infinite = search_.infinite();
+    return {workspace_.locked.pairs(), report(), finished, search_.evidence(), changes};
   }
 
  private:
@@ -372,7 +407,7 @@ class SelectionSolve : public PreparedSolve {
         setUpIntervals(problem_, intervals, own, std::move(guesses.vectors), workspace_.locked.vectors())
             ->solve(monitor);
     search_.adopt(bulk.pairs);
-    workspace_.test.coarsenTo(bulk.evidence.leastScale);
+    workspace_.test.coarsenTo(bulk.changes.leastScale, bulk.changes.weightOfZero);
     bulk_ = bulk.report;
     return bulk.finished;
   }

@@ -33,6 +33,7 @@ struct Solution {
   Report report;
   bool finished;
   Evidence evidence = {};
+  Changes changes = {};  ///< those that the search has made
 };
 
 /// Holds the counts and the first factors.

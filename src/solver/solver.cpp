@@ -2,6 +2,7 @@
 
 #include "certificate/cutoff.h"
 #include "form/deflation.h"
+#include "solver/count.h"
 #include "solver/end_search.h"
 #include "solver/interval.h"
 
@@ -20,7 +21,7 @@ std::vector<Interval> passbandOf(const Selection& selection, const std::vector<P
 Solver::Solver(StandardForm& form, Request request, const Settings& user, Dense initial, BV vectors)
     : form_(form),
       request_(std::move(request)),
-      tolerance_(user.tolerance),
+      user_(user),
       settings_(form.settings(user)),
       vectors_(OwnedBV::share(vectors)),
       solved_(form.hasMultipliers() ? createBasis(form.problem().pencil().layout())
@@ -32,14 +33,16 @@ Solver::Solver(StandardForm& form, Request request, const Settings& user, Dense 
     selection_.emplace(form.selection(*asked));
     prepared_ = setUpEnds(form.problem(), *selection_, settings_, std::move(initial), solved_);
   } else {
-    prepared_ = setUpIntervals(form.problem(), form.intervals(std::get<Region>(request_)), settings_,
-                               std::move(initial), solved_);
+    const std::vector<Interval> intervals = form.intervals(std::get<Region>(request_));
+    sharpEnds_ = countAtStiffEnds(form, intervals.front(), user);
+    prepared_ = setUpIntervals(form.problem(), intervals, settings_, std::move(initial), solved_);
   }
 }
 
 Report Solver::report() const {
   Report report = prepared_->report();
   report.notes = form_.notes();
+  report.cuts = form_.toUser(sharpEnds_.empty() ? report.cuts : sharpEnds_);
   if (selection_)
     report.count = std::min({report.count, std::get<Selection>(request_).count, form_.given().size()});
   if (!selection_) report.passband = form_.intervals(std::get<Region>(request_));
@@ -55,8 +58,6 @@ Solution Solver::solve(const Monitor& monitor) {
   Solution solution = std::exchange(prepared_, nullptr)->solve({proceed, monitor.quietPasses});
   Report& report = solution.report;
   Evidence& evidence = solution.evidence;
-  evidence.map = map;
-  evidence.leastScale = std::max(evidence.leastScale, form_.leastScale());
   evidence.deflated =
       deflate(form_.problem().pencil(), settings_.tolerance, form_.invariant(), solved_, solution.pairs);
   report.count -= sizeOf(evidence.deflated);
@@ -64,22 +65,35 @@ Solution Solver::solve(const Monitor& monitor) {
   report.passband =
       selection_ ? passbandOf(*selection_, solution.pairs) : form_.intervals(std::get<Region>(request_));
   report.notes = form_.notes();
+  report.cuts = form_.toUser(report.cuts);
   form_.restore(solution.pairs, solved_, vectors_);
   if (!solution.finished) return solution;
 
+  if (solution.pairs.empty() && !selection_) {
+    for (const auto& [a, b] : std::get<Region>(request_)) checkSkewPartNear(form_, {a, b}, user_);
+  }
   const Dense deflation = form_.deflationSpace();
-  passGate({form_.given(), request_, tolerance_, form_.isMassNormalized(), deflation, form_.droppedRows()},
-           valuesOf(solution.pairs), Entries(vectors_).block().columns(0, sizeOf(solution.pairs)),
-           report.certified ? std::optional(evidence) : std::nullopt);
+  const auto solveShifted = [&](double shift, Block x) { form_.solveShifted(settings_, shift, x); };
+  Changes changes = form_.changes();
+  changes.add(solution.changes);
+  report.rounding = passGate({user_.matrix, user_.mass, form_.given(), request_, user_.tolerance,
+                              form_.isMassNormalized(), deflation, solveShifted},
+                             changes, valuesOf(solution.pairs),
+                             Entries(vectors_).block().columns(0, sizeOf(solution.pairs)),
+                             report.certified ? std::optional(evidence) : std::nullopt);
   return solution;
 }
 
 void Solver::keepFirst(Solution& solution) const {
   const int count = std::get<Selection>(request_).count;
   std::vector<int> first = orderOf(*selection_, solution.pairs);
+  const auto isOutside = [&](int j) {
+    const Pair& pair = solution.pairs[j];
+    return selection_->branchOf(pair.value) == nullptr ||
+           selection_->excludes(pair.value, pair.rounding, pair.uncertainty);
+  };
+  first.erase(std::remove_if(first.begin(), first.end(), isOutside), first.end());
   first.resize(std::min(count, sizeOf(first)));
-  while (!first.empty() && selection_->branchOf(solution.pairs[first.back()].value) == nullptr)
-    first.pop_back();
   std::sort(first.begin(), first.end());
   LockedPairs pairs(form_.problem().pencil(), solved_);
   pairs.adopt(solution.pairs, infinity);
@@ -90,6 +104,23 @@ void Solver::keepFirst(Solution& solution) const {
   });
   solution.pairs = pairs.pairs();
   solution.report.count = solution.finished ? pairs.size() : count;
+}
+
+void checkSkewPartNear(StandardForm& form, const std::vector<double>& points, const Settings& user) {
+  if (form.given().rows().asymmetry <= roundingUnit) return;
+  Settings own = user;  // the user's KSP may be set up for a solve to come
+  const OwnedKSP solver = Filter::copySolver(user.owner, user.solver, form.given().comm());
+  own.solver = solver;
+  for (const double point : points) {
+    if (std::isinf(point)) continue;
+    const Selection nearest(Selection::Order::nearest, 2, point);
+    if (!Solver(form, nearest, own, {}, createBasis(form.given().layout()))
+             .solve(Monitor::patient())
+             .finished)
+      throw Error(PETSC_ERR_NOT_CONVERGED,
+                  "A or B is not quite Hermitian, and the solve that would show what that does "
+                  "did not converge. Symmetrize it");
+  }
 }
 
 }  // namespace zolo

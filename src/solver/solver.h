@@ -22,11 +22,15 @@ class Solver : Pinned {
 
   StandardForm& form_;
   const Request request_;
-  const Tolerance tolerance_;
-  const Settings settings_;  ///< for the standard form
+  const Settings user_, settings_;  ///< the second is for the standard form
   OwnedBV vectors_, solved_;
   std::optional<Selection> selection_;
+  std::vector<Cut> sharpEnds_;  ///< for the report of the setup
   std::unique_ptr<PreparedSolve> prepared_;
 };
+
+/// A count, or an empty answer, has no pair that could show what the skew part of A or B does. This solves
+/// for the pair nearest to each finite point instead, and lets the gate judge it.
+void checkSkewPartNear(StandardForm& form, const std::vector<double>& points, const Settings& user);
 
 }  // namespace zolo

@@ -23,6 +23,7 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
   Settings inner = settings;
   inner.options.solver = EPS_ZOLO_SOLVER_AUTO;
   inner.tolerance.errorOf = [](double value, double residual) { return residual / std::abs(value); };
+  inner.matrix = weighted;
   const auto function = std::make_shared<Pencil>(weighted, pencil.shellB());
   // The function may take two eigenvalues to one, so the last wanted may have partners to be told apart from.
   const Selection more(selection.order, selection.count + productPanel, selection.target);
@@ -49,8 +50,10 @@ Solution solveTransformed(const Statement& statement, const BlockOperator& trans
   solution.report.passband.clear();  // it is in terms of the function
   solution.report.notes.emplace_back("the eigenvalues are selected by the program's shell ST");
   if (solution.finished) {
-    passGate({pencil, selection, settings.tolerance, true, statement.deflation}, valuesOf(solution.pairs),
-             Entries(vectors).block().columns(0, sizeOf(solution.pairs)), std::nullopt);
+    solution.report.rounding = passGate(
+        {settings.matrix, settings.mass, pencil, selection, settings.tolerance, true, statement.deflation},
+        {statement.hermitian}, valuesOf(solution.pairs),
+        Entries(vectors).block().columns(0, sizeOf(solution.pairs)), std::nullopt);
   }
   return solution;
 }

@@ -20,11 +20,40 @@ InertiaCounter::InertiaCounter(std::shared_ptr<const Teams> teams, bool trySuper
       massRank_(massRank),
       mostAtOnce_(mostAtOnce) {}
 
-bool InertiaCounter::countWithoutFactors(Cut& cut) const {
+/// Far out, the rows with mass all take one sign. The block of A on the other rows has its own inertia, and
+/// each of its null vectors, such as a Lagrange multiplier, takes the opposite sign.
+int InertiaCounter::countAtInfinity(double side) {
+  std::optional<int>& known = atInfinity_[side < 0 ? 0 : 1];
+  if (known) return *known;
+  const int beyond = onFirstTeam([&] {
+    const Pencil& mine = inertia_.pencil();
+    std::vector<double> isMassless = mine.rows().bDiagonal;
+    for (double& entry : isMassless) entry = entry > 0 ? 0 : 1;
+    Rows rows;
+    mine.comm().together([&] { rows = mine.rows(); });
+    scaleBothSides(rows, mine.product().withGhosts(isMassless), mine.product().localColumns());
+    const auto block = std::make_shared<Pencil>(mine.layout(), std::move(rows), mine.scales().units);
+    Combination matrix{-side, 0, block->scales().a};
+    for (int i = 0; i < sizeOf(isMassless); ++i) {
+      double& entry = matrix.diagonal[i];
+      entry = isMassless[i] == 0 ? 1 : entry > 0 ? -definiteMass * entry : -1;
+    }
+    inertia_.release();
+    Inertia ofBlock(std::make_shared<OrderedPencil>(block, inertia_.ordered()->symbolic()),
+                    triesSupernodal());
+    const std::optional<int> negatives = ofBlock.negatives(matrix);
+    inertia_.addFactorizations(ofBlock.factorizations());
+    if (!negatives) refuseSingularShifts(side * infinity);
+    return *negatives;
+  });
+  return known.emplace(side < 0 ? beyond : pencil().size() - beyond);
+}
+
+bool InertiaCounter::countWithoutFactors(Cut& cut) {
   const Scales& scales = pencil().scales();
   if (cut.at > scales.lowest && cut.at < scales.highest) return false;
   const bool low = cut.at <= scales.lowest;
-  cut.below = low ? 0 : pencil().size();
+  cut.below = massRank_ == MassRank::zeroRows ? countAtInfinity(low ? -1 : 1) : low ? 0 : pencil().size();
   cut.neighbours = low ? Neighbours{-infinity, cut.at} : Neighbours{cut.at, infinity};
   return true;
 }

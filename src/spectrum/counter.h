@@ -34,6 +34,7 @@ class InertiaCounter {
                  int mostAtOnce = 1);
 
   /// Fills in `below`. A point at which the matrix is singular is moved a little, to its slack's side or up.
+  /// It may be infinite, unless rounding blurs the null space of B.
   void count(std::vector<Cut>& cuts);
   Cut countAt(double at, double slack = 0, Precision precision = Precision::full);
   /// Empty if that would need delayed pivots, whose cost has no bound.
@@ -55,7 +56,8 @@ class InertiaCounter {
   [[nodiscard]] int factorizations() const { return factorizations_; }
 
  private:
-  [[nodiscard]] bool countWithoutFactors(Cut& cut) const;
+  [[nodiscard]] bool countWithoutFactors(Cut& cut);
+  [[nodiscard]] int countAtInfinity(double side);
   void countWith(Inertia& inertia, Cut& cut) const;
   /// Returns the cuts that are left to count.
   std::vector<Cut*> countSideBySide(std::vector<Cut*> cuts);
@@ -68,6 +70,7 @@ class InertiaCounter {
   int mostAtOnce_;
   bool measureGaps_ = false;
   int factorizations_ = 0;
+  std::array<std::optional<int>, 2> atInfinity_;
 };
 
 }  // namespace zolo

@@ -44,14 +44,18 @@ double proofBudget(const Pencil& pencil, double factorFlops) {
 }
 
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
-bool hasCommonNullVector(Inertia& inertia) {
+bool hasCommonNullVector(Inertia& inertia, MassRank rank) {
   const Scales& scales = inertia.pencil().scales();
   for (const double multiple : genericShifts) {
-    const double shift = multiple * scales.typical;
+    // Where the null space of B is known, the other rows get a mass on their own scale, which nothing rounds
+    // away.
+    const bool known = rank == MassRank::zeroRows;
+    const double shift = known ? 0 : multiple * scales.typical;
     const auto count = [&](double perturbation) {
       Combination matrix{1, -shift, scales.a};
       for (int i = 0; i < sizeOf(scales.a); ++i) {
-        matrix.diagonal[i] = perturbation * (scales.weight(i, shift) > 0 ? scales.weight(i, shift) : 1);
+        const double part = known && scales.b[i] > 0 ? -multiple : perturbation;
+        matrix.diagonal[i] = part * (scales.weight(i, shift) > 0 ? scales.weight(i, shift) : 1);
       }
       return inertia.negatives(matrix);
     };
@@ -81,7 +85,8 @@ MassRank inspectMassDiagonal(const Pencil& pencil) {
       });
     }
   });
-  if (pencil.comm().any(singular)) return MassRank::deficient;
+  if (pencil.comm().any(singular))
+    return rows.mass == Mass::general ? MassRank::deficient : MassRank::zeroRows;
   return rows.mass == Mass::general ? MassRank::unknown : MassRank::full;
 }
 
@@ -120,25 +125,25 @@ bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops) {
 
 MassRank inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
-  bool singular = inspectMassDiagonal(inertia.pencil()) == MassRank::deficient, rounded = false;
+  MassRank rank = isSingular(inspectMassDiagonal(inertia.pencil())) ? MassRank::zeroRows : MassRank::full;
   // The wider margin is the cheaper to prove.
-  if (!exceedsMargin(inertia, negligibleMass) && !exceedsMargin(inertia, sharpRounding)) {
-    singular = true;
-    rounded = negativeMasses(inertia, negligibleMass) != 0;
+  if (!exceedsMargin(inertia, negligibleMass) && !exceedsMargin(inertia, definiteMass)) {
+    const bool rounded = negativeMasses(inertia, negligibleMass) != 0;
+    rank = rounded ? MassRank::rounded : MassRank::deficient;
     if (const std::optional<int> negative = rounded ? negativeMasses(inertia, printedMass) : 0;
         negative != 0) {
       refuseIndefinite(negative ? format("it has %d negative eigenvalues", *negative)
                                 : "it has a negative eigenvalue");
     }
   }
-  if (singular && hasCommonNullVector(inertia)) {
+  if (rank != MassRank::full && hasCommonNullVector(inertia, rank)) {
     throw Error(
         PETSC_ERR_ARG_WRONG,
         "The pencil is singular: A and B have a null vector in common, so every number is an eigenvalue. "
         "Pass -eps_zolo_drop_null_space to solve without it, give that null space with MatSetNullSpace() or "
         "EPSSetDeflationSpace(), or remove unused unknowns and redundant constraints");
   }
-  return rounded ? MassRank::rounded : singular ? MassRank::deficient : MassRank::full;
+  return rank;
 }
 
 }  // namespace zolo

@@ -5,10 +5,15 @@
 
 namespace zolo {
 
-/// `rounded` is deficient, with a null space that has been blurred by printing; see printedMass.
-enum class MassRank { full, deficient, rounded, unknown };
+enum class MassRank {
+  full,
+  zeroRows,   ///< they span the null space, and B is definite on the other rows
+  deficient,  ///< rounding blurs the null space
+  rounded,    ///< so does printing; see printedMass
+  unknown
+};
 
-inline bool isSingular(MassRank rank) { return rank == MassRank::deficient || rank == MassRank::rounded; }
+inline bool isSingular(MassRank rank) { return rank != MassRank::full && rank != MassRank::unknown; }
 
 /// The code of the Error that tells of an indefinite B, so that a caller can try another form of the pencil.
 inline constexpr PetscErrorCode indefiniteMass = PETSC_ERR_MAT_CH_ZRPVT;

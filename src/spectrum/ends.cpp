@@ -1,7 +1,5 @@
 #include "spectrum/ends.h"
 
-#include <map>
-
 #include "petsc/events.h"
 
 namespace zolo {
@@ -19,12 +17,24 @@ double endMargin(double scale, double end, double width) {
   return std::min({denseRounding * scale, mostOfEnd * std::abs(end), mostOfWidth * width});
 }
 
-/// Whether the count near x is the same under perturbations well above rounding. One that reaches the null
+/// Of the largest ratio of the rows. Rounding in B and in the massless rows of A can each add a factor of
+/// 1 / epsilon, and no eigenvalue that they leave finite lies farther.
+double farthestOf(const Scales& scales) { return scales.largest / squared(epsilon); }
+
+bool blursNullSpace(const InertiaCounter& counter) {
+  return counter.massRank() != MassRank::full && counter.massRank() != MassRank::zeroRows;
+}
+
+/// The slack that stands for the rounding of B.
+double slackOfMass(const InertiaCounter& counter) {
+  return counter.massRank() == MassRank::rounded ? printedMass / roundingUnit : 1;
+}
+
+/// Whether the count near x is the same under perturbations at rounding level. One that reaches the null
 /// space of B gives false eigenvalues at every greater x, whereas a true one upsets a single probe.
 bool countsSharply(InertiaCounter& counter, double x) {
-  const double slack = counter.massRank() == MassRank::rounded ? printedMass / roundingUnit : horizonSlack;
   for (const double at : {x, 1.7 * x}) {
-    std::vector<Cut> probes{{at, -slack}, {at, slack}};
+    std::vector<Cut> probes{{at, -slackOfMass(counter)}, {at, slackOfMass(counter)}};
     counter.count(probes);
     if (probes[0].below == probes[1].below) return true;
   }
@@ -35,20 +45,30 @@ bool countsSharply(InertiaCounter& counter, double x) {
 /// into finite ones. It is sought no farther than the end needs.
 double horizonToward(InertiaCounter& counter, double end) {
   const Scales& scales = counter.pencil().scales();
-  const MassRank rank = counter.massRank();
-  const double farthest = definiteHorizon * scales.largest;
-  if (rank == MassRank::full) return farthest;
-  const double limit = std::abs(end) < farthest
-                           ? farthest
-                           : (isSingular(rank) ? singularHorizon : uncheckedHorizon) * scales.largest;
-  double near = widestScaleRatio * scales.typical, far = std::min(limit, (2 + offCentre) * std::abs(end));
-  if (far <= near || countsSharply(counter, std::copysign(far, end))) return limit;
+  const double farthest = farthestOf(scales);
+  double near = widestScaleRatio * scales.typical, far = std::min(farthest, (2 + offCentre) * std::abs(end));
+  if (!blursNullSpace(counter) || far <= near || countsSharply(counter, std::copysign(far, end)))
+    return farthest;
   while (far > 8 * near) {
     const double middle = std::sqrt(near) * std::sqrt(far);
     (countsSharply(counter, std::copysign(middle, end)) ? near : far) = middle;
   }
   inform(format("eigenvalues beyond %g count as infinite", std::copysign(near, end)));
   return near;
+}
+
+/// With B lowered by its rounding, the false eigenvalues move the count against the way that true ones do.
+int finiteBeyond(InertiaCounter& counter, double horizon) {
+  const double side = std::copysign(1, horizon), last = counter.pencil().scales().largest / roundingUnit;
+  std::vector<Cut> probes{{horizon, -side * slackOfMass(counter)}};
+  while (std::abs(probes.back().at) < last)
+    probes.push_back({widestScaleRatio * probes.back().at, probes.back().slack});
+  if (probes.size() == 1) return 0;
+  counter.count(probes);
+  int found = 0;
+  for (int k = 1; k < sizeOf(probes); ++k)
+    found += std::max(static_cast<int>(side) * (probes[k].below - probes[k - 1].below), 0);
+  return found;
 }
 
 /// Walks from `origin` towards the end in growing strides, and stops where the count is the end's.
@@ -58,7 +78,7 @@ Cut pullIn(InertiaCounter& counter, const Cut& end, double origin, double stride
     const Cut probe = counter.countAt(origin + side * stride);
     if (side * (probe.below - end.below) >= 0) return {probe.at, 0, end.below, probe.neighbours};
     stride *= step < 4 ? 4 : 64;  // most spectra end within a few strides, but penalty modes lie decades away
-    if (stride > definiteHorizon * counter.pencil().scales().largest)
+    if (stride > 64 * farthestOf(counter.pencil().scales()))
       throw Error(PETSC_ERR_ARG_WRONG,
                   "The spectrum has no end: B is singular or indefinite. Give a "
                   "finite interval, or leave -eps_zolo_check on");
@@ -82,7 +102,7 @@ Cut cutBeside(InertiaCounter& counter, double end, double side, double width) {
   const Scales& scales = counter.pencil().scales();
   const MassRank rank = counter.massRank();
   const double horizon = horizonToward(counter, end);
-  Cut cut{std::copysign(rank == MassRank::full ? infinity : horizon, end)};
+  Cut cut{std::copysign(blursNullSpace(counter) ? horizon : infinity, end)};
   if (std::abs(end) < horizon)
     cut = {end + side * endMargin(isSingular(rank) ? scales.typical : scales.largest, end, width), side};
   const double relative = std::abs(cut.at) / scales.typical;
@@ -92,77 +112,87 @@ Cut cutBeside(InertiaCounter& counter, double end, double side, double width) {
   return cut;
 }
 
-double scaleOf(Interval interval, double end) {
-  const double width = interval.b - interval.a;
-  return std::max(std::abs(end), std::isfinite(width) ? width : 0);
+/// Far out, a slack can reach a null vector of A on the massless rows, and make an infinite eigenvalue
+/// finite.
+void keepFinite(InertiaCounter& counter, Cut& cut) {
+  const double far = widestScaleRatio * counter.pencil().scales().typical;
+  if (counter.massRank() != MassRank::zeroRows || std::abs(cut.at) <= far || std::isinf(cut.at)) return;
+  const int limit = counter.countAt(std::copysign(infinity, cut.at)).below;
+  cut.below = cut.at < 0 ? std::max(cut.below, limit) : std::min(cut.below, limit);
 }
 
 }  // namespace
+
+double invisibleAt(Interval interval, double end) {
+  const double width = interval.b - interval.a;
+  return invisibleRounding * std::max(std::abs(end), std::isfinite(width) ? width : 0);
+}
 
 bool showsOutside(Interval interval, const Slice& counted, double value, double rounding,
                   double uncertainty) {
   const bool below = value < interval.a;
   if (!below && value <= interval.b) return false;
   const Cut& cut = below ? counted.lower : counted.upper;
-  const double end = below ? interval.a : interval.b, beyond = std::abs(value - end),
-               invisible = invisibleRounding * scaleOf(interval, end);
+  const double end = below ? interval.a : interval.b, invisible = invisibleAt(interval, end);
   if (cut.slack != 0 && rounding <= invisible) return false;  // the count has decided
   const double sharp = sharpRounding / roundingUnit * rounding;
-  // Just below 0 there is nothing to mistake a rigid-body mode for. Above, there is a fine mesh's lowest
-  // mode.
-  if (below && end == 0 && beyond <= sharp + uncertainty / 4) return false;
-  // A residual at rounding level is rough, and hardly moves the Rayleigh quotient.
-  const double error = uncertainty <= weightedRoundingLevel / roundingUnit * rounding
-                           ? std::min(uncertainty, sharp / 16)
-                           : uncertainty;
-  const bool holdsZero = interval.a <= 0 && interval.b >= 0;
-  if (holdsZero && std::abs(value) <= rigidRounding / roundingUnit * rounding + error) return false;
+  // A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
+  const double error = uncertainty <= rounding ? std::min(uncertainty, sharp / 3) : uncertainty;
+  if (interval.a <= 0 && interval.b >= 0 && std::abs(value) <= sharp + error) return false;
   const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end);
-  return beyond >
+  return std::abs(value - end) >
          margin + error +
-             std::max(std::min(rounding, invisible), std::min(sharp, mostRoundingOfEnd * std::abs(end)));
+             std::max(std::min(rounding, invisible), std::min(sharp, mostRounding * std::abs(end)));
 }
 
-bool countIsSharp(InertiaCounter& counter, Interval interval, const Slice& counted) {
-  const double largest = counter.pencil().scales().largest;
-  std::vector<Cut> sharper, expected;
-  for (const auto& [cut, end] : {std::pair(counted.lower, interval.a), {counted.upper, interval.b}}) {
-    if (cut.slack == 0 ||
-        roundingUnit * (largest + std::abs(end)) <= invisibleRounding * scaleOf(interval, end))
-      continue;
-    const bool keeps = end == 0 || sharpRounding * largest <= mostRoundingOfEnd * std::abs(end);
-    const double kept = end == 0 && cut.slack > 0 ? rigidRounding : sharpRounding;
-    sharper.push_back({cut.at, (keeps ? 0.5 : -0.5) * cut.slack * kept / roundingUnit});
-    expected.push_back(cut);
-  }
-  counter.count(sharper);
-  return std::equal(sharper.begin(), sharper.end(), expected.begin(),
-                    [](const Cut& x, const Cut& y) { return x.below == y.below; });
+bool showsOutside(Interval interval, double value, double rounding, double uncertainty) {
+  return showsOutside(interval, {{interval.a}, {interval.b}}, value, rounding, uncertainty);
+}
+
+bool countIsSharp(InertiaCounter& counter, Interval interval, const Cut& cut, double side) {
+  const double largest = counter.pencil().scales().largest, end = side < 0 ? interval.a : interval.b;
+  if (cut.slack == 0) return true;
+  // Massless rows, and a B that is a stiffness, round by more than any ratio of the rows shows.
+  const bool bounded = counter.massRank() == MassRank::full && counter.pencil().rows().mass != Mass::general;
+  if (bounded && roundingUnit * (largest + std::abs(end)) <= invisibleAt(interval, end)) return true;
+  // What is counted with this slack is inside, whatever its pair shows.
+  const bool keeps = end == 0 || (bounded && sharpRounding * largest <= mostRounding * std::abs(end));
+  return counter.countAt(cut.at, (keeps ? 0.5 : -0.5) * side * sharpRounding / roundingUnit).below ==
+         cut.below;
 }
 
 Slice countEnds(InertiaCounter& counter, Interval interval) {
   const auto [a, b] = interval;
   std::vector<Cut> ends{cutBeside(counter, a, -1, b - a), cutBeside(counter, b, 1, b - a)};
   counter.count(ends);
+  for (Cut& end : ends) keepFinite(counter, end);
   ends[1].below = std::max(ends[1].below, ends[0].below);
   return {ends[0], ends[1]};
 }
 
-std::vector<int> countInside(InertiaCounter& counter, const std::vector<Interval>& intervals) {
-  std::map<std::pair<double, double>, int> places;
-  std::vector<Cut> cuts;
-  for (const auto& [a, b] : intervals) {
-    for (const auto& [end, side] : {std::pair(a, 1.0), {b, -1.0}}) {
-      if (places.emplace(std::pair(end, side), sizeOf(cuts)).second)
-        cuts.push_back(cutBeside(counter, end, side, infinity));
-    }
-  }
-  counter.count(cuts);
-  std::vector<int> counts;
-  counts.reserve(intervals.size());
-  for (const auto& [a, b] : intervals)
-    counts.push_back(std::max(cuts[places[{b, -1}]].below - cuts[places[{a, 1}]].below, 0));
-  return counts;
+std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends) {
+  std::vector<Slice> beyond;
+  const auto [lower, upper] = std::pair(ends.lower, ends.upper);
+  if (blursNullSpace(counter) && lower.slack == 0 && lower.at < 0)
+    beyond.push_back({{-infinity, 0, lower.below - finiteBeyond(counter, lower.at)}, lower});
+  if (blursNullSpace(counter) && upper.slack == 0 && upper.at > 0)
+    beyond.push_back({upper, {infinity, 0, upper.below + finiteBeyond(counter, upper.at)}});
+  return beyond;
+}
+
+void refuseBeyondHorizon(int count, double horizon) {
+  throw Error(
+      PETSC_ERR_CONV_FAILED,
+      format("%d finite eigenvalues lie beyond %g, where rounding mixes them with the infinite ones of a "
+             "singular B. Give an interval that ends before that, or eliminate the penalties",
+             count, horizon));
+}
+
+Cut countBeside(InertiaCounter& counter, double point, double side) {
+  std::vector<Cut> one{cutBeside(counter, point, side, infinity)};
+  counter.count(one);
+  keepFinite(counter, one.front());
+  return one.front();
 }
 
 Slice pullInEnds(InertiaCounter& counter, Slice slice, bool closely) {

@@ -5,24 +5,38 @@
 
 namespace zolo {
 
-/// The closed interval, with eigenvalues within rounding of an end inside. With a singular B, the horizon
-/// stands for an infinite end, or for one so far that rounding decides the count there. It has no slack.
+/// The closed interval, with eigenvalues within rounding of an end inside. Where rounding blurs the null
+/// space of B, a far end stops at the horizon, before the false eigenvalues that this makes. It then has no
+/// slack.
 Slice countEnds(InertiaCounter& counter, Interval interval);
 
-/// Of open intervals: eigenvalues within rounding of an end are outside. Common ends are counted once.
-std::vector<int> countInside(InertiaCounter& counter, const std::vector<Interval>& intervals);
+/// From each of those ends that is a horizon to infinity. These slices count the eigenvalues that no rounding
+/// can make infinite.
+std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends);
+
+[[noreturn]] void refuseBeyondHorizon(int count, double horizon);
+
+/// Those of countEnds for the interval that holds only this point. The count is made for one side.
+Cut countBeside(InertiaCounter& counter, double point, double side);
 
 /// The ends of countEnds, pulled in to finite points with the same count if they are far or infinite.
 /// Slices need them `closely`, which takes more counts. A filter's order grows only with the width's
 /// logarithm.
 Slice pullInEnds(InertiaCounter& counter, Slice slice, bool closely = true);
 
+/// A distance from this end that no user of the interval would notice.
+double invisibleAt(Interval interval, double end);
+
 /// The counts at the ends allow for more rounding than a computed pair has. Whether such a pair, with these
 /// measures, shows an eigenvalue to lie outside although `counted` took it in.
 bool showsOutside(Interval interval, const Slice& counted, double value, double rounding, double uncertainty);
 
-/// Whether countEnds has taken in nothing that a pair might show to be outside.
-bool countIsSharp(InertiaCounter& counter, Interval interval, const Slice& counted);
+/// The same for a pair that no count has taken in.
+bool showsOutside(Interval interval, double value, double rounding, double uncertainty);
+
+/// Whether this cut for the lower (-1) or upper (1) end has taken in nothing that a pair might show to be
+/// outside.
+bool countIsSharp(InertiaCounter& counter, Interval interval, const Cut& cut, double side);
 
 /// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
 Slice encloseWithoutCounts(const Scales& scales, Interval interval);

@@ -1,5 +1,7 @@
 #include "spectrum/selection.h"
 
+#include "spectrum/ends.h"
+
 namespace zolo {
 
 std::vector<Interval> SpectralMap::path(double from, double to) const {
@@ -58,6 +60,12 @@ const Selection::Branch* Selection::branchOf(double value) const {
   const auto branch =
       std::find_if(branches_.begin(), branches_.end(), [&](const Branch& b) { return b.contains(value); });
   return branch == branches_.end() ? nullptr : &*branch;
+}
+
+bool Selection::excludes(double value, double rounding, double uncertainty) const {
+  const std::vector<Interval> pieces = map.images(asked);
+  return std::all_of(pieces.begin(), pieces.end(),
+                     [&](Interval piece) { return showsOutside(piece, value, rounding, uncertainty); });
 }
 
 double Selection::reach(const Branch& branch, double level) const {

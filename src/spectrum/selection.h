@@ -58,11 +58,15 @@ class Selection {
   /// Disjoint, and ascending.
   [[nodiscard]] std::vector<Interval> within(double level) const;
 
+  /// Whether a pair with these measures shows its eigenvalue to lie outside what was asked.
+  [[nodiscard]] bool excludes(double value, double rounding, double uncertainty) const;
+
   const Order order;
-  const int count;
+  int count;
   const double target;
   const Region region;  ///< of the user's eigenvalues; others are not wanted
   const SpectralMap map;
+  Region asked = region;  ///< without the margins that `region` may have for the search
 
  private:
   [[nodiscard]] double keyInRegion(double value) const;

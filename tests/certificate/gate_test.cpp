@@ -22,7 +22,8 @@ class Gate : public testing::Test {
     const Tolerance tolerance{1e-10,
                               [](double value, double residual) { return residual / std::abs(value); }};
     try {
-      passGate({pencil_, *request_, tolerance, massNormalized_, deflation_}, values_, x, evidence_);
+      passGate({a_, b_, pencil_, *request_, tolerance, massNormalized_, deflation_}, changes_, values_, x,
+               evidence_);
     } catch (const Error& error) {
       return error.what();
     }
@@ -43,7 +44,8 @@ class Gate : public testing::Test {
   static constexpr int size = 40;
   std::vector<double> values_;
   std::optional<Request> request_{Region{{10.5, 20.5}}};
-  Evidence evidence_{{}, {countedOn(10.5, 20.5)}};
+  Evidence evidence_{{countedOn(10.5, 20.5)}};
+  Changes changes_;
   bool massNormalized_ = true;
   Dense deflation_;
 
@@ -128,7 +130,7 @@ TEST_F(Gate, SeesAnEigenvalueBeforeTheLastOfASelection) {
   EXPECT_EQ(verdict(), "");
   request_.emplace(Selection(Selection::Order::nearest, 10, 14.9));
   EXPECT_CONTAINS(verdict(), "no counts enclose");
-  evidence_ = {{}, {countedOn(9.5, 20.5)}, {{10}}};
+  evidence_ = {{countedOn(9.5, 20.5)}, {{10}}};
   EXPECT_CONTAINS(verdict(), "was left out");
 }
 

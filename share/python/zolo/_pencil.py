@@ -24,7 +24,7 @@ def ends_of(interval: Interval) -> Interval:
 
 
 class Pencil:
-    """It never changes. One that takes over the name of another inherits what the worker has learnt of that.
+    """Its matrices never change. One that takes over the name of another inherits what the worker has learnt of that.
 
     A worker that lacks it is sent it, so it outlives an interrupt or a fork.
     """
@@ -38,6 +38,7 @@ class Pencil:
         self.dtype = numpy.result_type(*(matrix.dtype for matrix in self._matrices))
         self.is_complex = self.dtype.kind == "c"
         self.has_entries = not any(isinstance(matrix, Operator) for matrix in self._matrices)
+        self.rounding = 0.0  # how far a rounding of the entries can move the values of the request in hand
 
     @cached_property
     def spectrum(self) -> Optional[_lapack.Spectrum]:
@@ -47,7 +48,8 @@ class Pencil:
               with_vectors: bool) -> Pairs:
         """The first `count` in an order of src/cli/worker.cpp, or "all", within the region. They ascend."""
         reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors], order)
-        ascending = numpy.argsort(reply.numbers, kind="stable")
+        ascending = numpy.argsort(reply.numbers[:-1], kind="stable")
+        self.rounding = max(self.rounding, float(reply.numbers[-1]))
         values, vectors = reply.numbers[ascending], reply.vectors.reshape(-1, self.size).T
         if vectors.size > 0 and (numpy.diff(ascending) < 0).any():
             vectors = vectors[:, ascending]

@@ -5,8 +5,20 @@ from typing import Any, Optional
 import numpy
 
 from . import _eigsh, _worker
+from ._errors import warn
 from ._matrices import Array, Operator, as_matrix
 from ._pencil import Interval, Pencil, ends_of, new_name
+
+# With tol=0, no number of digits is asked for. A loss is then worth a warning below SLEPc's default tolerance.
+EXPECTED_ACCURACY = 1e-8
+
+
+def _warn_of_lost_digits(values: Array, rounding: float, tol: float) -> None:
+    """Not where all the values are zero but for rounding, as for the components of a graph."""
+    largest = float(abs(values).max(initial=0))
+    if (tol if tol > 0 else EXPECTED_ACCURACY) * largest < rounding < largest:
+        warn(f"rounding the entries of A and M can move an eigenvalue by {rounding:.1e}, which leaves "
+             f"{int(numpy.log10(largest / rounding))} digits of the largest")
 
 
 class Solver:
@@ -35,7 +47,10 @@ class Solver:
         """As `zolo.eigsh`, without A and M."""
         pencil = self._pencil
         request = _eigsh.checked_request(pencil.size, k, sigma, which, maxiter, tol, return_eigenvectors, mode, interval)
-        return _eigsh.solve(pencil, request, OPinv)
+        pencil.rounding = 0.0
+        answer = _eigsh.solve(pencil, request, OPinv)
+        _warn_of_lost_digits(answer[0] if return_eigenvectors else answer, pencil.rounding, tol)
+        return answer
 
     def count(self, a: float, b: float) -> int:
         """The number of eigenvalues in [a, b], by inertia."""
@@ -99,7 +114,8 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: Optional[float] = None, whic
     the default gives the nearest. `interval=(a, b)` asks for all in [a, b] instead; an end may be infinite.
 
     OPinv is used if A or M is an operator. v0, ncv, Minv and rng have no effect. `maxiter` limits the passes.
-    Raises `Error` with the cause, or `NoConvergence`. Warns if nothing proves the list complete.
+    Raises `Error` with the cause, or `NoConvergence`. Warns if nothing proves the list complete, and if the entries
+    fix the values to fewer digits than `tol` asks for.
     """
     with OneCall(A, M) as solver:
         return solver.eigsh(k, sigma, which, v0, ncv, maxiter, tol, return_eigenvectors, Minv, OPinv, mode, rng,

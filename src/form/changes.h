@@ -1,0 +1,34 @@
+// Each way in which the question was changed for the solver, with the witness that the gate checks. A change
+// that is not listed here must leave the residuals with the user's own matrices as they are.
+#pragma once
+
+#include "spectrum/selection.h"
+
+namespace zolo {
+
+struct Changes {
+  /// The skew parts of a problem that is declared Hermitian were left out. That is harmless if they move no
+  /// eigenvalue by more than singleAsymmetry of the largest.
+  bool symmetrized = false;
+  /// The unknowns of these local rows were fixed at zero. That is harmless if it takes no force to hold them.
+  std::vector<int> fixed = {};
+  /// The pencil was inverted about this point. The slices below, and all counts, are in terms of 1 / (lambda
+  /// - pole).
+  std::optional<double> pole = std::nullopt;
+  /// Eigenvalues here were taken for infinite. That is harmless if the counts at the ends of each slice
+  /// agree.
+  std::vector<Slice> infinite = {};
+  /// Values below the rounding of this scale were not told apart. That is harmless if a wanted value is about
+  /// as large, or if an eigenvalue of that weight is zero but for rounding.
+  double leastScale = 0;
+  double weightOfZero = 0;  ///< x^H D x of such an eigenvalue, if the solve has met one
+
+  /// Those of a further part of the same solve.
+  void add(const Changes& more) {
+    infinite.insert(infinite.end(), more.infinite.begin(), more.infinite.end());
+    leastScale = std::max(leastScale, more.leastScale);
+    weightOfZero = std::max(weightOfZero, more.weightOfZero);
+  }
+};
+
+}  // namespace zolo
