@@ -199,7 +199,7 @@ PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, PetscInt* count) 
     EpsContext& context = State::require(eps);
     const EpsContext::Resources held = context.resources();
     const Interval interval = validInterval(a, b);
-    StandardForm form = context.standardForm(Region{interval});
+    StandardForm form = context.formOfNextSolve(Region{interval});
     give(count, countInterval(form, interval, context.settings()));
     context.remember(std::move(form));
   });

@@ -75,6 +75,11 @@ StandardForm EpsContext::standardForm(const Request& request, Block deflation, b
   return form;
 }
 
+StandardForm EpsContext::formOfNextSolve(const Request& request) {
+  takeSpaces();
+  return standardForm(request, deflation_);
+}
+
 void EpsContext::remember(StandardForm form) {
   if (!solver_) form_.emplace(std::move(form));
 }

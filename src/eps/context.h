@@ -31,6 +31,8 @@ class EpsContext {
   /// Of the EPS's matrices as they are now. Their entries are read again, since an object's
   /// state does not show a change in a nested block or in a shell's context.
   StandardForm standardForm(const Request& request, Block deflation = {}, bool mayRenumber = true);
+  /// The same with the deflation space that the next solve will have.
+  StandardForm formOfNextSolve(const Request& request);
   /// Lets the next form take over its ordering, unless a setup is waiting for its solve.
   void remember(StandardForm form);
   /// By the latest standard form.

@@ -39,6 +39,7 @@ SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Setti
     whole.upper.below = estimateCount(filter, whole.lower.at, whole.upper.at);
     sliced.work = filter.work();
   }
+  sliced.reported = whole;
   planVectors(sliced.plan, *ordered, settings.options, whole.count(), sliced.massRank);
   const int pieces = whole.width() > 0 ? std::max(1, whole.count() / sliced.plan.sliceCount) : 0;
   std::vector<Slice>& slices = sliced.shares.front();
@@ -75,6 +76,7 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
   if (whole.count() == 0) plan.partitions = 1;
   SlicedInterval sliced{interval, whole, plan, counter.massRank(), shares, counter.teams()};
   sliced.ends = ends;
+  sliced.reported = sharpenedEnds(counter, interval, ends);
   sliced.infinite = beyondHorizons(counter, ends);
   sliced.work.counts = counter.factorizations();
   return sliced;

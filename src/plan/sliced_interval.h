@@ -16,6 +16,7 @@ struct SlicedInterval {
   Work work = {};
   Slice ends = {};                   ///< the counts at the interval's own ends; see countEnds
   std::vector<Slice> infinite = {};  ///< see beyondHorizons
+  Slice reported = {};  ///< its counts before the solve; see sharpenedEnds
 
   [[nodiscard]] bool counted() const { return plan.backend != BackendKind::ksp; }
   [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }

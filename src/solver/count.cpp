@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "certificate/ledger.h"
 #include "filter/filter.h"
 #include "solver/interval.h"
 #include "solver/solver.h"
@@ -23,11 +24,12 @@ class SharpCounter {
     refuseLosses(ends);
     const bool sharp = ends.count() == 0 || (countIsSharp(counter_, interval, ends.lower, -1) &&
                                              countIsSharp(counter_, interval, ends.upper, 1));
-    return sharp ? ends.count() : solve(interval).count;
+    return sharp ? ends.count() : sizeOf(solve(interval).pairs);
   }
 
   int inOpen(Interval interval) { return std::max(beside(interval.b, -1) - beside(interval.a, 1), 0); }
 
+ private:
   /// The eigenvalues below the point; on side 1, with those that are on it.
   int beside(double point, double side) {
     const auto [place, fresh] = known_.try_emplace({point, side});
@@ -35,27 +37,40 @@ class SharpCounter {
     const Cut cut = countBeside(counter_, point, side);
     refuseLosses({cut, cut});
     if (countIsSharp(counter_, {point, point}, cut, side)) return place->second = cut.below;
-    const std::vector<Cut> cuts = solve({point, point}).cuts;
-    return place->second = side < 0 ? cuts.front().below : cuts.back().below;
+    const Solution around = solve(windowAround(point));
+    const auto counts = [&](const Pair& pair) {
+      return showsOutside({point, point}, pair.value, pair.rounding, pair.uncertainty) ? pair.value < point : side > 0;
+    };
+    return place->second = around.report.cuts.front().below +
+                           static_cast<int>(std::count_if(around.pairs.begin(), around.pairs.end(), counts));
   }
 
- private:
+  /// It holds the eigenvalues that are within their rounding of the point, each with that rounding.
+  Interval windowAround(double point) {
+    const int before = countBeside(counter_, point, -1).below, after = countBeside(counter_, point, 1).below;
+    const double scale = problem_.pencil().scales().typical + std::abs(point);
+    double reach = filterMargin * roundingUnit * scale;
+    while (std::isfinite(reach) && (counter_.countAt(point - reach, 1).below > before || counter_.countAt(point + reach, -1).below < after))
+      reach *= marginGrowth;
+    return {point - reach, point + reach};
+  }
+
   void refuseLosses(const Slice& ends) {
     for (const Slice& beyond : beyondHorizons(counter_, ends)) {
       if (beyond.count() > 0) refuseBeyondHorizon(beyond.count(), beyond.smallestMagnitude());
     }
   }
 
-  Report solve(Interval interval) {
+  Solution solve(Interval interval) {
     counter_.release();
     // The user's KSP may be set up for a solve to come.
     Settings own = settings_;
     const OwnedKSP solver = Filter::copySolver(own.owner, own.solver, problem_.pencil().comm());
     own.solver = solver;
-    const Solution solution =
+    Solution solution =
         setUpIntervals(problem_, {interval}, own, {}, createBasis(problem_.pencil().layout()))
             ->solve(Monitor::patient());
-    if (solution.finished) return solution.report;
+    if (solution.finished) return solution;
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 "An eigenvalue is too near an end to be counted, and the solve that would place it did not "
                 "converge. Move that end");
@@ -73,18 +88,13 @@ int countInterval(StandardForm& form, Interval interval, const Settings& user) {
   checkSkewPartNear(form, {interval.a, interval.b}, user);
   SharpCounter counter(form, user);
   int total = 0;
-  for (const Interval& piece : form.map().images({interval})) total += counter.inClosed(piece);
+  const std::vector<Pair> deflated =
+      ConvergenceTest(form.problem().pencil(), user.tolerance).assess(form.invariant(), everywhere);
+  for (const Interval& piece : form.map().images({interval})) {
+    total += counter.inClosed(piece);
+    for (const Pair& pair : deflated) total -= showsOutside(piece, pair.value, pair.rounding, pair.uncertainty) ? 0 : 1;
+  }
   return total;
-}
-
-std::vector<Cut> countAtStiffEnds(StandardForm& form, Interval interval, const Settings& user) {
-  const auto [a, b] = interval;
-  const double scale = std::max(std::isinf(a) ? 0 : std::abs(a), std::isinf(b) ? 0 : std::abs(b));
-  if (form.problem().solvesIteratively(user.options) || scale == 0 ||
-      roundingUnit * form.problem().pencil().scales().stiffest <= mostRounding * scale)
-    return {};
-  SharpCounter counter(form, user);
-  return {{a, 0, counter.beside(a, -1)}, {b, 0, counter.beside(b, 1)}};
 }
 
 std::vector<int> countBelow(StandardForm& form, const std::vector<double>& points, const Settings& user) {

@@ -11,8 +11,4 @@ int countInterval(StandardForm& form, Interval interval, const Settings& user);
 /// Of the finite eigenvalues, for each point. One on the point is not below it.
 std::vector<int> countBelow(StandardForm& form, const std::vector<double>& points, const Settings& user);
 
-/// At the ends of an interval of the standard form; none if the counts that a solve begins with cannot be off
-/// by a part of it that would show.
-std::vector<Cut> countAtStiffEnds(StandardForm& form, Interval interval, const Settings& user);
-
 }  // namespace zolo

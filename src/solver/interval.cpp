@@ -20,7 +20,12 @@ class IntervalSolve : public PreparedSolve {
     stretches_.emplace(sliced_, partitions, settings_, vectors_, std::move(initial));
   }
 
-  [[nodiscard]] Report report() const override { return stretches_->report(sliced_.whole.count(), {}); }
+  [[nodiscard]] Report report() const override {
+    Report report = stretches_->report(sliced_.whole.count(), {});
+    report.cuts.front().below = sliced_.reported.lower.below;
+    report.cuts.back().below = sliced_.reported.upper.below;
+    return report;
+  }
 
   Solution solve(const Monitor& monitor) override {
     Collector collector(*stretches_, sliced_, settings_.tolerance, vectors_, monitor);

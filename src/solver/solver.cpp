@@ -2,7 +2,6 @@
 
 #include "certificate/cutoff.h"
 #include "form/deflation.h"
-#include "solver/count.h"
 #include "solver/end_search.h"
 #include "solver/interval.h"
 
@@ -33,16 +32,15 @@ Solver::Solver(StandardForm& form, Request request, const Settings& user, Dense 
     selection_.emplace(form.selection(*asked));
     prepared_ = setUpEnds(form.problem(), *selection_, settings_, std::move(initial), solved_);
   } else {
-    const std::vector<Interval> intervals = form.intervals(std::get<Region>(request_));
-    sharpEnds_ = countAtStiffEnds(form, intervals.front(), user);
-    prepared_ = setUpIntervals(form.problem(), intervals, settings_, std::move(initial), solved_);
+    prepared_ = setUpIntervals(form.problem(), form.intervals(std::get<Region>(request_)), settings_,
+                               std::move(initial), solved_);
   }
 }
 
 Report Solver::report() const {
   Report report = prepared_->report();
   report.notes = form_.notes();
-  report.cuts = form_.toUser(sharpEnds_.empty() ? report.cuts : sharpEnds_);
+  report.cuts = form_.toUser(report.cuts);
   if (selection_)
     report.count = std::min({report.count, std::get<Selection>(request_).count, form_.given().size()});
   if (!selection_) report.passband = form_.intervals(std::get<Region>(request_));

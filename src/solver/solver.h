@@ -25,7 +25,6 @@ class Solver : Pinned {
   const Settings user_, settings_;  ///< the second is for the standard form
   OwnedBV vectors_, solved_;
   std::optional<Selection> selection_;
-  std::vector<Cut> sharpEnds_;  ///< for the report of the setup
   std::unique_ptr<PreparedSolve> prepared_;
 };
 

@@ -170,6 +170,16 @@ Slice countEnds(InertiaCounter& counter, Interval interval) {
   return {ends[0], ends[1]};
 }
 
+Slice sharpenedEnds(InertiaCounter& counter, Interval interval, Slice ends) {
+  const auto size = [](double end) { return std::isinf(end) ? 0 : std::abs(end); };
+  if (roundingUnit * counter.pencil().scales().stiffest <= mostRounding * std::max(size(interval.a), size(interval.b)))
+    return ends;
+  for (Cut* end : {&ends.lower, &ends.upper}) {
+    if (end->slack != 0) *end = counter.countAt(end->at, end->slack * sharpRounding / roundingUnit);
+  }
+  return ends;
+}
+
 std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends) {
   std::vector<Slice> beyond;
   const auto [lower, upper] = std::pair(ends.lower, ends.upper);

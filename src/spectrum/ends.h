@@ -10,6 +10,10 @@ namespace zolo {
 /// slack.
 Slice countEnds(InertiaCounter& counter, Interval interval);
 
+/// Those ends for the user, who has no pairs yet to place what they have taken in. Where that can reach a visible
+/// part of the interval's scale, they are counted again with no more slack than the entries' rounding.
+Slice sharpenedEnds(InertiaCounter& counter, Interval interval, Slice ends);
+
 /// From each of those ends that is a horizon to infinity. These slices count the eigenvalues that no rounding
 /// can make infinite.
 std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends);
