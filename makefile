@@ -51,7 +51,7 @@ else
   SCALARS = $(notdir $(subst slepc-,/,$(shell ls -d /usr/lib/slepcdir/slepc-real /usr/lib/slepcdir/slepc-complex 2>/dev/null)))
 endif
 PIP_PACKAGES = python3-scipy python3-venv python3-setuptools python3-wheel python3-h5py procps time
-TEST_PACKAGES = libgtest-dev git $(if $(SLEPC_DIR),,gfortran calculix-ccx python3-matplotlib python3-meshio python3-slepc4py-real python3-slepc4py-complex $(PIP_PACKAGES) dpkg-dev lintian)
+TEST_PACKAGES = libgtest-dev libgmp-dev git $(if $(SLEPC_DIR),,gfortran calculix-ccx python3-matplotlib python3-meshio python3-slepc4py-real python3-slepc4py-complex $(PIP_PACKAGES) dpkg-dev lintian)
 LINT_PACKAGES = clang-format clang-tidy-22 libomp-dev shellcheck flake8 mypy
 
 # In a recipe, SCALARS must be read after the packages are installed; so such targets call make again.

@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmpxx)  # for the exact eigenvalues in oracle/
 
 # Unoptimized tests compile three times faster, and spend their time in the library anyway.
 add_compile_options(-O0)
 
-# The folders mirror those of src. Tests of these four run without MPI.
+# The folders mirror those of src, but for support and oracle. Tests of these four run without MPI.
 file(GLOB serial_sources CONFIGURE_DEPENDS zolotarev/*.cpp supernodal/*.cpp formats/*.cpp cli/*.cpp)
 file(GLOB solver_sources CONFIGURE_DEPENDS */*.cpp)
 list(REMOVE_ITEM solver_sources ${serial_sources})
@@ -18,7 +19,7 @@ target_compile_definitions(serial-tests PRIVATE
   ZOLO_BUILD="${PROJECT_BINARY_DIR}" ZOLO_SOURCE="${PROJECT_SOURCE_DIR}" ZOLO_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 
 add_executable(solver-tests ${solver_sources})
-target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest ${CMAKE_DL_LIBS})
+target_link_libraries(solver-tests PRIVATE zolo_base zolo_method zolo_cli GTest::gtest PkgConfig::GMP ${CMAKE_DL_LIBS})
 target_link_options(solver-tests PRIVATE LINKER:--no-as-needed)  # the tests define MUMPS's entry points, and call on to it
 target_link_options(solver-tests PRIVATE LINKER:--export-dynamic-symbol=bli_*,--export-dynamic-symbol=MKL_*)
 
@@ -65,12 +66,12 @@ function(add_solver_test name ranks filter)
 endfunction()
 
 # The tests on one rank are in two parts, which can run side by side.
-add_solver_test(solver-1 1 -Property*:Rare*)
-add_solver_test(solver-1-random 1 Property*:Rare*)
+add_solver_test(solver-1 1 -Property*:Rare*:Oracle*)
+add_solver_test(solver-1-random 1 Property*:Rare*:Oracle*)
 set_tests_properties(solver-1-random PROPERTIES COST 1)  # under the sanitizers it is the longest, so it starts first
 add_solver_test(solver-2 2 *)
 # Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
-add_solver_test(solver-3 3 Property*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*)
+add_solver_test(solver-3 3 Property*:Oracle*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*)
 
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)

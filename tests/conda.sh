@@ -27,7 +27,7 @@ within() {
 # Overrides the -O2 of conda's compilers, for a shorter build.
 optimized() { echo "-DCMAKE_BUILD_TYPE=Check -DCMAKE_CXX_FLAGS_CHECK=-O$1"; }
 
-provide slepc 'slepc=3.26=real*' gtest
+provide slepc 'slepc=3.26=real*' gtest gmp
 within slepc make check BUILD="$folder/build" CMAKE_FLAGS="$flags $(optimized 1)" TARGET=solver-tests CTEST_FLAGS="-R 'solver-[12]'"
 
 provide dolfinx 'slepc=*=real*' mpich fenics-dolfinx=0.11 pip setuptools

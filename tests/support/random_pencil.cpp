@@ -157,7 +157,7 @@ RandomPencil withDefiniteMass(RandomPencil sample) {
 
 void skipSample() { ++skipped; }
 
-void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
+Range seedsToRun(int usualTrials) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
 #ifdef __SANITIZE_ADDRESS__
   const bool slow = true;
@@ -167,15 +167,20 @@ void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) 
   PetscInt trials = slow ? usualTrials / 4 : usualTrials, first = PetscInt{1000} * ranks;
   call(PetscOptionsGetInt(nullptr, nullptr, "-trials", &trials, nullptr));
   call(PetscOptionsGetInt(nullptr, nullptr, "-first_seed", &first, nullptr));
+  return {static_cast<int>(first), static_cast<int>(first + trials)};
+}
+
+void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
+  const Range seeds = seedsToRun(usualTrials);
   skipped = 0;
-  for (int seed = static_cast<int>(first); seed < first + trials; ++seed) {
+  for (int seed = seeds.begin; seed < seeds.end; ++seed) {
     const RandomPencil sample = randomPencil(seed, odds);
     SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
                         sizeOf(sample.spectrum), sample.a, sample.b, sample.options.c_str()));
     inform(format("seed %d", seed));
     examine(sample);
   }
-  EXPECT_LE(2 * skipped, trials + 1) << skipped << " of " << trials << " samples were skipped";
+  EXPECT_LE(2 * skipped, seeds.size() + 1) << skipped << " of " << seeds.size() << " samples were skipped";
 }
 
 }  // namespace zolo::test

@@ -49,7 +49,10 @@ void skipSample();
 
 inline double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
 
-/// Examines consecutive seeds; -trials N and -first_seed S run more of them, or one again.
+/// Fewer than usual where tests are slow; -trials N and -first_seed S run more of them, or one again.
+Range seedsToRun(int usualTrials);
+
+/// Examines the pencil of each of those seeds.
 void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&));
 
 }  // namespace zolo::test
