@@ -15,31 +15,43 @@ class Refined : public Backend {
   [[nodiscard]] std::optional<int> negatives() const override { return plain_->negatives(); }
 
   void solve(View<Complex> x, bool adjoint) override {
-    const Layout& layout = pencil().layout();
-    copy(x, layout.reshape(residual_, x.cols));
-    plain_->solve(x, adjoint);
-    pencil().apply(shifted(adjoint ? std::conj(shift_) : shift_), x, layout.reshape(image_, x.cols));
-    addScaled(-1.0, image_, residual_);
-    plain_->solve(residual_, adjoint);
-    addScaled(1.0, residual_, x);
+    refine(shifted(adjoint ? std::conj(shift_) : shift_), x, work_,
+           [&](View<Complex> y) { plain_->solve(y, adjoint); });
   }
 
   using Backend::accumulate;
   void accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y) override {
     if (keep || shift_.imag() != 0) return Backend::accumulate(adjoint, weight, b, keep, y);
-    const View<double> work = pencil().layout().reshape(realWork_, 2 * b.cols), x = work.columns(0, b.cols),
-                       excess = work.columns(b.cols, b.cols);
-    plain_->accumulate(adjoint, 1, b, false, x);
-    pencil().apply(shifted(shift_), x, excess);
-    addScaled(-1.0, b, excess);
-    plain_->accumulate(adjoint, -weight, excess, false, y);
-    addScaled(weight.real(), x, y);
+    if (b.data != y.data) copy(b, y);
+    refine(shifted(shift_), y, realWork_,
+           [&](View<double> x) { plain_->accumulate(adjoint, 1, x, false, x); });
+    scale(y, weight.real());
   }
 
  private:
+  /// One step leaves the rounding of the residual. With compensated sums there is none, and each further step
+  /// gains as many digits as the entries fix in the softest mode.
+  template <class T, class Solve>
+  void refine(const Combination& matrix, View<T> x, Matrix<T>& storage, Solve solveInPlace) {
+    const View<T> work = pencil().layout().reshape(storage, 2 * x.cols), b = work.columns(0, x.cols),
+                  excess = work.columns(x.cols, x.cols);
+    const auto length = [&](View<T> v) { return std::sqrt(pencil().comm().reduced(realDot(v, v), MPI_SUM)); };
+    copy(x, b);
+    solveInPlace(x);
+    for (double before = CompensatedSums::areOn() ? length(x) : 0, first = before;;) {
+      pencil().apply(matrix, x, excess);
+      addScaled(-1.0, b, excess);
+      solveInPlace(excess);
+      addScaled(-1.0, excess, x);
+      if (first == 0) return;
+      const double step = length(excess), rate = step / std::exchange(before, step);
+      if (!(rate < 0.5) || rate * step <= epsilon * first) return;
+    }
+  }
+
   std::unique_ptr<Backend> plain_;
   Complex shift_;
-  Matrix<Complex> residual_, image_;
+  Matrix<Complex> work_;
   Matrix<double> realWork_;
 };
 

@@ -125,6 +125,7 @@ void loadPanel(View<T> x, int begin, int end, double* panel) {
 
 CompensatedSums::CompensatedSums() { ++compensatingScopes; }
 CompensatedSums::~CompensatedSums() { --compensatingScopes; }
+bool CompensatedSums::areOn() { return compensatingScopes > 0; }
 
 SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pattern) : pattern_(pattern) {
   const Range mine = layout.mine();
@@ -178,7 +179,7 @@ std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
 
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
-  run(compensatingScopes > 0 ? multiplyRowsCompensated<T> : multiplyRows<T>, values, x, y);
+  run(CompensatedSums::areOn() ? multiplyRowsCompensated<T> : multiplyRows<T>, values, x, y);
 }
 
 void SparseProduct::multiplyMagnitudes(const Values& values, View<double> x, View<double> y) {

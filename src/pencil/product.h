@@ -17,6 +17,8 @@ class CompensatedSums : Pinned {
  public:
   CompensatedSums();
   ~CompensatedSums();
+
+  [[nodiscard]] static bool areOn();
 };
 
 class SparseProduct : Pinned {

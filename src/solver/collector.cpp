@@ -96,9 +96,19 @@ std::optional<Solution> Collector::solution() {
   const std::vector<bool> wanted = askedFor(locked.pairs(), sliced_.whole, solved_, complete);
   Evidence proof = evidence();
   int skipped = 0;  // counted, but below the interval
+  // An interval about 0 that holds nothing else asks for the rigid-body modes, wherever rounding has put
+  // them.
+  const auto isZero = [](const Pair& pair) { return mayBeZero(pair.value, pair.rounding, pair.uncertainty); };
+  const auto [a, b] = sliced_.interval;
+  const auto isOther = [&, a = a, b = b](const Pair& pair) {
+    return a <= pair.value && pair.value <= b && !isZero(pair);
+  };
+  const bool asksForZeros =
+      a <= 0 && b >= 0 && std::none_of(locked.pairs().begin(), locked.pairs().end(), isOther);
   locked.keepIf([&](int j) {
     const Pair& pair = locked.pairs()[j];
     const bool outside =
+        !(asksForZeros && isZero(pair)) &&
         showsOutside(sliced_.interval, sliced_.whole, pair.value, pair.rounding, pair.uncertainty);
     if (wanted[j] && outside && pair.value < sliced_.interval.a) ++skipped;
     if (!wanted[j] || outside) proof.unwanted.push_back(pair);
@@ -123,7 +133,7 @@ std::optional<Solution> Collector::solution() {
 
 Evidence Collector::evidence() const {
   const Slice& ends = sliced_.ends;
-  Slice counted = solved_;
+  Slice counted = ends.count() == 0 ? ends : solved_;
   if (ends.lower.below == counted.lower.below) counted.lower.at = std::min(counted.lower.at, ends.lower.at);
   if (ends.upper.below == counted.upper.below) counted.upper.at = std::max(counted.upper.at, ends.upper.at);
   return {{counted}};

@@ -107,7 +107,8 @@ class ShiftSearch : public Search {
       const std::vector<Deficit> deficits = cutoff_.deficits();
       if (deficits.empty()) {
         if (ledger_.exact()) count(cutoff_.countsForCopies());
-        complete_ = !ledger_.exact() || !(seekSharperCopies() || reopenVagueCopies());
+        complete_ = !ledger_.exact() || !cutoff_.hasEnough() ||
+                    !(lastIsStiff() ? seekSharperPairs() : reopenVagueCopies());
         continue;
       }
       const Deficit* promising = shifts_.mostPromising(deficits);
@@ -210,24 +211,51 @@ class ShiftSearch : public Search {
              selection_.excludes(pair.value, pair.rounding, pair.uncertainty);
     };
     const int count =
-        asked_ + static_cast<int>(std::count_if(locked_.pairs().begin(), locked_.pairs().end(), isStray));
+        asked_ + spare_ +
+        static_cast<int>(std::count_if(locked_.pairs().begin(), locked_.pairs().end(), isStray));
     most_ += count - std::exchange(selection_.count, count);
   }
 
-  /// The rounding of a stiff mode can span eigenvalues that the entries fix far better, and that are no
-  /// copies of it. They are then sought too, and the values decide the order.
-  bool seekSharperCopies() {
-    if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == cutoff_.spareCopies()) return false;
-    const Pair& last = cutoff_.last();
+  /// The last pair that will be returned.
+  [[nodiscard]] const Pair& lastAsked() const {
+    return locked_.pairs()[cutoff_.order()[selection_.count - spare_ - 1]];
+  }
+
+  /// Whether its rounding shows, and is far above that of other eigenvalues of its size.
+  [[nodiscard]] bool lastIsStiff() const {
+    const Pair& last = lastAsked();
     const double sharpest = roundingUnit * (workspace_.test.smallestScale() + std::abs(last.value));
-    if (last.rounding <=
-            std::max(widestScaleRatio * sharpest, workspace_.test.tolerance() * std::abs(last.value)) ||
-        soughtCopies_)
-      return false;
-    soughtCopies_ = true;
-    inform(format("seeking the %d eigenvalues within the rounding of the last", cutoff_.copiesLeft()));
-    asked_ += std::min(cutoff_.copiesLeft(), 4 * widestBlock);
+    return last.rounding >
+           std::max(widestScaleRatio * sharpest, workspace_.test.tolerance() * std::abs(last.value));
+  }
+
+  /// That rounding may then span eigenvalues which the entries fix far better, and which are no copies of it.
+  /// Counts with a slack tell how many come before it by more than their own rounding. True if some of those
+  /// are missing.
+  bool seekSharperPairs() {
+    if (cutoff_.copiesLeft() == cutoff_.spareCopies()) return false;
+    giveUpOperator();
+    workspace_.releaseFilter();
+    const Cut &front = ledger_.cuts().front(), &back = ledger_.cuts().back();
+    int missing = 0;
+    for (const auto& [a, b] : selection_.within(selection_.key(lastAsked().value))) {
+      const Window window{a <= front.at ? front : workspace_.counter->countAt(a, 1),
+                          b >= back.at ? back : workspace_.counter->countAt(b, -1)};
+      missing += window.ceiling.below - window.floor.below - locked_.count(window);
+    }
+    if (missing <= 0) return false;
+    inform(format("%d sharper eigenvalues lie within the rounding of the last", missing));
+    if (selection_.count + missing > back.below - front.below) refuseOrder(lastAsked());
+    spare_ += missing;
     return true;
+  }
+
+  [[noreturn]] void refuseOrder(const Pair& last) const {
+    throw Error(
+        PETSC_ERR_CONV_FAILED,
+        format("The eigenvalues near %g cannot be put in order in double precision: the pencil is nearly "
+               "singular, or the target nearly a buckling load. Check the supports, or move the target",
+               selection_.map.toUser(last.value)));
   }
 
   /// Where the selection cuts a tight cluster, its members' errors add up. If the sum is beyond the
@@ -235,19 +263,14 @@ class ShiftSearch : public Search {
   bool reopenVagueCopies() {
     constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
     constexpr double gross = 1e-3;       // of the scale: no sum of errors at rounding level comes near it
-    if (!cutoff_.hasEnough() || cutoff_.copiesLeft() == 0) return false;
+    if (cutoff_.copiesLeft() == 0) return false;
     const Pair last = cutoff_.last();
     const double inner = cutoff_.innerKey(), error = cutoff_.errorOfLast();
-    if (soughtCopies_ ||
-        error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
+    if (error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
       return false;
     if (std::exchange(tightening_, sharpening) < 1) {
       if (error <= gross * (std::abs(last.value) + pencil_.scales().typical)) return false;
-      throw Error(
-          PETSC_ERR_CONV_FAILED,
-          format("The eigenvalues near %g cannot be put in order in double precision: the pencil is nearly "
-                 "singular, or the target nearly a buckling load. Check the supports, or move the target",
-                 selection_.map.toUser(last.value)));
+      refuseOrder(last);
     }
     inform("the last pairs are too vague to be told from their copies");
     locked_.keepIf([&](int j) { return selection_.key(locked_.pairs()[j].value) < inner; });
@@ -326,20 +349,21 @@ class ShiftSearch : public Search {
 
   const Pencil& pencil_;
   LockedPairs& locked_;
-  Selection selection_;  ///< its count includes the strays
+  Selection selection_;  ///< its count includes the strays and the spare pairs
   Ledger ledger_;
   Cutoff cutoff_;
   ShiftStrategy shifts_;
   Krylov krylov_{workspace_};
   int width_, most_;  ///< of a block, and the pairs that a pass looks for
-  int asked_;
+  const int asked_;
+  int spare_ = 0;  ///< further pairs to find; see seekSharperPairs
   Deficit open_{};
   std::optional<double> shift_;  ///< of the operator in hand
   std::vector<double> factorized_;
   std::vector<Slice> infinite_;
   int blindShifts_ = 0;    ///< since the last pass, that only served as counts
   double tightening_ = 1;  ///< see reopenVagueCopies
-  bool inaccurate_ = false, soughtCopies_ = false, horizonKnown_ = false, complete_ = false;
+  bool inaccurate_ = false, horizonKnown_ = false, complete_ = false;
 };
 
 class SelectionSolve : public PreparedSolve {

@@ -142,7 +142,9 @@ void ShiftStrategy::noteEstimates(double shift, const std::vector<Estimate>& ope
   estimates_.insert(estimates_.end(), open.begin(), open.end());
   for (const Pair& pair : failed) {
     const double distance = std::min(std::abs(pair.value - shift), std::abs(pair.value));
-    estimates_.push_back({pair.value, std::max(pair.errorRadius(), approach * distance)});
+    // The error bound of a stiff pair may be many times its value, which is far better than that.
+    estimates_.push_back({pair.value, std::max(std::min(pair.errorRadius(), std::abs(pair.value) / expansion),
+                                               approach * distance)});
   }
   std::stable_sort(estimates_.begin(), estimates_.end(), [&](const Estimate& x, const Estimate& y) {
     return selection_.key(x.value) < selection_.key(y.value);

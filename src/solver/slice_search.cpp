@@ -2,6 +2,7 @@
 
 #include "extraction/refinement.h"
 #include "petsc/events.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
@@ -119,6 +120,13 @@ void SliceSearch::splitSlice() {
         {slice.lower.at + (0.5 + offCentre) * slice.width(), 0, slice.lower.below + slice.count() / 2});
   }
   InertiaCounter& counter = *workspace_.counter;
+  for (const Cut& end : {slice.lower, slice.upper}) {
+    const Cut wider = std::abs(end.slack) == 1 ? withoutSlack(counter, end, slice.width()) : end;
+    if (wider.at == end.at) continue;
+    inform("an eigenvalue that was counted lies beyond the slice; widening it");
+    ledger_.remove(end);
+    return ledger_.add(wider);
+  }
   const std::vector<Slice> parts = split(counter, slice);
   if (parts.size() > 1 ? ledger_.isClear(parts.front().upper) : parts.front().width() < slice.width()) {
     inform("splitting the slice by counts");

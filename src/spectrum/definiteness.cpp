@@ -46,11 +46,14 @@ double proofBudget(const Pencil& pencil, double factorFlops) {
 /// A vector that both A and B annihilate takes the sign of any small perturbation, at every shift.
 bool hasCommonNullVector(Inertia& inertia, MassRank rank) {
   const Scales& scales = inertia.pencil().scales();
-  for (const double multiple : genericShifts) {
+  // At a shift far from its own scale, a part of the model looks as if it had no mass or no stiffness.
+  const std::array sizes{scales.typical, scales.smallest, scales.stiffest};
+  for (int k = 0; k < sizeOf(sizes); ++k) {
+    const double multiple = genericShifts[k % genericShifts.size()];
     // Where the null space of B is known, the other rows get a mass on their own scale, which nothing rounds
     // away.
     const bool known = rank == MassRank::zeroRows;
-    const double shift = known ? 0 : multiple * scales.typical;
+    const double shift = known ? 0 : multiple * sizes[k];
     const auto count = [&](double perturbation) {
       Combination matrix{1, -shift, scales.a};
       for (int i = 0; i < sizeOf(scales.a); ++i) {

@@ -86,17 +86,6 @@ Cut pullIn(InertiaCounter& counter, const Cut& end, double origin, double stride
   return end;
 }
 
-/// In a very stiff pencil, the slack can take in eigenvalues from beyond the reach of a filter for the
-/// interval. This returns a cut without slack that has them all inside.
-Cut withoutSlack(InertiaCounter& counter, const Cut& end, double width) {
-  constexpr double firstStep = 0.25, growth = 4;  // few counts, and few further eigenvalues
-  if (end.slack == 0) return end;
-  for (double step = 0;; step = std::max(growth * step, firstStep * width)) {
-    const Cut probe = counter.countAt(end.at + end.slack * step);
-    if (end.slack * (probe.below - end.below) >= 0) return step == 0 ? end : probe;
-  }
-}
-
 /// Not yet counted. An eigenvalue within rounding of the end lies opposite to `side`.
 Cut cutBeside(InertiaCounter& counter, double end, double side, double width) {
   const Scales& scales = counter.pencil().scales();
@@ -121,6 +110,11 @@ void keepFinite(InertiaCounter& counter, Cut& cut) {
   cut.below = cut.at < 0 ? std::max(cut.below, limit) : std::min(cut.below, limit);
 }
 
+/// A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
+double errorOfValue(double rounding, double uncertainty) {
+  return uncertainty <= rounding ? std::min(uncertainty, epsilon / 2 * rounding / roundingUnit) : uncertainty;
+}
+
 }  // namespace
 
 double invisibleAt(Interval interval, double end) {
@@ -134,15 +128,15 @@ bool showsOutside(Interval interval, const Slice& counted, double value, double 
   if (!below && value <= interval.b) return false;
   const Cut& cut = below ? counted.lower : counted.upper;
   const double end = below ? interval.a : interval.b, invisible = invisibleAt(interval, end);
-  if (cut.slack != 0 && rounding <= invisible) return false;  // the count has decided
   const double sharp = sharpRounding / roundingUnit * rounding;
-  // A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
-  const double error = uncertainty <= rounding ? std::min(uncertainty, sharp / 3) : uncertainty;
-  if (interval.a <= 0 && interval.b >= 0 && std::abs(value) <= sharp + error) return false;
-  const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end);
+  const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end),
+               moved = end == 0 ? sharp : std::min(sharp, mostRounding * std::abs(end));
   return std::abs(value - end) >
-         margin + error +
-             std::max(std::min(rounding, invisible), std::min(sharp, mostRounding * std::abs(end)));
+         margin + errorOfValue(rounding, uncertainty) + std::max(std::min(rounding, invisible), moved);
+}
+
+bool mayBeZero(double value, double rounding, double uncertainty) {
+  return !showsOutside({0, 0}, value, rounding, uncertainty);
 }
 
 bool showsOutside(Interval interval, double value, double rounding, double uncertainty) {
@@ -172,7 +166,8 @@ Slice countEnds(InertiaCounter& counter, Interval interval) {
 
 Slice sharpenedEnds(InertiaCounter& counter, Interval interval, Slice ends) {
   const auto size = [](double end) { return std::isinf(end) ? 0 : std::abs(end); };
-  if (roundingUnit * counter.pencil().scales().stiffest <= mostRounding * std::max(size(interval.a), size(interval.b)))
+  if (roundingUnit * counter.pencil().scales().stiffest <=
+      mostRounding * std::max(size(interval.a), size(interval.b)))
     return ends;
   for (Cut* end : {&ends.lower, &ends.upper}) {
     if (end->slack != 0) *end = counter.countAt(end->at, end->slack * sharpRounding / roundingUnit);
@@ -203,6 +198,15 @@ Cut countBeside(InertiaCounter& counter, double point, double side) {
   counter.count(one);
   keepFinite(counter, one.front());
   return one.front();
+}
+
+Cut withoutSlack(InertiaCounter& counter, const Cut& end, double width) {
+  constexpr double firstStep = 0.25, growth = 4;  // few counts, and few further eigenvalues
+  if (end.slack == 0) return end;
+  for (double step = 0;; step = std::max(growth * step, firstStep * width)) {
+    const Cut probe = counter.countAt(end.at + end.slack * step);
+    if (end.slack * (probe.below - end.below) >= 0) return step == 0 ? end : probe;
+  }
 }
 
 Slice pullInEnds(InertiaCounter& counter, Slice slice, bool closely) {

@@ -10,8 +10,9 @@ namespace zolo {
 /// slack.
 Slice countEnds(InertiaCounter& counter, Interval interval);
 
-/// Those ends for the user, who has no pairs yet to place what they have taken in. Where that can reach a visible
-/// part of the interval's scale, they are counted again with no more slack than the entries' rounding.
+/// Those ends for the user, who has no pairs yet to place what they have taken in. Where that can reach a
+/// visible part of the interval's scale, they are counted again with no more slack than the entries'
+/// rounding.
 Slice sharpenedEnds(InertiaCounter& counter, Interval interval, Slice ends);
 
 /// From each of those ends that is a horizon to infinity. These slices count the eigenvalues that no rounding
@@ -22,6 +23,10 @@ std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends);
 
 /// Those of countEnds for the interval that holds only this point. The count is made for one side.
 Cut countBeside(InertiaCounter& counter, double point, double side);
+
+/// The slack of an end can take in a stiff eigenvalue from beyond the reach of a filter of this width.
+/// Returns a cut without slack that has it inside, or the end itself if there is none.
+Cut withoutSlack(InertiaCounter& counter, const Cut& end, double width);
 
 /// The ends of countEnds, pulled in to finite points with the same count if they are far or infinite.
 /// Slices need them `closely`, which takes more counts. A filter's order grows only with the width's
@@ -37,6 +42,9 @@ bool showsOutside(Interval interval, const Slice& counted, double value, double 
 
 /// The same for a pair that no count has taken in.
 bool showsOutside(Interval interval, double value, double rounding, double uncertainty);
+
+/// Whether the pair may be a rigid-body mode.
+bool mayBeZero(double value, double rounding, double uncertainty);
 
 /// Whether this cut for the lower (-1) or upper (1) end has taken in nothing that a pair might show to be
 /// outside.
