@@ -482,7 +482,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetCheck(EPS eps, PetscBool *check);
 
    Notes:
    This serves unused unknowns, redundant ones, and nearly dependent basis sets. One unknown is fixed at zero for each
-   vector that A and B annihilate to 1e-11 of their rows. The residual is not tested in the rows of those unknowns.
+   vector that A and B annihilate to 1e-13 of their rows. The residual is still tested in the rows of those unknowns.
 
    It acts only on a pencil that the checks of `EPSZoloSetCheck()` would refuse, and needs a direct back end.
 
@@ -585,7 +585,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetKSP(EPS eps, KSP *ksp);
 .  count - of the finite eigenvalues in the closed interval
 
    Notes:
-   It agrees with `EPSSolve()`. If an eigenvalue of a stiff pencil lies too near an end for inertia to place it, that takes a solve.
+   It agrees with `EPSSolve()`, also under a deflation space. If an eigenvalue of a stiff pencil lies too near an end for inertia to place it, that takes a solve.
 
    Level: intermediate
 
@@ -607,7 +607,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCount(EPS eps, PetscReal a, PetscReal b, Petsc
 .  counts - of the finite eigenvalues below each point
 
    Notes:
-   Each point takes one factorization. An eigenvalue within rounding of a point is not below it.
+   Each point takes one factorization, or two if B is singular or not diagonal, or the pencil is stiff. An eigenvalue
+   within rounding of a point is not below it. If one lies too near for inertia to place it, that takes a solve.
 
    Level: intermediate
 

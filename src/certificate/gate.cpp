@@ -18,6 +18,12 @@ constexpr double leeway = 2;
                   "its supports, and otherwise report this fault");
 }
 
+double largestOf(const std::vector<double>& values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
 void checkResiduals(const Question& question, const std::vector<Measured>& pairs, double scale) {
   const double tol = leeway * question.tolerance.value;
   for (const Measured& pair : pairs) {
@@ -95,6 +101,17 @@ void checkDeflation(const Question& question, const Measures& measures, const st
     if (masses(k, k) != 0.0 && !(overlap <= promisedOverlap + norms.massRounding()))
       refuse(format("the vector at %g overlaps the deflation space by %.1e", norms.value, overlap));
   });
+}
+
+void checkInvariance(Question question, const Changes& changes, double leastScale) {
+  if (changes.deflated.empty()) return;
+  const Block space = std::exchange(question.deflation, {});
+  Measures measures(question, changes, changes.deflated, space);
+  std::vector<Measured> pairs = measures.ofPairs(false, leastScale, infinity);
+  const double allowed =
+      leeway * std::max(deflationError, question.tolerance.value) * largestOf(changes.deflated);
+  if (const Measured* pair = firstInaccurate(question, measures, pairs, allowed))
+    refuse(format("the deflation space was taken to hold an eigenvector at %g", pair->norms.value));
 }
 
 /// How many of the values lie in the interval, if each moves by its error towards it (1) or away (-1).
@@ -211,8 +228,7 @@ double passGate(const Question& question, const Changes& changes, const std::vec
                 Block vectors, const std::optional<Evidence>& evidence) {
   const Timed timed(Phase::gate);
   const SpectralMap map{changes.pole};
-  double scale = 0;
-  for (const double value : values) scale = std::max(scale, std::abs(value));
+  double scale = largestOf(values);
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())
     scale = std::max(scale, std::abs(map.toUser(pair.value)));
   const double blur = question.tolerance.value * scale, leastScale = witnessedScale(changes, scale);
@@ -221,6 +237,7 @@ double passGate(const Question& question, const Changes& changes, const std::vec
   std::vector<Measured> pairs = measures.ofPairs(false, leastScale, blur / epsilon);
   const bool tied = measures.sketch(pairs);
   checkDeflation(question, measures, pairs, vectors);
+  checkInvariance(question, changes, leastScale);
   checkResiduals(question, pairs, scale);
   checkFixedRows(pairs, question.copy.size());
   checkOrthonormality(question, measures, pairs, vectors);

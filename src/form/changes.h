@@ -18,6 +18,9 @@ struct Changes {
   /// Eigenvalues here were taken for infinite. That is harmless if the counts at the ends of each slice
   /// agree.
   std::vector<Slice> infinite = {};
+  /// The deflation space was taken to be spanned by eigenvectors with these values, and left in the counts.
+  /// That is harmless if they are such to within deflationError.
+  std::vector<double> deflated = {};
   /// Values below the rounding of this scale were not told apart. That is harmless if a wanted value is about
   /// as large, or if an eigenvalue of that weight is zero but for rounding.
   double leastScale = 0;

@@ -5,13 +5,17 @@
 
 namespace zolo {
 
-bool makeInvariantBasis(const Pencil& pencil, const Tolerance& tolerance, Dense& vectors) {
-  constexpr double loosest = 1e-6;  // a backward error: vectors from a solve at the default tolerance pass
+std::optional<std::vector<double>> makeInvariantBasis(const Pencil& pencil, const Tolerance& tolerance,
+                                                      Dense& vectors) {
   vectors.cols = ritzVectors(pencil, vectors).cols;
   const std::vector<Pair> pairs = ConvergenceTest(pencil, tolerance).assess(vectors, everywhere);
-  return std::all_of(pairs.begin(), pairs.end(), [&](const Pair& pair) {
-    return pair.uncertainty * roundingUnit <= std::max(loosest, 10 * tolerance.value) * pair.rounding;
-  });
+  double largest = 0;
+  for (const Pair& pair : pairs) largest = std::max(largest, std::abs(pair.value));
+  // A backward error would not do: on a fine mesh it is small for any smooth vector.
+  const auto isAccurate = [&](const Pair& pair) {
+    return pair.uncertainty <= std::max(deflationError, tolerance.value) * largest + pair.rounding;
+  };
+  return std::all_of(pairs.begin(), pairs.end(), isAccurate) ? std::optional(valuesOf(pairs)) : std::nullopt;
 }
 
 std::vector<Pair> deflate(const Pencil& pencil, const Tolerance& tolerance, Block basis, BV all,

@@ -5,8 +5,10 @@
 
 namespace zolo {
 
-/// Replaces the vectors by a B-orthonormal basis of their span, and returns whether that is invariant.
-bool makeInvariantBasis(const Pencil& pencil, const Tolerance& tolerance, Dense& vectors);
+/// Replaces the vectors by B-orthonormal Ritz vectors of their span. Returns their values if that is
+/// invariant.
+std::optional<std::vector<double>> makeInvariantBasis(const Pencil& pencil, const Tolerance& tolerance,
+                                                      Dense& vectors);
 
 /// Takes an invariant, B-orthonormal `basis` out of the eigenpairs, whose vectors lead the BV. Returns the
 /// pairs that it has taken.

@@ -112,8 +112,16 @@ Dense commonNullSpace(const Pencil& pencil, Block candidates) {
   const std::vector<double> squares = sharedEigen(pencil.comm(), gram);
   const auto count =
       std::lower_bound(squares.begin(), squares.end(), squared(nullResidual)) - squares.begin();
-  storage.cols = orthonormalized(layout, transform(x, gram.columns(0, static_cast<int>(count)))).cols;
-  return storage;
+  const Block null = transform(x, gram.columns(0, static_cast<int>(count)));
+  // A rigid-body mode of a light part has a mass, however little of it shows in the weights of the pencil.
+  const std::vector<double> inertias = ownResiduals(pencil, {0, 1}, pencil.scales().b, null);
+  std::vector<int> massless;
+  for (int j = 0; j < null.cols; ++j) {
+    if (squared(inertias[j]) <= negligibleMass) massless.push_back(j);
+  }
+  Dense basis = selectColumns<Scalar>(null, massless);
+  basis.cols = orthonormalized(layout, basis).cols;
+  return basis;
 }
 
 /// By Gaussian elimination with row pivoting.

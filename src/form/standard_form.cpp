@@ -34,6 +34,11 @@ Region closed(Region region, const Scales& scales, const SpectralMap& map) {
   return region;
 }
 
+bool isSlightlyIndefinite(Problem& problem, MassRank rank, const Options& options) {
+  if (rank != MassRank::deficient || problem.solvesIteratively(options)) return rank == MassRank::rounded;
+  return problem.counter(problem.planCounts(options), options).slackOfMass() > 1;
+}
+
 /// The rest of their span.
 Dense withoutNullSpace(const Layout& layout, Block vectors, Block nullSpace) {
   constexpr double negligible = 1e-6;  // above what commonNullSpace accepts
@@ -100,7 +105,10 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
   if (changes_.leastScale > 0) replacePencil(onScale(problem_->pencil(), changes_.leastScale));
   if (deflation_.cols == 0) return;
 
-  if (makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) return;
+  if (const auto values = makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) {
+    for (const double value : *values) changes_.deflated.push_back(map_.toUser(value));
+    return;
+  }
   if (map_.pole)
     throw Error(PETSC_ERR_SUP,
                 "With an indefinite B, the deflation space must be spanned by eigenvectors. Eliminate the "
@@ -146,7 +154,11 @@ void StandardForm::makeDefinite(const Request& request, const Options& options) 
   try {
     if (selection != nullptr && !endsOf(problem_->pencil(), *selection, options).empty())
       problem_->tryCheapProofs(options);
-    if (problem_->check(options) == MassRank::rounded)
+    const MassRank rank = problem_->check(options);
+    // Where B is declared indefinite, a small negative eigenvalue is a load factor and no error of printing.
+    if (changes_.symmetrized && !definite_ && isSlightlyIndefinite(*problem_, rank, options))
+      throw Error(indefiniteMass, "B has a small negative eigenvalue");
+    if (rank == MassRank::rounded)
       notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
     return;
   } catch (const Error& error) {

@@ -28,6 +28,10 @@ inline constexpr double lenientFactor = 16;
 /// For the inner products of eigenvectors, whatever the tolerance. The solve aims at a tenth of the promise.
 inline constexpr double promisedOverlap = 1e-9, loosestOverlap = promisedOverlap / 10;
 
+/// Of the largest value in a deflation space. Vectors from a solve at the default tolerance are within it,
+/// and move the other eigenvalues by its square.
+inline constexpr double deflationError = 1e-6;
+
 /// The growth of pivots, over the row weights, up to which a supernodal count is used. Whatever else holds,
 /// it is then exact for a matrix that differs by about 1e-7, or 1e-2 in single precision.
 inline constexpr double mostGrowth = 1e9, mostGrowthInSingle = 1e5;

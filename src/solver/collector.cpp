@@ -121,13 +121,11 @@ std::optional<Solution> Collector::solution() {
   report.slices = std::max(sizeOf(cuts), finished ? 0 : report.slices);
   report.cuts.front().below += skipped;
   report.cuts.back().below += skipped;
-  const Changes changes{
-      false,
-      {},
-      {},
-      sliced_.infinite,
-      stretches_.largest(leastScaleOf),
-      stretches_.largest([](const Part& part) { return part.search->changes().weightOfZero; })};
+  Changes changes;
+  changes.infinite = sliced_.infinite;
+  changes.leastScale = stretches_.largest(leastScaleOf);
+  changes.weightOfZero =
+      stretches_.largest([](const Part& part) { return part.search->changes().weightOfZero; });
   return Solution{locked.pairs(), report, finished, proof, changes};
 }
 

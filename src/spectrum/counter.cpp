@@ -149,6 +149,12 @@ void InertiaCounter::inspectMass() {
       static_cast<MassRank>(onFirstTeam([&] { return static_cast<int>(zolo::inspectMass(inertia_)); }));
 }
 
+double InertiaCounter::slackOfMass() {
+  if (slackOfMass_ == 0)
+    slackOfMass_ = onFirstTeam([&] { return static_cast<int>(blurOfMass(inertia_) / roundingUnit); });
+  return slackOfMass_;
+}
+
 bool InertiaCounter::massExceeds(double margin) {
   return onFirstTeam([&] { return exceedsMargin(inertia_, margin) ? 1 : 0; }) != 0;
 }

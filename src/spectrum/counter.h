@@ -44,6 +44,8 @@ class InertiaCounter {
   void inspectMass();
   /// See zolo::exceedsMargin.
   bool massExceeds(double margin);
+  /// The slack that stands for the errors in a singular B; see blurOfMass.
+  double slackOfMass();
   /// Makes later counts estimate their neighbours too.
   void measureGaps(bool measures = true) { measureGaps_ = measures; }
   void release() { inertia_.release(); }
@@ -71,6 +73,7 @@ class InertiaCounter {
   bool measureGaps_ = false;
   int factorizations_ = 0;
   std::array<std::optional<int>, 2> atInfinity_;
+  int slackOfMass_ = 0;
 };
 
 }  // namespace zolo

@@ -108,6 +108,13 @@ bool exceedsMargin(Inertia& inertia, double margin) {
   return definite;
 }
 
+double blurOfMass(Inertia& inertia) {
+  constexpr double growth = 8;
+  double blur = roundingUnit;
+  while (blur < printedMass && negativeMasses(inertia, blur / growth) != 0) blur *= growth;
+  return blur;
+}
+
 bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops) {
   constexpr int mostSteps = 200;        // mass matrices take 15 to 60
   constexpr double stepPerEntry = 100;  // flops of the machine model

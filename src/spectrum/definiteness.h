@@ -29,6 +29,10 @@ MassRank inspectMassDiagonal(const Pencil& pencil);
 /// Whether B - margin D is definite on the rows that have mass, for B's row weights D.
 bool exceedsMargin(Inertia& inertia, double margin);
 
+/// The part of its row weights by which rounding or printing has blurred the null space of B. It is a few
+/// times what makes B semidefinite, and at least roundingUnit.
+double blurOfMass(Inertia& inertia);
+
 /// Whether a B with a positive diagonal can be shown definite without an ordering, in less time than a
 /// factorization of so many flops takes. False decides nothing.
 bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops);

@@ -25,16 +25,11 @@ bool blursNullSpace(const InertiaCounter& counter) {
   return counter.massRank() != MassRank::full && counter.massRank() != MassRank::zeroRows;
 }
 
-/// The slack that stands for the rounding of B.
-double slackOfMass(const InertiaCounter& counter) {
-  return counter.massRank() == MassRank::rounded ? printedMass / roundingUnit : 1;
-}
-
 /// Whether the count near x is the same under perturbations at rounding level. One that reaches the null
 /// space of B gives false eigenvalues at every greater x, whereas a true one upsets a single probe.
 bool countsSharply(InertiaCounter& counter, double x) {
   for (const double at : {x, 1.7 * x}) {
-    std::vector<Cut> probes{{at, -slackOfMass(counter)}, {at, slackOfMass(counter)}};
+    std::vector<Cut> probes{{at, -counter.slackOfMass()}, {at, counter.slackOfMass()}};
     counter.count(probes);
     if (probes[0].below == probes[1].below) return true;
   }
@@ -60,7 +55,7 @@ double horizonToward(InertiaCounter& counter, double end) {
 /// With B lowered by its rounding, the false eigenvalues move the count against the way that true ones do.
 int finiteBeyond(InertiaCounter& counter, double horizon) {
   const double side = std::copysign(1, horizon), last = counter.pencil().scales().largest / roundingUnit;
-  std::vector<Cut> probes{{horizon, -side * slackOfMass(counter)}};
+  std::vector<Cut> probes{{horizon, -side * counter.slackOfMass()}};
   while (std::abs(probes.back().at) < last)
     probes.push_back({widestScaleRatio * probes.back().at, probes.back().slack});
   if (probes.size() == 1) return 0;

@@ -35,8 +35,8 @@ class Changed : public testing::Test {
           .solveShifted(settings, shift, x);
     };
     try {
-      rounding_ = passGate({a, b, *pencil, *request_, settings.tolerance, true, {}, solveShifted}, changes_,
-                           values_, vectors_, evidence_);
+      rounding_ = passGate({a, b, *pencil, *request_, settings.tolerance, true, deflation_, solveShifted},
+                           changes_, values_, vectors_, evidence_);
     } catch (const Error& error) {
       return error.what();
     }
@@ -55,7 +55,7 @@ class Changed : public testing::Test {
   }
 
   std::vector<double> values_;
-  Dense vectors_;
+  Dense vectors_, deflation_;
   std::optional<Request> request_;
   std::optional<Evidence> evidence_;
   Changes changes_;
@@ -155,6 +155,19 @@ TEST_F(Changed, AWidenedEndReturnsNothingFromBeyondIt) {
   EXPECT_EQ(verdict(preloaded), "");
   request_.emplace(Selection(Selection::Order::smallest, 2, 0, {{0, 1e6}}));
   EXPECT_CONTAINS(verdict(preloaded), "lies outside the request");
+}
+
+TEST_F(Changed, ADeflationSpaceThatStaysInTheCountsMustBeInvariant) {
+  const Model model{diagonal({1, 2, 3, 4})};
+  answerFrom(model, 4);
+  deflation_ = Dense::copyOf(vectors_.columns(1, 1));
+  changes_.deflated = {2};
+  const Dense last = Dense::copyOf(vectors_.columns(3, 1));
+  answerFrom(model, 1);
+  EXPECT_EQ(verdict(model), "");
+  addScaled<Scalar>(1.0, last, deflation_);
+  changes_.deflated = {3};
+  EXPECT_CONTAINS(verdict(model), "was taken to hold an eigenvector");
 }
 
 TEST_F(Changed, ACoarseScaleNeedsAWitness) {

@@ -184,6 +184,42 @@ TEST(NullSpace, TheRigidModeOfALightPartIsKept) {
   EXPECT_EQ(sizeOf(trial.values()), 31);
 }
 
+TEST(NullSpace, AGivenRigidModeOfALightPartIsNoNullVector) {
+  const Model model{blockDiagonal(stringStiffness(30), laplacian(4, 1, Ends::free).a),
+                    blockDiagonal(identity(30, 1e8), identity(4))};
+  const Trial trial(model, -1, 0.1);
+  OwnedVec rigid;
+  call(MatCreateVecs(trial.matrixA(), rigid.out(), nullptr));
+  for (int i = 30; i < 34; ++i) call(VecSetValue(rigid, i, 0.5, INSERT_VALUES));
+  call(VecAssemblyBegin(rigid));
+  call(VecAssemblyEnd(rigid));
+  Handle<MatNullSpace, MatNullSpaceDestroy> space;
+  const Vec vector = rigid;
+  call(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, 1, &vector, space.out()));
+  call(MatSetNullSpace(trial.matrixA(), space));
+  ASSERT_EQ(trial.attempt(), "");
+  EXPECT_EQ(sizeOf(trial.values()), 31);
+}
+
+TEST(Deflation, ASmoothConstraintIsNoEigenvector) {
+  // Two modes mixed in equal parts leave one with the mean of their values.
+  const Model cantilever = beam(128, true);
+  const Trial first = Trial::asking(cantilever, "-eps_nev 4 -eps_smallest_real"), rest(cantilever, 5000, 1e4);
+  ASSERT_EQ(first.attempt(), "");
+  const Dense modes = first.vectors();
+  addScaled<Scalar>(1.0, modes.columns(3, 1), modes.columns(0, 1));
+  rest.setSpace(EPSSetDeflationSpace, modes.columns(0, 1));
+  expectNear(rest, {(first.values()[0] + first.values()[3]) / 2}, 1e-6);
+}
+
+TEST(Horizon, ASlightlyIndefiniteStiffnessInThePlaceOfBKeepsItsModes) {
+  const Model cantilever = beam(128, true), inverted{*cantilever.b, cantilever.a + -20 * *cantilever.b};
+  const auto valueOf = [](int k) { return 1 / (cantileverModes[k] - 20); };
+  expectNear(Trial(inverted, -1, -1e-4, "-eps_gen_indefinite"), {valueOf(0)}, 1e-5);
+  // Declared semidefinite, B is taken to be off by its negative part, and by not much more.
+  expectNear(Trial(inverted, 5e-5, 1e-3), {valueOf(2), valueOf(3)}, 1e-5);
+}
+
 /// A grid with stiff springs between random pairs of nodes, and the spectrum that it has if they are rigid.
 std::pair<Model, std::vector<double>> linkedGrid(int links, double spring) {
   Model grid = laplacian(14, 13), rigid{{grid.a.size - links}, identity(grid.a.size - links, 0)};
