@@ -233,6 +233,7 @@ PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {
                   "The projector needs a semidefinite B; form it from the eigenvectors instead");
     OwnedMat projector = createProjector(asObject(eps), form.problem(), context.options(), interval,
                                          context.fields().tolerance().value);
+    adoptVectors(projector, context.settings().matrix);
     if (R != nullptr) *R = projector.release();
     context.remember(std::move(form));
   });

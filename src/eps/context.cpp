@@ -93,7 +93,7 @@ bool EpsContext::selectsByShell(const Request& request) const {
 
 Solution EpsContext::solveByShell(const Selection& selection) {
   const auto transform = [&](Operand operand, Block y) {
-    forEachColumn(PetscObjectComm(asObject(eps_)), operand.x, y,
+    forEachColumn(operatorsOf(eps_).first, operand.x, y,
                   [&](Vec from, Vec to) { call(STApply(eps_->st, from, to)); });
   };
   return solveTransformed(statement(deflation_, false, false), transform, selection, settings(), eps_->V,

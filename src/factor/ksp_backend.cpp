@@ -104,13 +104,12 @@ class KspBackend : public Backend {
     KSP ksp = solvers_[adjoint ? 1 : 0];
     scale(x, factor_);
     if (conjugated_) conjugateEntries(x);
-    forEachColumn(
-        pencil().comm(), asScalars(x), asScalars(x),
-        [&](Vec rhs, Vec solution) {
-          call(KSPSolve(ksp, rhs, solution));
-          requireConverged(ksp);
-        },
-        rowsPerUnknown);
+    Mat matrix = nullptr;
+    call(KSPGetOperators(ksp, &matrix, nullptr));
+    forEachColumn(matrix, asScalars(x), asScalars(x), [&](Vec rhs, Vec solution) {
+      call(KSPSolve(ksp, rhs, solution));
+      requireConverged(ksp);
+    });
   }
 
  private:

@@ -93,10 +93,16 @@ OwnedMat createUserShell(const Layout& layout, BlockOperator apply) {
   return shell;
 }
 
+void adoptVectors(Mat shell, Mat like) {
+  VecType type = nullptr;
+  call(MatGetVecType(like, &type));
+  call(MatShellSetVecType(shell, type));
+  call(MatSetBlockSizesFromMats(shell, like, like));
+}
+
 void multiply(Mat matrix, Operand operand, Block y) {
   if (isOurs(matrix)) return operatorOf(matrix)(operand, y);
-  forEachColumn(PetscObjectComm(asObject(matrix)), operand.x, y,
-                [&](Vec from, Vec to) { call(MatMult(matrix, from, to)); });
+  forEachColumn(matrix, operand.x, y, [&](Vec from, Vec to) { call(MatMult(matrix, from, to)); });
 }
 
 void multiplyByPetsc(Mat matrix, Block x, Block y) {
@@ -164,16 +170,9 @@ OwnedMat createAij(const Layout& layout, const std::vector<PetscInt>& starts,
   return matrix;
 }
 
-void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action, int blockSize) {
-  const auto create = [&](int rows) {
-    OwnedVec vector;
-    call(VecCreate(comm, vector.out()));
-    call(VecSetSizes(vector, rows, PETSC_DETERMINE));
-    call(VecSetBlockSize(vector, blockSize));
-    call(VecSetType(vector, VECSTANDARD));
-    return vector;
-  };
-  const OwnedVec from = create(x.rows), to = create(y.rows);
+void forEachColumn(Mat matrix, Block x, Block y, const std::function<void(Vec, Vec)>& action) {
+  OwnedVec from, to;
+  call(MatCreateVecs(matrix, from.out(), to.out()));
   const BlasThreads blas(threadCount());  // the action is another library's, or the user's
   for (int j = 0; j < x.cols; ++j) {
     copy(x.columns(j, 1), Entries(from, Access::write).block());

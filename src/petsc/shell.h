@@ -23,6 +23,9 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply);
 /// The same for a user, who may scale or shift it. Only its MatMult then knows its products.
 OwnedMat createUserShell(const Layout& layout, BlockOperator apply);
 
+/// Gives the shell's vectors the type and the block size of those of another matrix.
+void adoptVectors(Mat shell, Mat like);
+
 /// y = matrix x, a block at a time for our own shells and a column at a time for any other matrix.
 void multiply(Mat matrix, Operand operand, Block y);
 
@@ -50,9 +53,9 @@ class DenseWrapper : Pinned {
   int columns_ = -1;
 };
 
-/// Calls action(x_j, y_j) with each pair of columns wrapped as vectors.
-void forEachColumn(Comm comm, Block x, Block y, const std::function<void(Vec, Vec)>& action,
-                   int blockSize = 1);
+/// Calls action(x_j, y_j) for each pair of columns. The vectors come from MatCreateVecs, since the action may
+/// rely on their type, their block size or their DM.
+void forEachColumn(Mat matrix, Block x, Block y, const std::function<void(Vec, Vec)>& action);
 
 /// Copies of the user's vectors, followed by `spare` columns. Refuses vectors of another layout.
 Dense columnsOf(const Layout& layout, const std::vector<Vec>& vectors, int spare = 0);

@@ -38,14 +38,11 @@ class PetscPreconditioner : public Preconditioner {
 
   void apply(Block r, const double* /*values*/, Block y) override {
     const Timed timed(Phase::solve);
-    const Dense column = pencil_.layout().allocate(1);
-    for (int j = 0; j < r.cols; ++j) {
-      copy(r.columns(j, 1), Block(column));
-      pencil_.scales().fromUserUnits(column);
-      forEachColumn(
-          pencil_.comm(), column, y.columns(j, 1), [&](Vec from, Vec to) { call(PCApply(pc_, from, to)); },
-          blockSize_);
-    }
+    Mat matrix = nullptr;
+    call(PCGetOperators(pc_, &matrix, nullptr));
+    if (y.data != r.data) copy(r, y);
+    pencil_.scales().fromUserUnits(y);
+    forEachColumn(matrix, y, y, [&](Vec from, Vec to) { call(PCApply(pc_, from, to)); });
     pencil_.scales().fromUserUnits(y);
     scale(y, 1 / unit_);
   }
@@ -76,8 +73,7 @@ class PetscPreconditioner : public Preconditioner {
       call(MatGetBlockSize(structure_.matrix, &blockSize));
       call(MatGetNearNullSpace(structure_.matrix, &nearNullSpace));
     }
-    blockSize_ = static_cast<int>(blockSize);
-    OwnedMat matrix = createAij(pencil_.layout(), starts, columns, values, blockSize_);
+    OwnedMat matrix = createAij(pencil_.layout(), starts, columns, values, static_cast<int>(blockSize));
     call(MatSetNearNullSpace(matrix, nearNullSpace));
     call(MatSetOption(matrix, pencil_.rows().complex ? MAT_HERMITIAN : MAT_SYMMETRIC, PETSC_TRUE));
     return matrix;
@@ -88,7 +84,6 @@ class PetscPreconditioner : public Preconditioner {
   Structure structure_;
   PCType type_;
   Handle<PC, PCDestroy> pc_;
-  int blockSize_ = 1;
   double unit_ = 1;
 };
 

@@ -159,7 +159,9 @@ TEST_F(Msgmres, ReportsEachShiftsResidualToMonitorsAndStopsAtTheLimit) {
     return success;
   };
   call(KSPMonitorSet(ksp_, record, &history, nullptr));
-  forEachColumn(PETSC_COMM_WORLD, b_, x_, [&](Vec b, Vec x) { call(KSPSolve(ksp_, b, x)); });
+  Mat matrix = nullptr;
+  call(KSPGetOperators(ksp_, &matrix, nullptr));
+  forEachColumn(matrix, b_, x_, [&](Vec b, Vec x) { call(KSPSolve(ksp_, b, x)); });
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   call(KSPGetConvergedReason(ksp_, &reason));
   EXPECT_EQ(reason, KSP_DIVERGED_ITS);

@@ -131,7 +131,7 @@ void checkProjector(const RandomPencil& drawn) {
   };
   RandomColumns().fill(x, layout.mine().begin);
   std::string error;
-  forEachColumn(layout.comm(), x, y,
+  forEachColumn(projector, x, y,
                 [&](Vec from, Vec to) { error = errorOf([&] { return MatMult(projector, from, to); }); });
   const bool orderTooLow =
       sample.options.find("-eps_zolo_order") != std::string::npos && separationOf(sample) < 1e-6;

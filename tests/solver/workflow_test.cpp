@@ -161,7 +161,7 @@ void expectProjects(const Model& model, const std::string& options = "") {
   const Dense x = layout.allocate(2), bx = layout.allocate(2), y = layout.allocate(2),
               vectors = trial.vectors();
   RandomColumns().fill(x, layout.mine().begin);
-  forEachColumn(layout.comm(), x, y, [&](Vec from, Vec to) { call(MatMult(projector, from, to)); });
+  forEachColumn(projector, x, y, [&](Vec from, Vec to) { call(MatMult(projector, from, to)); });
   multiply(assemble(*model.b), x, bx);
   combine(-1, vectors, innerProducts(layout.comm(), vectors, bx), 1, y);
   EXPECT_LT(frobeniusNorm(y), 1e-8);
