@@ -6,6 +6,7 @@ import numpy
 
 from . import _lapack, _worker
 from ._errors import Error, NoConvergence
+from ._inverse import Inverse
 from ._matrices import Array, Operator, Pairs, as_matrix
 from ._order import MODES, WHICH, Search, Transform, wanted
 from ._pencil import Interval, Pencil, ends_of, new_name
@@ -81,6 +82,8 @@ def _by_inverse(pencil: Pencil, request: Request, inverse: Any) -> Pairs:
     """The keys are the eigenvalues of a pencil that is built from OPinv, and lie at its ends."""
     transform = request.transform
     weight = pencil.A if request.buckling else pencil.M
+    claimed = Inverse(pencil, transform.sigma or 0, inverse, weight)
+    claimed.check(request.tol)
 
     def weighted(block: Array) -> Any:
         return block if weight is None else weight @ block
@@ -98,11 +101,14 @@ def _by_inverse(pencil: Pencil, request: Request, inverse: Any) -> Pairs:
     keyed = Operator(pencil.size, numpy.result_type(pencil.dtype, inverse.dtype), multiply)
     tol, name = max(request.tol, ROUNDINGS_IN_RESIDUAL * _rounding_of(keyed)), new_name()
     try:
-        return restored(*_by_worker(Pencil(keyed, weight, name), request._replace(transform=Transform(), tol=tol)))
+        pairs = restored(*_by_worker(Pencil(keyed, weight, name),
+                                     request._replace(transform=Transform(), tol=tol, with_vectors=True)))
     except NoConvergence as error:
         raise NoConvergence(str(error), *restored(error.eigenvalues, error.eigenvectors)) from None
     finally:
         _worker.forget(name)
+    claimed.check_pairs(*pairs, tol)
+    return pairs
 
 
 def _as_given(pencil: Pencil, request: Request, values: Array, vectors: Array) -> Pairs:
