@@ -164,6 +164,11 @@ class Routes(unittest.TestCase):
         np.testing.assert_allclose(w, picked(spectrum(A), 2, "LM", 0.3))
         self.assertEqual(caught.filename, __file__)
 
+    def test_a_sum_of_operators_gets_flat_vectors(self):
+        A, M = pencil(LARGE)
+        w = zolo.eigsh(opaque(A) + sla.aslinearoperator(M), 2, which="SA")[0]
+        np.testing.assert_allclose(w, spectrum(A + M)[:2])
+
     def test_no_convergence_is_scipys_too_and_has_the_pairs(self):
         with self.assertRaisesRegex(sla.ArpackNoConvergence, "of 200") as caught:
             zolo.eigsh(sp.identity(200), interval=(0, 2), maxiter=1, return_eigenvectors=False)

@@ -29,17 +29,24 @@ class Operator:
         return product
 
 
+def _has_blocks(given: Any) -> bool:
+    """SciPy's stand-in for a missing matmat passes columns of shape (n, 1), and its eigsh never does.
+
+    A sum or a product of operators calls the matmat of each.
+    """
+    return (hasattr(given, "matmat") and getattr(given, "_CustomLinearOperator__matmat_impl", True) is not None
+            and getattr(getattr(given, "_matmat", None), "__qualname__", "") != "LinearOperator._matmat"
+            and all(_has_blocks(part) for part in getattr(given, "args", ()) if hasattr(part, "matvec")))
+
+
 def _as_operator(given: Any) -> Operator:
     def by_columns(block: Array) -> Array:
         return numpy.stack([numpy.ravel(given.matvec(column)) for column in block.T.copy()], axis=1)
 
-    # SciPy's stand-in for a missing matmat passes columns of shape (n, 1), and its eigsh never does.
-    has_blocks = hasattr(given, "matmat") and getattr(given, "_CustomLinearOperator__matmat_impl", True) is not None
-    has_blocks = has_blocks and getattr(getattr(given, "_matmat", None), "__qualname__", "") != "LinearOperator._matmat"
     dtype = getattr(given, "dtype", None)
     if dtype is None:
         dtype = numpy.asarray(given.matvec(numpy.zeros(given.shape[0]))).dtype
-    return Operator(given.shape[0], dtype, given.matmat if has_blocks else by_columns)
+    return Operator(given.shape[0], dtype, given.matmat if _has_blocks(given) else by_columns)
 
 
 def _as_sorted_rows(given: Any, copy: bool) -> Any:
