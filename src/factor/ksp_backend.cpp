@@ -77,6 +77,18 @@ OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift, double lift) {
                    rowsPerUnknown);
 }
 
+/// For a shell, which has no entries to make a preconditioner from. Penalty rows would stall a solve without
+/// it.
+PetscErrorCode divideByWeights(PC pc, Vec from, Vec to) {
+  return guarded([&] {
+    const std::vector<double>* weights = nullptr;
+    call(PCShellGetContext(pc, &weights));
+    const Entries x(from, Entries::Access::read), y(to, Entries::Access::write);
+    for (int i = 0; i < x.block().rows; ++i)
+      y.block()(i, 0) = x.block()(i, 0) / (*weights)[i / rowsPerUnknown];
+  });
+}
+
 class KspBackend : public Backend {
  public:
   KspBackend(std::shared_ptr<OrderedPencil> where, PetscObject owner, double accuracy)
@@ -88,6 +100,9 @@ class KspBackend : public Backend {
   bool factor(Complex shift) override {
     const double lift = liftFor(pencil(), shift);
     factor_ = lift * phaseFor(pencil(), shift);
+    weights_ = pencil().scales().b;
+    for (int i = 0; i < sizeOf(weights_) && !std::isinf(shift.real()); ++i)
+      weights_[i] = pencil().scales().weight(i, std::abs(shift));
     for (const OwnedKSP& ksp : solvers_) {
       const OwnedMat matrix = pencil().assembled() ? shiftedMatrix(pencil(), shift, lift)
                                                    : shiftedShell(pencil(), shift, conjugated_);
@@ -113,17 +128,22 @@ class KspBackend : public Backend {
   }
 
  private:
-  [[nodiscard]] OwnedKSP createSolver(PetscObject owner, double accuracy) const {
+  [[nodiscard]] OwnedKSP createSolver(PetscObject owner, double accuracy) {
     OwnedKSP ksp;
     call(KSPCreate(pencil().comm(), ksp.out()));
     adopt(owner, ksp, "st_");
 
-    // With no preconditioner a solve takes hundreds of steps, and GMRES would spend them on its basis.
+    // With a shell a solve takes hundreds of steps, and GMRES would spend them on its basis.
     call(KSPSetType(ksp, pencil().assembled() || isComplex<Scalar> ? KSPGMRES : KSPMINRES));
     call(KSPGMRESSetRestart(ksp, gmresRestart));
     call(reorthogonalizeIfNeeded(ksp));
     call(KSPSetTolerances(ksp, std::max(accuracy, 1e-12), 0, PETSC_DEFAULT, PETSC_DEFAULT));
-    if (!pencil().assembled()) call(PCSetType(preconditionerOf(ksp), PCNONE));
+    if (pencil().assembled()) return ksp;
+    PC pc = preconditionerOf(ksp);
+    call(PCSetType(pc, PCSHELL));
+    call(PCShellSetName(pc, "row weights"));
+    call(PCShellSetContext(pc, &weights_));
+    call(PCShellSetApply(pc, divideByWeights));
     return ksp;
   }
 
@@ -142,6 +162,7 @@ class KspBackend : public Backend {
   }
 
   std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
+  std::vector<double> weights_;    ///< of the rows of the system
   Complex factor_ = 1;             ///< by which the systems are multiplied
   bool configured_ = false, conjugated_ = false;
 };

@@ -1,41 +1,171 @@
 #include "pencil/matrix_free.h"
 
 #include "dense/random.h"
-
+#include "pencil/statistics.h"
 #include "petsc/shell.h"
 #include "petsc/tall.h"
 
 namespace zolo {
 namespace {
 
-/// A few steps of the power method on two vectors, whose cross products tell the rest.
-double probeNorm(const Layout& layout, Mat matrix, const char* name, bool semidefinite) {
-  const Comm comm = layout.comm();
-  Dense x = layout.allocate(2), y = layout.allocate(2);
-  RandomColumns().fill(x, layout.mine().begin);
-  const auto length = [&](Block v) { return std::sqrt(comm.reduced(squared(frobeniusNorm(v)), MPI_SUM)); };
-  scale<Scalar>(x, 1 / length(x));
-  double norm = 0;
-  for (int step = 0; step < 20; ++step, std::swap(x, y)) {
-    multiply(matrix, x, y);
-    norm = length(y);
-    if (!std::isfinite(norm))
-      throw Error(PETSC_ERR_FP, format("%s gives NaN or infinite products; check its MatMult", name));
-    const Dense cross = innerProducts(comm, x, y);
+/// Learns the row weights W of an operator M from products with W^-1/2 M W^-1/2.
+class Probe {
+ public:
+  Probe(const Layout& layout, Mat matrix, const char* name)
+      : layout_(layout),
+        comm_(layout.comm()),
+        matrix_(matrix),
+        name_(name),
+        weights_(layout.localRows(), 1) {}
+
+  struct Result {
+    std::vector<double> weights;
+    double norm;   ///< the largest weight
+    double bound;  ///< on the 2-norm; it fails with a chance below mostChance
+  };
+
+  /// A few steps of the power method on two vectors, whose cross products show what M must not be.
+  Result run(bool semidefinite) {
+    constexpr int steps = 20;  // the bound is then 2 to 3 times the norm
+    weighRows();
+    Dense x = layout_.allocate(2), y = layout_.allocate(2);
+    random_.fill(x, layout_.mine().begin);
+    double norm = lengthOf(x);
+    // Each of the two has less than t along the dominant eigenvector with a chance of at most 2 t.
+    double bound = std::pow(norm / (std::sqrt(mostChance) / 2), 1.0 / steps);
+    for (int step = 0; step < steps && norm > 0; ++step, std::swap(x, y)) {
+      scale<Scalar>(x, 1 / norm);
+      apply(x, y);
+      norm = lengthOf(y);
+      bound *= std::pow(norm, 1.0 / steps);
+      checkCrossProducts(innerProducts(comm_, x, y), norm, semidefinite);
+    }
+    double heaviest = 0;
+    for (double& weight : weights_) {
+      heaviest = std::max(heaviest, weight);
+      weight *= norm;
+    }
+    heaviest = comm_.reduced(heaviest, MPI_MAX);
+    return {weights_, norm * heaviest, bound * heaviest};
+  }
+
+ private:
+  [[nodiscard]] double lengthOf(Block x) const {
+    const std::vector<double> norms = columnNorms(comm_, x);
+    const double length = normOver(x.cols, [&](int j) { return norms[j]; });
+    if (std::isfinite(length)) return length;
+    throw Error(PETSC_ERR_FP, format("%s gives NaN or infinite products; check its MatMult", name_));
+  }
+
+  void apply(Block x, Block y) const {
+    std::vector<double> roots = weights_;
+    for (double& root : roots) root = 1 / std::sqrt(root);
+    const Dense scaled = sideBySide(layout_, x, {});
+    scaleRows(scaled, roots.data());
+    multiply(matrix_, scaled, y);
+    scaleRows(y, roots.data());
+  }
+
+  void checkCrossProducts(Block cross, double norm, bool semidefinite) const {
     if (std::abs(cross(0, 1) - conjugate(cross(1, 0))) + std::abs(std::imag(cross(0, 0))) > 1e-9 * norm) {
       throw Error(PETSC_ERR_ARG_WRONG,
                   format("%s is not Hermitian (symmetric): x^H %s y and conj(y^H %s x) differ. "
                          "Symmetrize it, or use a solver for non-Hermitian problems",
-                         name, name, name));
+                         name_, name_, name_));
     }
     if (semidefinite && std::real(cross(0, 0)) < -1e-9 * norm) {
       throw Error(PETSC_ERR_ARG_WRONG,
                   "B is not positive semidefinite: x^H B x is negative for some x. Check its sign");
     }
-    if (norm == 0) break;
-    scale<Scalar>(y, 1 / norm);
   }
-  return norm;
+
+  /// About the 2-norm of each row. A row whose terms cancel, as under a projector, is as large as its
+  /// rounding shows. That is seen in one more product, with a combination of the random vectors.
+  std::vector<double> rowSizes() {
+    constexpr int probes = 8;  // their mean square misjudges a row by alikeRows once in 1e7 times
+    const Dense x = layout_.allocate(probes + 1), y = layout_.allocate(probes + 1), mix(probes, 1);
+    random_.fill<Scalar>(mix);
+    random_.fill(x.columns(0, probes), layout_.mine().begin);
+    combine(1, x.columns(0, probes), mix, 0, x.columns(probes, 1));
+    apply(x, y);
+    const double length = lengthOf(y);
+    const Block rounding = y.columns(probes, 1);
+    combine(-1, y.columns(0, probes), mix, 1, rounding);
+    rounding_ = lengthOf(rounding);
+    // Later rounds magnify the rounding of light rows, which would then pass for the operator's own.
+    if (precision_ == 0) precision_ = length > 0 ? std::max(epsilon, rounding_ / length) : epsilon;
+    std::vector<double> sizes(y.rows);
+    forEachRow(y.rows, probes, [&](int i) {
+      sizes[i] = std::max(normOver(probes, [&](int j) { return y(i, j); }) / std::sqrt(probes / 3.0),
+                          std::abs(rounding(i, 0)) / precision_ / alikeRows);
+    });
+    return sizes;
+  }
+
+  /// Rows near the median share its weight, so that the noise of the probes stays out of the preconditioner.
+  void weighRows() {
+    constexpr int mostRounds = 6;  // each halves the decades by which a weight is too large
+    const std::vector<double> first = rowSizes();
+    const double median = Magnitudes(comm_, first).median();
+    if (median == 0) return;
+    const auto isApart = [&](double size) {
+      return size > 0 && (size > alikeRows * median || alikeRows * size < median);
+    };
+    for (int i = 0; i < sizeOf(first); ++i) weights_[i] = isApart(first[i]) ? first[i] : median;
+    bool moved = std::any_of(first.begin(), first.end(), isApart);
+    // A row looks too large beside unknowns in larger units, until those have been scaled.
+    for (int round = 0; round < mostRounds && comm_.any(std::exchange(moved, false)); ++round) {
+      const std::vector<double> sizes = rowSizes();
+      // The rounding of light unknowns may reach the other rows, as in a Fourier transform. They are then not
+      // so light.
+      const double excess = rounding_ / std::sqrt(layout_.total()) / precision_ / alikeRows;
+      if (excess > alikeRows) {
+        const double least = lightest() * squared(excess);
+        for (double& weight : weights_) weight = std::max(weight, least);
+        break;
+      }
+      for (int i = 0; i < sizeOf(sizes); ++i) {
+        if (!(sizes[i] > 0 && alikeRows * sizes[i] < 1)) continue;
+        weights_[i] *= sizes[i];
+        moved = true;
+      }
+    }
+    // An empty row is as light as the lightest other, since most of the others may be penalties.
+    const double least = lightest();
+    for (int i = 0; i < sizeOf(first); ++i) weights_[i] = first[i] > 0 ? weights_[i] : least;
+  }
+
+  [[nodiscard]] double lightest() const {
+    double least = infinity;
+    for (const double weight : weights_) least = std::min(least, weight);
+    return comm_.reduced(least, MPI_MIN);
+  }
+
+  const Layout& layout_;
+  Comm comm_;
+  Mat matrix_;
+  const char* name_;
+  std::vector<double> weights_;
+  double precision_ = 0;  ///< of a product, in the norm
+  double rounding_ = 0;   ///< the length of that of the latest probe
+  RandomColumns random_;
+};
+
+void setRatios(Comm comm, Scales& scales) {
+  std::vector<double> ratios = scales.a;
+  std::array<double, 2> extremes{-infinity, 0};  // the smallest is negated
+  for (int i = 0; i < sizeOf(ratios); ++i) {
+    ratios[i] /= scales.b[i];
+    extremes = {std::max(extremes[0], -ratios[i]), std::max(extremes[1], ratios[i])};
+  }
+  comm.reduce(extremes.data(), 2, MPI_MAX);
+  const Magnitudes magnitudes(comm, ratios);
+  const double median = magnitudes.median();
+  if (median == 0) return;
+  scales.smallest = -extremes[0];
+  scales.largest = extremes[1];
+  scales.stiffest = std::max(magnitudes.topFrom(median), scales.smallest);
+  scales.typical = median > epsilon * scales.stiffest ? std::max(median, scales.smallest) : scales.stiffest;
 }
 
 }  // namespace
@@ -62,15 +192,17 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
 
 Scales probeOperators(const Layout& layout, Mat a, Mat b) {
   Scales scales;
-  scales.normA = probeNorm(layout, a, "A", false);
-  scales.normB = b == nullptr ? 1 : probeNorm(layout, b, "B", true);
-  if (scales.normA > 0 && scales.normB > 0)
-    scales.smallest = scales.typical = scales.stiffest = scales.largest = scales.normA / scales.normB;
-  scales.a.assign(layout.localRows(), scales.normA > 0 ? scales.normA : scales.normB);
   scales.units.assign(layout.localRows(), 1);
-  scales.b.assign(layout.localRows(), scales.normB);
+  const Probe::Result ofA = Probe(layout, a, "A").run(false), ofB = b == nullptr
+                                                                        ? Probe::Result{scales.units, 1, 1}
+                                                                        : Probe(layout, b, "B").run(true);
+  scales.normA = ofA.norm;
+  scales.normB = ofB.norm;
+  scales.a = ofA.norm > 0 ? ofA.weights : ofB.weights;
+  scales.b = ofB.weights;
+  setRatios(layout.comm(), scales);
   if (b == nullptr) {
-    scales.highest = 1.5 * scales.typical;  // the power method comes from below
+    scales.highest = std::max(ofA.bound, scales.largest);
     scales.lowest = -scales.highest;
   }
   return scales;

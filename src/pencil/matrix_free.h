@@ -9,8 +9,13 @@ namespace zolo {
 template <class T>
 void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y);
 
-/// Rough scales from a few products, the same for every row. Refuses operators that show themselves not
-/// finite, not Hermitian or, for B, not semidefinite.
+/// A few random products cannot tell rows apart whose sizes are within this factor.
+inline constexpr double alikeRows = 16;
+/// That a proof by random vectors errs.
+inline constexpr double mostChance = 1e-12;
+
+/// Row weights and bounds from some dozens of products. Refuses operators that show themselves not finite,
+/// not Hermitian or, for B, not semidefinite.
 Scales probeOperators(const Layout& layout, Mat a, Mat b);
 
 }  // namespace zolo

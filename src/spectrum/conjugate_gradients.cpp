@@ -1,12 +1,11 @@
 #include "spectrum/conjugate_gradients.h"
 
 #include "dense/random.h"
+#include "pencil/matrix_free.h"
 #include "petsc/tall.h"
 
 namespace zolo {
 namespace {
-
-constexpr double mostChance = 1e-12;
 
 std::vector<double> weightedNorms(const CurvatureTest& test, Block r) {
   std::vector<double> squares(r.cols);
