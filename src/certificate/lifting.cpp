@@ -1,23 +1,47 @@
 #include "certificate/lifting.h"
 
+#include "pencil/matrix_free.h"
 #include "petsc/events.h"
 
 namespace zolo {
+namespace {
+
+/// The eigenvalues of the lifted matrix along the Ritz vectors. A known one goes as high as the weight of its
+/// own rows, since the rounding of a greater lift would swamp them.
+std::vector<double> heightsOf(const LiftedPencil& lifted, const std::vector<double>& weights) {
+  const Block y = lifted.vectors;
+  std::vector<double> heights(y.cols);
+  forEachOnThreads(y.cols, 1.0 * y.rows * y.cols, [&](int k, int /*thread*/) {
+    heights[k] = sumOver(y.rows, [&, x = y.column(k)](int i) { return weights[i] * squared(x[i]); });
+  });
+  lifted.pencil.comm().sum(heights);
+  for (int k = lifted.known; k < y.cols; ++k) {
+    if (lifted.values[k] > lifted.point) heights[k] = lifted.values[k] - lifted.point;
+  }
+  return heights;
+}
+
+}  // namespace
 
 Curvature testLifted(const LiftedPencil& lifted, Approximate& inverse, double mostSeconds) {
   constexpr double gain = 30;  // of a polynomial: three or four steps then do, and their own work is small
+  if (!inverse.preconditioner().isDefinite()) {
+    const OwnedST definite = Approximate::create(lifted.pencil, createPolynomial(lifted.pencil, lifted.side));
+    return testLifted(lifted, Approximate::of(definite), mostSeconds);
+  }
   const Timed timed(Phase::certify);
   const auto& [pencil, side, point, y, values, known] = lifted;
   const Comm comm = pencil.comm();
   Preconditioner& preconditioner = inverse.preconditioner();
   preconditioner.adapt({y, values, point, gain});
-  const int probes = preconditioner.takesPanels() ? productPanel : productPanel / 2;
+  // Fewer probes must each converge further, which rounding forbids just before an eigenvalue.
+  const double gap = known < y.cols ? values[known] - point : infinity;
+  const bool tight = gap * std::sqrt(mostChance) < epsilon * (pencil.scales().typical + std::abs(point));
+  const int probes = preconditioner.takesPanels() || tight ? productPanel : productPanel / 2;
   const std::vector<double> points(probes, point);
-  std::vector<double> weights(y.rows), heights(y.cols);
+  std::vector<double> weights(y.rows);
   for (int i = 0; i < y.rows; ++i) weights[i] = pencil.scales().weight(i, point);
-  // The eigenvalues of the lifted matrix along the Ritz vectors. The known ones go as high as the last.
-  const double top = std::max(values.back() - point, point - values.front());
-  for (int k = 0; k < y.cols; ++k) heights[k] = k < known || values[k] <= point ? top : values[k] - point;
+  const std::vector<double> heights = heightsOf(lifted, weights);
   Dense storage;
   const Block by = pencil.weighted(y, storage);
 
@@ -25,7 +49,8 @@ Curvature testLifted(const LiftedPencil& lifted, Approximate& inverse, double mo
     lifted.pencil.apply({lifted.side, -lifted.point}, operand.x, image);
     if (lifted.known == 0) return;
     const Dense parts = innerProducts(comm, by.columns(0, lifted.known), operand.x);
-    for (int k = 0; k < parts.rows; ++k) scale(parts.rowRange(k, 1), top + lifted.point - lifted.values[k]);
+    for (int k = 0; k < parts.rows; ++k)
+      scale(parts.rowRange(k, 1), heights[k] + lifted.point - lifted.values[k]);
     combine(1, by.columns(0, lifted.known), parts, 1, image);
   };
   // Exact on the Ritz vectors, and the preconditioner on what is B-orthogonal to them.

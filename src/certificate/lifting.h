@@ -17,7 +17,8 @@ struct LiftedPencil {
   int known;
 };
 
-/// It gives up after about so many seconds of the preconditioner's forecast.
+/// It gives up after about so many seconds of the preconditioner's forecast. A polynomial takes the place of
+/// one that is not known to be definite.
 Curvature testLifted(const LiftedPencil& lifted, Approximate& inverse, double mostSeconds);
 
 }  // namespace zolo

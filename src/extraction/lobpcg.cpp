@@ -1,5 +1,6 @@
 #include "extraction/lobpcg.h"
 
+#include "dense/jacobi.h"
 #include "dense/lapack.h"
 #include "extraction/candidates.h"
 #include "petsc/events.h"
@@ -13,6 +14,8 @@ constexpr double leastGain = 10, mostGain = 300;
 /// Of the way to the last value: a count in a narrower gap takes many more steps.
 constexpr double nearShare = 0.02;
 constexpr int patience = 12;  // steps in which neither residuals nor values fall
+/// Of row weights: the rounding of the stiffest then stays within what the softest are allowed.
+constexpr double harmlessRange = weightedRoundingLevel / epsilon;
 
 /// How fast the iteration gets on, and whether it has stopped.
 class Headway {
@@ -55,6 +58,12 @@ double lobpcgStepSeconds(const Pencil& pencil, int width) {
           perCube * std::pow(2.0 * width, 3)) /
          machine().flopRate;
 }
+
+Lobpcg::Lobpcg(Workspace& workspace, double side, bool lastResort)
+    : workspace_(workspace),
+      pencil_(workspace.pencil),
+      side_(side),
+      graded_(lastResort && pencil_.scales().largest > harmlessRange * pencil_.scales().smallest) {}
 
 void Lobpcg::suggest(Block vectors) { suggested_ = sideBySide(pencil_.layout(), suggested_, vectors); }
 
@@ -130,6 +139,42 @@ std::vector<int> Lobpcg::measure(int wanted, bool lenient) {
   return active;
 }
 
+Dense Lobpcg::separateStiffRows(Block basis) const {
+  const auto weigh = [&] {
+    const Dense weighted = sideBySide(pencil_.layout(), basis, {});
+    scaleRows(weighted, pencil_.scales().a.data());
+    return innerProducts(pencil_.comm(), basis, weighted);
+  };
+  Dense rotation = weigh();
+  const std::vector<double> weights = sharedEigen(pencil_.comm(), rotation);
+  if (weights.empty() || weights.back() <= harmlessRange * weights.front()) return {};
+  transform(basis, rotation);
+  // Each round leaves mixed what lies below the rounding of the stiffest rows that it parts.
+  for (double mixed = weightedRoundingLevel * weights.back(); mixed > pencil_.scales().smallest;
+       mixed *= weightedRoundingLevel) {
+    Dense further = weigh();
+    gradedEigen(further);
+    transform(basis, further);
+    rotation = product<Scalar>(rotation, further);
+  }
+  return rotation;
+}
+
+Dense Lobpcg::project(int known, int size) {
+  Dense projected = Dense::zeros(size, size);
+  copy<Scalar>(projected_.block(0, 0, known, known), projected.block(0, 0, known, known));
+  for (int first = known; first < size; first += productPanel) {
+    const Block image = pencil_.layout().reshape(image_, std::min(productPanel, size - first));
+    pencil_.applyA(basis_.columns(first, image.cols), image);
+    const int rows = first + image.cols;
+    const Dense parts = innerProducts(pencil_.comm(), basis_.columns(0, rows), image);
+    scale<Scalar>(parts, side_);
+    copy(adjointOf<Scalar>(parts), projected.block(first, 0, image.cols, rows));
+    copy<Scalar>(parts, projected.block(0, first, rows, image.cols));
+  }
+  return projected;
+}
+
 void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
   constexpr double negligible = 1e-12;  // of a column: what is left of it is then rounding
   const Comm comm = pencil_.comm();
@@ -141,19 +186,11 @@ void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
                           .vectors.x;
   const Timed timed(Phase::ritz);
   const int size = known + fresh.cols;
-  const Dense projected = Dense::zeros(size, size);
-  copy<Scalar>(projected_, projected.block(0, 0, known, known));
-  for (int first = 0; first < fresh.cols; first += productPanel) {
-    const Block image = pencil_.layout().reshape(image_, std::min(productPanel, fresh.cols - first));
-    pencil_.applyA(fresh.columns(first, image.cols), image);
-    const int rows = known + first + image.cols;
-    const Dense parts = innerProducts(comm, basis_.columns(0, rows), image);
-    scale<Scalar>(parts, side_);
-    copy(adjointOf<Scalar>(parts), projected.block(known + first, 0, image.cols, rows));
-    copy<Scalar>(parts, projected.block(0, known + first, rows, image.cols));
-  }
+  const Dense separation = graded_ ? separateStiffRows(basis_.columns(0, size)) : Dense();
+  const Dense projected = project(graded_ ? 0 : known, size);
   Dense rotation = Dense::copyOf(projected);
-  const std::vector<double> values = sharedEigen(comm, rotation);
+  const std::vector<double> values =
+      separation.cols > 0 ? gradedEigen(rotation) : sharedEigen(comm, rotation);
   const int earlier = sizeOf(values_), kept = std::min(width, size);
   values_.assign(values.begin(), values.begin() + kept);
 
@@ -161,7 +198,9 @@ void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
   std::vector<int> turned;
   std::copy_if(active.begin(), active.end(), std::back_inserter(turned), [&](int j) { return j < earlier; });
   const Block rest = rotation.columns(kept, size - kept);
-  const Dense parts = selectColumns<Scalar>(adjointOf(rest.rowRange(0, earlier)), turned);
+  const Dense ofOld = separation.cols > 0 ? product(separation.rowRange(0, earlier), rest)
+                                          : Dense::copyOf(rest.rowRange(0, earlier));
+  const Dense parts = selectColumns<Scalar>(adjointOf<Scalar>(ofOld), turned);
   const int directions = std::min(parts.rows, parts.cols);
   const Dense coordinates(size, kept + directions);
   copy(rotation.columns(0, kept), coordinates.columns(0, kept));

@@ -16,7 +16,8 @@ double lobpcgStepSeconds(const Pencil& pencil, int width);
 
 class Lobpcg {
  public:
-  Lobpcg(Workspace& workspace, double side) : workspace_(workspace), pencil_(workspace.pencil), side_(side) {}
+  /// `lastResort` says that no factorization can take over, so that stiff rows must be dealt with here.
+  Lobpcg(Workspace& workspace, double side, bool lastResort);
 
   /// Adds these to the vectors that the next pass starts from.
   void suggest(Block vectors);
@@ -50,6 +51,11 @@ class Lobpcg {
   [[nodiscard]] bool endsInCluster(int count) const;
   /// Puts the residuals of the vectors that still need work after the basis, and returns their indices.
   std::vector<int> measure(int wanted, bool lenient);
+  /// Turns the basis so that no column mixes soft rows with far stiffer ones, whose rounding would swamp
+  /// them. Returns the rotation, or nothing if none is needed.
+  [[nodiscard]] Dense separateStiffRows(Block basis) const;
+  /// Side A on so many columns of the basis, of which projected_ covers the `known` ones.
+  Dense project(int known, int size);
   /// Takes in so many new columns after the basis, and keeps the best `width` vectors. The search directions
   /// of those in `active` follow them.
   void extend(int columns, int width, const std::vector<int>& active);
@@ -58,6 +64,7 @@ class Lobpcg {
   Workspace& workspace_;
   const Pencil& pencil_;
   double side_;
+  bool graded_;              ///< the rows differ so much that no step may inherit the rounding of another
   Dense basis_, projected_;  ///< B-orthonormal: the Ritz vectors, and then the directions; and side A on them
   Dense suggested_, others_;  ///< the latter are locked by another end
   Dense image_, weighted_;

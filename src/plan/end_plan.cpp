@@ -170,7 +170,7 @@ std::optional<Trial> EndPlan::polynomial(double seconds) {
   inform(format("forecasts: at least %.2g s with a polynomial, which may take %.2g s", least, seconds));
   if (least + noticeableSeconds > seconds) return std::nullopt;
   polynomialSeconds_ = seconds;
-  return Trial{createPolynomial(pencil_, side_), seconds};
+  return Trial{createPolynomial(pencil_, side_, iterative_ ? StiffRows::lowered : StiffRows::kept), seconds};
 }
 
 Trial EndPlan::factor(double seconds) {

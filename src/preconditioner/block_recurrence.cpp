@@ -6,7 +6,8 @@ namespace {
 /// Works on D^-1/2 t, in the pencil's own unknowns.
 class BlockRecurrence : public Recurrence {
  public:
-  explicit BlockRecurrence(const Pencil& pencil) : pencil_(pencil) {}
+  BlockRecurrence(const Pencil& pencil, const std::vector<double>& lumped)
+      : pencil_(pencil), lumped_(lumped) {}
 
   void setMatrix(double side, double shift, double unit) override {
     matrix_ = {side / unit, -shift / unit};
@@ -15,7 +16,7 @@ class BlockRecurrence : public Recurrence {
 
   void lift(Block vectors, const std::vector<double>& amounts) override {
     lifted_ = sideBySide(pencil_.layout(), vectors, {});
-    scaleRows(lifted_, pencil_.scales().b.data());
+    scaleRows(lifted_, lumped_.data());
     for (int k = 0; k < lifted_.cols; ++k) scale(lifted_.columns(k, 1), std::sqrt(amounts[k]));
   }
 
@@ -27,7 +28,7 @@ class BlockRecurrence : public Recurrence {
     for (int step = 0; step < sizeOf(terms.front()); ++step) {
       if (step > 0) pencil_.apply(matrix_, t, image);
       if (lifted_.cols > 0) combine(1, lifted_, innerProducts(pencil_.comm(), lifted_, t), 1, image);
-      forPieces(r, [&, mass = pencil_.scales().b.data()](int j, int begin, int end) {
+      forPieces(r, [&, mass = lumped_.data()](int j, int begin, int end) {
         const Term term = terms[j][step];
         for (int i = begin; i < end; ++i) {
           previous(i, j) = term.current * t(i, j) + term.previous * previous(i, j) +
@@ -41,6 +42,7 @@ class BlockRecurrence : public Recurrence {
 
  private:
   const Pencil& pencil_;
+  const std::vector<double>& lumped_;
   Combination matrix_;
   double unit_ = 1;
   Dense lifted_;
@@ -48,14 +50,13 @@ class BlockRecurrence : public Recurrence {
 
 }  // namespace
 
-std::unique_ptr<Recurrence> createBlockRecurrence(const Pencil& pencil) {
-  return std::make_unique<BlockRecurrence>(pencil);
+std::unique_ptr<Recurrence> createBlockRecurrence(const Pencil& pencil, const std::vector<double>& lumped) {
+  return std::make_unique<BlockRecurrence>(pencil, lumped);
 }
 
-std::vector<double> inverseRootsOfMass(const Pencil& pencil) {
-  std::vector<double> roots = pencil.scales().b;
-  for (double& root : roots) root = 1 / std::sqrt(root);
-  return roots;
+std::vector<double> inverseRoots(std::vector<double> lumped) {
+  for (double& entry : lumped) entry = 1 / std::sqrt(entry);
+  return lumped;
 }
 
 }  // namespace zolo

@@ -127,11 +127,11 @@ ZOLO_END_KERNELS
 
 class PanelRecurrence : public Recurrence {
  public:
-  explicit PanelRecurrence(const Pencil& pencil)
+  PanelRecurrence(const Pencil& pencil, const std::vector<double>& lumped)
       : pencil_(pencil),
         rows_(pencil.layout().localRows()),
         bundles_((rows_ + bundleRows - 1) / bundleRows),
-        roots_(pencil.product().withGhosts(inverseRootsOfMass(pencil))) {
+        roots_(pencil.product().withGhosts(inverseRoots(lumped))) {
     pencil_.comm().together([&] {
       starts_.assign(bundles_ + 1, 0);
       const supernodal::Pattern& pattern = pencil.rows().pattern;
@@ -269,8 +269,8 @@ class PanelRecurrence : public Recurrence {
 
 }  // namespace
 
-std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil) {
-  return std::make_unique<PanelRecurrence>(pencil);
+std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil, const std::vector<double>& lumped) {
+  return std::make_unique<PanelRecurrence>(pencil, lumped);
 }
 
 }  // namespace zolo

@@ -1,8 +1,9 @@
 // Chebyshev's iteration for (side A - value B) t = r, on the part of the spectrum beyond the Ritz values.
 // With a diagonal B, x - t is then x under the Chebyshev filter. Any other B is lumped, which smooth vectors
-// hardly notice.
+// hardly notice. Nor do they notice if a penalty row is given a mass that brings it down to the others.
 #include "dense/lapack.h"
 #include "dense/random.h"
+#include "pencil/matrix_free.h"
 #include "petsc/events.h"
 #include "preconditioner/recurrence.h"
 
@@ -23,8 +24,8 @@ constexpr double slownessOfLifting = 3;  // of a product; it must allow so many 
 constexpr double settled = 1e-4;  // of its distance: a value that moves less has a vector good enough to lift
 
 /// The largest eigenvalue of D^-1 M is below this, by Gershgorin's discs.
-double boundByDiscs(const Pencil& pencil, const Combination& matrix) {
-  const std::vector<double> roots = pencil.product().withGhosts(inverseRootsOfMass(pencil));
+double boundByDiscs(const Pencil& pencil, const Combination& matrix, const std::vector<double>& lumped) {
+  const std::vector<double> roots = pencil.product().withGhosts(inverseRoots(lumped));
   const std::vector<int>& columns = pencil.product().localColumns();
   const int rows = pencil.layout().localRows();
   const auto boundRows = [&](auto zero, int begin, int end) {
@@ -46,19 +47,24 @@ double boundByDiscs(const Pencil& pencil, const Combination& matrix) {
   return pencil.comm().reduced(*std::max_element(bounds.begin(), bounds.end()), MPI_MAX);
 }
 
-/// The same for shells, whose D is a multiple of the identity, by Lanczos.
-double boundByLanczos(const Pencil& pencil, const Combination& matrix) {
+/// A guess at the same for shells, by Lanczos. One that is too low stalls the search, and spoils no proof.
+double boundByLanczos(const Pencil& pencil, const Combination& matrix, const std::vector<double>& lumped) {
   constexpr int steps = 30;
   // Of the spectrum: so many steps miss more once in 1e4 times, at a million rows.
   constexpr double margin = 0.05;
-  const Dense work = pencil.layout().allocate(3), tridiagonal = Dense::zeros(steps, steps + 1);
+  const Dense work = pencil.layout().allocate(4), tridiagonal = Dense::zeros(steps, steps + 1);
   Block previous = work.columns(0, 1), x = work.columns(1, 1), next = work.columns(2, 1);
+  const Block scaled = work.columns(3, 1);
+  const std::vector<double> roots = inverseRoots(lumped);
   fill<Scalar>(previous, 0);
   RandomColumns(4).fill(x, pencil.layout().mine().begin);
   int size = 0;
   for (double length = columnNorms(pencil.comm(), x).front(); size < steps && length > 0; ++size) {
     scale(x, 1 / length);
-    pencil.apply(matrix, x, next);
+    copy(x, scaled);
+    scaleRows(scaled, roots.data());
+    pencil.apply(matrix, scaled, next);
+    scaleRows(next, roots.data());
     addScaled(-length, previous, next);
     tridiagonal(size, size) = columnDots(pencil.comm(), x, next).front();
     addScaled(-tridiagonal(size, size), x, next);
@@ -67,25 +73,45 @@ double boundByLanczos(const Pencil& pencil, const Combination& matrix) {
   }
   Dense projected = Dense::copyOf(tridiagonal.block(0, 0, size, size));
   const std::vector<double> values = sharedEigen(pencil.comm(), projected);
-  return (values.back() + margin * (values.back() - values.front())) / pencil.scales().normB;
+  return values.back() + margin * (values.back() - values.front());
+}
+
+/// About the least ratio of row weights that so many rows stay below. So then do as many eigenvalues.
+double ratioOfSoftest(const Pencil& pencil, int count) {
+  const Scales& scales = pencil.scales();
+  double ratio = scales.smallest;
+  const auto isBelow = [&](int i) { return scales.a[i] <= 2 * ratio * scales.b[i]; };
+  while (ratio < scales.largest &&
+         pencil.comm().reduced(countRows(sizeOf(scales.a), 1, isBelow), MPI_SUM) < count)
+    ratio *= 2;
+  return ratio;
 }
 
 class Polynomial : public Preconditioner {
  public:
-  Polynomial(const Pencil& pencil, double side) : pencil_(pencil), side_(side) {}
+  Polynomial(const Pencil& pencil, double side, StiffRows stiffRows)
+      : pencil_(pencil),
+        side_(side),
+        lowersRows_(stiffRows == StiffRows::lowered &&
+                    pencil.scales().largest > alikeRows * pencil.scales().smallest),
+        lumped_(pencil.scales().b) {}
 
   [[nodiscard]] const char* name() const override { return "a Chebyshev polynomial"; }
-  [[nodiscard]] bool isFilter() const override { return pencil_.rows().mass != Mass::general; }
+  [[nodiscard]] bool isFilter() const override {
+    return pencil_.rows().mass != Mass::general && !lowersRows_;
+  }
+  [[nodiscard]] bool isDefinite() const override { return true; }
   [[nodiscard]] bool takesPanels() const override { return pencil_.assembled(); }
 
   bool setUp() override {
     const bool real = pencil_.assembled() && !pencil_.rows().complex;
-    recurrence_ = real ? createPanelRecurrence(pencil_) : createBlockRecurrence(pencil_);
+    recurrence_ = real ? createPanelRecurrence(pencil_, lumped_) : createBlockRecurrence(pencil_, lumped_);
     return true;
   }
 
   void adapt(const Focus& focus) override {
     const std::vector<double>& values = focus.values;
+    if (lowersRows_) lowerStiffRows(focus);
     chooseShift(focus);
     const double wanted = placeOf(focus.lastWanted), last = placeOf(values.back());
     const int most = std::min(mostDegree, firstDegree + degreeGrowth * reached_);
@@ -95,8 +121,8 @@ class Polynomial : public Preconditioner {
         std::min(std::max(last, wanted + width * squared(std::tanh(folds / (2 * most)))), top_ - width / 4);
     degree_ = std::min(most, static_cast<int>(std::ceil(folds / rateAt(wanted))));
 
-    // A shell's B is lumped to a constant, in which the Ritz vectors are far from eigenvectors.
-    const bool mayLift = pencil_.assembled() || isFilter();
+    // With a shell's rough row weights, or with lowered rows, the Ritz vectors are far from eigenvectors.
+    const bool mayLift = (pencil_.assembled() || pencil_.rows().mass != Mass::general) && std::isinf(level_);
     const double bearableFolds = std::log(mayLift ? mostMagnification : mostDistortion);
     const auto bearable = [&](int k) { return bearableFolds / rateAt(placeOf(values[k])); };
     const int liftable = mayLift && slownessOfLifting * bearable(0) < degree_
@@ -108,6 +134,8 @@ class Polynomial : public Preconditioner {
       amounts.push_back((edge_ + (top_ - edge_) / 4 - placeOf(values[k])) / lumping_);
     }
     degree_ = static_cast<int>(std::clamp<double>(bearable(sizeOf(amounts)), 1, degree_));
+    // An even degree would be negative beyond the top, which a guess, a lifted vector or rounding may exceed.
+    degree_ |= 1;
     recurrence_->lift(focus.vectors.columns(0, sizeOf(amounts)), amounts);
     reached_ = std::min(reached_ + degree_, mostDegree);
     // While the last value still falls, the gap may be as wide as that fall.
@@ -131,29 +159,54 @@ class Polynomial : public Preconditioner {
   }
 
  private:
+  /// Rows far stiffer than the wanted values need would set the top of the spectrum, and so the degree.
+  void lowerStiffRows(const Focus& focus) {
+    const Scales& scales = pencil_.scales();
+    if (softest_ == 0) softest_ = ratioOfSoftest(pencil_, sizeOf(focus.values));
+    double level = softest_ + std::abs(focus.lastWanted);
+    if (alikeRows * level >= scales.largest) level = infinity;
+    if (level <= 2 * level_ && level_ <= 2 * level) return;
+    level_ = level;
+    for (int i = 0; i < sizeOf(lumped_); ++i)
+      lumped_[i] = scales.a[i] > alikeRows * level * scales.b[i] ? scales.a[i] / level : scales.b[i];
+    unit_ = 0;
+    setUp();
+  }
+
   /// The lumped B stands only for the difference between a value and the shift, so the shift follows the
   /// values.
   void chooseShift(const Focus& focus) {
     constexpr double tolerable = 0.1;  // of the spread of the values
     const std::vector<double>& values = focus.values;
-    const bool general = pencil_.rows().mass == Mass::general;
-    if (general) {
-      const Dense weighted = sideBySide(pencil_.layout(), focus.vectors.columns(0, 1), {});
-      scaleRows(weighted, pencil_.scales().b.data());
-      lumping_ = columnDots(pencil_.comm(), focus.vectors.columns(0, 1), weighted).front();
+    // Values far below zero belong to the lowered rows, and say nothing of the others.
+    const auto firstFrom = [&](double value) {
+      return static_cast<int>(std::lower_bound(values.begin(), values.end() - 1, value) - values.begin());
+    };
+    const int first = firstFrom(-alikeRows * level_);
+    lumping_ = 1;
+    if (pencil_.rows().mass == Mass::general || std::isfinite(level_)) {
+      // Lowered rows may weigh on some of the wanted vectors only.
+      const int last = std::isfinite(level_) ? firstFrom(focus.lastWanted) : first;
+      const Block x = focus.vectors.columns(first, last - first + 1);
+      const Dense weighted = sideBySide(pencil_.layout(), x, {});
+      scaleRows(weighted, lumped_.data());
+      const std::vector<double> masses = columnDots(pencil_.comm(), x, weighted);
+      lumping_ = *std::max_element(masses.begin(), masses.end());
     }
-    const double error = std::abs((values.front() - shift_) * (1 - 1 / lumping_));
-    if (unit_ > 0 && error <= tolerable * (values.back() - values.front())) return;
-    shift_ = values.front();
+    const double error = std::abs((values[first] - shift_) * (1 - 1 / lumping_));
+    if (unit_ > 0 && error <= tolerable * (values.back() - values[first])) return;
+    shift_ = values[first];
     const Combination matrix{side_, -shift_};
-    const double bound =
-        pencil_.assembled() ? boundByDiscs(pencil_, matrix) : boundByLanczos(pencil_, matrix);
+    const double bound = pencil_.assembled() ? boundByDiscs(pencil_, matrix, lumped_)
+                                             : boundByLanczos(pencil_, matrix, lumped_);
     unit_ = bound > 0 ? bound : pencil_.scales().typical;
     recurrence_->setMatrix(side_, shift_, unit_);
   }
 
   /// In the spectrum of the recurrence's matrix.
-  [[nodiscard]] double placeOf(double value) const { return (value - shift_) / lumping_ / unit_; }
+  [[nodiscard]] double placeOf(double value) const {
+    return (value < -alikeRows * level_ ? -level_ : (value - shift_) / lumping_) / unit_;
+  }
   [[nodiscard]] double argumentAt(double place) const { return (top_ + edge_ - 2 * place) / (top_ - edge_); }
   /// The e-folds by which each degree magnifies an eigenvector there.
   [[nodiscard]] double rateAt(double place) const { return std::acosh(std::max(argumentAt(place), 1.0)); }
@@ -173,6 +226,9 @@ class Polynomial : public Preconditioner {
 
   const Pencil& pencil_;
   double side_;
+  bool lowersRows_;
+  std::vector<double> lumped_;             ///< D
+  double softest_ = 0, level_ = infinity;  ///< ratios of row weights; stiff rows are lowered to the latter
   std::unique_ptr<Recurrence> recurrence_;
   double shift_ = 0, unit_ = 0;
   double lumping_ = 1;            ///< x^H D x of the first Ritz vector
@@ -184,8 +240,8 @@ class Polynomial : public Preconditioner {
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side) {
-  return std::make_unique<Polynomial>(pencil, side);
+std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side, StiffRows stiffRows) {
+  return std::make_unique<Polynomial>(pencil, side, stiffRows);
 }
 
 double productSeconds(const Pencil& pencil, int columns) {

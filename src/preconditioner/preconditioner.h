@@ -28,9 +28,12 @@ class Preconditioner : Pinned {
   /// False if it turns out not to be definite.
   virtual bool setUp() = 0;
   virtual void adapt(const Focus& /*focus*/) {}
-  /// Column j of y is roughly (side A - values[j] B)^-1 times that of r, away from the Ritz vectors. For one
-  /// value, the map is Hermitian and definite. y may be r.
+  /// Column j of y is roughly (side A - values[j] B)^-1 times that of r, away from the Ritz vectors. y may be
+  /// r.
   virtual void apply(Block r, const double* values, Block y) = 0;
+  /// Whether that map is Hermitian and definite by construction, for one value. Only then can it serve a
+  /// proof.
+  [[nodiscard]] virtual bool isDefinite() const { return false; }
 
   /// Forecasts on a nominal core: of an application, and of lowering a pair's error by a factor of e, if
   /// known.
@@ -43,8 +46,13 @@ class Preconditioner : Pinned {
   [[nodiscard]] virtual int factorizations() const { return 0; }
 };
 
+/// Rows far stiffer than the wanted values, such as penalties. A polynomial that keeps them is a filter, and
+/// leaves such pencils to a factor.
+enum class StiffRows { kept, lowered };
+
 /// Chebyshev's polynomial in the pencil. B must be definite.
-std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side);
+std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side,
+                                                 StiffRows stiffRows = StiffRows::lowered);
 /// Seconds for one degree of it.
 double productSeconds(const Pencil& pencil, int columns);
 

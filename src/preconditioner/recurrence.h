@@ -1,5 +1,5 @@
-// Runs a three-term recurrence for H t = r, where H = D^-1/2 (side A - shift B) D^-1/2 / unit for the row
-// weights D of B, with a few of its lowest eigenvalues lifted.
+// Runs a three-term recurrence for H t = r, where H = D^-1/2 (side A - shift B) D^-1/2 / unit for a positive
+// diagonal D that stands for B, with a few of its lowest eigenvalues lifted.
 #pragma once
 
 #include "preconditioner/preconditioner.h"
@@ -29,11 +29,11 @@ class Recurrence : Pinned {
 
 /// For real entries. It works in single precision, on panels of 8 or 16 columns that stay in one layout
 /// throughout. That takes a quarter of the time of products with blocks and sums between them.
-std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil);
-/// For any pencil.
-std::unique_ptr<Recurrence> createBlockRecurrence(const Pencil& pencil);
+std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil, const std::vector<double>& lumped);
+/// For any pencil. It keeps a reference to `lumped`, which is D.
+std::unique_ptr<Recurrence> createBlockRecurrence(const Pencil& pencil, const std::vector<double>& lumped);
 
 /// D^-1/2
-std::vector<double> inverseRootsOfMass(const Pencil& pencil);
+std::vector<double> inverseRoots(std::vector<double> lumped);
 
 }  // namespace zolo

@@ -28,6 +28,8 @@ class FactorPreconditioner : public Preconditioner {
   [[nodiscard]] const char* name() const override {
     return fresh_ ? "a single-precision factor" : "the single-precision factor of an earlier solve";
   }
+  /// It is L D L^T, and only a positive D is kept.
+  [[nodiscard]] bool isDefinite() const override { return true; }
   [[nodiscard]] int factorizations() const override { return fresh_ ? 1 : 0; }
   [[nodiscard]] double seconds(int columns) const override { return solveSeconds_ * panelsFor(columns); }
 

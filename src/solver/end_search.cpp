@@ -17,7 +17,9 @@ namespace {
 struct End {
   End(Problem& problem, const Selection& selection, const Settings& settings, Workspace& workspace,
       double sign)
-      : side(sign), plan(problem, selection, settings, sign), lobpcg(workspace, sign) {}
+      : side(sign),
+        plan(problem, selection, settings, sign),
+        lobpcg(workspace, sign, problem.solvesIteratively(settings.options)) {}
 
   double side;
   EndPlan plan;

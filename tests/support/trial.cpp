@@ -20,7 +20,11 @@ double normOf(Mat matrix) {
   if (matrix == nullptr) return 1;
   OwnedMat aij;
   PetscReal norm = 0;
-  if (!hasEntries(matrix)) return 0;
+  if (!hasEntries(matrix)) {
+    Mat entries = nullptr;  // a test may attach those of a shell
+    call(PetscObjectQuery(asObject(matrix), "entries", reinterpret_cast<PetscObject*>(&entries)));
+    return entries == nullptr ? 0 : normOf(entries);
+  }
   aij = asAij(matrix);
   call(MatNorm(aij, NORM_INFINITY, &norm));
   return norm;
