@@ -29,6 +29,7 @@ class PetscPreconditioner : public Preconditioner {
     call(PCSetOperators(pc_, matrix, matrix));
     call(PCSetType(pc_, type_));
     call(PCSetFromOptions(pc_));
+    if (lacksParallelFactor(matrix)) call(PCSetType(pc_, PCBJACOBI));
     call(PCSetUp(pc_));
     call(PCSetUpOnBlocks(pc_));
     PCFailedReason failure = PC_NOERROR;
@@ -48,6 +49,17 @@ class PetscPreconditioner : public Preconditioner {
   }
 
  private:
+  /// PETSc's own incomplete factors work on one rank only. Block Jacobi gives each rank one.
+  [[nodiscard]] bool lacksParallelFactor(Mat matrix) const {
+    if (pencil_.comm().size() == 1 || !hasType(pc_.get(), PCILU, PCICC)) return false;
+    MatSolverType solver = nullptr;
+    PetscBool available = PETSC_FALSE;
+    call(PCFactorGetMatSolverType(pc_, &solver));
+    call(MatGetFactorAvailable(matrix, solver, hasType(pc_.get(), PCILU) ? MAT_FACTOR_ILU : MAT_FACTOR_ICC,
+                               &available));
+    return available == PETSC_FALSE;
+  }
+
   /// In the user's units, on which multigrid relies. PETSc takes small pivots for zeros, so it is scaled as a
   /// whole.
   OwnedMat assemble() {

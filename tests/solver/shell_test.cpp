@@ -124,7 +124,7 @@ TEST(Shells, RoundingThatSpreadsFromLightUnknownsIsNotTakenForAsymmetry) {
   // A reflection that is made twice spreads the rounding of each unknown over all.
   const Layout layout(PETSC_COMM_WORLD, 100);
   const Dense u = layout.allocate(1);
-  fill<Scalar>(u, 0.1);
+  fill<Scalar>(u, 1 / std::sqrt(layout.total()));
   std::vector<double> decay(layout.localRows());
   for (int i = 0; i < sizeOf(decay); ++i) decay[i] = std::pow(0.5, layout.mine().begin + i);
   Trial trial("-eps_nev 2 -eps_largest_real");
@@ -168,7 +168,7 @@ TEST(Proofs, AFactorThatIsNotDefiniteHidesNoState) {
   const int size = 400;
   Model model{heldString(size - 2, 1, 1, false).a};
   model.a.add(160, 160, -0.5);
-  for (const char* type : {"bjacobi", "redundant"}) {
+  for (const char* type : {"ilu", "redundant"}) {
     expectCertified(
         Trial::asking(
             model,
