@@ -6,19 +6,14 @@
 namespace zolo {
 namespace {
 
-/// The eigenvalues of the lifted matrix along the Ritz vectors. A known one goes as high as the weight of its
-/// own rows, since the rounding of a greater lift would swamp them.
-std::vector<double> heightsOf(const LiftedPencil& lifted, const std::vector<double>& weights) {
-  const Block y = lifted.vectors;
-  std::vector<double> heights(y.cols);
+/// y^H D y for each column.
+std::vector<double> weightsAlong(Comm comm, Block y, const std::vector<double>& weights) {
+  std::vector<double> sums(y.cols);
   forEachOnThreads(y.cols, 1.0 * y.rows * y.cols, [&](int k, int /*thread*/) {
-    heights[k] = sumOver(y.rows, [&, x = y.column(k)](int i) { return weights[i] * squared(x[i]); });
+    sums[k] = sumOver(y.rows, [&, x = y.column(k)](int i) { return weights[i] * squared(x[i]); });
   });
-  lifted.pencil.comm().sum(heights);
-  for (int k = lifted.known; k < y.cols; ++k) {
-    if (lifted.values[k] > lifted.point) heights[k] = lifted.values[k] - lifted.point;
-  }
-  return heights;
+  comm.sum(sums);
+  return sums;
 }
 
 }  // namespace
@@ -34,14 +29,19 @@ Curvature testLifted(const LiftedPencil& lifted, Approximate& inverse, double mo
   const Comm comm = pencil.comm();
   Preconditioner& preconditioner = inverse.preconditioner();
   preconditioner.adapt({y, values, point, gain});
-  // Fewer probes must each converge further, which rounding forbids just before an eigenvalue.
-  const double gap = known < y.cols ? values[known] - point : infinity;
-  const bool tight = gap * std::sqrt(mostChance) < epsilon * (pencil.scales().typical + std::abs(point));
-  const int probes = preconditioner.takesPanels() || tight ? productPanel : productPanel / 2;
-  const std::vector<double> points(probes, point);
   std::vector<double> weights(y.rows);
   for (int i = 0; i < y.rows; ++i) weights[i] = pencil.scales().weight(i, point);
-  const std::vector<double> heights = heightsOf(lifted, weights);
+  // The eigenvalues of the lifted matrix along the Ritz vectors. A known one goes as high as the weight of
+  // its own rows, since the rounding of a greater lift would swamp them.
+  std::vector<double> heights = weightsAlong(comm, y, weights);
+  // Fewer probes must each converge further, which rounding forbids just before an eigenvalue.
+  bool tight = false;
+  for (int k = known; k < y.cols; ++k) {
+    tight = tight || (values[k] - point) * std::sqrt(mostChance) < epsilon * heights[k];
+    if (values[k] > point) heights[k] = values[k] - point;
+  }
+  const int probes = preconditioner.takesPanels() || tight ? productPanel : productPanel / 2;
+  const std::vector<double> points(probes, point);
   Dense storage;
   const Block by = pencil.weighted(y, storage);
 

@@ -246,8 +246,10 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
     if (excess <= 1) result = {Shortfall::unfinished, true};
     if (excess <= 1 || values_[wanted - 1] < limits.floor) break;
     const bool stalled = headway.hasStalled(excess, pairs_.back(), seconds_);
-    if (headway.creeps() && endsInCluster(wanted) && width < limits.width) {
-      inform("a cluster fills the block, which is widened");
+    // With no limit on the time, nothing better than a wider block is waiting.
+    const bool stuck = stalled && excess >= nearRounding && std::isinf(limits.seconds);
+    if ((stuck || (headway.creeps() && endsInCluster(wanted))) && width < limits.width) {
+      inform(stuck ? "the block has stalled, and is widened" : "a cluster fills the block, which is widened");
       const int before = std::exchange(width, widenTo(std::min(2 * width, limits.width)));
       if (width == before) limits.width = width;  // there is no further dimension
       headway = {};
