@@ -29,6 +29,7 @@ class PetscPreconditioner : public Preconditioner {
     call(PCSetOperators(pc_, matrix, matrix));
     call(PCSetType(pc_, type_));
     call(PCSetFromOptions(pc_));
+    if (lacksParallelFactor(matrix)) call(PCSetType(pc_, PCBJACOBI));
     call(PCSetUp(pc_));
     call(PCSetUpOnBlocks(pc_));
     PCFailedReason failure = PC_NOERROR;
@@ -38,19 +39,27 @@ class PetscPreconditioner : public Preconditioner {
 
   void apply(Block r, const double* /*values*/, Block y) override {
     const Timed timed(Phase::solve);
-    const Dense column = pencil_.layout().allocate(1);
-    for (int j = 0; j < r.cols; ++j) {
-      copy(r.columns(j, 1), Block(column));
-      pencil_.scales().fromUserUnits(column);
-      forEachColumn(
-          pencil_.comm(), column, y.columns(j, 1), [&](Vec from, Vec to) { call(PCApply(pc_, from, to)); },
-          blockSize_);
-    }
+    Mat matrix = nullptr;
+    call(PCGetOperators(pc_, &matrix, nullptr));
+    if (y.data != r.data) copy(r, y);
+    pencil_.scales().fromUserUnits(y);
+    forEachColumn(matrix, y, y, [&](Vec from, Vec to) { call(PCApply(pc_, from, to)); });
     pencil_.scales().fromUserUnits(y);
     scale(y, 1 / unit_);
   }
 
  private:
+  /// PETSc's own incomplete factors work on one rank only. Block Jacobi gives each rank one.
+  [[nodiscard]] bool lacksParallelFactor(Mat matrix) const {
+    if (pencil_.comm().size() == 1 || !hasType(pc_.get(), PCILU, PCICC)) return false;
+    MatSolverType solver = nullptr;
+    PetscBool available = PETSC_FALSE;
+    call(PCFactorGetMatSolverType(pc_, &solver));
+    call(MatGetFactorAvailable(matrix, solver, hasType(pc_.get(), PCILU) ? MAT_FACTOR_ILU : MAT_FACTOR_ICC,
+                               &available));
+    return available == PETSC_FALSE;
+  }
+
   /// In the user's units, on which multigrid relies. PETSc takes small pivots for zeros, so it is scaled as a
   /// whole.
   OwnedMat assemble() {
@@ -76,8 +85,7 @@ class PetscPreconditioner : public Preconditioner {
       call(MatGetBlockSize(structure_.matrix, &blockSize));
       call(MatGetNearNullSpace(structure_.matrix, &nearNullSpace));
     }
-    blockSize_ = static_cast<int>(blockSize);
-    OwnedMat matrix = createAij(pencil_.layout(), starts, columns, values, blockSize_);
+    OwnedMat matrix = createAij(pencil_.layout(), starts, columns, values, static_cast<int>(blockSize));
     call(MatSetNearNullSpace(matrix, nearNullSpace));
     call(MatSetOption(matrix, pencil_.rows().complex ? MAT_HERMITIAN : MAT_SYMMETRIC, PETSC_TRUE));
     return matrix;
@@ -88,7 +96,6 @@ class PetscPreconditioner : public Preconditioner {
   Structure structure_;
   PCType type_;
   Handle<PC, PCDestroy> pc_;
-  int blockSize_ = 1;
   double unit_ = 1;
 };
 
