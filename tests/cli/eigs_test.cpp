@@ -33,6 +33,17 @@ class Eigs : public Scratch {
   }
 };
 
+TEST_F(Eigs, TellsHowManyDigitsAStiffLinkLeaves) {
+  write("link.mtx",
+        "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 100000000001\n2 1 -1e11\n2 2 "
+        "100000000001\n");
+  const auto [status, output] = eigs("link.mtx -eps_nev 1 -eps_smallest_real -report report");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "by 2.2e-05, which leaves 4 digits");
+  EXPECT_CONTAINS(read("report"), "\"digits\": 4");
+  EXPECT_EQ(eigs("A.mtx -eps_interval 0,4").output.find("digits"), std::string::npos);
+}
+
 TEST_F(Eigs, WritesTheValuesOfAPencil) {
   for (const std::string& launcher : {std::string(), onTwoRanks}) {
     const auto [status, output] =

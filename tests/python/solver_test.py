@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import unittest
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -32,6 +33,18 @@ def is_running(pid):
 
 def lowest(_=None):
     return zolo.eigsh(pencil(LARGE)[0], 3, which="SA")[0]
+
+
+class Digits(unittest.TestCase):
+    def test_a_stiff_link_warns_of_the_digits_left(self):
+        for size in (20, LARGE):
+            A = sp.diags([-1.0, 2, -1], [-1, 0, 1], (size, size)).tolil()
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                zolo.eigsh(A.tocsr(), 10, sigma=0)
+            A[3:5, 3:5] += 2.0**33 * np.array([[1, -1], [-1, 1]])
+            with self.assertWarnsRegex(RuntimeWarning, "leaves [5-7] digits of the largest"):
+                zolo.eigsh(A.tocsr(), 10, sigma=0)
 
 
 class Loop(unittest.TestCase):

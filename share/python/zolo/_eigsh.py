@@ -57,6 +57,7 @@ def _by_lapack(pencil: Pencil, request: Request) -> Optional[Pairs]:
               spectrum.inside(request.interval))
     if chosen is None or not spectrum.is_accurate(chosen, request.tol):
         return None
+    pencil.rounding = spectrum.roundings[chosen].max(initial=0)
     return spectrum.values[chosen], spectrum.vectors[:, chosen]
 
 

@@ -28,6 +28,7 @@ class Spectrum(NamedTuple):
     vectors: Array
     residuals: Array  # over the norm of M x; 0 if at the level of rounding
     error: float  # of any value, with the rounding that an end allows for
+    roundings: Array  # how far a rounding of the entries can move each value
 
     def is_accurate(self, chosen: Array, tol: float) -> bool:
         """The others must be so too, on their own scale, or they might belong among the chosen."""
@@ -68,7 +69,8 @@ def _measured(values: Array, *blocks: Array) -> Spectrum:
     """The blocks are the vectors, their residuals, their products with M, and the sizes of the residuals' terms."""
     length, residual, weight, size = (numpy.linalg.norm(block, axis=0) for block in blocks)
     error = 2 * (length * (residual + ROUNDING_UNIT * size)).max()
-    return Spectrum(values, blocks[0], numpy.where(residual <= ROUNDING_LEVEL * size, 0, residual / weight), error)
+    return Spectrum(values, blocks[0], numpy.where(residual <= ROUNDING_LEVEL * size, 0, residual / weight), error,
+                    EPSILON / 2 * (abs(blocks[0]) * blocks[3]).sum(axis=0))
 
 
 def spectrum(A: Any, M: Any) -> Optional[Spectrum]:
