@@ -50,10 +50,12 @@ void checkFixedRows(const std::vector<Measured>& pairs, int rows) {
 /// The first pair whose value may be off by more than `allowed`, beyond what a rounding of each entry does.
 const Measured* firstInaccurate(const Question& question, Measures& measures, std::vector<Measured>& pairs,
                                 double allowed) {
-  // No rounding of the entries moves a zero that the pattern makes, but that of the vector does.
+  const double unit =
+      question.copy.assembled() ? roundingUnit : lenientFactor * roundingUnit;  // a shell's weights are rough
   const auto fails = [&, softest = widestScaleRatio * question.copy.scales().smallest](const Measured& pair) {
+    // No rounding of the entries moves a zero that the pattern makes, but that of the vector does.
     const double ofRows = std::min(squared(pair.norms.weightedX) / std::abs(pair.norms.mass), softest);
-    return !(pair.error <= allowed + roundingUnit * std::max(pair.weight, ofRows));
+    return !(pair.error <= allowed + unit * std::max(pair.weight, ofRows));
   };
   std::vector<int> doubtful;
   for (int j = 0; j < sizeOf(pairs); ++j) {

@@ -221,12 +221,16 @@ class ShiftSearch : public Search {
     return locked_.pairs()[cutoff_.order()[selection_.count - spare_ - 1]];
   }
 
-  /// Whether its rounding shows, and is far above that of other eigenvalues of its size.
+  /// Whether it lies within the rounding of a pair, its own included, which shows and is far above that of
+  /// other eigenvalues of its size.
   [[nodiscard]] bool lastIsStiff() const {
-    const Pair& last = lastAsked();
-    const double sharpest = roundingUnit * (workspace_.test.smallestScale() + std::abs(last.value));
-    return last.rounding >
-           std::max(widestScaleRatio * sharpest, workspace_.test.tolerance() * std::abs(last.value));
+    const double value = lastAsked().value,
+                 sharpest = roundingUnit * (workspace_.test.smallestScale() + std::abs(value)),
+                 ordinary =
+                     std::max(widestScaleRatio * sharpest, workspace_.test.tolerance() * std::abs(value));
+    return std::any_of(locked_.pairs().begin(), locked_.pairs().end(), [&](const Pair& pair) {
+      return pair.rounding > ordinary && std::abs(pair.value - value) <= copiesMargin * pair.errorRadius();
+    });
   }
 
   /// That rounding may then span eigenvalues which the entries fix far better, and which are no copies of it.

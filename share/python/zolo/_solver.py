@@ -14,11 +14,12 @@ EXPECTED_ACCURACY = 1e-8
 
 
 def _warn_of_lost_digits(values: Array, rounding: float, tol: float) -> None:
-    """Not where all the values are zero but for rounding, as for the components of a graph."""
     largest = float(abs(values).max(initial=0))
-    if (tol if tol > 0 else EXPECTED_ACCURACY) * largest < rounding < largest:
-        warn(f"rounding the entries of A and M can move an eigenvalue by {rounding:.1e}, which leaves "
-             f"{int(numpy.log10(largest / rounding))} digits of the largest")
+    if rounding <= (tol if tol > 0 else EXPECTED_ACCURACY) * largest:
+        return
+    left = (f"which leaves {int(numpy.log10(largest / rounding))} digits of the largest" if rounding < largest else
+            "so none of those found can be told from zero")
+    warn(f"rounding the entries of A and M can move an eigenvalue by {rounding:.1e}, {left}")
 
 
 class Solver:
