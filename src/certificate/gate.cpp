@@ -76,7 +76,7 @@ void checkOrthonormality(const Question& question, const Measures& measures,
     const double length = question.massNormalized ? norms.mass : norms.x,
                  bound = promisedOverlap + pairs[j].norms.massRounding();
     if (!(std::abs(length - 1) <= bound))
-      refuse(format("the vector at %g has the length %g", norms.value, length));
+      refuse(format("the vector at %g has the length %.12g", norms.value, length));
     if (pairs[j].overlap <= bound) continue;
     // Many small overlaps add up in the sketch, so the row itself decides.
     const Dense row = innerProducts(question.copy.comm(), x, measures.massTimes(x.columns(j, 1)));
@@ -240,7 +240,8 @@ double passGate(const Question& question, const Changes& changes, const std::vec
   const bool tied = measures.sketch(pairs);
   checkDeflation(question, measures, pairs, vectors);
   checkInvariance(question, changes, leastScale);
-  checkResiduals(question, pairs, scale);
+  // The forces of a constraint are not unique, and neither is the norm of what they leave.
+  if (question.deflation.cols == sizeOf(changes.deflated)) checkResiduals(question, pairs, scale);
   checkFixedRows(pairs, question.copy.size());
   checkOrthonormality(question, measures, pairs, vectors);
   if (const Measured* pair = firstInaccurate(question, measures, pairs, leeway * blur))

@@ -214,8 +214,9 @@ PetscErrorCode EPSZoloCountBelow(EPS eps, PetscInt n, const PetscReal points[], 
     const EpsContext::Resources held = context.resources();
     std::vector<double> ends(n);
     std::transform(points, points + n, ends.begin(), endOf);
-    StandardForm form =
-        context.standardForm(Region{{-infinity, *std::max_element(ends.begin(), ends.end())}});
+    Region asked;
+    for (const double end : ends) asked.push_back({-infinity, end});
+    StandardForm form = context.standardForm(asked);
     const std::vector<int> below = countBelow(form, ends, context.settings());
     std::copy(below.begin(), below.end(), counts);
     context.remember(std::move(form));

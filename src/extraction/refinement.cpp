@@ -115,6 +115,7 @@ void Refinement::applyToUnconverged(Subspace& found) {
   InnerOperator& inner = workspace_.inner();
   if (inner.function().isInvertible()) {
     correctByResiduals(inner, found);
+    normalize(pencil_, found.unconverged());  // a shift beside an eigenvalue makes them long
   } else {
     const auto matters = [&](const Pair& pair) { return pair.converged() || goal_.window.contains(pair); };
     found.pairs.resize(found.vectors.cols = found.moveToFront(matters));

@@ -47,6 +47,16 @@ bool reaches(InertiaCounter& counter, const Request& request, double scale) {
   });
 }
 
+/// The least magnitude of an end other than 0. The values near it must be told from it.
+double finestEnd(const Request& request) {
+  const Selection* selection = std::get_if<Selection>(&request);
+  double finest = infinity;
+  for (const auto& [a, b] : selection != nullptr ? selection->region : std::get<Region>(request)) {
+    for (const double end : {a, b}) finest = end != 0 ? std::min(finest, std::abs(end)) : finest;
+  }
+  return finest;
+}
+
 }  // namespace
 
 Changes resolveGraded(Problem& problem, const Request& request, const Options& options) {
@@ -66,9 +76,9 @@ Changes resolveGraded(Problem& problem, const Request& request, const Options& o
   }
   const double least =
       std::max({changes.weightOfZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)});
-  changes.leastScale = std::max(least, largestScale(least, scales.typical, [&](double size) {
-                                  return reaches(counter, request, size);
-                                }));
+  changes.leastScale =
+      std::max(least, largestScale(least, std::min(scales.typical, finestEnd(request)),
+                                   [&](double size) { return reaches(counter, request, size); }));
   inform(format("the pencil is graded; values below the rounding of %g are one cluster", changes.leastScale));
   return changes;
 }

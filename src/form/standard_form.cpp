@@ -101,8 +101,7 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
   }
   problem_ = std::make_unique<Problem>(pencil, earlier, workloadOf(request));
   makeRegular(request, user.options);
-  if (!map_.pole) changes_.add(resolveGraded(*problem_, request, user.options));
-  if (changes_.leastScale > 0) replacePencil(onScale(problem_->pencil(), changes_.leastScale));
+  if (!map_.pole) rescale(request, user.options);
   if (deflation_.cols == 0) return;
 
   if (const auto values = makeInvariantBasis(problem_->pencil(), user.tolerance, deflation_)) {
@@ -118,6 +117,13 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
   problem_ = std::make_unique<Problem>(
       assembled ? bordered(problem_->pencil(), deflation_) : projected(pencil, deflation_), earlier,
       workloadOf(request));
+  rescale(request, user.options);
+}
+
+void StandardForm::rescale(const Request& request, const Options& options) {
+  const Changes graded = resolveGraded(*problem_, request, options);
+  changes_.add(graded);
+  if (graded.leastScale > 0) replacePencil(onScale(problem_->pencil(), graded.leastScale));
 }
 
 void StandardForm::replacePencil(std::shared_ptr<const Pencil> samePattern) {

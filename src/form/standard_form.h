@@ -58,6 +58,8 @@ class StandardForm {
 
  private:
   void makeDefinite(const Request& request, const Options& options);
+  /// See resolveGraded.
+  void rescale(const Request& request, const Options& options);
   void replacePencil(std::shared_ptr<const Pencil> samePattern);
   /// makeDefinite, with the unknowns dropped that stand in its way, if the options allow that.
   void makeRegular(const Request& request, const Options& options);

@@ -11,8 +11,8 @@ inline constexpr double roundingUnit = 128 * epsilon;
 /// That is generous, and stands at an end only while it is this small a part of the end or of the width.
 inline constexpr double invisibleRounding = 1e-10;
 /// Beyond that, an end keeps what the last digits of the entries can move. They move a rigid-body mode by up
-/// to 0.15 epsilon as assembled, and by up to 1 when printed with 16 digits.
-inline constexpr double sharpRounding = 1.5 * epsilon;
+/// to 0.15 epsilon as assembled, and by up to 1 when printed with 16 digits. Its computed value adds 0.5.
+inline constexpr double sharpRounding = 2 * epsilon;
 /// Of the wanted values. The entries must fix them this well, and no rounding moves an end by more.
 inline constexpr double mostRounding = 1e-3;
 /// An end also takes in a dense solver's error, relative to the largest eigenvalue; but no part of the end or

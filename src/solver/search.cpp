@@ -47,7 +47,7 @@ void Search::acceptRounding() {
   for (const std::vector<Pair>* pairs :
        {&workspace_.locked.pairs(), &std::as_const(workspace_.guesses.pairs)}) {
     for (const Pair& pair : *pairs) {
-      if (std::abs(pair.value) <= pair.rounding)
+      if (std::max(std::abs(pair.value), pair.uncertainty) <= pair.rounding)
         weightOfZero = std::max(weightOfZero, pair.rounding / roundingUnit);
     }
   }

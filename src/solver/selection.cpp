@@ -241,10 +241,16 @@ class ShiftSearch : public Search {
     giveUpOperator();
     workspace_.releaseFilter();
     const Cut &front = ledger_.cuts().front(), &back = ledger_.cuts().back();
+    const double key = selection_.key(lastAsked().value);
+    const std::vector<double> boundary = selection_.boundary(key);
+    // The slack points inward at the last value, and outward at the ends of the region.
+    const auto countAt = [&](double end, double inward) {
+      return workspace_.counter->countAt(
+          end, std::count(boundary.begin(), boundary.end(), end) > 0 ? inward : -inward);
+    };
     int missing = 0;
-    for (const auto& [a, b] : selection_.within(selection_.key(lastAsked().value))) {
-      const Window window{a <= front.at ? front : workspace_.counter->countAt(a, 1),
-                          b >= back.at ? back : workspace_.counter->countAt(b, -1)};
+    for (const auto& [a, b] : selection_.within(key)) {
+      const Window window{a <= front.at ? front : countAt(a, 1), b >= back.at ? back : countAt(b, -1)};
       missing += window.ceiling.below - window.floor.below - locked_.count(window);
     }
     if (missing <= 0) return false;
@@ -273,7 +279,9 @@ class ShiftSearch : public Search {
     if (error <= std::max(workspace_.test.tolerance() * std::abs(last.value), copiesMargin * last.rounding))
       return false;
     if (std::exchange(tightening_, sharpening) < 1) {
-      if (error <= gross * (std::abs(last.value) + pencil_.scales().typical)) return false;
+      if (error <=
+          gross * (std::abs(last.value) + std::max(pencil_.scales().typical, workspace_.test.leastScale())))
+        return false;
       refuseOrder(last);
     }
     inform("the last pairs are too vague to be told from their copies");

@@ -105,11 +105,6 @@ void keepFinite(InertiaCounter& counter, Cut& cut) {
   cut.below = cut.at < 0 ? std::max(cut.below, limit) : std::min(cut.below, limit);
 }
 
-/// A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
-double errorOfValue(double rounding, double uncertainty) {
-  return uncertainty <= rounding ? std::min(uncertainty, epsilon / 2 * rounding / roundingUnit) : uncertainty;
-}
-
 }  // namespace
 
 double invisibleAt(Interval interval, double end) {
@@ -123,11 +118,12 @@ bool showsOutside(Interval interval, const Slice& counted, double value, double 
   if (!below && value <= interval.b) return false;
   const Cut& cut = below ? counted.lower : counted.upper;
   const double end = below ? interval.a : interval.b, invisible = invisibleAt(interval, end);
-  const double sharp = sharpRounding / roundingUnit * rounding;
+  // A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
+  const double error = uncertainty > rounding ? uncertainty : 0,
+               sharp = sharpRounding / roundingUnit * rounding;
   const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end),
                moved = end == 0 ? sharp : std::min(sharp, mostRounding * std::abs(end));
-  return std::abs(value - end) >
-         margin + errorOfValue(rounding, uncertainty) + std::max(std::min(rounding, invisible), moved);
+  return std::abs(value - end) > margin + error + std::max(std::min(rounding, invisible), moved);
 }
 
 bool mayBeZero(double value, double rounding, double uncertainty) {

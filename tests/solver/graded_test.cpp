@@ -92,6 +92,10 @@ TEST(RareGraph, CountsMoveThroughAClusterThatIsNarrowerThanItsRounding) {
   checkGradedLaplacian(randomPencil(1238, Odds::usual));
 }
 
+TEST(RareGraph, AZeroEigenvalueAmongTinyOnesOverThirtyDecades) {
+  for (const int seed : {5058, 5197}) checkGradedLaplacian(randomPencil(seed, Odds::usual));
+}
+
 TEST(Graded, AStiffnessMayStandForTheMass) {
   const Model cantilever = beam(512, true), inverted{*cantilever.b, cantilever.a};
   const std::vector<double> modes = beamSpectrum(true, 3);

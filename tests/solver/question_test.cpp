@@ -251,6 +251,23 @@ TEST(Stiff, LinksLeaveTheDigitsThatAreReported) {
   EXPECT_EQ(plain.view().find("digits"), std::string::npos);
 }
 
+TEST(Stiff, AnEndFarBelowTheLargestValueStillDividesItsNeighbours) {
+  const Model model{blockDiagonal(stringStiffness(30), diagonal({0.99e-30, 1.01e-30}))};
+  const Trial trial(model, 1e-30, 0.02);
+  expectNear(trial, {1.01e-30, stringSpectrum(30, 1).front()}, 1e-3);
+  EXPECT_EQ(countsBelow(trial, {1, 1e-30}).back(), 1);
+}
+
+TEST(Stiff, AModeThatIsLostInItsRoundingHidesNoSharperOne) {
+  // The link leaves the second part's lowest value of about 0.1 uncertain by more than all of the first
+  // part's.
+  Model model{blockDiagonal(1e-3 * stringStiffness(30), stringStiffness(8))};
+  addSpring(model.a, 33, 34, 1e14);
+  expectNear(Trial::asking(model, "-eps_nev 2 -eps_smallest_real"), stringSpectrum(30, 2, 1e-3), 1e-8);
+  const std::vector<double> modes = stringSpectrum(30, 3, 1e-3);
+  expectNear(Trial(model, 0, (modes[1] + modes[2]) / 2), {modes[0], modes[1]}, 1e-8);
+}
+
 TEST(Stiff, ASoftPartKeepsItsOwnDigits) {
   for (const double softness : {1e-8, 1e-12, 1e-20}) {
     const Model model{blockDiagonal(stringStiffness(60), softness * stringStiffness(20))};
