@@ -366,8 +366,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetSolver(EPS eps, EPSZoloSolver *solver);
 .  -eps_zolo_partitions <n> - the same, at run time
 
    Notes:
-   Each group holds its own factors. The results come back in the layout of A. On a single rank, the
-   automatic choice may give the slices to groups of threads; 1 prevents that.
+   Each group holds its own factors. The results come back in the layout of A.
 
    Level: advanced
 

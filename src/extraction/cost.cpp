@@ -26,8 +26,8 @@ BackendCosts costsOf(BackendKind backend) {
 
 CostModel::CostModel(const OrderedPencil& ordered, BackendKind backend, Workers workers)
     : rows_(ordered.pencil().size()),
-      cores_(std::max(workers.ranks * threadCount() / workers.crews, 1)),
-      bandwidth_(machine_.nodeBandwidth * workers.ranks / workers.nodeRanks / workers.crews) {
+      cores_(workers.ranks * threadCount()),
+      bandwidth_(machine_.nodeBandwidth * workers.ranks / workers.nodeRanks) {
   constexpr double factorPerEntry = 100;  // for fresh pages and the checks
   const SymbolicFactor& symbolic = *ordered.symbolic();
   const BackendCosts costs = costsOf(backend);

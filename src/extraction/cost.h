@@ -31,7 +31,6 @@ inline constexpr KrylovBlock realPoleBlock{productPanel, Step::realPole};
 /// Those that work on one factor.
 struct Workers {
   int ranks;
-  int crews = 1;          ///< that divide each rank's threads, of which this is one
   int nodeRanks = ranks;  ///< that draw on the same memory, with those of other partitions
 };
 

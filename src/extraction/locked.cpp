@@ -12,16 +12,8 @@ void LockedPairs::adopt(const std::vector<Pair>& pairs, double reach) {
   firstRemoved_ = size();
 }
 
-void LockedPairs::reserve(int columns) {
-  if (vectors_ != nullptr) return reserveColumns(vectors_, columns);
-  if (columns <= own_.cols) return;
-  Dense larger = pencil_.layout().allocate(columns);
-  copy(own_.columns(0, size()), larger.columns(0, size()));
-  own_ = std::move(larger);
-}
-
 void LockedPairs::append(Block vectors, const std::vector<Pair>& pairs, double reach) {
-  if (!pairs.empty()) reserve(std::max(size() + sizeOf(pairs), expected_));
+  if (!pairs.empty()) reserveColumns(vectors_, std::max(size() + sizeOf(pairs), expected_));
   std::vector<int> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return pairs[i].value < pairs[j].value; });

@@ -12,8 +12,7 @@ inline constexpr double lockedError = 1e-6;
 
 class LockedPairs {
  public:
-  /// Borrows `vectors`, and enlarges it when needed: at once for the `expected` pairs. If it is null, the
-  /// vectors get storage of their own, which a crew can use.
+  /// Borrows `vectors`, and enlarges it when needed: at once for the `expected` pairs.
   LockedPairs(const Pencil& pencil, BV vectors, int expected = 0)
       : pencil_(pencil), vectors_(vectors), expected_(expected) {}
 
@@ -21,8 +20,8 @@ class LockedPairs {
   [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
 
   [[nodiscard]] BV vectors() const { return vectors_; }
-  /// All columns of either storage.
-  [[nodiscard]] Entries entries() const { return vectors_ != nullptr ? Entries(vectors_) : Entries(own_); }
+  /// All columns, also those that hold no pair yet.
+  [[nodiscard]] Entries entries() const { return Entries(vectors_); }
   [[nodiscard]] double widestReach() const {
     return reach_.empty() ? 0 : *std::max_element(reach_.begin(), reach_.end());
   }
@@ -56,12 +55,10 @@ class LockedPairs {
   void giveWayTo(Block x, double least);
 
  private:
-  void reserve(int columns);
   [[nodiscard]] int firstOverlapping(Block locked, Block x, double tolerance);
 
   const Pencil& pencil_;
   BV vectors_;
-  Dense own_ = Dense(pencil_.layout().localRows(), 0);
   int expected_;
   std::vector<Pair> pairs_;
   std::vector<double> reach_;

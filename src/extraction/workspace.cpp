@@ -10,7 +10,7 @@ Workspace::Workspace(Solves solves, std::optional<InertiaCounter> inertia, MassR
       vectors_(std::move(vectors)),
       pencil(solves_.teams->whole()->pencil()),
       massRank(rank),
-      costs(*solves_.teams->whole(), solves_.backend, {pencil.comm().size(), solves_.crews}),
+      costs(*solves_.teams->whole(), solves_.backend, {pencil.comm().size()}),
       counter(std::move(inertia)),
       test(pencil, tolerance),
       locked(pencil, vectors_, expected),

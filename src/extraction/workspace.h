@@ -16,7 +16,6 @@ class Workspace : Pinned {
     OwnedKSP solver;
     std::shared_ptr<const Teams> teams;
     BackendKind backend;
-    int crews = 1;  ///< that divide the threads, each with a workspace
   };
 
   /// The pairs are locked in `vectors`; see LockedPairs for `expected`.

@@ -200,14 +200,7 @@ Work Filter::work() const {
   return work;
 }
 
-void Filter::prepareForCrew() {
-  useNoOuterFunction();
-  MultiShiftGmres::of(solver_).setUpForBases();
-  inner_.reserve(1);
-}
-
 KSPConvergedReason Filter::countSteps() {
-  const PetscTurn turn;
   PetscInt steps = 0;
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   call(KSPGetIterationNumber(solver_, &steps));

@@ -44,9 +44,6 @@ class Filter : Pinned {
   void buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
                   const MultiShiftGmres::Observer& observer, Shortcut* shortcut = nullptr);
 
-  /// A crew may then design filters of one pole, and build bases.
-  void prepareForCrew();
-
   [[nodiscard]] Work work() const;
 
  private:

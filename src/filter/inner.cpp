@@ -27,41 +27,25 @@ bool InnerOperator::set(const Operator& function, double accuracy) {
   active_ = 0;
   if (poles_ == 0) return true;
   const int first = teams_->index() % poles_, mine = (poles_ - first + teams_->count() - 1) / teams_->count();
-  std::vector<char> regular(mine, 1);
+  bool singular = false;
   pencil().comm().together([&] {
-    reserve(mine);
+    while (sizeOf(sts_) < mine) sts_.push_back(Resolvent::create(owner_, teams_->mine(), kind_));
     active_ = mine;
-    crews_ = 1;
-    if (pencil().comm().size() == 1 && kind_ == BackendKind::supernodal && mine > 1 && !anyFellBack()) {
-      (void)teams_->mine()->analysis();
-      crews_ = mine <= threadCount() ? mine : std::gcd(mine, threadCount());
+    for (int k = 0; k < active_; ++k) {
+      Resolvent& resolvent = Resolvent::of(sts_[k]);
+      if (resolvent.setPole(poles[first + k * teams_->count()], accuracy)) {
+        worstError_ = std::max(worstError_, resolvent.backwardError());
+      } else {
+        singular = true;
+      }
     }
-    forPoles([&](int k, int /*crew*/) {
-      regular[k] = Resolvent::of(sts_[k]).setPole(poles[first + k * teams_->count()], accuracy) ? 1 : 0;
-    });
-    if (anyFellBack()) crews_ = 1;
   });
-  for (int k = 0; k < active_; ++k) {
-    if (regular[k] != 0) worstError_ = std::max(worstError_, Resolvent::of(sts_[k]).backwardError());
-  }
-  return !pencil().comm().any(std::count(regular.begin(), regular.end(), 0) > 0);
-}
-
-void InnerOperator::reserve(int poles) {
-  if (sizeOf(sts_) < poles) requireCaller();
-  while (sizeOf(sts_) < poles) sts_.push_back(Resolvent::create(owner_, teams_->mine(), kind_));
+  return !pencil().comm().any(singular);
 }
 
 bool InnerOperator::anyFellBack() const {
   return std::any_of(sts_.begin(), sts_.end(),
                      [&](const OwnedST& st) { return Resolvent::of(st).kind() != kind_; });
-}
-
-void InnerOperator::forPoles(const std::function<void(int, int)>& work) {
-  const auto serve = [&](int crew) {
-    for (int k = crew; k < active_; k += crews_) work(k, crew);
-  };
-  for (const int crew : runCrews(crews_, serve)) serve(crew);
 }
 
 std::optional<int> InnerOperator::eigenvaluesBelow() const {
@@ -85,16 +69,8 @@ Range InnerOperator::myColumns(int columns) const {
 }
 
 void InnerOperator::applyMine(Block bx, Block y) {
-  crewSums_.resize(crews_ - 1);
-  for (Dense& sum : crewSums_) pencil().layout().reshape(sum, y.cols);
-  forPoles([&](int k, int crew) {
-    Resolvent::of(sts_[k]).solve(k == crew ? Resolvent::Mode::replace : Resolvent::Mode::add, bx,
-                                 crew == 0 ? y : Block(crewSums_[crew - 1]));
-  });
-  if (crews_ == 1) return;
-  forEntries(y, [&](int i, int j) {
-    for (const Dense& sum : crewSums_) y(i, j) += sum(i, j);
-  });
+  for (int k = 0; k < active_; ++k)
+    Resolvent::of(sts_[k]).solve(k == 0 ? Resolvent::Mode::replace : Resolvent::Mode::add, bx, y);
 }
 
 void InnerOperator::apply(Operand operand, Block y) {

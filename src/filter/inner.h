@@ -23,14 +23,11 @@ struct Work {
 
 class InnerOperator : Pinned {
  public:
-  /// Teams take different poles; teams with the same pole take different columns. On one rank, crews take the
-  /// poles.
+  /// Teams take different poles; teams with the same pole take different columns.
   InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind);
 
   /// Factorizes; see Resolvent::setPole.
   [[nodiscard]] bool set(const Operator& function, double accuracy);
-  /// Makes the STs for so many poles, which a crew cannot.
-  void reserve(int poles);
   /// Below the shift; empty without inertia.
   [[nodiscard]] std::optional<int> eigenvaluesBelow() const;
   [[nodiscard]] const Operator& function() const { return function_; }
@@ -48,8 +45,6 @@ class InnerOperator : Pinned {
  private:
   [[nodiscard]] Range myColumns(int columns) const;
   [[nodiscard]] bool anyFellBack() const;
-  /// Calls work(k, crew) for each of this team's STs, in crews side by side.
-  void forPoles(const std::function<void(int, int)>& work);
   void applyMine(Block bx, Block y);
 
   PetscObject owner_;
@@ -58,8 +53,7 @@ class InnerOperator : Pinned {
   Operator function_;
   int poles_ = 0;             ///< that are factorized
   std::vector<OwnedST> sts_;  ///< this team's; the first `active_` belong to the current poles
-  int active_ = 0, crews_ = 1;
-  std::vector<Dense> crewSums_;  ///< of the crews after the first
+  int active_ = 0;
   double worstError_ = 0;
   Dense weighted_, teamColumns_;
   OwnedMat shell_;

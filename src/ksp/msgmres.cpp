@@ -3,7 +3,6 @@
 #include <petsc/private/kspimpl.h>
 
 #include "dense/lapack.h"
-#include "petsc/crews.h"
 
 namespace zolo {
 namespace {
@@ -11,7 +10,6 @@ namespace {
 constexpr int keptParts = isComplex<Scalar> ? 1 : 2;
 
 Mat operatorOf(KSP ksp) {
-  const PetscTurn turn;
   Mat matrix = nullptr;
   call(KSPGetOperators(ksp, &matrix, nullptr));
   return matrix;
@@ -167,12 +165,13 @@ void MultiShiftGmres::solve(Block b, Block x) {
 
 void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind,
                                  const Observer& observer, Shortcut* shortcut) {
-  if (!isInCrew()) setUpForBases();
+  call(KSPSetUp(ksp_));
+  layout_ = Layout::rowsOf(operatorOf(ksp_));
   start(b, 1, capacity, locked);
   Arnoldi& arnoldi = systems_.front().arnoldi();
   arnoldi.use(kind);
   while (ksp_->reason == KSP_CONVERGED_ITERATING) {
-    if (isWatched() && !isInCrew()) {
+    if (ksp_->numbermonitors > 0) {
       if (!arnoldi.restarted()) (void)measure();
       report();
     }
@@ -186,15 +185,8 @@ void MultiShiftGmres::buildBasis(Block b, Block locked, int capacity, Reorthogon
       step({0}, shortcut);
     }
   }
-  if (!isInCrew()) call(KSPConvergedReasonViewFromOptions(ksp_));
+  call(KSPConvergedReasonViewFromOptions(ksp_));
 }
-
-void MultiShiftGmres::setUpForBases() {
-  call(KSPSetUp(ksp_));
-  layout_ = Layout::rowsOf(operatorOf(ksp_));
-}
-
-bool MultiShiftGmres::isWatched() const { return ksp_->numbermonitors > 0; }
 
 bool MultiShiftGmres::currentSolution(Block x) {
   if (!solution_) return false;

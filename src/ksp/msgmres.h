@@ -42,10 +42,6 @@ class MultiShiftGmres {
   /// ends when the observer says so, the space is invariant, or the basis has `capacity` columns.
   void buildBasis(Block b, Block locked, int capacity, Reorthogonalization kind, const Observer& observer,
                   Shortcut* shortcut);
-  /// Must precede buildBasis in a crew, which calls no monitors.
-  void setUpForBases();
-  /// By monitors.
-  [[nodiscard]] bool isWatched() const;
   /// The iterate during a solve; false outside one.
   bool currentSolution(Block x);
 

@@ -7,23 +7,13 @@ namespace {
 
 struct NeedsCaller : std::exception {};
 
-std::recursive_mutex petsc;
-
 }  // namespace
-
-PetscTurn::PetscTurn() : lock_(petsc, std::defer_lock) {
-  if (isInCrew()) lock_.lock();
-}
 
 void requireCaller() {
   if (isInCrew()) throw NeedsCaller();
 }
 
 std::vector<int> runCrews(int count, const std::function<void(int)>& work) {
-  if (count == 1) {
-    work(0);
-    return {};
-  }
   std::vector<DeferredLog> logs(count);
   std::vector<char> stopped(count, 0);
   onCrews(evenCrews(count), [&](int k) {

@@ -1,22 +1,10 @@
-// Crews of threads that each run a part of the solver. PETSc is not thread-safe, and MPI belongs to the
-// calling thread. So a crew works on one rank's rows, with objects that were made before, and only reads from
-// those.
+// Crews of threads that count side by side. PETSc is not thread-safe, and MPI belongs to the calling thread.
+// So a crew works on one rank's rows and calls neither, except that the caller logs for the first crew.
 #pragma once
-
-#include <mutex>
 
 #include "dense/threads.h"
 
 namespace zolo {
-
-/// While this object lives, no other crew is inside PETSc.
-class PetscTurn : Pinned {
- public:
-  PetscTurn();
-
- private:
-  std::unique_lock<std::recursive_mutex> lock_;
-};
 
 /// Ends a crew's work, at something that only the calling thread may do.
 void requireCaller();

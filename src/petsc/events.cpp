@@ -3,7 +3,6 @@
 #include <array>
 #include <utility>
 
-#include "petsc/crews.h"
 #include "petsc/error.h"
 
 namespace zolo {
@@ -36,7 +35,6 @@ void logFlops(double flops) {
     deferred->flops += flops;
     return;
   }
-  const PetscTurn turn;
   (void)PetscLogFlops(isComplex<Scalar> ? flops / 4 : flops);
 }
 
@@ -67,7 +65,6 @@ void ProgressScope::noteForecast(double seconds) {
 
 Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
   if (!timesPhases()) return;
-  const PetscTurn turn;
   if (progress != nullptr) {
     progress->show_(names[static_cast<std::size_t>(phase)], progress->converged_,
                     std::max(progress->due_ - MPI_Wtime(), 0.0));
@@ -77,7 +74,6 @@ Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
 
 Timed::~Timed() {
   if (!timesPhases()) return;
-  const PetscTurn turn;
   (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr);
 }
 

@@ -2,7 +2,6 @@
 // getters fail. Our types compose one method, which hands out their state.
 #pragma once
 
-#include "petsc/crews.h"
 #include "petsc/error.h"
 #include "petsc/handle.h"
 
@@ -28,7 +27,6 @@ class TypeState {
   /// Null under another type.
   static State* find(Object object) {
     if (object == nullptr) throw Error(PETSC_ERR_ARG_NULL, "The object is null; create it first");
-    const PetscTurn turn;
     State* (*method)(Object) = nullptr;
     call(PetscObjectQueryFunction(asObject(object), State::methodName, &method));
     return method == nullptr ? nullptr : method(object);

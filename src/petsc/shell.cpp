@@ -3,7 +3,7 @@
 #include <cstring>
 #include <memory>
 
-#include "petsc/crews.h"
+#include "dense/threads.h"
 
 namespace zolo {
 namespace {
@@ -11,14 +11,12 @@ namespace {
 using Access = Entries::Access;
 
 bool isOurs(Mat matrix) {
-  const PetscTurn turn;
   void (*method)() = nullptr;
   call(PetscObjectQueryFunction(asObject(matrix), "ZoloMultiplyBlock_C", &method));
   return method != nullptr;
 }
 
 BlockOperator& operatorOf(Mat shell) {
-  const PetscTurn turn;
   BlockOperator* apply = nullptr;
   call(MatShellGetContext(shell, &apply));
   return *apply;

@@ -79,8 +79,6 @@ class Entries : Pinned {
   Entries(Mat dense, Access access);
   /// All columns, for reading and writing.
   explicit Entries(BV basis);
-  /// Those that are at hand already.
-  explicit Entries(Block block) : block_(block), restore_([] { return success; }) {}
   ~Entries() { (void)restore_(); }
 
   [[nodiscard]] Block block() const { return block_; }

@@ -133,26 +133,25 @@ int planSlices(Plan& plan, const CostModel& costs, const Options& options, Krylo
   return typicalBasis(share / slices, block.width) + block.extraBasis();
 }
 
-/// The plan with this many partitions and crews; its `bytes` exceed the budget if it cannot be made to fit.
+/// The plan with this many partitions; its `bytes` exceed the budget if it cannot be made to fit.
 Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& options,
-                    const MemoryModel& memory, int count, MassRank massRank, int partitions, int crews = 1) {
+                    const MemoryModel& memory, int count, MassRank massRank, int partitions) {
   plan.partitions = partitions;
-  plan.crews = crews;
-  const int ranks = ordered.comm().size() / partitions, share = (count - 1) / plan.stretches() + 1;
+  const int ranks = ordered.comm().size() / partitions, share = (count - 1) / partitions + 1;
   plan.blockSize = std::min(blockSizeFor(ordered, plan, options, ranks), ordered.pencil().size());
   const int width = plan.blockSize;
 
   // Partitions keep their own vectors until the end. Besides the basis there are a slice's Ritz vectors,
   // which are fewer than half as many, and some panels.
-  const double column = crews * memory.column(partitions), perColumn = 1.5 * column;
-  const double fixed = crews * memory.factors(plan.backend, partitions, plan.teamsAmong(ranks)) +
-                       count * memory.column() + ((plan.stretches() > 1 ? share : 0) + 8.0 * width) * column;
+  const double column = memory.column(partitions), perColumn = 1.5 * column;
+  const double fixed = memory.factors(plan.backend, partitions, plan.teamsAmong(ranks)) +
+                       count * memory.column() + ((partitions > 1 ? share : 0) + 8.0 * width) * column;
   double limit = std::min((plan.budget - fixed) / perColumn, 1e6);
   if (!usesFilter(options) && options.basisSize > 0) limit = std::min<double>(limit, options.basisSize);
   plan.basisLimit = static_cast<int>(std::max<double>(limit, fewestSteps * width));
 
   plan.firstBlock = isSingular(massRank) ? KrylovBlock{width} : firstBlockFor(ordered, plan, options, ranks);
-  const CostModel costs(ordered, plan.backend, {ranks, crews, plan.nodeRanks});
+  const CostModel costs(ordered, plan.backend, {ranks, plan.nodeRanks});
   int basis = planSlices(plan, costs, options, plan.firstBlock, share);
   if (massRank == MassRank::full && mayUseRealPole(ordered, plan, options, ranks)) {
     Plan real = plan;
@@ -161,7 +160,7 @@ Plan withPartitions(Plan plan, const OrderedPencil& ordered, const Options& opti
     if (longer <= plan.basisLimit && real.seconds < plan.seconds)
       std::tie(plan, basis) = std::pair(real, longer);
   }
-  if (plan.stretches() > 1) plan.seconds += costs.realFactorization();  // the counts that even them out
+  if (partitions > 1) plan.seconds += costs.realFactorization();  // the counts that even them out
   plan.bytes = fixed + perColumn * std::min({basis, plan.basisLimit, ordered.pencil().size()});
   return plan;
 }
@@ -236,7 +235,7 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
   plan.poleTeams = plan.partitions = 1;
   const int ranks = ordered.comm().size();
   const MemoryModel memory(ordered, 0);
-  const CostModel costs(ordered, plan.backend, {ranks, 1, plan.nodeRanks});
+  const CostModel costs(ordered, plan.backend, {ranks, plan.nodeRanks});
   plan.seconds = costs.lanczos(count, plan.blockSize);
   plan.bytes =
       memory.factors(plan.backend, 1, plan.teamsAmong(ranks)) +
@@ -259,7 +258,7 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
 }
 
 void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count,
-                 MassRank massRank, bool mayUseCrews) {
+                 MassRank massRank) {
   const MemoryModel memory(ordered, polesOf(options));
   const int ranks = ordered.comm().size();
   const bool automatic = options.partitions == 0 && plan.backend != BackendKind::ksp && !options.gaps;
@@ -268,14 +267,9 @@ void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& option
   // Each further partition costs a count, and gains nothing once its slice is a few panels wide.
   constexpr int fewestPairs = 24;
   constexpr double worthwhile = 0.9;
-  const bool byCrews = ranks == 1 && mayUseCrews && massRank == MassRank::full &&
-                       plan.backend == BackendKind::supernodal && !usesFilter(options) &&
-                       polesOf(options) == 1;
-  const int workers = byCrews ? plan.threads : ranks;
-  for (int parts = 2; automatic && parts <= std::min(workers, count / fewestPairs); ++parts) {
-    if (workers % parts != 0) continue;
-    const Plan candidate = withPartitions(plan, ordered, options, memory, count, massRank,
-                                          byCrews ? 1 : parts, byCrews ? parts : 1);
+  for (int parts = 2; automatic && parts <= std::min(ranks, count / fewestPairs); ++parts) {
+    if (ranks % parts != 0) continue;
+    const Plan candidate = withPartitions(plan, ordered, options, memory, count, massRank, parts);
     if (candidate.bytes <= plan.budget && candidate.seconds < worthwhile * best.seconds) best = candidate;
   }
   if (best.bytes > plan.budget) {

@@ -14,7 +14,6 @@ struct Plan {
   int countingTeams = 1;  ///< among all ranks, before the partitions are formed
   bool polePairs = true;  ///< otherwise a selection is solved at real shifts alone
   int partitions = 1;
-  int crews = 1;         ///< of a single rank's threads, which take different slices as partitions do
   int countsAtOnce = 1;  ///< that there is memory for
   int poleTeams = 1;
   int ranks = 1, nodeRanks = 1;  ///< in all, and see ranksSharingMemory
@@ -28,8 +27,6 @@ struct Plan {
   double budget = 0;              ///< bytes on each rank
   double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
 
-  /// Of the interval, which are solved side by side.
-  [[nodiscard]] int stretches() const { return partitions * crews; }
   /// The fewest teams among all ranks, or among a partition's, in which the ranks share memory.
   [[nodiscard]] int nodesAmong(int some) const {
     if (nodeRanks == ranks) return 1;
@@ -57,6 +54,6 @@ Plan planSelection(const OrderedPencil& ordered, const Options& options, int cou
 
 /// Completes the plan for `count` eigenvalues. Refuses when the vectors will not fit.
 void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count,
-                 MassRank massRank, bool mayUseCrews = false);
+                 MassRank massRank);
 
 }  // namespace zolo

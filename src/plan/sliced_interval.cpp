@@ -62,16 +62,14 @@ SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings
   const Slice ends = countEnds(counter, interval), whole = pullInEnds(counter, ends);
   std::vector<std::vector<Slice>> shares(1);
   if (whole.count() > 0) {
-    const MultiShiftGmres* gmres = TypeState<MultiShiftGmres, KSP>::find(settings.solver);
-    const bool mayUseCrews = counter.triesSupernodal() && gmres != nullptr && !gmres->isWatched();
-    planVectors(plan, *problem.ordered(), options, whole.count(), counter.massRank(), mayUseCrews);
+    planVectors(plan, *problem.ordered(), options, whole.count(), counter.massRank());
     constexpr int mostSlicesInOne = 4;  // given gaps are for the whole interval, and worth a larger basis
     const bool keepWhole = options.gaps && plan.partitions == 1 &&
                            whole.count() <= mostSlicesInOne * plan.sliceCount &&
                            !scaleBoundary(whole, problem.pencil().scales());
     std::vector<Slice> slices =
-        keepWhole ? std::vector{whole} : divide(counter, whole, plan.sliceCount, plan.stretches());
-    shares = share(counter, slices, plan.stretches());
+        keepWhole ? std::vector{whole} : divide(counter, whole, plan.sliceCount, plan.partitions);
+    shares = share(counter, slices, plan.partitions);
   }
   if (whole.count() == 0) plan.partitions = 1;
   SlicedInterval sliced{interval, whole, plan, counter.massRank(), shares, counter.teams()};

@@ -11,12 +11,12 @@ struct SlicedInterval {
   Slice whole;  ///< finite, with the same eigenvalues; its count is an estimate if there is no inertia
   Plan plan;
   MassRank massRank = MassRank::full;
-  std::vector<std::vector<Slice>> shares = {};   ///< the slices of each partition or crew
+  std::vector<std::vector<Slice>> shares = {};   ///< the slices of each partition
   std::shared_ptr<const Teams> teams = nullptr;  ///< that counted
   Work work = {};
   Slice ends = {};                   ///< the counts at the interval's own ends; see countEnds
   std::vector<Slice> infinite = {};  ///< see beyondHorizons
-  Slice reported = {};  ///< its counts before the solve; see sharpenedEnds
+  Slice reported = {};               ///< its counts before the solve; see sharpenedEnds
 
   [[nodiscard]] bool counted() const { return plan.backend != BackendKind::ksp; }
   [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }

@@ -6,8 +6,6 @@
 namespace zolo {
 namespace {
 
-using Part = Stretches::Part;
-
 struct Extent {
   Slice whole;
   int size = 0;
@@ -35,8 +33,6 @@ std::vector<Share> sharesOf(const std::vector<Extent>& extents) {
 /// A few columns at a time, so that the buffers stay small.
 void collectVectors(const Teams& partitions, const std::vector<Share>& shares, const Share& own, Block mine,
                     Block all) {
-  if (partitions.count() == 1)
-    return copy(mine.columns(own.skipped, own.count), all.columns(own.first, own.count));
   constexpr int batch = 16;
   int most = 0;
   for (const Share& share : shares) most = std::max(most, share.count);
@@ -47,23 +43,20 @@ void collectVectors(const Teams& partitions, const std::vector<Share>& shares, c
   }
 }
 
-double leastScaleOf(const Part& part) { return part.workspace->test.leastScale(); }
-
 }  // namespace
 
 void Collector::run() {
   while (!finished_ && !stopped_) {
-    pencil_.comm().together([&] { stretches_.advance(monitor_.quietPasses); });
-    meet();
+    int passes = 0;
+    pencil_.comm().together([&] { passes = stretches_.advance(monitor_.quietPasses); });
+    meet(passes);
   }
 }
 
-void Collector::meet() {
-  const auto anyIs = [&](Stretches::State state) {
-    return stretches_.largest([&](const Part& part) { return part.state == state ? 1 : 0; }) > 0;
-  };
-  const std::vector<Slice> ends =
-      stretches_.fromEach([](const Part& part) { return std::vector{part.search->ends()}; });
+void Collector::meet(int passes) {
+  const auto anyIs = [&](Stretches::State state) { return pencil_.comm().any(stretches_.state() == state); };
+  const SliceSearch& search = stretches_.search();
+  const std::vector<Slice> ends = partitions_.fromEach(std::vector{search.ends()});
   solved_ = {ends.front().lower, sliced_.whole.upper};  // the merge skips what later ones found below it
   for (const Slice& stretch : ends) {
     if (stretch.upper.below > solved_.upper.below || ends.size() == 1) solved_.upper = stretch.upper;
@@ -72,14 +65,12 @@ void Collector::meet() {
   finished_ = !givenUp && !anyIs(Stretches::State::searching);
   const bool merging = finished_ && ends.size() > 1;
   overlapping_ = merging && !merge();
-  Progress progress{merging ? merged_.pairs()
-                            : stretches_.fromEach([](const Part& part) { return part.search->progress(); }),
+  Progress progress{merging ? merged_.pairs() : partitions_.fromEach(search.progress()),
                     solved_.count(),
                     sliced_.counted(),
                     finished_ && !overlapping_,
-                    stretches_.largest([](const Part& part) { return part.passes; }),
-                    stretches_.largest([](const Part& part) { return part.search->idlePasses(); })};
-  for (Part& part : stretches_.mine()) part.passes = 0;
+                    largest(passes),
+                    largest(search.idlePasses())};
   std::stable_partition(progress.pairs.begin(), progress.pairs.end(),
                         [](const Pair& pair) { return pair.converged(); });
   stopped_ = (progress.passes > 0 && !monitor_.proceed(progress)) || givenUp;
@@ -88,10 +79,10 @@ void Collector::meet() {
 std::optional<Solution> Collector::solution() {
   if (overlapping_ && !stopped_) return std::nullopt;
   const bool single = sliced_.shares.size() == 1, finished = finished_ && !overlapping_;
-  Part& first = stretches_.mine().front();
-  if (single) first.search->trim();
+  SliceSearch& search = stretches_.search();
+  if (single) search.trim();
   if (!single && !finished_) (void)merge();
-  LockedPairs& locked = single ? first.workspace->locked : merged_;
+  LockedPairs& locked = single ? stretches_.workspace().locked : merged_;
   const bool complete = finished && sliced_.counted();
   const std::vector<bool> wanted = askedFor(locked.pairs(), sliced_.whole, solved_, complete);
   Evidence proof = evidence();
@@ -115,17 +106,15 @@ std::optional<Solution> Collector::solution() {
     return wanted[j] && pair.converged() && !outside;
   });
 
-  const std::vector<Cut> cuts =
-      stretches_.fromEach([](const Part& part) { return part.search->finishedCuts(); });
+  const std::vector<Cut> cuts = partitions_.fromEach(search.finishedCuts());
   Report report = stretches_.report(std::max(finished ? 0 : sliced_.whole.count(), locked.size()), cuts);
   report.slices = std::max(sizeOf(cuts), finished ? 0 : report.slices);
   report.cuts.front().below += skipped;
   report.cuts.back().below += skipped;
   Changes changes;
   changes.infinite = sliced_.infinite;
-  changes.leastScale = stretches_.largest(leastScaleOf);
-  changes.weightOfZero =
-      stretches_.largest([](const Part& part) { return part.search->changes().weightOfZero; });
+  changes.leastScale = largest(stretches_.workspace().test.leastScale());
+  changes.weightOfZero = largest(search.changes().weightOfZero);
   return Solution{locked.pairs(), report, finished, proof, changes};
 }
 
@@ -140,28 +129,22 @@ Evidence Collector::evidence() const {
 /// The stretches were solved apart, so their vectors are orthogonalized here; false if that spoils them.
 bool Collector::merge() {
   const Timed timed(Phase::extract);
+  const Workspace& workspace = stretches_.workspace();
   ConvergenceTest test(pencil_, tolerance_);
-  test.noteMagnitude(
-      stretches_.largest([](const Part& part) { return part.workspace->test.largestWanted(); }));
-  test.coarsenTo(stretches_.largest(leastScaleOf));
-  for (Part& part : stretches_.mine()) part.search->trim();
-  const std::vector<Extent> extents = stretches_.fromEach([](const Part& part) {
-    const LockedPairs& locked = part.workspace->locked;
-    return std::vector{Extent{part.search->ends(), locked.size(), locked.widestReach()}};
-  });
+  test.noteMagnitude(largest(workspace.test.largestWanted()));
+  test.coarsenTo(largest(workspace.test.leastScale()));
+  stretches_.search().trim();
+  const LockedPairs& locked = workspace.locked;
+  const std::vector<Extent> extents = partitions_.fromEach(
+      std::vector{Extent{stretches_.search().ends(), locked.size(), locked.widestReach()}});
   const std::vector<Share> shares = sharesOf(extents);
-  int index = stretches_.indexOf(0);
-  std::vector<Pair> pairs = stretches_.fromEach([&](const Part& part) {
-    const std::vector<Pair>& own = part.workspace->locked.pairs();
-    return std::vector(own.begin() + shares[index++].skipped, own.end());
-  });
+  const Share& own = shares[partitions_.index()];
+  std::vector<Pair> pairs =
+      partitions_.fromEach(std::vector(locked.pairs().begin() + own.skipped, locked.pairs().end()));
 
   reserveColumns(merged_.vectors(), sizeOf(pairs));
   const Entries vectors(merged_.vectors());
-  index = stretches_.indexOf(0);
-  for (const Part& part : stretches_.mine())
-    collectVectors(stretches_.partitions(), shares, shares[index++], part.workspace->locked.entries().block(),
-                   vectors.block());
+  collectVectors(partitions_, shares, own, locked.entries().block(), vectors.block());
 
   bool sound = true;
   for (int g = 0; g < sizeOf(shares); ++g) {

@@ -107,9 +107,7 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
   printLine(viewer,
             format("partitions: %d, each of %d ranks in %d teams", plan.partitions,
                    report->ranks / plan.partitions, plan.teamsAmong(report->ranks / plan.partitions)));
-  printLine(viewer,
-            format("threads: %d on each rank", plan.threads) +
-                (plan.crews > 1 ? format(", in %d crews that take different slices", plan.crews) : ""));
+  printLine(viewer, format("threads: %d on each rank", plan.threads));
   printLine(viewer, format("forecast: %.0f MB on each rank, %.2g s for the slices", plan.bytes / (1 << 20),
                            plan.seconds));
   if (report->slices > 0 || report->shifts.empty())

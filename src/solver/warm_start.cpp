@@ -56,8 +56,7 @@ WarmStart WarmStart::partIn(const Slice& stretch, const Teams& partitions) const
   mine.pairs.assign(seeds_.pairs.begin() + columns.begin, seeds_.pairs.begin() + columns.end);
   partitions.whole()->comm().together(
       [&] { mine.vectors = partitions.mine()->pencil().layout().allocate(columns.size()); });
-  partitions.count() == 1 ? copy(seeds_.vectors.columns(columns.begin, columns.size()), Block(mine.vectors))
-                          : partitions.rows().spread<Scalar>(seeds_.vectors, columns, mine.vectors);
+  partitions.rows().spread<Scalar>(seeds_.vectors, columns, mine.vectors);
   return part;
 }
 

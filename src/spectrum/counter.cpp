@@ -87,7 +87,7 @@ void InertiaCounter::countWith(Inertia& inertia, Cut& cut) const {
 
 std::vector<Cut*> InertiaCounter::countSideBySide(std::vector<Cut*> cuts) {
   const int most = std::min(mostAtOnce_, threadsFor(inertia_.ordered()->symbolic()->factorEntries));
-  if (pencil().comm().size() > 1 || most == 1 || !inertia_.triesSupernodal() || isInCrew()) return cuts;
+  if (pencil().comm().size() > 1 || most == 1 || !inertia_.triesSupernodal()) return cuts;
   std::vector<Cut*> left;
   while (cuts.size() > 1) {
     const int crews = std::min(most, sizeOf(cuts)), rounds = sizeOf(cuts) / crews;

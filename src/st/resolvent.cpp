@@ -69,13 +69,8 @@ bool Resolvent::setPole(const zolotarev::Pole& pole, double accuracy) {
   pole_ = pole;
   accuracy_ = accuracy;
   st_->sigma = narrowTo<Scalar>(pole.position);
-  if (isInCrew()) {
-    factorize();
-    st_->state = ST_STATE_SETUP;
-  } else {
-    st_->state = ST_STATE_INITIAL;
-    relay_.send([&] { return STSetUp(st_); });
-  }
+  st_->state = ST_STATE_INITIAL;
+  relay_.send([&] { return STSetUp(st_); });
   if (kind_ == BackendKind::ksp && !(backwardError_ < usableError)) {
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 format("The shifted solves leave a backward error of %.1e. Lower -eps_zolo_st_ksp_rtol, or "
@@ -99,7 +94,6 @@ void Resolvent::factorize() {
       (kind_ == BackendKind::supernodal || kind_ == BackendKind::superlu) && isBuilt(BackendKind::mumps);
   // At a real pole, a singular matrix has been tried with pivoting already.
   if (factorAccurately() || !canFallBack || (isReal() && !negatives())) return;
-  requireCaller();
   inform(format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
   kind_ = BackendKind::mumps;
   backend_.reset();
@@ -196,7 +190,6 @@ void Resolvent::accumulateByParts(Block b, bool keep, Block y) {
 
 void Resolvent::solve(Mode mode, Block b, Block y) {
   mode_ = mode;
-  if (isInCrew()) return apply(b, y);
   Mat from = from_.around(ordered_->comm(), b), to = to_.around(ordered_->comm(), y);
   relay_.send([&] { return STApplyMat(st_, from, to); });
 }

@@ -36,7 +36,7 @@ class Resolvent {
     /// complex y, whose real parts are the left half of the columns and whose imaginary parts the right.
     bothParts
   };
-  /// Calls STApplyMat. In a crew, this and setPole call the methods themselves.
+  /// Calls STApplyMat.
   void solve(Mode mode, Block b, Block y);
 
   [[nodiscard]] const zolotarev::Pole& pole() const { return pole_; }

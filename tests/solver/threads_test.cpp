@@ -1,8 +1,10 @@
 #include <omp.h>
+#include <slepc/private/stimpl.h>
 
 #include <filesystem>
 #include <thread>
 
+#include "st/resolvent.h"
 #include "support/machines.h"
 #include "support/trial.h"
 
@@ -40,7 +42,7 @@ TEST_F(Threads, GiveTheRightAnswerHoweverMany) {
   }
 }
 
-TEST_F(Threads, TakeThePolesOfAFilterSideBySide) {
+TEST_F(Threads, ServeAFilterOfSeveralPoles) {
   for (const char* threads : {"2", "5"}) {
     expectInterval(
         elements(26, 27), plate, 1, 1.3,
@@ -48,34 +50,71 @@ TEST_F(Threads, TakeThePolesOfAFilterSideBySide) {
   }
 }
 
-/// Crews are for a single rank.
-class Crews : public Threads {
-  void SetUp() override {
-    if (Comm(PETSC_COMM_WORLD).size() > 1) GTEST_SKIP();
-  }
-};
-
-TEST_F(Crews, SolveTheSlicesOfAWideInterval) {
+TEST_F(Threads, SolveAWideIntervalAlikeEachTime) {
   for (const char* options :
-       {"-eps_zolo_threads 3", "-eps_zolo_threads 16", "-eps_zolo_threads 2 -eps_monitor :/dev/null"}) {
-    const Trial trial(elements(26, 27), 1, 7, options);
-    trial.expectSolves(within(plate, 1, 7));
-    EXPECT_CONTAINS(trial.view(), "crews that take different slices");
-  }
+       {"-eps_zolo_threads 3", "-eps_zolo_threads 16", "-eps_zolo_threads 2 -eps_monitor :/dev/null"})
+    expectInterval(elements(26, 27), plate, 1, 7, options);
   const Trial first(elements(26, 27), 1, 7, "-eps_zolo_threads 4"),
       second(elements(26, 27), 1, 7, "-eps_zolo_threads 4");
   ASSERT_EQ(first.attempt() + second.attempt(), "");
   EXPECT_EQ(first.values(), second.values());
 }
 
-TEST_F(Crews, ShareOutAnInitialSpace) {
+TEST_F(Threads, GainFromAnInitialSpace) {
   const Trial first(elements(26, 27), 1, 7, "-eps_zolo_threads 3"),
       second(elements(26, 27), 1, 7, "-eps_zolo_threads 3");
   ASSERT_EQ(first.attempt(), "");
   second.setSpace(EPSSetInitialSpace, first.vectors());
   second.expectSolves(within(plate, 1, 7));
-  EXPECT_CONTAINS(second.view(), "3 crews");
   EXPECT_LT(second.solves(), first.solves() / 2);
+}
+
+/// Counts run side by side only on a single rank, and only there does a rank make all solves itself.
+class ThreadsOfOneRank : public Threads {
+  void SetUp() override {
+    if (Comm(PETSC_COMM_WORLD).size() > 1) GTEST_SKIP();
+  }
+};
+
+/// While it lives, the inner STs count the columns that STApplyMat hands them.
+class AppliedColumns : Pinned {
+ public:
+  AppliedColumns() {
+    count = 0;
+    call(PetscFunctionListFind(STList, Resolvent::typeName, &create));
+    call(STRegister(Resolvent::typeName, createCounting));
+  }
+  ~AppliedColumns() { (void)STRegister(Resolvent::typeName, create); }
+
+  static inline double count = 0;
+
+ private:
+  static PetscErrorCode createCounting(ST st) {
+    const PetscErrorCode code = create(st);
+    apply = std::exchange(st->ops->applymat, applyCounting);
+    return code;
+  }
+
+  static PetscErrorCode applyCounting(ST st, Mat x, Mat y) {
+    const double before = Resolvent::of(st).solves();
+    const PetscErrorCode code = apply(st, x, y);
+    count += Resolvent::of(st).solves() - before;
+    return code;
+  }
+
+  static inline PetscErrorCode (*create)(ST) = nullptr;
+  static inline PetscErrorCode (*apply)(ST, Mat, Mat) = nullptr;
+};
+
+TEST_F(ThreadsOfOneRank, MakeEverySolveThroughTheST) {
+  for (const auto& [upper, options] :
+       {std::pair(7.0, ""), {1.3, "-eps_zolo_extraction filter -eps_zolo_order 4,4"}}) {
+    const Trial trial(elements(26, 27), 1, upper, std::string("-eps_zolo_threads 4 ") + options);
+    const AppliedColumns applied;
+    trial.expectSolves(within(plate, 1, upper));
+    EXPECT_GT(trial.solves(), 0);
+    EXPECT_EQ(AppliedColumns::count, trial.solves());
+  }
 }
 
 /// Beside the plate, two unknowns whose first pivot vanishes at this shift. Their eigenvalues lie far from
@@ -87,26 +126,26 @@ Model needingPivotsAt(double shift) {
   return {blockDiagonal(model.a, pair), blockDiagonal(*model.b, identity(2))};
 }
 
-TEST_F(Crews, LeaveMumpsToTheCaller) {
+TEST_F(ThreadsOfOneRank, FallBackOnMumps) {
   if (ZOLO_HAVE_MUMPS == 0) GTEST_SKIP();
   expectInterval(needingPivotsAt(1), plate, 1, 1.2, "-eps_zolo_threads 2");  // in a count
 
   const MachineScope model(favouringRealPoles());
   const Trial first(needingPivotsAt(0), 1, 7, "-eps_zolo_threads 4");
   ASSERT_EQ(first.attempt(), "");
-  const Trial second(needingPivotsAt(std::stod(first.view().substr(first.view().find("pole: ") + 6))), 1, 7,
-                     "-eps_zolo_threads 4");
+  const auto poleOf = [](const Trial& trial) {
+    return std::stod(trial.view().substr(trial.view().find("pole: ") + 6));
+  };
+  const Trial second(needingPivotsAt(poleOf(first)), 1, 7, "-eps_zolo_threads 4");
   second.expectSolves(within(plate, 1, 7));
-  EXPECT_CONTAINS(second.view(), "crews");
-  EXPECT_GT(second.factorizations(), first.factorizations());
+  // The last slice pivots at that very pole, and no slice starts again.
+  EXPECT_EQ(poleOf(second), poleOf(first));
+  EXPECT_EQ(second.factorizations(), first.factorizations());
 }
 
-TEST_F(Crews, AreNotFormedForOnePartitionOrWithoutTheMemory) {
-  for (const char* option : {"-eps_zolo_partitions 1", "-eps_zolo_memory 6"}) {
-    const Trial trial(elements(26, 27), 1, 7, std::string("-eps_zolo_threads 3 ") + option);
-    trial.expectSolves(within(plate, 1, 7));
-    EXPECT_EQ(trial.view().find("crews"), std::string::npos);
-  }
+TEST_F(ThreadsOfOneRank, ServeOnePartitionAndLittleMemory) {
+  for (const char* option : {"-eps_zolo_partitions 1", "-eps_zolo_memory 6"})
+    expectInterval(elements(26, 27), plate, 1, 7, std::string("-eps_zolo_threads 3 ") + option);
 }
 
 TEST_F(Threads, ServeARealPole) {
