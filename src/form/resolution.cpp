@@ -22,10 +22,12 @@ double largestScale(double least, double high, const std::function<bool(double)>
 /// penalties.
 bool hasManyScales(const Pencil& pencil) {
   const Scales& scales = pencil.scales();
+  // Masses spread the ratios of one part over as many decades again.
+  const double step = pencil.rows().mass == Mass::identity ? std::sqrt(epsilon) : epsilon;
   bool between = false;
   for (int i = 0; i < sizeOf(scales.a); ++i) {
     const double ratio = scales.a[i] / scales.b[i];
-    between = between || (scales.smallest < epsilon * ratio && ratio < epsilon * scales.typical);
+    between = between || (scales.smallest < step * ratio && ratio < step * scales.typical);
   }
   return pencil.comm().any(between);
 }
@@ -47,6 +49,16 @@ bool reaches(InertiaCounter& counter, const Request& request, double scale) {
   });
 }
 
+/// A bound on x^H D x of an eigenvalue that is zero but for its rounding; 0 if there is none.
+double weightOfZero(InertiaCounter& counter) {
+  const Scales& scales = counter.pencil().scales();
+  return closeEnough * largestScale(scales.smallest, scales.largest, [&](double scale) {
+           std::vector<Cut> probes{{roundingUnit * scale, -1}, {roundingUnit * scale, 1}};
+           counter.count(probes);
+           return probes[0].below != probes[1].below;
+         });
+}
+
 /// The least magnitude of an end other than 0. The values near it must be told from it.
 double finestEnd(const Request& request) {
   const Selection* selection = std::get_if<Selection>(&request);
@@ -59,36 +71,33 @@ double finestEnd(const Request& request) {
 
 }  // namespace
 
-Changes resolveGraded(Problem& problem, const Request& request, const Options& options) {
+std::optional<Resolution> resolveGraded(Problem& problem, const Request& request, const Options& options) {
   const Scales& scales = problem.pencil().scales();
   // Shifts and targets keep this far from rounding on the typical scale, which must be small on the softest.
   if (mostRounding * scales.smallest > filterMargin * roundingUnit * scales.typical ||
       problem.solvesIteratively(options))
-    return {};
+    return std::nullopt;
   InertiaCounter counter = problem.counter(problem.planCounts(options), options);
+  const double ofZero = scales.smallest > epsilon * scales.typical ? 0 : weightOfZero(counter);
   Changes changes;
-  if (hasManyScales(problem.pencil())) {
-    changes.weightOfZero = closeEnough * largestScale(scales.smallest, scales.largest, [&](double scale) {
-                             std::vector<Cut> probes{{roundingUnit * scale, -1}, {roundingUnit * scale, 1}};
-                             counter.count(probes);
-                             return probes[0].below != probes[1].below;
-                           });
-  }
+  if (hasManyScales(problem.pencil())) changes.weightOfZero = ofZero;
   const double least =
       std::max({changes.weightOfZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)});
   changes.leastScale =
       std::max(least, largestScale(least, std::min(scales.typical, finestEnd(request)),
                                    [&](double size) { return reaches(counter, request, size); }));
   inform(format("the pencil is graded; values below the rounding of %g are one cluster", changes.leastScale));
-  return changes;
+  return Resolution{changes, std::max(changes.leastScale, std::min(ofZero, scales.typical))};
 }
 
-std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale) {
+std::shared_ptr<const Pencil> onScale(const Pencil& pencil, const Resolution& resolution) {
+  const double scale = resolution.changes.leastScale;
   Rows rows;
   pencil.comm().together([&] { rows = pencil.rows(); });
   Scales scales = pencil.scales();
   for (int i = 0; i < sizeOf(scales.a); ++i) scales.a[i] = std::max(scales.a[i], scale * scales.b[i]);
-  scales.smallest = scales.typical = scale;
+  scales.smallest = scale;
+  scales.typical = resolution.typical;
   scales.lowest -= boundMargin * scale;
   scales.highest += boundMargin * scale;
   return std::make_shared<Pencil>(pencil.layout(), std::move(rows), std::move(scales));

@@ -1,5 +1,6 @@
-// In a graded pencil, some rows are below the rounding of a typical one. Their eigenvalues are then resolved
-// only down to the rounding of the wanted ones, or of one that is zero but for its rounding, as in a graph
+// In a graded pencil, some rows are far softer than a typical one. Shifts and targets must then follow the
+// scale of the wanted values. Smaller values are resolved only down to the rounding of those; where the rows
+// have many scales, also only down to that of an eigenvalue that is zero but for its rounding, as in a graph
 // Laplacian.
 #pragma once
 
@@ -8,10 +9,16 @@
 
 namespace zolo {
 
-/// The scale whose rounding that is, by counts; it is 0 if each pair can be resolved on its own scale.
-Changes resolveGraded(Problem& problem, const Request& request, const Options& options);
+struct Resolution {
+  Changes changes;  ///< with the scale whose rounding that is
+  double typical;   ///< see Scales
+};
 
-/// The same pencil with this for its typical eigenvalue, and no row of a smaller weight than that gives it.
-std::shared_ptr<const Pencil> onScale(const Pencil& pencil, double scale);
+/// By counts. Empty if the pencil is not graded.
+std::optional<Resolution> resolveGraded(Problem& problem, const Request& request, const Options& options);
+
+/// The same pencil with that typical eigenvalue, and no row of a smaller weight than the least scale gives
+/// it.
+std::shared_ptr<const Pencil> onScale(const Pencil& pencil, const Resolution& resolution);
 
 }  // namespace zolo

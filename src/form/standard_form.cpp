@@ -121,9 +121,10 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
 }
 
 void StandardForm::rescale(const Request& request, const Options& options) {
-  const Changes graded = resolveGraded(*problem_, request, options);
-  changes_.add(graded);
-  if (graded.leastScale > 0) replacePencil(onScale(problem_->pencil(), graded.leastScale));
+  const std::optional<Resolution> resolution = resolveGraded(*problem_, request, options);
+  if (!resolution) return;
+  changes_.add(resolution->changes);
+  replacePencil(onScale(problem_->pencil(), *resolution));
 }
 
 void StandardForm::replacePencil(std::shared_ptr<const Pencil> samePattern) {

@@ -63,6 +63,8 @@ void divideInto(std::vector<Slice>& result, InertiaCounter& counter, const Slice
   for (const Slice& piece : boundary       ? cutAt(counter, slice, {{*boundary}})
                             : evenlyFilled ? equalWidths(counter, slice, pieces)
                                            : split(counter, slice)) {
+    // A point at which the matrix is singular may have been moved beyond the slice.
+    if (boundary && piece.width() >= slice.width()) return appendMerging(result, slice, target, scales);
     const bool stuck = !boundary && !evenlyFilled && piece.width() >= slice.width();
     divideInto(result, counter, piece, target, stuck ? 1 : slicesFor(piece.count(), target),
                piece.count() < 0.75 * slice.count());

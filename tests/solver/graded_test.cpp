@@ -92,8 +92,8 @@ TEST(RareGraph, CountsMoveThroughAClusterThatIsNarrowerThanItsRounding) {
   checkGradedLaplacian(randomPencil(1238, Odds::usual));
 }
 
-TEST(RareGraph, AZeroEigenvalueAmongTinyOnesOverThirtyDecades) {
-  for (const int seed : {5058, 5197}) checkGradedLaplacian(randomPencil(seed, Odds::usual));
+TEST(RareGraph, AZeroEigenvalueBesideTinyOnes) {
+  for (const int seed : {5058, 5197, 7021, 9007, 9285}) checkGradedLaplacian(randomPencil(seed, Odds::usual));
 }
 
 TEST(Graded, AStiffnessMayStandForTheMass) {
