@@ -219,9 +219,10 @@ void checkRequest(const Request& request, const std::vector<Measured>& pairs, do
 }
 
 /// As much of the claimed scale as has a witness.
-double witnessedScale(const Changes& changes, double largestWanted) {
+double witnessedScale(const Pencil& pencil, const Changes& changes, double largestWanted) {
+  const double ofZero = mayMergeWithZero(pencil) ? changes.weightOfZero : 0;
   return std::min(changes.leastScale,
-                  widestScaleRatio * std::max({largestWanted, changes.weightOfZero, 1 / largestEigenvalue}));
+                  widestScaleRatio * std::max({largestWanted, ofZero, 1 / largestEigenvalue}));
 }
 
 }  // namespace
@@ -233,7 +234,8 @@ double passGate(const Question& question, const Changes& changes, const std::vec
   double scale = largestOf(values);
   for (const Pair& pair : evidence ? evidence->deflated : std::vector<Pair>())
     scale = std::max(scale, std::abs(map.toUser(pair.value)));
-  const double blur = question.tolerance.value * scale, leastScale = witnessedScale(changes, scale);
+  const double blur = question.tolerance.value * scale,
+               leastScale = witnessedScale(question.copy, changes, scale);
 
   Measures measures(question, changes, values, vectors);
   std::vector<Measured> pairs = measures.ofPairs(false, leastScale, blur / epsilon);

@@ -88,8 +88,18 @@ void ConvergenceTest::measure(Block x, std::vector<ResidualNorms>& result) {
   std::vector<double> values = columnDots(pencil_.comm(), x, ax);
   const std::vector<double> masses = columnDots(pencil_.comm(), x, bx);
   for (int j = 0; j < x.cols; ++j) values[j] /= masses[j];
-  for (const ResidualNorms& norms : residualNorms(pencil_, x, ax, bx, values.data(), leastScale_))
-    result.push_back(norms);
+  const std::vector<ResidualNorms> norms = residualNorms(pencil_, x, ax, bx, values.data(), leastScale_);
+  // The rounding of plain sums moves a Rayleigh quotient about as far as that of the entries does.
+  const auto isBlurred = [&](const ResidualNorms& pair) {
+    return epsilon * squared(pair.weightedX) >
+           tolerance_.value * std::max(std::abs(pair.value), largestWanted_);
+  };
+  if (pencil_.assembled() && !CompensatedSums::areOn() &&
+      std::any_of(norms.begin(), norms.end(), isBlurred)) {
+    const CompensatedSums compensated;
+    return measure(x, result);
+  }
+  result.insert(result.end(), norms.begin(), norms.end());
 }
 
 Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {

@@ -6,14 +6,18 @@
 
 namespace zolo {
 
+/// Whether the rounding of a zero eigenvalue may blur the tiny ones too, as in a graph Laplacian. With
+/// masses, a zero may belong to a part in quite other units, and says nothing of the rest.
+inline bool mayMergeWithZero(const Pencil& pencil) { return pencil.rows().mass == Mass::identity; }
+
 struct Changes {
   /// The skew parts of a problem that is declared Hermitian were left out. That is harmless if they move no
   /// eigenvalue by more than singleAsymmetry of the largest.
   bool symmetrized = false;
   /// The unknowns of these local rows were fixed at zero. That is harmless if it takes no force to hold them.
   std::vector<int> fixed = {};
-  /// The pencil was inverted about this point. The slices below, and all counts, are in terms of 1 / (lambda
-  /// - pole).
+  /// The pencil was inverted about this point. All counts, and the slices below, are then in terms of
+  /// mu = 1 / (lambda - pole).
   std::optional<double> pole = std::nullopt;
   /// Eigenvalues here were taken for infinite. That is harmless if the counts at the ends of each slice
   /// agree.

@@ -22,8 +22,7 @@ double largestScale(double least, double high, const std::function<bool(double)>
 /// penalties.
 bool hasManyScales(const Pencil& pencil) {
   const Scales& scales = pencil.scales();
-  // Masses spread the ratios of one part over as many decades again.
-  const double step = pencil.rows().mass == Mass::identity ? std::sqrt(epsilon) : epsilon;
+  const double step = std::sqrt(epsilon);
   bool between = false;
   for (int i = 0; i < sizeOf(scales.a); ++i) {
     const double ratio = scales.a[i] / scales.b[i];
@@ -80,7 +79,7 @@ std::optional<Resolution> resolveGraded(Problem& problem, const Request& request
   InertiaCounter counter = problem.counter(problem.planCounts(options), options);
   const double ofZero = scales.smallest > epsilon * scales.typical ? 0 : weightOfZero(counter);
   Changes changes;
-  if (hasManyScales(problem.pencil())) changes.weightOfZero = ofZero;
+  if (mayMergeWithZero(problem.pencil()) && hasManyScales(problem.pencil())) changes.weightOfZero = ofZero;
   const double least =
       std::max({changes.weightOfZero, scales.smallest, std::min(1 / largestEigenvalue, scales.typical)});
   changes.leastScale =

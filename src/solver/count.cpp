@@ -39,7 +39,8 @@ class SharpCounter {
     if (countIsSharp(counter_, {point, point}, cut, side)) return place->second = cut.below;
     const Solution around = solve(windowAround(point));
     const auto counts = [&](const Pair& pair) {
-      return showsOutside({point, point}, pair.value, pair.rounding, pair.uncertainty) ? pair.value < point : side > 0;
+      return showsOutside({point, point}, pair.value, pair.rounding, pair.uncertainty) ? pair.value < point
+                                                                                       : side > 0;
     };
     return place->second = around.report.cuts.front().below +
                            static_cast<int>(std::count_if(around.pairs.begin(), around.pairs.end(), counts));
@@ -50,7 +51,8 @@ class SharpCounter {
     const int before = countBeside(counter_, point, -1).below, after = countBeside(counter_, point, 1).below;
     const double scale = problem_.pencil().scales().typical + std::abs(point);
     double reach = filterMargin * roundingUnit * scale;
-    while (std::isfinite(reach) && (counter_.countAt(point - reach, 1).below > before || counter_.countAt(point + reach, -1).below < after))
+    while (std::isfinite(reach) && (counter_.countAt(point - reach, 1).below > before ||
+                                    counter_.countAt(point + reach, -1).below < after))
       reach *= marginGrowth;
     return {point - reach, point + reach};
   }
@@ -67,9 +69,8 @@ class SharpCounter {
     Settings own = settings_;
     const OwnedKSP solver = Filter::copySolver(own.owner, own.solver, problem_.pencil().comm());
     own.solver = solver;
-    Solution solution =
-        setUpIntervals(problem_, {interval}, own, {}, createBasis(problem_.pencil().layout()))
-            ->solve(Monitor::patient());
+    Solution solution = setUpIntervals(problem_, {interval}, own, {}, createBasis(problem_.pencil().layout()))
+                            ->solve(Monitor::patient());
     if (solution.finished) return solution;
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 "An eigenvalue is too near an end to be counted, and the solve that would place it did not "
@@ -92,7 +93,8 @@ int countInterval(StandardForm& form, Interval interval, const Settings& user) {
       ConvergenceTest(form.problem().pencil(), user.tolerance).assess(form.invariant(), everywhere);
   for (const Interval& piece : form.map().images({interval})) {
     total += counter.inClosed(piece);
-    for (const Pair& pair : deflated) total -= showsOutside(piece, pair.value, pair.rounding, pair.uncertainty) ? 0 : 1;
+    for (const Pair& pair : deflated)
+      total -= showsOutside(piece, pair.value, pair.rounding, pair.uncertainty) ? 0 : 1;
   }
   return total;
 }

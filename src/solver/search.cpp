@@ -51,7 +51,7 @@ void Search::acceptRounding() {
         weightOfZero = std::max(weightOfZero, pair.rounding / roundingUnit);
     }
   }
-  workspace_.test.coarsenTo(scale, weightOfZero);
+  workspace_.test.coarsenTo(scale, mayMergeWithZero(workspace_.pencil) ? weightOfZero : 0);
   inform(format("accepting the residuals that rounding leaves, on a scale of at least %g",
                 workspace_.test.leastScale()));
 }

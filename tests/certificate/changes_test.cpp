@@ -178,6 +178,7 @@ TEST_F(Changed, ACoarseScaleNeedsAWitness) {
   EXPECT_CONTAINS(verdict(model), "may be off by");
   changes_.weightOfZero = 1;
   EXPECT_EQ(verdict(model), "");
+  EXPECT_CONTAINS(verdict({model.a, diagonal({1, 1, 2})}), "may be off by");
 }
 
 TEST_F(Changed, PenaltyRowsHideNoForwardError) {

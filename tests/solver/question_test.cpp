@@ -268,6 +268,14 @@ TEST(Stiff, AModeThatIsLostInItsRoundingHidesNoSharperOne) {
   expectNear(Trial(model, 0, (modes[1] + modes[2]) / 2), {modes[0], modes[1]}, 1e-8);
 }
 
+TEST(Stiff, ExactEntriesGiveRigidModesFarInsideTheirRounding) {
+  const Trial trial = Trial::asking(beam(256, false), "-eps_nev 3 -eps_smallest_real");
+  ASSERT_EQ(trial.attempt(), "");
+  PetscReal rounding = 0;
+  call(EPSZoloGetRounding(trial.eps(), &rounding, nullptr));
+  for (int k = 0; k < 2; ++k) EXPECT_LT(std::abs(trial.values().at(k)), 1e-5 * rounding);
+}
+
 TEST(Stiff, ASoftPartKeepsItsOwnDigits) {
   for (const double softness : {1e-8, 1e-12, 1e-20}) {
     const Model model{blockDiagonal(stringStiffness(60), softness * stringStiffness(20))};
