@@ -177,6 +177,9 @@ void Measures::sharpen(std::vector<Measured>& pairs, const std::vector<int>& dou
   // With a pole, lengths are measured in the definite matrix A - pole B.
   copy_.apply<Scalar>(changes_.pole ? Combination{1, -*changes_.pole} : Combination{0, 1}, y, image);
   const std::vector<double> moves = columnDots(comm, r, y), squares = columnDots(comm, y, image);
+  forEntries(y,
+             [&](int i, int k) { image(i, k) = copy_.scales().weight(i, values_[doubtful[k]]) * y(i, k); });
+  const std::vector<double> ofErrors = columnDots(comm, y, image);
   for (int k = 0; k < r.cols; ++k) {
     Measured& pair = pairs[doubtful[k]];
     const double value = pair.norms.value, mass = std::abs(pair.norms.mass),
@@ -187,6 +190,8 @@ void Measures::sharpen(std::vector<Measured>& pairs, const std::vector<int>& dou
       error += part * std::fmin(part / std::abs(values_[j] - value), 1.0);
     }
     pair.error = std::fmin(pair.error, error);
+    // A trace of a far stiffer mode brings its rounding along, and must not excuse itself with that.
+    if (ofErrors[k] > mostRounding * squared(pair.norms.weightedX)) pair.weight = 0;
   }
 }
 

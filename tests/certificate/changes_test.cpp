@@ -191,6 +191,18 @@ TEST_F(Changed, PenaltyRowsHideNoForwardError) {
   EXPECT_CONTAINS(verdict(model), "the value 1.0001 may be off by");
 }
 
+TEST_F(Changed, ATraceOfAStiffModeDoesNotExcuseItself) {
+  // The second part has the eigenvalue 256, which is about its own rounding.
+  const Model model{
+      blockDiagonal(diagonal({1e-3, 2e-3}), identity(2, 256) + 0x1p58 * laplacian(2, 1, Ends::free).a)};
+  answerFrom({diagonal({1e-3, 2e-3, 1, 1})}, 1);
+  EXPECT_EQ(verdict(model), "");
+  constexpr double trace = 2e-6;
+  for (const int row : {2, 3}) addToVector(row, trace);
+  values_.front() += 2 * 256 * squared(trace);
+  EXPECT_CONTAINS(verdict(model), "may be off by");
+}
+
 TEST_F(Changed, TheRoundingIsThatOfTheEntries) {
   // The lowest mode moves both ends of the link alike.
   Model model{identity(2) + 1e10 * laplacian(2, 1, Ends::free).a};
