@@ -150,8 +150,9 @@ Dense Lobpcg::separateStiffRows(Block basis) const {
   if (weights.empty() || weights.back() <= harmlessRange * weights.front()) return {};
   transform(basis, rotation);
   // Each round leaves mixed what lies below the rounding of the stiffest rows that it parts.
-  for (double mixed = weightedRoundingLevel * weights.back(); mixed > pencil_.scales().smallest;
-       mixed *= weightedRoundingLevel) {
+  double mixed = weightedRoundingLevel * weights.back();
+  while (mixed > pencil_.scales().smallest) {
+    mixed *= weightedRoundingLevel;
     Dense further = weigh();
     gradedEigen(further);
     transform(basis, further);

@@ -1,6 +1,7 @@
 #include "solver/solver.h"
 
 #include "certificate/cutoff.h"
+#include "filter/filter.h"
 #include "form/deflation.h"
 #include "solver/end_search.h"
 #include "solver/interval.h"
