@@ -3,7 +3,7 @@
 namespace zolo {
 namespace {
 
-/// Of x^H D x: twenty times the rounding of single precision.
+/// A count in single precision keeps this multiple of x^H D x from the pairs: twenty times its rounding.
 constexpr double clearanceForSingle = 1e-6;
 
 }  // namespace
@@ -109,7 +109,7 @@ std::optional<Cut> Cutoff::nextCount(const std::vector<Deficit>& deficits,
       return Cut{deficit.far};
   }
   if (!hasEnough()) return std::nullopt;
-  // The widest gap among the spare pairs and the next.
+  // Count in the widest gap among the last wanted pair, the spare pairs and `next`.
   const std::vector<int> indices = order();
   std::vector<double> keys;
   for (int k = selection_.count - 1; k < sizeOf(indices); ++k)

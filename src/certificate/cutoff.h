@@ -1,5 +1,5 @@
-// What the ledger says about a selection: which stretches lack pairs, and where to count. It is complete when
-// none is missing before the last wanted pair, less that pair's error.
+// Finds the stretches in which a selection still lacks pairs, and the points to count at. The selection is
+// complete when no eigenvalue is missing before the last wanted pair, less that pair's error.
 #pragma once
 
 #include "certificate/ledger.h"
@@ -8,11 +8,11 @@
 
 namespace zolo {
 
-/// Copies lie within this many times the last pair's error. A count there is well clear of the rounding of
-/// them all.
+/// Values within this many times the last wanted pair's error are its copies. A count at that distance is
+/// well clear of the rounding of them all.
 inline constexpr double copiesMargin = 16;
 
-/// Indices by ascending key.
+/// The indices of the pairs in the selection's order, which is by ascending key.
 std::vector<int> orderOf(const Selection& selection, const std::vector<Pair>& pairs);
 
 /// The part of an incomplete stretch that lies on one branch.
@@ -31,35 +31,35 @@ class Cutoff {
   /// The locked pairs by ascending key.
   [[nodiscard]] std::vector<int> order() const { return orderOf(selection_, ledger_.pairs()); }
   [[nodiscard]] bool hasEnough() const;
-  /// Of the wanted pairs, when there are enough.
+  /// The last wanted pair. Requires hasEnough().
   [[nodiscard]] const Pair& last() const { return ledger_.pairs()[order()[selection_.count - 1]]; }
   /// An eigenvalue with a lower key than this must not be missing. Counts there are clear of the pairs.
   [[nodiscard]] double innerKey() const { return hasEnough() ? clearKey(-1, blur_) : infinity; }
-  /// Beyond the copies of the last wanted value.
+  /// A key just beyond the copies of the last wanted value.
   [[nodiscard]] double copiesKey() const;
-  /// Of the last wanted value, with those of the copies that it cannot be told from.
+  /// The error of the last wanted value, widened to cover the copies that it cannot be told from.
   [[nodiscard]] double errorOfLast() const;
-  /// Values this near to the last wanted one become its copies. False if that is more than its error, and
-  /// more than the tolerance allows.
+  /// Treats values within `spread` of the last wanted one as its copies. Returns false, and changes nothing,
+  /// if `spread` exceeds both that value's error and what the tolerance allows.
   bool blurBy(double spread, double tolerance);
   /// The points just before and just beyond those copies.
   [[nodiscard]] std::vector<double> boundary() const;
-  /// Those that may hold a wanted eigenvalue, by ascending key.
+  /// The deficits that may hold a wanted eigenvalue, by ascending key.
   [[nodiscard]] std::vector<Deficit> deficits() const;
-  /// Where a count may remove them: beyond the last wanted pair, or else just before it. `next` is the best
-  /// pair that is not locked, from blocks of this width.
+  /// A point whose count may remove the deficits: beyond the last wanted pair, or else just before it. `next`
+  /// estimates the best pair that is not locked, and `width` is the size of the blocks.
   std::optional<Cut> nextCount(const std::vector<Deficit>& deficits, const std::optional<Estimate>& next,
                                int width);
-  /// A pass has found nothing but copies of the last wanted value. If a count just before it asked for them,
-  /// that count was not sharp, and they would otherwise be sought to the last.
+  /// Call this when a pass found only copies of the last wanted value. If a count just before that value made
+  /// them seem missing, it was inaccurate. The margins then widen, so that not every copy is sought.
   void noteOnlyCopies();
   /// Counts that are still needed to tell how many copies of the last wanted value there are.
   [[nodiscard]] std::vector<Cut> countsForCopies() const;
-  /// Beyond the wanted pairs: those that have been found, and with those that have been counted.
+  /// The number of unwanted copies of the last value: those found, and those either found or counted.
   [[nodiscard]] int spareCopies() const;
   [[nodiscard]] int copiesLeft() const;
 
-  /// The eigenvalues from the start of the branch to a point that has been counted.
+  /// The number of eigenvalues from the start of the branch to a point that has been counted.
   [[nodiscard]] int countAlong(const Selection::Branch& branch, double to) const;
 
  private:
@@ -70,7 +70,7 @@ class Cutoff {
   Ledger& ledger_;
   const Selection& selection_;
   std::vector<double> tried_;
-  double blur_ = 0;  ///< of the key
+  double blur_ = 0;  ///< keys within this distance of the last wanted one are its copies
   bool countedInside_ = false;
 };
 

@@ -1,5 +1,5 @@
-// What the ledger says about an interval: which stretch lacks pairs, and where to count. A count that is not
-// clear of the pairs is made again, farther out.
+// Finds the stretches of an interval that still lack pairs, and the points to count at. A count too near a
+// pair is made again, farther out.
 #pragma once
 
 #include "certificate/ledger.h"
@@ -10,9 +10,9 @@ class Enclosure {
  public:
   Enclosure(Ledger& ledger, const Slice& asked) : ledger_(ledger), asked_(asked) {}
 
-  /// The lowest that lacks a pair of the interval; empty if there is none.
+  /// The lowest stretch that lacks a pair of the interval; empty if there is none.
   [[nodiscard]] std::optional<Stretch> firstIncomplete() const;
-  /// A point whose count would narrow that stretch, since one that it relied on is not clear.
+  /// A new point to count at, to replace a count for this stretch that lies too near a pair.
   [[nodiscard]] std::optional<Cut> nextCount(const Slice& stretch);
   /// The nearest clear counts around the interval, or its own ends where there are none yet.
   [[nodiscard]] Slice ends() const;
@@ -28,13 +28,13 @@ class Enclosure {
 
   Ledger& ledger_;
   Slice asked_;
-  double boost_ = 1;   ///< of the next move
+  double boost_ = 1;   ///< lengthens the next move of a count
   int completed_ = 0;  ///< eigenvalues below the first incomplete stretch, at most
 };
 
-/// Where an end was moved past more eigenvalues: for ascending pairs of `solved`, whether each belongs to
-/// `asked`. Values decide where they are accurate enough. If the pairs are `complete`, the counts decide for
-/// the others.
+/// `solved` is `asked` with its ends moved outward. Tells for each of its ascending pairs whether it lies in
+/// `asked`. A pair's value decides if it is accurate enough. For the other pairs the counts decide, provided
+/// that the pairs are `complete`.
 std::vector<bool> askedFor(const std::vector<Pair>& pairs, const Slice& asked, const Slice& solved,
                            bool complete);
 

@@ -8,7 +8,7 @@
 namespace zolo {
 namespace {
 
-/// Over the bounds that the solve applies: undoing a transformation rounds once more.
+/// The gate's bounds are this much wider than the solve's, since undoing a transformation rounds once more.
 constexpr double leeway = 2;
 
 [[noreturn]] void refuse(const std::string& fault) {
@@ -37,7 +37,7 @@ void checkResiduals(const Question& question, const std::vector<Measured>& pairs
   }
 }
 
-/// A null vector z has z^H r = 0. So the residual in its fixed row only balances those in the other rows.
+/// A null vector z has z^H r = 0, so the residual of its fixed row need only balance that of the other rows.
 void checkFixedRows(const std::vector<Measured>& pairs, int rows) {
   for (const Measured& pair : pairs) {
     const double others =
@@ -53,7 +53,7 @@ const Measured* firstInaccurate(const Question& question, Measures& measures, st
   const double unit =
       question.copy.assembled() ? roundingUnit : lenientFactor * roundingUnit;  // a shell's weights are rough
   const auto fails = [&, softest = widestScaleRatio * question.copy.scales().smallest](const Measured& pair) {
-    // No rounding of the entries moves a zero that the pattern makes, but that of the vector does.
+    // A structurally zero eigenvalue is immune to rounding of the entries, but not to that of its vector.
     const double ofRows = std::min(squared(pair.norms.weightedX) / std::abs(pair.norms.mass), softest);
     return !(pair.error <= allowed + unit * std::max(pair.weight, ofRows));
   };
@@ -78,7 +78,7 @@ void checkOrthonormality(const Question& question, const Measures& measures,
     if (!(std::abs(length - 1) <= bound))
       refuse(format("the vector at %g has the length %.12g", norms.value, length));
     if (pairs[j].overlap <= bound) continue;
-    // Many small overlaps add up in the sketch, so the row itself decides.
+    // The sketch adds up many small overlaps, so this vector's inner products are computed one by one.
     const Dense row = innerProducts(question.copy.comm(), x, measures.massTimes(x.columns(j, 1)));
     for (int i = 0; i < x.cols; ++i) {
       const double overlap =
@@ -130,7 +130,7 @@ std::vector<Estimate> estimatesOf(const std::vector<Pair>& pairs) {
   return result;
 }
 
-/// Each wanted range lies between two counts, and as many pairs were found between those as they differ by.
+/// Checks that two counts enclose each wanted range, and that their difference is the number of pairs found.
 void checkCounts(const std::vector<Interval>& wanted, const std::vector<Estimate>& returned,
                  const Evidence& evidence, const SpectralMap& map, int rows) {
   const auto spanOf = [&](const Slice& slice) -> Interval {
@@ -169,7 +169,7 @@ double cutoffKey(const Selection& order, std::vector<Estimate> values, const Evi
   return last - error;
 }
 
-/// Where no eigenvalue may be missing.
+/// The ranges in which no eigenvalue may be missing.
 std::vector<Interval> wantedRanges(const Request& request, const std::vector<Estimate>& returned,
                                    const Evidence& evidence, const SpectralMap& map, double blur) {
   const Selection* asked = std::get_if<Selection>(&request);
@@ -218,7 +218,7 @@ void checkRequest(const Request& request, const std::vector<Measured>& pairs, do
   }
 }
 
-/// As much of the claimed scale as has a witness.
+/// The solve's least scale, lowered to what the wanted values or a zero eigenvalue can justify.
 double witnessedScale(const Pencil& pencil, const Changes& changes, double largestWanted) {
   const double ofZero = mayMergeWithZero(pencil) ? changes.weightOfZero : 0;
   return std::min(changes.leastScale,
@@ -242,7 +242,7 @@ double passGate(const Question& question, const Changes& changes, const std::vec
   const bool tied = measures.sketch(pairs);
   checkDeflation(question, measures, pairs, vectors);
   checkInvariance(question, changes, leastScale);
-  // The forces of a constraint are not unique, and neither is the norm of what they leave.
+  // Constraint forces are not unique, so under constraints the norm of the residual is not well defined.
   if (question.deflation.cols == sizeOf(changes.deflated)) checkResiduals(question, pairs, scale);
   checkFixedRows(pairs, question.copy.size());
   checkOrthonormality(question, measures, pairs, vectors);

@@ -7,9 +7,9 @@
 namespace zolo {
 
 struct Evidence {
-  std::vector<Slice> complete = {};  ///< in each, all eigenvalues that its ends count are said to be found
-  std::vector<Pair> unwanted = {};   ///< found there, but not asked for
-  std::vector<Pair> deflated = {};   ///< found there, but in the deflation space
+  std::vector<Slice> complete = {};  ///< slices in which the solve claims to have found every eigenvalue
+  std::vector<Pair> unwanted = {};   ///< pairs in those slices that were not asked for
+  std::vector<Pair> deflated = {};   ///< pairs in those slices that lie in the deflation space
 };
 
 /// Throws an Error that names the broken promise, unless the answer keeps them all. Without `evidence`,

@@ -1,6 +1,6 @@
-// The locked pairs beside the points at which eigenvalues were counted. The pairs are B-orthonormal with
-// small residuals, so as many distinct eigenvalues lie near their values. Between two counts that are clear
-// of the pairs, the difference is the number still missing.
+// Records the converged (locked) pairs and the counts. The pairs are B-orthonormal with small residuals, so
+// as many distinct eigenvalues lie near their values. A count is "clear" if no pair lies within its own error
+// of it. The difference of two clear counts, less the pairs between them, is the number still missing.
 #pragma once
 
 #include "extraction/locked.h"
@@ -21,29 +21,29 @@ class Ledger {
       : locked_(locked), cuts_{ends.lower, ends.upper}, exact_(exact) {}
 
   [[nodiscard]] const std::vector<Pair>& pairs() const { return locked_.pairs(); }
-  /// Ascending, with the ends.
+  /// The counts in ascending order, including the two ends.
   [[nodiscard]] const std::vector<Cut>& cuts() const { return cuts_; }
   [[nodiscard]] bool exact() const { return exact_; }
 
   void add(const Cut& cut);
   void remove(const Cut& cut);
-  /// Eigenvalues beyond these are infinite.
+  /// Moves the two ends. Eigenvalues beyond them are treated as infinite.
   void setEnds(const Slice& ends);
-  /// Something other than a count has shown that no eigenvalue is missing here.
+  /// Records that something other than a count has shown the range to be complete.
   void settle(Interval range) { settled_.push_back(range); }
 
-  /// Ascending. Counts that contradict the pairs are dropped, and the margins widened.
+  /// The stretches in ascending order. Drops any counts that contradict the pairs, and widens the margins.
   std::vector<Stretch> stretches();
   /// The longest slices in which nothing is missing.
   std::vector<Slice> completeSlices();
-  /// Whether a count there tells on which side each pair lies.
+  /// Whether the cut is far enough from every pair to tell on which side that pair lies.
   [[nodiscard]] bool isClear(const Cut& cut) const;
-  /// The pairs that the cut has counted.
+  /// The number of locked pairs below the cut.
   [[nodiscard]] int foundBelow(const Cut& cut) const;
 
   /// Counts keep this many times a pair's rounding away from it.
   [[nodiscard]] double margin() const { return margin_; }
-  /// Counts were less sharp than the errors of the pairs. Refuses the pencil once no margin is wide enough.
+  /// Call this when counts prove less accurate than assumed. Refuses the pencil if no margin is wide enough.
   void widenMargins();
 
  private:
@@ -59,7 +59,7 @@ class Ledger {
   double margin_ = 1;
 };
 
-/// Of a margin that was too narrow. The widest is more than any sound count is off.
+/// A margin that was too narrow grows by this factor, up to a limit beyond the error of any sound count.
 inline constexpr double marginGrowth = 8, widestMargin = 1e9;
 
 [[noreturn]] void refuseContradiction();

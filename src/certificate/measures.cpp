@@ -6,7 +6,7 @@
 namespace zolo {
 namespace {
 
-constexpr int sketchColumns = 4;  // a fault hides by a factor of 100 in all of them once in 1e8 times
+constexpr int sketchColumns = 4;  // all four understate a fault 100-fold with a chance of 1e-8
 
 Dense inUnitsOf(const Pencil& copy, Block x) {
   Dense ours = sideBySide(copy.layout(), x, {});
@@ -17,7 +17,7 @@ Dense inUnitsOf(const Pencil& copy, Block x) {
 /// The user's matrix times vectors in the user's units. The result is in the copy's.
 void multiplyAsUser(const Pencil& pencil, Mat matrix, Block x, Block y) {
   matrix != nullptr ? multiply(matrix, x, y) : copy(x, y);
-  pencil.scales().toUserUnits(y);  // an image changes in the opposite way
+  pencil.scales().toUserUnits(y);  // products are scaled inversely to the unknowns
 }
 
 /// Takes out of y its parts along the columns of `along`, as the columns of `dual` measure them.
@@ -113,7 +113,7 @@ std::vector<Measured> Measures::ofPairs(bool byUser, double leastScale, double h
 
 bool Measures::sketch(std::vector<Measured>& pairs) const {
   const Layout& layout = copy_.layout();
-  // The columns of X are taken to unit mass, so that the diagonal of X^H B X is +-1.
+  // The columns of X are B-normalized, so that the diagonal of X^H B X is +-1.
   const Dense mix(vectors_.cols, sketchColumns), z = layout.allocate(sketchColumns);
   RandomColumns(5).fill<Scalar>(mix);
   const auto root = [&](int j) { return std::sqrt(std::abs(pairs[j].norms.mass)); };
@@ -190,7 +190,7 @@ void Measures::sharpen(std::vector<Measured>& pairs, const std::vector<int>& dou
       error += part * std::fmin(part / std::abs(values_[j] - value), 1.0);
     }
     pair.error = std::fmin(pair.error, error);
-    // A trace of a far stiffer mode brings its rounding along, and must not excuse itself with that.
+    // An error along a far stiffer mode inflates the weight, which would then excuse that very error.
     if (ofErrors[k] > mostRounding * squared(pair.norms.weightedX)) pair.weight = 0;
   }
 }

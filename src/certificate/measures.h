@@ -1,4 +1,4 @@
-// What the user's matrices say of an answer. The gate draws the conclusions.
+// Measures the residuals, errors and overlaps of an answer against the user's matrices, for the gate.
 #pragma once
 
 #include "extraction/convergence.h"
@@ -11,11 +11,11 @@ using ShiftedSolve = std::function<void(double shift, Block x)>;
 
 struct Question {
   Mat a, b;            ///< the user's; b is null for the identity
-  const Pencil& copy;  ///< of them, for fast products. Without entries, it multiplies by them itself
+  const Pencil& copy;  ///< of a and b, for fast products; for shells it calls their MatMult
   const Request& request;
   const Tolerance& tolerance;
-  bool massNormalized;   ///< otherwise the vectors have length 1
-  Block deflation = {};  ///< the vectors must be B-orthogonal to these, which are so to each other
+  bool massNormalized;   ///< the vectors have B-norm 1; otherwise 2-norm 1
+  Block deflation = {};  ///< B-orthogonal columns, to which the answer must be B-orthogonal too
   ShiftedSolve solveShifted = nullptr;
 };
 
@@ -26,7 +26,7 @@ struct Measured {
   double error = 0;          ///< a bound on the distance to an eigenvalue
   double overlap = 0;        ///< the norm of its row of (X^H B X - diagonal) times a random matrix
 
-  /// A count this near may have put the eigenvalue on either side.
+  /// A count within this distance of the value may have put the eigenvalue on either side.
   [[nodiscard]] double radius() const { return 2 * (norms.rounding() / std::abs(norms.mass) + error); }
 };
 
@@ -36,20 +36,19 @@ class Measures {
   Measures(const Question& question, const Changes& changes, const std::vector<double>& values,
            Block vectors);
 
-  /// By the copy, or by the user's matrices a column at a time. Smaller values count as `leastScale` in the
-  /// weights. A weight is computed from the entries only where its bound is above `harmless`.
+  /// Measures each pair with the copy, or with the user's matrices if `byUser`. The weights take |lambda| to
+  /// be at least `leastScale`. A weight is a cheap bound, unless that bound exceeds `harmless`.
   std::vector<Measured> ofPairs(bool byUser, double leastScale, double harmless);
-  /// Fills in the overlaps. Returns whether the copy's products with random combinations of the vectors are
-  /// the user's, but for the rounding of each row.
+  /// Fills in the overlaps. Returns whether the copy and the user's matrices give the same products with
+  /// random combinations of the vectors, up to the rounding of each row.
   [[nodiscard]] bool sketch(std::vector<Measured>& pairs) const;
-  /// Replaces the errors of these pairs, which are of first order, by what a shifted solve makes of their
-  /// residuals.
+  /// Tightens the first-order error bounds of the `doubtful` pairs, by a shifted solve with their residuals.
   void sharpen(std::vector<Measured>& pairs, const std::vector<int>& doubtful);
-  /// By the user's B.
+  /// Returns B x, with the user's own B.
   [[nodiscard]] Dense massTimes(Block x) const;
 
  private:
-  /// Of some vectors, in the copy's units.
+  /// Some vectors and their products with A and B, in the copy's units.
   struct Products {
     Block x, ax, bx;
   };

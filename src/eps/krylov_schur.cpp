@@ -42,7 +42,7 @@ PetscErrorCode getDimensions(EPS eps, PetscInt* nev, PetscInt* ncv, PetscInt* mp
   return success;
 }
 
-/// Their number is unknown if the partitions were set under another type.
+/// Does nothing if the partitions were set under another EPS type, since the number of ends is then unknown.
 PetscErrorCode setSubintervals(EPS eps, const PetscReal* ends) {
   return guarded([&] {
     KrylovSchurSettings& settings = settingsOf(eps);
@@ -67,7 +67,7 @@ PetscErrorCode getSubintervals(EPS eps, PetscReal** ends) {
   });
 }
 
-/// The program may configure it, but it never solves.
+/// Returns the ST's KSP. The program may configure it, but zolo never solves with it.
 PetscErrorCode getKsp(EPS eps, KSP* ksp) {
   ST st = nullptr;
   PetscCall(EPSGetST(eps, &st));
@@ -109,7 +109,7 @@ PetscErrorCode getSubcommPairs(EPS eps, PetscInt i, Scalar* value, Vec vector) {
   return EPSGetEigenpair(eps, i, value, nullptr, vector, nullptr);
 }
 
-/// The program's own matrices change only if it asks for that.
+/// The program's own matrices change only if `globally` is set; otherwise copies do.
 PetscErrorCode updateSubcommMats(EPS eps, Scalar scaleA, Scalar factorA, Mat changeA, Scalar scaleB,
                                  Scalar factorB, Mat changeB, MatStructure structure, PetscBool globally) {
   return guarded([&] {

@@ -6,7 +6,7 @@
 
 namespace zolo {
 
-/// What those programs set, only so that they can get it back. The defaults are Krylov-Schur's.
+/// Settings that are stored only so that the getters can return them. The defaults are Krylov-Schur's.
 struct KrylovSchurSettings {
   PetscReal restart = 0.5;
   PetscBool locking = PETSC_TRUE, detectZeros = PETSC_FALSE;
@@ -14,7 +14,7 @@ struct KrylovSchurSettings {
   std::vector<PetscReal> subintervals;
 };
 
-/// Composes them on an EPS of type zolo, or takes them off.
+/// Attaches the EPSKrylovSchur...() calls to an EPS of type zolo, or removes them.
 void serveKrylovSchurCalls(EPS eps, bool serve);
 
 }  // namespace zolo

@@ -1,4 +1,4 @@
-// What a setup has relied on that SLEPc lets a program change without a new setup.
+// The inputs of a setup that a program can change without SLEPc noticing. If they change, zolo sets up again.
 #pragma once
 
 #include <slepceps.h>
@@ -12,7 +12,7 @@ class Snapshot {
   /// Collective. The request must have been read.
   explicit Snapshot(EPS eps);
 
-  /// On this rank.
+  /// Compares only this rank's data.
   [[nodiscard]] bool operator==(const Snapshot& other) const {
     return numbers_ == other.numbers_ && objects_ == other.objects_;
   }

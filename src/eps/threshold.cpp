@@ -36,7 +36,7 @@ Region regionOfThreshold(EPS eps, const std::function<double()>& firstValue) {
                 "A threshold on magnitudes must be positive. For a signed one, pass -eps_smallest_real or "
                 "-eps_largest_real");
   const double level = relative ? value * std::abs(firstValue()) : value;
-  // About a target, SLEPc takes a relative threshold below 1 to ask for the large ones.
+  // With a target, SLEPc reads a relative threshold below 1 as a request for the large magnitudes.
   const bool large =
       eps->which == EPS_LARGEST_MAGNITUDE || (eps->which == EPS_TARGET_MAGNITUDE && relative && value < 1);
   if (large)

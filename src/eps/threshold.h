@@ -11,7 +11,7 @@ namespace zolo {
 
 bool hasThreshold(EPS eps);
 
-/// The eigenvalues that it lets pass. A relative one asks for the first eigenvalue of the selection.
+/// The region that the threshold admits. A relative threshold calls `firstValue` for the first eigenvalue.
 Region regionOfThreshold(EPS eps, const std::function<double()>& firstValue);
 
 }  // namespace zolo

@@ -1,4 +1,4 @@
-// When to look at the Ritz values next. A check runs on one core and costs about as much as a step.
+// Decides when to compute the Ritz values next. Such a check runs on one core and costs about one step.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +12,7 @@ class CheckSchedule {
   /// The rate of the last pass serves until this one has its own.
   void startPass() { lastStep_ = 0; }
 
-  /// A residual of 1 or more says that the pair has not shown yet. `stride` is for when little is known.
+  /// A residual of 1 or more means that the pair has not appeared yet. `stride` is the default wait.
   int stepsToNextCheck(int step, double residual, double target, int stride) {
     const double digits = std::log10(residual / target);
     if (lastStep_ > 0 && residual > 0) rate_ = std::max((lastDigits_ - digits) / (step - lastStep_), 0.0);
@@ -31,14 +31,14 @@ class CheckSchedule {
  private:
   /// Near its end, a pass for a hundred pairs gains 0.6 to 1.1 digits a step. Fewer pairs gain more.
   static constexpr double leastDigitsInAStep = 0.7, mostDigitsInAStep = 2;
-  static constexpr double acceleration = 1.5;  // of the rest of a pass over its last stretch
+  static constexpr double acceleration = 1.5;  // how much faster than now the rest of a pass may converge
   static constexpr double caution = 1.1;  // a check that comes just too early costs a step and another check
-  /// Of the steps so far, which bounds what a wrong rate wastes.
+  /// A long wait is at most this fraction of the steps so far, which bounds what a wrong rate wastes.
   static constexpr double longestLeap = 1.0 / 3;
 
   int lastStep_ = 0;
-  double lastDigits_ = 0;  ///< that were missing then
-  double rate_ = 0;        ///< digits a step; 0 if unknown
+  double lastDigits_ = 0;  ///< digits still missing at the last check
+  double rate_ = 0;        ///< digits gained per step; 0 if unknown
 };
 
 }  // namespace zolo

@@ -8,7 +8,7 @@ namespace {
 
 double ratio(double value, double bound) { return value == 0 ? 0 : value / bound; }
 
-/// Over some rows of one column.
+/// Partial sums over some rows of one column.
 struct Sums {
   std::array<double, 3> norms{};  ///< of x, B x and r, in the user's units
   std::array<double, 4> terms{};  ///< x^H D x, r^H D^-1 r, x^H B x, and the weighted mass
@@ -103,7 +103,7 @@ void ConvergenceTest::measure(Block x, std::vector<ResidualNorms>& result) {
 }
 
 Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {
-  // In mixed units a residual can be at rounding level in the norm alone, and more work will still lower it.
+  // With mixed units, a residual can be at rounding level in the 2-norm and still too large in row weights.
   const double weighted = norms.weightedResidual / (weightedRoundingLevel * norms.weightedX);
   const double tol = tolerance_.value,
                slack = lenient && weighted <= squared(lenientFactor) ? lenientFactor : 1;

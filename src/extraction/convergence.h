@@ -8,36 +8,36 @@
 
 namespace zolo {
 
-constexpr double nearRounding = 1e4;  ///< an excess that stalls below this may be rounding
+constexpr double nearRounding = 1e4;  ///< a Pair::excess that stalls below this may be due to rounding
 
 struct Tolerance {
   double value;
   /// SLEPc's convergence test: the error estimate for an eigenvalue and a residual of a unit vector.
   std::function<double(double, double)> errorOf;
   bool ownScale = false;  ///< each pair is held to its own magnitude, since not all will be returned
-  /// For a transformed pencil: the largest s at an eigenvalue with which the user's pencil passes too.
+  /// Caps the test's scale s at an eigenvalue of a transformed pencil, so that the user's pair passes too.
   std::function<double(double)> largestScale = [](double) { return infinity; };
 };
 
-/// Of a pair (value, x) with the residual r. D holds the row weights of A - value B. The 2-norms are in the
-/// user's units.
+/// The norms of a pair (value, x) and its residual r. D holds the row weights of A - value B. The 2-norms are
+/// in the user's units.
 struct ResidualNorms {
   double value, x, bx, residual;
   double weightedX;           ///< ||D^1/2 x||
   double weightedResidual;    ///< ||D^-1/2 r||
   double mass, weightedMass;  ///< x^H B x, and a bound on the sum of its terms' magnitudes
 
-  /// See Pair, for these two.
+  /// How far rounding can move the value; and a first-order bound on its distance to an eigenvalue.
   [[nodiscard]] double rounding() const { return roundingUnit * squared(weightedX); }
   [[nodiscard]] double uncertainty() const { return weightedResidual * weightedX; }
-  /// Of x^H B x, relative to it.
+  /// The relative rounding error of x^H B x.
   [[nodiscard]] double massRounding() const { return roundingUnit * weightedMass / std::abs(mass); }
   [[nodiscard]] double backwardError(const Scales& scales) const {
     return residual == 0 ? 0 : residual / x / (scales.normA + std::abs(value) * scales.normB);
   }
 };
 
-/// For each column of x, given A x and B x and its value. In D, smaller values count as `leastScale`.
+/// The norms for each column of x, given A x, B x and its value. D takes |value| as at least `leastScale`.
 std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax, Block bx,
                                          const double* values, double leastScale);
 
@@ -48,7 +48,7 @@ class ConvergenceTest {
   ConvergenceTest(const Pencil& pencil, Tolerance tolerance)
       : pencil_(pencil), tolerance_(std::move(tolerance)) {}
 
-  /// Some wanted eigenvalue is at least this large in magnitude.
+  /// Records that some wanted eigenvalue is at least this large in magnitude.
   void noteMagnitude(double magnitude) {
     if (!tolerance_.ownScale) largestWanted_ = std::max(largestWanted_, magnitude);
   }
@@ -58,21 +58,21 @@ class ConvergenceTest {
     leastScale_ = std::max(leastScale_, std::min(std::max(scale, weightOfZero), pencil_.scales().stiffest));
     weightOfZero_ = std::max(weightOfZero_, weightOfZero);
   }
-  /// See Changes, for these two.
+  /// The scale that coarsenTo has set, and the weight x^H D x of a zero eigenvalue; the gate checks both.
   [[nodiscard]] double leastScale() const { return leastScale_; }
   [[nodiscard]] double weightOfZero() const { return weightOfZero_; }
-  /// The smallest on which a pair is judged.
+  /// The smallest scale on which a pair is judged.
   [[nodiscard]] double smallestScale() const { return std::max(leastScale_, pencil_.scales().smallest); }
 
-  /// The Rayleigh quotients and verdicts of B-normalized vectors. See lenientFactor.
+  /// Tests B-normalized vectors at their Rayleigh quotients. `lenient` accepts a larger rounding level.
   std::vector<Pair> assess(Block vectors, const Slice& slice, bool lenient = false);
-  /// The same where the products and the values are at hand.
+  /// As assess, for vectors whose products and values are already known.
   [[nodiscard]] std::vector<Pair> judge(Block x, Block ax, Block bx, const double* values,
                                         bool lenient) const;
 
   [[nodiscard]] double tolerance() const { return tolerance_.value; }
   [[nodiscard]] double largestWanted() const { return largestWanted_; }
-  /// For the inner products of vectors from different slices.
+  /// The largest B-inner product allowed between vectors from different slices.
   [[nodiscard]] double overlapTolerance() const { return std::clamp(tolerance(), 1e-14, loosestOverlap); }
   /// A forecast of the largest ||r|| / ||B x|| that will pass anywhere in the slice.
   [[nodiscard]] double allowedResidual(const Slice& slice) const;

@@ -78,7 +78,7 @@ void LockedPairs::truncate(int size) {
 
 /// A few random combinations of x show each locked vector's overlap with all of x, at a fraction of the cost.
 int LockedPairs::firstOverlapping(Block locked, Block x, double tolerance) {
-  constexpr int probes = 8;  // an overlap then hides by a factor of 10 once in 1e8 times
+  constexpr int probes = 8;  // all eight understate an overlap tenfold with a chance of 1e-8
   const Dense mix(x.cols, probes), sketch = pencil_.layout().allocate(probes);
   Dense weighted;
   random_.fill(mix);

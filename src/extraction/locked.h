@@ -7,12 +7,12 @@
 
 namespace zolo {
 
-/// The most that a locked vector has of another eigenvector, at the loosest tolerance.
+/// The largest component that a locked vector may have along another eigenvector, at the loosest tolerance.
 inline constexpr double lockedError = 1e-6;
 
 class LockedPairs {
  public:
-  /// Borrows `vectors`, and enlarges it when needed: at once for the `expected` pairs.
+  /// Borrows `vectors`, and enlarges it when needed. The first enlargement makes room for `expected` pairs.
   LockedPairs(const Pencil& pencil, BV vectors, int expected = 0)
       : pencil_(pencil), vectors_(vectors), expected_(expected) {}
 
@@ -26,11 +26,11 @@ class LockedPairs {
     return reach_.empty() ? 0 : *std::max_element(reach_.begin(), reach_.end());
   }
 
-  /// `reach` is the distance beyond which the errors of these vectors have no sizeable parts.
+  /// The errors of these vectors lie almost wholly along eigenvectors within `reach` of their values.
   void append(Block vectors, const std::vector<Pair>& pairs, double reach);
   /// As append, for vectors that are in the next columns already.
   void adopt(const std::vector<Pair>& pairs, double reach);
-  /// By index.
+  /// Keeps the pairs whose index satisfies `keep`.
   void keepIf(const std::function<bool(int)>& keep);
 
   void truncate(int size);
@@ -40,18 +40,18 @@ class LockedPairs {
     return static_cast<int>(
         std::count_if(pairs_.begin(), pairs_.end(), [&](const Pair& pair) { return window.contains(pair); }));
   }
-  /// The vectors from this one on.
+  /// A copy of the vectors from index `first` on.
   [[nodiscard]] Dense copyFrom(int first) const;
 
   /// The first vector that `orthogonalize` has had to remove since the last change here; size() if none.
   [[nodiscard]] int firstRemoved() const { return firstRemoved_; }
 
-  /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`. Their values are
-  /// at least `lowest`, and they have this reach. Small parts along pairs beyond `stiff` in magnitude stay,
-  /// for giveWayTo. Returns the norm of what was removed.
+  /// Removes from the columns of x any part along locked vectors that exceeds `tolerance`, and returns the
+  /// norm removed. The values of x are at least `lowest`, and `reach` is as in append. Small parts along
+  /// pairs with |value| > `stiff` stay, for giveWayTo to remove.
   double orthogonalize(Block x, double lowest, double reach, double tolerance, double stiff);
-  /// Takes small overlaps with accurate eigenvectors out of the locked vectors whose values are at least
-  /// `least` in magnitude. They are errors of the latter, which lose nothing with them.
+  /// Makes the locked vectors with |value| >= `least` orthogonal to the accurate eigenvectors x, where the
+  /// overlap is small. Such an overlap is an error of the locked vector, so removing it costs no accuracy.
   void giveWayTo(Block x, double least);
 
  private:

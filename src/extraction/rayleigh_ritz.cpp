@@ -39,7 +39,7 @@ bool isContaminated(const Pencil& pencil, MassRank rank, Block x) {
   // near.
   const double spoiltLength = rank == MassRank::rounded ? 1e-3 / printedMass : 1e13, hugeLength = 1e200;
   if (pencil.comm().any(!(realDot(x, x) < hugeLength))) return true;
-  if (rank == MassRank::zeroRows) return false;  // they add no rounding
+  if (rank == MassRank::zeroRows) return false;  // zero rows of B add no rounding
   const double weighted = sumRows(x.rows, x.cols, [&](int begin, int end) {
     double sum = 0;
     for (int j = 0; j < x.cols; ++j)

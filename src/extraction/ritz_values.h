@@ -1,4 +1,4 @@
-// The Ritz pairs of the operator in an Arnoldi basis. They tell convergence without forming a vector.
+// The Ritz pairs of the operator in an Arnoldi basis, which show convergence without forming any long vector.
 #pragma once
 
 #include "ksp/arnoldi.h"
@@ -14,7 +14,7 @@ class RitzValues {
   [[nodiscard]] double residual(int i) const { return residuals_[i]; }
 
   [[nodiscard]] Dense vectors(const std::vector<int>& chosen) const;
-  /// In the basis, the coordinates of Op x / value for these Ritz vectors x: a step further, at no cost.
+  /// The basis coordinates of Op x / value for the chosen Ritz vectors x: a power step that needs no solve.
   [[nodiscard]] Dense coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
 
  private:

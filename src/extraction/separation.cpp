@@ -7,8 +7,8 @@
 namespace zolo {
 namespace {
 
-/// Of a matrix that is symmetric but for the basis's loss of orthogonality. Its skew part is that loss times
-/// the gaps, so a first-order correction is enough.
+/// The eigenvectors of a matrix that is symmetric except for the basis's loss of orthogonality. The skew part
+/// is that loss times the gaps between eigenvalues, so a first-order correction is enough.
 Dense eigenvectorsOf(Comm comm, View<double> matrix) {
   constexpr double mostCorrection = 10 * Arnoldi::semiOrthogonal;  // a larger one is rounding over a tiny gap
   const int size = matrix.cols;

@@ -9,11 +9,11 @@ struct Pair {
   double value = 0;
   double error = 0;        ///< the estimate that SLEPc shows
   double excess = 0;       ///< how many times too large the residual is
-  double rounding = 0;     ///< see roundingUnit
+  double rounding = 0;     ///< how far rounding can move the value: roundingUnit x^H D x
   double uncertainty = 0;  ///< a first-order bound on the distance to an eigenvalue
 
   [[nodiscard]] bool converged() const { return excess <= 1; }
-  /// A cut this near may have counted the pair on either side.
+  /// A count within this distance of the value may have put the eigenvalue on either side.
   [[nodiscard]] double errorRadius() const { return 2 * (rounding + uncertainty); }
 };
 
@@ -64,7 +64,7 @@ struct Subspace {
 /// The stretch whose pairs are being sought.
 struct Window {
   Cut floor, ceiling;
-  bool openBelow = false, openAbove = false;  ///< no eigenvalue lies beyond
+  bool openBelow = false, openAbove = false;  ///< no eigenvalue lies below the floor; above the ceiling
 
   [[nodiscard]] bool contains(const Pair& pair) const {
     return (openBelow || floor.offsetOf(pair.value, pair.rounding) >= 0) &&

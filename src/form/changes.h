@@ -1,13 +1,13 @@
-// Each way in which the question was changed for the solver, with the witness that the gate checks. A change
-// that is not listed here must leave the residuals with the user's own matrices as they are.
+// Each change that was made to the user's problem for the solver, with the data that the gate checks it by. A
+// change that is not listed here must not alter the residuals with the user's own matrices.
 #pragma once
 
 #include "spectrum/selection.h"
 
 namespace zolo {
 
-/// Whether the rounding of a zero eigenvalue may blur the tiny ones too, as in a graph Laplacian. With
-/// masses, a zero may belong to a part in quite other units, and says nothing of the rest.
+/// Whether tiny eigenvalues may be merged with a zero one, as in a graph Laplacian. In a generalized problem
+/// they may not: the zero may belong to a part in quite other units, and then says nothing of the rest.
 inline bool mayMergeWithZero(const Pencil& pencil) { return pencil.rows().mass == Mass::identity; }
 
 struct Changes {
@@ -22,15 +22,15 @@ struct Changes {
   /// Eigenvalues here were taken for infinite. That is harmless if the counts at the ends of each slice
   /// agree.
   std::vector<Slice> infinite = {};
-  /// The deflation space was taken to be spanned by eigenvectors with these values, and left in the counts.
-  /// That is harmless if they are such to within deflationError.
+  /// The deflation space was assumed to be spanned by eigenvectors with these values, and left in the counts.
+  /// That is harmless if the values are accurate to within deflationError.
   std::vector<double> deflated = {};
-  /// Values below the rounding of this scale were not told apart. That is harmless if a wanted value is about
-  /// as large, or if an eigenvalue of that weight is zero but for rounding.
+  /// Eigenvalues below the rounding of this scale were not told apart. That is harmless if a wanted value is
+  /// about as large as the scale, or if a numerically zero eigenvalue has about that weight x^H D x.
   double leastScale = 0;
   double weightOfZero = 0;  ///< x^H D x of such an eigenvalue, if the solve has met one
 
-  /// Those of a further part of the same solve.
+  /// Adds the changes made by a further part of the same solve.
   void add(const Changes& more) {
     infinite.insert(infinite.end(), more.infinite.begin(), more.infinite.end());
     leastScale = std::max(leastScale, more.leastScale);

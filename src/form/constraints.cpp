@@ -9,7 +9,7 @@ std::shared_ptr<const Pencil> bordered(const Pencil& pencil, Block constraints) 
   const Comm comm = pencil.comm();
   const int n = pencil.size(), count = constraints.cols, first = layout.mine().begin;
   const bool last = comm.rank() == comm.size() - 1;
-  // Scaled like the rows of A, so that the multipliers' pivots are too.
+  // The border is scaled like the rows of A, so that the multipliers' pivots have the size of the others.
   const Dense border = layout.allocate(count);
   pencil.apply<Scalar>({0, pencil.scales().typical}, constraints, border);
   Dense whole;

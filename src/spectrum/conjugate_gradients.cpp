@@ -56,7 +56,7 @@ Curvature testCurvature(const CurvatureTest& test) {
     if (step == test.mostSteps) return {Verdict::undecided, step};
     test.preconditioner(r, z);
     const std::vector<double> before = std::exchange(energies, columnDots(comm, r, z));
-    // A column that is done rests, since its numbers would soon be rounding.
+    // A column that has converged stops, since further steps would only work on rounding errors.
     const auto rests = [&](int j) { return norms[j] <= bound / 2; };
     forPieces(p, [&](int j, int begin, int end) {
       const double ratio = rests(j) ? 0 : energies[j] / before[j];

@@ -1,6 +1,6 @@
-// Shows a matrix M definite without factorizing it. While all curvatures of CG are positive, its residual
-// cannot shrink along a direction in which M is not. So small residuals from random right-hand sides rule
-// such a direction out. docs/method.md derives the bound.
+// Shows a matrix M definite without factorizing it. While all curvatures p^H M p of CG are positive, the
+// residual cannot shrink along a direction in which M is not positive. So small residuals from random
+// right-hand sides rule such a direction out. docs/method.md derives the bound.
 #pragma once
 
 #include "petsc/shell.h"
@@ -11,8 +11,8 @@ struct CurvatureTest {
   const Layout& layout;
   BlockOperator matrix;
   BlockOperator preconditioner;        ///< Hermitian and definite
-  const std::vector<double>& weights;  ///< of M's rows, which the residuals are measured in
-  int probes;                          ///< fewer must each converge further
+  const std::vector<double>& weights;  ///< M's row weights, which scale the residuals
+  int probes;                          ///< right-hand sides; with fewer, each must converge further
   int mostSteps;
   double seed;
 };

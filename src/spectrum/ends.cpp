@@ -5,28 +5,28 @@
 namespace zolo {
 namespace {
 
-/// Ends, over the typical eigenvalue, at which single precision usually counts. Below, its rounding exceeds
-/// the gaps. Above, it does so in a large pencil, whose eigenvalues lie too close there.
+/// The range of |end| / typical eigenvalue in which a count in single precision usually succeeds. Below it,
+/// rounding exceeds the gaps between eigenvalues. Above it, the same happens in a large pencil.
 constexpr double singleFrom = 1e-4, singleTo = 0.05, singleToIfSmall = 4;
-/// A failure costs twice what a success saves. In the bulk of a 60^3 grid, one count in nine fails.
+/// A failed single-precision count costs twice what a success saves. Deep in a 60^3 grid, one in nine fails.
 constexpr int mostRowsForSingle = 300000;
 
-/// The rounding of a whole pencil's eigenvalues, unless a few huge entries would make that a visible part
-/// of the interval. Each eigenvalue's own rounding comes on top, through the cut's slack.
+/// How far an end moves out to allow for a dense solver's error, capped so that a few huge entries cannot
+/// widen the interval visibly. The cut's slack adds each eigenvalue's own rounding.
 double endMargin(double scale, double end, double width) {
   return std::min({denseRounding * scale, mostOfEnd * std::abs(end), mostOfWidth * width});
 }
 
-/// Of the largest ratio of the rows. Rounding in B and in the massless rows of A can each add a factor of
-/// 1 / epsilon, and no eigenvalue that they leave finite lies farther.
+/// A bound on the finite eigenvalues. Rounding in B and in the massless rows of A can each multiply the
+/// largest ratio of A's row weights to B's by 1 / epsilon.
 double farthestOf(const Scales& scales) { return scales.largest / squared(epsilon); }
 
 bool blursNullSpace(const InertiaCounter& counter) {
   return counter.massRank() != MassRank::full && counter.massRank() != MassRank::zeroRows;
 }
 
-/// Whether the count near x is the same under perturbations at rounding level. One that reaches the null
-/// space of B gives false eigenvalues at every greater x, whereas a true one upsets a single probe.
+/// Whether the count near x is the same under perturbations at rounding level. False eigenvalues from the
+/// null space of B upset the count at every greater x, whereas a true one upsets only one of two probes.
 bool countsSharply(InertiaCounter& counter, double x) {
   for (const double at : {x, 1.7 * x}) {
     std::vector<Cut> probes{{at, -counter.slackOfMass()}, {at, counter.slackOfMass()}};
@@ -52,7 +52,8 @@ double horizonToward(InertiaCounter& counter, double end) {
   return near;
 }
 
-/// With B lowered by its rounding, the false eigenvalues move the count against the way that true ones do.
+/// Counts the true eigenvalues beyond the horizon. B is lowered by its rounding, so that false eigenvalues
+/// change the count in the opposite direction.
 int finiteBeyond(InertiaCounter& counter, double horizon) {
   const double side = std::copysign(1, horizon), last = counter.pencil().scales().largest / roundingUnit;
   std::vector<Cut> probes{{horizon, -side * counter.slackOfMass()}};
@@ -81,7 +82,7 @@ Cut pullIn(InertiaCounter& counter, const Cut& end, double origin, double stride
   return end;
 }
 
-/// Not yet counted. An eigenvalue within rounding of the end lies opposite to `side`.
+/// The cut for an end, not yet counted. It lies just to `side`, beyond any eigenvalue within rounding of it.
 Cut cutBeside(InertiaCounter& counter, double end, double side, double width) {
   const Scales& scales = counter.pencil().scales();
   const MassRank rank = counter.massRank();
@@ -96,8 +97,8 @@ Cut cutBeside(InertiaCounter& counter, double end, double side, double width) {
   return cut;
 }
 
-/// Far out, a slack can reach a null vector of A on the massless rows, and make an infinite eigenvalue
-/// finite.
+/// Caps a count at the number of finite eigenvalues. Far out, the slack can perturb a null vector of A on the
+/// massless rows, and so make an infinite eigenvalue finite.
 void keepFinite(InertiaCounter& counter, Cut& cut) {
   const double far = widestScaleRatio * counter.pencil().scales().typical;
   if (counter.massRank() != MassRank::zeroRows || std::abs(cut.at) <= far || std::isinf(cut.at)) return;
@@ -118,7 +119,7 @@ bool showsOutside(Interval interval, const Slice& counted, double value, double 
   if (!below && value <= interval.b) return false;
   const Cut& cut = below ? counted.lower : counted.upper;
   const double end = below ? interval.a : interval.b, invisible = invisibleAt(interval, end);
-  // A residual at rounding level is rough, and moves the Rayleigh quotient by less than the entries do.
+  // A residual at rounding level is noise, and moves the Rayleigh quotient less than the entries' errors do.
   const double error = uncertainty > rounding ? uncertainty : 0,
                sharp = sharpRounding / roundingUnit * rounding;
   const double margin = cut.slack != 0 ? std::abs(cut.at - end) : denseRounding * std::abs(end),
@@ -137,10 +138,10 @@ bool showsOutside(Interval interval, double value, double rounding, double uncer
 bool countIsSharp(InertiaCounter& counter, Interval interval, const Cut& cut, double side) {
   const double largest = counter.pencil().scales().largest, end = side < 0 ? interval.a : interval.b;
   if (cut.slack == 0) return true;
-  // Massless rows, and a B that is a stiffness, round by more than any ratio of the rows shows.
+  // With massless rows or a general B, rounding can exceed what the ratios of the row weights suggest.
   const bool bounded = counter.massRank() == MassRank::full && counter.pencil().rows().mass != Mass::general;
   if (bounded && roundingUnit * (largest + std::abs(end)) <= invisibleAt(interval, end)) return true;
-  // What is counted with this slack is inside, whatever its pair shows.
+  // An eigenvalue that is counted with this smaller slack is inside, whatever its computed value.
   const bool keeps = end == 0 || (bounded && sharpRounding * largest <= mostRounding * std::abs(end));
   return counter.countAt(cut.at, (keeps ? 0.5 : -0.5) * side * sharpRounding / roundingUnit).below ==
          cut.below;

@@ -5,52 +5,49 @@
 
 namespace zolo {
 
-/// The closed interval, with eigenvalues within rounding of an end inside. Where rounding blurs the null
-/// space of B, a far end stops at the horizon, before the false eigenvalues that this makes. It then has no
-/// slack.
+/// Counts at both ends of the closed interval; eigenvalues within rounding of an end are inside. Where
+/// rounding blurs the null space of B, a far end stops at the horizon, before the false eigenvalues that this
+/// causes. Such an end has no slack.
 Slice countEnds(InertiaCounter& counter, Interval interval);
 
-/// Those ends for the user, who has no pairs yet to place what they have taken in. Where that can reach a
-/// visible part of the interval's scale, they are counted again with no more slack than the entries'
-/// rounding.
+/// The ends of countEnds, for a count that is reported without computing pairs. If their slack could be
+/// visible on the interval's scale, they are counted again with a slack of only the entries' last digits.
 Slice sharpenedEnds(InertiaCounter& counter, Interval interval, Slice ends);
 
-/// From each of those ends that is a horizon to infinity. These slices count the eigenvalues that no rounding
-/// can make infinite.
+/// The slice from each end that stopped at a horizon to infinity. It counts the eigenvalues there that no
+/// rounding can make infinite.
 std::vector<Slice> beyondHorizons(InertiaCounter& counter, const Slice& ends);
 
 [[noreturn]] void refuseBeyondHorizon(int count, double horizon);
 
-/// Those of countEnds for the interval that holds only this point. The count is made for one side.
+/// The lower (-1) or upper (1) cut that countEnds would give for the interval [point, point].
 Cut countBeside(InertiaCounter& counter, double point, double side);
 
-/// The slack of an end can take in a stiff eigenvalue from beyond the reach of a filter of this width.
-/// Returns a cut without slack that has it inside, or the end itself if there is none.
+/// The slack of an end can take in a stiff eigenvalue that a filter of this width does not reach. Returns a
+/// cut without slack that has this eigenvalue inside, or the end itself if there is no such eigenvalue.
 Cut withoutSlack(InertiaCounter& counter, const Cut& end, double width);
 
-/// The ends of countEnds, pulled in to finite points with the same count if they are far or infinite.
-/// Slices need them `closely`, which takes more counts. A filter's order grows only with the width's
-/// logarithm.
+/// Moves far or infinite ends inward, to finite points with the same count. Slicing needs them `closely`,
+/// which takes more counts. A single filter does not, since its order grows only with the width's logarithm.
 Slice pullInEnds(InertiaCounter& counter, Slice slice, bool closely = true);
 
 /// A distance from this end that no user of the interval would notice.
 double invisibleAt(Interval interval, double end);
 
-/// The counts at the ends allow for more rounding than a computed pair has. Whether such a pair, with these
-/// measures, shows an eigenvalue to lie outside although `counted` took it in.
+/// Whether a computed pair shows its eigenvalue to lie outside the interval, although `counted` took it in.
+/// That can happen because the counts at the ends allow for more rounding than a computed pair has.
 bool showsOutside(Interval interval, const Slice& counted, double value, double rounding, double uncertainty);
 
-/// The same for a pair that no count has taken in.
+/// Whether a pair that no count has taken in shows its eigenvalue to lie outside the interval.
 bool showsOutside(Interval interval, double value, double rounding, double uncertainty);
 
-/// Whether the pair may be a rigid-body mode.
+/// Whether the eigenvalue may be zero within its errors, as that of a rigid-body mode is.
 bool mayBeZero(double value, double rounding, double uncertainty);
 
-/// Whether this cut for the lower (-1) or upper (1) end has taken in nothing that a pair might show to be
-/// outside.
+/// Whether the cut for the lower (-1) or upper (1) end takes in only eigenvalues that are surely inside.
 bool countIsSharp(InertiaCounter& counter, Interval interval, const Cut& cut, double side);
 
-/// The same interval with no counts, for a pencil that is not factorized; its width may be negative.
+/// The interval as a slice without counts, for a pencil that is not factorized. Its width may be negative.
 Slice encloseWithoutCounts(const Scales& scales, Interval interval);
 
 }  // namespace zolo

@@ -3,7 +3,7 @@
 namespace zolo {
 namespace {
 
-constexpr double trustedHalf = 0.45;  // of a gap's width, which the estimates overstate by up to a tenth
+constexpr double trustedHalf = 0.45;  // times a gap's estimated width, which may be a tenth too large
 Neighbours middleOf(Neighbours seen, double leastHalf) {
   const double middle = (seen.below + seen.above) / 2;
   const double half =

@@ -5,10 +5,10 @@
 
 namespace zolo {
 
-/// The true gaps around a slice's ends, from the neighbours that a counter which measures gaps has seen.
+/// Estimates the spectral gaps at a slice's ends from the nearest eigenvalues. The counter must measure gaps.
 zolotarev::Gaps estimateGaps(InertiaCounter& counter, const Slice& slice);
 
-/// The same, narrowed until the inertia shows that they hold no eigenvalue.
+/// As estimateGaps, but narrowed until the inertia shows that the gaps hold no eigenvalue.
 zolotarev::Gaps certifiedGaps(InertiaCounter& counter, const Slice& slice);
 
 /// Whether the gaps hold no eigenvalue, and have just the slice's between them.

@@ -64,7 +64,7 @@ struct UpperTriangle {
   supernodal::Pattern pattern;
   std::vector<T> values;
   std::vector<double> margins;  ///< what each pivot must exceed
-  double operations = 0;        ///< of all ranks
+  double operations = 0;        ///< summed over all ranks
 };
 
 template <class T>
@@ -85,7 +85,7 @@ bool eliminates(UpperTriangle<T>& upper) {
         if (at < start[i + 1] && column[at] == column[later]) {
           upper.values[at] -= update;
         } else {
-          // The larger of the two gives more.
+          // The larger of the two pivots takes the larger share of the dropped entry.
           const double ratio = pivots[i] / pivots[column[later]];
           if (!(ratio > 0)) return false;
           pivots[i] -= std::abs(update) * ratio;

@@ -71,7 +71,7 @@ bool Selection::excludes(double value, double rounding, double uncertainty) cons
 double Selection::reach(const Branch& branch, double level) const {
   if (level <= key(branch.from)) return branch.from;
   if (level >= key(branch.to)) return branch.to;
-  const double rising = map.pole ? -branch.direction() : branch.direction();  // of lambda
+  const double rising = map.pole ? -branch.direction() : branch.direction();  // the direction of lambda
   const double lambda = (order == Order::nearest ? whereKeyIsZero(rising) : 0) + rising * level;
   return branch.clamped(map.fromUser(lambda));
 }

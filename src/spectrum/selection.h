@@ -18,7 +18,7 @@ struct SpectralMap {
   [[nodiscard]] double fromUser(double lambda) const { return pole ? 1 / (lambda - *pole) : lambda; }
   /// Where the eigenvalues of the user's region lie.
   [[nodiscard]] std::vector<Interval> images(const Region& region) const;
-  /// The images of the way from one lambda to another, each in that direction: two if it crosses the pole.
+  /// The mu for lambda from `from` to `to`, in that direction: two pieces if lambda crosses the pole.
   [[nodiscard]] std::vector<Interval> path(double from, double to) const;
 };
 
@@ -43,19 +43,19 @@ class Selection {
   /// Eigenvalues are wanted by ascending key. It is infinite for one that counts as infinite, or lies outside
   /// the region.
   [[nodiscard]] double key(double value) const;
-  /// The key for the nearest is their distance plus this, so that a far target does not round their digits
-  /// away.
+  /// For Order::nearest, the key is the distance to the target plus this offset, so that a far target does
+  /// not round away the eigenvalues' digits.
   [[nodiscard]] double leastKey() const { return order == Order::nearest ? -std::abs(target) : -infinity; }
-  /// Of the key, in magnitude.
+  /// The magnitude of the key's derivative with respect to the value.
   [[nodiscard]] double slope(double value) const { return map.pole ? 1 / squared(value) : 1; }
   [[nodiscard]] const std::vector<Branch>& branches() const { return branches_; }
-  /// Null beyond the horizon.
+  /// The branch that contains the value; null outside the region or beyond the horizon.
   [[nodiscard]] const Branch* branchOf(double value) const;
-  /// How far along the branch the key is at most this.
+  /// The farthest point of the branch at which the key is at most `level`.
   [[nodiscard]] double reach(const Branch& branch, double level) const;
-  /// Those points, where they lie inside their branches.
+  /// The points at which the key equals `level`, strictly inside their branches.
   [[nodiscard]] std::vector<double> boundary(double level) const;
-  /// Disjoint, and ascending.
+  /// The intervals in which the key is at most `level`; disjoint and ascending.
   [[nodiscard]] std::vector<Interval> within(double level) const;
 
   /// Whether a pair with these measures shows its eigenvalue to lie outside what was asked.

@@ -157,7 +157,7 @@ Slice stretchOf(const Slice& whole, const std::vector<std::vector<Slice>>& share
 
 std::vector<Slice> split(InertiaCounter& counter, const Slice& slice) {
   const Scales& scales = counter.pencil().scales();
-  constexpr int few = 8;  // a panel finds as many copies, so these are worth fewer probes
+  constexpr int few = 8;  // one block finds this many copies, so fewer probes are worthwhile
   Slice open{slice.lower, slice.upper};
   // Nearer to a multiple eigenvalue, counts begin to need pivoting.
   const auto probes = [&] {
