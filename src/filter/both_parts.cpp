@@ -7,9 +7,9 @@
 namespace zolo {
 namespace {
 
-/// Of the errors of a solve, in the image that is inferred from it. It is below 2 unless the block nearly
-/// loses rank. A warm one does so once it spans the wanted eigenvectors, but they then have as little part
-/// in the spoilt directions as the magnification is large.
+/// Limits on how much a solve's errors may grow in the image inferred from it. The growth is below 2 unless
+/// the block nearly loses rank. A warm block does that once it spans the wanted eigenvectors, which is
+/// harmless: their components in the spoilt directions are as small as the growth is large.
 constexpr double coldMagnification = 100, warmMagnification = 1e11;
 
 Matrix<Complex> joinHalves(Block parts) {

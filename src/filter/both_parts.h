@@ -36,10 +36,10 @@ class BothParts : public Shortcut {
   Comm comm_;
   Resolvent& pair_;
   Block start_;
-  int half_;  ///< of the block's width
+  int half_;  ///< half the block's width
   double mostMagnification_;
   bool abandoned_ = false;
-  /// In the basis, for the last vectors x that were solved for: W x, and W conj(x).
+  /// The basis coordinates of W x and W conj(x), for the last vectors x that were solved for.
   Small image_, imageOfConjugate_;
   std::vector<Small> columns_;  ///< W times each block of the basis
   /// A unitary change of the newest block. W's image of its left half is known from the last step, and the

@@ -15,7 +15,7 @@ struct Work {
   double backwardError = 0;
   bool fellBack = false;
   int steps = 0, longestRun = 0;  ///< of Arnoldi or GMRES, on whole blocks
-  int panel = 0;                  ///< the most columns in one of them
+  int panel = 0;                  ///< the most columns in a block
   int counts = 0;                 ///< factorizations for inertia
 
   Work& operator+=(const Work& other);
@@ -26,9 +26,9 @@ class InnerOperator : Pinned {
   /// Teams take different poles; teams with the same pole take different columns.
   InnerOperator(PetscObject owner, std::shared_ptr<const Teams> teams, BackendKind kind);
 
-  /// Factorizes; see Resolvent::setPole.
+  /// Factorizes at the poles, for solves with a backward error within `accuracy`. False if one is singular.
   [[nodiscard]] bool set(const Operator& function, double accuracy);
-  /// Below the shift; empty without inertia.
+  /// The number of eigenvalues below the real shift; empty if the back end gives no inertia.
   [[nodiscard]] std::optional<int> eigenvaluesBelow() const;
   [[nodiscard]] const Operator& function() const { return function_; }
   void refine();
@@ -39,7 +39,7 @@ class InnerOperator : Pinned {
   [[nodiscard]] Mat shell() const { return shell_; }
   [[nodiscard]] const Pencil& pencil() const { return teams_->whole()->pencil(); }
 
-  /// Over all teams and all poles so far.
+  /// The work summed over all teams and all poles so far.
   [[nodiscard]] Work work() const;
 
  private:
@@ -51,7 +51,7 @@ class InnerOperator : Pinned {
   std::shared_ptr<const Teams> teams_;
   BackendKind kind_;
   Operator function_;
-  int poles_ = 0;             ///< that are factorized
+  int poles_ = 0;             ///< the number of poles that are factorized
   std::vector<OwnedST> sts_;  ///< this team's; the first `active_` belong to the current poles
   int active_ = 0;
   double worstError_ = 0;

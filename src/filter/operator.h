@@ -20,7 +20,7 @@ class Operator {
   }
 
   [[nodiscard]] const std::vector<zolotarev::Pole>& poles() const { return poles_; }
-  /// Whether a value of g belongs to one eigenvalue only. Complex poles have each value on both their sides.
+  /// Whether each value of g belongs to one eigenvalue only. With complex poles, g takes each value twice.
   [[nodiscard]] bool isInvertible() const { return poles_.front().position.imag() == 0; }
   /// Whether it is B^-1 A, which magnifies stiff modes where the others damp them.
   [[nodiscard]] bool isProduct() const { return std::isinf(shift()); }

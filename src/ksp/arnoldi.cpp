@@ -32,8 +32,9 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
   return std::move(result.factor);
 }
 
-/// Parts along converged Ritz vectors grow by the operator's norm times the stretch at each step. Errors of
-/// the operator feed them, and show in the asymmetry of H's diagonal block.
+/// Estimates the loss of orthogonality (drift). Each step multiplies it by the operator's norm times the
+/// stretch of the normalization. The operator's errors add to it, and show as asymmetry in H's diagonal
+/// block. Parts along converged Ritz vectors are the ones that grow.
 void Arnoldi::trackDrift(Block column, double stretch) {
   const Block diagonal = column.rowRange(size(), width());
   asymmetry_ = 0;
@@ -47,7 +48,8 @@ void Arnoldi::trackDrift(Block column, double stretch) {
 
 double Arnoldi::driftPerStretch() const { return operatorNorm_ * (drift_[0] + epsilon) + asymmetry_; }
 
-/// The estimate above is a thousandfold off for wide blocks, which can afford to have their drift measured.
+/// Adds the newest block to a random sketch that measures the drift. For wide blocks that is cheap, and
+/// trackDrift's estimate is a thousandfold off.
 void Arnoldi::sketchNewest() {
   constexpr int sketchColumns = 4;  // all of them are unlikely to miss a direction
   if (steps() == 0) fill<Scalar>(layout_.reshape(sketch_, sketchColumns), 0);
@@ -63,7 +65,7 @@ void Arnoldi::extend(Shortcut* shortcut) {
   // With three terms in the recurrence, it takes two clean blocks in a row to stop the drift.
   const bool threeTerms = shortcut == nullptr, cleaning = threeTerms && drift_[1] > drift_[0];
   if (selfAdjoint_ && threeTerms && previousWeighted_.cols > 0) against.recent.push_back(previousWeighted_);
-  // Beyond these, one round neither normalizes a block accurately nor parts it from the last two.
+  // Beyond these limits, one round cannot normalize a block and orthogonalize it to the last two accurately.
   const double mostStretch = loose_ ? 1e5 : 1e4;
   against.harmlessCondition = loose_ ? infinity : 100;
   if (partial_ && loose_ && steps() > 0) {

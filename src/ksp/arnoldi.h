@@ -23,7 +23,7 @@ class Arnoldi;
 class Shortcut : Pinned {
  public:
   virtual ~Shortcut() = default;
-  /// Writes them to the image; false leaves this step to the operator.
+  /// Writes those vectors to the image. Returns false to leave this step to the operator.
   [[nodiscard]] virtual bool writeImage(const Arnoldi& arnoldi) = 0;
   /// Turns their coordinates in the extended basis into those of the operator's image.
   virtual void translate(Block coordinates) = 0;
@@ -31,7 +31,7 @@ class Shortcut : Pinned {
 
 class Arnoldi {
  public:
-  /// `selfAdjoint` promises that the operator is so in the inner product, which saves work.
+  /// `selfAdjoint` promises that the operator is self-adjoint in the inner product, which saves work.
   Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint);
 
   void takeStorage(Arnoldi& other) {
@@ -49,7 +49,7 @@ class Arnoldi {
     delayed_ = kind == Reorthogonalization::delayed && locked_.cols == 0;
   }
   static constexpr double semiOrthogonal = 1e-8;  // the root of epsilon
-  /// Cleaning a block leaves its drift times that of the basis, so a looser limit only brings more of it.
+  /// Reorthogonalization leaves the block's drift times the basis's, so a looser limit would need more of it.
   static constexpr double looselyOrthogonal = 1e-5;
 
   /// Takes the memory for a basis that is sure to reach this size. Page faults vary in length, so ranks and
@@ -73,7 +73,7 @@ class Arnoldi {
   [[nodiscard]] const std::vector<int>& offsets() const { return offsets_; }
   /// Columns that the operator has been applied to.
   [[nodiscard]] int size() const { return offsets_[steps()]; }
-  /// Of the newest block; 0 when the space is invariant.
+  /// The width of the newest block; 0 when the space is invariant.
   [[nodiscard]] int width() const { return newest_.x.cols; }
   [[nodiscard]] bool full() const { return size() + width() > hessenberg_.cols; }
   [[nodiscard]] Block basis() const { return basis_.columns(0, size() + width()); }
@@ -94,13 +94,13 @@ class Arnoldi {
   std::array<Dense, 3> weighted_;  ///< B times the last blocks, in rotation
   Operand newest_{{}};
   Block previousWeighted_;
-  Dense sketch_;     ///< see Orthonormalizer::Against
-  Dense leftParts_;  ///< see Orthonormalizer::Result
+  Dense sketch_;     ///< random combinations of the basis, which measure the drift
+  Dense leftParts_;  ///< coordinates of the parts along the basis that the newest B x still has
   bool partial_ = false, loose_ = false, delayed_ = false, restarted_ = false;
-  int touched_ = 0;  ///< columns
-  int turn_ = 0;     ///< in weighted_
+  int touched_ = 0;  ///< columns whose pages have been touched
+  int turn_ = 0;     ///< the current index into weighted_, modulo 3
   double operatorNorm_ = 0, asymmetry_ = 0;
-  std::array<double, 2> drift_{};  ///< estimated, of the newest block and the one before
+  std::array<double, 2> drift_{};  ///< estimated loss of orthogonality of the last two blocks
 };
 
 }  // namespace zolo

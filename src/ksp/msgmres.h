@@ -23,7 +23,7 @@ class MultiShiftGmres {
     OwnedMat innerProduct;
     bool selfAdjoint = false;
     Reorthogonalization reorthogonalization = Reorthogonalization::full;  ///< in the first cycle of a solve
-    Shortcut* shortcut = nullptr;  ///< for that cycle, if it is one block
+    Shortcut* shortcut = nullptr;  ///< used in the first cycle, if all columns share one block
   };
 
   /// Sees the basis after each step, and may restart it; true ends the iteration.
@@ -47,8 +47,8 @@ class MultiShiftGmres {
 
   void reset();
 
-  /// For each shift, the largest over the columns, each relative to its right-hand side and times the
-  /// longest.
+  /// For each shift, the largest relative residual over the columns, times the norm of the longest right-hand
+  /// side.
   [[nodiscard]] const std::vector<double>& residualNorms() const { return residualNorms_; }
   /// Column `column` of that shift's solution; in a real build, its real (0) or imaginary (1) part.
   [[nodiscard]] Block keptSolution(int shift, int column, int part) const;
@@ -64,7 +64,7 @@ class MultiShiftGmres {
   KSP ksp_;
   Settings settings_;
   std::optional<Layout> layout_;
-  std::vector<ShiftedSystems> systems_;  ///< one for a block, or one a column
+  std::vector<ShiftedSystems> systems_;  ///< one for the whole block, or one for each column
   std::vector<double> residualNorms_;
   std::optional<Block> solution_;
   std::vector<Dense> kept_;

@@ -17,10 +17,10 @@ class Orthonormalizer {
     /// B times the last blocks of the basis, if the new block is orthogonal to the earlier ones but for
     /// rounding.
     std::vector<Block> recent = {};
-    /// Those earlier ones are left out if normalizing the block stretches it by less than this, and if its
-    /// condition number is below that.
+    /// The block is not projected against the earlier ones if its normalization stretches it by less than
+    /// `harmlessStretch`, and its condition number is below `harmlessCondition`.
     double harmlessStretch = 0, harmlessCondition = 0;
-    /// If there are random mixtures of the basis here, the block's parts along them must also be below this.
+    /// Random combinations of the basis, or none. The block's parts along them must be below `harmlessDrift`.
     Block sketch = {};
     double harmlessDrift = 0;
     /// Whether the result's B x may keep a small part along the basis, which saves a product with B.
@@ -31,7 +31,7 @@ class Orthonormalizer {
   struct Result {
     Operand vectors;
     Dense coefficients, factor;
-    double stretch = 0;    ///< typical, of the normalization; 0 if the whole basis was projected out
+    double stretch = 0;    ///< typical growth in normalizing; 0 if the whole basis was projected out
     Dense leftParts = {};  ///< if any: bx = B (x + basis leftParts)
   };
 

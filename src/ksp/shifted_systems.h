@@ -24,7 +24,7 @@ class ShiftedSystems {
 
   /// Takes in the latest steps for all shifts, side by side.
   void update();
-  /// Relative to the norm of that column of b.
+  /// The residual norm, relative to the norm of that column of b.
   [[nodiscard]] double residual(int shift, int column);
   [[nodiscard]] double rhsNorm(int column) const { return rhsNorms_[column]; }
 

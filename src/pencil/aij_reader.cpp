@@ -14,8 +14,8 @@ std::uint64_t bitsOf(double x) {
   return bits;
 }
 
-/// Each entry cancels its mirror image. Looking that up would miss the cache at every entry of an unordered
-/// mesh.
+/// Tests symmetry by a sum of hashes, in which each entry cancels its mirror image. Looking the mirror image
+/// up would miss the cache at every entry of an unordered mesh.
 struct Checksum {
   std::uint64_t ofPattern = 0, ofEntries = 0;
   bool sound = true;  ///< the entries are finite, and real on the diagonal
@@ -45,7 +45,7 @@ RowReader::RowReader(Mat matrix) : matrix_(matrix) {
   MatFactorType factored = MAT_FACTOR_NONE;
   call(MatAssembled(matrix, &assembled));
   call(MatGetFactorType(matrix, &factored));
-  // MatGetRow refuses the last two kinds by name.
+  // An unassembled or factored matrix is left to MatGetRow, whose error names the fault.
   if (!hasType(matrix, MATSEQAIJ) || assembled == PETSC_FALSE || factored != MAT_FACTOR_NONE) return;
   call(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows_, &starts_, &columns_, &done));
   call(MatSeqAIJGetArrayRead(matrix, &values_));

@@ -8,7 +8,7 @@
 
 namespace zolo {
 
-/// A walk along one row of an AIJ matrix, or of none.
+/// Walks along one row of an AIJ matrix. A null matrix gives an empty row.
 class RowCursor : Pinned {
  public:
   static constexpr int finished = std::numeric_limits<int>::max();
@@ -23,10 +23,10 @@ class RowCursor : Pinned {
   }
 
   [[nodiscard]] int column() const { return next_ < length_ ? static_cast<int>(columns_[next_]) : finished; }
-  /// The entry in this column, which must not be beyond the cursor's.
+  /// Returns the entry in this column, or 0, and steps past it. The column must not be beyond column().
   Scalar take(int column) { return column == this->column() ? values_[next_++] : Scalar(0); }
 
-  /// Of the finite entries.
+  /// The largest magnitude among the finite entries.
   [[nodiscard]] double largest() const {
     double result = 0;
     for (PetscInt k = 0; k < length_; ++k) {
@@ -47,7 +47,7 @@ class RowCursor : Pinned {
   const Scalar* values_ = nullptr;
 };
 
-/// The rows of an AIJ matrix, or of none.
+/// Reads the rows of an AIJ matrix. A null matrix has empty rows.
 class RowReader : Pinned {
  public:
   explicit RowReader(Mat matrix);
@@ -76,18 +76,18 @@ class ColumnReader {
  public:
   ColumnReader(const RowReader& rows, int size) : rows_(rows), next_(size, -1) {}
 
-  /// Conjugated, and valid until the next. Consecutive ones must be asked for, each once.
+  /// Column i, conjugated, valid until the next call. Columns must be read consecutively, each once.
   RowCursor column(int i);
 
  private:
   const RowReader& rows_;
-  std::vector<int> next_;  ///< in each row; -1 until it is first needed
+  std::vector<int> next_;  ///< the next entry to read in each row; -1 until it is first needed
   std::vector<Scalar> column_;
 };
 
 struct Symmetries {
   bool ofPattern;
-  bool ofEntries;  ///< they are finite, and the conjugates of their mirror images
+  bool ofEntries;  ///< all entries are finite, and the conjugates of their mirror images
 };
 
 Symmetries symmetriesOf(const Layout& layout, const RowReader& reader);

@@ -9,7 +9,7 @@ namespace zolo {
 /// The local rows that have entries on the diagonal only, in A and in B (null for the identity).
 std::vector<int> diagonalRows(const Layout& layout, Mat a, Mat b);
 
-/// A copy in which the columns of those rows have no other entries either; null for null.
+/// A copy whose columns with these indices are cleared apart from the diagonal; null for a null matrix.
 OwnedMat withClearedColumns(const Layout& layout, Mat matrix, const std::vector<int>& rows);
 
 }  // namespace zolo

@@ -6,7 +6,7 @@
 namespace zolo {
 namespace {
 
-/// Null unless the matrix is a virtual transpose.
+/// The matrix inside a virtual transpose; null for any other type.
 Mat transposedIn(Mat matrix) {
   Mat inner = nullptr;
   if (hasType(matrix, MATTRANSPOSEVIRTUAL)) call(MatTransposeGetMat(matrix, &inner));
@@ -14,14 +14,14 @@ Mat transposedIn(Mat matrix) {
   return inner;
 }
 
-/// Rows that hold some of a matrix's entries, and the global numbers of their columns if those are their own.
+/// A matrix that holds some of the entries. `columnOf`, if set, maps its columns to global numbers.
 struct Part {
   Mat matrix;
   int firstRow, firstColumn;
   const PetscInt* columnOf;
 };
 
-/// Several types can be neither duplicated nor converted, and a parallel SELL matrix not safely.
+/// Copies row by row, since PETSc cannot duplicate or convert several types, nor parallel SELL safely.
 OwnedMat copyByRows(Mat matrix) {
   const Layout layout = Layout::rowsOf(matrix);
   std::vector<Part> parts{{matrix, layout.mine().begin, 0, nullptr}};
@@ -49,7 +49,7 @@ OwnedMat copyByRows(Mat matrix) {
   return createAij(layout, starts, columns, values);
 }
 
-/// What a virtual transpose keeps for itself since PETSc 3.22. It stands for
+/// The scalings and shifts that a virtual transpose stores since PETSc 3.22. The matrix then stands for
 /// diag(left) (scale T + shift I + diag(diagonal)) diag(right), with T the plain transpose.
 struct Changes {
   explicit Changes(Mat matrix) {
@@ -152,8 +152,8 @@ OwnedMat asAij(Mat matrix) {
   if (hasType(matrix, MATNEST)) {
     source = withAijBlocks(matrix);
   } else if (hasType(matrix, MATSEQBAIJ, MATMPIBAIJ)) {
-    // Converting a parallel BAIJ matrix takes it apart and assembles it again, so a duplicate is
-    // converted. That of an SBAIJ matrix would forget that it is Hermitian.
+    // Converting a parallel BAIJ matrix takes it apart and assembles it again, so a duplicate is converted.
+    // An SBAIJ matrix is not duplicated, since the duplicate would forget that it is Hermitian.
     call(MatDuplicate(matrix, MAT_COPY_VALUES, source.out()));
   } else if (square && !hasType(matrix, MATSEQSBAIJ, MATMPISBAIJ, MATIS)) {
     return copyByRows(matrix);

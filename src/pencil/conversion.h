@@ -1,4 +1,4 @@
-// The entries of any of PETSc's matrix types that has them.
+// Converts to AIJ any of PETSc's matrix types whose entries can be read.
 #pragma once
 
 #include "petsc/handle.h"
@@ -8,7 +8,7 @@ namespace zolo {
 /// Whether the entries of this matrix can be read; true for null.
 bool hasEntries(Mat matrix);
 
-/// The matrix itself if it is plain AIJ, or else such a copy.
+/// The matrix itself if it is plain AIJ, or else an AIJ copy.
 OwnedMat asAij(Mat matrix);
 
 }  // namespace zolo

@@ -14,10 +14,10 @@
 namespace zolo {
 namespace {
 
-/// Of a typical coupling: what cancellation in assembly leaves in a row that should be empty.
+/// What cancellation in assembly leaves in a row that should be empty, over a typical off-diagonal entry.
 constexpr double assemblyNoise = 64 * epsilon;
 
-/// One matrix beside its adjoint.
+/// One of the user's matrices, with its adjoint where that is needed.
 struct Source : Pinned {
   Source(const Layout& whole, Mat given, const char* called)
       : layout(whole), name(called), matrix(given == nullptr ? OwnedMat() : asAij(given)), rows(matrix) {
@@ -29,7 +29,7 @@ struct Source : Pinned {
     if (!rows.inPlace() || !symmetries.ofPattern)
       call(MatHermitianTranspose(matrix, MAT_INITIAL_MATRIX, adjoint.out()));
     largest.resize(layout.localRows());
-    std::vector<double> couplings(largest.size());  // which leave out the penalties on the diagonal
+    std::vector<double> couplings(largest.size());  // off-diagonal only, to leave out penalties
     const int first = layout.mine().begin;
     forEachRow(layout.localRows(), widthForThreads(), [&](int i) {
       const RowCursor row = rows.row(first + i);
@@ -41,7 +41,7 @@ struct Source : Pinned {
     noise = assemblyNoise * Magnitudes(layout.comm(), couplings).median();
   }
 
-  /// Of a row; 0 if only the calling thread may read it.
+  /// The mean length of a row, to share work among threads; 0 if only the calling thread may read rows.
   [[nodiscard]] double widthForThreads() const {
     if (!matrix) return 1;
     return rows.inPlace() && !adjoint ? static_cast<double>(rows.entries()) / std::max(layout.localRows(), 1)
@@ -52,12 +52,12 @@ struct Source : Pinned {
   const char* name;
   OwnedMat matrix, adjoint;
   RowReader rows;
-  bool exact = true;            ///< it is its own Hermitian part
-  std::vector<double> largest;  ///< in each row
+  bool exact = true;            ///< the matrix is exactly Hermitian
+  std::vector<double> largest;  ///< magnitude in each row
   double noise = 0;
 };
 
-/// The reading of consecutive rows of a source, and the first faults seen in them.
+/// Reads consecutive rows of a source, and records the first faults seen in them.
 class Reading {
  public:
   explicit Reading(const Source& source) : source_(source), first_(source.layout.mine().begin) {}
@@ -73,7 +73,7 @@ class Reading {
 
   void close() { columns_.reset(); }
 
-  /// The reading of the next rows.
+  /// Merges in the faults found in later rows.
   void append(const Reading& later) {
     worstAsymmetry_ = std::max(worstAsymmetry_, later.worstAsymmetry_);
     for (int k = 0; k < 2; ++k) entriesInTriangle_[k] += later.entriesInTriangle_[k];

@@ -24,14 +24,14 @@ class Probe {
     double bound;  ///< on the 2-norm; it fails with a chance below mostChance
   };
 
-  /// A few steps of the power method on two vectors, whose cross products show what M must not be.
+  /// Runs the power method on two vectors, whose cross products reveal an asymmetric or indefinite M.
   Result run(bool semidefinite) {
     constexpr int steps = 20;  // the bound is then 2 to 3 times the norm
     weighRows();
     Dense x = layout_.allocate(2), y = layout_.allocate(2);
     random_.fill(x, layout_.mine().begin);
     double norm = lengthOf(x);
-    // Each of the two has less than t along the dominant eigenvector with a chance of at most 2 t.
+    // Each vector's component along the dominant eigenvector is below t with a chance of at most 2 t.
     double bound = std::pow(norm / (std::sqrt(mostChance) / 2), 1.0 / steps);
     for (int step = 0; step < steps && norm > 0; ++step, std::swap(x, y)) {
       scale<Scalar>(x, 1 / norm);
@@ -79,8 +79,8 @@ class Probe {
     }
   }
 
-  /// About the 2-norm of each row. A row whose terms cancel, as under a projector, is as large as its
-  /// rounding shows. That is seen in one more product, with a combination of the random vectors.
+  /// Estimates the 2-norm of each row. A row whose terms cancel, as under a projector, gets the size that its
+  /// rounding error implies. One more product, with a combination of the random vectors, shows that error.
   std::vector<double> rowSizes() {
     constexpr int probes = 8;  // their mean square misjudges a row by alikeRows once in 1e7 times
     const Dense x = layout_.allocate(probes + 1), y = layout_.allocate(probes + 1), mix(probes, 1);
@@ -116,8 +116,8 @@ class Probe {
     // A row looks too large beside unknowns in larger units, until those have been scaled.
     for (int round = 0; round < mostRounds && comm_.any(std::exchange(moved, false)); ++round) {
       const std::vector<double> sizes = rowSizes();
-      // The rounding of light unknowns may reach the other rows, as in a Fourier transform. They are then not
-      // so light.
+      // The rounding errors of unknowns with small weights may reach the other rows, as in a Fourier
+      // transform. Those weights are then raised.
       const double excess = rounding_ / std::sqrt(layout_.total()) / precision_ / alikeRows;
       if (excess > alikeRows) {
         const double least = lightest() * squared(excess);
@@ -146,8 +146,8 @@ class Probe {
   Mat matrix_;
   const char* name_;
   std::vector<double> weights_;
-  double precision_ = 0;  ///< of a product, in the norm
-  double rounding_ = 0;   ///< the length of that of the latest probe
+  double precision_ = 0;  ///< the relative rounding error of a product, in the 2-norm
+  double rounding_ = 0;   ///< the 2-norm of the rounding error in the latest probe
   RandomColumns random_;
 };
 

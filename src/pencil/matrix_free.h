@@ -11,7 +11,7 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y);
 
 /// A few random products cannot tell rows apart whose sizes are within this factor.
 inline constexpr double alikeRows = 16;
-/// That a proof by random vectors errs.
+/// The largest chance with which a test by random vectors may give a wrong answer.
 inline constexpr double mostChance = 1e-12;
 
 /// Row weights and bounds from some dozens of products. Refuses operators that show themselves not finite,

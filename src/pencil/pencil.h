@@ -19,26 +19,26 @@ struct Combination {
 class Pencil : Pinned {
  public:
   struct Reading {
-    bool hermitian;         ///< is declared; see importRows
-    bool equilibrated;      ///< otherwise the unknowns keep the user's units
-    const Pencil* earlier;  ///< of a sequence; see keepPattern
+    bool hermitian;         ///< the user declared the problem Hermitian
+    bool equilibrated;      ///< rescale the unknowns; otherwise they keep the user's units
+    const Pencil* earlier;  ///< the previous pencil of a sequence, whose pattern may be kept
   };
 
   /// b is null for a standard problem.
   Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr});
-  /// The rows are in these units already.
+  /// For rows that are already scaled to these units.
   Pencil(Layout layout, Rows rows, std::vector<double> units);
   Pencil(Layout layout, Rows rows, Scales scales);
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] Comm comm() const { return layout_.comm(); }
   [[nodiscard]] int size() const { return layout_.total(); }
-  /// On all ranks. A shell is taken for a stencil of 7 points.
+  /// The number of entries on all ranks together. A shell is assumed to have 7 in each row.
   [[nodiscard]] double entries() const { return entries_; }
-  /// Otherwise A or B is known only by its products, and the rows have just their flags.
+  /// False if A or B is known only by its products. Then rows() holds only flags, and no entries.
   [[nodiscard]] bool assembled() const { return !userA_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
-  /// In local row i of an assembled pencil.
+  /// A's diagonal entry in local row i. The pencil must be assembled.
   [[nodiscard]] double diagonalOfA(int i) const {
     return rows_.a.re[rows_.diagonalOf(i, layout_.mine().begin)];
   }
@@ -62,7 +62,7 @@ class Pencil : Pinned {
   /// Null for the identity.
   [[nodiscard]] Mat shellB() const { return shellB_; }
 
-  /// Of an assembled pencil.
+  /// The pencil must be assembled.
   [[nodiscard]] const SparseProduct& product() const { return *product_; }
 
   /// Calls take(k, M(i,j)), or with M(j,i) when transposed, for each entry k of local row i.
@@ -89,7 +89,7 @@ class Pencil : Pinned {
   void rowValues(const Combination& matrix, int i, bool transposed, T* values) const {
     forRowValues<T>(matrix, i, transposed, [&](int k, T value) { values[k] = value; });
   }
-  /// For each entry of the pattern.
+  /// The value of the combination at each entry of the pattern.
   [[nodiscard]] std::vector<Complex> values(const Combination& matrix) const;
 
  private:

@@ -20,7 +20,7 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
                 PanelRow& result) {
   constexpr int n = Lanes::count, vectors = productPanel / n;
   // Four chains hide the latency of the multiply-adds.
-  constexpr int lookAhead = 1024;  // entries: a memory latency
+  constexpr int lookAhead = 1024;  // entries to prefetch ahead, which covers a memory latency
   constexpr int chains = 4 / vectors;
   // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
   typename Lanes::Vector sums[chains][vectors] = {}, x;
@@ -89,7 +89,7 @@ void multiplyRowsCompensated(const Values& values, const std::size_t* starts, co
       PanelRow sums{}, errors{}, x;
       const auto add = [&](double value) {
         for (int j = 0; j < productPanel; ++j) {
-          // A plain product might be contracted with the sum, whose error would then be another.
+          // The compiler might fuse a plain product with the sum, which would change the sum's error.
           const double term = std::fma(value, x[j], 0.0), sum = sums[j] + term, taken = sum - sums[j];
           errors[j] += std::fma(value, x[j], -term) + ((sums[j] - (sum - taken)) + (term - taken));
           sums[j] = sum;

@@ -8,7 +8,7 @@
 
 namespace zolo {
 
-/// Columns that one pass over the entries serves: as doubles, a cache line.
+/// The number of columns multiplied in one pass over the entries. As doubles, they fill a cache line.
 inline constexpr int productPanel = 8;
 
 /// While this object lives, the products that this thread starts are summed in twice the precision. On a soft

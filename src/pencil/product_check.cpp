@@ -7,7 +7,7 @@
 namespace zolo {
 namespace {
 
-/// Between 1 and 2. Any rank can compute any entry, so none are exchanged.
+/// A random entry between 1 and 2. Any rank can compute any entry, so none are exchanged.
 double probeAt(PetscInt row) {
   return 1 + static_cast<double>(static_cast<std::uint32_t>(RandomColumns::mix(row + 1))) * 0x1p-32;
 }

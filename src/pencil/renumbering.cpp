@@ -5,10 +5,10 @@
 namespace zolo {
 namespace {
 
-constexpr int cachedRows = 1 << 14;  // of a panel, in a megabyte of cache
+constexpr int cachedRows = 1 << 14;  // rows of a panel that fit in a megabyte of cache
 constexpr int sampleRows = 1000;
 
-/// A grid of that size, in its natural order, has no neighbours beyond an eighth of its rows.
+/// Whether most neighbours lie over n / 8 rows apart, which they never do in a large grid in natural order.
 bool isScattered(const supernodal::Pattern& pattern) {
   const int n = pattern.rows();
   if (n < 2 * cachedRows) return false;
@@ -61,7 +61,7 @@ Renumbering::Renumbering(const Pencil& pencil) {
 }
 
 void Renumbering::moveRows(const Rows& old, Range range, Rows& rows) const {
-  constexpr int lookAhead = 8;                       // rows: a memory latency
+  constexpr int lookAhead = 8;                       // rows to prefetch ahead
   std::vector<std::pair<int, std::size_t>> entries;  // a new column, and the old entry
   for (int i = range.begin; i < range.end; ++i) {
     const std::size_t ahead = old.pattern.start[oldOf_[std::min(i + lookAhead, range.end - 1)]];

@@ -1,5 +1,5 @@
-// Mesh generators often number neighbours far apart, and every product and every analysis of such a matrix
-// misses the cache at each entry.
+// Renumbers the unknowns so that neighbours lie close together. Mesh generators often number them far apart,
+// and products and the symbolic factorization then miss the cache at each entry.
 #pragma once
 
 #include "pencil/pencil.h"

@@ -21,7 +21,7 @@ Rows joined(std::vector<Rows> pieces) {
 }
 
 void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
-  constexpr double mostPadding = 0.1;  // of the entries: the fill that it adds costs less than an ordering
+  constexpr double mostPadding = 0.1;  // fraction of the entries; its fill costs less than a new ordering
   const supernodal::Pattern& own = rows.pattern;
   if (comm.any(earlier.rows() != own.rows()) ||
       !comm.any(earlier.start != own.start || earlier.column != own.column))

@@ -29,7 +29,7 @@ struct Rows {
   std::vector<double> bDiagonal;
   Mass mass = Mass::identity;
   bool complex = false;           ///< whether a, and a general b, have imaginary parts
-  double asymmetry = 0;           ///< that the import took away, relative to the largest entry of a row
+  double asymmetry = 0;           ///< removed by the import, relative to a row's largest entry
   std::vector<int> cleared = {};  ///< local rows whose columns the import has cleared; see cleared_rows.h
 
   /// Calls visit(entry, column) along local row i.
@@ -50,15 +50,15 @@ struct Rows {
 };
 
 /// Copies the Hermitian parts of A and B (null for the identity), whatever their storage. Refuses entries
-/// that are not finite, and asymmetry beyond rounding: that of single precision if the problem is declared
-/// `hermitian`. If it is not, fixed rows need not have their columns cleared.
+/// that are not finite, and asymmetry beyond rounding. A problem declared `hermitian` may have the asymmetry
+/// of single precision. Any other may have fixed rows whose columns were not cleared.
 Rows importRows(const Layout& layout, Mat a, Mat b, bool hermitian);
 
 /// The rows of the pieces, one after another.
 Rows joined(std::vector<Rows> pieces);
 
-/// An entry of a sequence may pass through zero. If the rows lack only a few of the earlier pattern's
-/// entries, they get those as zeros, so that its ordering and factor still serve.
+/// In a sequence of pencils, an entry may pass through zero. If the rows lack only a few entries of the
+/// earlier pattern, those are added as zeros, so that the earlier ordering and factor can be reused.
 void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows);
 
 /// A and B become F A F and F B F. `factors` and `columns` are as in SparseProduct::withGhosts.

@@ -5,7 +5,7 @@
 namespace zolo {
 namespace {
 
-constexpr double costOfPower = 10;  // in entries of a copy
+constexpr double costOfPower = 10;  // one pow() takes as long as copying this many entries
 
 double modulus(Complex z) { return z.imag() == 0 ? std::abs(z.real()) : std::abs(z); }
 
@@ -55,7 +55,7 @@ class RowSums {
   }
 
  private:
-  /// Of term(row, entry) along each row.
+  /// The sum of term(row, entry) along each row.
   template <class Term>
   [[nodiscard]] std::vector<double> sumsOf(Term term) const {
     std::vector<double> sums(size_);
@@ -157,7 +157,7 @@ Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct
   std::vector<double> reach = perMass(stiffness, mass);
   forEachRow(n, 1, [&](int i) { reach[i] = std::max(reach[i], discs[i]); });
   const double rough = Magnitudes(comm, reach).median(), reference = rough > 0 ? rough : 1;
-  // The mass keeps a unit from vanishing with the diagonal. A soft part of the model has a scale of its own.
+  // The mass term keeps a unit positive where A's diagonal is zero. Soft rows use their own smaller scale.
   forEachRow(n, 1, [&](int i) {
     const double scale = reach[i] > 0 ? std::min(reach[i], reference) : reference;
     units[i] = std::sqrt(stiffness[i] + scale * std::max(mass[i], 0.0));

@@ -9,11 +9,11 @@
 
 namespace zolo {
 
-/// Of the row weights: the bounds on the spectrum are clear of every rounding by this.
+/// The bounds on the spectrum are widened by this multiple of the row weights, to lie clear of all rounding.
 inline constexpr double boundMargin = 8 * roundingUnit;
 
 struct Scales {
-  /// |x|^T |A| |x| <= sum_i a[i] |x_i|^2, and likewise for B.
+  /// The row weights: |x|^T |A| |x| <= sum_i a[i] |x_i|^2, and likewise for B.
   std::vector<double> a, b;
   std::vector<double> units;    ///< the user's unknown i is the pencil's times this
   double normA = 0, normB = 1;  ///< 1-norms, in the user's units
@@ -26,11 +26,11 @@ struct Scales {
 
   /// The weight of local row i in A - shift B.
   [[nodiscard]] double weight(int i, double shift) const { return a[i] + std::abs(shift) * b[i]; }
-  /// The scale of a move away from a singular matrix. After a few, stiff rows may have rounded them away.
+  /// The scale on which to move a singular shift. If small moves keep failing, stiff rows are absorbing them.
   [[nodiscard]] double forNudge(int earlierNudges) const { return earlierNudges < 4 ? typical : stiffest; }
   /// Multiplies row i by b[i] to this power, or by 0 if it has no mass.
   void weighByMass(Block x, double power) const;
-  /// For vectors of unknowns. Their images under A or B change in the opposite way.
+  /// These two convert vectors of unknowns. Products with A or B are converted by the opposite call.
   void toUserUnits(Block x) const { scaleRows(x, units.data()); }
   void fromUserUnits(Block x) const;
 };
@@ -38,8 +38,8 @@ struct Scales {
 Scales measureScales(const Layout& layout, const Rows& rows, const SparseProduct& product,
                      std::vector<double> units);
 
-/// Gives the unknowns of a generalized problem units in which all rows have about the same weight. That is
-/// exact, and keeps the user's units out of the choice of pivots and out of the range of every square.
+/// Rescales the unknowns of a generalized problem so that all rows have about the same weight. The scaling is
+/// exact. It keeps the user's units from affecting the pivots, or making a square overflow or underflow.
 void equilibrate(Rows& rows, const SparseProduct& product, Scales& scales);
 
 Scales spreadScales(const Scales& scales, const Redistribution& redistribution);

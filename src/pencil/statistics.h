@@ -7,7 +7,7 @@
 
 namespace zolo {
 
-/// How the positive finite values on all ranks fall into powers of two.
+/// A histogram, by powers of two, of the positive finite values on all ranks.
 class Magnitudes {
  public:
   Magnitudes(Comm comm, const std::vector<double>& values) {
@@ -17,7 +17,7 @@ class Magnitudes {
     comm.sum(counts_);
   }
 
-  /// 0 if there are none.
+  /// The median, rounded down to a power of two; 0 if there are no values.
   [[nodiscard]] double median() const {
     const long long total = std::accumulate(counts_.begin(), counts_.end(), 0LL);
     long long seen = 0;
@@ -28,8 +28,8 @@ class Magnitudes {
     return 0;
   }
 
-  /// The largest that is reached from `start` in steps that each keep a digit of the smaller value. A penalty
-  /// lies beyond such steps.
+  /// The largest magnitude reached from `start` by jumps of less than 1 / epsilon between values. A penalty
+  /// lies beyond a larger jump, and so is left out.
   [[nodiscard]] double topFrom(double start) const {
     int top = std::ilogb(start) - lowest;
     for (int bin = top; bin < sizeOf(counts_) && bin < top + std::numeric_limits<double>::digits; ++bin) {

@@ -37,13 +37,13 @@ int createAnonymousFile() {
 #endif
 }
 
-/// Where a rank of the same node finds a file. In another container, that name may mean another one.
+/// Tells another rank of the node where to find a file. In another container, that path may be another file.
 struct Loan {
   explicit Loan(int file = -1) : process(getpid()), descriptor(file) {
     if (file >= 0) fstat(file, &identity);
   }
 
-  /// A descriptor, or -1.
+  /// Opens the file, and returns its descriptor; -1 if the path does not lead to the same file.
   [[nodiscard]] int take() const {
     const std::string path = format("/proc/%d/fd/%d", process, descriptor);
     struct stat found {};
@@ -56,7 +56,7 @@ struct Loan {
   struct stat identity {};
 };
 
-/// On a huge page's boundary.
+/// Maps the file at an address that is aligned to a huge page.
 std::shared_ptr<void> mapFile(int file, std::size_t bytes) {
   void* const room = mmap(nullptr, bytes + hugePage, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (room == MAP_FAILED) throw std::bad_alloc();
@@ -97,7 +97,7 @@ class NodePeers : public Peers {
   [[nodiscard]] std::shared_ptr<void> allocate(std::size_t bytes) const override {
     if (bytes == 0) return nullptr;
     const int pages = bytes < hugePage / 4 ? 0 : static_cast<int>((bytes + hugePage - 1) / hugePage);
-    if (pages > 0) bytes = pages * hugePage + sizeof(std::atomic<int>);  // which counts the pages taken
+    if (pages > 0) bytes = pages * hugePage + sizeof(std::atomic<int>);  // plus a counter of the pages taken
     Arena::flush();
     const Descriptor own(rank() == 0 ? createAnonymousFile() : -1);
     Loan loan(own.get() >= 0 && ftruncate(own.get(), static_cast<off_t>(bytes)) == 0 ? own.get() : -1);

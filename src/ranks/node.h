@@ -8,10 +8,10 @@
 
 namespace zolo {
 
-/// The largest size of equal teams of neighbours in which the ranks can share memory.
+/// The largest g such that the ranks divide into groups of g consecutive ones that can each share memory.
 int ranksSharingMemory(Comm comm);
 
-/// Null unless all ranks can. It borrows the communicator.
+/// Null unless all ranks can share memory. The result borrows the communicator.
 std::shared_ptr<const Peers> createPeers(Comm comm);
 
 }  // namespace zolo

@@ -6,7 +6,7 @@
 namespace zolo {
 namespace {
 
-/// Calls use(pattern) on all ranks; it is empty but on the first.
+/// Calls use(pattern) on all ranks. The first rank gets the whole pattern, and the others an empty one.
 template <class Use>
 void withWholePattern(const Pencil& pencil, Use use) {
   const Comm comm = pencil.comm();
@@ -55,7 +55,7 @@ void OrderedPencil::analyseDuring(const std::function<void()>& work) const {
   });
   analysis->share(*peers());
   symbolic_->analysis = analysis;
-  constexpr std::size_t manyEntries = 1 << 19;  // the ordering has then left megabytes
+  constexpr std::size_t manyEntries = 1 << 19;  // from here on, the ordering frees megabytes
   if (pencil_->rows().pattern.column.size() > manyEntries) returnFreedMemory();
 }
 

@@ -13,7 +13,7 @@ struct SymbolicFactor {
   supernodal::Ordering ordering;
   double factorEntries = ordering.factorEntries(), factorFlops = ordering.factorFlops(),
          chainColumns = ordering.chainColumns();
-  mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< see OrderedPencil::analysis
+  mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< made on first use
 };
 
 /// Orders on the first node, which gathers the pattern but no values.
@@ -60,7 +60,7 @@ class Teams {
   [[nodiscard]] int firstRankOf(int team) const { return shareOf(whole_->comm().size(), team, count_).begin; }
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& whole() const { return whole_; }
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& mine() const { return mine_; }
-  /// From the whole's rows to each team's; needs more than one team.
+  /// Moves rows from the layout of all ranks to that of each team. Requires more than one team.
   [[nodiscard]] const Redistribution& rows() const { return *rows_; }
 
   /// The teams' lists of trivially copyable items, one after another, on every rank.

@@ -41,7 +41,7 @@ std::vector<Pole> Design::outerPoles() const {
 }
 
 Design Design::nudged() const {
-  // Of the width. A simple fraction might hit another eigenvalue of a regular spectrum.
+  // A real pole moves by this part of the width. A simple fraction might hit another eigenvalue of a grid.
   constexpr double realPoleMove = 0.013;
   const double width = gaps.bMinus - gaps.aPlus, centre = gaps.aPlus + width / 2;
   if (hasRealPole())

@@ -26,7 +26,7 @@ struct Design {
   SignFunction outer;
 
   [[nodiscard]] Orders orders() const;
-  /// See realPoleFilter.
+  /// Whether G has one real pole in place of conjugate pairs.
   [[nodiscard]] bool hasRealPole() const { return poles.size() == 1 && poles.front().position.imag() == 0; }
   /// The largest distance of R from 0 or 1 outside the gaps.
   [[nodiscard]] double error() const { return outer.error / 2; }
@@ -47,7 +47,7 @@ Orders selectOrders(const Modulus& ell, double tolerance, Orders given);
 /// Li and Yang's filter, with G = Z(T(x)) / (1 + error).
 Design composeFilter(const Gaps& gaps, double tolerance, Orders given = {});
 
-/// In half-widths; lower poles shorten a Krylov basis little more.
+/// The usual height of a pole pair, in half-widths of the slice. Lower poles shorten the basis very little.
 inline constexpr double lowPole = 0.3;
 inline constexpr double usualGapRatio = 1.35;
 
@@ -61,8 +61,8 @@ Gaps wideGaps(double a, double b, double ratio = usualGapRatio);
 Design focusedFilter(double a, double b, double height, double tolerance, int outerOrder = 0,
                      double gapRatio = usualGapRatio);
 
-/// The limit in which the pair meets on the axis, at this share of the way from a to b. G is the Moebius map
-/// that takes the ends to -1 and 1 and the pole to infinity. There is no outer function: R is the ideal step.
+/// A filter with one real pole, at this share of the way from a to b. G is the Moebius map that takes the
+/// ends to -1 and 1 and the pole to infinity. There is no outer function: R is the ideal step.
 Design realPoleFilter(double a, double b, double share);
 
 }  // namespace zolo::zolotarev
