@@ -29,8 +29,8 @@ class Refined : public Backend {
   }
 
  private:
-  /// One step leaves the rounding of the residual. With compensated sums there is none, and each further step
-  /// gains as many digits as the entries fix in the softest mode.
+  /// With plain sums, one step reaches the rounding error of the residual. Compensated sums remove that
+  /// error, so each further step gains as many digits as the entries determine in the softest mode.
   template <class T, class Solve>
   void refine(const Combination& matrix, View<T> x, Matrix<T>& storage, Solve solveInPlace) {
     const View<T> work = pencil().layout().reshape(storage, 2 * x.cols), b = work.columns(0, x.cols),

@@ -26,10 +26,10 @@ class Backend : Pinned {
 
   /// False at a breakdown. Later calls reuse the analysis.
   [[nodiscard]] virtual bool factor(Complex shift) = 0;
-  /// In place. The adjoint is asked for only when the pencil is complex.
+  /// Solves in place. The adjoint is asked for only when the pencil is complex.
   virtual void solve(View<Complex> x, bool adjoint) = 0;
 
-  /// The inertia, from a back end for real shifts.
+  /// The number of negative pivots. Only a back end for real shifts gives it.
   [[nodiscard]] virtual std::optional<int> negatives() const { return std::nullopt; }
 
   /// y = keep y + weight (A - shift B)^-1 b, or with the adjoint; a real y takes the real part.
@@ -53,7 +53,7 @@ class Backend : Pinned {
 std::unique_ptr<Backend> createSupernodalBackend(std::shared_ptr<OrderedPencil> ordered);
 std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<OrderedPencil> ordered);
 std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered);
-/// For real shifts; see Inertia.
+/// A back end for real shifts, whose factorization also gives the inertia.
 std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal);
 /// Its options take the owner's prefix and then "st_".
 std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
@@ -63,7 +63,7 @@ std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered
 std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
                                         std::unique_ptr<Backend> plain, Complex shift);
 
-/// Of one solve with a random right-hand side, in the norm of the pencil's row weights.
+/// The backward error of one solve with a random right-hand side, in the norm of the pencil's row weights.
 double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shift);
 
 }  // namespace zolo

@@ -7,8 +7,8 @@ namespace zolo {
 namespace {
 
 constexpr int supernodalFailures = 3;  // one may be bad luck with the shift; more show zeros on the diagonal
-/// Thinner factors spend their time on indices and on the verification, which single precision does not
-/// shorten.
+/// Single precision pays only above this many flops per entry of the factor. Sparser factors spend their time
+/// on indices and on the verification, which it does not shorten.
 constexpr double flopsPerEntryForSingle = 400;
 
 }  // namespace

@@ -22,7 +22,7 @@ class HermitianFactor : Pinned {
 
 enum class Precision { single, full };
 
-/// For ranks that share memory.
+/// The supernodal factor requires ranks that share memory.
 std::unique_ptr<HermitianFactor> createSupernodalInertia(const OrderedPencil& ordered, Precision precision);
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered);
 
@@ -34,15 +34,15 @@ class Inertia {
   /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
   /// follow then.
   std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full);
-  /// The same by the supernodal kernel alone.
+  /// As negatives, but never by MUMPS, whose delayed pivots can be costly. Empty if the count is unsound.
   std::optional<int> negativesWithoutDelays(const Combination& matrix);
-  /// With the last matrix. A real T needs a real pencil.
+  /// y = weight M^-1 b, for the matrix M of the last count. A real T needs a real pencil.
   template <class T>
   void solve(double weight, View<T> b, View<T> y);
   /// Frees the factors; the next count makes new ones.
   void release() { factor_.reset(); }
 
-  /// For another crew: with what this one has learnt, but no factors.
+  /// A copy for another group of threads. It knows which methods have failed, but has no factors.
   [[nodiscard]] Inertia twin() const;
 
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& ordered() const { return ordered_; }
@@ -59,7 +59,7 @@ class Inertia {
   std::optional<int> attempt(Method method, const Combination& matrix);
 
   std::shared_ptr<OrderedPencil> ordered_;
-  int supernodalAttempts_;  ///< failures left before it is given up
+  int supernodalAttempts_;  ///< failures left before the supernodal kernel is given up
   bool singlePays_;
   int factorizations_ = 0;
   Method method_ = Method::pivoted;

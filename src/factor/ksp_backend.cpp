@@ -18,9 +18,9 @@ bool isConjugated(KSP ksp, Complex shift) {
   return !isComplex<Scalar> && hasType(ksp, KSPMINRES) && shift.imag() != 0;
 }
 
-/// The systems are multiplied by this. The real form of A - shift B has eigenvalues on both sides of zero,
-/// and a quarter turn puts them on one line to its right. A matrix for a preconditioner is turned only enough
-/// that a diagonal entry with no real part is no zero pivot.
+/// The systems are multiplied by this phase. The real form of A - shift B has eigenvalues on both sides of
+/// zero, and a factor i puts them on one line in the right half plane. An assembled matrix is rotated only
+/// enough that a purely imaginary diagonal entry is no zero pivot for the preconditioner.
 Complex phaseFor(const Pencil& pencil, Complex shift) {
   return isComplex<Scalar> || shift.imag() == 0 ? 1
                                                 : std::polar(1.0, pencil.assembled() ? 0.01 : PETSC_PI / 2);
@@ -77,8 +77,8 @@ OwnedMat shiftedMatrix(const Pencil& pencil, Complex shift, double lift) {
                    rowsPerUnknown);
 }
 
-/// For a shell, which has no entries to make a preconditioner from. Penalty rows would stall a solve without
-/// it.
+/// The preconditioner for a shell, which has no entries to build a better one from. Without it, penalty rows
+/// would stall a solve.
 PetscErrorCode divideByWeights(PC pc, Vec from, Vec to) {
   return guarded([&] {
     const std::vector<double>* weights = nullptr;
@@ -162,7 +162,7 @@ class KspBackend : public Backend {
   }
 
   std::vector<OwnedKSP> solvers_;  ///< at the shift, and for a complex pencil at its conjugate
-  std::vector<double> weights_;    ///< of the rows of the system
+  std::vector<double> weights_;    ///< the row weights of A - shift B
   Complex factor_ = 1;             ///< by which the systems are multiplied
   bool configured_ = false, conjugated_ = false;
 };

@@ -30,7 +30,7 @@ class Mumps : Pinned {
   /// False when the matrix is singular. A shortage of work space is retried with more.
   [[nodiscard]] bool factor(std::vector<T> values);
   [[nodiscard]] int negativePivots() const;
-  /// In place, with the matrix or its transpose.
+  /// Solves in place, with the matrix or its transpose.
   void solve(View<T> x, bool transposed);
 
  private:
@@ -40,7 +40,7 @@ class Mumps : Pinned {
 
   Layout layout_;
   Coordinates entries_;
-  bool gathers_ = false;  ///< right-hand sides on the first rank, as the user may ask of PETSc's MUMPS too
+  bool gathers_ = false;  ///< gather right-hand sides on the first rank (-mat_mumps_icntl_20 0)
   std::unique_ptr<Instance> instance_;
 };
 

@@ -83,7 +83,7 @@ class Factorization : Pinned {
   }
 
  private:
-  /// Its message sizes hold for one number of right-hand sides.
+  /// SuperLU_DIST sizes its messages for one number of right-hand sides, so a new number needs a reset.
   void forgetSolveLayout() {
     if (options_.SolveInitialized == YES) zSolveFinalize(&options_, &solveLayout_);
   }

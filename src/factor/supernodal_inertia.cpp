@@ -11,12 +11,12 @@
 namespace zolo {
 namespace {
 
-/// A start has a part of less than `vanished` along a given direction with probability 1.5 times that. So
-/// all these miss one that does not contract less than once in 1e18 times.
+/// A random vector's component along a given direction is below `vanished` with probability 1.5 times that.
+/// So all the probes miss a direction that does not contract less than once in 1e18 times.
 constexpr int probes = 8;
 constexpr double vanished = 3e-3;
 constexpr int mostSteps = 8;
-constexpr double leastGain = 4;  // of a step: a slower decay is too near to none
+constexpr double leastGain = 4;  // a step must shrink the error by this factor to count as contracting
 
 template <class E>
 class SupernodalInertia : public HermitianFactor {

@@ -12,7 +12,7 @@ namespace {
 struct Group {
   int first, width;
   int below;       ///< rows under the diagonal block
-  double entries;  ///< that are not padding
+  double entries;  ///< true entries, without the explicit zeros of merging
 };
 
 /// Narrow blocks run slowly enough to be worth some explicit zeros.
@@ -45,8 +45,8 @@ std::vector<Group> groupColumns(const Ordering& ordering) {
   return groups;
 }
 
-/// A piece's height is that of its part of the group, which may be more than its rows come to. Its parent is
-/// given as a position.
+/// Cuts groups into supernodes of at most maxWidth columns. So far, each one's height is only an upper bound,
+/// and its parent is a position and not a supernode.
 std::vector<Supernode> splitWideGroups(const std::vector<Group>& groups, const Ordering& ordering) {
   std::vector<Supernode> nodes;
   nodes.reserve(groups.size());

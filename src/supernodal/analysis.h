@@ -12,7 +12,7 @@ namespace zolo::supernodal {
 /// Consecutive columns of L with one row list. The block is row-major, its square diagonal part first.
 struct Supernode {
   int first, width, height;
-  int parent;  ///< has its first lower row; -1 at a root
+  int parent;  ///< the supernode that owns its first row below the diagonal block; -1 at a root
   std::size_t rowOffset, valueOffset;
 };
 
@@ -26,7 +26,7 @@ inline constexpr int maxWidth = 144;  // wider blocks gain little in GEMM and wa
 struct Analysis {
   Analysis() = default;
   Analysis(const Pattern& pattern, const Ordering& ordering);
-  /// Gives all peers the first one's.
+  /// Gives all peers (the ranks that share memory) the analysis of the first.
   void share(const Peers& peers);
 
   [[nodiscard]] int size() const { return static_cast<int>(rowAt.size()); }
@@ -34,11 +34,11 @@ struct Analysis {
 
   SharedArray<int> rowAt, positionOf;
   SharedArray<Supernode> supernodes;
-  SharedArray<int> supernodeOf;  ///< by position
+  SharedArray<int> supernodeOf;  ///< the supernode of each position in the elimination order
   SharedArray<int> rows;  ///< ascending positions, for each supernode in turn; some room may follow each
-  SharedArray<Update> updates;  ///< of each supernode in turn, by ascending source
+  SharedArray<Update> updates;  ///< those that each supernode in turn receives, by ascending source
   SharedArray<std::size_t> updateStart;
-  std::size_t values = 0;  ///< in all blocks
+  std::size_t values = 0;  ///< the number of entries in all blocks
   int tallest = 0;
   double flops = 0;  ///< of a real factorization
 

@@ -14,13 +14,13 @@
 namespace zolo::supernodal {
 namespace {
 
-constexpr std::size_t denseRow = 20;  // times the average: such rows go last
+constexpr std::size_t denseRow = 20;  // rows this many times longer than the average go last
 constexpr int pieceSize = 400;        // rows; smaller pieces take longer to order, and save 1% of the factor
-/// Once there are as many, each takes only the search that won in its parent. That saves a third of the time,
-/// and costs 1% of the factor; the first separators matter more.
+/// From this many parts on, each part uses only the separator search that won in its parent. That saves a
+/// third of the time, and enlarges the factor by 1%; the first separators matter more.
 constexpr int manyParts = 12;
 
-/// Consecutive positions.
+/// A part of the graph, as a range of positions in the ordering.
 struct Part {
   int begin, end;
   Searches searches = Searches::both;
@@ -29,11 +29,11 @@ struct Part {
 };
 
 struct Outcome {
-  int second, separator;  ///< where they begin
+  int second, separator;  ///< the positions at which the second side and the separator begin
   Searches promising;
 };
 
-/// Each thread goes to the part that has the most rows for each so far.
+/// Shares threads among the parts: each in turn goes to the part with the most rows per thread so far.
 std::vector<int> crewsFor(const std::vector<Part>& parts, int threads) {
   std::vector<int> sizes(parts.size(), 1);
   for (int given = sizeOf(parts); given < threads; ++given) {
@@ -83,7 +83,7 @@ class Dissection {
   }
 
  private:
-  /// On whichever thread of the peers is free, the largest first. The first few parts get a crew each.
+  /// Runs `work` on each part, the largest first, on any free thread. The first few parts get several each.
   template <class Work>
   void forEach(std::vector<Part> parts, Work work) {
     std::stable_sort(parts.begin(), parts.end(), [](Part x, Part y) { return x.size() > y.size(); });
@@ -115,7 +115,7 @@ class Dissection {
     return {0, static_cast<int>(peers_.fromFirst(count))};
   }
 
-  /// Visits their positions. They lie in the same part, or in separators that no one else moves meanwhile.
+  /// Visits the neighbours' positions. Those lie in the same part, or in separators that no thread is moving.
   template <class Visit>
   void forNeighbours(int position, Visit visit) const {
     const int row = rowAt_[position];

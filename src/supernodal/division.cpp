@@ -7,8 +7,8 @@ namespace zolo::supernodal {
 namespace {
 
 constexpr double rowOverhead = 8;  // entries that take as long as a row's indices
-/// Of a factorization and of a sweep, for each worker. More shorten the critical path. But each tile packs
-/// its updates anew, and each part of a sweep has its own sums.
+/// The tasks per worker in a factorization and in a sweep. More would shorten the critical path, but each
+/// tile packs its updates anew, and each part of a sweep has its own sums.
 constexpr double tilesEach = 24, partsEach = 8;
 
 int boundary(int begin, int end, int index, int pieces) { return begin + (end - begin) * index / pieces; }

@@ -9,15 +9,15 @@
 
 namespace zolo::supernodal {
 
-/// A job, or the part of a top one that Division describes.
+/// A whole job of subtrees, or a range of the rows or updates of one supernode above them (a top job).
 struct Task {
   int job, begin, end;
 };
 
-/// The subtrees come first, under the numbers of their jobs. The others follow all that they need.
+/// The subtrees come first, numbered as their jobs. Every other task comes after all tasks that it needs.
 struct Tasks {
   std::vector<Task> all;
-  std::vector<int> first, last;  ///< of each job
+  std::vector<int> first, last;  ///< the first and the last task of each job
 
   void add(Task task);
 };
@@ -59,12 +59,12 @@ class Division {
   std::vector<Job> jobs;  ///< the subtrees by falling size, then the top ones from the deepest on
   int subtrees = 0;
   std::vector<int> jobOf;
-  std::vector<std::vector<Update>> fromTop;  ///< of each top job by the others, in the order of their jobs
+  std::vector<std::vector<Update>> fromTop;  ///< the updates of each top job by other top jobs, in job order
 
-  /// Rows of a supernode. The first tile has the diagonal block, which the others need.
+  /// Factorization tasks: row ranges of a supernode. The first has the diagonal block, which the others need.
   Tasks tiles;
-  /// Updates in `fromTop`, and rows below the diagonal block. A job's last task has those that are ready
-  /// last, and the diagonal block. The others form partial sums for it meanwhile.
+  /// The tasks of the sweeps: ranges of `fromTop` going down, and of rows going up. A job's last task has the
+  /// terms that are ready last, and the diagonal block. Its other tasks form partial sums meanwhile.
   Tasks down, up;
 
  private:

@@ -38,8 +38,8 @@ class Ancestors {
   std::vector<int> link_;
 };
 
-/// Jobs whose columns reach back to no other job, and the rest one by one. They come from a forest whose
-/// subtrees are unions of those of the elimination tree.
+/// Divides the columns into jobs that depend on no other job, and single columns above those. The jobs come
+/// from a forest whose subtrees are unions of subtrees of the elimination tree.
 std::vector<Job> independentColumns(const Pattern& pattern, const Ordering& ordering, int threads) {
   const int n = pattern.rows();
   if (threads == 1) return {{0, n, false, 0}};

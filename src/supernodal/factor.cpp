@@ -114,7 +114,7 @@ class Factor<T>::Elimination {
     }
   }
 
-  /// From this row of the pattern, between two positions.
+  /// Copies the entries of this row of the pattern that lie between two positions into the supernode.
   void assembleColumn(const Supernode& node, int position, int row, int lowest, int highest) {
     const std::size_t start = pattern_.start[row], length = pattern_.start[row + 1] - start;
     for (int side = 0; side < sides_; ++side) {
@@ -135,7 +135,7 @@ class Factor<T>::Elimination {
             hermitian()};
   }
 
-  /// By the source's rows from `begin` to `end`.
+  /// Updates the target with the source supernode's rows from `begin` to `end`.
   void apply(const Update& update, int begin, int end, const Supernode& target) {
     const Supernode& source = analysis_.supernodes[update.source];
     const int* positions = analysis_.rowsOf(source);
@@ -151,7 +151,7 @@ class Factor<T>::Elimination {
     }
   }
 
-  /// Down to row `height`.
+  /// Factorizes the supernode's diagonal block, and its further rows down to `height`.
   void eliminate(const Supernode& node, int height) {
     if (node.width <= narrow) return eliminateNarrow(node, 0, node.width, height);
     if (Exchange* const exchanges = factor_.exchangesOf(node); exchanges == nullptr) {
@@ -165,7 +165,7 @@ class Factor<T>::Elimination {
     divide(node, node.width, height);
   }
 
-  /// Rows below the diagonal block, by that block.
+  /// Divides these rows, which lie below the diagonal block, by that block.
   void divide(const Supernode& node, int begin, int end) {
     for (int side = 0; side < sides_; ++side) {
       divider_.divide(block(node, sides_ - 1 - side).data, &factor_.inversePivots_[node.first],
@@ -230,7 +230,7 @@ class Factor<T>::Elimination {
   int sides_;
   T* pivots_;
   bool alone_;
-  Buffer<int> rowInBlock_;  ///< by position, for the supernode in hand
+  Buffer<int> rowInBlock_;  ///< the row of each position in the current supernode
   Buffer<int> targetRows_;
   Buffer<T> row_, packed_;
   RowDivider<T> divider_;

@@ -32,14 +32,14 @@ class Factor {
   /// finite.
   [[nodiscard]] bool compute(const Pattern& pattern, const RowValues& values, int firstRow = 0);
 
-  /// Of a Hermitian M, by position: by how much each diagonal entry of |L| |D| |L|^H exceeds M's own. The
-  /// backward error is bounded by the unit roundoff times that matrix.
+  /// For a Hermitian M: by how much each diagonal entry of |L| |D| |L|^H exceeds M's own, in elimination
+  /// order. The backward error is bounded by the unit roundoff times that matrix.
   [[nodiscard]] SharedArray<double> growth() const;
 
   [[nodiscard]] Symmetry symmetry() const { return symmetry_; }
   [[nodiscard]] const Schedule& schedule() const { return schedule_; }
   [[nodiscard]] const Analysis& analysis() const { return schedule_.analysis(); }
-  /// Those of this peer's rows.
+  /// The positions of this peer's rows in the elimination order.
   [[nodiscard]] const int* positions() const { return analysis().positionOf.data() + firstRow_; }
   [[nodiscard]] const T* lower() const { return lower_.data(); }
   /// U, or L when U is implied.

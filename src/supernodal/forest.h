@@ -9,11 +9,11 @@ namespace zolo::supernodal {
 struct Job {
   int begin, end;
   bool top;
-  double work;  ///< with all that lies below
+  double work;  ///< including that of all descendants
 };
 
-/// More subtrees for each worker even out the load, and put more nodes on top. Those cost a little more where
-/// they are tasks, and much more where one thread takes them all.
+/// The number of subtrees per worker. More even out the load, but leave more nodes on top. Top nodes cost a
+/// little extra if workers share them as tasks, and much extra if one thread takes them all.
 enum class Top { shared = 6, serial = 2 };
 
 /// Ascending jobs for so many workers. `parent` is -1 at a root. `work` is each node's own, or empty if that

@@ -6,8 +6,8 @@ namespace zolo::supernodal {
 namespace {
 
 constexpr int fewestVertices =
-    20;  // of equal weight that a graph must still be worth, so that it can be halved
-constexpr double leastShrinkage = 0.85;  // stars leave most of their vertices single
+    20;  // a merged vertex weighs at most the total over this, so that the graph can still be halved
+constexpr double leastShrinkage = 0.85;  // coarsening stops above this ratio, as it does on a star
 constexpr std::size_t searchRoom = 12;   // integers for each vertex that the search of a separator takes
 
 /// The partner of each vertex, or itself. Taking them in order keeps the cells of a grid square.
@@ -34,7 +34,7 @@ int contract(const Graph& graph, const int* firstOf, const int* partners, const 
              int end, const Graph& coarse) {
   int edges = 0;
   std::vector<int> places(coarse.size, -1);
-  int* const placeOf = places.data();  // of the edge to each vertex, if it is in the row in hand
+  int* const placeOf = places.data();  // where the current row has its edge to each vertex, if anywhere
   for (int joint = begin; joint < end; ++joint) {
     const int v = firstOf[joint], rowStart = coarse.start[joint] = edges;
     coarse.weights[joint] = 0;

@@ -48,8 +48,8 @@ Pattern quotientOf(const Pattern& pattern, int unknowns, int first, int end) {
   }));
 }
 
-/// Zeros within a node's blocks keep the libraries from seeing that its rows belong together. Merging b rows
-/// of a scalar stencil divides its entries by b, and those of a node by nearly b squared.
+/// Guesses the unknowns per mesh node, which zeros within a node's blocks hide from the ordering libraries.
+/// Merging b rows divides the entries by b in a scalar stencil, but by nearly b squared if they form a node.
 int unknownsOfANode(const Pattern& pattern) {
   constexpr int mostUnknowns = 7, sampleNodes = 200;  // shells with warping; enough to average out boundaries
   constexpr double leastGain = 1.6;  // regular bricks of elasticity, with many zeros, reach 1.9
@@ -100,14 +100,14 @@ class Choice {
 
   /// Tries minimum degree, unless dissection is as fast, or the graph so wide that it is sure to pay.
   bool wantsDissection() {
-    constexpr int threadsToOutrun = 6;  // minimum degree, which has one
+    constexpr int threadsToOutrun = 6;  // from here on dissection outruns serial minimum degree
     if (threadsFor(static_cast<double>(graph_.column.size())) >= threadsToOutrun) return true;
     // The levels of an irregular mesh are up to three times as long as its separators.
     const double level = widestLevel(graph_),
                  width = std::max(level / 3, std::min(level, std::sqrt(graph_.rows())));
     constexpr double gridEntries = 40,
                      gridFlops =
-                         20;  // by minimum degree, over the square and the cube of a plane grid's width
+                         20;  // on a plane grid, minimum degree gives 40 width^2 entries, 20 width^3 flops
     if (likelySaving * cost(gridEntries * width * width, gridFlops * width * width * width) >
         dissectionCost())
       return true;
@@ -127,7 +127,7 @@ class Choice {
   Ordering best() && { return std::move(*best_); }
 
  private:
-  static constexpr double likelySaving = 0.4;  // on a plane mesh, and more on a solid
+  static constexpr double likelySaving = 0.4;  // dissection saves this on a plane mesh, and more in 3D
 
   [[nodiscard]] double dissectionCost() const {
     return 3e4 * graph_.rows() + 5e3 * static_cast<double>(graph_.column.size());

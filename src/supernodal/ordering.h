@@ -17,7 +17,7 @@ struct Ordering {
   std::vector<int> height;      ///< entries in each column of L, with the diagonal
 
   [[nodiscard]] double factorEntries() const;
-  /// Of a real LDL^T factorization.
+  /// The flops of a real LDL^T factorization.
   [[nodiscard]] double factorFlops() const;
   /// The columns on the longest way from a leaf to a root, which no number of threads can take side by side.
   [[nodiscard]] double chainColumns() const;

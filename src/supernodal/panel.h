@@ -10,7 +10,7 @@ namespace zolo::supernodal {
 
 inline constexpr int solvePanelWidth = 16;  // wider ones fall out of cache
 
-/// For factors with entries of type E. Among peers it is collective, and each gives its own rows.
+/// Solves with a factor whose entries have type E. Among peers it is collective, and each gives its own rows.
 template <class E>
 class PanelSolver {
  public:
@@ -33,7 +33,7 @@ class PanelSolver {
 
     SharedArray<RealOf<E>> entries;
     int rowLength = 0;
-    std::optional<Schedule> schedule;  ///< of a crew
+    std::optional<Schedule> schedule;  ///< for a group of threads that solves its own panels
   };
 
   /// Solves for so many columns, a panel at a time. `load` and `store` get a kernel, the positions of some
@@ -47,7 +47,7 @@ class PanelSolver {
 
   Storage own_;
   std::vector<Storage> ofCrews_;
-  int widestLanes_ = 0;  ///< that all peers have
+  int widestLanes_ = 0;  ///< the widest SIMD width that all peers support
 };
 
 template <class E>

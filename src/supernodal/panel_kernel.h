@@ -21,7 +21,7 @@ class PanelKernel {
 
   PanelKernel(Real* panel, int cols) : panel_(panel), rowLength_(realsIn<E> * roundUp(cols, N)) {}
 
-  /// The imaginary parts are multiplied by `sign`.
+  /// Copies b into the panel, with its imaginary parts multiplied by `sign`.
   template <class T>
   void load(const int* positionOf, View<T> b, double sign) const;
   template <class T>
@@ -36,7 +36,7 @@ class PanelKernel {
     };
   }
 
-  /// With the unit lower triangle of a block.
+  /// Solves with the unit lower triangle of a block.
   void solveDiagonal(int count, const int* rows, const E* block) {
     const std::ptrdiff_t width = count;
     for (int i = 0; i < count; i += tile) {
@@ -66,7 +66,7 @@ class PanelKernel {
     subtract<Triangle::none>({block + begin * width, width, 1}, targets, end - begin, rows, node.width);
   }
 
-  /// Both, down to row `height`.
+  /// Solves with a block's triangle, and then updates its rows down to `height`.
   void sweepDown(const Supernode& node, int height, const int* rows, const E* block) {
     if (node.width <= narrow) {
       return simd::withConstant<narrow>(
@@ -76,7 +76,7 @@ class PanelKernel {
     update(node, rows, block, node.width, height, rows + node.width);
   }
 
-  /// By the pivots; the imaginary parts are then multiplied by `sign`.
+  /// Divides by the pivots, and then multiplies the imaginary parts by `sign`.
   void divide(int first, int count, const E* inversePivots, Real sign) const {
     for (int i = first; i < first + count; ++i) {
       for (Real* at = row(i); at < row(i + 1); at += parts * N) {
@@ -103,8 +103,8 @@ class PanelKernel {
     }
   }
 
-  /// Divides as above, and solves with the transpose of one block down to row `height`. addRest() adds the
-  /// terms of the rows beyond, which a narrow block must not have.
+  /// Divides by the pivots, and solves with the transpose of one block down to row `height`. addRest() adds
+  /// the terms of the rows beyond, which a narrow block must not have.
   template <class Await, class AddRest>
   void sweepUp(const Supernode& node, int height, const int* rows, const E* block, const E* inversePivots,
                Real sign, Await await, AddRest addRest) {
@@ -143,7 +143,7 @@ class PanelKernel {
   static constexpr int tile = parts == 2 ? 6 : 8;
   static constexpr int narrow = parts == 2 && !Lanes::manyRegisters ? 4 : 8;
   static constexpr int prefetchDistance = 8192 / sizeof(E),
-                       lookAhead = 16;  // entries and rows: a memory latency
+                       lookAhead = 16;  // prefetch distances, in entries and in rows
 
   /// Whether a tile's targets are rows of a diagonal block, which then go on to update each other.
   enum class Triangle { none, down, up };
@@ -325,7 +325,7 @@ class PanelKernel {
   Real* panel_;
   std::ptrdiff_t rowLength_;
   std::ptrdiff_t bytesPerEntry_ =
-      static_cast<std::ptrdiff_t>(sizeof(E)) * parts * N / rowLength_;  ///< and group
+      static_cast<std::ptrdiff_t>(sizeof(E)) * parts * N / rowLength_;  ///< per group of lanes
   const char* ahead_ = nullptr;
   std::ptrdiff_t aheadStep_ = 0;
 };

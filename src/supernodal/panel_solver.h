@@ -19,7 +19,7 @@ void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
       lanes);
 }
 
-/// The same for a stage that neither loads nor stores.
+/// As runStage, for a stage that neither loads nor stores.
 template <class E, class Stage>
 void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::widestLanes()) {
   if constexpr (!isComplex<E>) {

@@ -10,7 +10,7 @@ struct Pattern {
   std::vector<int> column;
 
   [[nodiscard]] int rows() const { return static_cast<int>(start.size()) - 1; }
-  /// On average.
+  /// The mean number of entries in a row.
   [[nodiscard]] double rowLength() const { return static_cast<double>(column.size()) / std::max(rows(), 1); }
 };
 

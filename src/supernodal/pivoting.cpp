@@ -7,7 +7,7 @@ namespace zolo::supernodal {
 ZOLO_BEGIN_KERNELS
 namespace {
 
-/// Of the largest diagonal entry that is left. Most pivots pass it in their given order.
+/// A pivot must reach this part of the largest remaining diagonal entry. Most do so in their given order.
 constexpr float acceptablePivot = 0.5;
 
 template <class Real>

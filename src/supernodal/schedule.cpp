@@ -59,7 +59,7 @@ std::size_t Schedule::link() {
 std::vector<int> Schedule::survey(int job) {
   const Analysis& tree = *analysis_;
   const Job& subtrees = division_->jobs[job];
-  std::vector<int> positions;  // the roots of the subtrees have all those of the others
+  std::vector<int> positions;  // the roots' rows include those of all their descendants
   for (int s = subtrees.begin; s < subtrees.end; ++s) {
     const Supernode &node = tree.supernodes[s], &last = tree.supernodes[subtrees.end - 1];
     const int *rows = tree.rowsOf(node), *end = rows + node.height, *above = end;

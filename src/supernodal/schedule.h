@@ -18,19 +18,19 @@ class Schedule {
   [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
   [[nodiscard]] const Division& division() const { return *division_; }
   [[nodiscard]] const Peers& peers() const { return *peers_; }
-  /// For the same tree, and the threads that the caller has now.
+  /// A schedule for the same tree, with the threads that the caller has now.
   [[nodiscard]] Schedule withThreadsAtHand() const { return {analysis_, peers_}; }
-  /// Of this peer.
+  /// The number of this peer's threads.
   [[nodiscard]] int threads() const { return threads_; }
 
   enum Walk { tiles, down, up };
   /// One thread's part of a walk. It calls work(task), which must not throw. The walk up may follow the walk
   /// down at once.
   void take(Walk walk, int thread, const std::function<void(int)>& work) const;
-  /// For a task that comes earlier in the walk.
+  /// Waits for a task, which must come earlier in the walk.
   void waitFor(Walk walk, int task) const { boards_[walk].waitFor(task); }
   void waitForAll(Walk walk) const { boards_[walk].waitForAll(); }
-  /// After the threads' parts. The next walks must follow a barrier.
+  /// Call this after all threads have done their parts. A barrier must precede the next walk.
   void finish() const;
   /// A whole walk, with work(task, thread).
   void run(Walk walk, const std::function<void(int, int)>& work) const;
@@ -91,7 +91,7 @@ class Schedule {
            (task - tasksOf(walk).first[part.job]) * division_->nodeOf(part).width;
   }
 
-  /// To the own rows of the top supernode whose last task this is.
+  /// Adds the partial sums to the rows of the top supernode whose last task this is.
   template <class Add>
   void addPartialSums(Walk walk, int task, Add add) const {
     const Task& last = tasksOf(walk).all[task];
@@ -109,9 +109,9 @@ class Schedule {
   };
 
   struct Links {
-    Spill spill{};  ///< that it writes
+    Spill spill{};  ///< the spill rows that the job writes
     std::size_t firstTarget = 0;
-    std::vector<Spill> spills;  ///< of subtrees, that a top job takes
+    std::vector<Spill> spills;  ///< the subtrees' spill rows that a top job adds in
   };
 
   [[nodiscard]] const Tasks& tasksOf(Walk walk) const {

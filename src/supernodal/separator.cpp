@@ -15,11 +15,11 @@ namespace {
 // Chosen on grids and meshes in 2D and 3D; more effort leaves the factors within 2% of their size.
 constexpr int coarsest = 50;       // vertices
 constexpr int seeds = 2;           // searches of the coarsest graph
-constexpr double mostSide = 0.8;   // of the weight
+constexpr double mostSide = 0.8;   // the largest share of the weight on one side
 constexpr int mostPatience = 100;  // moves without a gain
 constexpr int mostPasses = 12;
-constexpr double promising = 1.3;  // a level's score over the other cut's, up to which it is refined
-constexpr double beaten = 1.1;     // the same, from which levels are not tried in the sides
+constexpr double promising = 1.3;  // a level cut is refined if its score is within this factor of the best
+constexpr double beaten = 1.1;     // if levels lose by this factor, the two sides do not try them
 
 struct Cut {
   int* sides;
@@ -146,7 +146,7 @@ class Search {
     heap_.clear();
     queued_.clear();
     moved_.clear();
-    // Of equal gains the latest goes first, so that the moves stay together.
+    // Among equal gains the latest goes first, so that the moves stay together.
     const auto offer = [&](int v) {
       heap_.push_back(gains[v] * (std::int64_t{1} << 32) + sizeOf(queued_));
       std::push_heap(heap_.begin(), heap_.end());

@@ -12,7 +12,7 @@ enum class Searches { both, coarser, levels };
 struct Separator {
   /// For each vertex, on the stack: 0 or 1 for its side, or inSeparator. A side is empty if no cut was found.
   const int* sides;
-  Searches promising;  ///< for the two sides, which are likely to resemble the whole
+  Searches promising;  ///< the searches to use on the two sides, which likely resemble the whole
 };
 
 Separator findSeparator(const Graph& graph, Searches searches, Stack& stack);

@@ -14,7 +14,7 @@ class TaskBoard {
     if (peers.rank() == 0) reset();
   }
 
-  /// By one peer, between two uses.
+  /// Only one peer calls this, between two uses of the board.
   void reset() const {
     for (Latch& latch : done_) latch.reset();
     for (std::atomic<int>& count : taken_) count.store(0, std::memory_order_relaxed);
@@ -31,7 +31,7 @@ class TaskBoard {
                });
   }
 
-  /// In their order.
+  /// Takes the tasks above the subtrees, in their order.
   template <class Work>
   void takeOthers(Work work) const {
     const int tasks = static_cast<int>(done_.size());
@@ -52,7 +52,7 @@ class TaskBoard {
 
   int workers_, subtrees_;
   SharedArray<Latch> done_;
-  SharedArray<std::atomic<int>> taken_;  ///< of each worker's subtrees, and then of the other tasks
+  SharedArray<std::atomic<int>> taken_;  ///< tasks taken: for each worker's subtrees, then for the rest
 };
 
 }  // namespace zolo::supernodal

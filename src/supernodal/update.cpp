@@ -29,7 +29,7 @@ void packStrips(const Partner<T>& partner, T* packed) {
   }
 }
 
-/// On the first `Vectors` of a strip. Meanwhile it fetches what follows `ahead`, a cache line a step.
+/// Works on the first `Vectors` vectors of a strip, and prefetches a cache line from `ahead` at each step.
 template <class Lanes, int Rows, int Vectors, class T>
 void updateTile(View<T> tall, const RealOf<T>* strip, const int* rows, const int* columns, int count,
                 View<T> target, const char*& ahead, int aheadStep) {

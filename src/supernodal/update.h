@@ -9,7 +9,7 @@
 
 namespace zolo::supernodal {
 
-/// Without the NaN recovery of std::complex, which keeps loops from being vectorized.
+/// A product without the NaN recovery of std::complex, which keeps loops from being vectorized.
 template <class T>
 T times(T a, T b) {
   if constexpr (isComplex<T>) {
