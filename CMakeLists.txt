@@ -54,7 +54,7 @@ function(zolo_add_objects name)
 endfunction()
 
 zolo_add_objects(zolo_base dense zolotarev petsc)
-zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum preconditioner st ksp filter extraction plan
+zolo_add_objects(zolo_method supernodal pencil ranks factor spectrum plan preconditioner st ksp filter extraction
                  form certificate solver eps)
 zolo_add_objects(zolo_cli formats cli)
 target_link_libraries(zolo_cli PUBLIC zolo_containers)

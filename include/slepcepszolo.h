@@ -43,6 +43,35 @@ M*/
 #define EPSZOLO "zolo"
 
 /*E
+   EPSZoloOperator - The operator with which a solve starts.
+
+   Values:
++  EPS_ZOLO_OPERATOR_AUTO           - whichever the model of time finds fastest, but never dense; the default
+.  EPS_ZOLO_OPERATOR_POLES          - Zolotarev's inner function, with complex pole pairs; for the first k, a pass at a
+   real shift and some counts first locate the interval, so that needs a direct back end
+.  EPS_ZOLO_OPERATOR_REAL_POLE      - a real pole inside each slice, for a definite B and a direct back end; for the first
+   k, a real shift near the wanted values
+.  EPS_ZOLO_OPERATOR_POLYNOMIAL     - a Chebyshev polynomial under LOBPCG, for an end of the spectrum and a definite B
+.  EPS_ZOLO_OPERATOR_PRECONDITIONER - the same with a single-precision factor, or with a `PC` if -eps_zolo_st_pc_type names
+   one or there can be no such factor; it needs assembled matrices
+-  EPS_ZOLO_OPERATOR_DENSE          - LAPACK on dense copies of the matrices on the first rank, for a definite B and a direct
+   back end; its pairs are tested and counted like any others
+
+   Level: advanced
+
+.seealso: `EPSZoloSetOperator()`
+E*/
+typedef enum {
+  EPS_ZOLO_OPERATOR_AUTO,
+  EPS_ZOLO_OPERATOR_POLES,
+  EPS_ZOLO_OPERATOR_REAL_POLE,
+  EPS_ZOLO_OPERATOR_POLYNOMIAL,
+  EPS_ZOLO_OPERATOR_PRECONDITIONER,
+  EPS_ZOLO_OPERATOR_DENSE
+} EPSZoloOperator;
+ZOLO_EXTERN const char *const EPSZoloOperators[];
+
+/*E
    EPSZoloExtraction - How eigenpairs are taken from the filter.
 
    Values:
@@ -200,6 +229,45 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetGaps(EPS eps, PetscReal aminus, PetscReal a
 .seealso: `EPSZOLO`, `EPSZoloSetGaps()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetGaps(EPS eps, PetscReal *aminus, PetscReal *aplus, PetscReal *bminus, PetscReal *bplus);
+
+/*@
+   EPSZoloSetOperator - Forces the operator of the first stage of a solve.
+
+   Logically Collective
+
+   Input Parameters:
++  eps - the eigensolver
+-  op  - see `EPSZoloOperator`
+
+   Options Database Key:
+.  -eps_zolo_operator <auto|poles|real_pole|polynomial|preconditioner|dense> - the same, at run time
+
+   Notes:
+   `EPSSetUp()` fails with `PETSC_ERR_SUP` if that operator cannot serve the request, and says why. Pairs that it leaves
+   missing are found by the usual later stages, which -eps_view lists.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetOperator()`, `EPSZoloGetMethod()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetOperator(EPS eps, EPSZoloOperator op);
+
+/*@
+   EPSZoloGetOperator - Gets the operator that is forced, if any. `EPSZoloGetMethod()` names the one that ran.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameter:
+.  op - see `EPSZoloOperator`
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetOperator()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetOperator(EPS eps, EPSZoloOperator *op);
 
 /*@
    EPSZoloSetExtraction - Chooses how eigenpairs are taken from the filter.
@@ -714,12 +782,12 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetRounding(EPS eps, PetscReal *rounding, Pets
    Output Parameters:
 +  op          - "Zolotarev pole pairs", "a real pole inside the slice", "real shift" or "B^-1 A, with no shift"; at an
    end of the spectrum also "a Chebyshev polynomial", "a single-precision factor", "the single-precision factor of an
-   earlier solve" or "PETSc's preconditioner"
-.  extraction  - "krylov", "filter" or "lobpcg"
+   earlier solve" or "PETSc's preconditioner"; or "the dense matrices"
+.  extraction  - "krylov", "filter", "power" (a power iteration on a large cluster), "lobpcg" or "lapack"
 -  certificate - "inertia", "conjugate gradients" or "none"
 
    Notes:
-   Where there were several operators, the last is named. The operator and the extraction are "none" if no pass is
+   Where there were several stages, the last is named; `EPSZoloGetStage()` gives them all. The operator and the extraction are "none" if no pass is
    needed, as for an empty interval. The strings are constants.
 
    Level: intermediate
@@ -727,6 +795,28 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetRounding(EPS eps, PetscReal *rounding, Pets
 .seealso: `EPSZOLO`, `EPSZoloGetCertified()`, `EPSZoloGetStatistics()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloGetMethod(EPS eps, const char *op[], const char *extraction[], const char *certificate[]);
+
+/*@C
+   EPSZoloGetStage - Names one stage of the route that the last setup has begun, or that the solve after it has run.
+
+   Not Collective
+
+   Input Parameters:
++  eps - the eigensolver
+-  i   - the number of the stage, from 0
+
+   Output Parameters:
++  op         - as in `EPSZoloGetMethod()`, or NULL if there is no such stage
+-  extraction - likewise
+
+   Notes:
+   Slices or shifts that follow one another with the same operator and extraction are one stage.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloGetMethod()`, `EPSZoloSetOperator()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetStage(EPS eps, PetscInt i, const char *op[], const char *extraction[]);
 
 /*@
    EPSZoloGetStatistics - Gets the work of the last setup and solve.

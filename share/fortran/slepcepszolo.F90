@@ -10,6 +10,11 @@ module slepcepszolo
   character(len=*), parameter :: EPSZOLO = "zolo"
 
   enum, bind(C)
+    enumerator :: EPS_ZOLO_OPERATOR_AUTO, EPS_ZOLO_OPERATOR_POLES, EPS_ZOLO_OPERATOR_REAL_POLE
+    enumerator :: EPS_ZOLO_OPERATOR_POLYNOMIAL, EPS_ZOLO_OPERATOR_PRECONDITIONER, EPS_ZOLO_OPERATOR_DENSE
+  end enum
+
+  enum, bind(C)
     enumerator :: EPS_ZOLO_EXTRACTION_KRYLOV, EPS_ZOLO_EXTRACTION_FILTER
   end enum
 
@@ -49,6 +54,18 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       PetscReal, intent(out) :: aminus, aplus, bminus, bplus
+    end function
+
+    integer(c_int) function EPSZoloSetOperator(eps, op) bind(C, name="EPSZoloSetOperator")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), value :: op
+    end function
+
+    integer(c_int) function EPSZoloGetOperator(eps, op) bind(C, name="EPSZoloGetOperator")
+      import
+      PetscFortranAddr, value :: eps
+      integer(c_int), intent(out) :: op
     end function
 
     integer(c_int) function EPSZoloSetExtraction(eps, extraction) bind(C, name="EPSZoloSetExtraction")
@@ -212,6 +229,13 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       type(c_ptr), intent(out) :: op, extraction, certificate
+    end function
+
+    integer(c_int) function EPSZoloGetStage(eps, i, op, extraction) bind(C, name="EPSZoloGetStage")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: i
+      type(c_ptr), intent(out) :: op, extraction
     end function
 
     integer(c_int) function EPSZoloGetStatistics(eps, factorizations, steps, solves) bind(C, name="EPSZoloGetStatistics")

@@ -19,9 +19,8 @@ constexpr double isolation = 30, leastGain = 4;
 /// T = (value - shift) (A - shift B)^-1 B keeps the copies, and magnifies an eigenvector between them and the
 /// shift. If that one is at a distance d from the copies, y - T y has at least d / |value - shift| of its
 /// part.
-double spreadOfCopies(Workspace& workspace, double value, double enough) {
-  const Pencil& pencil = workspace.pencil;
-  const InnerOperator& inner = workspace.inner();
+double spreadOfCopies(const InnerOperator& inner, double value, double enough) {
+  const Pencil& pencil = inner.pencil();
   const double distance = value - inner.function().shift(), residue = inner.function().residue();
   const Dense y = pencil.layout().allocate(randomVectors), image = pencil.layout().allocate(randomVectors),
               change = pencil.layout().allocate(randomVectors);
@@ -45,7 +44,7 @@ double spreadOfCopies(Workspace& workspace, double value, double enough) {
 
 }  // namespace
 
-bool countFromAfar(Workspace& workspace, Ledger& ledger, Cutoff& cutoff,
+bool countFromAfar(Factors& factors, Ledger& ledger, Cutoff& cutoff, double tolerance,
                    const std::vector<Estimate>& estimates, double point) {
   if (!cutoff.hasEnough()) return false;
   const std::vector<Pair>& pairs = ledger.pairs();
@@ -63,19 +62,19 @@ bool countFromAfar(Workspace& workspace, Ledger& ledger, Cutoff& cutoff,
         return disturbs({pair.value, 0});
       }))
     return false;
-  workspace.releaseFilter();
-  if (const std::optional<int> below = workspace.counter->countWithoutDelays(point)) {
+  factors.releaseFilter();
+  if (const std::optional<int> below = factors.counter().countWithoutDelays(point)) {
     ledger.add({point, 0, *below});
     return true;
   }
-  workspace.counter->release();
-  if (!workspace.filter().setShift(shift, unpivotedDistance / isolation)) return false;
-  const int below = workspace.inner().eigenvaluesBelow().value_or(0);
-  const double spread = spreadOfCopies(workspace, copy.value, near);
+  factors.counter().release();
+  if (!factors.filter().setShift(shift, unpivotedDistance / isolation)) return false;
+  const int below = factors.inner().eigenvaluesBelow().value_or(0);
+  const double spread = spreadOfCopies(factors.inner(), copy.value, near);
   inform(format("%d eigenvalues lie below %.17g, and none from there to within %.1e of %.17g", below, shift,
                 spread, copy.value));
   // The rounding of the probes grows with the root of the number of copies.
-  const bool holds = spread <= near || cutoff.blurBy(spread, workspace.test.tolerance());
+  const bool holds = spread <= near || cutoff.blurBy(spread, tolerance);
   std::vector<double> points = cutoff.boundary();
   points.push_back(holds ? point : shift);
   for (const double at : points) {

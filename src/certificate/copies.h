@@ -3,7 +3,7 @@
 #pragma once
 
 #include "certificate/cutoff.h"
-#include "extraction/workspace.h"
+#include "extraction/factors.h"
 
 namespace zolo {
 
@@ -13,7 +13,7 @@ inline constexpr double unpivotedDistance = 1e-6;
 
 /// For a point just beside a locked value: enters its count, or one that serves the cutoff as well. That errs
 /// with a chance below 1e-12. False if other eigenvalues lie near, so that the point itself must be counted.
-bool countFromAfar(Workspace& workspace, Ledger& ledger, Cutoff& cutoff,
+bool countFromAfar(Factors& factors, Ledger& ledger, Cutoff& cutoff, double tolerance,
                    const std::vector<Estimate>& estimates, double point);
 
 }  // namespace zolo

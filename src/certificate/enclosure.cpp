@@ -1,5 +1,7 @@
 #include "certificate/enclosure.h"
 
+#include "plan/remedies.h"
+
 namespace zolo {
 
 std::optional<Stretch> Enclosure::firstIncomplete() const {
@@ -11,7 +13,7 @@ std::optional<Stretch> Enclosure::firstIncomplete() const {
 }
 
 std::optional<Cut> Enclosure::nextCount(const Slice& stretch) {
-  if (stretch.lower.below > completed_) std::tie(completed_, boost_) = std::pair(stretch.lower.below, 1);
+  if (stretch.lower.below > completed_) std::tie(completed_, moves_) = std::pair(stretch.lower.below, 0);
   const auto inside = [&](const Cut& cut) { return stretch.lower.at < cut.at && cut.at < stretch.upper.at; };
   std::vector<Cut> unclear;
   std::copy_if(ledger_.cuts().begin(), ledger_.cuts().end(), std::back_inserter(unclear), inside);
@@ -34,12 +36,13 @@ std::optional<Cut> Enclosure::nextCount(const Slice& stretch) {
 
 /// Each move goes farther than the last, so that a few of them cross a cluster.
 Cut Enclosure::clearPointBeyond(double from, int side) {
-  if (ledger_.pairs().empty() || boost_ >= widestMargin) refuseContradiction();
-  boost_ *= marginGrowth;
+  if (ledger_.pairs().empty() || remedyFor(Shortfall::unclearCount, moves_++) != Remedy::countFarther)
+    refuseContradiction();
   const auto radii = [&](const Pair& pair) { return std::abs(pair.value - from) / pair.errorRadius(); };
   const Pair& nearest = *std::min_element(ledger_.pairs().begin(), ledger_.pairs().end(),
                                           [&](const Pair& x, const Pair& y) { return radii(x) < radii(y); });
-  double step = boost_ * ledger_.margin() * std::max(nearest.errorRadius(), epsilon * std::abs(from));
+  double step = std::pow(marginGrowth, moves_) * ledger_.margin() *
+                std::max(nearest.errorRadius(), epsilon * std::abs(from));
   while (step > 0 && std::isfinite(step) && !ledger_.isClear({from + side * step})) step *= 2;
   return leaningTo(side, from + side * step);
 }

@@ -28,7 +28,7 @@ class Enclosure {
 
   Ledger& ledger_;
   Slice asked_;
-  double boost_ = 1;   ///< lengthens the next move of a count
+  int moves_ = 0;      ///< of a count, since a stretch was last completed
   int completed_ = 0;  ///< eigenvalues below the first incomplete stretch, at most
 };
 

@@ -1,6 +1,7 @@
 #include "certificate/ledger.h"
 
 #include "petsc/events.h"
+#include "plan/remedies.h"
 
 namespace zolo {
 
@@ -46,9 +47,9 @@ int Ledger::foundBelow(const Cut& cut) const {
 }
 
 void Ledger::widenMargins() {
+  if (remedyFor(Shortfall::contradiction, widenings_++) != Remedy::widenMargins) refuseContradiction();
   inform("counts must keep farther from the pairs");
   margin_ *= marginGrowth;
-  if (margin_ >= widestMargin) refuseContradiction();
 }
 
 std::vector<Stretch> Ledger::stretches() {

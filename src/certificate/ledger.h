@@ -57,10 +57,11 @@ class Ledger {
   std::vector<Interval> settled_;
   bool exact_;
   double margin_ = 1;
+  int widenings_ = 0;
 };
 
-/// A margin that was too narrow grows by this factor, up to a limit beyond the error of any sound count.
-inline constexpr double marginGrowth = 8, widestMargin = 1e9;
+/// A margin that was too narrow grows by this factor.
+inline constexpr double marginGrowth = 8;
 
 [[noreturn]] void refuseContradiction();
 

@@ -50,7 +50,8 @@ class HeldPencil {
     matrices_ = std::move(matrices);
   }
 
-  /// The numbers are the count, the target, the two ends of the region, the tolerance and the most passes.
+  /// The numbers are the count, the target, the two ends of the region, the tolerance, the most passes,
+  /// whether vectors are wanted, and whether the dense operator is.
   void solve(const std::string& order, const Numbers& numbers) {
     ask(order, numbers);
     const std::vector<Vec> start(start_.begin(), start_.end());
@@ -58,7 +59,15 @@ class HeldPencil {
       call(EPSSetInitialSpace(eps_, sizeOf(start), const_cast<Vec*>(start.data())));
     start_.clear();
     lastRequest_ = {order, numbers[0]};
-    allowingBuckling(eps_, [&] { return EPSSetUp(eps_); });
+    const auto setUpWith = [&](EPSZoloOperator op) {
+      call(EPSZoloSetOperator(eps_, op));
+      return EPSSetUp(eps_);
+    };
+    allowingBuckling(eps_, [&] {
+      // The dense operator refuses some pencils that the others serve, such as those with a singular B.
+      const PetscErrorCode code = numbers[7] != 0 ? setUpWith(EPS_ZOLO_OPERATOR_DENSE) : PETSC_ERR_SUP;
+      return code == PETSC_ERR_SUP ? setUpWith(EPS_ZOLO_OPERATOR_AUTO) : code;
+    });
     call(EPSSolve(eps_));
     solved_ = true;
   }

@@ -23,6 +23,10 @@ void dsyev_(const char*, const char*, const int*, double*, const int*, double*, 
             Length, Length);
 void zheev_(const char*, const char*, const int*, Complex*, const int*, double*, Complex*, const int*,
             double*, int*, Length, Length);
+void dpotrf_(const char*, const int*, double*, const int*, int*, Length);
+void zpotrf_(const char*, const int*, Complex*, const int*, int*, Length);
+void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
+            const double*, const int*, double*, const int*, Length, Length, Length, Length);
 void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*, int*);
 void dgeqrf_(const int*, const int*, double*, const int*, double*, double*, const int*, int*);
 void zgeqrf_(const int*, const int*, Complex*, const int*, Complex*, Complex*, const int*, int*);
@@ -133,6 +137,22 @@ std::vector<double> hermitianEigen(View<T> a) {
 }
 
 template <class T>
+std::vector<double> definiteEigen(View<T> a, View<T> b) {
+  const int n = a.rows, lda = leading(a), ldb = leading(b);
+  int info = 0;
+  forScalar<T>(dpotrf_, zpotrf_)("U", &n, b.data, &ldb, &info, 1);
+  if (info != 0) return {};
+  const auto divide = [&, one = T(1)](const char* side, const char* op) {
+    forScalar<T>(dtrsm_, ztrsm_)(side, "U", op, "N", &n, &n, &one, b.data, &ldb, a.data, &lda, 1, 1, 1, 1);
+  };
+  divide("L", "C");
+  divide("R", "N");
+  std::vector<double> values = hermitianEigen(a);
+  divide("L", "N");
+  return values;
+}
+
+template <class T>
 Matrix<T> factorQr(View<T> a) {
   Matrix<T> q = Matrix<T>::identity(a.rows);
   const int reflectors = std::min(a.rows, a.cols);
@@ -169,6 +189,8 @@ template void gemm(double, Op, View<double>, Op, View<double>, double, View<doub
 template void gemm(double, Op, View<Complex>, Op, View<Complex>, double, View<Complex>);
 template std::vector<double> hermitianEigen(View<double>);
 template std::vector<double> hermitianEigen(View<Complex>);
+template std::vector<double> definiteEigen(View<double>, View<double>);
+template std::vector<double> definiteEigen(View<Complex>, View<Complex>);
 template Matrix<double> factorQr(View<double>);
 template Matrix<Complex> factorQr(View<Complex>);
 

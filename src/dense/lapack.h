@@ -36,6 +36,11 @@ Matrix<T> product(View<T> a, View<T> b) {
 template <class T>
 std::vector<double> hermitianEigen(View<T> a);
 
+/// The same for the pencil (a,b), given whole, with b-orthonormal eigenvectors. It overwrites b. Empty if b
+/// is not definite.
+template <class T>
+std::vector<double> definiteEigen(View<T> a, View<T> b);
+
 /// Replaces a by R and returns the square unitary Q of a = Q R.
 template <class T>
 Matrix<T> factorQr(View<T> a);

@@ -12,6 +12,7 @@ struct MachineModel {
   double flopRate = 50e9;
   /// Bytes a second from the memory of a node: assumed, as of eight channels of DDR4.
   double nodeBandwidth = 160e9;
+  double latency = 2e-6;  ///< seconds for a short message: assumed, as of InfiniBand
   /// The times of a solve and of a factorization at a complex pole, over those at a real one.
   double complexSolve = 3, complexFactorization = 6;
   /// The same in single precision, over those in double.

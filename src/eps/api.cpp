@@ -6,6 +6,9 @@
 using namespace zolo;
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): PETSc's format for the names of an enumeration
+const char* const EPSZoloOperators[] = {"AUTO",           "POLES", "REAL_POLE",       "POLYNOMIAL",
+                                        "PRECONDITIONER", "DENSE", "EPSZoloOperator", "EPS_ZOLO_OPERATOR_",
+                                        nullptr};
 const char* const EPSZoloExtractions[] = {"KRYLOV", "FILTER", "EPSZoloExtraction", "EPS_ZOLO_EXTRACTION_",
                                           nullptr};
 const char* const EPSZoloCertificates[] = {"AUTO", "INERTIA", "EPSZoloCertificate", "EPS_ZOLO_CERTIFICATE_",
@@ -88,6 +91,15 @@ PetscErrorCode EPSZoloGetGaps(EPS eps, PetscReal* aminus, PetscReal* aplus, Pets
     give(bminus, gaps.bMinus);
     give(bplus, std::min<PetscReal>(gaps.bPlus, PETSC_MAX_REAL));
   });
+}
+
+PetscErrorCode EPSZoloSetOperator(EPS eps, EPSZoloOperator op) {
+  return set(eps,
+             [&](Options& options) { options.op = among(op, EPS_ZOLO_OPERATOR_DENSE, "EPSZoloOperator"); });
+}
+
+PetscErrorCode EPSZoloGetOperator(EPS eps, EPSZoloOperator* op) {
+  return get(eps, [&](const Options& options) { give(op, options.op); });
 }
 
 PetscErrorCode EPSZoloSetExtraction(EPS eps, EPSZoloExtraction extraction) {
@@ -249,7 +261,7 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
       const double value = pole ? 1 / (x[i] - *pole) : x[i];
       const auto holds = [&](Interval band) { return band.a <= value && value <= band.b; };
       r[i] = std::any_of(report->passband.begin(), report->passband.end(), holds) ? 1 : 0;
-      if (!report->outerFunctions) continue;
+      if (!report->appliesFilter()) continue;
       r[i] = 0;
       for (const zolotarev::Design& design : report->designs) r[i] = std::max(r[i], design(value));
     }
@@ -260,7 +272,7 @@ PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], P
 PetscErrorCode EPSZoloGetCertified(EPS eps, PetscBool* certified) {
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
-    give(certified, petscBool(report && report->certified));
+    give(certified, petscBool(report && report->certified()));
   });
 }
 
@@ -277,9 +289,18 @@ PetscErrorCode EPSZoloGetMethod(EPS eps, const char* op[], const char* extractio
   return guarded([&] {
     const std::optional<Report>& report = State::require(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "No method is chosen yet; call EPSSetUp() first");
-    give(op, report->operatorName());
-    give(extraction, report->extractionName());
-    give(certificate, report->certificateName());
+    give(op, nameOf(report->lastStage().op));
+    give(extraction, nameOf(report->lastStage().extraction));
+    give(certificate, nameOf(report->certificate));
+  });
+}
+
+PetscErrorCode EPSZoloGetStage(EPS eps, PetscInt i, const char* op[], const char* extraction[]) {
+  return guarded([&] {
+    const std::optional<Report>& report = State::require(eps).report();
+    const bool exists = report && i >= 0 && i < sizeOf(report->route);
+    give(op, exists ? nameOf(report->route[i].op) : nullptr);
+    give(extraction, exists ? nameOf(report->route[i].extraction) : nullptr);
   });
 }
 

@@ -149,7 +149,6 @@ void EpsContext::setUp() {
   if (selectsByShell(request)) {
     fields_.prepareBasis(operatorsOf(eps_).second);
     report.count = std::min(std::get<Selection>(request).count, static_cast<int>(eps_->n));
-    report.certified = false;
   } else {
     Dense deflation = std::move(deflation_);  // a space that is refused does not linger
     form_.emplace(standardForm(request, deflation));

@@ -147,9 +147,7 @@ void EpsFields::bypassTransform() {
   }
   call(STSetType(st, STSHIFT));
   call(STSetTransform(st, PETSC_FALSE));
-  st->sigma = 0;
-  st->sigma_set = PETSC_TRUE;
-  st->state = ST_STATE_INITIAL;
+  call(STSetShift(st, 0));
 }
 
 void EpsFields::setCount(int count) {
@@ -267,9 +265,9 @@ void EpsFields::restore() {
   if (userBalance_) eps_->balance = *userBalance_;
   if (!userTransform_) return;
   call(STSetType(eps_->st, userTransform_->type.c_str()));
-  eps_->st->sigma = userTransform_->shift;
-  eps_->st->sigma_set = userTransform_->shiftSet;
-  eps_->st->state = ST_STATE_INITIAL;
+  call(STSetTransform(eps_->st, PETSC_TRUE));  // as EPSSetUp had left it
+  call(STSetShift(eps_->st, userTransform_->shift));
+  eps_->st->sigma_set = userTransform_->shiftSet;  // no call takes a shift back
 }
 
 }  // namespace zolo

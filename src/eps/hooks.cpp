@@ -88,6 +88,9 @@ void setFromOptions(EPS eps, OptionItems items) {
   const OptionReader reader(eps, items);
   readFilterOptions(eps, items);
   if (options.solver == EPS_ZOLO_SOLVER_AUTO) followFactorPackage(eps);
+  reader.read("-eps_zolo_operator",
+              "The first stage's operator: auto, poles, real_pole, polynomial, preconditioner or dense",
+              "EPSZoloSetOperator", EPSZoloSetOperator, options.op, EPSZoloOperators);
   reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter: krylov or filter",
               "EPSZoloSetExtraction", EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
   reader.read("-eps_zolo_certificate", "How a list is shown complete: auto, or always by inertia",

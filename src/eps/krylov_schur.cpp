@@ -78,7 +78,7 @@ PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** 
   return guarded([&] {
     const std::optional<Report>& report = State::of(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
-    if (!report->certified)
+    if (!report->certified())
       throw Error(PETSC_ERR_SUP, "The ksp back end has no inertias here; use another -eps_zolo_solver");
     const std::vector<Cut>& cuts = report->cuts;
     give(n, cuts.size());

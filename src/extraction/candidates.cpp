@@ -17,9 +17,10 @@ constexpr double keptShare = 0.3;   // of the unwanted Ritz vectors; 0.2 to 0.5 
 
 }  // namespace
 
-Candidates::Candidates(Workspace& workspace, const Goal& goal, const RitzValues& ritz, const Rank& rank)
-    : function_(workspace.inner().function()), counted_(workspace.counter.has_value()) {
-  const Scales& scales = workspace.pencil.scales();
+Candidates::Candidates(Operator function, const ConvergenceTest& test, bool counted, const Goal& goal,
+                       const RitzValues& ritz, const Rank& rank)
+    : function_(std::move(function)), counted_(counted) {
+  const Scales& scales = test.pencil().scales();
   const auto [a, b] = resolvedEnds(goal.slice, scales);
   const double norm = std::max(ritz.values().back(), -ritz.values().front());
   for (int i = 0; i < sizeOf(ritz.values()); ++i) {
@@ -42,10 +43,10 @@ Candidates::Candidates(Workspace& workspace, const Goal& goal, const RitzValues&
     Candidate& c = ranked_.emplace_back(all_[ranking_.order[k]]);
     const Slice place = function_.isInvertible() ? Slice{{c.value}, {c.value}} : goal.slice;
     const double rounding = epsilon * (scales.typical + place.smallestMagnitude());
-    c.tolerable = std::max(safety * workspace.test.allowedResidual(place), rounding / 2) / c.reach;
+    c.tolerable = std::max(safety * test.allowedResidual(place), rounding / 2) / c.reach;
     c.target = std::max(goal.effort.tightening * std::min(c.tolerable, loosestTarget), finestTarget);
   }
-  if (function_.isInvertible() && ranking_.wanted > 0) setAsideDominated(workspace.test.smallestScale());
+  if (function_.isInvertible() && ranking_.wanted > 0) setAsideDominated(test.smallestScale());
 }
 
 /// Rounding in the largest Ritz value, or in the stiffest eigenvalue, would swamp the others.

@@ -2,9 +2,10 @@
 // must reach.
 #pragma once
 
+#include "extraction/convergence.h"
 #include "extraction/pass.h"
 #include "extraction/ritz_values.h"
-#include "extraction/workspace.h"
+#include "filter/operator.h"
 
 namespace zolo {
 
@@ -24,7 +25,9 @@ using Rank = std::function<Ranking(const std::vector<double>&)>;
 
 class Candidates {
  public:
-  Candidates(Workspace& workspace, const Goal& goal, const RitzValues& ritz, const Rank& rank);
+  /// `counted` says that inertia tells how many pairs are missing.
+  Candidates(Operator function, const ConvergenceTest& test, bool counted, const Goal& goal,
+             const RitzValues& ritz, const Rank& rank);
 
   [[nodiscard]] const Ranking& ranking() const { return ranking_; }
   /// Of the wanted.

@@ -70,6 +70,7 @@ class ConvergenceTest {
   [[nodiscard]] std::vector<Pair> judge(Block x, Block ax, Block bx, const double* values,
                                         bool lenient) const;
 
+  [[nodiscard]] const Pencil& pencil() const { return pencil_; }
   [[nodiscard]] double tolerance() const { return tolerance_.value; }
   [[nodiscard]] double largestWanted() const { return largestWanted_; }
   /// The largest B-inner product allowed between vectors from different slices.

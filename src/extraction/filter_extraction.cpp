@@ -36,39 +36,40 @@ class FilterExtraction : public Extraction {
  public:
   using Extraction::Extraction;
 
-  void setUp(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
-    factorize(designFilter(slice, gaps), workspace_.test.solveAccuracy(slice));
+  void setUp(const Stage& /*stage*/, const Slice& slice,
+             const std::optional<zolotarev::Gaps>& gaps) override {
+    factorize(designFilter(slice, gaps), store_.test.solveAccuracy(slice));
   }
 
   PassResult pass(const Goal& goal) override {
-    const Subspace& guesses = workspace_.guesses;
+    const Subspace& guesses = store_.guesses;
     // The filter does not decay at infinity, so it leaves too much of a null space or of penalty modes.
-    const bool purified = workspace_.massRank != MassRank::full ||
+    const bool purified = factors_.massRank() != MassRank::full ||
                           pencil_.scales().largest > widestScaleRatio * pencil_.scales().typical;
     const int passes = goal.earlierPasses, known = guesses.size();
     const double excessBefore = goal.window.worstExcess(guesses);
-    const Dense locked = workspace_.locked.copyFrom(goal.firstDeflated);
+    const Dense locked = store_.locked.copyFrom(goal.firstDeflated);
     // A fresh random vector needs all its GMRES steps, so the spare ones are not replaced while all goes
     // well.
     const bool covered = passes > 0 && !wide_ && !grow_ && goal.window.count(guesses, false) >= goal.missing;
     const int columns = std::min(covered ? known : std::max(known, goal.missing + oversampling_),
                                  pencil_.size() - locked.cols);
 
-    workspace_.filter().shareSpace(wide_ ? given_.basisLimit : 0);
+    factors_.filter().shareSpace(wide_ ? plan_.basisLimit : 0);
     const double tolerance = gmresTolerance(goal, passes > 1 && excessBefore > 1);
     Dense vectors = passes == 0 && locked.cols + known == 0 && !purified && mayUseBothParts(columns)
                         ? filterByBothParts(columns, tolerance)
                         : filterSubspace(locked, columns, purified, tolerance);
-    const auto image = workspace_.orthonormalize(locked, vectors, wide_ ? 0 : 1e-8);
-    vectors.cols = (wide_                ? nearSlice(image.vectors.x)
-                    : workspace_.counter ? image.vectors.x
-                                         : withoutNoise(image))
+    const auto image = orthonormalize(locked, vectors, wide_ ? 0 : 1e-8);
+    vectors.cols = (wide_                   ? nearSlice(image.vectors.x)
+                    : factors_.hasInertia() ? image.vectors.x
+                                            : withoutNoise(image))
                        .cols;
-    if (purified && !wide_) workspace_.purify(vectors);
+    if (purified && !wide_) factors_.purify(vectors);
     // Vectors left by another filter may be rejected by this one, however many eigenvalues it passes.
     const int rejected = columns - vectors.cols - (passes == 0 ? known : 0);
 
-    Refinement refinement(workspace_, goal, goal.slice.largestMagnitude());
+    Refinement refinement(store_, factors_, goal, goal.slice.largestMagnitude());
     Subspace found = refinement.extract(std::move(vectors));
     PassResult result =
         review(goal, found, excessBefore,
@@ -81,67 +82,66 @@ class FilterExtraction : public Extraction {
 
  private:
   zolotarev::Design designFilter(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) {
-    const double loosest = !workspace_.counter ? noiseLevel / 1000 : 1e-6;
+    const double loosest = !factors_.hasInertia() ? noiseLevel / 1000 : 1e-6;
     const double tolerance =
-        precedesSoftModes(slice) ? epsilon : std::clamp(workspace_.test.tolerance(), epsilon, loosest);
+        precedesSoftModes(slice) ? epsilon : std::clamp(store_.test.tolerance(), epsilon, loosest);
     if (std::optional<zolotarev::Design> wide = gaps ? std::nullopt : designWide(slice, tolerance))
       return *wide;
     wide_ = false;
     zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
-    const int inGaps = gaps || !workspace_.counter ? 0 : widenGaps(chosen, *workspace_.counter, slice);
-    if (workspace_.massRank != MassRank::full)
-      workspace_.filter().measureByRowWeights(slice.largestMagnitude());
-    const int given = given_.subspaceSize;
+    const int inGaps = gaps || !factors_.hasInertia() ? 0 : widenGaps(chosen, factors_.counter(), slice);
+    if (factors_.massRank() != MassRank::full)
+      factors_.filter().measureByRowWeights(slice.largestMagnitude());
+    const int given = options_.basisSize;
     oversampling_ = inGaps + (given > slice.count() ? given - slice.count() : 2 + slice.count() / 32);
-    if (!workspace_.counter) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
-    return composeFilter(chosen, tolerance, given_.orders);
+    if (!factors_.hasInertia()) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
+    return composeFilter(chosen, tolerance, options_.orders);
   }
 
   /// Empty if the wide gaps hold too many eigenvalues, or the slice is an odd one or has failed with them.
   std::optional<zolotarev::Design> designWide(const Slice& slice, double tolerance) {
-    if (!workspace_.counter || workspace_.massRank != MassRank::full || precedesSoftModes(slice) ||
+    if (!factors_.hasInertia() || factors_.massRank() != MassRank::full || precedesSoftModes(slice) ||
         slice.lower.below < tried_)
       return std::nullopt;
     tried_ = slice.upper.below;
     const auto [a, b] = resolvedEnds(slice, pencil_.scales());
     const double sharper = std::max(tolerance / randomStart, epsilon);
-    const zolotarev::Orders orders = given_.orders;
+    const zolotarev::Orders orders = options_.orders;
     zolotarev::Design design =
         orders.inner > 1
             ? composeFilter(zolotarev::wideGaps(a, b, gapRatio), sharper, orders)
             : zolotarev::focusedFilter(a, b, zolotarev::lowPole, sharper, orders.outer, gapRatio);
-    const int first = slice.lower.below == 0 ? 0 : workspace_.counter->countAt(design.gaps.aMinus).below,
-              last = workspace_.counter->countAt(design.gaps.bPlus).below;
-    workspace_.counter->release();
+    const int first = slice.lower.below == 0 ? 0 : factors_.counter().countAt(design.gaps.aMinus).below,
+              last = factors_.counter().countAt(design.gaps.bPlus).below;
+    factors_.releaseCounter();
     const int inGaps = std::max(last - first - slice.count(), 0);
     if (inGaps > slice.count() + fewPairs || design.error() > tolerance) return std::nullopt;
-    oversampling_ = std::max(inGaps + spareVectors, given_.subspaceSize - slice.count());
+    oversampling_ = std::max(inGaps + spareVectors, options_.basisSize - slice.count());
     wide_ = true;
     return design;
   }
 
   /// The filtered guesses, and random vectors up to `columns`.
   Dense filterSubspace(Block locked, int columns, bool purified, double tolerance) {
-    const int known = std::min(workspace_.guesses.size(), columns);
+    const int known = std::min(store_.guesses.size(), columns);
     const Dense start = pencil_.layout().allocate(locked.cols + columns);
     const Block given = start.columns(0, locked.cols + known),
                 random = start.columns(given.cols, columns - known);
     copy(locked, start.columns(0, locked.cols));
-    copy(workspace_.guesses.vectors.columns(0, known), start.columns(locked.cols, known));
-    workspace_.fillRandom(random);
-    if (purified || wide_) workspace_.purify(random);
-    const Block q =
-        start.columns(locked.cols, known + workspace_.orthonormalize(given, random, 0).vectors.x.cols);
+    copy(store_.guesses.vectors.columns(0, known), start.columns(locked.cols, known));
+    store_.fillRandom(random);
+    if (purified || wide_) factors_.purify(random);
+    const Block q = start.columns(locked.cols, known + orthonormalize(given, random, 0).vectors.x.cols);
 
     Dense vectors = pencil_.layout().allocate(q.cols);
-    workspace_.filter().configure(panelFor(q.cols), tolerance);
-    workspace_.filter().apply(q, vectors);
+    factors_.filter().configure(panelFor(q.cols), tolerance);
+    factors_.filter().apply(q, vectors);
     return vectors;
   }
 
   /// Not where a panel's Krylov space could fill the whole space.
   [[nodiscard]] bool mayUseBothParts(int columns) const {
-    return wide_ && given_.givenBlockSize == 0 && workspace_.inner().onlyPair() != nullptr &&
+    return wide_ && options_.blockSize == 0 && factors_.inner().onlyPair() != nullptr &&
            panelFor(columns) % 2 == 0 && 2 * blockSteps * panelFor(columns) < pencil_.size();
   }
 
@@ -149,25 +149,25 @@ class FilterExtraction : public Extraction {
   Dense filterByBothParts(int columns, double tolerance) {
     const int panel = panelFor(columns);
     Dense vectors = pencil_.layout().allocate(roundUp(columns, 2));
-    workspace_.filter().configure(panel, tolerance * cleanStart);
+    factors_.filter().configure(panel, tolerance * cleanStart);
     for (int first = 0; first < vectors.cols; first += panel) {
       const Dense parts = pencil_.layout().allocate(std::min(panel, vectors.cols - first));
-      workspace_.fillRandom(parts);
-      workspace_.purify(parts.columns(0, parts.cols / 2));
-      BothParts bothParts(pencil_, *workspace_.inner().onlyPair(), parts);
+      store_.fillRandom(parts);
+      factors_.purify(parts.columns(0, parts.cols / 2));
+      BothParts bothParts(pencil_, *factors_.inner().onlyPair(), parts);
       const Dense start = Dense::copyOf(parts);
       // GMRES measures against its right-hand sides, which should thus not hide a direction.
-      if (workspace_.orthonormalize({}, start, 0).vectors.x.cols < parts.cols) copy<Scalar>(parts, start);
-      workspace_.filter().apply(start, vectors.columns(first, parts.cols), &bothParts);
+      if (orthonormalize({}, start, 0).vectors.x.cols < parts.cols) copy<Scalar>(parts, start);
+      factors_.filter().apply(start, vectors.columns(first, parts.cols), &bothParts);
     }
     return vectors;
   }
 
   /// Wider panels take fewer steps, and cost more in each.
   [[nodiscard]] int panelFor(int columns) const {
-    const int given = given_.blockSize;
-    if (!wide_ || given_.givenBlockSize > 0) return given;
-    const int widest = std::clamp(given_.basisLimit / blockSteps, given, std::max(given, widestPanel));
+    const int given = plan_.blockSize;
+    if (!wide_ || options_.blockSize > 0) return given;
+    const int widest = std::clamp(plan_.basisLimit / blockSteps, given, std::max(given, widestPanel));
     const int panels = std::max((columns + widest - 1) / widest, 1);
     return std::max(std::min(roundUp((columns + panels - 1) / panels, productPanel), widest), 1);
   }
@@ -178,10 +178,10 @@ class FilterExtraction : public Extraction {
     const Dense image = pencil_.layout().allocate(x.cols);
     Dense weighted;
     const Block bx = pencil_.weighted(x, weighted);
-    multiply(workspace_.inner().shell(), {x, bx}, image);
+    multiply(factors_.inner().shell(), {x, bx}, image);
     Dense directions = innerProducts(pencil_.comm(), bx, image);
     const std::vector<double> values = sharedEigen(pencil_.comm(), directions);
-    const zolotarev::Design& design = workspace_.filter().design();
+    const zolotarev::Design& design = factors_.filter().design();
     int first = 0;
     while (first < x.cols && (values[first] <= 0 || design.fromDecayingPart(values[first]) < leastPassed))
       ++first;
@@ -196,9 +196,9 @@ class FilterExtraction : public Extraction {
     return slice.lower.at < -widestScaleRatio * pencil_.scales().typical;
   }
   [[nodiscard]] zolotarev::Gaps estimatedGaps(const Slice& slice) const {
-    if (workspace_.counter) {
-      workspace_.counter->measureGaps();
-      return estimateGaps(*workspace_.counter, slice);
+    if (factors_.hasInertia()) {
+      factors_.counter().measureGaps();
+      return estimateGaps(factors_.counter(), slice);
     }
     const auto [a, b] = resolvedEnds(slice, pencil_.scales());
     return zolotarev::wideGaps(a, b);
@@ -206,7 +206,7 @@ class FilterExtraction : public Extraction {
 
   /// A vector gains nothing from GMRES once its error is below GMRES's tolerance.
   [[nodiscard]] double gmresTolerance(const Goal& goal, bool stalled) const {
-    const double allowed = workspace_.test.allowedResidual(goal.slice);
+    const double allowed = store_.test.allowedResidual(goal.slice);
     const double needed = 0.01 * allowed / (pencil_.scales().typical + goal.slice.largestMagnitude());
     const bool utmost = stalled || precedesSoftModes(goal.slice);
     return std::clamp(utmost  ? 0.0
@@ -225,7 +225,7 @@ class FilterExtraction : public Extraction {
   }
 
   [[nodiscard]] int countBeyondGaps(const Subspace& found) const {
-    const zolotarev::Gaps& gaps = workspace_.filter().design().gaps;
+    const zolotarev::Gaps& gaps = factors_.filter().design().gaps;
     return static_cast<int>(std::count_if(found.pairs.begin(), found.pairs.end(), [&](const Pair& pair) {
       return !pair.converged() && (pair.value < gaps.aMinus || pair.value > gaps.bPlus);
     }));
@@ -237,7 +237,7 @@ class FilterExtraction : public Extraction {
     const int missing = goal.missing - goal.window.count(found, true);
     const double excess = goal.window.worstExcess(found);
     inform(format("subspace of %d; %d pairs missing, worst excess %.1e", found.size(), missing, excess));
-    const bool stands = !workspace_.counter && excess <= 1;
+    const bool stands = !factors_.hasInertia() && excess <= 1;
     grow_ = stands || (goal.earlierPasses > 0 && 2 * missing > goal.missing &&
                        (excess <= 1 || excess > excessBefore / leastPassGain));
     if (stands && roomy) return {Shortfall::unfinished, true};
@@ -254,9 +254,9 @@ class FilterExtraction : public Extraction {
 
 }  // namespace
 
-std::unique_ptr<Extraction> createFilterExtraction(Workspace& workspace,
-                                                   const Extraction::Parameters& parameters) {
-  return std::make_unique<FilterExtraction>(workspace, parameters);
+std::unique_ptr<Extraction> createFilterExtraction(PairStore& store, Factors& factors, const Plan& plan,
+                                                   const Options& options) {
+  return std::make_unique<FilterExtraction>(store, factors, plan, options);
 }
 
 }  // namespace zolo

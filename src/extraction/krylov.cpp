@@ -28,28 +28,29 @@ class Krylov::Pass {
  public:
   Pass(Krylov& owner, const Goal& goal, const Settings& settings)
       : owner_(owner),
-        workspace_(owner.workspace_),
-        pencil_(workspace_.pencil),
+        store_(owner.store_),
+        factors_(owner.factors_),
+        pencil_(store_.test.pencil()),
         goal_(goal),
         settings_(settings),
         width_(settings.block.width),
         nextCheck_((settings.firstCheck + width_ - 1) / width_) {}
 
   void buildBasis() {
-    const Entries entries = workspace_.locked.entries();
+    const Entries entries = store_.locked.entries();
     const Block deflated =
-        entries.block().columns(goal_.firstDeflated, workspace_.locked.size() - goal_.firstDeflated);
+        entries.block().columns(goal_.firstDeflated, store_.locked.size() - goal_.firstDeflated);
     const Dense start = startingBlock();
     if (settings_.block.bothParts() &&
         !pencil_.comm().any(hasImaginaryPart(start) || hasImaginaryPart(deflated))) {
-      bothParts_ = std::make_unique<BothParts>(pencil_, *workspace_.inner().onlyPair(), start, deflated,
-                                               settings_.warm);
-    } else if (!workspace_.inner().function().isProduct()) {
+      bothParts_ =
+          std::make_unique<BothParts>(pencil_, *factors_.inner().onlyPair(), start, deflated, settings_.warm);
+    } else if (!factors_.inner().function().isProduct()) {
       // The operator damps stiff modes and the null space of B, but would magnify what is locked.
       Dense image;
       for (int round = 0; round < 2 && deflated.cols > 0; ++round)
         projectOut(pencil_.comm(), deflated, pencil_.weighted<Scalar>(start, image), start);
-      for (int power = 0; power < settings_.powers; ++power) workspace_.purify(start);
+      for (int power = 0; power < settings_.powers; ++power) factors_.purify(start);
     }
     owner_.schedule_.startPass();
     const auto observer = [&](Arnoldi& arnoldi) {
@@ -60,12 +61,12 @@ class Krylov::Pass {
       }
       return observe(arnoldi);
     };
-    workspace_.filter().buildBasis(start, deflated, settings_.capacity, settings_.reorthogonalization,
-                                   observer, bothParts_.get());
+    factors_.filter().buildBasis(start, deflated, settings_.capacity, settings_.reorthogonalization, observer,
+                                 bothParts_.get());
   }
 
   PassResult lockPairs() {
-    Refinement refinement(workspace_, goal_, choice_.magnitude);
+    Refinement refinement(store_, factors_, goal_, choice_.magnitude);
     refinement.purify(vectors_);
     Subspace found = refinement.extract(std::move(vectors_), separated_);
     const bool accurate = refinement.improve(found, choice_.wanted);
@@ -81,12 +82,12 @@ class Krylov::Pass {
  private:
   /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing.
   Dense startingBlock() {
-    Subspace& guesses = workspace_.guesses;
+    Subspace& guesses = store_.guesses;
     const int useful = guesses.moveToFront(
         [&](const Pair& pair) { return goal_.window.contains(pair) && pair.excess < infinity; });
     const Dense restart = std::exchange(owner_.restart_, {});
     Dense block = pencil_.layout().allocate(width_);
-    workspace_.fillRandom(block);
+    store_.fillRandom(block);
     const int solves = settings_.block.solves();
     const Block mixed =
         block.columns(0, std::min(useful + restart.cols, solves - (settings_.warm ? 0 : solves / 4)));
@@ -100,17 +101,18 @@ class Krylov::Pass {
   }
 
   bool observe(Arnoldi& arnoldi) {
-    const bool spoilt = workspace_.massRank != MassRank::full &&
-                        isContaminated(pencil_, workspace_.massRank, arnoldi.newest().x);
+    const bool spoilt = factors_.massRank() != MassRank::full &&
+                        isContaminated(pencil_, factors_.massRank(), arnoldi.newest().x);
     if (steps_ < nextCheck_ && !spoilt && arnoldi.width() > 0 && !arnoldi.full()) return false;
     owner_.contaminated_ = owner_.contaminated_ || spoilt;
     const RitzValues ritz(pencil_.comm(), arnoldi);
-    Candidates candidates(workspace_, goal_, ritz, settings_.rank);
+    Candidates candidates(factors_.inner().function(), store_.test, factors_.hasInertia(), goal_, ritz,
+                          settings_.rank);
     // A basis that spans everything has only rounding left to add.
     const bool invariant = arnoldi.width() == 0 || arnoldi.size() + arnoldi.width() > pencil_.size();
     if (invariant) candidates.acceptAll();
     ProgressScope::noteConverged(candidates.converged());
-    const double stepCost = workspace_.costs.step(arnoldi.size(), settings_.block);
+    const double stepCost = factors_.costs().step(arnoldi.size(), settings_.block);
     std::optional<Ending> ending = invariant
                                        ? (candidates.dominated() ? Ending::interrupted : Ending::exhausted)
                                    : spoilt ? Ending::interrupted
@@ -126,7 +128,7 @@ class Krylov::Pass {
     const auto [residual, target] = candidates.slowest();
     nextCheck_ =
         steps_ + owner_.schedule_.stepsToNextCheck(steps_, residual, target,
-                                                   workspace_.costs.checkStride(arnoldi.size(), stepCost));
+                                                   factors_.costs().checkStride(arnoldi.size(), stepCost));
     if (arnoldi.full()) arnoldi.restart(ritz.vectors(candidates.kept(arnoldi.size() - 2 * arnoldi.width())));
     return false;
   }
@@ -136,7 +138,7 @@ class Krylov::Pass {
     const int open = ranking.wanted - candidates.converged();
     if (open == 0 && candidates.dominated()) return Ending::interrupted;
     if (candidates.haveConverged() &&
-        ((workspace_.counter && ranking.needed > 0) || candidates.nextIsKnown()))
+        ((factors_.hasInertia() && ranking.needed > 0) || candidates.nextIsKnown()))
       return Ending::exhausted;
     if (ranking.needed <= ranking.wanted || candidates.dominated()) return std::nullopt;
     // The count promises more than has shown.
@@ -163,9 +165,9 @@ class Krylov::Pass {
     if (!settings_.restarts) return std::nullopt;
 
     const int patience = patientSteps + patientSteps * goal_.missing / (2 * width_);
-    if (!workspace_.counter)
+    if (!factors_.hasInertia())
       return steps_ > patience + 2 * pencil_.size() ? std::optional(Ending::slow) : std::nullopt;
-    const double affordable = stepsAfterAMove + workspace_.costs.realFactorization() / stepCost;
+    const double affordable = stepsAfterAMove + factors_.costs().realFactorization() / stepCost;
     if (steps_ > patience + affordable || (candidates.ranking().wanted == 0 && steps_ > stepsAfterAMove))
       return Ending::slow;
     const bool lagging = !first && candidates.ranking().complete && lag > std::max(rate * affordable, 0.0);
@@ -178,7 +180,7 @@ class Krylov::Pass {
   /// Rayleigh-Ritz with (A,B) runs on those alone, since on the whole basis it would give spurious values.
   void conclude(Arnoldi& arnoldi, const RitzValues& ritz, const Candidates& candidates, bool spoilt) {
     choice_ = candidates.choose();
-    result_.saturated = candidates.saturated(settings_.block.solves());
+    result_.crowded = candidates.saturated(settings_.block.solves());
     owner_.basisSize_ = arnoldi.size();
     inform(format("%d steps: %d of %d wanted Ritz pairs have converged", steps_, choice_.wanted,
                   candidates.ranking().wanted));
@@ -187,12 +189,12 @@ class Krylov::Pass {
     owner_.mixer_.fill(mix);
     const Dense coordinates = Dense::zeros(arnoldi.basis().cols, count + mix.cols);
     // A further step would magnify the other end of the spectrum, unless the operator is an inverse.
-    copy<Scalar, Scalar>(workspace_.inner().function().isProduct()
+    copy<Scalar, Scalar>(factors_.inner().function().isProduct()
                              ? ritz.vectors(choice_.converged)
                              : ritz.coordinates(arnoldi, choice_.converged),
                          coordinates.columns(0, count));
     copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(count, mix.cols));
-    separated_ = bothParts_ && goal_.firstDeflated == workspace_.locked.size() && !spoilt &&
+    separated_ = bothParts_ && goal_.firstDeflated == store_.locked.size() && !spoilt &&
                  separateMixtures(pencil_.comm(), *bothParts_, coordinates.columns(0, count));
 
     const Timed timed(Phase::extract);
@@ -200,11 +202,12 @@ class Krylov::Pass {
     owner_.restart_ = pencil_.layout().allocate(mix.cols);
     copy(vectors_.columns(count, mix.cols), Block(owner_.restart_));
     vectors_.cols = count;
-    if (workspace_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
+    if (store_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
   }
 
   Krylov& owner_;
-  Workspace& workspace_;
+  PairStore& store_;
+  Factors& factors_;
   const Pencil& pencil_;
   const Goal& goal_;
   const Settings& settings_;

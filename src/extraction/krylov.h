@@ -1,13 +1,12 @@
-// The Krylov pass: block Lanczos on the workspace's operator, for a slice or for a selection.
+// The Krylov pass: block Lanczos on the operator in hand, for a slice or for a selection.
 #pragma once
 
 #include "extraction/candidates.h"
 #include "extraction/check_schedule.h"
+#include "extraction/factors.h"
+#include "extraction/pair_store.h"
 
 namespace zolo {
-
-/// For copies of an eigenvalue; wider blocks leave room for too few steps.
-inline constexpr int widestBlock = 64;
 
 class Krylov {
  public:
@@ -21,7 +20,7 @@ class Krylov {
     int powers = 1;         ///< of the operator, on the start
   };
 
-  explicit Krylov(Workspace& workspace) : workspace_(workspace) {}
+  Krylov(PairStore& store, Factors& factors) : store_(store), factors_(factors) {}
 
   PassResult pass(const Goal& goal, const Settings& settings);
   /// The next pass looks elsewhere, so the unconverged Ritz vectors of the last are of no use to it.
@@ -35,7 +34,8 @@ class Krylov {
  private:
   class Pass;
 
-  Workspace& workspace_;
+  PairStore& store_;
+  Factors& factors_;
   CheckSchedule schedule_;
   RandomColumns mixer_{2};
   Dense restart_;

@@ -15,28 +15,25 @@ class KrylovExtraction : public Extraction {
  public:
   using Extraction::Extraction;
 
-  void setUp(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
+  void setUp(const Stage& stage, const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) override {
     krylov_.forgetRestart();
-    // What a real pole or a cluster's powers have left undone gets the usual poles.
-    const bool fresh = slice.lower.below >= tried_;
-    onCluster_ = fresh && !gaps && suitsPowers(slice);
-    const bool real = fresh && suitsRealPole(slice);
-    if (onCluster_ || real) tried_ = slice.upper.below;
-    onCluster_ ? placeAboveCluster(slice) : real ? placeRealPole(slice) : placePoles(slice, gaps);
+    onCluster_ = stage.extraction == ExtractionKind::power;
+    if (onCluster_) return placeAboveCluster(slice);
+    stage.op == OperatorKind::realPole ? placeRealPole(slice) : placePoles(slice, gaps);
   }
 
   PassResult pass(const Goal& goal) override {
     if (onCluster_) return iterateOnCluster(goal);
     const bool forCopies = goal.slice.cluster || goal.earlierPasses > 0;
     const bool usual =
-        !forCopies && !isSingular(workspace_.massRank) && !krylov_.contaminated() && workspace_.counter;
+        !forCopies && !isSingular(factors_.massRank()) && !krylov_.contaminated() && factors_.hasInertia();
     const KrylovBlock block = blockFor(goal, usual, forCopies);
     // From a warm start the wanted directions appear in the first steps, with little else to filter out.
-    const bool warm = !forCopies && 10 * goal.window.count(workspace_.guesses, false) >= 9 * goal.missing;
+    const bool warm = !forCopies && 10 * goal.window.count(store_.guesses, false) >= 9 * goal.missing;
     // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
     const bool regular = usual && block.width > 2 && hasRoom(goal.missing, block.width);
-    const bool cold = workspace_.guesses.size() == 0;
-    const int before = workspace_.locked.size();
+    const bool cold = store_.guesses.size() == 0;
+    const int before = store_.locked.size();
     PassResult result = krylov_.pass(
         goal, {block, firstCheck(goal.missing, block, warm), capacity(goal, block), rankFor(goal),
                regular ? Reorthogonalization::partial : Reorthogonalization::full, false, warm,
@@ -44,37 +41,34 @@ class KrylovExtraction : public Extraction {
     lastShare_ = regular && cold && result.exhausted
                      ? std::min(1.0, 1.0 * krylov_.basisSize() / typicalBasis(goal.missing, block.width))
                      : 0;
-    if (result.shortfall == Shortfall::outOfReach && 2 * (workspace_.locked.size() - before) > goal.missing)
+    if (result.shortfall == Shortfall::outOfReach && 2 * (store_.locked.size() - before) > goal.missing)
       result.shortfall = Shortfall::unfinished;
     return result;
   }
 
   /// The usual pole's filter has fallen 75-fold this far away.
   [[nodiscard]] double reach(const Slice& slice) const override {
-    return onCluster_ || hasRealPole() || given_.orders.inner > 1 || !workspace_.counter ? infinity
-                                                                                         : 4 * slice.width();
+    return onCluster_ || hasRealPole() || options_.orders.inner > 1 || !factors_.hasInertia()
+               ? infinity
+               : 4 * slice.width();
   }
 
  private:
   [[nodiscard]] double scaleOf(const Slice& slice) const {
     return pencil_.scales().typical + slice.largestMagnitude();
   }
-  [[nodiscard]] double tolerance() const { return std::max(workspace_.test.tolerance(), epsilon); }
-  [[nodiscard]] bool hasRealPole() const { return workspace_.filter().design().hasRealPole(); }
+  [[nodiscard]] double tolerance() const { return std::max(store_.test.tolerance(), epsilon); }
+  [[nodiscard]] bool hasRealPole() const { return factors_.filter().design().hasRealPole(); }
 
   void placePoles(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) {
     const auto [a, b] = resolvedEnds(slice, pencil_.scales());
-    const zolotarev::Orders orders{std::max(given_.orders.inner, 1), given_.orders.outer};
-    const double height = workspace_.counter ? zolotarev::lowPole : 1;  // iterative solves slow down below it
+    const zolotarev::Orders orders{std::max(options_.orders.inner, 1), options_.orders.outer};
+    const double height =
+        factors_.hasInertia() ? zolotarev::lowPole : 1;  // iterative solves slow down below it
     factorize(gaps || orders.inner > 1
                   ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance(), orders)
                   : zolotarev::focusedFilter(a, b, height, tolerance(), orders.outer),
-              workspace_.test.solveAccuracy(slice));
-  }
-
-  [[nodiscard]] bool suitsRealPole(const Slice& slice) const {
-    constexpr double narrowest = 1e-7;  // of the scale: the pivots of a narrower slice are too near to zero
-    return given_.realPole && !slice.cluster && slice.width() > narrowest * scaleOf(slice);
+              store_.test.solveAccuracy(slice));
   }
 
   /// A pole pair that has met on the axis. Its factor and its solves are cheaper, for a longer basis and
@@ -91,16 +85,8 @@ class KrylovExtraction : public Extraction {
     const int away = (slice.lower.below == 0 ? 1 : 0) - (slice.upper.below == pencil_.size() ? 1 : 0);
     const Cut middle{(a + b) / 2};
     factorize(zolotarev::realPoleFilter(a, b, 0.5 + offCentre + away * awayFromOpenEnd),
-              std::clamp(correctable * workspace_.test.allowedResidual({middle, middle}) / scaleOf(slice),
-                         refinedError, correctableInFew * workspace_.test.solveAccuracy(slice)));
-  }
-
-  /// A Krylov space holds one copy of an eigenvalue for each column of its block. Where counts have shown a
-  /// large cluster to stand alone, a pole above it damps all else so fast that a few powers do.
-  [[nodiscard]] bool suitsPowers(const Slice& slice) const {
-    constexpr int leastCluster = 24;  // smaller ones fit a block that costs little
-    return slice.cluster && slice.count() > leastCluster && slice.count() <= given_.basisLimit &&
-           workspace_.massRank == MassRank::full && given_.orders.inner <= 1;
+              std::clamp(correctable * store_.test.allowedResidual({middle, middle}) / scaleOf(slice),
+                         refinedError, correctableInFew * store_.test.solveAccuracy(slice)));
   }
 
   void placeAboveCluster(const Slice& slice) {
@@ -110,21 +96,19 @@ class KrylovExtraction : public Extraction {
     constexpr double roughSolves = 1e3;  // times the usual error: only the last power needs refined ones
     const auto [a, b] = resolvedEnds(slice, pencil_.scales());
     const double margin = std::min(slice.clearance / clearanceInHeights, safeHeight * scaleOf(slice));
-    factorize(zolotarev::focusedFilter(a - margin, b + margin, 1, tolerance(), given_.orders.outer),
-              roughSolves * workspace_.test.solveAccuracy(slice));
+    factorize(zolotarev::focusedFilter(a - margin, b + margin, 1, tolerance(), options_.orders.outer),
+              roughSolves * store_.test.solveAccuracy(slice));
   }
 
   PassResult iterateOnCluster(const Goal& goal) {
     Dense vectors = pencil_.layout().allocate(goal.missing);
-    workspace_.fillRandom(vectors);
-    workspace_.purify(vectors);
-    workspace_.purify(vectors);
-    vectors.cols =
-        workspace_.orthonormalize(workspace_.locked.copyFrom(goal.firstDeflated), vectors, 0).vectors.x.cols;
-    if (workspace_.work().backwardError > workspace_.test.solveAccuracy(goal.slice))
-      workspace_.inner().refine();
-    workspace_.purify(vectors);
-    Refinement refinement(workspace_, goal, goal.slice.largestMagnitude());
+    store_.fillRandom(vectors);
+    factors_.purify(vectors);
+    factors_.purify(vectors);
+    vectors.cols = orthonormalize(store_.locked.copyFrom(goal.firstDeflated), vectors, 0).vectors.x.cols;
+    if (factors_.work().backwardError > store_.test.solveAccuracy(goal.slice)) factors_.inner().refine();
+    factors_.purify(vectors);
+    Refinement refinement(store_, factors_, goal, goal.slice.largestMagnitude());
     Subspace found = refinement.extract(std::move(vectors));
     refinement.improve(found, goal.missing);
     inform(format("powers on a cluster gave %d of %d pairs", found.converged(), goal.missing));
@@ -140,10 +124,10 @@ class KrylovExtraction : public Extraction {
     const double margin =
         std::min(1e-9 + filterMargin * roundingUnit * (pencil_.scales().typical + std::abs(a)) / (b - a),
                  widestFilterMargin);
-    const double constant = workspace_.filter().design().atInfinity,
+    const double constant = factors_.filter().design().atInfinity,
                  threshold = (hasRealPole() ? 1 : -constant) * (1 - margin);
     return [=, real = hasRealPole(),
-            needed = workspace_.counter ? goal.missing : 0](const std::vector<double>& thetas) {
+            needed = factors_.hasInertia() ? goal.missing : 0](const std::vector<double>& thetas) {
       const auto level = [&](int k) { return real ? std::abs(thetas[k] + constant) : thetas[k]; };
       Ranking ranking{std::vector<int>(thetas.size())};
       std::vector<int>& order = ranking.order;
@@ -162,21 +146,21 @@ class KrylovExtraction : public Extraction {
     };
   }
 
-  [[nodiscard]] int usualWidth() const { return hasRealPole() ? realPoleBlock.width : given_.blockSize; }
+  [[nodiscard]] int usualWidth() const { return hasRealPole() ? realPoleBlock.width : plan_.blockSize; }
 
   [[nodiscard]] bool hasRoom(int missing, int width) const {
     return 2 * typicalBasis(missing, width) < pencil_.size();
   }
 
   [[nodiscard]] KrylovBlock blockFor(const Goal& goal, bool usual, bool forCopies) const {
-    const KrylovBlock first = given_.firstBlock;
+    const KrylovBlock first = plan_.firstBlock;
     if (usual && first.bothParts() && hasRoom(goal.missing, first.width) &&
-        workspace_.inner().onlyPair() != nullptr)
+        factors_.inner().onlyPair() != nullptr)
       return first;
     constexpr int fewestSteps = 12;  // that the basis must have room for
     const int wide = std::min(
-                  {roundUp(goal.missing + 2, productPanel), widestBlock, given_.basisLimit / fewestSteps}),
-              room = pencil_.size() - (workspace_.locked.size() - goal.firstDeflated);
+                  {roundUp(goal.missing + 2, productPanel), widestBlock, plan_.basisLimit / fewestSteps}),
+              room = pencil_.size() - (store_.locked.size() - goal.firstDeflated);
     return {std::max(1, std::min(std::max(usualWidth(), forCopies ? wide : 0), room)),
             hasRealPole() ? Step::realPole : Step::onePart};
   }
@@ -192,31 +176,30 @@ class KrylovExtraction : public Extraction {
     const int cold = std::max(static_cast<int>(leastCold * missing) + 3 * width + block.extraBasis(),
                               static_cast<int>(lastShare_ * typicalBasis(missing, width)) - width);
     const int size = isWide(block) ? 3 * width : warm ? static_cast<int>(leastWarm * missing) + width : cold;
-    const CostModel& costs = workspace_.costs;
+    const CostModel& costs = factors_.costs();
     return lastShare_ > 0 ? size : size + width * (costs.checkStride(size, costs.step(size, block)) - 1);
   }
 
   /// The basis size at which a pass has failed.
   [[nodiscard]] int capacity(const Goal& goal, KrylovBlock block) const {
     const int spare = spareSteps * block.width;
-    return std::min(given_.basisLimit,
-                    !workspace_.counter
+    return std::min(plan_.basisLimit,
+                    !factors_.hasInertia()
                         ? 4 * (typicalBasis(std::max(goal.missing, goal.slice.count()), block.width) + spare)
                     : isWide(block) ? spare + 4 * widestBlock
                                     : spare + 2 * typicalBasis(goal.missing, block.width));
   }
 
-  Krylov krylov_{workspace_};
+  Krylov krylov_{store_, factors_};
   bool onCluster_ = false;
-  int tried_ = 0;         ///< eigenvalues up to the end of the last slice that had a real pole or powers
   double lastShare_ = 0;  ///< of the typical basis, that the last slice needed if it went smoothly
 };
 
 }  // namespace
 
-std::unique_ptr<Extraction> createKrylovExtraction(Workspace& workspace,
-                                                   const Extraction::Parameters& parameters) {
-  return std::make_unique<KrylovExtraction>(workspace, parameters);
+std::unique_ptr<Extraction> createKrylovExtraction(PairStore& store, Factors& factors, const Plan& plan,
+                                                   const Options& options) {
+  return std::make_unique<KrylovExtraction>(store, factors, plan, options);
 }
 
 }  // namespace zolo

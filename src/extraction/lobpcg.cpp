@@ -20,13 +20,15 @@ constexpr double harmlessRange = weightedRoundingLevel / epsilon;
 /// How fast the iteration gets on, and whether it has stopped.
 class Headway {
  public:
-  /// `seconds` have been spent so far.
-  bool hasStalled(double excess, const Pair& last, double seconds) {
+  /// `value` and `rounding` are those of the last wanted pair, and `seconds` have been spent so far.
+  bool hasStalled(double excess, double value, double rounding, double seconds) {
     const double folds = std::log(std::exchange(excess_, excess) / excess),
                  spent = seconds - std::exchange(seconds_, seconds);
     // The first step from random vectors gains much on any pencil.
     secondsPerFold_ = ++steps_ > 2 && folds > 0 ? spent / folds : infinity;
-    const bool moved = std::abs(last.value - std::exchange(value_, last.value)) > last.rounding;
+    // Ritz values only fall. One that goes up and down is rounding, and could do so for ever.
+    const bool moved = value < value_ - rounding;
+    value_ = std::min(value_, value);
     idle_ = moved || excess < 0.9 * best_ ? 0 : idle_ + 1;
     if (idle_ == 0) best_ = excess;
     if (excess < halved_ / 2) std::tie(halved_, halvedAt_) = std::pair(excess, steps_);
@@ -47,28 +49,16 @@ class Headway {
 
 }  // namespace
 
-double lobpcgStepSeconds(const Pencil& pencil, int width) {
-  // Flops of the machine model, fitted to a grid and a solid: for each entry in a product with a panel,
-  // for each entry of a vector, and for the projected problem.
-  constexpr double perEntry = 30, perPair = 30, perRow = 1200, perCube = 20;
-  const double products = (pencil.rows().mass == Mass::general ? 6.0 : 2.0) * width / productPanel;
-  return (isComplex<Scalar> ? 3 : 1) *
-         ((products * perEntry * pencil.entries() + (perPair * width + perRow) * width * pencil.size()) /
-              (pencil.comm().size() * threadCount()) +
-          perCube * std::pow(2.0 * width, 3)) /
-         machine().flopRate;
-}
-
-Lobpcg::Lobpcg(Workspace& workspace, double side, bool lastResort)
-    : workspace_(workspace),
-      pencil_(workspace.pencil),
+Lobpcg::Lobpcg(PairStore& store, double side, bool lastResort)
+    : store_(store),
+      pencil_(store.test.pencil()),
       side_(side),
       graded_(lastResort && pencil_.scales().largest > harmlessRange * pencil_.scales().smallest) {}
 
 void Lobpcg::suggest(Block vectors) { suggested_ = sideBySide(pencil_.layout(), suggested_, vectors); }
 
 void Lobpcg::unlock() {
-  LockedPairs& locked = workspace_.locked;
+  LockedPairs& locked = store_.locked;
   locked.keepIf([&](int j) {
     const auto own = std::find(lockedValues_.begin(), lockedValues_.end(), locked.pairs()[j].value);
     if (own == lockedValues_.end()) return true;
@@ -97,7 +87,7 @@ void Lobpcg::start(int columns) {
   if (fresh == 0) return;
   reserve(known + fresh);
   copy(Block(suggested_), basis_.columns(known, suggested_.cols));
-  workspace_.fillRandom(basis_.columns(known + suggested_.cols, fresh - suggested_.cols));
+  store_.fillRandom(basis_.columns(known + suggested_.cols, fresh - suggested_.cols));
   suggested_ = {};
   extend(fresh, width, {});
 }
@@ -123,7 +113,7 @@ std::vector<int> Lobpcg::measure(int wanted, bool lenient) {
     for (int j = 0; j < x.cols; ++j) own[j] = side_ * values_[first + j];
     const int judged = std::clamp(wanted - first, 0, x.cols);
     if (judged > 0) {
-      for (const Pair& pair : workspace_.test.judge(x.columns(0, judged), ax, bx, own.data(), lenient))
+      for (const Pair& pair : store_.test.judge(x.columns(0, judged), ax, bx, own.data(), lenient))
         pairs_.push_back(pair);
     }
     for (int j = 0; j < x.cols; ++j) {
@@ -221,23 +211,21 @@ void Lobpcg::lock(int count) {
   const int columns = std::exchange(basis_.cols, sizeOf(values_));
   basis_.trim();
   basis_.cols = columns;
-  workspace_.locked.append(basis_.columns(0, count), pairs_, infinity);
+  store_.locked.append(basis_.columns(0, count), pairs_, infinity);
 }
 
 PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits limits) {
   Preconditioner& preconditioner = inverse.preconditioner();
   const bool withDirections = !preconditioner.isFilter();
-  const auto widenTo = [&](int columns) {
-    reserve((withDirections ? 3 : 2) * std::min(std::max(columns, sizeOf(values_)), pencil_.size()));
-    start(columns);
-    return sizeOf(values_);
-  };
   unlock();
-  int width = widenTo(lobpcgWidth(count));
+  const int columns = std::max({lobpcgWidth(count), leastWidth_, sizeOf(values_)});
+  reserve((withDirections ? 3 : 2) * std::min(columns, pencil_.size()));
+  start(columns);
+  const int width = sizeOf(values_);
   seconds_ = 0;
   PassResult result{Shortfall::outOfReach};
   for (Headway headway; !values_.empty(); ++steps_) {
-    const int wanted = withNeighbours(std::min(count, sizeOf(values_)));
+    const int last = std::min(count, sizeOf(values_)) - 1, wanted = withNeighbours(last + 1);
     const std::vector<int> active = measure(wanted, lenient);
     double excess = 0;
     for (const Pair& pair : pairs_) excess = std::max(excess, pair.excess);
@@ -246,15 +234,13 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
                   wanted, excess));
     if (excess <= 1) result = {Shortfall::unfinished, true};
     if (excess <= 1 || values_[wanted - 1] < limits.floor) break;
-    const bool stalled = headway.hasStalled(excess, pairs_.back(), seconds_);
+    const bool stalled = headway.hasStalled(excess, values_[last], pairs_[last].rounding, seconds_);
     // With no limit on the time, nothing better than a wider block is waiting.
     const bool stuck = stalled && excess >= nearRounding && std::isinf(limits.seconds);
-    if ((stuck || (headway.creeps() && endsInCluster(wanted))) && width < limits.width) {
-      inform(stuck ? "the block has stalled, and is widened" : "a cluster fills the block, which is widened");
-      const int before = std::exchange(width, widenTo(std::min(2 * width, limits.width)));
-      if (width == before) limits.width = width;  // there is no further dimension
-      headway = {};
-      continue;
+    // A block that is narrower than was asked for has no further dimension.
+    if ((stuck || (headway.creeps() && endsInCluster(wanted))) && width == columns && width < limits.width) {
+      result = {Shortfall::advancing, false, true};
+      break;
     }
     if (stalled) {
       if (excess < nearRounding) result.shortfall = Shortfall::inaccurate;
@@ -265,7 +251,7 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
     const double ahead = std::log(std::min(excess, 1 / epsilon)) *
                          std::min(preconditioner.secondsPerFold(width).value_or(0), headway.secondsPerFold());
     if (seconds_ + ahead > limits.seconds) break;
-    seconds_ += preconditioner.seconds(sizeOf(active)) + lobpcgStepSeconds(pencil_, width);
+    seconds_ += preconditioner.seconds(sizeOf(active)) + costs_.lobpcgStep(width);
 
     const Block residuals = basis_.columns(projected_.cols, sizeOf(active));
     std::vector<double> shifts(active.size());
@@ -281,8 +267,7 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
   lock(static_cast<int>(
       std::find_if(pairs_.begin(), pairs_.end(), [](const Pair& pair) { return !pair.converged(); }) -
       pairs_.begin()));
-  inform(
-      format("%d steps of LOBPCG with %s: %d pairs have converged", steps_, preconditioner.name(), locked()));
+  inform(format("%d steps of LOBPCG: %d pairs have converged", steps_, locked()));
   if (locked() < sizeOf(values_)) result.open.push_back({side_ * values_[locked()], 0});
   return result;
 }

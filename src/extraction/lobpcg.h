@@ -2,22 +2,16 @@
 // there.
 #pragma once
 
+#include "extraction/pair_store.h"
 #include "extraction/pass.h"
-#include "extraction/workspace.h"
 #include "st/approximate.h"
 
 namespace zolo {
 
-/// The Ritz vectors that are carried for so many pairs. Those beyond set the rate of convergence.
-inline int lobpcgWidth(int count) { return roundUp(count + std::max(count / 5, 3), productPanel); }
-
-/// Seconds of a step on a nominal core, without the preconditioner.
-double lobpcgStepSeconds(const Pencil& pencil, int width);
-
 class Lobpcg {
  public:
   /// `lastResort` says that no factorization can take over, so that stiff rows must be dealt with here.
-  Lobpcg(Workspace& workspace, double side, bool lastResort);
+  Lobpcg(PairStore& store, double side, bool lastResort);
 
   /// Adds these to the vectors that the next pass starts from.
   void suggest(Block vectors);
@@ -25,10 +19,13 @@ class Lobpcg {
   /// Makes at least so many Ritz vectors from those it has, those suggested and random ones.
   void start(int columns);
 
+  /// Doubles the block of the next pass, up to this width.
+  void widen(int most) { leastWidth_ = std::min(2 * sizeOf(values_), most); }
+
   struct Limits {
     double seconds;  ///< by the forecasts
     double floor;    ///< it gives up if the wanted values lie below this
-    int width;       ///< of the block, which grows while a cluster holds it up
+    int width;       ///< up to which the block may be widened
   };
   /// Iterates until the first `count` pairs pass the test, with those too near to be told from them, and puts
   /// them in the place of the pairs that it has locked before.
@@ -61,8 +58,9 @@ class Lobpcg {
   void extend(int columns, int width, const std::vector<int>& active);
   void lock(int count);
 
-  Workspace& workspace_;
+  PairStore& store_;
   const Pencil& pencil_;
+  CostModel costs_{pencil_};
   double side_;
   bool graded_;              ///< the rows differ so much that no step may inherit the rounding of another
   Dense basis_, projected_;  ///< B-orthonormal: the Ritz vectors, and then the directions; and side A on them
@@ -70,7 +68,7 @@ class Lobpcg {
   Dense image_, weighted_;
   std::vector<double> values_, lockedValues_;
   std::vector<Pair> pairs_;  ///< of the first vectors
-  int steps_ = 0;
+  int steps_ = 0, leastWidth_ = 0;
   double seconds_ = 0;
 };
 

@@ -30,12 +30,13 @@ void correctByResiduals(const InnerOperator& inner, const Subspace& subspace) {
 
 }  // namespace
 
-Refinement::Refinement(Workspace& workspace, const Goal& goal, double magnitude)
-    : workspace_(workspace),
-      pencil_(workspace.pencil),
-      locked_(workspace.locked),
+Refinement::Refinement(PairStore& store, Factors& factors, const Goal& goal, double magnitude)
+    : store_(store),
+      factors_(factors),
+      pencil_(store.test.pencil()),
+      locked_(store.locked),
       goal_(goal),
-      stiff_(widestScaleRatio * std::max(magnitude, workspace.test.smallestScale())) {}
+      stiff_(widestScaleRatio * std::max(magnitude, store.test.smallestScale())) {}
 
 bool Refinement::besideStiff() const {
   return std::any_of(locked_.pairs().begin(), locked_.pairs().end(),
@@ -43,23 +44,23 @@ bool Refinement::besideStiff() const {
 }
 
 void Refinement::purify(Block vectors) {
-  if (workspace_.inner().function().isProduct()) return;
-  if (!besideStiff() && workspace_.massRank == MassRank::full) return;
-  if (!besideStiff() && workspace_.inner().function().isInvertible()) {
+  if (factors_.inner().function().isProduct()) return;
+  if (!besideStiff() && factors_.massRank() == MassRank::full) return;
+  if (!besideStiff() && factors_.inner().function().isInvertible()) {
     // A real pole would magnify the errors along the vectors nearest to it, so it is applied only where
     // Rayleigh-Ritz would mix large parts in the null space of B into all vectors.
-    const std::vector<Pair> pairs = workspace_.test.assess(vectors, Goal().slice);
+    const std::vector<Pair> pairs = store_.test.assess(vectors, Goal().slice);
     if (std::none_of(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess > impure; }))
       return;
   }
-  workspace_.purify(vectors);
+  factors_.purify(vectors);
   orthogonalize(vectors);  // the operator magnifies locked vectors near its pole
   normalize(pencil_, vectors);
 }
 
 bool Refinement::orthogonalize(Block x) {
   // A small overlap may be the locked vector's error, which is better not inherited.
-  const double tolerance = goal_.effort.lenient ? loosestOverlap : workspace_.test.overlapTolerance();
+  const double tolerance = goal_.effort.lenient ? loosestOverlap : store_.test.overlapTolerance();
   return locked_.orthogonalize(x, goal_.slice.lower.at, goal_.reach, tolerance, stiff_) > 0;
 }
 
@@ -70,13 +71,13 @@ Subspace Refinement::extract(Dense vectors, bool separated) {
 }
 
 Subspace Refinement::assess(Dense vectors, bool separated) {
-  ConvergenceTest& test = workspace_.test;
+  ConvergenceTest& test = store_.test;
   Subspace result;
   if (separated && removeOverlaps(pencil_, vectors, test.overlapTolerance()))
     result.pairs = test.assess(vectors, goal_.slice, lenient_);
   if (!separated || result.converged() < vectors.cols)
     result.pairs = test.assess(rayleighRitz(pencil_, vectors), goal_.slice, lenient_);
-  const bool mayBeNull = workspace_.massRank != MassRank::full && workspace_.counter;
+  const bool mayBeNull = factors_.massRank() != MassRank::full && factors_.hasInertia();
   for (Pair& pair : result.pairs) {
     // A vector in the null space of B has a backward error at rounding level for nearly any value, since
     // rounding can make that value anything.
@@ -94,7 +95,7 @@ Subspace Refinement::assess(Dense vectors, bool separated) {
 bool Refinement::improve(Subspace& found, int needed) {
   const Window& window = goal_.window;
   const auto lacks = [&] { return window.count(found, true) < needed && window.worstExcess(found) > 1; };
-  for (int round = 0; round < mostCorrections && lacks() && !workspace_.inner().function().isProduct();
+  for (int round = 0; round < mostCorrections && lacks() && !factors_.inner().function().isProduct();
        ++round) {
     const double before = window.worstExcess(found);
     correct(found);
@@ -112,7 +113,7 @@ bool Refinement::improve(Subspace& found, int needed) {
 }
 
 void Refinement::applyToUnconverged(Subspace& found) {
-  InnerOperator& inner = workspace_.inner();
+  InnerOperator& inner = factors_.inner();
   if (inner.function().isInvertible()) {
     correctByResiduals(inner, found);
     normalize(pencil_, found.unconverged());  // a shift beside an eigenvalue makes them long
@@ -120,7 +121,7 @@ void Refinement::applyToUnconverged(Subspace& found) {
     const auto matters = [&](const Pair& pair) { return pair.converged() || goal_.window.contains(pair); };
     found.pairs.resize(found.vectors.cols = found.moveToFront(matters));
     inner.refine();
-    workspace_.purify(found.unconverged());
+    factors_.purify(found.unconverged());
   }
 }
 
@@ -129,7 +130,7 @@ void Refinement::correct(Subspace& found) {
   constexpr double exact = 1e-2;  // an excess so small that any overlap is the locked vectors' error
   for (int j = found.converged(); goal_.effort.lenient && j < found.size(); ++j) {
     const Block x = found.vectors.columns(j, 1);
-    if (workspace_.test.assess(x, goal_.slice).front().excess < exact) locked_.giveWayTo(x, 0);
+    if (store_.test.assess(x, goal_.slice).front().excess < exact) locked_.giveWayTo(x, 0);
   }
   orthogonalize(found.unconverged());
   normalize(pencil_, found.unconverged());
@@ -140,7 +141,7 @@ void Refinement::correct(Subspace& found) {
 bool Refinement::reviseLocked(Subspace& found) {
   std::vector<int> columns;
   for (int k = std::min(goal_.firstDeflated, locked_.firstRemoved()); k < locked_.size(); ++k) {
-    const double magnitude = std::max(std::abs(locked_.pairs()[k].value), workspace_.test.smallestScale());
+    const double magnitude = std::max(std::abs(locked_.pairs()[k].value), store_.test.smallestScale());
     if (magnitude <= stiff_ && stiff_ < squared(widestScaleRatio) * magnitude) columns.push_back(k);
   }
   if (columns.empty()) return false;
@@ -153,7 +154,7 @@ bool Refinement::reviseLocked(Subspace& found) {
   const auto before = request.count(found, true) + std::count_if(columns.begin(), columns.end(), [&](int k) {
                         return request.contains(locked_.pairs()[k]);
                       });
-  if (request.count(joint, true) <= before && !workspace_.inner().function().isProduct()) {
+  if (request.count(joint, true) <= before && !factors_.inner().function().isProduct()) {
     // Small errors that a cluster's members share have added up in a few of them.
     applyToUnconverged(joint);
     joint = assess(std::move(joint.vectors), false);
@@ -169,8 +170,8 @@ bool Refinement::reviseLocked(Subspace& found) {
 void Refinement::lock(Subspace found) {
   std::vector<int> failed(found.size() - found.converged());
   std::iota(failed.begin(), failed.end(), found.converged());
-  workspace_.guesses = found.select(pencil_.comm(), failed);
-  if (workspace_.massRank != MassRank::full && isContaminated(pencil_, MassRank::rounded, found.vectors)) {
+  store_.guesses = found.select(pencil_.comm(), failed);
+  if (factors_.massRank() != MassRank::full && isContaminated(pencil_, MassRank::rounded, found.vectors)) {
     // The rounding of vectors with parts in the null space of B may have spoilt the inner products.
     found.vectors.cols = found.converged();
     found = extract(std::move(found.vectors));

@@ -1,15 +1,16 @@
 // Turns the vectors that a pass ends with into locked pairs.
 #pragma once
 
+#include "extraction/factors.h"
+#include "extraction/pair_store.h"
 #include "extraction/pass.h"
-#include "extraction/workspace.h"
 
 namespace zolo {
 
 class Refinement {
  public:
   /// `magnitude` is that of the largest of their values.
-  Refinement(Workspace& workspace, const Goal& goal, double magnitude);
+  Refinement(PairStore& store, Factors& factors, const Goal& goal, double magnitude);
 
   /// Applies the operator to vectors that may have parts in the null space of B, or along stiff locked ones.
   void purify(Block vectors);
@@ -19,7 +20,7 @@ class Refinement {
   /// Works on pairs that rounding keeps from the test, until `needed` in the window pass it. False if that
   /// fails.
   bool improve(Subspace& found, int needed);
-  /// Locks the converged pairs. The others become the workspace's guesses.
+  /// Locks the converged pairs. The others become the store's guesses.
   void lock(Subspace found);
 
  private:
@@ -31,7 +32,8 @@ class Refinement {
   [[nodiscard]] bool reviseLocked(Subspace& found);
   [[nodiscard]] bool besideStiff() const;
 
-  Workspace& workspace_;
+  PairStore& store_;
+  Factors& factors_;
   const Pencil& pencil_;
   LockedPairs& locked_;
   const Goal& goal_;

@@ -57,20 +57,15 @@ std::unique_ptr<Problem> combined(Problem& given, const std::array<double, 4>& m
 /// each constraint makes just two eigenvalues infinite.
 bool isDefiniteUnder(int constraints, Problem& form, Options options) {
   options.check = true;
-  try {
-    form.check(options);
-  } catch (const Error& error) {
-    if (error.code() != indefiniteMass && error.code() != PETSC_ERR_ARG_WRONG) throw;
-    return false;
-  }
-  InertiaCounter counter = form.counter(form.planCounts(options), options);
+  if (!form.check(options).fault.empty()) return false;
+  InertiaCounter counter = form.counter(options);
   return countEnds(counter, {-infinity, infinity}).count() == form.pencil().size() - 2 * constraints;
 }
 
 /// An infinite lambda is a mu that a rounding of the first matrix can make zero. The horizon goes where the
 /// counts show no other eigenvalue between it and those.
 void placeHorizon(DefiniteForm& form, const Options& options) {
-  InertiaCounter counter = form.problem->counter(form.problem->planCounts(options), options);
+  InertiaCounter counter = form.problem->counter(options);
   double horizon = form.problem->pencil().scales().typical / widestScaleRatio;
   std::vector<Cut> cuts{{0, -1}, {0, 1}, {-horizon, -1}, {horizon, 1}};
   counter.count(cuts);
@@ -168,19 +163,12 @@ class PoleRange {
 
 }  // namespace
 
-DefiniteForm definiteForm(Problem& given, double guess, const Options& options, const std::string& evidence) {
+std::optional<DefiniteForm> definiteForm(Problem& given, double guess, const Options& options) {
   const Pencil& pencil = given.pencil();
-  if (given.solvesIteratively(options))
-    throw Error(PETSC_ERR_SUP,
-                evidence + ". Such a pencil needs inertia; assemble the matrices, and use a direct back end");
   (void)given.ordered();  // once for all forms
-  try {
-    std::unique_ptr<Problem> negated = combined(given, {-1, 0, 0, -1});
-    negated->check(options);
-    return {std::move(negated)};
-  } catch (const Error& error) {
-    if (error.code() != indefiniteMass) throw;
-  }
+  if (std::unique_ptr<Problem> negated = combined(given, {-1, 0, 0, -1});
+      negated->check(options).fault.empty())
+    return DefiniteForm{std::move(negated)};
   std::vector<int> multipliers;
   for (int i = 0; i < pencil.layout().localRows(); ++i) {
     if (isMultiplier(pencil, i)) multipliers.push_back(i);
@@ -204,12 +192,7 @@ DefiniteForm definiteForm(Problem& given, double guess, const Options& options, 
       range.narrowNear(given, pole, options);
     }
   }
-  throw Error(
-      PETSC_ERR_ARG_WRONG,
-      evidence +
-          ", and no combination of A and B was found to be definite, so the eigenvalues need not be "
-          "real. Check the assembly and the supports, pass -eps_zolo_drop_null_space if there are unused "
-          "unknowns, or use a solver for non-Hermitian problems");
+  return std::nullopt;
 }
 
 }  // namespace zolo

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "form/changes.h"
-#include "plan/problem.h"
+#include "form/problem.h"
 
 namespace zolo {
 
@@ -17,8 +17,7 @@ struct DefiniteForm {
   std::vector<Slice> infinite = {};  ///< from mu = 0 to the horizon; see Changes
 };
 
-/// `guess` is tried for the pole first. Refuses a pencil that is not definite; `evidence` says why B itself
-/// is not.
-DefiniteForm definiteForm(Problem& given, double guess, const Options& options, const std::string& evidence);
+/// `guess` is tried for the pole first. Empty if no definite form is found.
+std::optional<DefiniteForm> definiteForm(Problem& given, double guess, const Options& options);
 
 }  // namespace zolo

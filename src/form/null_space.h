@@ -2,7 +2,7 @@
 // eigenvector has a twin that vanishes there, so the finite eigenvalues stay.
 #pragma once
 
-#include "plan/problem.h"
+#include "form/problem.h"
 
 namespace zolo {
 

@@ -76,7 +76,7 @@ std::optional<Resolution> resolveGraded(Problem& problem, const Request& request
   if (mostRounding * scales.smallest > filterMargin * roundingUnit * scales.typical ||
       problem.solvesIteratively(options))
     return std::nullopt;
-  InertiaCounter counter = problem.counter(problem.planCounts(options), options);
+  InertiaCounter counter = problem.counter(options);
   const double ofZero = scales.smallest > epsilon * scales.typical ? 0 : weightOfZero(counter);
   Changes changes;
   if (mayMergeWithZero(problem.pencil()) && hasManyScales(problem.pencil())) changes.weightOfZero = ofZero;

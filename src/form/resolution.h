@@ -5,7 +5,7 @@
 #pragma once
 
 #include "form/changes.h"
-#include "plan/problem.h"
+#include "form/problem.h"
 
 namespace zolo {
 

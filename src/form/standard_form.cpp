@@ -7,7 +7,7 @@
 #include "form/resolution.h"
 #include "ksp/orthonormalizer.h"
 #include "petsc/tall.h"
-#include "plan/end_plan.h"
+#include "plan/planner.h"
 
 namespace zolo {
 namespace {
@@ -36,7 +36,7 @@ Region closed(Region region, const Scales& scales, const SpectralMap& map) {
 
 bool isSlightlyIndefinite(Problem& problem, MassRank rank, const Options& options) {
   if (rank != MassRank::deficient || problem.solvesIteratively(options)) return rank == MassRank::rounded;
-  return problem.counter(problem.planCounts(options), options).slackOfMass() > 1;
+  return problem.counter(options).slackOfMass() > 1;
 }
 
 /// The rest of their span.
@@ -131,64 +131,67 @@ void StandardForm::replacePencil(std::shared_ptr<const Pencil> samePattern) {
   problem_ = std::make_unique<Problem>(std::move(samePattern), problem_.get(), supernodal::Workload{});
 }
 
-void StandardForm::fixUnknowns(const std::vector<int>& rows) {
+bool StandardForm::fixUnknowns(const std::vector<int>& rows) {
   const int count = layout_.comm().reduced(sizeOf(rows), MPI_SUM);
-  if (count == 0) return;
+  if (count == 0) return false;
   droppedCount_ += count;
   replacePencil(withFixedUnknowns(problem_->pencil(), rows));
   for (const int i : rows) changes_.fixed.push_back(renumbering_.oldOf(i));
+  return true;
 }
 
 void StandardForm::makeRegular(const Request& request, const Options& options) {
   const bool mayDrop = options.dropNullSpace && !problem_->solvesIteratively(options);
   if (mayDrop) fixUnknowns(unusedUnknowns(problem_->pencil()));
-  try {
-    makeDefinite(request, options);
-  } catch (const Error& error) {
-    if (error.code() != PETSC_ERR_ARG_WRONG || !mayDrop) throw;
-    const int before = droppedCount_;
-    fixUnknowns(dependentUnknowns(*problem_, options, deflation_));
-    if (droppedCount_ == before) throw;
-    makeDefinite(request, options);
-  }
+  std::string fault = makeDefinite(request, options);
+  if (!fault.empty() && mayDrop && fixUnknowns(dependentUnknowns(*problem_, options, deflation_)))
+    fault = makeDefinite(request, options);
+  if (!fault.empty()) throw Error(PETSC_ERR_ARG_WRONG, fault);
   if (droppedCount_ > 0)
     notes_.push_back(
         format("A and B have a common null space of dimension %d; solved on a complement", droppedCount_));
 }
 
-void StandardForm::makeDefinite(const Request& request, const Options& options) {
+std::string StandardForm::makeDefinite(const Request& request, const Options& options) {
   const Selection* selection = std::get_if<Selection>(&request);
-  try {
-    if (selection != nullptr && !endsOf(problem_->pencil(), *selection, options).empty())
-      problem_->tryCheapProofs(options);
-    const MassRank rank = problem_->check(options);
-    // Where B is declared indefinite, a small negative eigenvalue is a load factor and no error of printing.
-    if (changes_.symmetrized && !definite_ && isSlightlyIndefinite(*problem_, rank, options))
-      throw Error(indefiniteMass, "B has a small negative eigenvalue");
-    if (rank == MassRank::rounded)
-      notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
-    return;
-  } catch (const Error& error) {
-    if (error.code() != indefiniteMass) throw;
-    if (definite_) {
-      throw Error(
-          PETSC_ERR_ARG_WRONG,
-          error.what() + std::string(". Check its assembly and sign. If A or -B is definite, as in buckling, "
-                                     "call EPSSetProblemType() with EPS_GHIEP or pass -eps_gen_indefinite"));
-    }
-    DefiniteForm form =
-        definiteForm(*problem_, selection != nullptr ? selection->target : 0, options, error.what());
-    problem_ = std::move(form.problem);
-    map_ = form.map;
-    multipliers_ = std::move(form.multipliers);
-    constraints_ = layout_.comm().reduced(sizeOf(multipliers_), MPI_SUM);
-    changes_.pole = map_.pole;
-    changes_.infinite = std::move(form.infinite);
+  if (selection != nullptr && !endsOf(problem_->summary(*selection, options), *selection, options).empty())
+    problem_->tryCheapProofs(options);
+  MassCheck mass = problem_->check(options);
+  // Where B is declared indefinite, a small negative eigenvalue is a load factor and no error of printing.
+  if (changes_.symmetrized && !definite_ && isSlightlyIndefinite(*problem_, mass.rank, options))
+    mass = {MassRank::indefinite, "B has a small negative eigenvalue"};
+  if (mass.rank == MassRank::rounded)
+    notes_.emplace_back("B is indefinite within eight digits; it is taken for singular");
+  if (mass.rank != MassRank::indefinite) return mass.fault;
+  if (definite_) {
+    return mass.fault +
+           ". Check its assembly and sign. If A or -B is definite, as in buckling, call EPSSetProblemType() "
+           "with EPS_GHIEP or pass -eps_gen_indefinite";
   }
+  if (problem_->solvesIteratively(options))
+    throw Error(
+        PETSC_ERR_SUP,
+        mass.fault + ". Such a pencil needs inertia; assemble the matrices, and use a direct back end");
+  std::optional<DefiniteForm> form =
+      definiteForm(*problem_, selection != nullptr ? selection->target : 0, options);
+  if (!form) {
+    return mass.fault +
+           ", and no combination of A and B was found to be definite, so the eigenvalues need not be real. "
+           "Check the assembly and the supports, pass -eps_zolo_drop_null_space if there are unused "
+           "unknowns, "
+           "or use a solver for non-Hermitian problems";
+  }
+  problem_ = std::move(form->problem);
+  map_ = form->map;
+  multipliers_ = std::move(form->multipliers);
+  constraints_ = layout_.comm().reduced(sizeOf(multipliers_), MPI_SUM);
+  changes_.pole = map_.pole;
+  changes_.infinite = std::move(form->infinite);
   notes_.push_back(
       map_.pole ? format("B is indefinite; solved for 1 / (lambda - %.9g), where A - lambda B is definite",
                          *map_.pole)
                 : "B is negative; solved as (-A,-B)");
+  return "";
 }
 
 std::vector<Interval> StandardForm::intervals(const Region& region) const {
@@ -251,9 +254,8 @@ std::vector<Cut> StandardForm::toUser(std::vector<Cut> cuts) const {
 
 void StandardForm::solveShifted(const Settings& settings, double shift, Block x) {
   const Pencil& pencil = problem_->pencil();
-  const std::shared_ptr<OrderedPencil> ordered =
-      problem_->ordered(!problem_->solvesIteratively(settings.options));
-  const Plan plan = planSelection(*ordered, settings.options, x.cols);
+  const std::shared_ptr<OrderedPencil> ordered = problem_->ordered(settings.options);
+  const Plan plan = fitting(planFactors(problem_->summary(), settings.options, FactorsAt::realPoints));
   Filter filter(settings.owner, settings.solver,
                 std::make_shared<Teams>(ordered, plan.teamsAmong(pencil.comm().size())), plan.backend);
   const double at = map_.fromUser(shift);

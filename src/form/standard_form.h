@@ -2,8 +2,8 @@
 #pragma once
 
 #include "form/definite_form.h"
+#include "form/problem.h"
 #include "pencil/renumbering.h"
-#include "plan/problem.h"
 #include "spectrum/selection.h"
 
 namespace zolo {
@@ -57,13 +57,15 @@ class StandardForm {
   [[nodiscard]] Dense deflationSpace() const;
 
  private:
-  void makeDefinite(const Request& request, const Options& options);
+  /// Returns what is wrong with a pencil that has no definite form, or nothing.
+  [[nodiscard]] std::string makeDefinite(const Request& request, const Options& options);
   /// See resolveGraded.
   void rescale(const Request& request, const Options& options);
   void replacePencil(std::shared_ptr<const Pencil> samePattern);
   /// makeDefinite, with the unknowns dropped that stand in its way, if the options allow that.
   void makeRegular(const Request& request, const Options& options);
-  void fixUnknowns(const std::vector<int>& rows);
+  /// False if there are none on any rank.
+  bool fixUnknowns(const std::vector<int>& rows);
   /// Between the user's numbers and units, and those of the standard form.
   void toOurs(Block x) const;
   void toUsers(Block x) const;

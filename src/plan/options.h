@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 
-#include "extraction/convergence.h"
 #include "slepcepszolo.h"
 #include "spectrum/slicing.h"
 #include "zolotarev/design.h"
@@ -25,6 +24,7 @@ inline Interval validInterval(PetscReal a, PetscReal b) {
 struct Options {
   zolotarev::Orders orders;
   std::optional<zolotarev::Gaps> gaps;
+  EPSZoloOperator op = EPS_ZOLO_OPERATOR_AUTO;
   EPSZoloExtraction extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
   EPSZoloCertificate certificate = EPS_ZOLO_CERTIFICATE_AUTO;
   int blockSize = 0;
@@ -35,16 +35,12 @@ struct Options {
   bool dropNullSpace = false;  ///< of a pencil that would be refused as singular
   double megabytes = 0;        ///< for each rank
   int basisSize = 0;           ///< from ncv
-};
 
-/// All that a solve is given besides the matrices and the request.
-struct Settings {
-  PetscObject owner;  ///< lends its options prefix
-  KSP solver;         ///< the user's msgmres, on all ranks
-  Options options;
-  Tolerance tolerance;
-  Mat matrix = nullptr;  ///< the user's A, as long as the rows are its rows
-  Mat mass = nullptr;    ///< the user's B
+  [[nodiscard]] bool usesFilter() const { return extraction == EPS_ZOLO_EXTRACTION_FILTER; }
+  /// Whether the shifted systems are solved by a KSP, so that there is no inertia.
+  [[nodiscard]] bool solveIteratively(bool assembled) const {
+    return solver == EPS_ZOLO_SOLVER_KSP || (solver == EPS_ZOLO_SOLVER_AUTO && !assembled);
+  }
 };
 
 }  // namespace zolo

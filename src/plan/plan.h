@@ -1,59 +1,60 @@
-// The choices that need no tuning: back end, use of the ranks, panel width and slice size.
+// How the stages that factorize use the machine: back end, division of the ranks, panel width and slice size.
 #pragma once
 
-#include "extraction/cost.h"
+#include "plan/cost.h"
 #include "plan/options.h"
-#include "spectrum/definiteness.h"
 
 namespace zolo {
 
 /// The ranks form partitions that take different slices; a partition's ranks form teams that take different
 /// poles or columns; a team's ranks share one factor.
 struct Plan {
+  Resources resources;
   BackendKind backend = BackendKind::supernodal;
   int countingTeams = 1;  ///< among all ranks, before the partitions are formed
-  bool polePairs = true;  ///< otherwise a selection is solved at real shifts alone
-  int partitions = 1;
-  int countsAtOnce = 1;  ///< that there is memory for
-  int poleTeams = 1;
-  int ranks = 1, nodeRanks = 1;  ///< in all, and see ranksSharingMemory
-  int threads = threadCount();
+  int countsAtOnce = 1;   ///< that there is memory for
+  int partitions = 1, poleTeams = 1;
   int blockSize = 8;
   KrylovBlock firstBlock;         ///< of the first pass on a slice
-  bool byFilter = false;          ///< the paper's extraction
+  bool polePairs = true;          ///< otherwise a selection is solved at real shifts alone
   bool realPole = false;          ///< is tried on each slice before a pole pair
   int sliceCount = 0;             ///< eigenvalues in a slice
   int basisLimit = 0;             ///< columns
   double budget = 0;              ///< bytes on each rank
   double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
+  std::string shortage;           ///< empty unless it does not fit in memory
 
   /// The fewest teams among all ranks, or among a partition's, in which the ranks share memory.
   [[nodiscard]] int nodesAmong(int some) const {
-    if (nodeRanks == ranks) return 1;
-    return some == ranks || ranks % partitions == 0 ? some / std::gcd(some, nodeRanks) : some;
+    if (resources.nodeRanks == resources.ranks) return 1;
+    const bool aligned = some == resources.ranks || resources.ranks % partitions == 0;
+    return aligned ? some / std::gcd(some, resources.nodeRanks) : some;
   }
   [[nodiscard]] int teamsAmong(int some) const {
     return backend == BackendKind::supernodal ? nodesAmong(some) : std::min(poleTeams, some);
   }
+  [[nodiscard]] bool hasInertia() const { return backend != BackendKind::ksp; }
   /// Whether counts try the supernodal kernel first.
   [[nodiscard]] bool supernodalCounts() const { return backend != BackendKind::mumps; }
 };
 
 /// Bytes on each rank.
-double memoryBudget(Comm comm, const Options& options);
-double singleFactorBytes(const OrderedPencil& ordered);
+double memoryBudget(const Resources& resources, const Options& options);
+/// The message for something that needs more than the budget.
+std::string shortageOf(const std::string& what, double bytes, double budget, const char* cure);
+/// Refuses a plan that has a shortage.
+Plan fitting(Plan plan);
 
 /// What is factorized: matrices at real points only, for counts and shifts, or at a filter's poles too.
-enum class Factors { real, poles };
+enum class FactorsAt { realPoints, poles };
 
-/// The part of the plan that does not depend on the count. Refuses a pencil whose factors will not fit.
-Plan planFactors(const OrderedPencil& ordered, const Options& options, Factors factors);
+/// The part of the plan that does not depend on the count.
+Plan planFactors(const ProblemSummary& problem, const Options& options, FactorsAt use);
 
 /// For the first `count` eigenvalues in some order.
-Plan planSelection(const OrderedPencil& ordered, const Options& options, int count);
+Plan planShifts(const ProblemSummary& problem, const Options& options, int count);
 
-/// Completes the plan for `count` eigenvalues. Refuses when the vectors will not fit.
-void planVectors(Plan& plan, const OrderedPencil& ordered, const Options& options, int count,
-                 MassRank massRank);
+/// For an interval of `count` eigenvalues.
+Plan planSlices(const ProblemSummary& problem, const Options& options, int count);
 
 }  // namespace zolo

@@ -10,14 +10,13 @@ constexpr double diagonalLift = 1e-10;
 
 class PetscPreconditioner : public Preconditioner {
  public:
-  PetscPreconditioner(const Pencil& pencil, double side, double shift, Structure structure, PCType type)
-      : pencil_(pencil), matrix_{side, -shift, pencil.scales().a}, structure_(structure), type_(type) {
+  PetscPreconditioner(const Pencil& pencil, double side, double shift, Structure structure)
+      : pencil_(pencil), matrix_{side, -shift, pencil.scales().a}, structure_(structure) {
     for (int i = 0; i < sizeOf(matrix_.diagonal); ++i)
       matrix_.diagonal[i] = diagonalLift * pencil.scales().weight(i, shift);
   }
 
-  [[nodiscard]] const char* name() const override { return "PETSc's preconditioner"; }
-  [[nodiscard]] double seconds(int columns) const override { return multigridSeconds(pencil_, columns); }
+  [[nodiscard]] double seconds(int columns) const override { return CostModel(pencil_).multigrid(columns); }
   [[nodiscard]] bool takesPanels() const override { return false; }
 
   bool setUp() override {
@@ -27,7 +26,7 @@ class PetscPreconditioner : public Preconditioner {
     call(PCCreate(pencil_.comm(), pc_.out()));
     adopt(structure_.owner, asObject(pc_.get()), "eps_zolo_st_");
     call(PCSetOperators(pc_, matrix, matrix));
-    call(PCSetType(pc_, type_));
+    call(PCSetType(pc_, PCGAMG));
     call(PCSetFromOptions(pc_));
     if (lacksParallelFactor(matrix)) call(PCSetType(pc_, PCBJACOBI));
     call(PCSetUp(pc_));
@@ -94,7 +93,6 @@ class PetscPreconditioner : public Preconditioner {
   const Pencil& pencil_;
   Combination matrix_;
   Structure structure_;
-  PCType type_;
   Handle<PC, PCDestroy> pc_;
   double unit_ = 1;
 };
@@ -102,8 +100,8 @@ class PetscPreconditioner : public Preconditioner {
 }  // namespace
 
 std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, double side, double shift,
-                                                          Structure structure, PCType type) {
-  return std::make_unique<PetscPreconditioner>(pencil, side, shift, structure, type);
+                                                          Structure structure) {
+  return std::make_unique<PetscPreconditioner>(pencil, side, shift, structure);
 }
 
 bool namesPreconditioner(PetscObject owner) {
@@ -114,11 +112,6 @@ bool namesPreconditioner(PetscObject owner) {
   call(PetscObjectGetOptions(owner, &options));
   call(PetscOptionsHasName(options, prefix, "-eps_zolo_st_pc_type", &given));
   return given == PETSC_TRUE;
-}
-
-double multigridSeconds(const Pencil& pencil, int columns) {
-  constexpr double perEntry = 500;  // flops of the machine model: GAMG on a grid of 7 points
-  return columns * perEntry * pencil.entries() / machine().flopRate / pencil.comm().size();
 }
 
 }  // namespace zolo

@@ -96,7 +96,6 @@ class Polynomial : public Preconditioner {
                     pencil.scales().largest > alikeRows * pencil.scales().smallest),
         lumped_(pencil.scales().b) {}
 
-  [[nodiscard]] const char* name() const override { return "a Chebyshev polynomial"; }
   [[nodiscard]] bool isFilter() const override {
     return pencil_.rows().mass != Mass::general && !lowersRows_;
   }
@@ -152,10 +151,10 @@ class Polynomial : public Preconditioner {
   }
 
   [[nodiscard]] double seconds(int columns) const override {
-    return degree_ * productSeconds(pencil_, columns);
+    return degree_ * CostModel(pencil_).product(columns);
   }
   [[nodiscard]] std::optional<double> secondsPerFold(int columns) const override {
-    return degreePerFold_ * productSeconds(pencil_, columns);
+    return degreePerFold_ * CostModel(pencil_).product(columns);
   }
 
  private:
@@ -242,20 +241,6 @@ class Polynomial : public Preconditioner {
 
 std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side, StiffRows stiffRows) {
   return std::make_unique<Polynomial>(pencil, side, stiffRows);
-}
-
-double productSeconds(const Pencil& pencil, int columns) {
-  // Flops of the machine model for a panel of 8 columns, fitted to a grid, a solid and a spin chain. Complex
-  // entries and blocks in double precision take the last factor.
-  constexpr double perEntry = 32, perRow = 130, slowness = 6;
-  const double panels = std::ceil(1.0 * columns / productPanel),
-               entries = pencil.entries() * (panels + 1) / 2;  // a wide panel reads them once
-  // Each entry has an index and a float, and each row a panel of floats in four vectors.
-  const double bytes = 8 * entries + 4.0 * sizeof(float) * productPanel * panels * pencil.size();
-  return machine().product * (pencil.assembled() && !pencil.rows().complex ? 1 : slowness) *
-         std::max((perEntry * entries + perRow * pencil.size() * panels) / machine().flopRate / threadCount(),
-                  bytes / machine().nodeBandwidth) /
-         pencil.comm().size();
 }
 
 }  // namespace zolo

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "petsc/tall.h"
-#include "ranks/teams.h"
+#include "plan/cost.h"
 
 namespace zolo {
 
@@ -23,8 +23,6 @@ class Preconditioner : Pinned {
  public:
   virtual ~Preconditioner() = default;
 
-  /// As -eps_view prints it.
-  [[nodiscard]] virtual const char* name() const = 0;
   /// False if it turns out not to be definite.
   virtual bool setUp() = 0;
   virtual void adapt(const Focus& /*focus*/) {}
@@ -43,7 +41,6 @@ class Preconditioner : Pinned {
   [[nodiscard]] virtual bool takesPanels() const { return true; }
   /// Whether it leaves so little of an error that earlier search directions add nothing.
   [[nodiscard]] virtual bool isFilter() const { return false; }
-  [[nodiscard]] virtual int factorizations() const { return 0; }
 };
 
 /// Rows far stiffer than the wanted values, such as penalties. A polynomial that keeps them is a filter, and
@@ -53,8 +50,6 @@ enum class StiffRows { kept, lowered };
 /// Chebyshev's polynomial in the pencil. B must be definite.
 std::unique_ptr<Preconditioner> createPolynomial(const Pencil& pencil, double side,
                                                  StiffRows stiffRows = StiffRows::lowered);
-/// Seconds for one degree of it.
-double productSeconds(const Pencil& pencil, int columns);
 
 /// What the user's matrix tells a preconditioner beyond its entries.
 struct Structure {
@@ -62,13 +57,11 @@ struct Structure {
   Mat matrix = nullptr;  ///< for its block size and near-null space, if the rows have kept their numbers
 };
 
-/// PETSc's PC for side A - shift B, with options under "eps_zolo_st_".
+/// PETSc's PC for side A - shift B: GAMG, or what is chosen by the options under "eps_zolo_st_".
 std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, double side, double shift,
-                                                          Structure structure, PCType type);
+                                                          Structure structure);
 /// Whether the options choose a PC.
 bool namesPreconditioner(PetscObject owner);
-/// Seconds for a cycle of multigrid.
-double multigridSeconds(const Pencil& pencil, int columns);
 
 /// Calls work(x) on the real parts of r, and on the imaginary ones if there are any. It turns x into that
 /// part of y.

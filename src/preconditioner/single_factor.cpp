@@ -12,25 +12,22 @@ constexpr double safety = std::numeric_limits<float>::epsilon();
 class FactorPreconditioner : public Preconditioner {
  public:
   FactorPreconditioner(std::shared_ptr<OrderedPencil> ordered, double shift,
-                       std::shared_ptr<SingleFactor> kept, double solveSeconds)
+                       std::shared_ptr<SingleFactor> kept)
       : ordered_(std::move(ordered)),
         pencil_(ordered_->pencil()),
         shift_(shift),
         kept_(std::move(kept)),
         fresh_(!kept_->factor),
-        solveSeconds_(solveSeconds) {}
+        solveSeconds_(
+            CostModel(measure(pencil_, *ordered_->symbolic()), {pencil_.comm().size()}).singleSolve()) {}
 
   ~FactorPreconditioner() override {
     if (fresh_) kept_->solvesWhenNew = solves_;
     kept_->solvesLost += std::max(solves_ - kept_->solvesWhenNew, 0);
   }
 
-  [[nodiscard]] const char* name() const override {
-    return fresh_ ? "a single-precision factor" : "the single-precision factor of an earlier solve";
-  }
   /// It is L D L^T, and only a positive D is kept.
   [[nodiscard]] bool isDefinite() const override { return true; }
-  [[nodiscard]] int factorizations() const override { return fresh_ ? 1 : 0; }
   [[nodiscard]] double seconds(int columns) const override { return solveSeconds_ * panelsFor(columns); }
 
   bool setUp() override {
@@ -107,9 +104,8 @@ class FactorPreconditioner : public Preconditioner {
 }  // namespace
 
 std::unique_ptr<Preconditioner> createFactorPreconditioner(std::shared_ptr<OrderedPencil> ordered,
-                                                           double shift, std::shared_ptr<SingleFactor> kept,
-                                                           double solveSeconds) {
-  return std::make_unique<FactorPreconditioner>(std::move(ordered), shift, std::move(kept), solveSeconds);
+                                                           double shift, std::shared_ptr<SingleFactor> kept) {
+  return std::make_unique<FactorPreconditioner>(std::move(ordered), shift, std::move(kept));
 }
 
 }  // namespace zolo

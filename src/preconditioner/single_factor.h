@@ -17,7 +17,6 @@ struct SingleFactor {
 
 /// Computes the factor unless `kept` has one.
 std::unique_ptr<Preconditioner> createFactorPreconditioner(std::shared_ptr<OrderedPencil> ordered,
-                                                           double shift, std::shared_ptr<SingleFactor> kept,
-                                                           double solveSeconds);
+                                                           double shift, std::shared_ptr<SingleFactor> kept);
 
 }  // namespace zolo

@@ -2,9 +2,6 @@
 
 #include <map>
 
-#include "certificate/ledger.h"
-#include "filter/filter.h"
-#include "solver/interval.h"
 #include "solver/solver.h"
 #include "spectrum/ends.h"
 
@@ -17,7 +14,7 @@ class SharpCounter {
   SharpCounter(StandardForm& form, const Settings& user)
       : problem_(form.problem()),
         settings_(form.settings(user)),
-        counter_(problem_.counter(problem_.planCounts(settings_.options), settings_.options)) {}
+        counter_(problem_.counter(settings_.options)) {}
 
   int inClosed(Interval interval) {
     const Slice ends = countEnds(counter_, interval);
@@ -65,12 +62,9 @@ class SharpCounter {
 
   Solution solve(Interval interval) {
     counter_.release();
-    // The user's KSP may be set up for a solve to come.
-    Settings own = settings_;
-    const OwnedKSP solver = Filter::copySolver(own.owner, own.solver, problem_.pencil().comm());
-    own.solver = solver;
-    Solution solution = setUpIntervals(problem_, {interval}, own, {}, createBasis(problem_.pencil().layout()))
-                            ->solve(Monitor::patient());
+    Solution solution = Runner(problem_, Region{interval}, settings_.forSideRequest(problem_.pencil().comm()),
+                               {}, createBasis(problem_.pencil().layout()))
+                            .solve(Monitor::patient());
     if (solution.finished) return solution;
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 "An eigenvalue is too near an end to be counted, and the solve that would place it did not "

@@ -1,112 +1,140 @@
 #include "solver/interval.h"
 
-#include "form/deflation.h"
-#include "petsc/events.h"
-#include "solver/collector.h"
+#include "solver/merge.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
-namespace {
 
-class IntervalSolve : public PreparedSolve {
- public:
-  IntervalSolve(Problem& problem, Interval interval, Settings settings, Dense initial, BV vectors)
-      : problem_(problem),
-        settings_(std::move(settings)),
-        vectors_(OwnedBV::share(vectors)),
-        sliced_(countAndSlice(problem, interval, settings_)) {
-    const auto partitions = Teams::reusing(sliced_.teams, sliced_.teams->whole(), sliced_.plan.partitions);
-    if (partitions->count() > 1)
-      sliced_.teams = partitions;  // which frees the copies of the pencil that only counted
-    stretches_.emplace(sliced_, partitions, settings_, vectors_, std::move(initial));
+IntervalSolve::IntervalSolve(Problem& problem, Interval interval, Settings settings, Dense initial,
+                             BV vectors)
+    : pencil_(problem.pencil()),
+      settings_(std::move(settings)),
+      vectors_(OwnedBV::share(vectors)),
+      sliced_(countAndSlice(problem, interval, settings_)),
+      partitions_(Teams::reusing(sliced_.teams, sliced_.teams->whole(), sliced_.plan.partitions)) {
+  const int index = partitions_->index();
+  WarmStart seeds(std::move(initial), pencil_, sliced_.whole, settings_.tolerance);
+  if (isDivided()) {
+    sliced_.teams = partitions_;  // which frees the copies of the pencil that only counted
+    seeds = seeds.partIn(stretchOf(sliced_.whole, sliced_.shares, index), *partitions_);
   }
-
-  [[nodiscard]] Report report() const override {
-    Report report = stretches_->report(sliced_.whole.count(), {});
-    report.cuts.front().below = sliced_.reported.lower.below;
-    report.cuts.back().below = sliced_.reported.upper.below;
-    return report;
-  }
-
-  Solution solve(const Monitor& monitor) override {
-    Collector collector(*stretches_, sliced_, settings_.tolerance, vectors_, monitor);
-    collector.run();
-    if (std::optional<Solution> solution = collector.solution()) return *solution;
-
-    inform("the partitions' vectors overlap; solving again as one");
-    const Work spent = report().work;
-    stretches_.reset();
-    Settings alone = settings_;
-    alone.options.partitions = 1;
-    Solution solution = IntervalSolve(problem_, sliced_.interval, alone, {}, vectors_).solve(monitor);
-    solution.report.work += spent;
-    return solution;
-  }
-
- private:
-  Problem& problem_;
-  const Settings settings_;
-  OwnedBV vectors_;
-  SlicedInterval sliced_;
-  std::optional<Stretches> stretches_;
-};
-
-template <class T>
-void append(std::vector<T>& all, const std::vector<T>& more) {
-  all.insert(all.end(), more.begin(), more.end());
+  pencil_.comm().together([&] {
+    // An undivided interval works with the user's own KSP and BV.
+    const std::shared_ptr<OrderedPencil>& mine = partitions_->mine();
+    if (isDivided()) settings_ = settings_.withOwnSolver(mine->comm());
+    search_.emplace(sliced_, index,
+                    Teams::reusing(sliced_.teams, mine, sliced_.plan.teamsAmong(mine->comm().size())),
+                    settings_, isDivided() ? createBasis(mine->pencil().layout()) : OwnedBV::share(vectors),
+                    std::move(seeds), ran_);
+    search_->setUp();
+  });
 }
 
-class RegionSolve : public PreparedSolve {
- public:
-  RegionSolve(Problem& problem, std::vector<Interval> intervals, Settings settings, Dense initial, BV vectors)
-      : problem_(problem),
-        intervals_(std::move(intervals)),
-        settings_(std::move(settings)),
-        vectors_(OwnedBV::share(vectors)),
-        guesses_(intervals_.size() > 1 ? Dense::copyOf(initial) : Dense()),
-        first_(std::in_place, problem, intervals_.front(), settings_, std::move(initial), vectors) {}
+Report IntervalSolve::report() const {
+  Report result = report(sliced_.whole.count(), {});
+  result.cuts.front().below = sliced_.reported.lower.below;
+  result.cuts.back().below = sliced_.reported.upper.below;
+  return result;
+}
 
-  [[nodiscard]] Report report() const override { return first_->report(); }
-
-  Solution solve(const Monitor& monitor) override {
-    Solution all = first_->solve(monitor);
-    first_.reset();
-    for (int k = 1; k < sizeOf(intervals_) && all.finished; ++k) {
-      const Dense earlier = problem_.pencil().layout().allocate(sizeOf(all.pairs));
-      copy(Entries(vectors_).block().columns(0, earlier.cols), Block(earlier));
-      Solution more =
-          IntervalSolve(problem_, intervals_[k], settings_, Dense::copyOf(guesses_), vectors_).solve(monitor);
-      // Rounding may have put a pair into both intervals.
-      more.report.count -=
-          sizeOf(deflate(problem_.pencil(), settings_.tolerance, earlier, vectors_, more.pairs));
-      reserveColumns(vectors_, sizeOf(more.pairs) + earlier.cols);
-      copy(Block(earlier), Entries(vectors_).block().columns(sizeOf(more.pairs), earlier.cols));
-      all.pairs.insert(all.pairs.begin(), more.pairs.begin(), more.pairs.end());
-      all.finished = more.finished;
-      all.report.count += more.report.count;
-      all.report.slices += more.report.slices;
-      all.report.work += more.report.work;
-      append(all.report.designs, more.report.designs);
-      append(all.evidence.complete, more.evidence.complete);
-      append(all.evidence.unwanted, more.evidence.unwanted);
-      all.changes.add(more.changes);
-    }
-    return all;
+Report IntervalSolve::report(int count, const std::vector<Cut>& innerCuts) const {
+  const auto [a, b] = sliced_.interval;
+  Report report{
+      sliced_.plan, {}, sliced_.counted() ? CertificateKind::inertia : CertificateKind::none, count};
+  for (const Stage& stage : partitions_->fromEach(ran_)) record(report.route, stage);
+  for (const std::vector<Slice>& share : sliced_.shares) report.slices += sizeOf(share);
+  if (!sliced_.counted()) report.estimate = sliced_.whole.count();
+  report.work = sliced_.work;
+  for (const Work& work : partitions_->fromEach(std::vector{search_->factors().work()})) report.work += work;
+  report.designs = search_->factors().designs();
+  report.cuts = {{a, 0, sliced_.whole.lower.below}};
+  for (const Cut& cut : innerCuts) {
+    if (cut.at > report.cuts.back().at && cut.at < b) report.cuts.push_back(cut);
   }
+  report.cuts.push_back({b, 0, sliced_.whole.lower.below + count});
+  return report;
+}
 
- private:
-  Problem& problem_;
-  const std::vector<Interval> intervals_;
-  const Settings settings_;
-  OwnedBV vectors_;
-  const Dense guesses_;
-  std::optional<IntervalSolve> first_;
-};
+Slice IntervalSolve::solvedEnds() const {
+  const std::vector<Slice> ends = partitions_->fromEach(std::vector{search_->ends()});
+  Slice solved{ends.front().lower, sliced_.whole.upper};  // the merge skips what later ones found below it
+  for (const Slice& stretch : ends) {
+    if (stretch.upper.below > solved.upper.below || !isDivided()) solved.upper = stretch.upper;
+  }
+  return solved;
+}
 
-}  // namespace
+std::optional<Solution> IntervalSolve::solve(const Monitor& monitor) {
+  const Comm comm = pencil_.comm();
+  LockedPairs merged(pencil_, vectors_);
+  Slice solved;
+  const auto merge = [&] {
+    return mergeStretches(*search_, *partitions_, sliced_, solved, settings_.tolerance, merged);
+  };
+  bool searched = false, stopped = false, overlapping = false;
+  for (Outcome mine = Outcome::stopped; !searched && !stopped;) {
+    int passes = 0;
+    const auto isQuiet = [&](bool /*complete*/) {
+      return ++passes, search_->idlePasses() < monitor.quietPasses;
+    };
+    const auto advance = [&] { mine = mine == Outcome::stopped ? search_->run(isQuiet) : mine; };
+    // A rank that fails alone must not wait here for its own team, which is waiting for it elsewhere.
+    isDivided() ? comm.together(advance) : advance();
+    solved = solvedEnds();
+    searched = !comm.any(mine != Outcome::complete);
+    overlapping = searched && isDivided() && !merge();
+    Progress progress{searched && isDivided() ? merged.pairs() : partitions_->fromEach(search_->progress()),
+                      solved.count(),
+                      sliced_.counted(),
+                      searched && !overlapping,
+                      comm.reduced(passes, MPI_MAX),
+                      comm.reduced(search_->idlePasses(), MPI_MAX)};
+    std::stable_partition(progress.pairs.begin(), progress.pairs.end(),
+                          [](const Pair& pair) { return pair.converged(); });
+    stopped = (progress.passes > 0 && !monitor.proceed(progress)) || comm.any(mine == Outcome::spent);
+  }
+  if (overlapping && !stopped) return std::nullopt;
+  if (isDivided() && !searched) (void)merge();
+  return conclude(isDivided() ? merged : search_->trim(), solved, searched && !overlapping);
+}
 
-std::unique_ptr<PreparedSolve> setUpIntervals(Problem& problem, const std::vector<Interval>& intervals,
-                                              const Settings& settings, Dense initial, BV vectors) {
-  return std::make_unique<RegionSolve>(problem, intervals, settings, std::move(initial), vectors);
+Solution IntervalSolve::conclude(LockedPairs& found, const Slice& solved, bool finished) {
+  const Slice& ends = sliced_.ends;
+  Slice counted = ends.count() == 0 ? ends : solved;
+  if (ends.lower.below == counted.lower.below) counted.lower.at = std::min(counted.lower.at, ends.lower.at);
+  if (ends.upper.below == counted.upper.below) counted.upper.at = std::max(counted.upper.at, ends.upper.at);
+  Evidence proof{{counted}};
+
+  // An interval about 0 that holds nothing else asks for the rigid-body modes, wherever rounding has put
+  // them.
+  const Interval interval = sliced_.interval;
+  const auto isZero = [](const Pair& pair) { return mayBeZero(pair.value, pair.rounding, pair.uncertainty); };
+  const auto isOther = [&](const Pair& pair) {
+    return interval.a <= pair.value && pair.value <= interval.b && !isZero(pair);
+  };
+  const bool asksForZeros =
+      interval.a <= 0 && interval.b >= 0 && std::none_of(found.pairs().begin(), found.pairs().end(), isOther);
+  const std::vector<bool> wanted =
+      askedFor(found.pairs(), sliced_.whole, solved, finished && sliced_.counted());
+  int skipped = 0;  // counted, but below the interval
+  found.keepIf([&](int j) {
+    const Pair& pair = found.pairs()[j];
+    const bool outside = !(asksForZeros && isZero(pair)) &&
+                         showsOutside(interval, sliced_.whole, pair.value, pair.rounding, pair.uncertainty);
+    if (wanted[j] && outside && pair.value < interval.a) ++skipped;
+    if (!wanted[j] || outside) proof.unwanted.push_back(pair);
+    return wanted[j] && pair.converged() && !outside;
+  });
+
+  const std::vector<Cut> cuts = partitions_->fromEach(search_->finishedCuts());
+  Report result = report(std::max(finished ? 0 : sliced_.whole.count(), found.size()), cuts);
+  result.slices = std::max(sizeOf(cuts), finished ? 0 : result.slices);
+  result.cuts.front().below += skipped;
+  result.cuts.back().below += skipped;
+  Changes changes = search_->changes();
+  changes.infinite = sliced_.infinite;
+  for (double* scale : {&changes.leastScale, &changes.weightOfZero}) pencil_.comm().reduce(scale, 1, MPI_MAX);
+  return {found.pairs(), result, finished, proof, changes};
 }
 
 }  // namespace zolo

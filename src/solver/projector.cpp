@@ -9,8 +9,8 @@ namespace zolo {
 
 OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& options, Interval interval,
                          double tolerance) {
-  const Plan plan = problem.planCounts(options, Factors::poles);
-  InertiaCounter counter = problem.counter(plan, options);
+  const Plan plan = problem.planCounts(options, FactorsAt::poles);
+  InertiaCounter counter = problem.counter(options, FactorsAt::poles);
   counter.measureGaps();
   const Slice slice = pullInEnds(counter, countEnds(counter, interval), false);
   const Layout& layout = problem.pencil().layout();

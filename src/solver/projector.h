@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plan/problem.h"
+#include "form/problem.h"
 
 namespace zolo {
 

@@ -22,20 +22,22 @@ void viewDesign(PetscViewer viewer, const zolotarev::Design& design, bool outer,
   }
 }
 
-void viewOperators(PetscViewer viewer, const Report& report) {
-  std::string shifts;
-  for (const double shift : report.shifts) shifts += format("%s%.9g", shifts.empty() ? "" : ", ", shift);
-  const bool sliced = !report.designs.empty(),
-             atShifts = !sliced && !shifts.empty() && std::isfinite(report.shifts.back());
-  printLine(viewer, std::string("operator: ") + report.operatorName() + (atShifts ? " at " + shifts : ""));
-  if (sliced && !shifts.empty()) printLine(viewer, "located from a real shift at " + shifts);
-  for (int k = 0; k < sizeOf(report.preconditioners) - (report.byCurvature ? 1 : 0); ++k)
-    printLine(viewer, std::string("used before that: LOBPCG with ") + report.preconditioners[k]);
+void viewRoute(PetscViewer viewer, const Report& report, EPSZoloOperator forced) {
+  const Route& route = report.route;
+  printLine(viewer, "operator: " + describe(report.lastStage()));
+  for (int k = 0; k < sizeOf(route) && route.size() > 1; ++k)
+    printLine(viewer, format("  stage %d, by %s: ", k + 1, nameOf(route[k].extraction)) + describe(route[k]));
+  if (route.empty() ||
+      std::any_of(route.begin(), route.end(), [&](const Stage& s) { return obeys(s, forced); }))
+    return;
+  printLine(viewer, forced == EPS_ZOLO_OPERATOR_PRECONDITIONER
+                        ? "the forced operator could not serve: its matrix is not definite"
+                        : "the forced operator could not serve: the wanted values lie too close together");
 }
 
 void viewPreconditionedWork(PetscViewer viewer, const Report& report) {
   const Work& work = report.work;
-  printLine(viewer, format("threads: %d on each rank", report.plan.threads));
+  printLine(viewer, format("threads: %d on each rank", report.plan.resources.threads));
   printLine(viewer, format("forecast: %.0f MB on each rank", report.plan.bytes / (1 << 20)));
   printLine(viewer, format("factorizations: %.0f in single precision", work.factorizations));
   printLine(viewer, format("LOBPCG steps: %d on %d columns; CG steps: %d", work.steps, work.panel,
@@ -50,7 +52,7 @@ void viewWork(PetscViewer viewer, const Report& report) {
                            work.fellBack ? " (fell back to mumps)" : "", work.backwardError));
   printLine(viewer, format("factorizations: %.0f shifted, %d for inertia", work.factorizations, work.counts));
   printLine(viewer, format("%s steps: %d on panels of %d columns, at most %d on one",
-                           report.outerFunctions ? "GMRES" : "Lanczos", work.steps,
+                           report.appliesFilter() ? "GMRES" : "Lanczos", work.steps,
                            std::max(report.plan.blockSize, work.panel), work.longestRun));
   printLine(viewer, format("shifted solves: %.0f, %.1f per eigenpair", work.solves,
                            work.solves / std::max(report.count, 1)));
@@ -63,25 +65,14 @@ int Report::digits() const {
   return static_cast<int>(rounding > 0 ? std::clamp(std::log10(largest / rounding), 0.0, all) : all);
 }
 
-const char* Report::certificateName() const {
-  return byCurvature ? "conjugate gradients" : certified ? "inertia" : "none";
-}
-
-const char* Report::operatorName() const {
-  if (byCurvature) return preconditioners.empty() ? "none" : preconditioners.back();
-  if (!designs.empty())
-    return designs.back().hasRealPole() ? "a real pole inside the slice" : "Zolotarev pole pairs";
-  return shifts.empty() ? "none" : std::isfinite(shifts.back()) ? "real shift" : "B^-1 A, with no shift";
-}
-
-const char* Report::extractionName() const {
-  if (byCurvature) return "lobpcg";
-  return outerFunctions ? "filter" : designs.empty() && shifts.empty() ? "none" : "krylov";
+bool Report::appliesFilter() const {
+  return std::any_of(route.begin(), route.end(),
+                     [](const Stage& stage) { return stage.extraction == ExtractionKind::filter; });
 }
 
 void viewSolver(PetscViewer viewer, const Options& options, const std::optional<Report>& report) {
-  const char* chosen = options.extraction == EPS_ZOLO_EXTRACTION_FILTER ? "filter" : "krylov";
-  printLine(viewer, format("extraction: %s", report ? report->extractionName() : chosen));
+  const char* chosen = options.usesFilter() ? "filter" : "krylov";
+  printLine(viewer, format("extraction: %s", report ? nameOf(report->lastStage().extraction) : chosen));
   if (!options.check) printLine(viewer, "the costly checks of the pencil are off");
   if (!report) {
     if (options.gaps) viewGaps(viewer, *options.gaps);
@@ -90,31 +81,32 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
   for (const std::string& note : report->notes) printLine(viewer, note);
   printLine(viewer,
             format("count: %d eigenvalues, %s", report->count,
-                   report->certified ? format("certified by %s", report->certificateName()).c_str()
-                                     : "not certified") +
+                   report->certified() ? format("certified by %s", nameOf(report->certificate)).c_str()
+                                       : "not certified") +
                 (report->estimate ? format("; the stochastic estimate was %d", *report->estimate) : ""));
   if (report->rounding > report->tolerance * report->largest)
     printLine(
         viewer,
         format("rounding the entries can move an eigenvalue by %.1e, which leaves %d digits of the largest",
                report->rounding, report->digits()));
+  const bool byCurvature = report->certificate == CertificateKind::conjugateGradients;
   if (report->copiesLeft > 0)
-    printLine(viewer, format("copies of the last eigenvalue left out: %s%d",
-                             report->byCurvature ? "at least " : "", report->copiesLeft));
-  viewOperators(viewer, *report);
-  if (report->byCurvature) return viewPreconditionedWork(viewer, *report);
+    printLine(viewer, format("copies of the last eigenvalue left out: %s%d", byCurvature ? "at least " : "",
+                             report->copiesLeft));
+  viewRoute(viewer, *report, options.op);
+  if (byCurvature) return viewPreconditionedWork(viewer, *report);
   const Plan& plan = report->plan;
-  printLine(viewer,
-            format("partitions: %d, each of %d ranks in %d teams", plan.partitions,
-                   report->ranks / plan.partitions, plan.teamsAmong(report->ranks / plan.partitions)));
-  printLine(viewer, format("threads: %d on each rank", plan.threads));
+  const int ranks = plan.resources.ranks / plan.partitions;
+  printLine(viewer, format("partitions: %d, each of %d ranks in %d teams", plan.partitions, ranks,
+                           plan.teamsAmong(ranks)));
+  printLine(viewer, format("threads: %d on each rank", plan.resources.threads));
   printLine(viewer, format("forecast: %.0f MB on each rank, %.2g s for the slices", plan.bytes / (1 << 20),
                            plan.seconds));
-  if (report->slices > 0 || report->shifts.empty())
+  if (report->slices > 0 || report->route.empty())
     printLine(viewer, format("slices: %d%s", report->slices,
                              report->slices > 1 ? "; the operator shown is the latest" : ""));
   if (!report->designs.empty())
-    viewDesign(viewer, report->designs.back(), report->outerFunctions, options.gaps.has_value());
+    viewDesign(viewer, report->designs.back(), report->appliesFilter(), options.gaps.has_value());
   viewWork(viewer, *report);
 }
 

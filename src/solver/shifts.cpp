@@ -56,33 +56,14 @@ bool ShiftStrategy::isAtTarget(double shift) const {
          });
 }
 
-bool ShiftStrategy::seemsDefinite(double sign) const {
-  const Rows& rows = pencil_.rows();
-  bool contrary = false;
-  for (int i = 0; i < rows.pattern.rows(); ++i) contrary = contrary || sign * pencil_.diagonalOfA(i) < 0;
-  return !pencil_.comm().any(contrary);
-}
-
-double ShiftStrategy::first() {
+double ShiftStrategy::first(double point) {
+  if (std::isinf(point)) return use(infinity);
   const Scales& scales = pencil_.scales();
-  const std::vector<Selection::Branch>& branches = selection_.branches();
-  const Selection::Branch& branch = *std::min_element(
-      branches.begin(), branches.end(),
-      [&](const auto& x, const auto& y) { return selection_.key(x.from) < selection_.key(y.from); });
-  const double direction = branch.direction();
-  if (std::isfinite(branch.from)) {
-    if (!counted_ && (branch.from < scales.lowest || branch.from > scales.highest)) return use(infinity);
-    // From much farther away, the distances to all eigenvalues would round to one number.
-    const double far = farthestShift * (massRank_ == MassRank::full ? scales.largest : scales.typical);
-    return use(std::clamp(branch.from - offset(branch.from), std::max(scales.lowest, -far),
-                          std::min(scales.highest, far)));
-  }
-  // Most stiffness matrices are semidefinite, with the wanted eigenvalues just above zero.
-  if (counted_ && !selection_.map.pole && selection_.order != Order::largestMagnitude &&
-      seemsDefinite(direction))
-    return use(std::clamp(-direction * offset(0), scales.lowest, scales.highest));
-  return use(massRank_ == MassRank::full || !counted_ ? infinity
-                                                      : -direction * (1 + offCentre) * scales.typical);
+  const Selection::Branch& branch = selection_.firstBranch();
+  // From much farther away, the distances to all eigenvalues would round to one number.
+  const double far = farthestShift * (massRank_ == MassRank::full ? scales.largest : scales.typical),
+               before = point - (std::isinf(branch.from) ? branch.direction() : 1) * offset(point);
+  return use(std::clamp(before, std::max(scales.lowest, -far), std::min(scales.highest, far)));
 }
 
 double ShiftStrategy::beside(double shift) {

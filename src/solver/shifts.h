@@ -11,8 +11,8 @@ class ShiftStrategy {
   ShiftStrategy(const Selection& selection, const Ledger& ledger, const Cutoff& cutoff, const Pencil& pencil,
                 MassRank massRank);
 
-  /// At the target, or infinite for an end of the spectrum.
-  double first();
+  /// Just beside the point that the planner has chosen.
+  double first(double point);
   /// Inside the stretch, as near to its first missing eigenvalue as the estimates tell.
   double next(const Deficit& deficit);
   /// A little way off, for a shift at which the matrix is singular.
@@ -36,7 +36,6 @@ class ShiftStrategy {
   [[nodiscard]] bool cancelsDiagonal(double shift) const;
   [[nodiscard]] bool isAtTarget(double shift) const;
   [[nodiscard]] bool isUsed(double shift) const { return std::count(used_.begin(), used_.end(), shift) > 0; }
-  [[nodiscard]] bool seemsDefinite(double sign) const;
   [[nodiscard]] int missingBefore(double shift) const;
   double between(double near, double far);
   double use(double shift) { return used_.emplace_back(shift); }

@@ -1,7 +1,7 @@
 #include "solver/slice_search.h"
 
-#include "extraction/refinement.h"
 #include "petsc/events.h"
+#include "plan/planner.h"
 #include "spectrum/ends.h"
 
 namespace zolo {
@@ -11,32 +11,35 @@ bool holdSameEigenvalues(const Slice& x, const Slice& y) {
   return x.lower.below == y.lower.below && x.upper.below == y.upper.below;
 }
 
-std::unique_ptr<Extraction> createExtraction(Workspace& workspace, const Plan& plan, const Options& options) {
-  const Extraction::Parameters parameters{options.orders,   plan.firstBlock, plan.realPole,
-                                          plan.blockSize,   plan.basisLimit, options.basisSize,
-                                          options.blockSize};
-  return plan.byFilter ? createFilterExtraction(workspace, parameters)
-                       : createKrylovExtraction(workspace, parameters);
-}
-
 }  // namespace
 
-SliceSearch::SliceSearch(Workspace& workspace, const SlicedInterval& sliced, int partition,
-                         const Options& options, WarmStart warmStart)
-    : Search(workspace),
-      ledger_(workspace.locked, {{-infinity}, {infinity, 0, workspace.pencil.size()}}, sliced.counted()),
+SliceSearch::SliceSearch(const SlicedInterval& sliced, int partition,
+                         const std::shared_ptr<const Teams>& teams, const Settings& settings, OwnedBV vectors,
+                         WarmStart warmStart, Route& ran)
+    : Search(teams->whole()->pencil(), settings.tolerance, std::move(vectors),
+             stretchOf(sliced.whole, sliced.shares, partition).count(),
+             {{-infinity}, {infinity, 0, teams->whole()->pencil().size()}}, sliced.counted(), ran),
+      plan_(sliced.plan),
+      options_(settings.options),
+      factors_(settings.owner, settings.solver, teams, plan_.backend,
+               sliced.counted()
+                   ? std::optional(InertiaCounter(teams, plan_.supernodalCounts(), sliced.massRank))
+                   : std::nullopt,
+               sliced.massRank),
       enclosure_(ledger_, stretchOf(sliced.whole, sliced.shares, partition)),
-      extraction_(createExtraction(workspace, sliced.plan, options)),
+      extraction_((options_.usesFilter() ? createFilterExtraction : createKrylovExtraction)(store_, factors_,
+                                                                                            plan_, options_)),
       warmStart_(std::move(warmStart)),
-      gaps_(sliced.single() ? options.gaps : std::nullopt) {
+      gaps_(sliced.single() ? options_.gaps : std::nullopt) {
   const Slice stretch = stretchOf(sliced.whole, sliced.shares, partition);
+  store_.test.noteMagnitude(warmStart_.largestWanted());
   ledger_.add(stretch.lower);
   ledger_.add(stretch.upper);
   addSlices(sliced.shares[partition]);
   if (sliced.shares[partition].empty()) ledger_.settle({-infinity, infinity});
   for (const std::vector<Slice>& share : sliced.shares) {
     for (const Slice& slice : share)
-      workspace.test.noteMagnitude(ledger_.exact() ? slice.smallestMagnitude() : 0);
+      store_.test.noteMagnitude(ledger_.exact() ? slice.smallestMagnitude() : 0);
   }
 }
 
@@ -50,7 +53,7 @@ void SliceSearch::addSlices(const std::vector<Slice>& slices) {
 
 Window SliceSearch::windowOf(const Slice& slice) const {
   return {slice.lower, slice.upper, ledger_.exact() && slice.lower.below == 0,
-          ledger_.exact() && slice.upper.below == workspace_.pencil.size()};
+          ledger_.exact() && slice.upper.below == pencil_.size()};
 }
 
 bool SliceSearch::isComplete() {
@@ -58,7 +61,7 @@ bool SliceSearch::isComplete() {
   while ((open = enclosure_.firstIncomplete())) {
     const std::optional<Cut> cut = enclosure_.nextCount(open->slice);
     if (!cut) break;
-    ledger_.add(workspace_.counter->countAt(cut->at, cut->slack));
+    ledger_.add(factors_.counter().countAt(cut->at, cut->slack));
   }
   if (begun_ && (!open || open->slice.lower.at >= begun_->at) &&
       (finished_.empty() || begun_->at > finished_.back().at)) {
@@ -76,26 +79,36 @@ bool SliceSearch::isComplete() {
   return false;
 }
 
-bool SliceSearch::setUpOperator() {
+Search::Readiness SliceSearch::setUpOperator() {
   const Slice& slice = open_.slice;
   if (served_ && holdSameEigenvalues(*served_, slice) &&
       (ledger_.exact() || served_->lower.at == slice.lower.at)) {
-    if (!spent_) return true;
+    if (!spent_) return Readiness::ready;
     served_.reset();
     if (!std::exchange(gaps_, std::nullopt)) {
       splitSlice();
-      return false;
+      return Readiness::askLedgerAgain;
     }
     inform("the given gaps seem wrong; choosing others");
   }
   passes_ = 0;
   keepNearbyGuesses();
-  if (warmStart_.supply(workspace_, goal({}))) return false;
+  if (warmStart_.supply(store_, factors_, goal({}))) return Readiness::askLedgerAgain;
   inform(format("slice [%.12g, %.12g] with %d eigenvalues", slice.lower.at, slice.upper.at, slice.count()));
-  extraction_->setUp(slice, gaps_);
+  const Stage stage = planSlice(plan_, options_, slice, pencil_.scales().typical, factors_.massRank(),
+                                gaps_ || slice.lower.below < tried_);
+  if (stage.op == OperatorKind::realPole || stage.extraction == ExtractionKind::power)
+    tried_ = slice.upper.below;
+  extraction_->setUp(stage, slice, gaps_);
+  record(ran_, stage);
   served_ = slice;
   spent_ = false;
-  return true;
+  return Readiness::ready;
+}
+
+void SliceSearch::apply(Remedy remedy) {
+  if (remedy == Remedy::sharpen) factors_.inner().refine();
+  if (remedy == Remedy::moveOperator) spent_ = true;
 }
 
 /// Those above the slice are a head start on the slices to come, unless their rounding would swamp its own.
@@ -103,7 +116,7 @@ void SliceSearch::keepNearbyGuesses() {
   const Slice& slice = open_.slice;
   const double highest =
       std::min(ends().upper.at, slice.upper.at + widestScaleRatio * slice.largestMagnitude());
-  Subspace& guesses = workspace_.guesses;
+  Subspace& guesses = store_.guesses;
   guesses.vectors.cols = guesses.moveToFront([&, window = windowOf(slice)](const Pair& pair) {
     return window.contains(pair) || (slice.lower.at <= pair.value && pair.value <= highest);
   });
@@ -119,7 +132,7 @@ void SliceSearch::splitSlice() {
     return ledger_.add(
         {slice.lower.at + (0.5 + offCentre) * slice.width(), 0, slice.lower.below + slice.count() / 2});
   }
-  InertiaCounter& counter = *workspace_.counter;
+  InertiaCounter& counter = factors_.counter();
   for (const Cut& end : {slice.lower, slice.upper}) {
     const Cut wider = std::abs(end.slack) == 1 ? withoutSlack(counter, end, slice.width()) : end;
     if (wider.at == end.at) continue;
@@ -130,7 +143,7 @@ void SliceSearch::splitSlice() {
   const std::vector<Slice> parts = split(counter, slice);
   if (parts.size() > 1 ? ledger_.isClear(parts.front().upper) : parts.front().width() < slice.width()) {
     inform("splitting the slice by counts");
-    for (const Slice& part : parts) workspace_.test.noteMagnitude(part.smallestMagnitude());
+    for (const Slice& part : parts) store_.test.noteMagnitude(part.smallestMagnitude());
     return addSlices(parts);
   }
   inform("the slice is too narrow to split, or its pairs too vague; looking just beyond it");
@@ -142,15 +155,14 @@ void SliceSearch::splitSlice() {
 
 Goal SliceSearch::goal(const Effort& effort) const {
   const Slice& slice = open_.slice;
-  const Scales& scales = workspace_.pencil.scales();
+  const Scales& scales = pencil_.scales();
   Goal goal{open_.missing, effort, slice, windowOf(slice), passes_};
-  if (!ledger_.exact())
-    goal.missing = std::max(goal.missing, goal.window.count(workspace_.guesses, false) + 1);
+  if (!ledger_.exact()) goal.missing = std::max(goal.missing, goal.window.count(store_.guesses, false) + 1);
   // The operator passes a little more than the slice. Pairs from there that are found again only matter once
   // a pass has failed, and deflating them would slow down the first.
   const auto [a, b] = resolvedEnds(slice, scales);
   const double margin = 2 * widestFilterMargin * (b - a), start = passes_ > 0 ? a - margin : slice.lower.at;
-  const std::vector<Pair>& pairs = workspace_.locked.pairs();
+  const std::vector<Pair>& pairs = store_.locked.pairs();
   const auto first = std::find_if(pairs.begin(), pairs.end(), [&](const Pair& pair) {
     return goal.window.contains(pair) || pair.value >= start;
   });
@@ -163,16 +175,15 @@ Goal SliceSearch::goal(const Effort& effort) const {
 PassResult SliceSearch::pass(const Effort& effort) {
   Goal sought = goal(effort);
   // No filter damps the rounding errors, which only shrink with the distance.
-  const double rounding =
-      roundingUnit * (workspace_.pencil.scales().typical + sought.slice.largestMagnitude());
+  const double rounding = roundingUnit * (pencil_.scales().typical + sought.slice.largestMagnitude());
   if (!warmStart_.hasLocked())
     sought.reach = std::max(extraction_->reach(sought.slice), rounding / loosestOverlap);
-  const int before = workspace_.locked.count(sought.window);
+  const int before = store_.locked.count(sought.window);
   const PassResult result = extraction_->pass(sought);
   ++passes_;
   ++idlePasses_;
   // Without inertia, a pass from fresh vectors that finds nothing new stands in for the count.
-  if (!ledger_.exact() && result.exhausted && workspace_.locked.count(sought.window) == before)
+  if (!ledger_.exact() && result.exhausted && store_.locked.count(sought.window) == before)
     ledger_.settle({sought.slice.lower.at, sought.slice.upper.at});
   return result;
 }
@@ -180,18 +191,18 @@ PassResult SliceSearch::pass(const Effort& effort) {
 std::vector<Pair> SliceSearch::progress() const {
   std::vector<Pair> pairs;
   const Window window = windowOf(ends());
-  for (const std::vector<Pair>* some :
-       {&workspace_.locked.pairs(), &std::as_const(workspace_.guesses.pairs)}) {
+  for (const std::vector<Pair>* some : {&store_.locked.pairs(), &std::as_const(store_.guesses.pairs)}) {
     std::copy_if(some->begin(), some->end(), std::back_inserter(pairs),
                  [&](const Pair& pair) { return window.contains(pair); });
   }
   return pairs;
 }
 
-void SliceSearch::trim() {
-  LockedPairs& locked = workspace_.locked;
+LockedPairs& SliceSearch::trim() {
+  LockedPairs& locked = store_.locked;
   locked.keepIf([&, window = windowOf(ends())](int j) { return window.contains(locked.pairs()[j]); });
   locked.sortByValue();
+  return locked;
 }
 
 }  // namespace zolo

@@ -3,17 +3,19 @@
 
 #include "certificate/enclosure.h"
 #include "extraction/extraction.h"
-#include "plan/sliced_interval.h"
 #include "solver/search.h"
+#include "solver/sliced_interval.h"
 #include "solver/warm_start.h"
 
 namespace zolo {
 
 class SliceSearch : public Search {
  public:
-  SliceSearch(Workspace& workspace, const SlicedInterval& sliced, int partition, const Options& options,
-              WarmStart warmStart);
+  /// `teams` divide the ranks of this partition.
+  SliceSearch(const SlicedInterval& sliced, int partition, const std::shared_ptr<const Teams>& teams,
+              const Settings& settings, OwnedBV vectors, WarmStart warmStart, Route& ran);
 
+  [[nodiscard]] const Factors& factors() const { return factors_; }
   /// The counts around the stretch, as they stand now.
   [[nodiscard]] Slice ends() const { return enclosure_.ends(); }
   /// The upper cuts of the finished slices.
@@ -23,16 +25,16 @@ class SliceSearch : public Search {
   /// The locked pairs in the stretch, then the guesses there.
   [[nodiscard]] std::vector<Pair> progress() const;
   /// Drops the locked pairs beyond the ends, and sorts the others.
-  void trim();
+  LockedPairs& trim();
 
  private:
   bool isComplete() override;
-  bool setUpOperator() override;
+  Readiness setUpOperator() override;
   PassResult pass(const Effort& effort) override;
   double wantedScale() override {
-    return std::max(workspace_.test.largestWanted(), open_.slice.largestMagnitude());
+    return std::max(store_.test.largestWanted(), open_.slice.largestMagnitude());
   }
-  void giveUpOperator() override { spent_ = true; }
+  void apply(Remedy remedy) override;
 
   [[nodiscard]] Window windowOf(const Slice& slice) const;
   [[nodiscard]] Goal goal(const Effort& effort) const;
@@ -40,7 +42,9 @@ class SliceSearch : public Search {
   void splitSlice();
   void keepNearbyGuesses();
 
-  Ledger ledger_;
+  const Plan& plan_;
+  const Options& options_;
+  Factors factors_;
   Enclosure enclosure_;
   std::unique_ptr<Extraction> extraction_;
   WarmStart warmStart_;
@@ -52,6 +56,7 @@ class SliceSearch : public Search {
   std::vector<Cut> finished_;
   std::optional<Cut> begun_;  ///< the upper cut of the slice that is being worked on
   int passes_ = 0, idlePasses_ = 0;
+  int tried_ = 0;  ///< eigenvalues up to the end of the last slice that had a real pole or powers
 };
 
 }  // namespace zolo

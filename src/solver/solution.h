@@ -1,4 +1,4 @@
-// A solve between its setup and its run, and what the run gives.
+// What a solve shows while it runs, and what it gives.
 #pragma once
 
 #include "certificate/gate.h"
@@ -31,20 +31,9 @@ struct Monitor {
 struct Solution {
   std::vector<Pair> pairs;
   Report report;
-  bool finished;
+  bool finished = false;
   Evidence evidence = {};
   Changes changes = {};  ///< those that the search has made
-};
-
-/// Holds the counts and the first factors.
-class PreparedSolve : Pinned {
- public:
-  virtual ~PreparedSolve() = default;
-
-  /// Of the setup.
-  [[nodiscard]] virtual Report report() const = 0;
-  /// Once only.
-  virtual Solution solve(const Monitor& monitor) = 0;
 };
 
 }  // namespace zolo

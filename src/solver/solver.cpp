@@ -1,10 +1,6 @@
 #include "solver/solver.h"
 
-#include "certificate/cutoff.h"
-#include "filter/filter.h"
 #include "form/deflation.h"
-#include "solver/end_search.h"
-#include "solver/interval.h"
 
 namespace zolo {
 namespace {
@@ -28,18 +24,14 @@ Solver::Solver(StandardForm& form, Request request, const Settings& user, Dense 
                                     : OwnedBV::share(vectors)) {
   if (settings_.options.certificate == EPS_ZOLO_CERTIFICATE_INERTIA)
     form.problem().requireInertia(settings_.options);
-  initial = form.toStandard(std::move(initial));
-  if (const Selection* asked = std::get_if<Selection>(&request_)) {
-    selection_.emplace(form.selection(*asked));
-    prepared_ = setUpEnds(form.problem(), *selection_, settings_, std::move(initial), solved_);
-  } else {
-    prepared_ = setUpIntervals(form.problem(), form.intervals(std::get<Region>(request_)), settings_,
-                               std::move(initial), solved_);
-  }
+  if (const Selection* asked = std::get_if<Selection>(&request_)) selection_.emplace(form.selection(*asked));
+  runner_.emplace(form.problem(),
+                  selection_ ? Request(*selection_) : form.intervals(std::get<Region>(request_)), settings_,
+                  form.toStandard(std::move(initial)), solved_);
 }
 
 Report Solver::report() const {
-  Report report = prepared_->report();
+  Report report = runner_->report();
   report.notes = form_.notes();
   report.cuts = form_.toUser(report.cuts);
   if (selection_)
@@ -54,7 +46,8 @@ Solution Solver::solve(const Monitor& monitor) {
     for (Pair& pair : progress.pairs) pair.value = map.toUser(pair.value);
     return monitor.proceed(progress);
   };
-  Solution solution = std::exchange(prepared_, nullptr)->solve({proceed, monitor.quietPasses});
+  Solution solution = runner_->solve({proceed, monitor.quietPasses});
+  runner_.reset();
   Report& report = solution.report;
   Evidence& evidence = solution.evidence;
   evidence.deflated =
@@ -79,7 +72,7 @@ Solution Solver::solve(const Monitor& monitor) {
                               form_.isMassNormalized(), deflation, solveShifted},
                              changes, valuesOf(solution.pairs),
                              Entries(vectors_).block().columns(0, sizeOf(solution.pairs)),
-                             report.certified ? std::optional(evidence) : std::nullopt);
+                             report.certified() ? std::optional(evidence) : std::nullopt);
   return solution;
 }
 
@@ -107,9 +100,7 @@ void Solver::keepFirst(Solution& solution) const {
 
 void checkSkewPartNear(StandardForm& form, const std::vector<double>& points, const Settings& user) {
   if (form.given().rows().asymmetry <= roundingUnit) return;
-  Settings own = user;  // the user's KSP may be set up for a solve to come
-  const OwnedKSP solver = Filter::copySolver(user.owner, user.solver, form.given().comm());
-  own.solver = solver;
+  const Settings own = user.forSideRequest(form.given().comm());
   for (const double point : points) {
     if (std::isinf(point)) continue;
     const Selection nearest(Selection::Order::nearest, 2, point);

@@ -60,7 +60,7 @@ WarmStart WarmStart::partIn(const Slice& stretch, const Teams& partitions) const
   return part;
 }
 
-bool WarmStart::supply(Workspace& workspace, const Goal& goal) {
+bool WarmStart::supply(PairStore& store, Factors& factors, const Goal& goal) {
   const Slice& slice = goal.slice;
   const auto edge = [&](int side) {
     const Pair& pair = seeds_.pairs[taken_];
@@ -72,15 +72,16 @@ bool WarmStart::supply(Workspace& workspace, const Goal& goal) {
   const int count = taken_ - first;
   if (count == 0) return false;
 
-  Subspace& guesses = workspace.guesses;
-  Dense vectors = workspace.pencil.layout().allocate(guesses.size() + count);
+  Subspace& guesses = store.guesses;
+  Dense vectors = store.test.pencil().layout().allocate(guesses.size() + count);
   copy(guesses.vectors.columns(0, guesses.size()), vectors.columns(0, guesses.size()));
   copy(seeds_.vectors.columns(first, count), vectors.columns(guesses.size(), count));
   const auto taken = seeds_.pairs.begin() + first;
   // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
   if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
-    Refinement refinement(workspace, goal, slice.largestMagnitude());
-    refinement.lock(refinement.extract(std::move(vectors)));
+    const bool converged = guesses.size() == 0 && countConverged({taken, taken + count}) == count;
+    Refinement refinement(store, factors, goal, slice.largestMagnitude());
+    refinement.lock(refinement.extract(std::move(vectors), converged));
     hasLocked_ = true;
     return true;
   }

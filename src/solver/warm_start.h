@@ -1,8 +1,9 @@
 // Hands the user's initial space to the slices in turn.
 #pragma once
 
+#include "extraction/factors.h"
+#include "extraction/pair_store.h"
 #include "extraction/pass.h"
-#include "extraction/workspace.h"
 
 namespace zolo {
 
@@ -18,7 +19,7 @@ class WarmStart {
   [[nodiscard]] double largestWanted() const { return largestWanted_; }
   /// Locks those of the goal's slice that have converged, and adds the others to the guesses. False if there
   /// are none.
-  bool supply(Workspace& workspace, const Goal& goal);
+  bool supply(PairStore& store, Factors& factors, const Goal& goal);
   /// Whether pairs are locked that no filter has cleaned.
   [[nodiscard]] bool hasLocked() const { return hasLocked_; }
 

@@ -144,9 +144,12 @@ std::optional<int> InertiaCounter::countWithoutDelays(double at) {
   return below;
 }
 
-void InertiaCounter::inspectMass() {
-  massRank_ =
-      static_cast<MassRank>(onFirstTeam([&] { return static_cast<int>(zolo::inspectMass(inertia_)); }));
+MassCheck InertiaCounter::inspectMass() {
+  MassCheck result{massRank_};
+  onFirstTeam([&] { return static_cast<int>((result = zolo::inspectMass(inertia_)).rank); });
+  result.takeFrom(pencil().comm(), 0);
+  massRank_ = result.rank;
+  return result;
 }
 
 double InertiaCounter::slackOfMass() {

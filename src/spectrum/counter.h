@@ -41,7 +41,7 @@ class InertiaCounter {
   std::optional<int> countWithoutDelays(double at);
 
   /// Runs the costly checks of the pencil.
-  void inspectMass();
+  MassCheck inspectMass();
   /// See zolo::exceedsMargin.
   bool massExceeds(double margin);
   /// The slack that stands for the errors in a singular B; see blurOfMass.

@@ -8,8 +8,8 @@
 namespace zolo {
 namespace {
 
-[[noreturn]] void refuseIndefinite(const std::string& evidence) {
-  throw Error(indefiniteMass, "B is not positive semidefinite: " + evidence);
+MassCheck indefinite(const std::string& evidence) {
+  return {MassRank::indefinite, "B is not positive semidefinite: " + evidence};
 }
 
 /// Of B + perturbation D. Empty rows count as positive.
@@ -70,27 +70,43 @@ bool hasCommonNullVector(Inertia& inertia, MassRank rank) {
 
 }  // namespace
 
-MassRank inspectMassDiagonal(const Pencil& pencil) {
+MassRank MassCheck::accepted() const {
+  if (!fault.empty()) throw Error(PETSC_ERR_ARG_WRONG, fault);
+  return rank;
+}
+
+void MassCheck::takeFrom(Comm comm, int root) {
+  std::vector<char> letters(fault.begin(), fault.end());
+  comm.broadcastBytes(&rank, sizeof rank, root);
+  comm.broadcast(letters, root);
+  fault.assign(letters.begin(), letters.end());
+}
+
+MassCheck inspectMassDiagonal(const Pencil& pencil) {
   const Rows& rows = pencil.rows();
+  const Comm comm = pencil.comm();
   const int first = pencil.layout().mine().begin;
   bool singular = false;
-  pencil.comm().together([&] {
-    for (int i = 0; i < sizeOf(rows.bDiagonal); ++i) {
-      if (rows.bDiagonal[i] > 0) continue;
-      singular = true;
-      if (rows.bDiagonal[i] < 0)
-        refuseIndefinite(format("B(%d,%d) = %g", first + i, first + i,
-                                rows.bDiagonal[i] / pencil.scales().units[i] / pencil.scales().units[i]));
-      rows.forRow(i, [&](std::size_t e, int column) {
-        if (rows.massEntry(i, e, false) == 0.0) return;
-        refuseIndefinite(
+  MassCheck mine{MassRank::unknown};
+  for (int i = 0; i < sizeOf(rows.bDiagonal) && mine.fault.empty(); ++i) {
+    if (rows.bDiagonal[i] > 0) continue;
+    singular = true;
+    if (rows.bDiagonal[i] < 0)
+      mine = indefinite(format("B(%d,%d) = %g", first + i, first + i,
+                               rows.bDiagonal[i] / pencil.scales().units[i] / pencil.scales().units[i]));
+    rows.forRow(i, [&](std::size_t e, int column) {
+      if (mine.fault.empty() && rows.massEntry(i, e, false) != 0.0)
+        mine = indefinite(
             format("B(%d,%d) is zero but B(%d,%d) is not", first + i, first + i, first + i, column));
-      });
-    }
-  });
-  if (pencil.comm().any(singular))
-    return rows.mass == Mass::general ? MassRank::deficient : MassRank::zeroRows;
-  return rows.mass == Mass::general ? MassRank::unknown : MassRank::full;
+    });
+  }
+  if (const int root = comm.reduced(mine.fault.empty() ? comm.size() : comm.rank(), MPI_MIN);
+      root < comm.size()) {
+    mine.takeFrom(comm, root);
+    return mine;
+  }
+  if (comm.any(singular)) return {rows.mass == Mass::general ? MassRank::deficient : MassRank::zeroRows};
+  return {rows.mass == Mass::general ? MassRank::unknown : MassRank::full};
 }
 
 bool exceedsMargin(Inertia& inertia, double margin) {
@@ -133,27 +149,28 @@ bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops) {
          Curvature::Verdict::positive;
 }
 
-MassRank inspectMass(Inertia& inertia) {
+MassCheck inspectMass(Inertia& inertia) {
   const Timed timed(Phase::check);
-  MassRank rank = isSingular(inspectMassDiagonal(inertia.pencil())) ? MassRank::zeroRows : MassRank::full;
+  MassRank rank =
+      isSingular(inspectMassDiagonal(inertia.pencil()).rank) ? MassRank::zeroRows : MassRank::full;
   // The wider margin is the cheaper to prove.
   if (!exceedsMargin(inertia, negligibleMass) && !exceedsMargin(inertia, definiteMass)) {
     const bool rounded = negativeMasses(inertia, negligibleMass) != 0;
     rank = rounded ? MassRank::rounded : MassRank::deficient;
     if (const std::optional<int> negative = rounded ? negativeMasses(inertia, printedMass) : 0;
         negative != 0) {
-      refuseIndefinite(negative ? format("it has %d negative eigenvalues", *negative)
-                                : "it has a negative eigenvalue");
+      return indefinite(negative ? format("it has %d negative eigenvalues", *negative)
+                                 : "it has a negative eigenvalue");
     }
   }
   if (rank != MassRank::full && hasCommonNullVector(inertia, rank)) {
-    throw Error(
-        PETSC_ERR_ARG_WRONG,
+    return {
+        MassRank::singularPencil,
         "The pencil is singular: A and B have a null vector in common, so every number is an eigenvalue. "
         "Pass -eps_zolo_drop_null_space to solve without it, give that null space with MatSetNullSpace() or "
-        "EPSSetDeflationSpace(), or remove unused unknowns and redundant constraints");
+        "EPSSetDeflationSpace(), or remove unused unknowns and redundant constraints"};
   }
-  return rank;
+  return {rank};
 }
 
 }  // namespace zolo

@@ -10,21 +10,31 @@ enum class MassRank {
   zeroRows,   ///< they span the null space, and B is definite on the other rows
   deficient,  ///< rounding blurs the null space
   rounded,    ///< so does printing; see printedMass
-  unknown
+  unknown,
+  indefinite,
+  singularPencil  ///< A and B have a null vector in common
 };
 
 inline bool isSingular(MassRank rank) { return rank != MassRank::full && rank != MassRank::unknown; }
 
-/// The code of the Error that tells of an indefinite B, so that a caller can try another form of the pencil.
-inline constexpr PetscErrorCode indefiniteMass = PETSC_ERR_MAT_CH_ZRPVT;
+/// What a check of the pencil has found, the same on every rank.
+struct MassCheck {
+  MassRank rank;
+  std::string fault = {};  ///< for the user; empty unless B is indefinite or the pencil singular
+
+  /// Refuses a pencil that has a fault.
+  [[nodiscard]] MassRank accepted() const;
+  /// Becomes the finding of this rank.
+  void takeFrom(Comm comm, int root);
+};
 
 /// A common null vector shows under a perturbation by this part of the row weights, a few times the rounding
 /// of a count, at shifts that are these multiples of the typical eigenvalue.
 inline constexpr double nullProbe = 1e-13;
 inline constexpr std::array genericShifts{-0.6180339887, 0.2718281828};
 
-/// Refuses a B whose diagonal shows it indefinite.
-MassRank inspectMassDiagonal(const Pencil& pencil);
+/// What the diagonal of B alone shows.
+MassCheck inspectMassDiagonal(const Pencil& pencil);
 
 /// Whether B - margin D is definite on the rows that have mass, for B's row weights D.
 bool exceedsMargin(Inertia& inertia, double margin);
@@ -37,8 +47,7 @@ double blurOfMass(Inertia& inertia);
 /// factorization of so many flops takes. False decides nothing.
 bool isMassPlainlyDefinite(const Pencil& pencil, double factorFlops);
 
-/// Refuses an indefinite B and a singular pencil. Costs at most one factorization for a definite B, and a few
-/// for a singular one.
-MassRank inspectMass(Inertia& inertia);
+/// Costs at most one factorization for a definite B, and a few for a singular one.
+MassCheck inspectMass(Inertia& inertia);
 
 }  // namespace zolo

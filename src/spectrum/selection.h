@@ -49,6 +49,11 @@ class Selection {
   /// The magnitude of the key's derivative with respect to the value.
   [[nodiscard]] double slope(double value) const { return map.pole ? 1 / squared(value) : 1; }
   [[nodiscard]] const std::vector<Branch>& branches() const { return branches_; }
+  /// The branch that starts with the least key. There must be one.
+  [[nodiscard]] const Branch& firstBranch() const {
+    return *std::min_element(branches_.begin(), branches_.end(),
+                             [&](const Branch& x, const Branch& y) { return key(x.from) < key(y.from); });
+  }
   /// The branch that contains the value; null outside the region or beyond the horizon.
   [[nodiscard]] const Branch* branchOf(double value) const;
   /// The farthest point of the branch at which the key is at most `level`.

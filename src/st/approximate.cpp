@@ -2,7 +2,7 @@
 
 #include <slepc/private/stimpl.h>
 
-#include "st/logged_apply.h"
+#include "st/common.h"
 
 namespace zolo {
 namespace {
@@ -36,8 +36,7 @@ OwnedST Approximate::create(const Pencil& pencil, std::unique_ptr<Preconditioner
   OwnedST st;
   call(STCreate(pencil.comm(), st.out()));
   call(STSetType(st, typeName));
-  std::array matrices{pencil.shellA(), pencil.shellB()};
-  call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
+  setMatrices(st, pencil);
   of(st).preconditioner_ = std::move(preconditioner);
   of(st).relay_.send([&] { return STSetUp(st); });
   return of(st).definite_ ? std::move(st) : OwnedST();

@@ -2,12 +2,10 @@
 
 #include <slepc/private/stimpl.h>
 
-#include "st/logged_apply.h"
-
-#include <array>
-
 #include "petsc/events.h"
 #include "petsc/tall.h"
+#include "plan/remedies.h"
+#include "st/common.h"
 
 namespace zolo {
 namespace {
@@ -53,8 +51,7 @@ OwnedST Resolvent::create(PetscObject parent, std::shared_ptr<OrderedPencil> ord
   call(STCreate(ordered->comm(), st.out()));
   adopt(parent, asObject(st.get()), "eps_zolo_");
   call(STSetType(st, typeName));
-  std::array matrices{ordered->pencil().shellA(), ordered->pencil().shellB()};
-  call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
+  setMatrices(st, ordered->pencil());
   of(st).ordered_ = std::move(ordered);
   of(st).kind_ = kind;
   call(STSetFromOptions(st));
@@ -68,8 +65,8 @@ bool Resolvent::setPole(const zolotarev::Pole& pole, double accuracy) {
   if (isReal() != (pole.position.imag() == 0)) backend_.reset();
   pole_ = pole;
   accuracy_ = accuracy;
-  st_->sigma = narrowTo<Scalar>(pole.position);
-  st_->state = ST_STATE_INITIAL;
+  setMatrices(st_, ordered_->pencil());  // which asks for a new setup
+  call(STSetShift(st_, narrowTo<Scalar>(pole.position)));
   relay_.send([&] { return STSetUp(st_); });
   if (kind_ == BackendKind::ksp && !(backwardError_ < usableError)) {
     throw Error(PETSC_ERR_NOT_CONVERGED,
@@ -90,14 +87,27 @@ void Resolvent::setUp() {
 
 void Resolvent::factorize() {
   const Timed timed(Phase::factor);
-  const bool canFallBack =
-      (kind_ == BackendKind::supernodal || kind_ == BackendKind::superlu) && isBuilt(BackendKind::mumps);
-  // At a real pole, a singular matrix has been tried with pivoting already.
-  if (factorAccurately() || !canFallBack || (isReal() && !negatives())) return;
-  inform(format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
-  kind_ = BackendKind::mumps;
-  backend_.reset();
-  (void)factorAccurately();
+  bool factored = factorAnew();
+  for (int tried = 0; !(backwardError_ <= accuracy_); ++tried) {
+    const std::optional<Remedy> remedy = remedyFor(Shortfall::inexactFactor, tried);
+    if (!remedy || (remedy == Remedy::pivot && !canPivot())) return;
+    if (remedy == Remedy::pivot) {
+      inform(
+          format("the %s factorization has backward error %.1e; using MUMPS", nameOf(kind_), backwardError_));
+      kind_ = BackendKind::mumps;
+      backend_.reset();
+      factored = factorAnew();
+    } else if (factored && !refining_) {
+      refine();
+      backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
+    }
+  }
+}
+
+/// At a real pole, a singular matrix has been tried with pivoting already.
+bool Resolvent::canPivot() const {
+  return (kind_ == BackendKind::supernodal || kind_ == BackendKind::superlu) && isBuilt(BackendKind::mumps) &&
+         (!isReal() || negatives());
 }
 
 std::unique_ptr<Backend> Resolvent::createBackend() const {
@@ -113,7 +123,7 @@ std::unique_ptr<Backend> Resolvent::createBackend() const {
                                    : createSupernodalBackend(ordered_);
 }
 
-bool Resolvent::factorAccurately() {
+bool Resolvent::factorAnew() {
   if (refining_ || !backend_) {
     backend_.reset();
     backend_ = createBackend();
@@ -125,12 +135,9 @@ bool Resolvent::factorAccurately() {
              ordered_->comm().size());
   backwardError_ = infinity;
   if (!backend_->factor(pole_.position)) return false;
+  if (alwaysRefine_) refine();
   backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
-  if (backwardError_ > accuracy_ || alwaysRefine_) {
-    refine();
-    backwardError_ = measureBackwardError(ordered_->pencil(), *backend_, pole_.position);
-  }
-  return backwardError_ <= accuracy_;
+  return true;
 }
 
 void Resolvent::refine() {

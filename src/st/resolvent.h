@@ -58,7 +58,9 @@ class Resolvent {
   [[nodiscard]] bool isReal() const { return pole_.position.imag() == 0; }
   void factorize();
   [[nodiscard]] std::unique_ptr<Backend> createBackend() const;
-  [[nodiscard]] bool factorAccurately();
+  /// False at a breakdown.
+  [[nodiscard]] bool factorAnew();
+  [[nodiscard]] bool canPivot() const;
   void accumulate(Block b, bool keep, Block y);
   void solveBothParts(Block parts);
   void accumulateByParts(Block b, bool keep, Block y);

@@ -28,11 +28,12 @@ class Lifting : public testing::TestWithParam<bool> {
     const auto known = std::lower_bound(values.begin(), values.end(), point) - values.begin();
     const OwnedST st = Approximate::create(
         pencil_, GetParam() ? createPolynomial(pencil_, 1)
-                            : createPetscPreconditioner(pencil_, 1, 0, {asObject(a_.get())}, PCJACOBI));
+                            : createPetscPreconditioner(pencil_, 1, 0, {asObject(jacobi_.eps())}));
     return testLifted({pencil_, 1, point, given, values, static_cast<int>(known)}, Approximate::of(st),
                       infinity);
   }
 
+  const Trial jacobi_{"-eps_zolo_st_pc_type jacobi"};  // lends its options
   const Model model_ = withPhases(elements(20, 20));
   OwnedMat a_, b_;
   Pencil pencil_;

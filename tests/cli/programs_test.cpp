@@ -1,4 +1,6 @@
 // The plugin and the tutorials, run as a user runs them.
+#include <cstring>
+
 #include "petsc/compat.h"
 #include "support/scratch.h"
 
@@ -30,7 +32,13 @@ TEST_F(Plugin, WorksThroughPetscsObjects) {
     return run(bin + withPlugin + "-log_view " + options).output;
   };
   const std::string usual = events(""), paper = events("-eps_zolo_extraction filter");
-  for (const char* event : {"\nSTSetUp ", "\nSTApply "}) EXPECT_CONTAINS(usual, event);
+  // SLEPc sets up the EPS's own ST once under any type. Each pole of zolo's adds to that.
+  const auto setUps = [](const std::string& log) {
+    return std::stoi(log.substr(log.find("\nSTSetUp ") + std::strlen("\nSTSetUp ")));
+  };
+  EXPECT_EQ(setUps(usual), 2);
+  EXPECT_EQ(setUps(events("-eps_zolo_order 3")), 4);
+  EXPECT_CONTAINS(usual, "\nSTApply ");
   EXPECT_EQ(usual.find("\nKSPMatSolve "), std::string::npos);
   for (const char* event : {"\nSTApply ", "\nMatMatMultNum ", "\nKSPMatSolve "})
     EXPECT_CONTAINS(paper, event);
@@ -41,6 +49,7 @@ TEST_F(Plugin, ShowsInHelpViewAndLog) {
       run(bin + withPlugin + "-help -eps_view -log_view -eps_monitor -eps_monitor_conv -eps_zolo_ksp_monitor")
           .output;
   for (const char* part : {"-eps_zolo_order",
+                           "-eps_zolo_operator",
                            "-eps_zolo_gaps",
                            "-eps_zolo_extraction",
                            "-eps_zolo_certificate",

@@ -81,7 +81,7 @@ TEST(Work, ThePapersLoopUsesTheGivenGapsOrdersAndSubspace) {
   EXPECT_EQ(passes, 1);
   EXPECT_CONTAINS(trial.view(), "orders: (4,4)");
   EXPECT_CONTAINS(trial.view(), "gaps: (-inf, ");
-  EXPECT_CONTAINS(trial.view(), "factorizations: 4 shifted");
+  EXPECT_EQ(trial.report().work.factorizations, 4);
 }
 
 TEST(Callbacks, MonitorsSeeEveryPassWithTrueValues) {
@@ -137,7 +137,7 @@ TEST(LifeCycle, SolvesAgainAfterEachKindOfChange) {
   trial.expectSolves(within(grid, 0.5, 0.7));
   call(EPSZoloSetExtraction(eps, EPS_ZOLO_EXTRACTION_FILTER));
   trial.expectSolves(within(grid, 0.5, 0.7));
-  EXPECT_CONTAINS(trial.view(), "extraction: filter");
+  EXPECT_EQ(trial.report().lastStage().extraction, ExtractionKind::filter);
   call(EPSZoloSetExtraction(eps, EPS_ZOLO_EXTRACTION_KRYLOV));
 
   call(MatScale(trial.matrixA(), 0.5));

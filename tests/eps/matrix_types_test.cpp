@@ -25,7 +25,7 @@ void expectLikeModel(OwnedMat matrix, const Model& model) {
   trial.setPencil(std::move(matrix), {});
   call(EPSSetFromOptions(trial.eps()));
   trial.expectSolves(within(denseSpectrum(model), 1, 5));
-  EXPECT_CONTAINS(trial.view(), "certified by inertia");
+  EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
 }
 
 TEST(MatrixTypes, AVirtualTransposeKeepsItsChanges) {

@@ -17,7 +17,7 @@ TEST(Phases, SetUpFactorizesAndSolveApplies) {
     const Trial trial(laplacian(20, 21), 1, 1.5,
                       format("-eps_zolo_partitions 1 -eps_zolo_extraction %s", extraction));
     call(EPSSetUp(trial.eps()));
-    EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted");
+    EXPECT_EQ(trial.report().work.factorizations, 1);
     EXPECT_EQ(trial.solves(), 0);
     const int factorizations = trial.factorizations();
     trial.expectSolves(within(grid, 1, 1.5));
@@ -28,9 +28,11 @@ TEST(Phases, SetUpFactorizesAndSolveApplies) {
 TEST(Phases, ASelectionsSetUpMakesItsFirstFactor) {
   const Trial trial = Trial::asking(laplacian(20, 21), "-eps_nev 2 -eps_smallest_real");
   call(EPSSetUp(trial.eps()));
-  EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted, 0 for inertia");
+  EXPECT_EQ(trial.report().work.factorizations, 1);
+  EXPECT_EQ(trial.report().work.counts, 0);
   trial.expectSolves({grid[0], grid[1]});
-  EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted, 1 for inertia");
+  EXPECT_EQ(trial.report().work.factorizations, 1);
+  EXPECT_EQ(trial.report().work.counts, 1);
 }
 
 TEST(Phases, ASolveNoticesANewTolerance) {

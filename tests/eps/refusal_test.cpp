@@ -74,14 +74,14 @@ TEST(Refusal, SkippingTheChecksSavesTheirFactorization) {
   const Model model{identity(144), kronecker(bending, bending)};
   const Trial checked(model, 1e-5, 1.01e-5), unchecked(model, 1e-5, 1.01e-5, "-eps_zolo_check 0");
   ASSERT_EQ(checked.attempt() + unchecked.attempt(), "");
-  EXPECT_CONTAINS(checked.view(), "3 for inertia");
-  EXPECT_CONTAINS(unchecked.view(), "2 for inertia");
+  EXPECT_EQ(checked.report().work.counts, 3);
+  EXPECT_EQ(unchecked.report().work.counts, 2);
 }
 
 TEST(Refusal, AConsistentMassIsCheckedWithoutAFactorization) {
   const Trial trial(withPhases(good), 0.3, 0.31);
   ASSERT_EQ(trial.attempt(), "");
-  EXPECT_CONTAINS(trial.view(), "2 for inertia");
+  EXPECT_EQ(trial.report().work.counts, 2);
 }
 
 TEST(Refusal, BadOptions) {

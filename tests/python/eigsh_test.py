@@ -12,7 +12,7 @@ import scipy.sparse.linalg as sla
 
 import zolo
 
-SMALL, LARGE = 40, 200  # for LAPACK, and for the worker
+SMALL, LARGE = 40, 200  # for the dense operator, and for the others
 
 
 def pencil(size, is_complex=False):
@@ -183,6 +183,14 @@ class Routes(unittest.TestCase):
         A[15, 15] = 1e18
         w = zolo.eigsh(A, 2, which="SA", return_eigenvectors=False)
         np.testing.assert_allclose(w, [2 - 2 * np.cos(np.pi / 16)] * 2, rtol=1e-10)
+
+    def test_a_small_problem_is_normalized_like_a_large_one(self):
+        """An overlap that is indefinite in its last digits is taken for singular, at any size."""
+        for size in (SMALL, LARGE):
+            basis = np.linalg.qr(np.random.default_rng(1).normal(size=(size, size)))[0]
+            M = basis * np.r_[-1e-11, np.linspace(1, 2, size - 1)] @ basis.T
+            v = zolo.eigsh(pencil(size)[0].toarray() + 9 * np.eye(size), 3, M, sigma=0)[1]
+            np.testing.assert_allclose(v.T @ M @ v, np.eye(3), atol=1e-9)
 
     def test_an_eigenvalue_on_an_end_is_inside(self):
         basis = np.linalg.qr(np.random.default_rng(0).normal(size=(9, 9)))[0]

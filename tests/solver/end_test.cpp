@@ -7,9 +7,7 @@
 namespace zolo::test {
 namespace {
 
-const char* const byCurvature = "certified by conjugate gradients";
-const char* const polynomial = "operator: a Chebyshev polynomial";
-const char* const singleFactor = "operator: a single-precision factor";
+constexpr OperatorKind polynomial = OperatorKind::polynomial, singleFactor = OperatorKind::singleFactor;
 
 std::vector<double> lowest(std::vector<double> spectrum, int count) {
   spectrum.resize(count);
@@ -20,10 +18,10 @@ std::vector<double> highest(const std::vector<double>& spectrum, int count) {
   return {spectrum.rbegin(), spectrum.rbegin() + count};
 }
 
-void expectRoute(const Trial& trial, const std::vector<double>& values, const char* route) {
+void expectRoute(const Trial& trial, const std::vector<double>& values, OperatorKind last) {
   trial.expectSolves(values);
-  EXPECT_CONTAINS(trial.view(), route);
-  EXPECT_CONTAINS(trial.view(), byCurvature);
+  EXPECT_EQ(trial.report().lastStage().op, last);
+  EXPECT_EQ(trial.report().certificate, CertificateKind::conjugateGradients);
   PetscBool certified = PETSC_FALSE;
   call(EPSZoloGetCertified(trial.eps(), &certified));
   EXPECT_TRUE(certified);
@@ -82,8 +80,8 @@ TEST(Ends, AFactorThatIsTooInexactGivesWayToOneInDoublePrecision) {
   ASSERT_EQ(trial.attempt(), "");
   ASSERT_EQ(trial.values().size(), 3);
   EXPECT_NEAR(trial.values()[2], beamSpectrum(true, 3)[2], 0.1);
-  EXPECT_CONTAINS(trial.view(), "used before that: LOBPCG with a single-precision factor");
-  EXPECT_CONTAINS(trial.view(), "certified by inertia");
+  EXPECT_EQ(trial.operators(), (std::vector{singleFactor, OperatorKind::realShift}));
+  EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
 }
 
 TEST(Ends, ATargetThatIsInsideAfterAllIsServed) {
@@ -102,7 +100,7 @@ TEST(Ends, InertiaIsGivenWhenAskedFor) {
   const std::string request = "-eps_nev 3 -eps_smallest_real -eps_zolo_certificate inertia ";
   const Trial trial = Trial::asking(laplacian(20, 21), request);
   trial.expectSolves(lowest(boxSpectrum(20, 21, false), 3));
-  EXPECT_CONTAINS(trial.view(), "certified by inertia");
+  EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
   EXPECT_CONTAINS(Trial::asking(laplacian(20, 21), request + "-eps_zolo_solver ksp").attempt(),
                   "needs inertia");
 }
@@ -113,11 +111,11 @@ TEST(Ends, APairOrthogonalToTheStartIsFound) {
   const Model pencil = laplacian(20, 21);
   const Trial exact(pencil, 0, 1);
   ASSERT_EQ(exact.attempt(), "");
-  for (const MachineModel& rates : {favouringPolynomials(), favouringSingleFactors()}) {
-    const MachineScope model(rates);
-    const Trial trial = Trial::asking(pencil, "-eps_nev 4 -eps_smallest_real");
+  for (const auto& [name, op] : {std::pair("polynomial", polynomial), {"preconditioner", singleFactor}}) {
+    const Trial trial =
+        Trial::asking(pencil, format("-eps_nev 4 -eps_smallest_real -eps_zolo_operator %s", name));
     trial.setSpace(EPSSetInitialSpace, exact.vectors().columns(1, 8));
-    expectRoute(trial, lowest(exact.values(), 4), "extraction: lobpcg");
+    expectRoute(trial, lowest(exact.values(), 4), op);
   }
 }
 
@@ -134,7 +132,7 @@ TEST(Ends, AClusterThatIsWiderThanTheBlockIsResolvedWithoutFactors) {
   const Trial trial = Trial::asking(
       {diagonal(spectrum)},
       "-eps_nev 2 -eps_smallest_real -eps_zolo_solver ksp -eps_zolo_st_pc_type none -eps_tol 1e-12");
-  expectRoute(trial, lowest(spectrum, 2), "PETSc's preconditioner");
+  expectRoute(trial, lowest(spectrum, 2), OperatorKind::petscPc);
   EXPECT_LT(trial.solves(), 3000);
 }
 
@@ -171,7 +169,7 @@ TEST(Ends, AnyPreconditionerOfPetscServes) {
     const Trial trial = Trial::asking(
         elements(24, 25),
         format("-eps_nev 4 -eps_smallest_real -eps_zolo_solver ksp -eps_zolo_st_pc_type %s", type));
-    expectRoute(trial, lowest(boxSpectrum(24, 25, true), 4), "operator: PETSc's preconditioner");
+    expectRoute(trial, lowest(boxSpectrum(24, 25, true), 4), OperatorKind::petscPc);
   }
 }
 
@@ -195,7 +193,7 @@ TEST(Ends, ThePreconditionerGetsTheBlockSizeAndTheNearNullSpace) {
   call(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, space.out()));
   call(MatSetNearNullSpace(trial.matrixA(), space));
   call(EPSSetFromOptions(trial.eps()));
-  expectRoute(trial, std::vector(2, boxSpectrum(6, 7, false)[0]), "operator: PETSc's preconditioner");
+  expectRoute(trial, std::vector(2, boxSpectrum(6, 7, false)[0]), OperatorKind::petscPc);
   EXPECT_EQ(seenBlockSize, 3);
   EXPECT_EQ(seenSpace, space.get());
 }
@@ -210,8 +208,9 @@ TEST(Ends, AnEndIsSolvedWhereNoFactorFits) {
   EXPECT_CONTAINS(
       Trial::asking({cube}, limit + "-eps_nev 2 -eps_smallest_real -eps_zolo_certificate inertia").attempt(),
       "would need about");
-  expectRoute(Trial::asking({cube}, limit + "-eps_nev 2 -eps_smallest_real"), counted.values(),
-              "extraction: lobpcg");
+  const Trial limited = Trial::asking({cube}, limit + "-eps_nev 2 -eps_smallest_real");
+  limited.expectSolves(counted.values());
+  EXPECT_EQ(limited.report().lastStage().extraction, ExtractionKind::lobpcg);
 }
 
 TEST(Sequence, AFactorIsKeptUntilANewOnePays) {
@@ -222,7 +221,7 @@ TEST(Sequence, AFactorIsKeptUntilANewOnePays) {
   Model changed = elements(24, 25);
   for (int i = 0; i < 100; ++i) changed.a.add(i, i, 0.01);
   trial.setPencil(changed);
-  expectRoute(trial, lowest(denseSpectrum(changed), 4), "the single-precision factor of an earlier solve");
+  expectRoute(trial, lowest(denseSpectrum(changed), 4), OperatorKind::keptFactor);
   EXPECT_EQ(trial.factorizations(), 0);
 
   // The next pencil is far away, and costs many solves more than a factor does on this machine.

@@ -135,7 +135,7 @@ TEST_F(Failure, AnInaccurateSupernodalFactorizationFallsBack) {
   pair.couple(0, 1, 1);
   const Trial trial({blockDiagonal(model_.a, pair), blockDiagonal(*model_.b, identity(2, 0))}, 1, 1.1);
   trial.expectSolves(expected_);
-  EXPECT_CONTAINS(trial.view(), "fell back to mumps");
+  EXPECT_TRUE(trial.report().work.fellBack);
 }
 
 }  // namespace

@@ -137,7 +137,7 @@ TEST(ManyCopies, AreCutAtAnEndAndAroundATarget) {
   expectValues(Trial::asking(model, "-eps_nev 4 -eps_smallest_real"), {0, 1, 1, 1}, 1e-10);
   const Trial lowest = Trial::asking(model, "-eps_nev 4 -eps_smallest_real -eps_zolo_certificate inertia");
   expectValues(lowest, {0, 1, 1, 1}, 1e-10);
-  EXPECT_CONTAINS(lowest.view(), format("copies of the last eigenvalue left out: %d", leaves - 4));
+  EXPECT_EQ(lowest.report().copiesLeft, leaves - 4);
   for (const char* target : {"1", "0.999", "3"})
     expectValues(Trial::asking(model, format("-eps_nev 2 -eps_target %s", target)), {1, 1}, 1e-10);
   expectValues(Trial::asking({star(leaves).weights}, "-eps_nev 1 -eps_target 0.01"), {0}, 1e-10);

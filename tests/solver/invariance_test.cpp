@@ -44,6 +44,7 @@ void expectSame(const Case& original, const Model& model, const std::function<do
        {format("-eps_interval %.17g,%.17g", low, high),
         format("-eps_nev %d -eps_target %.17g", sizeOf(expected), (low + high) / 2)}) {
     SCOPED_TRACE(request);
+    ASSERT_FALSE(expected.empty()) << "an empty list would show nothing";
     const Trial trial = Trial::asking(model, original.options + request);
     ASSERT_EQ(trial.attempt(), "");
     ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
@@ -51,7 +52,6 @@ void expectSame(const Case& original, const Model& model, const std::function<do
     std::vector<double> found = trial.values();
     std::sort(found.begin(), found.end());
     ASSERT_EQ(found.size(), expected.size());
-    if (expected.empty()) return;
     const double accuracy = 1e-10 * std::max({unit, -expected.front(), expected.back()});
     for (int k = 0; k < sizeOf(found); ++k) ASSERT_NEAR(found[k], expected[k], accuracy) << k;
   }

@@ -30,7 +30,7 @@ TEST(Partitions, AnyNumberServesEveryDirectBackEnd) {
     for (const std::string& solver : directSolvers()) {
       const Trial trial(withPhases(elements(20, 21)), 1, 4, partitions(count) + solver);
       trial.expectSolves(within(plate, 1, 4));
-      EXPECT_CONTAINS(trial.view(), format("partitions: %d,", count));
+      EXPECT_EQ(trial.report().plan.partitions, count);
     }
   }
   EXPECT_CONTAINS(Trial(laplacian(3, 3), 0, 1, partitions(ranks() + 1)).attempt(),
@@ -80,17 +80,18 @@ TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
   const Trial many(laplacian(40, 41), 1, 3), few(laplacian(40, 41), 1, 1.1);
   call(EPSSetUp(many.eps()));
   call(EPSSetUp(few.eps()));
-  EXPECT_CONTAINS(many.view(), format("partitions: %d, each of 1 ranks", ranks()));
-  EXPECT_CONTAINS(few.view(), format("partitions: 1, each of %d ranks in 1 teams", ranks()));
-  EXPECT_CONTAINS(few.view(), "back end: supernodal");
+  EXPECT_EQ(many.report().plan.partitions, ranks());
+  EXPECT_EQ(few.report().plan.partitions, 1);
+  EXPECT_EQ(few.report().plan.teamsAmong(ranks()), 1);
+  EXPECT_EQ(few.report().plan.backend, BackendKind::supernodal);
   if (ranks() == 1 || !ZOLO_HAVE_MUMPS) return;
   const Trial tight(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   tight.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
-  EXPECT_CONTAINS(tight.view(), "back end: supernodal");
+  EXPECT_EQ(tight.report().plan.backend, BackendKind::supernodal);
   const MachineScope nodes(withNodesOf(1));
   const Trial spread(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
   spread.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
-  EXPECT_CONTAINS(spread.view(), "back end: mumps");
+  EXPECT_EQ(spread.report().plan.backend, BackendKind::mumps);
 }
 
 TEST(Partitions, ServeAnyDivisionIntoNodes) {
@@ -100,7 +101,7 @@ TEST(Partitions, ServeAnyDivisionIntoNodes) {
       expectInterval(withPhases(elements(20, 21)), plate, 1, 3, partitions(count));
     const Trial lowest = Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real");
     lowest.expectSolves({plate[0], plate[1], plate[2]});
-    EXPECT_CONTAINS(lowest.view(), format("in %d teams", ranks() / std::gcd(ranks(), size)));
+    EXPECT_EQ(lowest.report().plan.teamsAmong(ranks()), ranks() / std::gcd(ranks(), size));
   }
 }
 
@@ -109,8 +110,8 @@ TEST(Poles, AreSpreadOverTeams) {
   for (const std::string& solver : directSolvers()) {
     const Trial trial(withPhases(elements(20, 21)), 2, 2.5, partitions(1) + "-eps_zolo_order 3 " + solver);
     trial.expectSolves(within(plate, 2, 2.5));
-    EXPECT_CONTAINS(trial.view(), format("in %d teams", ranks()));
-    EXPECT_CONTAINS(trial.view(), "factorizations: 3 shifted");
+    EXPECT_EQ(trial.report().plan.teamsAmong(ranks()), ranks());
+    EXPECT_EQ(trial.report().work.factorizations, 3);
   }
 }
 
@@ -120,7 +121,7 @@ TEST(BackEnds, FollowAnExistingCommandLineOrSayWhatIsMissing) {
     const Trial trial(elements(20, 21), 2, 2.5, format("-st_pc_factor_mat_solver_type %s", name));
     if (built != 0) {
       trial.expectSolves(within(plate, 2, 2.5));
-      EXPECT_CONTAINS(trial.view(), format("back end: %s,", name));
+      EXPECT_STREQ(nameOf(trial.report().plan.backend), name);
     } else {
       EXPECT_CONTAINS(trial.attempt(), format("has no %s back end", name));
     }
@@ -138,7 +139,7 @@ TEST(Iterative, FindsEverythingButDoesNotCertifyIt) {
     SCOPED_TRACE(options);
     const Trial trial(withPhases(elements(10, 11)), 0.5, 1.3, iterative + options);
     trial.expectSolves(within(spectrum, 0.5, 1.3));
-    EXPECT_CONTAINS(trial.view(), "not certified");
+    EXPECT_EQ(trial.report().certificate, CertificateKind::none);
     PetscBool certified = PETSC_TRUE;
     call(EPSZoloGetCertified(trial.eps(), &certified));
     EXPECT_FALSE(certified);

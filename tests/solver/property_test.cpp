@@ -135,7 +135,11 @@ void checkProjector(const RandomPencil& drawn) {
                 [&](Vec from, Vec to) { error = errorOf([&] { return MatMult(projector, from, to); }); });
   const bool orderTooLow =
       sample.options.find("-eps_zolo_order") != std::string::npos && separationOf(sample) < 1e-6;
-  if (orderTooLow && error.find("raise -eps_zolo_order") != std::string::npos) return skipSample();
+  if (orderTooLow && error.find("raise -eps_zolo_order") != std::string::npos) {
+    RandomPencil cured = sample;
+    cured.options = format("-eps_tol %g", sample.tolerance);
+    return checkProjector(cured);
+  }
   ASSERT_EQ(error, "");
   const double length = lengthOf(x);
   combine(-1, vectors, innerProducts(layout.comm(), vectors, weighted), 1, y);
@@ -175,6 +179,30 @@ void checkInPartitions(const RandomPencil& sample) {
   RandomPencil shared = sample;
   shared.options += format("-eps_zolo_partitions %d ", Comm(PETSC_COMM_WORLD).size());
   check(shared);
+}
+
+/// A real pole leaves a cluster to pole pairs, and then says so.
+void checkForced(const RandomPencil& drawn, EPSZoloOperator forced) {
+  const RandomPencil sample = forced == EPS_ZOLO_OPERATOR_POLES ? drawn : withDefiniteMass(drawn);
+  const MachineScope model(forced == EPS_ZOLO_OPERATOR_POLES ? favouringRealPoles() : machine());
+  const Trial trial(sample.model, sample.a * sample.unit, sample.b * sample.unit,
+                    format("-eps_tol %g -eps_zolo_operator %s", sample.tolerance, EPSZoloOperators[forced]));
+  expectPlanted(trial, sample);
+  const Route& route = trial.report().route;
+  const bool obeyed =
+      std::any_of(route.begin(), route.end(), [&](const Stage& s) { return obeys(s, forced); });
+  EXPECT_TRUE(
+      obeyed || trial.report().count == 0 ||
+      (forced == EPS_ZOLO_OPERATOR_REAL_POLE && trial.view().find("could not serve") != std::string::npos));
+}
+
+TEST(Property, IntervalsMatchWithEachForcedOperator) {
+  for (const EPSZoloOperator forced :
+       {EPS_ZOLO_OPERATOR_POLES, EPS_ZOLO_OPERATOR_REAL_POLE, EPS_ZOLO_OPERATOR_DENSE}) {
+    SCOPED_TRACE(EPSZoloOperators[forced]);
+    for (const Odds odds : {Odds::usual, Odds::harsh})
+      forSeeds(odds, 12, [&](const RandomPencil& sample) { checkForced(sample, forced); });
+  }
 }
 
 TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }

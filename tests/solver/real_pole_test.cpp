@@ -6,8 +6,6 @@ namespace zolo::test {
 namespace {
 
 const std::string onePartition = "-eps_zolo_partitions 1 ";
-const char* const realPole = "operator: a real pole";
-const char* const polePairs = "operator: Zolotarev pole pairs";
 
 class RealPole : public testing::Test {
   MachineScope model_{favouringRealPoles()};
@@ -18,8 +16,8 @@ TEST_F(RealPole, ServesBothEndsAndTheInterior) {
   for (const auto& [a, b] : {std::pair(-infinity, 0.5), {2.0, 2.7}, {21.0, infinity}}) {
     const Trial trial(withPhases(elements(30, 31)), a, b, onePartition);
     trial.expectSolves(within(spectrum, a, b));
-    EXPECT_CONTAINS(trial.view(), realPole);
-    EXPECT_CONTAINS(trial.view(), "factorizations: 1 shifted");
+    EXPECT_EQ(trial.operators(), std::vector{OperatorKind::realPole});
+    EXPECT_EQ(trial.report().work.factorizations, 1);
     // A check of convergence runs on one core. With more ranks it is made less often, and may come a step
     // later.
     const int late = 8 * (Comm(PETSC_COMM_WORLD).size() - 1);
@@ -35,7 +33,7 @@ TEST_F(RealPole, MayStandOnOrBesideAnEigenvalue) {
   const Model rest = laplacian(24, 25);
   const Trial plain(rest, 1, 1.5, onePartition);
   ASSERT_EQ(plain.attempt(), "");
-  const double pole = std::stod(plain.view().substr(plain.view().find("pole: ") + 6));
+  const double pole = plain.report().designs.back().poles.front().position.real();
   for (const double distance : {0.0, 1e-7, 1e-4}) {
     std::vector<double> spectrum = boxSpectrum(24, 25, false);
     spectrum.insert(std::lower_bound(spectrum.begin(), spectrum.end(), pole), 2, pole + distance);
@@ -51,7 +49,7 @@ TEST_F(RealPole, GivesWayToThePapersOptions) {
   for (const char* option : {"-eps_zolo_order 1", "-eps_zolo_block_size 4", "-eps_zolo_extraction filter"}) {
     const Trial trial(elements(12, 13), 2, 3, option);
     trial.expectSolves(within(boxSpectrum(12, 13, true), 2, 3));
-    EXPECT_CONTAINS(trial.view(), polePairs);
+    EXPECT_EQ(trial.operators(), std::vector{OperatorKind::poles});
   }
 }
 

@@ -91,7 +91,7 @@ void checkEnd(const RandomPencil& drawn) {
                  (route == 1 && shift != 0 ? "-eps_zolo_solver ksp -eps_zolo_st_pc_type redundant" : ""));
   expectSelects(trial, asked, spectrum, sample.unit,
                 [&](double) { return accuracyOf(sample) * (1 + std::abs(shift)); });
-  if (trial.view().find("by conjugate gradients") == std::string::npos) skipSample();
+  EXPECT_EQ(trial.report().route.at(0).extraction, ExtractionKind::lobpcg);
 }
 
 /// Fixed unknowns that are left in the matrices, as ones, without mass or as penalties.
@@ -112,14 +112,17 @@ void checkBoundaryRows(const RandomPencil& drawn) {
                 [&](double x) { return accuracyOf(sample) * std::max(1.0, std::abs(x)); });
 }
 
+/// A has both signs, and no value of the inverse is nearly infinite.
+bool suitsBuckling(const std::vector<double>& planted) {
+  return planted.front() < 0 && planted.back() > 0 &&
+         std::none_of(planted.begin(), planted.end(), [](double x) { return x != 0 && std::abs(x) < 1e-4; });
+}
+
 /// With B definite and A not, (B + pole A, A) is a buckling problem for pole + 1 / lambda.
 void checkBuckling(const RandomPencil& drawn) {
-  const RandomPencil sample = withDefiniteMass(drawn);
-  const auto nearlyInfinite = [](double x) { return x != 0 && std::abs(x) < 1e-4; };
+  RandomPencil sample = withDefiniteMass(drawn);
+  while (!suitsBuckling(sample.spectrum)) sample = withDefiniteMass(successorOf(sample));
   const std::vector<double>& planted = sample.spectrum;
-  if (planted.front() >= 0 || planted.back() <= 0 ||
-      std::any_of(planted.begin(), planted.end(), nearlyInfinite))
-    return skipSample();
   Dice dice(sample.seed);
   const double pole = dice.below(2) == 0 ? 0 : dice.uniform(-20, 20), sign = dice.below(4) == 0 ? -1 : 1;
   const Sparse a = 1 / sample.unit * sample.model.a;
@@ -182,6 +185,47 @@ void checkBeam(const RandomPencil& sample) {
                       [=](double x) { return std::abs(x - a); }};
   expectSelects(Trial::asking(model, nearest.options), nearest, spectrum, 1,
                 [&](double x) { return error + 1e-6 * x; });
+}
+
+/// A preconditioner gets the lowest modes of a definite pencil, and a polynomial any end.
+void checkForcedSelection(const RandomPencil& drawn, EPSZoloOperator forced) {
+  const bool needsMass = forced != EPS_ZOLO_OPERATOR_POLES && forced != EPS_ZOLO_OPERATOR_REAL_POLE;
+  const RandomPencil sample = needsMass ? withDefiniteMass(drawn) : drawn;
+  Dice dice(sample.seed);
+  std::vector<double> spectrum = sample.byLapack.value_or(sample.spectrum);
+  Model model = sample.model;
+  Asked asked = randomRequest(dice, spectrum, sample.unit);
+  const bool factor = forced == EPS_ZOLO_OPERATOR_PRECONDITIONER;
+  const auto suits = [&] {
+    const auto has = [&](const char* word) { return asked.options.find(word) != std::string::npos; };
+    return has("smallest_real") || (!factor && has("largest"));
+  };
+  while ((factor || forced == EPS_ZOLO_OPERATOR_POLYNOMIAL) && !suits())
+    asked = randomRequest(dice, spectrum, sample.unit);
+  const double shift = factor ? dice.decades(-3, 0) - spectrum.front() : 0;
+  for (double& value : spectrum) value += shift;
+  if (factor) model.a = model.a + shift * sample.unit * model.b.value_or(identity(model.a.size));
+
+  const Trial trial = Trial::asking(
+      model, format("-eps_tol %g -eps_zolo_operator %s ", sample.tolerance, EPSZoloOperators[forced]) +
+                 asked.options);
+  expectSelects(trial, asked, spectrum, sample.unit,
+                [&](double) { return accuracyOf(sample) * (1 + std::abs(shift)); });
+  // Pole pairs need an interval, which a selection that lies within one cluster does not have.
+  const Stage& first = trial.report().route.at(0);
+  EXPECT_TRUE(forced == EPS_ZOLO_OPERATOR_POLES ? first.extraction == ExtractionKind::krylov
+                                                : obeys(first, forced))
+      << first.op;
+}
+
+TEST(Property, SelectionsMatchWithEachForcedOperator) {
+  for (const EPSZoloOperator forced :
+       {EPS_ZOLO_OPERATOR_POLES, EPS_ZOLO_OPERATOR_REAL_POLE, EPS_ZOLO_OPERATOR_POLYNOMIAL,
+        EPS_ZOLO_OPERATOR_PRECONDITIONER, EPS_ZOLO_OPERATOR_DENSE}) {
+    SCOPED_TRACE(EPSZoloOperators[forced]);
+    for (const Odds odds : {Odds::usual, Odds::harsh})
+      forSeeds(odds, 12, [&](const RandomPencil& sample) { checkForcedSelection(sample, forced); });
+  }
 }
 
 TEST(Property, SelectionsMatchDenseLapack) { forSeeds(Odds::usual, 120, checkSelection); }

@@ -95,15 +95,15 @@ TEST(Selection, TheUsualOneTakesTwoOrThreeFactorizations) {
         Trial::asking(elements(40, 43), std::string("-eps_nev 12 -eps_zolo_check 0 ") + options);
     ASSERT_EQ(trial.attempt(), "");
     EXPECT_LE(trial.factorizations(), most) << options;
-    EXPECT_CONTAINS(trial.view(), "operator: real shift at");
-    EXPECT_CONTAINS(trial.view(), "count: 12 eigenvalues, certified by inertia");
+    EXPECT_EQ(trial.operators(), std::vector{OperatorKind::realShift});
+    EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
   }
 }
 
 TEST(Selection, ManyPairsGoThroughPolePairs) {
   const Trial trial = Trial::asking(laplacian(45, 46), "-eps_nev 700 -eps_smallest_real");
   trial.expectSolves(firstOf(boxSpectrum(45, 46, false), 700));
-  EXPECT_CONTAINS(trial.view(), "operator: Zolotarev pole pairs");
+  EXPECT_EQ(trial.operators(), (std::vector{OperatorKind::realShift, OperatorKind::poles}));
 }
 
 TEST(Selection, TheSizeOfAClusterThatItCutsCostsNothing) {
@@ -118,7 +118,7 @@ TEST(Selection, TheSizeOfAClusterThatItCutsCostsNothing) {
           format("-eps_nev %d -eps_smallest_real %s", sizeOf(expected), options));
       trial.expectSolves(expected);
       EXPECT_LT(trial.solves(), 800);
-      EXPECT_CONTAINS(trial.view(), format("copies of the last eigenvalue left out: %d\n", rows - copies));
+      EXPECT_EQ(trial.report().copiesLeft, rows - copies);
     }
   }
 }
@@ -179,8 +179,8 @@ TEST(Selection, NeedsOnlyProductsButIsThenCertifiedOnlyAtAnEnd) {
           Trial::asking(general ? model : standard, format("-eps_nev %d %s", sizeOf(expected), options));
       trial.setPencil(opaque((general ? model : standard).a), general ? opaque(*model.b) : OwnedMat());
       trial.expectSolves(expected);
-      EXPECT_CONTAINS(trial.view(),
-                      sizeOf(expected) == 5 ? "certified by conjugate gradients" : "not certified");
+      EXPECT_EQ(trial.report().certificate,
+                sizeOf(expected) == 5 ? CertificateKind::conjugateGradients : CertificateKind::none);
     }
   }
 }

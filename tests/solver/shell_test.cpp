@@ -48,7 +48,7 @@ std::vector<double> stringSpectrum(int size, bool withElements, int count) {
 
 void expectCertified(const Trial& trial, const std::vector<double>& expected) {
   trial.expectSolves(expected);
-  EXPECT_CONTAINS(trial.view(), "conjugate gradients");
+  EXPECT_EQ(trial.report().certificate, CertificateKind::conjugateGradients);
 }
 
 TEST(Shells, PenaltyRowsAreSolved) {

@@ -27,7 +27,7 @@ TEST_F(Threads, ServeEveryKindOfRequest) {
                    threads + "-eps_zolo_extraction " + extraction);
   const Trial lowest = Trial::asking(elements(26, 27), threads + "-eps_nev 3 -eps_smallest_real");
   lowest.expectSolves({plate[0], plate[1], plate[2]});
-  EXPECT_CONTAINS(lowest.view(), "threads: 3 on each rank");
+  EXPECT_EQ(lowest.report().plan.resources.threads, 3);
   PetscInt number = 0;
   call(EPSZoloGetThreads(lowest.eps(), &number));
   EXPECT_EQ(number, 3);
@@ -134,12 +134,12 @@ TEST_F(ThreadsOfOneRank, FallBackOnMumps) {
   const Trial first(needingPivotsAt(0), 1, 7, "-eps_zolo_threads 4");
   ASSERT_EQ(first.attempt(), "");
   const auto poleOf = [](const Trial& trial) {
-    return std::stod(trial.view().substr(trial.view().find("pole: ") + 6));
+    return trial.report().designs.back().poles.front().position.real();
   };
   const Trial second(needingPivotsAt(poleOf(first)), 1, 7, "-eps_zolo_threads 4");
   second.expectSolves(within(plate, 1, 7));
   // The last slice pivots at that very pole, and no slice starts again.
-  EXPECT_EQ(poleOf(second), poleOf(first));
+  EXPECT_NEAR(poleOf(second), poleOf(first), 1e-9);
   EXPECT_EQ(second.factorizations(), first.factorizations());
 }
 
@@ -158,7 +158,7 @@ TEST_F(Threads, ServeAPolynomial) {
   const std::vector<double> spectrum = boxSpectrum(26, 27, false);
   const Trial trial = Trial::asking(laplacian(26, 27), "-eps_zolo_threads 2 -eps_nev 2 -eps_smallest_real");
   trial.expectSolves({spectrum[0], spectrum[1]});
-  EXPECT_CONTAINS(trial.view(), "operator: a Chebyshev polynomial");
+  EXPECT_EQ(trial.report().lastStage().op, OperatorKind::polynomial);
 }
 
 TEST_F(Threads, FindAFaultInAnyRow) {
@@ -187,7 +187,7 @@ TEST_F(Threads, ByDefaultFollowOpenMpWithinTheCores) {
     omp_set_num_threads(asked);
     const Trial trial(elements(5, 6), 1, 2);
     ASSERT_EQ(trial.attempt(), "");
-    const int threads = std::stoi(trial.view().substr(trial.view().find("threads: ") + 9));
+    const int threads = trial.report().plan.resources.threads;
     EXPECT_LE(threads, std::clamp(cores / Comm(PETSC_COMM_WORLD).size(), 1, asked));
     EXPECT_EQ(omp_get_max_threads(), asked);
   }

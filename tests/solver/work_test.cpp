@@ -12,7 +12,7 @@ TEST(Work, ARealPencilUsesBothPartsOfEachSolve) {
     const Trial both(elements(40, 41), 2, 2.7, onePartition + solver);
     both.expectSolves(wanted);
     // A block of the same width, but given.
-    const int width = both.view().find("panels of 8 columns") != std::string::npos ? 8 : 16;
+    const int width = both.report().plan.firstBlock.width;
     const Trial one(elements(40, 41), 2, 2.7,
                     onePartition + solver + format(" -eps_zolo_block_size %d", width));
     one.expectSolves(wanted);
@@ -33,7 +33,7 @@ TEST(Work, TheFilterExtractionTakesOnePolePairAndFewSolves) {
   for (const auto& [a, b] : {std::pair(0.0, 0.7), {2.0, 2.7}}) {
     const Trial trial(elements(40, 41), a, b, onePartition + "-eps_zolo_extraction filter");
     trial.expectSolves(within(spectrum, a, b));
-    EXPECT_CONTAINS(trial.view(), "orders: (1,");
+    EXPECT_EQ(trial.report().designs.back().orders().inner, 1);
     EXPECT_LE(trial.solves(), 25 * sizeOf(trial.values()));
   }
 }
@@ -48,7 +48,7 @@ TEST(Work, TheFilterExtractionNarrowsItsGapsBesideALargeCluster) {
   const Model model{blockDiagonal(laplacian(12, 13).a, identity(150, 2.02))};
   const Trial trial(model, 1, 2, onePartition + "-eps_zolo_extraction filter");
   trial.expectSolves(within(boxSpectrum(12, 13, false), 1, 2));
-  EXPECT_EQ(trial.view().find("orders: (1,"), std::string::npos);
+  EXPECT_GT(trial.report().designs.back().orders().inner, 1);
 }
 
 TEST(Work, AMultipleEigenvalueTakesFewSolvesForEachCopy) {

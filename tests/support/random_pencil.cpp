@@ -138,8 +138,6 @@ class Generator : public RandomPencil {
   bool harsh_;
 };
 
-int skipped = 0;
-
 }  // namespace
 
 RandomPencil randomPencil(int seed, Odds odds) {
@@ -149,13 +147,15 @@ RandomPencil randomPencil(int seed, Odds odds) {
   return std::move(static_cast<RandomPencil&>(generator));
 }
 
-RandomPencil withDefiniteMass(RandomPencil sample) {
+RandomPencil successorOf(const RandomPencil& sample) {
   constexpr int stride = 30000001;  // beyond the seeds that any run counts through
-  while (!sample.byLapack) sample = randomPencil(sample.seed + stride, sample.odds);
-  return sample;
+  return randomPencil((sample.seed + stride) % (1 << 30), sample.odds);
 }
 
-void skipSample() { ++skipped; }
+RandomPencil withDefiniteMass(RandomPencil sample) {
+  while (!sample.byLapack) sample = successorOf(sample);
+  return sample;
+}
 
 Range seedsToRun(int usualTrials) {
   const int ranks = Comm(PETSC_COMM_WORLD).size();
@@ -170,9 +170,8 @@ Range seedsToRun(int usualTrials) {
   return {static_cast<int>(first), static_cast<int>(first + trials)};
 }
 
-void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) {
+void forSeeds(Odds odds, int usualTrials, const std::function<void(const RandomPencil&)>& examine) {
   const Range seeds = seedsToRun(usualTrials);
-  skipped = 0;
   for (int seed = seeds.begin; seed < seeds.end; ++seed) {
     const RandomPencil sample = randomPencil(seed, odds);
     SCOPED_TRACE(format("seed %d: n = %d, %d finite, [%.17g, %.17g] %s", seed, sample.model.a.size,
@@ -180,7 +179,6 @@ void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&)) 
     inform(format("seed %d", seed));
     examine(sample);
   }
-  EXPECT_LE(2 * skipped, seeds.size() + 1) << skipped << " of " << seeds.size() << " samples were skipped";
 }
 
 }  // namespace zolo::test

@@ -1,6 +1,7 @@
 // Seeded pencils with planted difficulties, each with an interval and options.
 #pragma once
 
+#include <functional>
 #include <random>
 #include <string>
 
@@ -41,11 +42,11 @@ struct RandomPencil {
 
 RandomPencil randomPencil(int seed, Odds odds);
 
+/// Another sample, for a check to which this one is not suited.
+RandomPencil successorOf(const RandomPencil& sample);
+
 /// The sample itself if its B is definite, or else the next such one that its seed leads to.
 RandomPencil withDefiniteMass(RandomPencil sample);
-
-/// For a check that returns early. forSeeds fails if most of its samples were skipped.
-void skipSample();
 
 inline double accuracyOf(const RandomPencil& sample) { return std::max(sample.tolerance, 1e-10); }
 
@@ -53,6 +54,6 @@ inline double accuracyOf(const RandomPencil& sample) { return std::max(sample.to
 Range seedsToRun(int usualTrials);
 
 /// Examines the pencil of each of those seeds.
-void forSeeds(Odds odds, int usualTrials, void (*examine)(const RandomPencil&));
+void forSeeds(Odds odds, int usualTrials, const std::function<void(const RandomPencil&)>& examine);
 
 }  // namespace zolo::test

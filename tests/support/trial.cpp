@@ -1,9 +1,9 @@
 #include "support/trial.h"
 
 #include <cstdio>
-#include <sstream>
 
 #include "cli/answer.h"
+#include "eps/context.h"
 #include "pencil/conversion.h"
 #include "petsc/tall.h"
 
@@ -94,14 +94,16 @@ Trial Trial::asking(const Model& model, const std::string& options) {
   return trial;
 }
 
+const Report& Trial::report() const { return TypeState<EpsContext, EPS>::require(eps_).report().value(); }
+
+std::vector<OperatorKind> Trial::operators() const {
+  std::vector<OperatorKind> kinds;
+  for (const Stage& stage : report().route) kinds.push_back(stage.op);
+  return kinds;
+}
+
 int Trial::factorizations() const {
-  const std::string text = view();
-  std::istringstream line(text.substr(text.find("factorizations:")));
-  std::string word;
-  int shifted = 0, counts = 0;
-  line >> word >> shifted >> word;
-  if (word == "shifted,") line >> counts;
-  return shifted + counts;
+  return static_cast<int>(report().work.factorizations) + report().work.counts;
 }
 
 void Trial::setSpace(PetscErrorCode (*set)(EPS, PetscInt, Vec*), Block vectors) const {

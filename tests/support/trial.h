@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "slepcepszolo.h"
+#include "solver/report.h"
 #include "support/models.h"
 
 namespace zolo::test {
@@ -51,6 +51,10 @@ class Trial {
   [[nodiscard]] int solves() const;
   /// Shifted ones and counts.
   [[nodiscard]] int factorizations() const;
+  /// Of the last setup or solve, with the route that it took.
+  [[nodiscard]] const Report& report() const;
+  /// The operators of that route.
+  [[nodiscard]] std::vector<OperatorKind> operators() const;
   [[nodiscard]] std::string view() const;
 
  private:
@@ -67,5 +71,15 @@ void expectInterval(const Model& model, const std::vector<double>& spectrum, dou
 OwnedMat opaque(const Sparse& matrix);
 
 }  // namespace zolo::test
+
+namespace zolo {
+
+/// For GoogleTest's messages.
+template <class Kind, class = decltype(nameOf(Kind()))>
+std::ostream& operator<<(std::ostream& stream, Kind kind) {
+  return stream << nameOf(kind);
+}
+
+}  // namespace zolo
 
 #define EXPECT_CONTAINS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)

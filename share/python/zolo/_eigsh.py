@@ -1,10 +1,10 @@
-"""The arguments and results of scipy.sparse.linalg.eigsh, and the choice of a route."""
+"""The arguments and results of scipy.sparse.linalg.eigsh."""
 import operator
 from typing import Any, NamedTuple, Optional
 
 import numpy
 
-from . import _lapack, _worker
+from . import _worker
 from ._errors import Error, NoConvergence
 from ._inverse import Inverse
 from ._matrices import Array, Operator, Pairs, as_matrix
@@ -47,18 +47,6 @@ def checked_request(size: int, k: int, sigma: Optional[float], which: str, maxit
                    None if interval is None else ends_of(interval), float(tol) if tol > 0 else FULL_TOLERANCE,
                    0 if maxiter is None else min(int(maxiter), 2**31 - 1), bool(with_vectors),
                    mode == "buckling" and sigma is not None)
-
-
-def _by_lapack(pencil: Pencil, request: Request) -> Optional[Pairs]:
-    spectrum = pencil.spectrum if pencil.has_entries and _lapack.suits(pencil.A, request.k) else None
-    if spectrum is None:
-        return None
-    chosen = (wanted(spectrum.values, request.k, request.which, request.transform) if request.interval is None else
-              spectrum.inside(request.interval))
-    if chosen is None or not spectrum.is_accurate(chosen, request.tol):
-        return None
-    pencil.rounding = spectrum.roundings[chosen].max(initial=0)
-    return spectrum.values[chosen], spectrum.vectors[:, chosen]
 
 
 def _by_worker(pencil: Pencil, request: Request) -> Pairs:
@@ -130,7 +118,7 @@ def solve(pencil: Pencil, request: Request, OPinv: Any) -> Any:
                 raise ValueError(f"A has the shape {pencil.A.shape}, but OPinv has {inverse.shape}")
             pairs = _by_inverse(pencil, request, inverse)
         else:
-            pairs = _by_lapack(pencil, request) or _by_worker(pencil, request)
+            pairs = _by_worker(pencil, request)
     except NoConvergence as error:
         error.eigenvalues, error.eigenvectors = _as_given(pencil, request, error.eigenvalues, error.eigenvectors)
         raise

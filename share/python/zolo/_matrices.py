@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Pairs = Tuple[Array, Array]
 
-# Up to this many rows, LAPACK is faster than the worker; see docs/performance.md.
+# Up to this many rows, the dense operator is the fastest; see docs/performance.md.
 SMALL = 150
 
 

@@ -1,17 +1,18 @@
 """A pencil, and the requests that a worker answers about it."""
 import itertools
 import math
-from functools import cached_property
-from typing import Any, Optional, Sequence, Tuple
+from typing import Any, Sequence, Tuple
 
 import numpy
 
-from . import _lapack, _worker
+from . import _worker
 from ._errors import Error, NoConvergence, warn
-from ._matrices import Array, Operator, Pairs, compressed_rows
+from ._matrices import SMALL, Array, Operator, Pairs, compressed_rows
 
 Interval = Tuple[float, float]
 WHOLE_LINE = (-math.inf, math.inf)
+# For a dense matrix, each wanted pair keeps LAPACK ahead for about so many more rows; see docs/performance.md.
+ROWS_PER_PAIR = 20
 
 new_name = itertools.count().__next__
 
@@ -40,14 +41,15 @@ class Pencil:
         self.has_entries = not any(isinstance(matrix, Operator) for matrix in self._matrices)
         self.rounding = 0.0  # how far a rounding of the entries can move the values of the request in hand
 
-    @cached_property
-    def spectrum(self) -> Optional[_lapack.Spectrum]:
-        return _lapack.spectrum(self.A, self.M)
+    def _suits_lapack(self, count: int) -> bool:
+        """Whether to ask for the solver's dense operator, for so many pairs."""
+        is_dense = isinstance(self.A, numpy.ndarray) and self.size <= SMALL + ROWS_PER_PAIR * count
+        return self.has_entries and (self.size <= SMALL or (is_dense and numpy.count_nonzero(self.A) > self.A.size / 4))
 
     def solve(self, order: str, count: int, target: float, region: Interval, tol: float, passes: int,
               with_vectors: bool) -> Pairs:
         """The first `count` in an order of src/cli/worker.cpp, or "all", within the region. They ascend."""
-        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors], order)
+        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, self._suits_lapack(count)], order)
         ascending = numpy.argsort(reply.numbers[:-1], kind="stable")
         self.rounding = max(self.rounding, float(reply.numbers[-1]))
         values, vectors = reply.numbers[ascending], reply.vectors.reshape(-1, self.size).T

@@ -1,8 +1,16 @@
+// What both ST types need.
 #pragma once
 
 #include <slepc/private/stimpl.h>
 
+#include "pencil/pencil.h"
+
 namespace zolo {
+
+inline void setMatrices(ST st, const Pencil& pencil) {
+  std::array matrices{pencil.shellA(), pencil.shellB()};
+  call(STSetMatrices(st, matrices[1] == nullptr ? 1 : 2, matrices.data()));
+}
 
 /// For the `applymat` of an ST type. SLEPc logs STApply, but leaves STApplyMat to the type.
 template <PetscErrorCode (*Apply)(ST, Mat, Mat)>

@@ -1,4 +1,8 @@
-#include "plan/guess.h"
+#include "plan/summary.h"
+
+#include "dense/simd.h"
+#include "petsc/memory.h"
+#include "ranks/node.h"
 
 namespace zolo {
 namespace {
@@ -32,6 +36,24 @@ int middleLevel(const Pencil& pencil) {
 
 }  // namespace
 
+PencilSize measure(const Pencil& pencil, const SymbolicFactor& symbolic) {
+  return {pencil.size(),
+          pencil.entries(),
+          pencil.assembled(),
+          pencil.rows().complex,
+          pencil.rows().mass == Mass::general,
+          {symbolic.factorEntries, symbolic.factorFlops, symbolic.chainColumns}};
+}
+
+Resources resourcesOf(Comm comm) {
+  return {comm.size(),
+          ranksSharingMemory(comm),
+          threadCount(),
+          comm.reduced(simd::widestLanes(), MPI_MIN),
+          comm.reduced(simd::widestLanes(), MPI_MAX),
+          availableMemory(comm)};
+}
+
 double guessSeparator(const Pencil& pencil) {
   const supernodal::Pattern& pattern = pencil.rows().pattern;
   const Comm comm = pencil.comm();
@@ -48,18 +70,10 @@ double guessSeparator(const Pencil& pencil) {
   return std::max(std::min(band, cut), 1.0);
 }
 
-std::shared_ptr<const SymbolicFactor> guessFactor(const Pencil& pencil, double separator) {
-  // Of nested dissection on grids; no more than a dense factor has.
-  const double rows = pencil.size(), entries = std::min(8 * squared(separator) + 20 * rows, rows * rows / 2),
-               flops = std::min(12 * std::pow(separator, 3), std::pow(rows, 3) / 3);
-  return std::make_shared<SymbolicFactor>(SymbolicFactor{{}, entries, flops, std::min(3 * separator, rows)});
-}
-
-double orderingSeconds(const Pencil& pencil, int threads) {
-  constexpr double perEntry = 1500, perRow = 1e5;  // flops of the machine model, on a grid and on a solid
-  constexpr double serialShare = 0.2;              // the first separators, on the same two
-  return (perEntry * pencil.entries() + perRow * pencil.size()) / machine().flopRate *
-         (serialShare + (1 - serialShare) / threads);
+FactorSize guessFactor(double rows, double separator) {
+  // These are the sizes for nested dissection on grids, but no more than a dense factor has.
+  return {std::min(8 * squared(separator) + 20 * rows, rows * rows / 2),
+          std::min(12 * std::pow(separator, 3), std::pow(rows, 3) / 3), std::min(3 * separator, rows)};
 }
 
 }  // namespace zolo

@@ -1,4 +1,4 @@
-#include "plan/sliced_interval.h"
+#include "solver/sliced_interval.h"
 
 #include "dense/random.h"
 #include "filter/filter.h"
@@ -28,10 +28,10 @@ int estimateCount(Filter& filter, double a, double b) {
 }
 
 SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Settings& settings) {
-  const std::shared_ptr<OrderedPencil> ordered = problem.ordered(false);
-  const Plan plan = planFactors(*ordered, settings.options, Factors::poles);
+  const std::shared_ptr<OrderedPencil> ordered = problem.ordered(settings.options);
+  const Plan plan = fitting(planFactors(problem.summary(), settings.options, FactorsAt::poles));
   SlicedInterval sliced{interval, encloseWithoutCounts(problem.pencil().scales(), interval),
-                        plan,     inspectMassDiagonal(problem.pencil()),
+                        plan,     inspectMassDiagonal(problem.pencil()).accepted(),
                         {{}},     std::make_shared<Teams>(ordered, plan.teamsAmong(ordered->comm().size()))};
   Slice& whole = sliced.whole;
   if (whole.width() > 0) {
@@ -40,7 +40,7 @@ SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Setti
     sliced.work = filter.work();
   }
   sliced.reported = whole;
-  planVectors(sliced.plan, *ordered, settings.options, whole.count(), sliced.massRank);
+  sliced.plan = fitting(planSlices(problem.summary(), settings.options, whole.count()));
   const int pieces = whole.width() > 0 ? std::max(1, whole.count() / sliced.plan.sliceCount) : 0;
   std::vector<Slice>& slices = sliced.shares.front();
   for (int k = 1; k <= pieces; ++k) {
@@ -56,13 +56,15 @@ SlicedInterval estimateAndSlice(Problem& problem, Interval interval, const Setti
 SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings& settings) {
   const Options& options = settings.options;
   if (problem.solvesIteratively(options)) return estimateAndSlice(problem, interval, settings);
-  Plan plan = problem.planCounts(options, Factors::poles);
-  InertiaCounter counter = problem.counter(plan, options);
+  Plan plan = problem.planCounts(options, FactorsAt::poles);
+  InertiaCounter counter = problem.counter(options, FactorsAt::poles);
 
   const Slice ends = countEnds(counter, interval), whole = pullInEnds(counter, ends);
   std::vector<std::vector<Slice>> shares(1);
   if (whole.count() > 0) {
-    planVectors(plan, *problem.ordered(), options, whole.count(), counter.massRank());
+    ProblemSummary summary = problem.summary();
+    summary.massRank = counter.massRank();
+    plan = fitting(planSlices(summary, options, whole.count()));
     constexpr int mostSlicesInOne = 4;  // given gaps are for the whole interval, and worth a larger basis
     const bool keepWhole = options.gaps && plan.partitions == 1 &&
                            whole.count() <= mostSlicesInOne * plan.sliceCount &&

@@ -1,4 +1,4 @@
-#include "solver/remedies.h"
+#include "plan/remedies.h"
 
 #include <gtest/gtest.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "filter/inner.h"
-#include "plan/problem.h"
+#include "form/problem.h"
 
 namespace zolo {
 
@@ -18,7 +18,7 @@ struct SlicedInterval {
   std::vector<Slice> infinite = {};  ///< see beyondHorizons
   Slice reported = {};               ///< its counts before the solve; see sharpenedEnds
 
-  [[nodiscard]] bool counted() const { return plan.backend != BackendKind::ksp; }
+  [[nodiscard]] bool counted() const { return plan.hasInertia(); }
   [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }
 };
 

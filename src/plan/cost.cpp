@@ -1,0 +1,151 @@
+#include "plan/cost.h"
+
+namespace zolo {
+namespace {
+
+constexpr double scalarFlops = isComplex<Scalar> ? 4 : 1;
+constexpr double stepMessages = 7;  // the collectives of a Krylov step, as -log_view counts them
+
+/// Flops at a real pole, fitted to a 2D and a 3D problem.
+struct BackendCosts {
+  double solvePerEntry, solvePerRow;
+  double factorPerFlop, factorPerRow;          ///< with a count
+  double memory;                               ///< over that of the factor's entries
+  double solveScaling = 1, factorScaling = 1;  ///< exponents of the ranks, for another library's schedule
+};
+
+BackendCosts costsOf(BackendKind backend) {
+  switch (backend) {
+    case BackendKind::supernodal: return {4, 133, 0.83, 6700, 1.15};
+    case BackendKind::mumps: return {23, 2000, 2, 1e5, 1.6, 0.45, 0.5};
+    case BackendKind::superlu: return {27, 1000, 3.3, 2.3e5, 3, 0.3, 0.5};
+    case BackendKind::ksp: break;
+  }
+  return {0, 3.3e4, 0, 0, 3};
+}
+
+}  // namespace
+
+CostModel::CostModel(const PencilSize& size, const Resources& workers, BackendKind backend)
+    : size_(size), workers_(workers), backend_(backend) {
+  constexpr double factorPerEntry = 100;  // for fresh pages and the checks
+  const FactorSize& factor = size.factor;
+  const BackendCosts costs = costsOf(backend);
+  Cost solve{costs.solvePerEntry * factor.entries + costs.solvePerRow * size.rows},
+      factorization{costs.factorPerFlop * factor.flops + factorPerEntry * factor.entries +
+                    costs.factorPerRow * size.rows};
+  if (backend == BackendKind::supernodal) {
+    // Each block on the longest chain waits for an update by the one before, and for its own diagonal block.
+    // A factorization also divides a tile by that.
+    const double block = supernodal::maxWidth;
+    solve.chain = costs.solvePerEntry * 1.5 * block * factor.chainColumns;
+    solve.bytes = 2 * sizeof(double) * (factor.entries / productPanel + 2.0 * size.rows);
+    factorization.chain = costs.factorPerFlop * 2.3 * block * block * factor.chainColumns;
+  } else {
+    solve.mostCores = std::pow(workers.ranks, costs.solveScaling);
+    factorization.mostCores = std::pow(workers.ranks, costs.factorScaling);
+  }
+  const double sides = size.complex ? 2 : 1;
+  solve_ = sides * seconds(solve);
+  factorization_ = machine_.factorization * sides * seconds(factorization);
+}
+
+double CostModel::seconds(const Cost& cost) const {
+  const double cores = std::min<double>(workers_.ranks * workers_.threads, cost.mostCores),
+               computing = (cost.flops + (cores - 1) * std::min(cost.chain, cost.flops)) / cores,
+               bandwidth = machine_.nodeBandwidth * workers_.ranks / workers_.nodeRanks;
+  return std::max(computing / machine_.flopRate, cost.bytes / bandwidth) +
+         cost.messages * std::log2(workers_.ranks) * machine_.latency;
+}
+
+double CostModel::ordering() const {
+  constexpr double perEntry = 1500, perRow = 1e5;  // flops, fitted to a grid and a solid
+  constexpr double serialShare = 0.2;              // the first separators, on the same two
+  const double flops = perEntry * size_.entries + perRow * size_.rows;
+  return seconds({flops, 0, 0, serialShare * flops, 1.0 * workers_.threads});
+}
+
+double CostModel::product(int columns) const {
+  // Flops for a panel of 8 columns, fitted to a grid, a solid and a spin chain. Complex entries and blocks in
+  // double precision take the last factor.
+  constexpr double perEntry = 32, perRow = 130, slowness = 6;
+  const double panels = std::ceil(1.0 * columns / productPanel),
+               entries = size_.entries * (panels + 1) / 2;  // a wide panel reads them once
+  // Each entry has an index and a float, and each row a panel of floats in four vectors.
+  const double bytes = 8 * entries + 4.0 * sizeof(float) * productPanel * panels * size_.rows;
+  return machine_.product * (size_.assembled && !size_.complex ? 1 : slowness) *
+         seconds({perEntry * entries + perRow * size_.rows * panels, bytes, panels});
+}
+
+double CostModel::multigrid(int columns) const {
+  constexpr double perEntry = 500;  // flops of GAMG on a grid of 7 points; it uses no threads
+  return columns * seconds({perEntry * size_.entries, 0, stepMessages, 0, 1.0 * workers_.ranks});
+}
+
+double CostModel::lobpcgStep(int width) const {
+  // Flops, fitted to a grid and a solid: for each entry in a product with a panel, for each entry of a
+  // vector, and for the projected problem.
+  constexpr double perEntry = 30, perPair = 30, perRow = 1200, perCube = 20;
+  const double products = (size_.generalMass ? 6.0 : 2.0) * width / productPanel,
+               onVectors =
+                   products * perEntry * size_.entries + (perPair * width + perRow) * width * size_.rows,
+               projected = perCube * std::pow(2.0 * width, 3);
+  return seconds(
+      {scalarFlops * (onVectors + projected), 0, stepMessages + products, scalarFlops * projected});
+}
+
+double CostModel::onRows(double flops, double entries) const {
+  return seconds({scalarFlops * flops * size_.rows, sizeof(Scalar) * entries * size_.rows, stepMessages});
+}
+
+double CostModel::check(int size) const {
+  return seconds({scalarFlops * (10.0 * size + 1500) * size * size, 0, 1, 0, 1});
+}
+
+double CostModel::step(int size, KrylovBlock block) const {
+  // Partial reorthogonalization reads the basis in one step of two or three.
+  const double share = block.bothParts() ? 1.5 : 2.5;
+  return block.solves() * solve_ * (block.step == Step::realPole ? 1 : machine_.complexSolve) +
+         onRows(block.width * (share * size + 32.0 * block.width), share * size / 2 + 8.0 * block.width);
+}
+
+int CostModel::checkStride(int size, double stepCost) const {
+  return std::clamp(static_cast<int>(std::lround(std::sqrt(5 * check(size) / stepCost))), 1, 8);
+}
+
+double CostModel::lanczos(int count, int width) const {
+  const int basis = lanczosBasis(count, width), mean = 3 * basis / 4;
+  const double steps = 3.5 * count / width + 12, restarts = 2;
+  // Each step reorthogonalizes in full.
+  const double step = width * solve_ + onRows(width * (4.0 * mean + 32.0 * width), 2.0 * mean + 8.0 * width),
+               extraction =
+                   onRows(count * (2.0 * basis * (1 + restarts) + 6.0 * count), basis * (1 + restarts));
+  return 2.5 * factorization_ + steps * step + (4 + 2 * restarts) * check(basis) + extraction;
+}
+
+double CostModel::slice(int count, KrylovBlock block) const {
+  const int basis = typicalBasis(count, block.width) + block.extraBasis();
+  const double extraction = onRows(count * (2.0 * basis + (block.bothParts() ? 2.0 : 6.0) * count), basis);
+  return (block.step == Step::realPole ? 3 : machine_.complexFactorization) * factorization_ +
+         step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
+}
+
+int CostModel::bestSliceCount(KrylovBlock block) const {
+  int best = 40;
+  while (best < 400 && slice(best + 10, block) / (best + 10) < slice(best, block) / best) best += 10;
+  return best;
+}
+
+double CostModel::factorBytes(int poles, int teams) const {
+  // The count's real factor takes half the room of a pole's.
+  const double factors = std::ceil(1.0 * poles / teams) + 0.5,
+               entries = (size_.complex ? 2 : 1) * factors * size_.factor.entries;
+  return (costsOf(backend_).memory * sizeof(Complex) * entries + 40 * size_.entries + 200.0 * size_.rows) /
+         std::max(1, workers_.ranks / teams);
+}
+
+double CostModel::columnBytes() const {
+  return sizeof(Scalar) * std::ceil(1.0 * size_.rows / workers_.ranks);
+}
+
+}  // namespace zolo

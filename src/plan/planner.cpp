@@ -1,0 +1,343 @@
+#include "plan/planner.h"
+
+#include "petsc/events.h"
+
+namespace zolo {
+namespace {
+
+/// A count leaves nothing to chance, and is given up only to save more time than this.
+constexpr double noticeableSeconds = 0.05;
+/// Steps of LOBPCG and of CG with a factor, on grids and solids. Multigrid takes about three times as many.
+constexpr double searchSteps = 13, testSteps = 16, multigridSlowness = 3;
+/// The forecasts of a trial run begin too low, and are off by this much at its end.
+constexpr double forecastError = 2;
+
+/// Refuses the forced operator unless the condition holds.
+void demand(bool condition, const Options& options, const char* need) {
+  if (condition) return;
+  const char* name =
+      std::array{"auto", "poles", "real_pole", "polynomial", "preconditioner", "dense"}[options.op];
+  throw Error(
+      PETSC_ERR_SUP,
+      format("-eps_zolo_operator %s cannot serve this request: it needs %s. Change that, or leave the "
+             "operator to zolo",
+             name, need));
+}
+
+const char* const definiteMassNeed = "a B that is shown to be definite, with no constraints";
+const char* const inertiaNeed = "counts by inertia, and so assembled matrices and a direct back end";
+
+bool forcesPreconditioner(const Options& options) {
+  return options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL || options.op == EPS_ZOLO_OPERATOR_PRECONDITIONER;
+}
+
+bool mayUsePreconditioner(const Options& options) {
+  if (options.certificate != EPS_ZOLO_CERTIFICATE_AUTO || options.usesFilter()) return false;
+  return forcesPreconditioner(options) ||
+         (options.op == EPS_ZOLO_OPERATOR_AUTO && options.orders.inner == 0 && options.partitions <= 1 &&
+          (options.solver == EPS_ZOLO_SOLVER_AUTO || options.solver == EPS_ZOLO_SOLVER_KSP));
+}
+
+CertificateKind countsOf(const ProblemSummary& problem, const Options& options) {
+  return options.solveIteratively(problem.size.assembled) ? CertificateKind::none : CertificateKind::inertia;
+}
+
+/// The least diagonal entry of side * A.
+double leastDiagonal(const ProblemSummary& problem, double side) {
+  return side > 0 ? problem.leastDiagonal : -problem.greatestDiagonal;
+}
+
+Stage poleStage(CertificateKind certificate, const Options& options, Interval stretch) {
+  return {OperatorKind::poles, options.usesFilter() ? ExtractionKind::filter : ExtractionKind::krylov,
+          certificate, stretch};
+}
+
+/// LAPACK's vectors start the stages that follow, which then need only count.
+Route denseStages(const ProblemSummary& problem, const Options& options) {
+  if (options.op != EPS_ZOLO_OPERATOR_DENSE) return {};
+  demand(countsOf(problem, options) == CertificateKind::inertia, options, inertiaNeed);
+  demand(problem.massRank == MassRank::full, options, definiteMassNeed);
+  const double bytes = CostModel(problem.size, problem.resources).denseBytes(),
+               budget = memoryBudget(problem.resources, options);
+  if (bytes > budget)
+    throw Error(PETSC_ERR_MEM,
+                shortageOf("The dense matrices", bytes, budget, "Drop -eps_zolo_operator dense"));
+  return {{OperatorKind::dense, ExtractionKind::lapack, CertificateKind::inertia}};
+}
+
+/// Lanczos at real shifts. Its stretch is the point beside which the first shift stands.
+Stage shiftStage(const ProblemSummary& problem, const Selection& selection, const Options& options) {
+  const CertificateKind certificate = countsOf(problem, options);
+  const bool counted = certificate == CertificateKind::inertia;
+  const auto at = [&](double point) { return shiftStageAt(point, certificate); };
+  if (selection.branches().empty()) return at(0);
+  const Selection::Branch& branch = selection.firstBranch();
+  const bool forced = options.op == EPS_ZOLO_OPERATOR_REAL_POLE;
+  if (std::isfinite(branch.from) &&
+      (counted || (problem.lowest <= branch.from && branch.from <= problem.highest)))
+    return at(branch.from);
+  demand(counted || !forced, options, "a target inside the spectrum, or else counts by inertia");
+  if (!counted) return at(infinity);
+  // Most stiffness matrices are semidefinite, with the wanted eigenvalues just above zero.
+  const double side = branch.direction(), bound = side > 0 ? problem.lowest : problem.highest;
+  if (!selection.map.pole && selection.order != Selection::Order::largestMagnitude &&
+      leastDiagonal(problem, side) >= 0)
+    return at(0);
+  if (problem.massRank == MassRank::full && !forced) return at(infinity);
+  return at(std::isfinite(bound) ? bound : -side * (1 + offCentre) * problem.typical);
+}
+
+/// Chooses the preconditioners to try at an end of the spectrum, and for how long.
+class EndPlanner {
+ public:
+  EndPlanner(const ProblemSummary& problem, const Options& options, int count, const End& end)
+      : problem_(problem),
+        options_(options),
+        end_(end),
+        count_(count),
+        width_(std::min(lobpcgWidth(count), problem.size.rows)),
+        iterative_(options.solveIteratively(problem.size.assembled)),
+        costs_(sizeWithFactor(problem), problem.resources),
+        budget_(memoryBudget(problem.resources, options)) {}
+
+  /// `spent` is the time that an earlier polynomial was given, and has found too short.
+  Route stages(double spent) {
+    if (costs_.lobpcgBytes(width_) > budget_) return {};
+    if (iterative_) return withoutFactors();
+    if (!problem_.ordered) return beforeOrdering();
+    if (problem_.keptSide == end_.side && end_.shift &&
+        problem_.keptSolvesLost * costs_.singleSolve() <= costs_.singleFactorization())
+      add(OperatorKind::keptFactor, costs_.singleFactorization() + searchSeconds(costs_.singleSolve()));
+    const bool fit = planShifts(problem_, options_, count_).shortage.empty();
+    const double shifted = shiftInvertSeconds(), single = singleFactorSeconds(),
+                 best = std::min({shifted, single, end_.shift && !fit ? multigridSeconds() : infinity}),
+                 otherwise = fit ? shifted : infinity;
+    inform(format("forecasts: %.2g s with a single-precision factor, %.2g s by shift-and-invert", single,
+                  otherwise));
+    if (best > forecastError * spent) tryPolynomial(best);
+    if (single + noticeableSeconds < otherwise) add(OperatorKind::singleFactor, otherwise);
+    if (fit) return route_;
+    if (end_.shift) add(OperatorKind::petscPc, shifted);
+    // A refusal is better than a solve that takes longer than the factors would on a larger machine.
+    add(OperatorKind::polynomial, forecastError * shifted, true);
+    return route_;
+  }
+
+  Route forcedStage() {
+    if (const double bytes = costs_.lobpcgBytes(width_); bytes > budget_)
+      throw Error(PETSC_ERR_MEM, shortageOf("The block of LOBPCG", bytes, budget_, "Lower -eps_nev"));
+    if (options_.op == EPS_ZOLO_OPERATOR_POLYNOMIAL) {
+      add(OperatorKind::polynomial, infinity, true);
+      return route_;
+    }
+    demand(problem_.size.assembled, options_, "assembled matrices");
+    demand(hasShift(), options_,
+           "a point known to lie before the spectrum, as 0 does for the lowest modes of a stiffness matrix");
+    const bool single = !iterative_ && !problem_.namesPreconditioner && std::isfinite(singleFactorSeconds());
+    add(single ? OperatorKind::singleFactor : OperatorKind::petscPc, infinity);
+    return route_;
+  }
+
+ private:
+  static PencilSize sizeWithFactor(const ProblemSummary& problem) {
+    PencilSize size = problem.size;
+    if (!problem.ordered) size.factor = guessFactor(size.rows, problem.separator);
+    return size;
+  }
+
+  void add(OperatorKind op, double mostSeconds, bool lastResort = false) {
+    const bool factor = op == OperatorKind::singleFactor || op == OperatorKind::keptFactor;
+    const double vectors = costs_.lobpcgBytes(width_), bytes = vectors + (factor ? singleFactorBytes() : 0);
+    const int spare =
+        static_cast<int>(std::clamp<double>((budget_ - bytes) / vectors * width_, 0, widestBlock));
+    route_.push_back({op, ExtractionKind::lobpcg, CertificateKind::conjugateGradients,
+                      Interval{-infinity, infinity}, mostSeconds, bytes, width_ + spare,
+                      lastResort || iterative_});
+  }
+
+  /// For a PC. Where both ends are searched, the bounds are all that is known.
+  [[nodiscard]] bool hasShift() const {
+    return end_.shift || (std::isfinite(problem_.lowest) && std::isfinite(problem_.highest));
+  }
+
+  Route withoutFactors() {
+    if (problem_.size.assembled && problem_.namesPreconditioner && hasShift())
+      add(OperatorKind::petscPc, infinity);
+    if (end_.shift) tryPolynomial(multigridSeconds());
+    if (end_.shift) add(OperatorKind::petscPc, infinity);
+    add(OperatorKind::polynomial, infinity);
+    return route_;
+  }
+
+  /// The first steps of a polynomial show its rate, and may save the ordering.
+  Route beforeOrdering() {
+    constexpr double orderings = 10;  // beyond the time of so many, it is better to know than to guess
+    const int threads = problem_.resources.threads;
+    // Threads make the guess no better, so they do not make it worth a longer trial.
+    const double serial = CostModel(problem_.size, {1, 1, 1}).ordering(),
+                 trial = std::max(orderings * serial / threads, costs_.ordering());
+    tryPolynomial(std::min((costs_.ordering() + shiftInvertSeconds()) / forecastError, trial));
+    return route_;
+  }
+
+  /// Adds a polynomial, if that could finish well within the time.
+  void tryPolynomial(double seconds) {
+    constexpr double fewestProducts = 60, filterSteps = 6;  // of an isolated eigenvalue
+    constexpr double perLayer = 10;  // smooth modes and their count need so many for each layer of the mesh
+    // A polynomial in a lumped B is no filter, and cannot take fewer steps than a factor.
+    const double steps = problem_.size.generalMass ? searchSteps : filterSteps,
+                 layers = end_.shift ? problem_.size.rows / problem_.separator : 0,
+                 least = std::max(fewestProducts, perLayer * layers) * costs_.product(width_) +
+                         steps * costs_.lobpcgStep(width_);
+    inform(format("forecasts: at least %.2g s with a polynomial, which may take %.2g s", least, seconds));
+    if (least + noticeableSeconds <= seconds) add(OperatorKind::polynomial, seconds);
+  }
+
+  [[nodiscard]] double shiftInvertSeconds() const {
+    const int perSlice = costs_.bestSliceCount(realPoleBlock);
+    return std::min(costs_.lanczos(count_, productPanel),
+                    costs_.lanczos(productPanel, productPanel) +
+                        std::ceil(1.0 * count_ / perSlice) * costs_.slice(perSlice, realPoleBlock));
+  }
+
+  /// With a preconditioner that is about as good as the inverse, and takes so long for a panel.
+  [[nodiscard]] double searchSeconds(double panelSeconds) const {
+    return searchSteps * (panelSeconds * width_ / productPanel + costs_.lobpcgStep(width_)) +
+           testSteps * (panelSeconds + costs_.lobpcgStep(productPanel) / 2);
+  }
+
+  [[nodiscard]] double multigridSeconds() const {
+    return multigridSlowness * searchSeconds(costs_.multigrid(productPanel));
+  }
+
+  [[nodiscard]] double singleFactorBytes() const { return costs_.factorBytes() / 2; }
+
+  /// Infinite if a single-precision factor cannot be used.
+  [[nodiscard]] double singleFactorSeconds() const {
+    const bool usable = end_.shift && !problem_.size.complex &&
+                        problem_.resources.nodeRanks == problem_.resources.ranks &&
+                        costs_.lobpcgBytes(width_) + singleFactorBytes() <= budget_;
+    return usable ? costs_.singleFactorization() + searchSeconds(costs_.singleSolve()) : infinity;
+  }
+
+  const ProblemSummary& problem_;
+  const Options& options_;
+  const End end_;
+  const int count_, width_;
+  const bool iterative_;
+  const CostModel costs_;
+  const double budget_;
+  Route route_;
+};
+
+Route endStages(const ProblemSummary& problem, const Selection& selection, const Options& options,
+                const Route& tried) {
+  const std::vector<End> ends = endsOf(problem, selection, options);
+  const bool forced = forcesPreconditioner(options) && tried.empty(),
+             definite = problem.massRank == MassRank::full;
+  demand(!forced || mayUsePreconditioner(options), options, "the default certificate and extraction");
+  demand(!forced || definite, options, definiteMassNeed);
+  demand(!forced || !ends.empty(), options, "the first few eigenvalues from an end of the spectrum");
+  if (ends.empty() || !definite) return {};
+  EndPlanner planner(problem, options, std::min(selection.count, problem.size.rows), ends.front());
+  return forced ? planner.forcedStage() : planner.stages(tried.empty() ? 0 : tried.back().mostSeconds);
+}
+
+void demandRealPoleOptions(const Options& options) {
+  demand(options.op != EPS_ZOLO_OPERATOR_REAL_POLE ||
+             (!options.usesFilter() && options.orders.inner + options.orders.outer == 0 && !options.gaps),
+         options, "the krylov extraction, with no orders and no gaps");
+}
+
+}  // namespace
+
+std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selection, const Options& options) {
+  const Region& region = selection.region;
+  const bool wholeLine = region.size() == 1 && std::isinf(region[0].a) && std::isinf(region[0].b);
+  if (!wholeLine || selection.map.pole || !mayUsePreconditioner(options)) return {};
+  const auto endAt = [&](double side) {
+    End end{side, side > 0 ? problem.lowest : -problem.highest, std::nullopt};
+    if (leastDiagonal(problem, side) > 0 && selection.order != Selection::Order::largestMagnitude)
+      end.shift =
+          std::max(selection.order == Selection::Order::nearest ? side * selection.target : 0, end.bound);
+    return end;
+  };
+  const End lower = endAt(1), upper = endAt(-1);
+  switch (selection.order) {
+    case Selection::Order::smallest: return {lower};
+    case Selection::Order::largest: return {upper};
+    case Selection::Order::largestMagnitude:
+      if (leastDiagonal(problem, -1) > 0 || lower.bound < upper.bound) return {lower, upper};
+      return {upper, lower};
+    case Selection::Order::nearest: break;
+  }
+  for (const End& end : {lower, upper}) {
+    const double target = end.side * selection.target;
+    if (target <= end.bound || (target <= 0 && end.shift)) return {end};
+  }
+  return {};
+}
+
+Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options,
+                const Route& tried) {
+  demandRealPoleOptions(options);
+  const CertificateKind certificate = countsOf(problem, options);
+  demand(options.op != EPS_ZOLO_OPERATOR_POLES || certificate == CertificateKind::inertia, options,
+         inertiaNeed);
+  Route route = options.op == EPS_ZOLO_OPERATOR_DENSE ? denseStages(problem, options)
+                                                      : endStages(problem, selection, options, tried);
+  const Stage shifts = shiftStage(problem, selection, options);
+  route.push_back(shifts);
+  if (!problem.ordered) return route;
+  // Many pairs are found faster by Zolotarev poles, on the intervals that the first few pairs locate.
+  const Plan plan = planShifts(problem, options, std::min(selection.count, problem.size.rows));
+  if (plan.polePairs && plan.shortage.empty())
+    route.insert(route.end(), {poleStage(certificate, options, {-infinity, infinity}), shifts});
+  return route;
+}
+
+Route planRoute(const ProblemSummary& problem, const Region& intervals, const Options& options) {
+  const CertificateKind certificate = countsOf(problem, options);
+  demand(!forcesPreconditioner(options), options, "the first few eigenvalues from an end of the spectrum");
+  demandRealPoleOptions(options);
+  if (options.op == EPS_ZOLO_OPERATOR_REAL_POLE) {
+    demand(certificate == CertificateKind::inertia, options, inertiaNeed);
+    demand(problem.massRank == MassRank::full, options, definiteMassNeed);
+  }
+  Route route = denseStages(problem, options);
+  for (const Interval& interval : intervals) route.push_back(poleStage(certificate, options, interval));
+  return route;
+}
+
+Stage planSlice(const Plan& plan, const Options& options, const Slice& slice, double typical,
+                MassRank massRank, bool polesOnly) {
+  constexpr int leastCluster = 24;    // smaller ones fit a block that costs little
+  constexpr double narrowest = 1e-7;  // of the scale: the pivots of a narrower slice are too near to zero
+  Stage stage = poleStage(plan.hasInertia() ? CertificateKind::inertia : CertificateKind::none, options,
+                          {slice.lower.at, slice.upper.at});
+  if (polesOnly || options.usesFilter()) return stage;
+  // A Krylov space holds one copy of an eigenvalue for each column of its block. Where counts have shown a
+  // large cluster to stand alone, a pole above it damps all else so fast that a few powers do.
+  if (slice.cluster && slice.count() > leastCluster && slice.count() <= plan.basisLimit &&
+      massRank == MassRank::full && options.orders.inner <= 1)
+    stage.extraction = ExtractionKind::power;
+  if (plan.realPole && !slice.cluster && slice.width() > narrowest * (typical + slice.largestMagnitude()))
+    stage.op = OperatorKind::realPole;
+  return stage;
+}
+
+bool obeys(const Stage& stage, EPSZoloOperator forced) {
+  switch (forced) {
+    case EPS_ZOLO_OPERATOR_POLES: return stage.op == OperatorKind::poles;
+    case EPS_ZOLO_OPERATOR_REAL_POLE:
+      return stage.op == OperatorKind::realPole || stage.op == OperatorKind::realShift;
+    case EPS_ZOLO_OPERATOR_POLYNOMIAL: return stage.op == OperatorKind::polynomial;
+    case EPS_ZOLO_OPERATOR_PRECONDITIONER:
+      return stage.op == OperatorKind::singleFactor || stage.op == OperatorKind::petscPc;
+    case EPS_ZOLO_OPERATOR_DENSE: return stage.op == OperatorKind::dense;
+    case EPS_ZOLO_OPERATOR_AUTO: break;
+  }
+  return true;
+}
+
+}  // namespace zolo

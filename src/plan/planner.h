@@ -1,0 +1,37 @@
+// Every choice of method. These are pure functions of the problem's summary, the options and the machine
+// model. They refuse a forced operator that cannot serve, and say why.
+#pragma once
+
+#include "plan/plan.h"
+#include "plan/route.h"
+#include "spectrum/selection.h"
+
+namespace zolo {
+
+/// An end of the spectrum. Its points are of side * A, so that the wanted values come first.
+struct End {
+  double side;                  ///< 1 for the lower end, and -1 for the upper
+  double bound;                 ///< no eigenvalue lies before it
+  std::optional<double> shift;  ///< likely to lie just before the spectrum
+};
+
+/// The ends at which the selection may lie, the likelier first. None if it does not seem to lie at an end, or
+/// if the options ask for a factorization.
+std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selection, const Options& options);
+
+/// The stages to try in turn, after those that were `tried`. The last one finds and certifies whatever the
+/// others have left. Before the pencil is ordered, only those stages stand that need no ordering.
+Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options,
+                const Route& tried = {});
+
+/// A stage for each interval. Once that is counted and cut, planSlice chooses the operator of each slice.
+Route planRoute(const ProblemSummary& problem, const Region& intervals, const Options& options);
+
+/// `polesOnly` is for given gaps, and for eigenvalues on which a real pole or a power iteration has failed.
+Stage planSlice(const Plan& plan, const Options& options, const Slice& slice, double typical,
+                MassRank massRank, bool polesOnly);
+
+/// Whether the stage's operator is the one that the option names.
+bool obeys(const Stage& stage, EPSZoloOperator forced);
+
+}  // namespace zolo

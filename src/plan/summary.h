@@ -1,0 +1,56 @@
+// All that the planner knows of a problem. These are plain numbers, the same on every rank, so a test can
+// plan for any problem without building it.
+#pragma once
+
+#include "spectrum/definiteness.h"
+
+namespace zolo {
+
+struct FactorSize {
+  double entries = 0, flops = 0;
+  double chainColumns = 0;  ///< on the longest chain of the elimination tree
+};
+
+/// What the costs depend on.
+struct PencilSize {
+  int rows = 0;
+  double entries = 0;
+  bool assembled = true, complex = false;
+  bool generalMass = false;  ///< B is not diagonal
+  FactorSize factor = {};
+};
+
+PencilSize measure(const Pencil& pencil, const SymbolicFactor& symbolic = {});
+
+struct Resources {
+  int ranks = 1;
+  int nodeRanks = ranks;  ///< see ranksSharingMemory
+  int threads = threadCount();
+  int fewestLanes = 8, mostLanes = 8;  ///< doubles in the ranks' vector registers
+  double freeBytes = infinity;         ///< on each rank
+};
+
+Resources resourcesOf(Comm comm);
+
+struct ProblemSummary {
+  PencilSize size;
+  Resources resources = {};
+  MassRank massRank = MassRank::full;
+  bool ordered = false;  ///< otherwise the size of the factor is not known yet
+  double typical = 1;    ///< this and the two bounds are those of Scales
+  double lowest = -infinity, highest = infinity;
+  /// The rest matters only to a selection. These are the extremes of A's diagonal, if it has entries.
+  double leastDiagonal = -infinity, greatestDiagonal = infinity;
+  double separator = 1;              ///< see guessSeparator
+  bool namesPreconditioner = false;  ///< -eps_zolo_st_pc_type is given
+  double keptSide = 0;               ///< the side and the lost solves of a kept SingleFactor; 0 for none
+  int keptSolvesLost = 0;
+};
+
+/// The rows in a cut through the middle of the matrix's graph. It takes the time of a few products.
+double guessSeparator(const Pencil& pencil);
+
+/// For forecasts before an ordering is paid for. On meshes its flops are within a factor of about 4.
+FactorSize guessFactor(double rows, double separator);
+
+}  // namespace zolo

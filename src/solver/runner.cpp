@@ -1,0 +1,187 @@
+#include "solver/runner.h"
+
+#include "extraction/dense_extraction.h"
+#include "form/deflation.h"
+#include "petsc/events.h"
+#include "petsc/tall.h"
+
+namespace zolo {
+namespace {
+
+template <class T>
+void append(std::vector<T>& all, const std::vector<T>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
+/// The plan and the counts stay those of the first interval.
+void addReport(Report& all, const Report& interval) {
+  if (all.cuts.empty()) {
+    all.plan = interval.plan;
+    all.certificate = interval.certificate;
+    all.estimate = interval.estimate;
+    all.cuts = interval.cuts;
+  }
+  for (const Stage& stage : interval.route) record(all.route, stage);
+  append(all.designs, interval.designs);
+  all.count += interval.count;
+  all.slices += interval.slices;
+  all.work += interval.work;
+}
+
+}  // namespace
+
+Runner::Runner(Problem& problem, Request request, Settings settings, Dense initial, BV vectors)
+    : problem_(problem),
+      request_(std::move(request)),
+      selection_(std::get_if<Selection>(&request_)),
+      settings_(std::move(settings)),
+      vectors_(OwnedBV::share(vectors)),
+      initial_(std::move(initial)) {
+  plan();
+  setUpNextStage();
+}
+
+void Runner::plan() {
+  const Options& options = settings_.options;
+  if (selection_ == nullptr) {
+    ahead_ = planRoute(problem_.summary(), std::get<Region>(request_), options);
+    return;
+  }
+  ProblemSummary summary = problem_.summary(*selection_, options);
+  summary.namesPreconditioner = namesPreconditioner(settings_.owner);
+  ahead_ = planRoute(summary, *selection_, options, done_.report.route);
+}
+
+void Runner::setUpNextStage() {
+  if (needsOrdering(ahead_.front()) && !problem_.isOrdered()) {
+    (void)problem_.ordered(settings_.options);
+    plan();
+  }
+  stage_ = ahead_.front();
+  ahead_.erase(ahead_.begin());
+  if (stage_.op == OperatorKind::poles) return setUpInterval();
+  if (stage_.extraction == ExtractionKind::krylov) return setUpShifts();
+  if (stage_.op == OperatorKind::dense) {
+    initial_ = denseEigenvectors(problem_.pencil(), request_);
+    record(done_.report.route, stage_);
+  } else if (setUpEnds()) {
+    return;
+  }
+  setUpNextStage();
+}
+
+bool Runner::setUpEnds() {
+  if (!ends_) ends_.emplace(problem_, *selection_, settings_, vectors_, done_.report.route);
+  ends_->use(stage_);
+  if (ends_->setUp() == Outcome::spent) return false;
+  ends_->warmStart(std::exchange(initial_, {}));
+  return true;
+}
+
+void Runner::setUpShifts() {
+  if (shifts_) return;
+  if (ends_) {
+    Report trials;
+    ends_->describe(trials);
+    done_.report.work += trials.work;
+    if (passes_ > 0) initial_ = ends_->vectors();
+    ends_.reset();
+    passes_ = 0;
+  }
+  const Plan& plan = done_.report.plan = fitting(planShifts(
+      problem_.summary(), settings_.options, std::min(selection_->count, problem_.pencil().size())));
+  shifts_.emplace(problem_, *selection_, settings_, plan, stage_, vectors_, done_.report.route);
+  shifts_->warmStart(std::exchange(initial_, {}), settings_.options.op == EPS_ZOLO_OPERATOR_DENSE);
+  shifts_->setUp();
+}
+
+void Runner::setUpInterval() {
+  if (earlier_.cols < sizeOf(done_.pairs))
+    earlier_ =
+        sideBySide(problem_.pencil().layout(), Entries(vectors_).block().columns(0, sizeOf(done_.pairs)), {});
+  Settings own = settings_;
+  own.tolerance.ownScale = selection_ != nullptr;
+  const bool last = ahead_.empty() || ahead_.front().op != OperatorKind::poles;
+  interval_.emplace(problem_, stage_.stretch, own,
+                    last ? std::exchange(initial_, {}) : Dense::copyOf(initial_), vectors_);
+}
+
+Report Runner::report() const {
+  Report report = done_.report;
+  if (interval_) addReport(report, interval_->report());
+  if (ends_) ends_->describe(report);
+  if (shifts_) shifts_->describe(report);
+  if (selection_ != nullptr) report.count = std::min(selection_->count, problem_.pencil().size());
+  return report;
+}
+
+SelectionSearch& Runner::search() {
+  if (ends_) return *ends_;
+  return *shifts_;
+}
+
+Solution Runner::solve(const Monitor& monitor) {
+  Outcome outcome = runStage(monitor);
+  while (outcome == Outcome::spent && !ahead_.empty()) {
+    setUpNextStage();
+    outcome = runStage(monitor);
+  }
+  Solution solution = selection_ != nullptr ? search().solution() : done_;
+  solution.report = report();
+  solution.finished = outcome == Outcome::complete;
+  return solution;
+}
+
+Outcome Runner::runStage(const Monitor& monitor) {
+  if (interval_) return runInterval(monitor);
+  const auto proceed = [&](bool complete) {
+    return monitor.proceed({search().progress(), selection_->count,
+                            stage_.certificate != CertificateKind::none, complete, 1, ++passes_});
+  };
+  if (ends_ || ahead_.empty()) return search().run(proceed);
+
+  // This stage only locates the intervals of the next.
+  const std::vector<Interval> intervals = shifts_->locate(initial_);
+  if (report().work.steps > 0 && !proceed(false)) return Outcome::stopped;
+  Stage poles = ahead_.front();
+  ahead_.erase(ahead_.begin());
+  for (const Interval& interval : intervals) {
+    poles.stretch = interval;
+    ahead_.insert(ahead_.end() - 1, poles);
+  }
+  return Outcome::spent;
+}
+
+Outcome Runner::runInterval(const Monitor& monitor) {
+  std::optional<Solution> solution = interval_->solve(monitor);
+  if (!solution) done_.report.work += interval_->report().work;
+  interval_.reset();
+  if (!solution && remedyFor(Shortfall::overlap, overlaps_++) == Remedy::onePartition) {
+    inform("the partitions' vectors overlap; solving again as one");
+    settings_.options.partitions = 1;
+    ahead_.insert(ahead_.begin(), stage_);
+    return Outcome::spent;
+  }
+  const bool finished = solution.value().finished;
+  addInterval(std::move(*solution));
+  if (shifts_) shifts_->adopt(done_);
+  return !finished ? Outcome::stopped : ahead_.empty() ? Outcome::complete : Outcome::spent;
+}
+
+void Runner::addInterval(Solution more) {
+  if (earlier_.cols > 0) {
+    // Rounding may have put a pair into both intervals.
+    more.report.count -=
+        sizeOf(deflate(problem_.pencil(), settings_.tolerance, earlier_, vectors_, more.pairs));
+    reserveColumns(vectors_, sizeOf(more.pairs) + earlier_.cols);
+    copy(Block(earlier_), Entries(vectors_).block().columns(sizeOf(more.pairs), earlier_.cols));
+  }
+  earlier_ = {};
+  done_.pairs.insert(done_.pairs.begin(), more.pairs.begin(), more.pairs.end());
+  addReport(done_.report, more.report);
+  append(done_.evidence.complete, more.evidence.complete);
+  append(done_.evidence.unwanted, more.evidence.unwanted);
+  done_.changes.add(more.changes);
+}
+
+}  // namespace zolo

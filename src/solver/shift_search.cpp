@@ -1,0 +1,305 @@
+#include "solver/shift_search.h"
+
+#include "certificate/copies.h"
+#include "certificate/order.h"
+#include "extraction/rayleigh_ritz.h"
+#include "extraction/refinement.h"
+#include "petsc/events.h"
+#include "solver/locate.h"
+#include "spectrum/ends.h"
+
+namespace zolo {
+namespace {
+
+/// A stretch around the target lies on two branches, and is searched on its wider part.
+const Deficit& firstToSearch(const std::vector<Deficit>& deficits) {
+  const auto width = [&](int k) { return std::abs(deficits[k].far - deficits[k].near); };
+  const bool twice = deficits.size() > 1 && deficits[0].near == deficits[1].near &&
+                     deficits[0].missing == deficits[1].missing;
+  return deficits[twice && width(1) > width(0) ? 1 : 0];
+}
+
+Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings) {
+  if (!plan.hasInertia()) {
+    return {settings.owner, settings.solver, std::make_shared<Teams>(problem.ordered(settings.options), 1),
+            plan.backend,   std::nullopt,    inspectMassDiagonal(problem.pencil()).accepted()};
+  }
+  InertiaCounter counter = problem.counter(settings.options);
+  const auto teams =
+      Teams::reusing(counter.teams(), problem.ordered(), plan.teamsAmong(plan.resources.ranks));
+  const MassRank rank = counter.massRank();
+  return {settings.owner, settings.solver, teams, plan.backend, std::move(counter), rank};
+}
+
+}  // namespace
+
+ShiftSearch::ShiftSearch(Problem& problem, const Selection& selection, const Settings& settings,
+                         const Plan& plan, const Stage& stage, BV vectors, Route& ran)
+    : SelectionSearch(problem.pencil(), selection, settings.tolerance, vectors, plan.hasInertia(), ran),
+      factors_(factorsFor(problem, plan, settings)),
+      first_(stage),
+      width_(plan.blockSize),
+      most_(selection.count),
+      asked_(selection.count) {
+  if (selection.map.pole && selection.order != Selection::Order::nearest && !selection.branches().empty())
+    findHorizon();
+}
+
+void ShiftSearch::warmStart(Dense initial, bool exact) {
+  if (initial.cols == 0) return;
+  if (!exact) initial.cols = ritzVectors(pencil_, initial).cols;
+  const Goal any = goal({});
+  Refinement refinement(store_, factors_, any, infinity);
+  refinement.lock(refinement.extract(std::move(initial), exact));
+}
+
+std::vector<Interval> ShiftSearch::locate(Dense& guesses) {
+  if (cutoff_.hasEnough() || setUp()) return {};
+  most_ = std::min(selection_.count, productPanel);
+  step();
+  most_ = selection_.count;
+  giveUpOperator();
+  findHorizon();
+  factors_.releaseFilter();
+  std::vector<Interval> intervals =
+      zolo::locate(selection_, ledger_, cutoff_, shifts_.bestEstimate(), factors_.counter());
+  factors_.releaseCounter();
+  if (!intervals.empty()) guesses = std::exchange(store_.guesses, {pencil_.layout().allocate(0), {}}).vectors;
+  return intervals;
+}
+
+void ShiftSearch::adopt(const Solution& bulk) {
+  store_.locked.truncate(0);
+  store_.locked.adopt(bulk.pairs, infinity);
+  store_.test.coarsenTo(bulk.changes.leastScale, bulk.changes.weightOfZero);
+  shifts_.noteEstimates(infinity, {});
+}
+
+std::vector<Pair> ShiftSearch::progress() const {
+  std::vector<Pair> pairs = SelectionSearch::progress();
+  for (const Estimate& estimate : shifts_.estimates()) {
+    if (sizeOf(pairs) < selection_.count) pairs.push_back({estimate.value, estimate.error, infinity});
+  }
+  return pairs;
+}
+
+void ShiftSearch::describe(Report& report) const {
+  report.certificate = first_.certificate;
+  report.cuts = ledger_.cuts();
+  report.copiesLeft = complete_ && ledger_.exact() ? cutoff_.copiesLeft() : 0;
+  report.work += factors_.work();
+}
+
+Solution ShiftSearch::solution() {
+  factors_.releaseFilter();
+  Solution solution = SelectionSearch::solution();
+  solution.changes.infinite = infinite_;
+  return solution;
+}
+
+bool ShiftSearch::isComplete() {
+  while (!complete_) {
+    makeRoomForStrays();
+    const std::vector<Deficit> deficits = cutoff_.deficits();
+    if (deficits.empty()) {
+      if (ledger_.exact()) count(cutoff_.countsForCopies());
+      complete_ = !ledger_.exact() || !cutoff_.hasEnough() || !mendOrderAtCut();
+      continue;
+    }
+    const Deficit* promising = shifts_.mostPromising(deficits);
+    open_ = promising != nullptr ? *promising : firstToSearch(deficits);
+    if (shift_ || isFresh() || !ledger_.exact()) return false;
+    const std::optional<Cut> cut =
+        promising != nullptr ? std::nullopt : cutoff_.nextCount(deficits, shifts_.bestEstimate(), width_);
+    if (!cut && !needsHorizon(promising)) return false;
+    cut ? count({*cut}) : findHorizon();
+  }
+  return true;
+}
+
+Search::Readiness ShiftSearch::setUpOperator() {
+  if (shift_) return Readiness::ready;
+  constexpr int mostBlindShifts = 200;  // bisection reaches rounding from anywhere in fewer
+  const double shift =
+      factorize(isFresh() || !ledger_.exact() ? shifts_.first(first_.stretch.a) : shifts_.next(open_));
+  if (shifts_.seesWanted(shift, open_) || ++blindShifts_ > mostBlindShifts) shift_ = shift;
+  return Readiness::askLedgerAgain;  // its count may be all that was missing
+}
+
+void ShiftSearch::apply(Remedy remedy) {
+  if (remedy == Remedy::sharpen) factors_.inner().refine();
+  if (remedy == Remedy::moveOperator) giveUpOperator();
+  if (remedy == Remedy::widenBlock)
+    width_ = std::max(width_, std::min({2 * width_, widestBlock, selection_.count + 1}));
+}
+
+PassResult ShiftSearch::pass(const Effort& effort) {
+  const LockedPairs& locked = store_.locked;
+  const int before = locked.size(), width = std::clamp(width_, 1, std::max(pencil_.size() - before, 1));
+  const double shift = *shift_, keyBefore = cutoff_.innerKey();
+  const Goal sought = goal(effort);
+  const auto rank = [&](const std::vector<double>& thetas) {
+    Ranking ranking = shifts_.rank(factors_.inner().function(), thetas);
+    if (most_ < selection_.count && ranking.wanted >= most_) ranking = {ranking.order, most_};
+    ranking.needed = ranking.wanted;
+    ranking.spare = width;
+    return ranking;
+  };
+  const Reorthogonalization kind =
+      std::isfinite(shift) ? Reorthogonalization::delayed : Reorthogonalization::full;
+  PassResult result = krylov_.pass(
+      sought, {{width, Step::realPole}, 2 * width, lanczosBasis(sought.missing, width), rank, kind, true});
+  shifts_.noteEstimates(shift, result.open, store_.guesses.pairs);
+  blindShifts_ = 0;
+  const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };
+  const bool gained = locked.size() > before;
+  if (gained && std::none_of(locked.pairs().begin() + before, locked.pairs().end(), nearer))
+    cutoff_.noteOnlyCopies();
+
+  const bool done = result.exhausted && (!gained || (cutoff_.hasEnough() && !result.crowded));
+  if (!ledger_.exact() && (done || locked.size() == pencil_.size())) ledger_.settle({-infinity, infinity});
+  // Without an inverse nothing has been tried against the errors yet.
+  const bool inaccurate =
+      result.shortfall == Shortfall::inaccurate && (std::isfinite(shift) || !ledger_.exact());
+  inaccurate_ = inaccurate_ || inaccurate;
+  if (!inaccurate && (done || !gained || result.shortfall == Shortfall::inaccurate))
+    result.shortfall = Shortfall::outOfReach;
+  return result;
+}
+
+double ShiftSearch::wantedScale() {
+  double low = store_.test.smallestScale(), high = pencil_.scales().typical;
+  for (const Pair& pair : ledger_.pairs()) {
+    if (selection_.key(pair.value) < selection_.key(0)) low = std::max(low, std::abs(pair.value));
+  }
+  // In whatever order, the wanted cannot all lie in a range that holds fewer.
+  while (ledger_.exact() && high > widestScaleRatio * low) {
+    giveUpOperator();
+    factors_.releaseFilter();
+    const double middle = std::sqrt(low) * std::sqrt(high);
+    std::vector<Cut> range{{-middle, 1}, {middle, -1}};
+    factors_.counter().count(range);
+    (range[1].below - range[0].below < selection_.count ? low : high) = middle;
+  }
+  return low;
+}
+
+Goal ShiftSearch::goal(Effort effort) const {
+  constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
+  if (reopenings_ > 0) effort.tightening *= sharpening;
+  Goal goal{std::min(most_, pencil_.size() - store_.locked.size()), effort};
+  goal.admissible = finite();
+  return goal;
+}
+
+/// Returns the shift, which is moved if it hits an eigenvalue.
+double ShiftSearch::factorize(double shift) {
+  // The solves may have this many times the backward error that the residuals can bear. Corrections remove
+  // that much, for fewer solves than refining them all.
+  constexpr double correctable = 1e3;
+  factors_.releaseCounter();
+  const double near = std::isinf(shift) ? pencil_.scales().largest : shift;
+  const double accuracy =
+      (ledger_.exact() && !inaccurate_ ? correctable : 1) * store_.test.solveAccuracy({{near}, {near}});
+  for (int tried = 0; !factors_.filter().setShift(shift, accuracy); ++tried) {
+    if (remedyFor(Shortfall::singularShift, tried) != Remedy::nudgeShift) refuseSingularShifts(shift);
+    shift = shifts_.beside(shift);
+  }
+  if (const std::optional<int> below = factors_.inner().eigenvaluesBelow()) {
+    inform(format("%d eigenvalues lie below the shift %.17g", *below, shift));
+    ledger_.add({shift, 0, *below});
+  }
+  record(ran_, shiftStageAt(shift, first_.certificate));
+  hasFactorized_ = true;
+  return shift;
+}
+
+void ShiftSearch::count(const std::vector<Cut>& cuts) {
+  if (cuts.empty()) return;
+  giveUpOperator();
+  std::vector<Cut> direct;
+  for (const Cut& cut : cuts) {
+    if (!countFromAfar(factors_, ledger_, cutoff_, store_.test.tolerance(), shifts_.estimates(), cut.at))
+      direct.push_back(cut);
+  }
+  factors_.releaseFilter();
+  factors_.counter().count(direct);
+  for (const Cut& cut : direct) ledger_.add(cut);
+}
+
+/// The search reaches a little beyond the ends of the region, and what it finds there will not be returned.
+void ShiftSearch::makeRoomForStrays() {
+  const auto isStray = [&](const Pair& pair) {
+    return selection_.branchOf(pair.value) != nullptr &&
+           selection_.excludes(pair.value, pair.rounding, pair.uncertainty);
+  };
+  const int count = asked_ + spare_ +
+                    static_cast<int>(std::count_if(ledger_.pairs().begin(), ledger_.pairs().end(), isStray));
+  most_ += count - std::exchange(selection_.count, count);
+}
+
+/// True if the order of the last pairs is in doubt, and a remedy has reopened the search.
+bool ShiftSearch::mendOrderAtCut() {
+  const double lastAsked = ledger_.pairs()[cutoff_.order()[selection_.count - spare_ - 1]].value;
+  if (isBesideStiffPair(lastAsked, ledger_.pairs(), store_.test)) {
+    if (cutoff_.copiesLeft() == cutoff_.spareCopies()) return false;
+    giveUpOperator();
+    factors_.releaseFilter();
+    const int hidden = countHiddenPairs(lastAsked, selection_, ledger_, store_.locked, factors_.counter());
+    if (hidden <= 0) return false;
+    inform(format("%d sharper eigenvalues lie within the rounding of the last", hidden));
+    if (selection_.count + hidden > ledger_.cuts().back().below - ledger_.cuts().front().below ||
+        remedyFor(Shortfall::hiddenPairs, spare_) != Remedy::seekMorePairs)
+      refuseOrder(selection_.map.toUser(lastAsked));
+    spare_ += hidden;
+    return true;
+  }
+  if (!hasVagueCopies(cutoff_, store_.test.tolerance())) return false;
+  const double last = cutoff_.last().value, inner = cutoff_.innerKey(), error = cutoff_.errorOfLast();
+  if (remedyFor(Shortfall::vagueCopies, reopenings_++) != Remedy::reopenCopies) {
+    // No sum of errors at rounding level comes near this part of the scale.
+    if (error >
+        mostRounding * (std::abs(last) + std::max(pencil_.scales().typical, store_.test.leastScale())))
+      refuseOrder(selection_.map.toUser(last));
+    return false;
+  }
+  inform("the last pairs are too vague to be told from their copies");
+  store_.locked.keepIf([&](int j) { return selection_.key(ledger_.pairs()[j].value) < inner; });
+  shifts_.noteEstimates(infinity, {{last, copiesMargin * error}});
+  giveUpOperator();
+  return true;
+}
+
+/// Whether what seems to be missing may be infinite eigenvalues of a singular B.
+bool ShiftSearch::needsHorizon(const Deficit* promising) const {
+  // Parts in the null space of B give Ritz values of any size.
+  const std::optional<Estimate> best = shifts_.bestEstimate();
+  const bool wild = best && (best->value < finite().a || best->value > finite().b);
+  return !horizonKnown_ && factors_.massRank() != MassRank::full &&
+         (promising == nullptr || inaccurate_ || wild) &&
+         (std::isinf(open_.near) || std::isinf(open_.far) || !cutoff_.hasEnough() || inaccurate_);
+}
+
+/// Where eigenvalues are known not to be infinite ones.
+Interval ShiftSearch::finite() const {
+  if (factors_.massRank() == MassRank::full || !ledger_.exact()) return {-infinity, infinity};
+  const double safe = widestScaleRatio * pencil_.scales().typical;
+  return horizonKnown_ ? Interval{ledger_.cuts().front().at, ledger_.cuts().back().at}
+                       : Interval{-safe, safe};
+}
+
+void ShiftSearch::findHorizon() {
+  if (std::exchange(horizonKnown_, true)) return;
+  if (selection_.map.pole) count({{-selection_.map.horizon}, {selection_.map.horizon}});
+  if (factors_.massRank() == MassRank::full) return;
+  factors_.releaseFilter();
+  const Slice ends = countEnds(factors_.counter(), {-infinity, infinity});
+  ledger_.setEnds(ends);
+  infinite_ = beyondHorizons(factors_.counter(), ends);
+  inaccurate_ = false;
+  store_.locked.keepIf([&](int j) {
+    return ends.lower.at < ledger_.pairs()[j].value && ledger_.pairs()[j].value < ends.upper.at;
+  });
+}
+
+}  // namespace zolo

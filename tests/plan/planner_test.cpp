@@ -1,0 +1,203 @@
+// The planner's decisions, for problems that are only described. No matrix is built.
+#include "plan/planner.h"
+
+#include "support/trial.h"
+
+namespace zolo::test {
+namespace {
+
+using Op = OperatorKind;
+using Order = Selection::Order;
+
+/// A grid of 7 points with this many rows on a side, once it is ordered.
+ProblemSummary cube(int side) {
+  ProblemSummary problem{{side * side * side, 7.0 * side * side * side}, {1, 1, 1}};
+  problem.separator = side * side;
+  problem.size.factor = guessFactor(problem.size.rows, problem.separator);
+  problem.ordered = true;
+  problem.typical = problem.highest = 12;
+  problem.lowest = 0;
+  problem.leastDiagonal = problem.greatestDiagonal = 6;
+  return problem;
+}
+
+ProblemSummary plate(int side) {
+  ProblemSummary problem = cube(1);
+  problem.size = {side * side, 5.0 * side * side};
+  problem.separator = side;
+  problem.size.factor = guessFactor(problem.size.rows, side);
+  return problem;
+}
+
+/// A tenth of its rows separate it, so its factor is nearly dense.
+ProblemSummary spinChain() {
+  ProblemSummary problem{{184756, 11 * 184756.0}, {1, 1, 1}};
+  problem.separator = 18000;
+  problem.lowest = problem.leastDiagonal = -10;
+  problem.highest = problem.greatestDiagonal = 5;
+  return problem;
+}
+
+std::vector<Op> operatorsOf(const Route& route) {
+  std::vector<Op> kinds;
+  for (const Stage& stage : route) kinds.push_back(stage.op);
+  return kinds;
+}
+
+Options forcing(EPSZoloOperator op) {
+  Options options;
+  options.op = op;
+  return options;
+}
+
+std::string refusalOf(const std::function<void()>& plan) {
+  return errorOf([&] { return guarded(plan); });
+}
+
+TEST(Planner, ANearlyDenseFactorLeavesTheLowestPairsToAPolynomial) {
+  const Route route = planRoute(spinChain(), {Order::smallest, 4}, {});
+  EXPECT_EQ(operatorsOf(route), (std::vector{Op::polynomial, Op::product}));
+  EXPECT_EQ(route.front().certificate, CertificateKind::conjugateGradients);
+  EXPECT_FALSE(needsOrdering(route.front()));
+  EXPECT_LT(route.front().mostSeconds, infinity);
+}
+
+TEST(Planner, APolynomialIsNotTriedAgainForHardlyMoreTime) {
+  const ProblemSummary problem = cube(60);
+  const Route first = planRoute(problem, {Order::smallest, 4}, {});
+  ASSERT_EQ(first.front().op, Op::polynomial);
+  EXPECT_NE(planRoute(problem, {Order::smallest, 4}, {}, {first.front()}).front().op, Op::polynomial);
+}
+
+TEST(Planner, ASmallProblemKeepsItsCountsAndNeverGoesToLapack) {
+  EXPECT_EQ(operatorsOf(planRoute(plate(10), {Order::smallest, 4}, {})), std::vector{Op::realShift});
+  EXPECT_EQ(operatorsOf(planRoute(plate(10), Region{{1, 2}, {3, 4}}, {})),
+            (std::vector{Op::poles, Op::poles}));
+}
+
+TEST(Planner, ManyPairsAreLocatedAndThenFoundByPolePairs) {
+  EXPECT_EQ(operatorsOf(planRoute(plate(300), {Order::nearest, 1000, 3}, {})),
+            (std::vector{Op::realShift, Op::poles, Op::realShift}));
+}
+
+TEST(Planner, AKeptFactorComesFirstUntilItHasCostANewOne) {
+  ProblemSummary problem = cube(40);
+  problem.keptSide = 1;
+  EXPECT_EQ(planRoute(problem, {Order::smallest, 10}, {}).front().op, Op::keptFactor);
+  EXPECT_NE(planRoute(problem, {Order::largest, 10}, {}).front().op, Op::keptFactor);
+  problem.keptSolvesLost = 1000;
+  EXPECT_NE(planRoute(problem, {Order::smallest, 10}, {}).front().op, Op::keptFactor);
+}
+
+TEST(Planner, WhereNoFactorFitsMultigridAndAPolynomialAreTheLastResort) {
+  ProblemSummary problem = cube(100);
+  problem.resources.freeBytes = 2e9;
+  const Route route = planRoute(problem, {Order::smallest, 4}, {});
+  ASSERT_GE(route.size(), 3);
+  EXPECT_EQ(operatorsOf({route.end() - 3, route.end()}),
+            (std::vector{Op::petscPc, Op::polynomial, Op::realShift}));
+  EXPECT_TRUE(route[route.size() - 2].lastResort);
+  for (const Stage& stage : route) EXPECT_LE(stage.bytes, 2e9);
+  EXPECT_CONTAINS(planShifts(problem, {}, 4).shortage, "The factors would need");
+}
+
+TEST(Planner, AShellIsCertifiedOnlyAtAnEnd) {
+  ProblemSummary shell = spinChain();
+  shell.size.assembled = false;
+  EXPECT_EQ(planRoute(shell, {Order::largest, 4}, {}).front().certificate,
+            CertificateKind::conjugateGradients);
+  EXPECT_EQ(planRoute(shell, {Order::nearest, 4, 1}, {}), Route{shiftStageAt(1, CertificateKind::none)});
+}
+
+TEST(Planner, OnlyACostlyFactorOfADefinitePencilGetsARealPole) {
+  const auto first = [](const ProblemSummary& problem, bool polesOnly = false) {
+    return planSlice(planSlices(problem, {}, 50), {}, {{1}, {2, 0, 50}}, 1, problem.massRank, polesOnly).op;
+  };
+  ProblemSummary singular = cube(50);
+  singular.massRank = MassRank::zeroRows;
+  EXPECT_EQ(first(cube(50)), Op::realPole);
+  EXPECT_EQ(first(cube(50), true), Op::poles);
+  EXPECT_EQ(first(singular), Op::poles);
+  EXPECT_EQ(first(plate(200)), Op::poles);
+}
+
+TEST(Planner, OnlyALargeClusterGetsAPowerIteration) {
+  for (const auto& [copies, extraction] :
+       {std::pair(200, ExtractionKind::power), {10, ExtractionKind::krylov}}) {
+    const Slice cluster{{1}, {1 + 1e-9, 0, copies}, true};
+    EXPECT_EQ(planSlice(planSlices(plate(100), {}, copies), {}, cluster, 1, MassRank::full, false).extraction,
+              extraction);
+  }
+}
+
+TEST(Planner, AForcedOperatorComesFirst) {
+  for (const auto& [forced, op] : {std::pair(EPS_ZOLO_OPERATOR_POLYNOMIAL, Op::polynomial),
+                                   {EPS_ZOLO_OPERATOR_PRECONDITIONER, Op::singleFactor},
+                                   {EPS_ZOLO_OPERATOR_REAL_POLE, Op::realShift},
+                                   {EPS_ZOLO_OPERATOR_DENSE, Op::dense}})
+    EXPECT_EQ(planRoute(plate(10), {Order::smallest, 4}, forcing(forced)).front().op, op);
+  EXPECT_EQ(
+      planRoute(spinChain(), {Order::largest, 4}, forcing(EPS_ZOLO_OPERATOR_REAL_POLE)).front().stretch.a, 5);
+  EXPECT_EQ(planRoute(plate(10), {Order::smallest, 4}, forcing(EPS_ZOLO_OPERATOR_POLES)).at(1).op, Op::poles);
+  EXPECT_TRUE(planSlices(plate(10), forcing(EPS_ZOLO_OPERATOR_REAL_POLE), 5).realPole);
+  EXPECT_FALSE(planSlices(cube(50), forcing(EPS_ZOLO_OPERATOR_POLES), 50).realPole);
+}
+
+TEST(Planner, AForcedOperatorThatCannotServeSaysWhy) {
+  ProblemSummary singular = plate(10), shell = plate(10), large = plate(1000);
+  singular.massRank = MassRank::deficient;
+  shell.size.assembled = false;
+  large.resources.freeBytes = 1e10;
+  const auto inside = [](const ProblemSummary& problem, EPSZoloOperator op) {
+    return refusalOf([&] { (void)planRoute(problem, Region{{1, 2}}, forcing(op)); });
+  };
+  const auto atEnd = [](const ProblemSummary& problem, EPSZoloOperator op, double target = 0) {
+    return refusalOf([&] { (void)planRoute(problem, {Order::nearest, 4, target}, forcing(op)); });
+  };
+  EXPECT_CONTAINS(inside(plate(10), EPS_ZOLO_OPERATOR_POLYNOMIAL), "an end of the spectrum");
+  EXPECT_CONTAINS(atEnd(plate(10), EPS_ZOLO_OPERATOR_PRECONDITIONER, 3), "an end of the spectrum");
+  EXPECT_CONTAINS(inside(singular, EPS_ZOLO_OPERATOR_REAL_POLE), "shown to be definite");
+  EXPECT_CONTAINS(atEnd(singular, EPS_ZOLO_OPERATOR_DENSE), "shown to be definite");
+  EXPECT_CONTAINS(atEnd(shell, EPS_ZOLO_OPERATOR_PRECONDITIONER), "assembled matrices");
+  EXPECT_CONTAINS(atEnd(shell, EPS_ZOLO_OPERATOR_POLES), "counts by inertia");
+  EXPECT_CONTAINS(inside(large, EPS_ZOLO_OPERATOR_DENSE), "The dense matrices would need");
+}
+
+TEST(Planner, ACrowdedClusterOfNodesGetsDistributedFactors) {
+  if (ZOLO_HAVE_MUMPS == 0) GTEST_SKIP();
+  ProblemSummary problem = cube(100);
+  problem.resources = {64, 8, 1};
+  EXPECT_EQ(planFactors(problem, {}, FactorsAt::poles).backend, BackendKind::supernodal);
+  problem.resources.freeBytes = 3e9;
+  const Plan plan = planFactors(problem, {}, FactorsAt::poles);
+  EXPECT_EQ(plan.backend, BackendKind::mumps);
+  EXPECT_EQ(plan.shortage, "");
+}
+
+TEST(CostModel, FlopsBytesAndMessagesEachLimitTheTime) {
+  const CostModel one(cube(10).size, {1, 1, 1}), many(cube(10).size, {4, 4, 4});
+  const double flops = machine().flopRate, bytes = machine().nodeBandwidth;
+  EXPECT_DOUBLE_EQ(one.seconds({flops, 0, 1e6}), 1);
+  EXPECT_DOUBLE_EQ(many.seconds({16 * flops}), 1);
+  EXPECT_DOUBLE_EQ(many.seconds({flops, 0, 0, flops}), 1);
+  EXPECT_DOUBLE_EQ(many.seconds({flops, 3 * bytes}), 3);
+  EXPECT_DOUBLE_EQ(many.seconds({0, 0, 1}), 2 * machine().latency);
+}
+
+TEST(CostModel, MoreCoresHelpButNeverMoreThanTheirNumber) {
+  const PencilSize size = cube(50).size;
+  for (const BackendKind backend : {BackendKind::supernodal, BackendKind::mumps, BackendKind::superlu}) {
+    const CostModel one(size, {1, 1, 1}, backend), eight(size, {8, 8, 1}, backend);
+    for (const double gain :
+         {one.realFactorization() / eight.realFactorization(), one.product(8) / eight.product(8),
+          one.slice(100, realPoleBlock) / eight.slice(100, realPoleBlock)}) {
+      EXPECT_GT(gain, 1);
+      EXPECT_LE(gain, 8);
+    }
+    EXPECT_DOUBLE_EQ(one.factorBytes(1), 8 * eight.factorBytes(1));
+    EXPECT_GT(one.factorBytes(1), sizeof(Complex) * size.factor.entries);
+  }
+}
+
+}  // namespace
+}  // namespace zolo::test
