@@ -1,7 +1,6 @@
 #include "dense/region.h"
 
 #include <omp.h>
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -34,28 +33,6 @@ __attribute__((no_sanitize("thread"))) int sizeOfStandingTeam() {
   if (std::count(standing.begin(), standing.end(), std::to_string(gettid())) > 0)
     members = omp_get_thread_num() + 1;
   return members;
-}
-
-/// Linux may wake a thread on the core of its waker, and leave the two there for a tenth of a second. So
-/// threads that OpenMP does not bind keep off the caller's core; -1 gives them back what they had.
-void keepOff([[maybe_unused]] int core) {
-#ifdef __linux__
-  thread_local int avoided = -1;
-  thread_local cpu_set_t own;
-  if (core == avoided || core >= CPU_SETSIZE || (avoided < 0 && sched_getaffinity(0, sizeof own, &own) != 0))
-    return;
-  cpu_set_t allowed = own;
-  if (core >= 0 && CPU_COUNT(&own) >= omp_get_num_threads()) CPU_CLR(core, &allowed);
-  sched_setaffinity(0, sizeof allowed, &allowed);
-  avoided = core;
-#endif
-}
-
-int coreToAvoid() {
-#ifdef __linux__
-  if (omp_get_proc_bind() == omp_proc_bind_false) return sched_getcpu();
-#endif
-  return -1;
 }
 
 std::int64_t nanoseconds(clockid_t clock) {
@@ -111,12 +88,10 @@ class Region {
 };
 
 /// The team is never smaller than the program's, and its first `threads` do the work.
-[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void runTeam(Region* region, int threads, int core) {
-#pragma omp parallel num_threads(std::max(threads, teamOfHost)) firstprivate(region, threads, core)
-  if (const int me = omp_get_thread_num(); me < threads) {
-    if (me > 0) keepOff(core);
-    if (region != nullptr) region->run(me, std::min(threads, omp_get_num_threads()));
-  }
+[[gnu::noinline]] __attribute__((no_sanitize("thread"))) void runTeam(Region* region, int threads) {
+#pragma omp parallel num_threads(std::max(threads, teamOfHost)) firstprivate(region, threads)
+  if (const int me = omp_get_thread_num(); me < threads && region != nullptr)
+    region->run(me, std::min(threads, omp_get_num_threads()));
 }
 
 }  // namespace
@@ -126,17 +101,16 @@ void runRegion(int threads, const std::function<void(int, int)>& work) {
   const std::int64_t start = nanoseconds(CLOCK_MONOTONIC);
   if (!savings.allowRegion(start)) return work(0, 1);
   Region region(work);
-  runTeam(&region, threads, coreToAvoid());
+  runTeam(&region, threads);
   const std::int64_t spent = region.join();
   savings.note(spent, start, nanoseconds(CLOCK_MONOTONIC));
 }
 
 /// Threads that we started must not outlast us: a child of fork() would wait for them forever.
-void releaseThreads(int threads, bool last) {
-  if (teamOfHost > 0 && threads > 1) runTeam(nullptr, threads, -1);
-  if (!last || teamOfHost == 0) return;
+void releaseThreads() {
+  if (teamOfHost == 0) return;
   savings = {};
-  if (teamOfHost > 1) runTeam(nullptr, 1, -1);
+  if (teamOfHost > 1) runTeam(nullptr, 1);
   if (std::exchange(teamOfHost, 0) == 1) omp_pause_resource_all(omp_pause_soft);
 }
 

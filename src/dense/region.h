@@ -10,7 +10,7 @@ namespace zolo {
 /// member.
 void runRegion(int threads, const std::function<void(int, int)>& work);
 
-/// Lets so many threads run on any core again. After the `last` use, those that we started end.
-void releaseThreads(int threads, bool last);
+/// Ends the threads that our regions started, and leaves the program its own.
+void releaseThreads();
 
 }  // namespace zolo

@@ -102,7 +102,10 @@ Buffer<double>& workSpaceOfCrew() { return *crew.workSpace; }
 
 ThreadScope::ThreadScope(int count) : saved_(std::exchange(crew.size, count)) { ++scopes; }
 
-ThreadScope::~ThreadScope() { releaseThreads(std::exchange(crew.size, saved_), --scopes == 0); }
+ThreadScope::~ThreadScope() {
+  crew.size = saved_;
+  if (--scopes == 0) releaseThreads();
+}
 
 void onThreads(int count, const std::function<void(int)>& work) {
   Fork fork(count, work);
