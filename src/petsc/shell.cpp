@@ -1,6 +1,5 @@
 #include "petsc/shell.h"
 
-#include <cstring>
 #include <memory>
 
 #include "dense/threads.h"
@@ -36,34 +35,6 @@ PetscErrorCode destroyShell(Mat shell) {
     call(PetscObjectComposeFunction(asObject(shell), "ZoloMultiplyBlock_C", nullptr));
   });
 }
-
-/// PETSc clears a new BV on one thread, in small pages, which can take a fifth of a solve. While this object
-/// lives, its large arrays come in huge pages that the threads have touched.
-class PreparedPages : Pinned {
- public:
-  PreparedPages() { original = std::exchange(PetscTrMalloc, allocate); }
-  ~PreparedPages() { PetscTrMalloc = original; }
-
- private:
-  static PetscErrorCode allocate(std::size_t bytes, PetscBool clear, int line, const char* function,
-                                 const char* file, void** result) {
-    if (bytes < 2 * hugePage) return original(bytes, clear, line, function, file, result);
-    return guarded([&] {
-      Arena::flush();
-      call(original(bytes, PETSC_FALSE, line, function, file, result));
-      adviseHugePages(*result, bytes);
-      touchPages(*result, bytes);
-      if (!clear) return;
-      const int shares = threadCount();
-      onThreads(shares, [&](int k) {
-        const std::size_t begin = bytes * k / shares;
-        std::memset(static_cast<char*>(*result) + begin, 0, bytes * (k + 1) / shares - begin);
-      });
-    });
-  }
-
-  static inline decltype(PetscTrMalloc) original = nullptr;
-};
 
 Block blockOf(Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride) {
   return {data, static_cast<int>(rows), static_cast<int>(cols), std::max<PetscInt>(stride, 1)};
@@ -188,11 +159,11 @@ OwnedBV createBasis(const Layout& layout) {
 }
 
 void reserveColumns(BV basis, int columns) {
-  PetscInt capacity = 0;
-  call(BVGetSizes(basis, nullptr, nullptr, &capacity));
+  PetscInt rows = 0, capacity = 0;
+  call(BVGetSizes(basis, &rows, nullptr, &capacity));
   if (columns <= capacity) return;
-  std::optional<PreparedPages> pages;
-  if (!PetscDefined(HAVE_THREADSAFETY)) pages.emplace();  // other threads might be allocating
+  // PETSc cannot use our spare pages, so they would add to the peak beside a large basis.
+  if (sizeof(Scalar) * rows * columns >= 2 * hugePage) Arena::flush();
   Comm(PetscObjectComm(asObject(basis))).together([&] { call(BVResize(basis, columns, PETSC_TRUE)); });
 }
 
