@@ -41,7 +41,7 @@ class EpsContext {
 
   /// For a call that computes to hold meanwhile.
   struct Resources {
-    MemoryReserve reserve;
+    Arena arena;
     ThreadScope threads;
     ProgressScope progress;
   };

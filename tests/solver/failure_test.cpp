@@ -29,6 +29,7 @@ Fault allocationFault, inertiaFault, shiftedFault;
 std::atomic<long> liveArrays = 0, largeAllocations = 0;
 // For the test problem: any array worth the name, and a factor or a basis.
 constexpr std::size_t large = 8192, huge = 300000;
+std::size_t smallestToFail = large;
 
 template <class Instance>
 void runMumps(Instance* id, const char* name, Fault& fault) {
@@ -46,11 +47,7 @@ void zmumps_c(ZMUMPS_STRUC_C* zmumps_par) { runMumps(zmumps_par, "zmumps_c", shi
 #pragma GCC visibility pop
 
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
-  // As the standard's own does, this asks the handler for room. An array larger than its reserve still fails.
-  if (bytes >= large && (++largeAllocations, allocationFault.strikes())) {
-    if (std::get_new_handler() == nullptr || bytes >= huge) throw std::bad_alloc();
-    std::get_new_handler()();
-  }
+  if (bytes >= smallestToFail && (++largeAllocations, allocationFault.strikes())) throw std::bad_alloc();
   void* memory = nullptr;
   if (posix_memalign(&memory, static_cast<std::size_t>(alignment), std::max<std::size_t>(bytes, 1)) != 0)
     throw std::bad_alloc();
@@ -86,20 +83,20 @@ class Failure : public testing::Test {
 
 TEST_F(Failure, AnAllocationOnOneRankFailsAllRanks) {
   const Comm comm = PETSC_COMM_WORLD;
+  // The ranks agree on the outcome only where they allocate a factor or a basis.
+  smallestToFail = comm.size() == 1 ? large : huge;
   for (const char* options : {"-eps_zolo_solver supernodal", "-eps_zolo_solver mumps"}) {
     const long before = largeAllocations;
     ASSERT_EQ(Trial(model_, 1, 1.1, options).attempt(), "");
     const long total = comm.reduced(static_cast<int>(largeAllocations - before), MPI_MIN);
+    ASSERT_GT(total, 0);
     for (long after = 0; after < total; after += 1 + total / 25) {
       const Trial trial(model_, 1, 1.1, options);
       allocationFault = {after, comm.rank() == after % comm.size() ? 1 : 0};
       const std::string message = trial.attempt();
       allocationFault = {};
-      // The reserve may carry one of the very last allocations through to the right answer.
-      if (!message.empty() || after < total - 8) {
-        EXPECT_CONTAINS(message, "Out of memory") << "allocation " << after;
-      }
-      if (message.empty() || after % 4 == 0) trial.expectSolves(expected_);
+      EXPECT_CONTAINS(message, "Out of memory") << "allocation " << after;
+      if (after % 4 == 0) trial.expectSolves(expected_);
     }
   }
 }
