@@ -136,6 +136,14 @@ void writeResults(EPS eps, const Arguments& arguments, const LoadedPencil& penci
     writeWhole(comm, arguments.text("-plot"), answer.inHertz ? modalPlot(answer) : filterPlot(eps, answer));
 }
 
+/// A rank that runs out of memory alone cannot always tell the others, which would wait for it. When it
+/// exits, the launcher ends them.
+[[noreturn]] void exitForLackOfMemory() {
+  (void)std::fputs("zolo-eigs: Out of memory. Use more nodes, a higher ulimit -v, or a smaller -eps_ncv\n",
+                   stderr);
+  std::_Exit(failed);
+}
+
 void setPencil(EPS eps, const LoadedPencil& pencil) {
   call(EPSSetOperators(eps, pencil.a.matrix, pencil.b.matrix));
   if (solverType() != EPSZOLO) call(EPSSetFromOptions(eps));
@@ -171,6 +179,7 @@ Status run(Arguments arguments) {
     checkOnFirstRank(comm, outputs, arguments);
   }
   setPencil(eps, pencil);
+  if (comm.size() > 1) std::set_new_handler(exitForLackOfMemory);
 
   const bool countOnly = arguments.flag("-count", false);
   progress.startSolving();

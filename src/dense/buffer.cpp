@@ -36,6 +36,8 @@ char* mapHugePages(std::size_t bytes) {
   void* room = nullptr;
   while ((room = mmap(nullptr, bytes + hugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1,
                       0)) == MAP_FAILED) {
+    if (Arena::flush()) continue;
+    // As operator new does, this lets the program's handler make room or give up.
     if (std::get_new_handler() == nullptr) throw std::bad_alloc();
     std::get_new_handler()();
   }

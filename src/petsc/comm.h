@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "petsc/error.h"
-#include "petsc/reserve.h"
 
 namespace zolo {
 
@@ -92,14 +91,10 @@ class Comm {
   /// Runs work that may fail on some ranks only, and then fails on all of them, so that none is left waiting.
   template <class Work>
   void together(Work&& work) const {
-    const auto attempt = [&] {
-      work();
-      MemoryReserve::throwIfSpent();
-    };
-    if (size_ == 1) return attempt();
+    if (size_ == 1) return work();
     std::optional<Error> failure;
     try {
-      attempt();
+      work();
     } catch (...) {
       failure = currentError();
     }
