@@ -117,7 +117,6 @@ Settings EpsContext::settings() {
 EpsContext::Resources EpsContext::resources() const {
   const Comm comm = PetscObjectComm(asObject(eps_));
   const int threads = options_.threads > 0 ? options_.threads : availableThreads(comm);
-  comm.together([&] { makeRoomForBlas(threads); });
   return {{}, ThreadScope(threads), ProgressScope(show_)};
 }
 

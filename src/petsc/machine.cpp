@@ -33,16 +33,6 @@ double addressSpaceLeft() {
   return static_cast<double>(limit.rlim_cur) - readNumber("/proc/self/status", "VmSize:").value_or(0) * 1024;
 }
 
-void makeRoomForBlas(int threads) {
-  const double room = addressSpaceLeft();
-  if (claimBlasBuffers(threads, room)) return;
-  throw Error(
-      PETSC_ERR_MEM,
-      format("Out of memory: the limit on the address space leaves %.0f MB, and the BLAS maps 128 MB for "
-             "each thread. Raise ulimit -v, or set OPENBLAS_NUM_THREADS=1 and OMP_NUM_THREADS=1",
-             room / (1 << 20)));
-}
-
 void forControlGroups(const Path& root, const std::string& controller,
                       const std::function<void(const ControlGroup&)>& visit) {
   std::ifstream memberships(root / "proc/self/cgroup");

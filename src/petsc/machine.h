@@ -18,9 +18,6 @@ int ranksOnMachine(Comm comm);
 /// Bytes; infinite without a limit.
 double addressSpaceLeft();
 
-/// Refuses a limit on the address space that leaves the BLAS no room for so many threads.
-void makeRoomForBlas(int threads);
-
 struct ControlGroup {
   std::filesystem::path folder;
   bool unified, innermost;
