@@ -1,7 +1,11 @@
 #include "cli/solve.h"
 
+#include <dlfcn.h>
+
 #include <array>
 
+#include "petsc/cores.h"
+#include "petsc/machine.h"
 #include "petsc/methods.h"
 #include "slepcepszolo.h"
 
@@ -13,6 +17,26 @@ PetscErrorCode keepMessage(MPI_Comm /*comm*/, int /*line*/, const char* /*functi
                            PetscErrorCode code, PetscErrorType type, const char* message, void* kept) {
   if (type == PETSC_ERROR_INITIAL && message != nullptr) *static_cast<std::string*>(kept) = message;
   return code;
+}
+
+/// OpenBLAS maps a buffer for each thread that calls it, and retries for ever if that fails. Under a limit on
+/// the address space, this maps them before the solver takes the room.
+void claimBlasBuffers(int threads) {
+  constexpr double bufferBytes = 129 << 20;  // on x86-64; other processors take less
+  const auto take = reinterpret_cast<void* (*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
+  const auto giveBack = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
+  static int claimed = 0;  // OpenBLAS keeps them
+  const double room = addressSpaceLeft();
+  if (std::isinf(room) || threads <= claimed || take == nullptr) return;
+  if ((threads - claimed) * bufferBytes > room)
+    throw Error(
+        PETSC_ERR_MEM,
+        format("Out of memory: the limit on the address space leaves %.0f MB, and the BLAS maps 128 MB "
+               "for each thread. Raise ulimit -v, or run fewer threads",
+               room / (1 << 20)));
+  std::vector<void*> buffers(claimed = threads);
+  for (void*& buffer : buffers) buffer = take(0);
+  for (void* buffer : buffers) giveBack(buffer);
 }
 
 }  // namespace
@@ -33,9 +57,14 @@ std::optional<std::string> optionValue(const char* option) {
 }
 
 OwnedEPS createEps() {
+  const Comm comm = PETSC_COMM_WORLD;
+  PetscInt given = 0;
+  call(PetscOptionsGetInt(nullptr, nullptr, "-eps_zolo_threads", &given, nullptr));
+  const int threads = given > 0 ? static_cast<int>(given) : availableThreads(comm);
+  comm.together([&] { claimBlasBuffers(threads); });
   OwnedEPS eps;
   call(EPSZoloRegister());
-  call(EPSCreate(PETSC_COMM_WORLD, eps.out()));
+  call(EPSCreate(comm, eps.out()));
   call(EPSSetType(eps, EPSZOLO));
   call(EPSZoloSetDropNullSpace(eps, PETSC_TRUE));
   return eps;

@@ -17,7 +17,8 @@ std::optional<std::string> failureOf(const std::function<void()>& work);
 std::optional<std::string> optionValue(const char* option);
 inline bool isGiven(const char* option) { return optionValue(option).has_value(); }
 
-/// Of the type zolo, which leaves out a common null space.
+/// Of the type zolo, which leaves out a common null space. Refuses a `ulimit -v` that is too low for the
+/// BLAS.
 OwnedEPS createEps();
 
 /// Under a declared Hermitian-definite type, the solver refuses an indefinite B. The work is then repeated as

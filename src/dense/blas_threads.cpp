@@ -4,10 +4,7 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <atomic>
-#include <cmath>
 #include <cstdint>
-#include <vector>
 
 namespace zolo {
 namespace {
@@ -71,20 +68,6 @@ BlasThreads::~BlasThreads() {
   for (int k = 0; k < libraries; ++k) {
     if (saved_[k] >= 0) known()[k].change(saved_[k]);
   }
-}
-
-bool claimBlasBuffers(int threads, double room) {
-  constexpr double bufferBytes = 129 << 20;  // on x86-64; other processors take less
-  static const auto take = lookUp<void*(int)>("blas_memory_alloc");
-  static const auto giveBack = lookUp<void(void*)>("blas_memory_free");
-  static std::atomic<int> claimed = 0;  // OpenBLAS keeps them
-  if (std::isinf(room) || threads <= claimed || take == nullptr) return true;
-  if ((threads - claimed) * bufferBytes > room) return false;
-  std::vector<void*> buffers(threads);
-  for (void*& buffer : buffers) buffer = take(0);
-  for (void* buffer : buffers) giveBack(buffer);
-  claimed = threads;
-  return true;
 }
 
 }  // namespace zolo

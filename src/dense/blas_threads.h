@@ -20,8 +20,4 @@ class BlasThreads : Pinned {
   std::array<int, libraries> saved_{};  ///< negative where nothing was changed
 };
 
-/// OpenBLAS maps a buffer for each thread that calls it, and retries for ever if that fails. This maps them
-/// now, or returns false if they need more than `room` bytes of address space.
-bool claimBlasBuffers(int threads, double room);
-
 }  // namespace zolo
