@@ -1,9 +1,8 @@
 #include "dense/buffer.h"
 
-#include <sys/mman.h>
-#if __has_include(<malloc.h>)
 #include <malloc.h>
-#endif
+#include <sys/mman.h>
+
 #include <atomic>
 #include <cstdint>
 #include <mutex>
@@ -49,7 +48,6 @@ char* mapHugePages(std::size_t bytes) {
   return memory;
 }
 
-#ifdef __linux__
 bool isResident(void* page) {
   unsigned char state = 0;
   return mincore(page, 1, &state) == 0 && (state & 1) != 0;
@@ -78,10 +76,6 @@ void moveInSparePages(char* memory, std::size_t bytes) {
     throw std::bad_alloc();
   }
 }
-#else
-void keepResidentPages(char* memory, std::size_t bytes) { munmap(memory, bytes); }
-void moveInSparePages(char* /*memory*/, std::size_t /*bytes*/) {}
-#endif
 
 void adviseWholePages(void* memory, std::size_t bytes, int advice) {
   const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(memory) % hugePage;
@@ -91,11 +85,7 @@ void adviseWholePages(void* memory, std::size_t bytes, int advice) {
 
 }  // namespace
 
-void adviseHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  adviseWholePages(memory, bytes, MADV_HUGEPAGE);
-#endif
-}
+void adviseHugePages(void* memory, std::size_t bytes) { adviseWholePages(memory, bytes, MADV_HUGEPAGE); }
 
 void discardPages(void* memory, std::size_t bytes) { adviseWholePages(memory, bytes, MADV_DONTNEED); }
 

@@ -1,10 +1,8 @@
 #include "dense/latch.h"
 
-#ifdef __linux__
 #include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-#endif
 
 #include <chrono>
 #include <climits>
@@ -12,11 +10,7 @@
 
 namespace zolo {
 
-void Latch::wake() const {
-#ifdef __linux__
-  syscall(SYS_futex, &state_, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0);
-#endif
-}
+void Latch::wake() const { syscall(SYS_futex, &state_, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0); }
 
 /// On a core of its own, a thread that yields is back at once. On a shared one it is back late, and sleeps.
 void Latch::yieldUntilOpen() const {
@@ -28,12 +22,8 @@ void Latch::yieldUntilOpen() const {
   const auto bedtime = std::chrono::steady_clock::now() + wakeful;
   while (!isOpen() && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
   while (!isOpen()) {
-#ifdef __linux__
     if (const int seen = state_.fetch_or(sleeping) | sleeping; seen > sleeping)
       syscall(SYS_futex, &state_, FUTEX_WAIT, seen, nullptr, nullptr, 0);
-#else
-    std::this_thread::yield();
-#endif
   }
 }
 

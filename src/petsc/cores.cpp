@@ -15,8 +15,7 @@ namespace {
 constexpr double threadSpace = 256 << 20;
 
 /// Those that a process may run on. The hardware threads of a core count once.
-int coresOf([[maybe_unused]] pid_t process) {
-#ifdef __linux__
+int coresOf(pid_t process) {
   static const std::vector<double> firstSibling = [] {
     std::vector<double> first(std::clamp<long>(sysconf(_SC_NPROCESSORS_CONF), 1, CPU_SETSIZE));
     for (int cpu = 0; cpu < sizeOf(first); ++cpu)
@@ -33,7 +32,6 @@ int coresOf([[maybe_unused]] pid_t process) {
     }
     return sizeOf(cores);
   }
-#endif
   return omp_get_num_procs();
 }
 
