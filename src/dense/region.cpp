@@ -3,13 +3,10 @@
 #include <omp.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <atomic>
-#include <cstdint>
 #include <ctime>
 #include <filesystem>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "dense/blas_threads.h"
@@ -40,25 +37,6 @@ std::int64_t nanoseconds(clockid_t clock) {
   clock_gettime(clock, &now);
   return now.tv_sec * std::int64_t{1000000000} + now.tv_nsec;
 }
-
-/// A region ends only when each member has had a core, and on a busy machine one of them waits a time slice
-/// for that. This keeps account of the time that regions save over the caller alone.
-class Savings {
- public:
-  [[nodiscard]] bool allowRegion(std::int64_t now) const { return now >= aloneUntil_; }
-
-  void note(std::int64_t work, std::int64_t start, std::int64_t end) {
-    balance_ = std::min(balance_ + work - (end - start), mostBalance);
-    if (balance_ < 0) aloneUntil_ = end + std::min(-pausePerLoss * std::exchange(balance_, 0), longestPause);
-  }
-
- private:
-  static constexpr std::int64_t mostBalance = 30000000;  // ten time slices: a rare delay changes nothing
-  /// Trying again then costs a few per cent, and one long stall does not idle the other cores for long.
-  static constexpr std::int64_t pausePerLoss = 30, longestPause = 10 * mostBalance;
-
-  std::int64_t balance_ = mostBalance, aloneUntil_ = 0;
-};
 
 thread_local Savings savings;
 

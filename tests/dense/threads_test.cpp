@@ -1,6 +1,7 @@
 #include "dense/threads.h"
 
 #include <gtest/gtest.h>
+#include <omp.h>
 
 #include <chrono>
 #include <thread>
@@ -30,18 +31,15 @@ TEST(Shares, TakeEachRowOnceInTheSamePieces) {
 
 TEST(Shares, FinishTheShareOfOneThatIsHeldUp) {
   constexpr int rows = 100000;
-  const ThreadScope scope(2);
-  std::atomic<int> done = 0;
-  std::atomic<bool> begun = false;
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
-  forRows(rows, 8, [&](int begin, int end) {
-    done += end - begin;
-    if (begin == 0) begun = true;
-    while (!begun && std::chrono::steady_clock::now() < deadline) std::this_thread::yield();
-    while (begin == 0 && done < rows && std::chrono::steady_clock::now() < deadline)
-      std::this_thread::yield();
-    EXPECT_TRUE(begin > 0 || (end < rows / 3 && done == rows));
+  RowPieces pieces(rows, 8, 2);
+  int byFirst = 0, bySecond = 0;
+  pieces.take(0, [&](int /*piece*/, int begin, int end) {
+    byFirst += end - begin;
+    // The second thread does all that it can while the first is within its first piece.
+    pieces.take(1, [&](int /*piece*/, int from, int to) { bySecond += to - from; });
   });
+  EXPECT_LT(byFirst, rows / 3);
+  EXPECT_EQ(byFirst + bySecond, rows);
 }
 
 TEST(Shares, ShareADenseProduct) {
@@ -128,11 +126,22 @@ TEST(Latch, PutsItsWaitersToSleepAndWakesThemAll) {
   second.join();
 }
 
-TEST(Region, IsLeftToTheCallerOnceItHasLostTime) {
+TEST(Region, IsLeftToTheCallerForAWhileOnceItHasLostTime) {
+  constexpr std::int64_t millisecond = 1000000;
+  Savings savings;
+  savings.note(0, 0, 10 * millisecond);
+  EXPECT_TRUE(savings.allowRegion(10 * millisecond)) << "one short delay changes nothing";
+  savings.note(0, 10 * millisecond, 500 * millisecond);
+  EXPECT_FALSE(savings.allowRegion(600 * millisecond));
+  EXPECT_TRUE(savings.allowRegion(1000 * millisecond));
+  savings.note(2 * millisecond, 1000 * millisecond, 1001 * millisecond);
+  EXPECT_TRUE(savings.allowRegion(1001 * millisecond)) << "the old loss is forgotten";
+}
+
+TEST(Region, DoesAllItsWorkWithTheCallerAlone) {
   const ThreadScope scope(2);
-  runRegion(2, [](int member, int /*members*/) {
-    if (member == 1) std::this_thread::sleep_for(std::chrono::milliseconds(500));  // as if it had no core
-  });
+  const int levels = omp_get_max_active_levels();
+  omp_set_max_active_levels(0);
   int present = 0;
   runRegion(2, [&](int /*member*/, int members) { present = members; });
   EXPECT_EQ(present, 1);
@@ -148,6 +157,7 @@ TEST(Region, IsLeftToTheCallerOnceItHasLostTime) {
   });
   EXPECT_EQ(pieces.shares(), 2);
   EXPECT_EQ(std::accumulate(visits.begin(), visits.end(), 0), pieces.count() + 20);
+  omp_set_max_active_levels(levels);
 }
 
 }  // namespace
