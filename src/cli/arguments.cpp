@@ -10,6 +10,7 @@
 namespace zolo::cli {
 namespace {
 
+using formats::isAmong;
 using formats::quote;
 
 enum class Takes { nothing, truth, count, number, range, maybeRange, numbers, word, file };
@@ -60,6 +61,8 @@ const std::vector<Option> ownOptions{{"-help", Takes::nothing, true},
                                      {"-eps_zolo_order", Takes::numbers},
                                      {"-eps_zolo_gaps", Takes::numbers},
                                      {"-eps_zolo_extraction", Takes::word},
+                                     {"-eps_zolo_certificate", Takes::word},
+                                     {"-eps_zolo_drop_null_space", Takes::truth},
                                      {"-eps_zolo_block_size", Takes::count},
                                      {"-eps_zolo_solver", Takes::word},
                                      {"-eps_zolo_partitions", Takes::count},
@@ -71,10 +74,6 @@ const std::vector<Option> ownOptions{{"-help", Takes::nothing, true},
                                      {"-options_file_yaml", Takes::file},
                                      {"-dll_append", Takes::file},
                                      {"-dll_prepend", Takes::file}};
-
-bool isAmong(std::string_view word, std::string_view list) {
-  return !word.empty() && list.find(" " + formats::lowerCase(word) + " ") != std::string_view::npos;
-}
 
 bool isFalse(std::string_view word) { return isAmong(word, " 0 false no off "); }
 bool isTruth(std::string_view word) { return isFalse(word) || isAmong(word, " 1 true yes on "); }

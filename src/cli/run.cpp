@@ -162,7 +162,7 @@ Status run(Arguments arguments) {
   const OwnedEPS eps = createSolver(arguments);
   if (arguments.has("-version")) print(comm, versionText());
   if (arguments.has("-help_all") && arguments.files.empty()) return complete;
-  refuseUnknownOptions(arguments.foreign);
+  if (solverType() == EPSZOLO) refuseMistypedOptions(arguments);
   checkRequest(arguments);
   std::vector<std::string> outputs = outputsOf(arguments);
   checkOnFirstRank(comm, outputs, arguments);
@@ -179,6 +179,7 @@ Status run(Arguments arguments) {
     checkOnFirstRank(comm, outputs, arguments);
   }
   setPencil(eps, pencil);
+  if (solverType() != EPSZOLO) refuseMistypedOptions(arguments);  // it has read its options only now
   if (comm.size() > 1) std::set_new_handler(exitForLackOfMemory);
 
   const bool countOnly = arguments.flag("-count", false);
@@ -201,6 +202,7 @@ Status run(Arguments arguments) {
       progress.clear();
     }
   }
+  warnOfUnusedOptions(arguments, answer.warnings);
   remark(comm, "warning", answer.warnings);
   if (arguments.has("-report")) writeWhole(comm, arguments.text("-report"), reportOf(eps, arguments, answer));
   print(comm, countOnly ? format("%d\n", answer.wanted) : summaryOf(answer));

@@ -81,4 +81,9 @@ std::string quote(std::string_view word);
 
 std::string lowerCase(std::string_view text);
 
+/// Whatever the word's case. Each word of the list has a blank on both sides.
+inline bool isAmong(std::string_view word, std::string_view list) {
+  return list.find(" " + lowerCase(word) + " ") != std::string_view::npos;
+}
+
 }  // namespace zolo::formats

@@ -7,15 +7,16 @@ namespace {
 
 constexpr std::size_t none = std::string_view::npos, mostTitleLines = 12, mostLinesAhead = 1000;
 
-bool isAmong(std::string_view word, std::string_view list) {
-  std::string key = lowerCase(word);
+/// Blanks and underscores in the cell do not count.
+bool readsAs(std::string_view cell, std::string_view list) {
+  std::string key(cell);
   key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '_'; }), key.end());
-  return !key.empty() && list.find(" " + key + " ") != none;
+  return isAmong(key, list);
 }
 
-bool namesRow(std::string_view word) { return isAmong(word, " i r row rows irow rowindex rowid "); }
+bool namesRow(std::string_view word) { return readsAs(word, " i r row rows irow rowindex rowid "); }
 bool namesColumn(std::string_view word) {
-  return isAmong(word, " j c col cols column columns icol jcol colindex columnindex colid ");
+  return readsAs(word, " j c col cols column columns icol jcol colindex columnindex colid ");
 }
 
 /// The length of a spreadsheet's error value, such as #N/A or #REF! in any language, or 0 if this is a
@@ -83,7 +84,7 @@ char split(std::string_view line, char given, Words& cells) {
 bool looksNumeric(std::string_view cell) {
   const std::size_t first = cell.find_first_not_of("+-.,");
   return first != none &&
-         (isDigit(cell[first]) || cell[0] == '#' || isAmong(cell.substr(first), " nan inf "));
+         (isDigit(cell[first]) || cell[0] == '#' || readsAs(cell.substr(first), " nan inf "));
 }
 
 /// The places of the row, the column, the value and any imaginary part; none unless these cells name them. A
@@ -91,11 +92,11 @@ bool looksNumeric(std::string_view cell) {
 std::vector<std::size_t> orderOf(const Words& cells) {
   std::vector<std::size_t> rows, columns, values, imaginary;
   for (std::size_t k = 0; k < cells.size(); ++k) {
-    if (cells[k].empty() || isAmong(cells[k], " index id ")) continue;
+    if (cells[k].empty() || readsAs(cells[k], " index id ")) continue;
     if (looksNumeric(cells[k])) return {};
     (namesRow(cells[k])                                  ? rows
      : namesColumn(cells[k])                             ? columns
-     : isAmong(cells[k], " im imag imaginary imagpart ") ? imaginary
+     : readsAs(cells[k], " im imag imaginary imagpart ") ? imaginary
                                                          : values)
         .push_back(k);
   }

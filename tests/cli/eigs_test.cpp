@@ -135,8 +135,9 @@ TEST_F(Eigs, AMistakeIsAnErrorWithASuggestion) {
            {"-eps_nev 1 -eps_smallest", "did you mean -eps_smallest_real?"},
            {"-eps_interval 0,9 -vectros x", "did you mean -vectors?"},
            {"-nev 2", "did you mean -eps_nev?"},
-           {"-eps_interval 0,9 -log_veiw", "did you mean -log_view?"},
-           {"-eps_interval 0,9 -st_ksp_typo cg", "unknown option '-st_ksp_typo'"},
+           {"-eps_interval 0,9 -eps_zolo_treads 1", "did you mean -eps_zolo_threads?"},
+           {"-eps_interval 0,9 -verbose", "unknown option '-verbose'"},
+           {"-eps_nev 1 -eps_type krylovschur -vectros x", "did you mean -vectors?"},
            {"-eps_interval 0,4,000,000", "did you mean 0,4000000?"},
            {"-eps_interval 9,0", "did you mean 0,9?"},
            {"-eps_interval 0 9", "takes two numbers a,b"},
@@ -152,6 +153,18 @@ TEST_F(Eigs, AMistakeIsAnErrorWithASuggestion) {
   const Outcome parallel = run(onTwoRanks + bin + "zolo-eigs A.mtx -eps_nev 1 -eps_smallest");
   EXPECT_EQ(parallel.status, 2);
   EXPECT_EQ(parallel.output.find("unknown option"), parallel.output.rfind("unknown option"));
+}
+
+TEST_F(Eigs, AnyOtherUnusedOptionIsNamedInAWarning) {
+  const auto [status, output] = eigs("A.mtx -eps_interval 0,9 -log_veiw -st_ksp_typo cg -report report");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "warning: the option '-log_veiw' had no effect");
+  EXPECT_CONTAINS(read("report"), "the option '-st_ksp_typo' had no effect");
+  const Outcome real = eigs(
+      "A.mtx -eps_interval 0,9 -eps_view -eps_error_relative -eps_monitor -log_view -info -options_view "
+      "-citations -malloc_dump");
+  EXPECT_EQ(real.status, 0);
+  EXPECT_EQ(real.output.find("had no effect"), std::string::npos) << real.output;
 }
 
 TEST_F(Eigs, RealOptionsAreAcceptedInEitherSpelling) {
