@@ -124,6 +124,12 @@ include(${CMAKE_CURRENT_LIST_DIR}/SameLibraries.cmake)
 add_library(zolo_containers INTERFACE)
 target_link_libraries(zolo_containers INTERFACE ZLIB::ZLIB)
 
+# iconv is in the C library, but conda puts the header of GNU's libiconv beside PETSc's, where it comes first.
+find_library(ZOLO_LIBRARY_iconv iconv HINTS ${petsc_libdir})
+if(ZOLO_LIBRARY_iconv)
+  target_link_libraries(zolo_containers INTERFACE ${ZOLO_LIBRARY_iconv})
+endif()
+
 function(zolo_container feature module formats)
   pkg_check_modules(${feature} QUIET IMPORTED_TARGET ${module})
   if(${feature}_FOUND)

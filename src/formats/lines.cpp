@@ -1,75 +1,87 @@
 #include "formats/lines.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
+
+#include "formats/unicode.h"
 
 namespace zolo::formats {
 namespace {
 
 constexpr std::size_t longestLine = 1 << 20;
 
-bool isPlain(int character) { return character >= ' ' && character <= '~'; }
+bool isPlain(char c) { return c >= ' ' && c <= '~'; }
 
-void append(int character, std::string& line) {
-  constexpr int endOfDosFile = 0x1A, noBreakSpace = 0xA0, narrowSpace = 0x202F, minus = 0x2212,
-                enDash = 0x2013, byteOrderMark = 0xFEFF, tabStop = 8;
-  switch (character) {
-    case byteOrderMark: break;
-    case '\t': line.append(tabStop - line.size() % tabStop, ' '); break;
-    case '\f':
-    case '\v':
-    case endOfDosFile:
-    case noBreakSpace:
-    case narrowSpace: line.push_back(' '); break;
-    case minus:
-    case enDash: line.push_back('-'); break;
-    default: line.push_back(isPlain(character) ? static_cast<char>(character) : '?');
+char asAscii(char32_t code) {
+  switch (code) {
+    case U'\u00A0':              // a no-break space
+    case U'\u202F': return ' ';  // a narrow one
+    case U'\u2212':              // a minus sign
+    case U'\u2013': return '-';  // an en dash
+    default: return code < 0x80 ? static_cast<char>(code) : '?';
+  }
+}
+
+/// Without a byte-order mark, the zero half of the first ASCII character tells UTF-16.
+const char* encodingOf(ByteInput& bytes) {
+  const int first = bytes.peek(0), second = bytes.peek(1);
+  if ((first == 0xFF && second == 0xFE) || (first > 0 && second == 0)) return "UTF-16LE";
+  if ((first == 0xFE && second == 0xFF) || (first == 0 && second > 0)) return "UTF-16BE";
+  return "UTF-8";
+}
+
+/// One byte for each character.
+Source asciiOf(ByteInput& bytes) {
+  return [&bytes, encoding = encodingOf(bytes)](char* buffer, std::size_t size) {
+    std::size_t count = 0;
+    for (bool last = false; count == 0 && !last;) {
+      last = bytes.peek(3) < 0;  // otherwise the window holds a whole character
+      const std::string_view window = bytes.window().substr(0, size);
+      // Nearly all files are ASCII already, and decoding would slow their reading.
+      if (std::string_view(encoding) == "UTF-8" &&
+          std::accumulate(window.begin(), window.end(), std::uint8_t{0}, std::bit_or<std::uint8_t>()) <
+              0x80) {
+        bytes.skip(window.size());
+        return window.copy(buffer, size);
+      }
+      std::string_view rest = window;
+      for (const char32_t code : decode(rest, encoding, last)) {
+        if (code != U'\uFEFF') buffer[count++] = asAscii(orLatin1(code));  // that is the byte-order mark
+      }
+      bytes.skip(window.size() - rest.size());
+    }
+    return count;
+  };
+}
+
+/// Tabs stop at multiples of 8 columns. Form feeds, and the mark that ends a DOS file, are blanks.
+void append(char c, std::string& line) {
+  if (c == '\t') {
+    line.append(8 - line.size() % 8, ' ');
+  } else {
+    line.push_back(isPlain(c) ? c : c == '\f' || c == '\v' || c == '\x1A' ? ' ' : '?');
   }
 }
 
 }  // namespace
 
-LineInput::LineInput(ByteInput& bytes) : bytes_(bytes) {
-  // Without a byte-order mark, the zero half of the first ASCII character tells.
-  const int first = bytes.peek(0), second = bytes.peek(1);
-  if ((first == 0xFF && second == 0xFE) || (first > 0 && second == 0)) encoding_ = Encoding::littleEndian;
-  if ((first == 0xFE && second == 0xFF) || (first == 0 && second > 0)) encoding_ = Encoding::bigEndian;
-}
-
-int LineInput::character() {
-  const int first = bytes_.take();
-  if (encoding_ != Encoding::bytes) {
-    const int second = bytes_.take();
-    if (second < 0) return -1;
-    return encoding_ == Encoding::littleEndian ? second * 256 + first : first * 256 + second;
-  }
-  if (first < 0xC2 || first > 0xEF) return first;
-  const int following = first < 0xE0 ? 1 : 2;
-  int code = first & (following == 1 ? 0x1F : 0x0F);
-  for (int k = 0; k < following; ++k) {
-    if ((bytes_.peek(k) & 0xC0) != 0x80) return first;  // a legacy code page
-    code = code * 64 + (bytes_.peek(k) & 0x3F);
-  }
-  for (int k = 0; k < following; ++k) bytes_.take();
-  return code;
-}
+LineInput::LineInput(ByteInput& bytes) : bytes_(bytes.path(), asciiOf(bytes), bytes.mostBytes()) {}
 
 bool LineInput::decode(std::string& line) {
   line.clear();
-  int next = character();
-  if (next == '\n' && afterReturn_) next = character();
+  int next = bytes_.take();
+  if (next == '\n' && afterReturn_) next = bytes_.take();
   if (next < 0) return false;
   ++decoded_;
-  for (; next >= 0 && next != '\n' && next != '\r'; next = character()) {
+  for (; next >= 0 && next != '\n' && next != '\r'; next = bytes_.take()) {
     if (next == 0)
       failAt(decoded_, "this is neither text nor a binary format that zolo-eigs reads; see -help");
-    append(next, line);
-    if (encoding_ == Encoding::bytes) {
-      const std::string_view run = bytes_.window();
-      const std::size_t plain = std::find_if_not(run.begin(), run.end(), isPlain) - run.begin();
-      line.append(run.substr(0, plain));
-      bytes_.skip(plain);
-    }
+    append(static_cast<char>(next), line);
+    const std::string_view run = bytes_.window();
+    const std::size_t plain = std::find_if_not(run.begin(), run.end(), isPlain) - run.begin();
+    line.append(run.substr(0, plain));
+    bytes_.skip(plain);
     if (line.size() <= longestLine) continue;
     const std::size_t comment = line.find('%');
     if (comment == std::string::npos)
@@ -102,7 +114,7 @@ bool LineInput::read(std::string& line) {
 }
 
 std::string_view LineInput::buffered() {
-  if (encoding_ != Encoding::bytes || !ahead_.empty() || number_ != decoded_) return {};
+  if (!ahead_.empty() || number_ != decoded_) return {};
   if (afterReturn_ && bytes_.peek() != '\n') return {};
   if (std::exchange(afterReturn_, false)) bytes_.take();
   const std::string_view window = bytes_.window();

@@ -18,7 +18,7 @@ class LineInput {
   /// A line that has not been read yet; empty beyond the end.
   const std::string& peek(std::size_t ahead = 0);
 
-  /// Some of the next lines, whole and as the file has them. None if lines were looked ahead at.
+  /// Some of the next lines, whole and with their tabs and line ends. None if lines were looked ahead at.
   std::string_view buffered();
   void skipBuffered(std::size_t bytes, long lines);
 
@@ -32,14 +32,10 @@ class LineInput {
   [[noreturn]] void failAt(long line, const std::string& cause) const;
 
  private:
-  enum class Encoding { bytes, littleEndian, bigEndian };
-
-  int character();
   bool decode(std::string& line);
   bool decodeFilled(std::string& line);
 
-  ByteInput& bytes_;
-  Encoding encoding_ = Encoding::bytes;
+  ByteInput bytes_;  ///< in ASCII
   std::deque<std::pair<std::string, long>> ahead_;
   long number_ = 0, decoded_ = 0;
   std::size_t length_ = 0;

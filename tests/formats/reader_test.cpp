@@ -53,6 +53,21 @@ TEST_F(Reader, EverySpellingGivesTheCleanMatrix) {
   }
 }
 
+TEST_F(Reader, ACharacterMayLieAcrossTwoBuffers) {
+  const std::string file = replaced(banner + body, "-1.5", "\u22121.5");
+  const std::size_t buffer = 1 << 16, minus = file.find("\u2212");
+  for (std::size_t ahead = 0; ahead <= 3; ++ahead)
+    EXPECT_EQ(square(std::string(buffer - minus - ahead, '\n') + file), clean) << ahead;
+}
+
+TEST_F(Reader, BrokenUtf16IsHarmlessOnlyInAComment) {
+  const auto broken = [](const std::string& text) {
+    return replaced(utf16(text, false), std::string("@\0", 2), "\x01\xD8");  // half of a surrogate pair
+  };
+  EXPECT_EQ(square(broken(banner + "% @\n" + body) + "x"), clean);
+  EXPECT_CONTAINS(refusal(broken(banner + replaced(body, "250", "2@50"))), "'2?50' is not a number");
+}
+
 TEST_F(Reader, ReadsTheOtherFields) {
   using namespace std::complex_literals;
   EXPECT_EQ(square("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n2 1\n2 1\n3 3\n"),
