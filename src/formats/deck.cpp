@@ -1,7 +1,6 @@
 // The nodes and elements of an input deck. Other keywords are passed over.
 #include <algorithm>
 #include <filesystem>
-#include <limits>
 #include <map>
 #include <set>
 #include <utility>
@@ -13,7 +12,7 @@
 namespace zolo::formats {
 namespace {
 
-constexpr int largest = std::numeric_limits<int>::max(), mostIncludes = 1000, deepestInclude = 10;
+constexpr int mostIncludes = 1000, deepestInclude = 10;
 constexpr int quadraticEdge = 21;  // VTK has its middle node last
 
 struct Shape {
@@ -143,7 +142,7 @@ class DeckReader {
     std::array<double, 3> point{};
     for (std::size_t k = 1; k < std::min(fields.size(), point.size() + 1); ++k)
       point[k - 1] = fields[k].empty() ? 0 : numbers.real(fields[k]);
-    const auto [known, added] = nodes_.emplace(numbers.index(fields[0], "the node", 1, largest), point);
+    const auto [known, added] = nodes_.emplace(numbers.index(fields[0], "the node", 1), point);
     if (!added && known->second != point)
       lines.fail("this node was given before, at another place; " + std::string(flatten));
   }
@@ -151,7 +150,7 @@ class DeckReader {
   /// An element may go on in the next line. A beam may have a further node for its orientation.
   void takeElement(const Words& fields, const NumberReader& numbers) {
     for (const std::string_view field : fields)
-      element_.push_back(numbers.index(field, "a node or element", 0, largest));
+      element_.push_back(numbers.index(field, "a node or element", 0));
     if (element_.size() <= shape_->nodes) return;
     element_.resize(shape_->nodes + 1);
     if (shape_->cell == quadraticEdge) std::swap(element_[2], element_[3]);

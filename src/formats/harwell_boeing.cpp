@@ -2,8 +2,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "formats/numbers.h"
-#include "formats/readers.h"
+#include "formats/text_reader.h"
 
 namespace zolo::formats {
 namespace {
@@ -106,17 +105,16 @@ bool hasTypeAt(LineInput& lines, int ahead) {
   return isTypeLine(lines.peek(ahead)) && trimmed(lines.peek(ahead + 1)).substr(0, 1) == "(";
 }
 
-class BoeingReader {
+class BoeingReader : TextReader {
  public:
-  BoeingReader(LineInput& lines, const Limits& limits)
-      : lines_(lines), limits_(limits), numbers_(lines), matrix_(lines.bytes(), limits) {}
+  using TextReader::TextReader;
 
-  StoredMatrix read(const Reading& reading) {
+  StoredMatrix read() {
     if (hasTypeAt(lines_, 2)) nextLine();  // the title may be blank
     nextLine();
     const bool hasVectors = words_.size() > 4 && numbers_.whole(words_[4], "the count of lines") > 0;
     readType();
-    reading.declare(field_ == 'c');
+    reading_.declare(field_ == 'c');
     const std::vector<FortranFormat> formats = readFormats();
     if (hasVectors && isLetter(trimmed(lines_.peek() + "0")[0])) nextLine();
     readPattern(formats[0], formats[1]);
@@ -147,14 +145,9 @@ class BoeingReader {
                        : shape == 'z' ? Symmetry::skew
                                       : Symmetry::general;
     if (field_ == 'p') matrix_.duplicates = Duplicates::once;
-    const double rows = numbers_.whole(words_[1], "the number of rows");
+    takeSize(1, 2);
     count_ = numbers_.whole(words_[3], "the number of entries");
-    for (const std::string& fault :
-         {limits_.faultInSize(rows, numbers_.whole(words_[2], "the number of columns")),
-          limits_.faultInCount(count_, lines_.bytes().mostBytes())}) {
-      if (!fault.empty()) lines_.fail(fault);
-    }
-    matrix_.size = static_cast<int>(rows);
+    reading_.limits.checkCount(lines_.place(), count_, lines_.bytes().mostBytes());
   }
 
   std::vector<FortranFormat> readFormats() {
@@ -191,7 +184,7 @@ class BoeingReader {
     Fields rows(lines_, rowFormat, count_, "rows");
     for (int k = 0; k < count_; ++k) {
       const int row = numbers_.index(rows.next(), "the row", 1, matrix_.size) - 1;
-      matrix_.add({row, pointers.ownerOf(k), 1, static_cast<std::uint32_t>(lines_.number())});
+      matrix_.add({row, pointers.ownerOf(k), 1, lineNumber()});
     }
   }
 
@@ -213,12 +206,6 @@ class BoeingReader {
     }
   }
 
-  LineInput& lines_;
-  const Limits& limits_;
-  NumberReader numbers_;
-  StoredMatrix matrix_;
-  std::string line_;
-  Words words_;
   char field_ = 'r';
   double count_ = 0;
 };
@@ -228,7 +215,7 @@ class BoeingReader {
 bool isHarwellBoeing(LineInput& lines) { return hasTypeAt(lines, 2) || hasTypeAt(lines, 1); }
 
 StoredMatrix readHarwellBoeing(LineInput& lines, Reading& reading) {
-  return BoeingReader(lines, reading.limits).read(reading);
+  return BoeingReader(lines, reading).read();
 }
 
 }  // namespace zolo::formats

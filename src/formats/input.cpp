@@ -38,6 +38,17 @@ std::uint64_t ByteInput::takeBits(int width, bool bigEndian) {
   return bits;
 }
 
+std::int64_t ByteInput::takeSigned(int width, bool bigEndian) {
+  const std::uint64_t sign = std::uint64_t{1} << (8 * width - 1);
+  return static_cast<std::int64_t>((takeBits(width, bigEndian) ^ sign) - sign);
+}
+
+double ByteInput::takeReal(int width, bool bigEndian) {
+  const std::uint64_t bits = takeBits(width, bigEndian);
+  return width == 4 ? __builtin_bit_cast(float, static_cast<std::uint32_t>(bits))
+                    : __builtin_bit_cast(double, bits);
+}
+
 std::string countText(double count) {
   return std::to_string(static_cast<long long>(std::clamp(count, -9e18, 9e18)));
 }

@@ -3,14 +3,16 @@
 
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <functional>
+#include <limits>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace zolo::formats {
+
+inline constexpr int largestIndex = std::numeric_limits<int>::max();
 
 /// A fault in a file; the message names the file, the place and the cause.
 class FileError : public std::runtime_error {
@@ -54,6 +56,9 @@ class ByteInput {
 
   /// An unsigned integer of up to 8 bytes, which must be there.
   std::uint64_t takeBits(int width, bool bigEndian);
+  std::int64_t takeSigned(int width, bool bigEndian);
+  /// Of 4 or 8 bytes.
+  double takeReal(int width, bool bigEndian);
 
   [[noreturn]] void fail(const std::string& cause) const { throw FileError(path_ + ": " + cause); }
 
@@ -67,13 +72,6 @@ class ByteInput {
   std::size_t next_ = 0, end_ = 0;
   bool ended_ = false;
 };
-
-template <class Real, class Bits>
-double realOfBits(Bits bits) {
-  Real value = 0;
-  std::memcpy(&value, &bits, sizeof value);
-  return value;
-}
 
 /// For messages.
 std::string countText(double count);

@@ -1,5 +1,3 @@
-#include <limits>
-
 #include "formats/model.h"
 #include "formats/numbers.h"
 #include "formats/origin.h"
@@ -8,7 +6,7 @@
 namespace zolo::formats {
 
 std::vector<Label> readLabels(const std::string& path) {
-  constexpr int most = std::numeric_limits<int>::max(), mostComponent = 99;
+  constexpr int mostComponent = 99;
   ByteInput bytes = openBytes(path);
   LineInput lines(bytes);
   const NumberReader numbers(lines);
@@ -20,7 +18,7 @@ std::vector<Label> readLabels(const std::string& path) {
     splitWords(line, words);
     if (words.size() != 2) lines.fail("each line must be 'node.direction', as in the .dof file of CalculiX");
     if (labels.empty() && lowerCase(words[0]) == "node") continue;
-    labels.push_back({numbers.index(words[0], "the node", -most, most),
+    labels.push_back({numbers.index(words[0], "the node", -largestIndex),
                       numbers.index(words[1], "the direction", 0, mostComponent)});
   }
   return labels;

@@ -24,6 +24,7 @@ class LineInput {
 
   [[nodiscard]] const ByteInput& bytes() const { return bytes_; }
   [[nodiscard]] long number() const { return number_; }
+  [[nodiscard]] std::string place() const { return bytes_.path() + ":" + std::to_string(number_); }
   /// Of the last line that was read.
   [[nodiscard]] std::size_t length() const { return length_; }
   /// Whether the last line had no line end, as in a file that was cut off.

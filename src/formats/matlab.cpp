@@ -203,12 +203,10 @@ StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
           });
   const Listed chosen = choose(all, bytes, reading);
   reading.declare(chosen.complex);
-  if (const std::string fault = reading.limits.faultInSize(chosen.rows, chosen.rows); !fault.empty())
-    bytes.fail(fault);
 
   StoredMatrix matrix(bytes, reading.limits);
   matrix.path += std::string(":") + chosen.name.data();
-  matrix.size = static_cast<int>(chosen.rows);
+  matrix.size = reading.limits.checkedSize(bytes.path(), chosen.rows, chosen.rows);
   isolate([&](std::FILE* stream) { sendMatrix(path, chosen.name.data(), stream); },
           [&](std::FILE* stream) {
             for (Entry entry{}; std::fread(&entry, sizeof entry, 1, stream) == 1;) {

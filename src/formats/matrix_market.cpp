@@ -1,7 +1,6 @@
 #include <algorithm>
 
-#include "formats/plain_lines.h"
-#include "formats/readers.h"
+#include "formats/text_reader.h"
 
 namespace zolo::formats {
 namespace {
@@ -43,23 +42,14 @@ std::string bannerOf(const std::string& line) {
   return lowerCase(line.substr(std::min(line.find_first_not_of(" %"), line.size())));
 }
 
-Banner readBanner(LineInput& lines) {
-  std::string line;
-  lines.read(line);
-  return parseBanner(lines, bannerOf(line).substr(bannerMark.size()));
-}
-
-class MarketReader {
+class MarketReader : TextReader {
  public:
-  MarketReader(LineInput& lines, const Limits& limits)
-      : lines_(lines),
-        limits_(limits),
-        numbers_(lines),
-        banner_(readBanner(lines)),
-        matrix_(lines.bytes(), limits) {}
+  using TextReader::TextReader;
 
-  StoredMatrix read(const Reading& reading) {
-    reading.declare(banner_.numbers == 2);
+  StoredMatrix read() {
+    lines_.read(line_);
+    banner_ = parseBanner(lines_, bannerOf(line_).substr(bannerMark.size()));
+    reading_.declare(banner_.numbers == 2);
     readSize();
     banner_.array ? readArray() : readCoordinates();
     numbers_.finish();
@@ -69,43 +59,26 @@ class MarketReader {
   }
 
  private:
-  /// Splits the next line that has data.
-  bool nextWords() {
-    while (lines_.read(line_)) {
-      splitWords(std::string_view(line_).substr(0, line_.find('%')), words_);
-      if (!words_.empty()) return true;
-    }
-    return false;
-  }
-
   void readSize() {
-    if (!nextWords()) lines_.fail("the file ends before the line with the matrix's size");
+    if (!nextWords('%')) lines_.fail("the file ends before the line with the matrix's size");
     if (words_.size() != (banner_.array ? 2U : 3U)) {
       lines_.fail(banner_.array ? "the size line must be 'rows columns'"
                                 : "the size line must be 'rows columns entries'");
     }
-    const double rows = numbers_.whole(words_[0], "the number of rows");
-    const std::string fault = limits_.faultInSize(rows, numbers_.whole(words_[1], "the number of columns"));
-    if (!fault.empty()) lines_.fail(fault);
-    matrix_.size = static_cast<int>(rows);
+    takeSize(0, 1);
+    const double rows = matrix_.size;
     const double triangle = rows * (rows + (banner_.symmetry == Symmetry::skew ? -1 : 1)) / 2;
     claimed_ = !banner_.array                          ? numbers_.whole(words_[2], "the number of entries")
                : banner_.symmetry == Symmetry::general ? rows * rows
                                                        : triangle;
     const double leastBytes = 2 * (banner_.numbers + (banner_.array ? 0 : 2));
-    if (const std::string excess = limits_.faultInCount(claimed_, lines_.bytes().mostBytes() / leastBytes);
-        !excess.empty())
-      lines_.fail(excess);
+    reading_.limits.checkCount(lines_.place(), claimed_, lines_.bytes().mostBytes() / leastBytes);
   }
 
   Complex value(std::size_t first) {
     if (banner_.numbers == 0) return 1;
     const double real = numbers_.real(words_[first]);
     return {real, banner_.numbers == 2 ? numbers_.real(words_[first + 1]) : 0};
-  }
-
-  [[nodiscard]] int index(std::string_view word, const char* what) const {
-    return numbers_.index(word, what, 1, matrix_.size) - 1;
   }
 
   void requireCount(std::size_t found) const {
@@ -122,15 +95,14 @@ class MarketReader {
 
   void readCoordinates() {
     const std::size_t fields = 2 + banner_.numbers;
-    while (nextWords()) {
+    while (nextWords('%')) {
       refuseSurplus(static_cast<std::size_t>(matrix_.count), claimed_);
       if (words_.size() != fields) {
         lines_.fail("the banner calls for " + std::to_string(fields) +
                     " fields in an entry, but this line has " + std::to_string(words_.size()) +
                     (lines_.endedAbruptly() ? "; the file is truncated" : ""));
       }
-      matrix_.add({index(words_[0], "the row"), index(words_[1], "the column"), value(2),
-                   static_cast<std::uint32_t>(lines_.number())});
+      matrix_.add(entryOfLine(1, value(2)));
       if (banner_.numbers == 1) takePlainEntries(lines_, numbers_, 1, claimed_, matrix_);
     }
     requireCount(static_cast<std::size_t>(matrix_.count));
@@ -140,13 +112,13 @@ class MarketReader {
   void readArray() {
     const std::size_t size = matrix_.size;
     std::size_t count = 0;
-    while (nextWords()) {
+    while (nextWords('%')) {
       if (words_.size() % banner_.numbers != 0)
         lines_.fail("a complex value needs a real and an imaginary part");
       for (std::size_t first = 0; first < words_.size(); first += banner_.numbers, ++count) {
         refuseSurplus(count, static_cast<double>(size * size));
         const Entry entry{static_cast<int>(count % size), static_cast<int>(count / size), value(first),
-                          static_cast<std::uint32_t>(lines_.number())};
+                          lineNumber()};
         if (entry.value != 0.0) matrix_.add(entry);
       }
     }
@@ -162,14 +134,8 @@ class MarketReader {
     }
   }
 
-  LineInput& lines_;
-  const Limits& limits_;
-  NumberReader numbers_;
   Banner banner_;
-  std::string line_;
-  Words words_;
   double claimed_ = 0;
-  StoredMatrix matrix_;
 };
 
 }  // namespace
@@ -179,7 +145,7 @@ bool isMatrixMarket(LineInput& lines) {
 }
 
 StoredMatrix readMatrixMarket(LineInput& lines, Reading& reading) {
-  return MarketReader(lines, reading.limits).read(reading);
+  return MarketReader(lines, reading).read();
 }
 
 }  // namespace zolo::formats

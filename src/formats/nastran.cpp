@@ -1,13 +1,9 @@
 // Nastran's DMIG cards, in a punch file or a whole deck: small, large or free fields. After its first field,
 // a card is a series of groups of four: the matrix and the column, and then one term each.
 #include <algorithm>
-
-#include <limits>
-
 #include <set>
 
-#include "formats/numbers.h"
-#include "formats/readers.h"
+#include "formats/text_reader.h"
 
 namespace zolo::formats {
 namespace {
@@ -46,14 +42,9 @@ std::string bareMark(std::string_view mark) {
   return lowerCase(mark.substr(std::min(mark.find_first_not_of("+* "), mark.size())));
 }
 
-class DmigReader {
+class DmigReader : TextReader {
  public:
-  DmigReader(LineInput& lines, Reading& reading)
-      : lines_(lines),
-        reading_(reading),
-        wanted_(reading.takeName()),
-        numbers_(lines),
-        matrix_(lines.bytes(), reading.limits) {}
+  using TextReader::TextReader;
 
   StoredMatrix read() {
     long first = 0;
@@ -132,7 +123,7 @@ class DmigReader {
     entry.row = node(term[0]);
     entry.rowComponent = component(term[1]);
     entry.value = {real(term[2]), term[3].empty() ? 0 : real(term[3])};
-    entry.line = static_cast<std::uint32_t>(lines_.number());
+    entry.line = lineNumber();
     matrix_.add(entry);
   }
 
@@ -143,9 +134,7 @@ class DmigReader {
   [[nodiscard]] std::int16_t component(std::string_view field) const {
     return static_cast<std::int16_t>(integer(field, "the component"));
   }
-  [[nodiscard]] int node(std::string_view field) const {
-    return numbers_.index(field, "the grid point", 1, std::numeric_limits<int>::max());
-  }
+  [[nodiscard]] int node(std::string_view field) const { return numbers_.index(field, "the grid point", 1); }
 
   /// An exponent needs no letter, as in -2.617+4.
   double real(std::string_view field) {
@@ -156,7 +145,6 @@ class DmigReader {
   }
 
   StoredMatrix finish() {
-    constexpr double degree = M_PI / 180;
     numbers_.finish();
     for (Entry& entry : matrix_.entries) {
       const double second = entry.value.imag();
@@ -164,8 +152,7 @@ class DmigReader {
         matrix_.fail(entry,
                      "this term has an imaginary part, but the header says that the matrix is real; check "
                      "the columns");
-      if (polar_)
-        entry.value = entry.value.real() * Complex(std::cos(degree * second), std::sin(degree * second));
+      if (polar_) entry.value = entry.value.real() * std::polar(1.0, M_PI / 180 * second);  // in degrees
     }
     matrix_.path += ":" + wanted_;
     matrix_.numbering = Numbering::labelled;
@@ -174,11 +161,7 @@ class DmigReader {
     return std::move(matrix_);
   }
 
-  LineInput& lines_;
-  Reading& reading_;
-  std::string wanted_;
-  NumberReader numbers_;
-  StoredMatrix matrix_;
+  std::string wanted_ = reading_.takeName();
   std::vector<std::string> square_;
   std::string awaited_;               ///< the mark of the line before
   std::set<std::string> unanswered_;  ///< marks that no line followed

@@ -19,7 +19,7 @@ class NumberReader {
   /// A whole number; `what` names it in an error.
   [[nodiscard]] double whole(std::string_view word, const char* what) const;
   /// A whole number from `least` to `most`.
-  [[nodiscard]] int index(std::string_view word, const char* what, int least, int most) const;
+  [[nodiscard]] int index(std::string_view word, const char* what, int least, int most = largestIndex) const;
   /// A finite number; see parseReal.
   double real(std::string_view word);
   /// Or (re,im).

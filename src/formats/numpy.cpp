@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cstring>
-#include <limits>
 
 namespace zolo::formats {
 namespace {
@@ -68,12 +66,9 @@ NumpyArray::NumpyArray(ByteInput& bytes) : bytes_(bytes) {
 
 double NumpyArray::part(int width) {
   if (kind_ == 'S' || kind_ == 'U') bytes_.fail("this array holds text where numbers belong");
-  const std::uint64_t bits = bytes_.takeBits(width, bigEndian_);
-  if (kind_ == 'f' || kind_ == 'c')
-    return width == 4 ? realOfBits<float>(static_cast<std::uint32_t>(bits)) : realOfBits<double>(bits);
-  const std::uint64_t sign = std::uint64_t{1} << (8 * width - 1);
-  return kind_ == 'i' ? static_cast<double>(static_cast<std::int64_t>((bits ^ sign) - sign))
-                      : static_cast<double>(bits);
+  if (kind_ == 'f' || kind_ == 'c') return bytes_.takeReal(width, bigEndian_);
+  return kind_ == 'i' ? static_cast<double>(bytes_.takeSigned(width, bigEndian_))
+                      : static_cast<double>(bytes_.takeBits(width, bigEndian_));
 }
 
 Complex NumpyArray::number() {
@@ -84,7 +79,7 @@ Complex NumpyArray::number() {
 int NumpyArray::index() {
   if (kind_ != 'i' && kind_ != 'u') bytes_.fail("indices must be integers");
   const double value = part(width_);
-  if (std::abs(value) > std::numeric_limits<int>::max())
+  if (std::abs(value) > largestIndex)
     bytes_.fail(countText(value) + " is beyond the largest index, 2^31 - 1");
   return static_cast<int>(value);
 }
@@ -103,11 +98,8 @@ StoredMatrix readNumpyArray(ByteInput& bytes, Reading& reading) {
   reading.declare(array.complex());
   if (array.shape().size() != 2)
     bytes.fail("the array has " + std::to_string(array.shape().size()) + " dimensions, but a matrix has 2");
-  if (const std::string fault = reading.limits.faultInSize(array.shape()[0], array.shape()[1]);
-      !fault.empty())
-    bytes.fail(fault);
   StoredMatrix matrix(bytes, reading.limits);
-  matrix.size = static_cast<int>(array.shape()[0]);
+  matrix.size = reading.limits.checkedSize(bytes.path(), array.shape()[0], array.shape()[1]);
   for (int outer = 0; outer < matrix.size; ++outer) {
     for (int inner = 0; inner < matrix.size; ++inner) {
       const Complex value = array.number();
@@ -126,9 +118,7 @@ bool ScipyMatrix::take(const std::string& member, ByteInput& bytes) {
   constexpr std::string_view keys = " format shape data indices indptr row col coords offsets ";
   if (key == member || keys.find(" " + key + " ") == std::string_view::npos) return false;
   NumpyArray array(bytes);
-  if (const std::string fault = reading_.limits.faultInCount(array.count() - 1, HUGE_VAL);
-      array.count() > 0 && !fault.empty())
-    bytes.fail(fault);
+  if (array.count() > 0) reading_.limits.checkCount(bytes.path(), array.count() - 1, HUGE_VAL);
   const auto count = static_cast<std::size_t>(array.count());
   whole_ = whole_ && array.count() <= reading_.limits.earnedEntries();
   if (key == "format") {
@@ -187,15 +177,15 @@ Complex ScipyMatrix::item(std::size_t k) const {
 
 bool ScipyMatrix::addCoordinates(StoredMatrix& matrix) {
   const bool joined = indices_["coords"].count > 0;
-  if (joined ? !indices_["coords"].fit(2.0 * static_cast<double>(items()), matrix.size)
-             : !indices_["row"].fit(static_cast<double>(items()), matrix.size) ||
-                   !indices_["col"].fit(static_cast<double>(items()), matrix.size))
+  if (joined ? !indices_["coords"].fit(2.0 * static_cast<double>(items_), matrix.size)
+             : !indices_["row"].fit(static_cast<double>(items_), matrix.size) ||
+                   !indices_["col"].fit(static_cast<double>(items_), matrix.size))
     return false;
   if (!whole_) return true;
   const std::vector<int>&both = indices_["coords"].list, &rows = indices_["row"].list,
         &columns = indices_["col"].list;
-  for (std::size_t k = 0; k < items(); ++k) {
-    if (!addInRange(matrix, joined ? both[k] : rows[k], joined ? both[items() + k] : columns[k], item(k)))
+  for (std::size_t k = 0; k < items_; ++k) {
+    if (!addInRange(matrix, joined ? both[k] : rows[k], joined ? both[items_ + k] : columns[k], item(k)))
       return false;
   }
   return true;
@@ -228,7 +218,7 @@ bool ScipyMatrix::addDiagonals(StoredMatrix& matrix) {
   if (dataShape_.size() != 2 || dataShape_[0] != indices_["offsets"].count) return false;
   if (!whole_) return true;
   const auto length = static_cast<std::size_t>(dataShape_[1]);
-  for (std::size_t k = 0; k < items(); ++k) {
+  for (std::size_t k = 0; k < items_; ++k) {
     const auto column = static_cast<long long>(k % length);
     if (item(k) != 0.0)
       addInRange(matrix, column - offsets[k / length], column, item(k));  // the rest is padding
@@ -240,12 +230,10 @@ StoredMatrix ScipyMatrix::finish(const ByteInput& archive) {
   const std::string damaged = "the arrays of the sparse matrix do not fit together; the file is damaged";
   const std::vector<int>& shape = indices_["shape"].list;
   if (shape.size() != 2 || dataShape_.empty()) archive.fail(damaged);
-  if (const std::string fault = reading_.limits.faultInSize(shape[0], shape[1]); !fault.empty())
-    archive.fail(fault);
   if (std::string(" csr csc bsr coo dia ").find(" " + format_ + " ") == std::string::npos)
     archive.fail("SciPy's format " + quote(format_) + " is not read; save the matrix as CSR");
   StoredMatrix matrix(archive, reading_.limits);
-  matrix.size = shape[0];
+  matrix.size = reading_.limits.checkedSize(archive.path(), shape[0], shape[1]);
   matrix.whole = whole_;
   if (!(format_ == "coo"   ? addCoordinates(matrix)
         : format_ == "dia" ? addDiagonals(matrix)

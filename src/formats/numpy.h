@@ -54,7 +54,6 @@ class ScipyMatrix {
   };
 
   void takeData(NumpyArray& array);
-  [[nodiscard]] std::size_t items() const { return items_; }
   [[nodiscard]] Complex item(std::size_t k) const;
   bool addCoordinates(StoredMatrix& matrix);
   bool addCompressed(StoredMatrix& matrix);

@@ -1,10 +1,8 @@
 // What Octave's `save` writes by default: for each variable, lines `# key: value` and then its data.
 #include <algorithm>
-#include <limits>
 #include <map>
 
-#include "formats/numbers.h"
-#include "formats/readers.h"
+#include "formats/text_reader.h"
 
 namespace zolo::formats {
 namespace {
@@ -15,10 +13,9 @@ bool startsWithKey(std::string_view line, std::string_view key) {
   return line.substr(0, 2) == "# " && line.substr(2, key.size()) == key;
 }
 
-class OctaveReader {
+class OctaveReader : TextReader {
  public:
-  OctaveReader(LineInput& lines, Reading& reading)
-      : lines_(lines), reading_(reading), numbers_(lines), matrix_(lines.bytes(), reading.limits) {}
+  using TextReader::TextReader;
 
   StoredMatrix read() {
     const std::string wanted = reading_.takeName();
@@ -63,13 +60,12 @@ class OctaveReader {
   }
 
   int count(const std::string& key) {
-    return numbers_.index(keys_[key], ("the number of " + key).c_str(), 0, std::numeric_limits<int>::max());
+    return numbers_.index(keys_[key], ("the number of " + key).c_str(), 0);
   }
 
   void readMatrix(int size) {
     reading_.declare(typeHas("complex"));
-    if (const std::string fault = reading_.limits.faultInSize(size, size); !fault.empty()) lines_.fail(fault);
-    matrix_.size = size;
+    matrix_.size = reading_.limits.checkedSize(lines_.place(), size, size);
     const bool sparse = typeHas("sparse"), diagonal = typeHas("diagonal"),
                byColumns = keys_.count("ndims") > 0;
     const long long total = sparse ? count("nnz") : diagonal ? size : 1LL * size * size;
@@ -85,10 +81,9 @@ class OctaveReader {
         if (read == total)
           lines_.fail("there are more entries than the header calls for; save the matrix again");
         Entry entry{static_cast<int>(diagonal ? read : read / size), static_cast<int>(read % size),
-                    numbers_.realOrPair(words_[k]), static_cast<std::uint32_t>(lines_.number())};
+                    numbers_.realOrPair(words_[k]), lineNumber()};
         if (byColumns) std::swap(entry.row, entry.column);
-        if (sparse) entry.row = numbers_.index(words_[0], "the row", 1, size) - 1;
-        if (sparse) entry.column = numbers_.index(words_[1], "the column", 1, size) - 1;
+        if (sparse) entry = entryOfLine(1, entry.value);
         if (entry.value != 0.0) matrix_.add(entry);
       }
     }
@@ -98,13 +93,7 @@ class OctaveReader {
                   std::to_string(total) + "; the file is truncated");
   }
 
-  LineInput& lines_;
-  Reading& reading_;
-  NumberReader numbers_;
-  StoredMatrix matrix_;
   std::map<std::string, std::string> keys_;
-  std::string line_;
-  Words words_;
 };
 
 }  // namespace

@@ -1,8 +1,5 @@
 // Nastran's OUTPUT4, as text or as Fortran records. Matrices follow each other, each a header and its
 // columns. A column is a run of values from some row on, or several such strings.
-#include <cstring>
-#include <limits>
-
 #include "formats/numbers.h"
 #include "formats/readers.h"
 
@@ -26,6 +23,7 @@ class TextRecords {
   explicit TextRecords(LineInput& lines) : lines_(lines), numbers_(lines) {}
 
   [[nodiscard]] const ByteInput& bytes() const { return lines_.bytes(); }
+  [[nodiscard]] std::string place() const { return lines_.place(); }
   [[noreturn]] void fail(const std::string& cause) const { lines_.fail(cause); }
   [[nodiscard]] std::uint32_t line() const { return static_cast<std::uint32_t>(lines_.number()); }
   static int wordsPerNumber(const Header& header) { return header.isDouble() ? 2 : 1; }
@@ -62,15 +60,9 @@ class TextRecords {
     at_ = line_.size();
   }
 
-  long long integer() {
-    constexpr int most = std::numeric_limits<int>::max();
-    return numbers_.index(take(fieldWidth), "this field", -most, most);
-  }
+  long long integer() { return numbers_.index(take(fieldWidth), "this field", -largestIndex); }
   /// It may be too large for a field of 8.
-  long long stringHeader() {
-    return static_cast<long long>(
-        numbers_.index(take(line_.size()), "this field", 0, std::numeric_limits<int>::max()));
-  }
+  long long stringHeader() { return numbers_.index(take(line_.size()), "this field", 0); }
 
   double number(const Header& /*header*/) {
     if (fieldAt(line_, at_, line_.size()).empty()) start();
@@ -96,9 +88,8 @@ class BinaryRecords {
         word_(bytes.peek(bigEndian_ ? 3 : 0) == longHeader ? 8 : 4) {}
 
   [[nodiscard]] const ByteInput& bytes() const { return bytes_; }
-  [[noreturn]] void fail(const std::string& cause) const {
-    bytes_.fail("record " + std::to_string(record_) + ": " + cause);
-  }
+  [[nodiscard]] std::string place() const { return bytes_.path() + ": record " + std::to_string(record_); }
+  [[noreturn]] void fail(const std::string& cause) const { throw FileError(place() + ": " + cause); }
   static std::uint32_t line() { return 0; }
   [[nodiscard]] int wordsPerNumber(const Header& header) const {
     return header.isDouble() && word_ == 4 ? 2 : 1;
@@ -113,7 +104,8 @@ class BinaryRecords {
     start();
     Header header{integer(), integer(), integer(), integer(), ""};
     for (int k = 0; k < 2 * word_; ++k) {
-      if (const auto letter = static_cast<char>(take(1)); letter != ' ') header.name += letter;
+      if (const auto letter = static_cast<char>(bytes_.takeBits(spend(1), bigEndian_)); letter != ' ')
+        header.name += letter;
     }
     finish();
     return header;
@@ -129,28 +121,27 @@ class BinaryRecords {
     if (left_ != 0 || bytes_.takeBits(4, bigEndian_) != length_) fail(damaged);
   }
   void finishMatrix() {
-    while (left_ > 0) (void)take(1);
+    while (left_ > 0) (void)bytes_.takeBits(spend(1), bigEndian_);
     finish();
   }
 
   long long integer() {
-    const std::uint64_t bits = take(word_);
-    const long long value = word_ == 4 ? static_cast<std::int32_t>(bits) : static_cast<std::int64_t>(bits);
+    const long long value = bytes_.takeSigned(spend(word_), bigEndian_);
     if (value < -(1LL << 48) || value > 1LL << 48) fail(damaged);
     return value;
   }
   long long stringHeader() { return integer(); }
 
   double number(const Header& header) {
-    const bool wide = word_ * wordsPerNumber(header) == sizeof(double);
-    return wide ? realOfBits<double>(take(8)) : realOfBits<float>(static_cast<std::uint32_t>(take(4)));
+    return bytes_.takeReal(spend(word_ * wordsPerNumber(header)), bigEndian_);
   }
 
  private:
-  std::uint64_t take(int width) {
+  /// Counts so many bytes against the record.
+  int spend(int width) {
     if (left_ < static_cast<std::uint64_t>(width)) fail(damaged);
     left_ -= width;
-    return bytes_.takeBits(width, bigEndian_);
+    return width;
   }
 
   static constexpr const char* damaged = "its length does not fit its contents; the file is damaged";
@@ -193,9 +184,7 @@ class Output4Reader {
       records_.fail("a second matrix is named " + quote(header_.name) + "; write the one alone");
     reading_.declare(header_.isComplex());
     const auto size = static_cast<double>(header_.columns);
-    if (const std::string fault = reading_.limits.faultInSize(size, size); !fault.empty())
-      records_.fail(fault);
-    matrix_.size = static_cast<int>(size);
+    matrix_.size = reading_.limits.checkedSize(records_.place(), size, size);
   }
 
   /// False at the column beyond the last.

@@ -1,7 +1,5 @@
 // PETSc's binary matrix format. MatLoad trusts the header, and reads only its own build's scalar and index
 // types; the file records neither, so here they are told from its layout.
-#include <cstring>
-
 #include "formats/readers.h"
 
 namespace zolo::formats {
@@ -10,14 +8,10 @@ namespace {
 constexpr std::int64_t matrixClass = 1211216;
 constexpr std::int64_t denseMark = -1;
 
-std::int64_t signedOf(std::uint64_t bits, int width) {
-  return width == 4 ? static_cast<std::int32_t>(bits) : static_cast<std::int64_t>(bits);
-}
-
 std::int64_t peekInteger(ByteInput& bytes, int width) {
   std::uint64_t bits = 0;
   for (int k = 0; k < width; ++k) bits = bits << 8 | static_cast<unsigned char>(bytes.peek(k));
-  return signedOf(bits, width);
+  return static_cast<std::int64_t>(bits);
 }
 
 class PetscReader {
@@ -26,15 +20,12 @@ class PetscReader {
       : bytes_(bytes), width_(peekInteger(bytes, 4) == matrixClass ? 4 : 8), matrix_(bytes, limits) {
     (void)integer();
     const auto rows = static_cast<double>(integer()), columns = static_cast<double>(integer());
-    if (const std::string fault = limits.faultInSize(rows, columns); !fault.empty()) bytes.fail(fault);
-    matrix_.size = static_cast<int>(rows);
+    matrix_.size = limits.checkedSize(bytes.path(), rows, columns);
     matrix_.wholeBlocks = true;
     count_ = integer();
     dense_ = count_ == denseMark;
     if (dense_) count_ = std::int64_t{matrix_.size} * matrix_.size;
-    if (const std::string fault = limits.faultInCount(static_cast<double>(count_), bytes.mostBytes() / 8);
-        !fault.empty())
-      bytes.fail(fault);
+    limits.checkCount(bytes.path(), static_cast<double>(count_), bytes.mostBytes() / 8);
   }
 
   StoredMatrix read() {
@@ -48,14 +39,18 @@ class PetscReader {
 
   bool isComplex() {
     for (std::int64_t k = 0; !dense_ && k < matrix_.size + count_; ++k) (void)integer();
-    for (std::int64_t k = 0; k < count_; ++k) (void)real();
+    skipReals(count_);
     return !atBoundary();
   }
 
  private:
-  std::int64_t integer() { return signedOf(bytes_.takeBits(width_, true), width_); }
+  std::int64_t integer() { return bytes_.takeSigned(width_, true); }
 
-  double real() { return realOfBits<double>(bytes_.takeBits(8, true)); }
+  double real() { return bytes_.takeReal(8, true); }
+
+  void skipReals(std::int64_t count) {
+    for (; count > 0; --count) (void)real();
+  }
 
   /// At the end of the file, or at the class number of another PETSc object.
   bool atBoundary() {
@@ -67,9 +62,6 @@ class PetscReader {
   void readSparse() {
     readPattern();
     const EntryList& entries = matrix_.entries;
-    const auto skipReals = [&](std::int64_t count) {
-      for (; count > 0; --count) (void)real();
-    };
     for (Entry& entry : entries) entry.value = real();
     skipReals(count_ - static_cast<std::int64_t>(entries.size()));
     if (atBoundary()) return;

@@ -4,13 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <limits>
 
 namespace zolo::formats {
 namespace {
 
 constexpr double bytesPerEntry = 60;  // at the peak of reading
-constexpr int largestIndex = std::numeric_limits<int>::max();
 
 std::string beyondLimit(double entries) {
   return "more than the limit of " + countText(entries) + "; raise it with -max_entries if the memory allows";
@@ -24,22 +22,21 @@ double Limits::entriesThatFit() {
   return bytes > 0 ? std::min<double>(std::floor(bytes / bytesPerEntry), largestIndex) : largestIndex;
 }
 
-std::string Limits::faultInSize(double rowCount, double columnCount) const {
-  if (rowCount < 1 || rowCount != columnCount) {
-    return "the matrix is " + countText(rowCount) + " by " + countText(columnCount) +
-           ", but an eigenproblem needs a square one with at least one row";
-  }
-  if (rowCount <= rows) return "";
-  return "the header claims " + countText(rowCount) + " rows, more than the limit of " + countText(rows) +
-         "; raise it with -max_rows";
+int Limits::checkedSize(const std::string& place, double rowCount, double columnCount) const {
+  if (rowCount < 1 || rowCount != columnCount)
+    throw FileError(place + ": the matrix is " + countText(rowCount) + " by " + countText(columnCount) +
+                    ", but an eigenproblem needs a square one with at least one row");
+  if (rowCount <= rows) return static_cast<int>(rowCount);
+  throw FileError(place + ": the header claims " + countText(rowCount) + " rows, more than the limit of " +
+                  countText(rows) + "; raise it with -max_rows");
 }
 
-std::string Limits::faultInCount(double count, double mostInFile) const {
-  const std::string claim = "the header claims " + countText(count) + " entries, ";
-  if (count < 0) return "the number of entries is negative";
+void Limits::checkCount(const std::string& place, double count, double mostInFile) const {
+  const std::string claim = place + ": the header claims " + countText(count) + " entries, ";
+  if (count < 0) throw FileError(place + ": the number of entries is negative");
   if (count > mostInFile)
-    return claim + "more than the file can hold; it is truncated, or the header is wrong";
-  return count > entries ? claim + beyondLimit(entries) : "";
+    throw FileError(claim + "more than the file can hold; it is truncated, or the header is wrong");
+  if (count > entries) throw FileError(claim + beyondLimit(entries));
 }
 
 void Unmap::operator()(Entry* entries) const { munmap(entries, bytes); }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <complex>
-
 #include <memory>
 
 #include "formats/input.h"
@@ -29,9 +28,9 @@ struct Limits {
                                                                              : unproven->fetched());
   }
   static double entriesThatFit();
-  /// What is wrong with these claims of a header, or nothing.
-  [[nodiscard]] std::string faultInSize(double rowCount, double columnCount) const;
-  [[nodiscard]] std::string faultInCount(double count, double mostInFile) const;
+  /// These refuse the claims of a header, with a message that starts with its `place`.
+  [[nodiscard]] int checkedSize(const std::string& place, double rowCount, double columnCount) const;
+  void checkCount(const std::string& place, double count, double mostInFile) const;
 };
 
 struct Entry {

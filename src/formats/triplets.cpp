@@ -1,43 +1,37 @@
 // One entry a line, with no banner: `row column value`, with a second value if complex, or Abaqus's
 // `node,component, node,component, value`. FEAST puts a line `n n entries` first, which looks like an entry.
 #include <algorithm>
-#include <limits>
 #include <optional>
 
-#include "formats/plain_lines.h"
-#include "formats/readers.h"
+#include "formats/text_reader.h"
 
 namespace zolo::formats {
 namespace {
 
 constexpr std::size_t realFields = 3, complexFields = 4, labelledFields = 5;
 
-class TripletReader {
+class TripletReader : TextReader {
  public:
-  TripletReader(LineInput& lines, Table& table, const Reading& reading)
-      : lines_(lines),
-        table_(table),
-        reading_(reading),
-        numbers_(lines),
-        matrix_(lines.bytes(), reading.limits) {}
+  TripletReader(LineInput& lines, Table& table, Reading& reading)
+      : TextReader(lines, reading), table_(table) {}
 
   StoredMatrix read() {
     nextFields();
     table_.requireKnownHeading();
-    const bool countable = !table_.hasHeading() && fields_.size() == realFields &&
-                           std::all_of(fields_[2].begin(), fields_[2].end(), isDigit);
+    const bool countable = !table_.hasHeading() && words_.size() == realFields &&
+                           std::all_of(words_[2].begin(), words_[2].end(), isDigit);
     if (countable) {
       opening_ = plainEntry();
       nextFields();
     }
-    const std::size_t width = fields_.empty() ? realFields : fields_.size();
+    const std::size_t width = words_.empty() ? realFields : words_.size();
     if (width < realFields || width > labelledFields)
       lines_.fail("an entry is 'row column value', but this line has " + std::to_string(width) +
                   " fields; -help lists the formats");
     reading_.declare(width == complexFields);
-    for (; !fields_.empty(); nextFields()) {
-      if (fields_.size() != width) {
-        lines_.fail("this line has " + std::to_string(fields_.size()) + " fields, but those before it have " +
+    for (; !words_.empty(); nextFields()) {
+      if (words_.size() != width) {
+        lines_.fail("this line has " + std::to_string(words_.size()) + " fields, but those before it have " +
                     std::to_string(width) + (lines_.endedAbruptly() ? "; the file is truncated" : ""));
       }
       matrix_.add(width == labelledFields ? labelledEntry() : plainEntry());
@@ -59,7 +53,7 @@ class TripletReader {
   }
 
  private:
-  void nextFields() { fields_ = table_.next(); }
+  void nextFields() { words_ = table_.next(); }
 
   void takePlainTriplets(char separator) {
     takePlainLines<2>(lines_, numbers_, separator, [&](const PlainLine<2>& line) {
@@ -83,24 +77,20 @@ class TripletReader {
     });
   }
 
-  [[nodiscard]] std::uint32_t line() const { return static_cast<std::uint32_t>(lines_.number()); }
-
   Entry plainEntry() {
-    constexpr int most = std::numeric_limits<int>::max() - 1;
-    return {numbers_.index(fields_[0], "the row", 0, most),
-            numbers_.index(fields_[1], "the column", 0, most),
-            {numbers_.real(fields_[2]), fields_.size() == complexFields ? numbers_.real(fields_[3]) : 0},
-            line()};
+    return {numbers_.index(words_[0], "the row", 0, largestIndex - 1),
+            numbers_.index(words_[1], "the column", 0, largestIndex - 1),
+            {numbers_.real(words_[2]), words_.size() == complexFields ? numbers_.real(words_[3]) : 0},
+            lineNumber()};
   }
 
   Entry labelledEntry() {
-    constexpr int most = std::numeric_limits<int>::max();
-    const auto node = [&](int k) { return numbers_.index(fields_[k], "the node", -most, most); };
+    const auto node = [&](int k) { return numbers_.index(words_[k], "the node", -largestIndex); };
     const auto component = [&](int k) {
       return static_cast<std::int16_t>(
-          numbers_.index(fields_[k], "the component", 0, std::numeric_limits<std::int16_t>::max()));
+          numbers_.index(words_[k], "the component", 0, std::numeric_limits<std::int16_t>::max()));
     };
-    return {node(0), node(2), numbers_.real(fields_[4]), line(), component(1), component(3)};
+    return {node(0), node(2), numbers_.real(words_[4]), lineNumber(), component(1), component(3)};
   }
 
   /// As FEAST's header, or as an entry.
@@ -128,8 +118,8 @@ class TripletReader {
                                 cure.substr(1));
     if (!complex && !repeated && integers && (!square || diagonals == size - 1))
       matrix_.fail(opening, doubt + cure);
-    if (const std::string fault = reading_.limits.faultInSize(size, opening.column); !fault.empty())
-      matrix_.fail(opening, fault);
+    matrix_.size =
+        reading_.limits.checkedSize(matrix_.path + ":" + countText(opening.line), size, opening.column);
     const int base = least == 0 ? 0 : 1;
     for (Entry& entry : matrix_.entries) {
       entry.row -= base;
@@ -137,16 +127,10 @@ class TripletReader {
       if (std::max(entry.row, entry.column) >= size)
         matrix_.fail(entry, "this index is out of range; the header gives " + countText(size) + " rows");
     }
-    matrix_.size = size;
     matrix_.numbering = Numbering::stated;
   }
 
-  LineInput& lines_;
   Table& table_;
-  const Reading& reading_;
-  NumberReader numbers_;
-  StoredMatrix matrix_;
-  Words fields_;
   std::optional<Entry> opening_;
   int highest_ = 0;  ///< an index that has been kept
 };
