@@ -40,25 +40,11 @@ void lowerLimit(int resource, double amount) {
   }
 }
 
-class Child {
- public:
-  explicit Child(pid_t id) : id_(id) {}
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
-  ~Child() {
-    if (id_ > 0 && kill(id_, SIGKILL) == 0) (void)succeeds();
-  }
-
-  bool succeeds() {
-    int status = -1;
-    while (waitpid(id_, &status, 0) < 0 && errno == EINTR) continue;
-    id_ = 0;
-    return status == 0;
-  }
-
- private:
-  pid_t id_;
-};
+bool succeeds(pid_t child) {
+  int status = -1;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  return status == 0;
+}
 
 }  // namespace
 
@@ -75,9 +61,13 @@ bool runIsolated(double bytes, double seconds, const std::function<void(std::FIL
   const int cause = errno;
   close(ends[1]);
   if (id < 0) throw std::system_error(cause, std::generic_category(), "fork");
-  Child child(id);
-  consume(stream.get());
-  return child.succeeds();
+  try {
+    consume(stream.get());
+  } catch (...) {
+    if (kill(id, SIGKILL) == 0) (void)succeeds(id);
+    throw;
+  }
+  return succeeds(id);
 }
 
 }  // namespace zolo::formats

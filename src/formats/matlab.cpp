@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
 
 #include "formats/isolated.h"
 #include "formats/matlab_check.h"
@@ -177,9 +176,8 @@ Listed choose(const std::vector<Listed>& all, const ByteInput& bytes, Reading& r
 }  // namespace
 
 StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
-  std::optional<TemporaryCopy> copy;
-  if (!reading.isWholeFile(bytes)) copy.emplace(bytes);
-  const std::string path = copy ? copy->path() : bytes.path();
+  const auto copy = reading.isWholeFile(bytes) ? nullptr : temporaryCopy(bytes);
+  const std::string path = copy ? *copy : bytes.path();
   ByteInput file = openBytes(path);
   file.rename(bytes.path());
   // One stored byte can become a double.

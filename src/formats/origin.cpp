@@ -8,7 +8,6 @@
 #include <cstdlib>
 #include <cstring>
 #include <map>
-#include <memory>
 
 namespace zolo::formats {
 namespace {
@@ -111,18 +110,14 @@ ByteInput openBytes(const std::string& path) {
           static_cast<double>(status.st_size)};
 }
 
-TemporaryCopy::TemporaryCopy(ByteInput& bytes) {
-  const int file = createTemporary(path_, bytes.path());
-  const std::shared_ptr<void> owner = closing(file);
-  try {
-    for (std::string_view part; !(part = bytes.window()).empty(); bytes.skip(part.size()))
-      append(file, part, bytes.path());
-  } catch (...) {
-    unlink(path_.c_str());
-    throw;
-  }
+std::shared_ptr<const std::string> temporaryCopy(ByteInput& bytes) {
+  const auto name = std::make_shared<std::string>();
+  const int file = createTemporary(*name, bytes.path());
+  std::shared_ptr<const std::string> copy(name.get(),
+                                          [name, owner = closing(file)](auto*) { unlink(name->c_str()); });
+  for (std::string_view part; !(part = bytes.window()).empty(); bytes.skip(part.size()))
+    append(file, part, bytes.path());
+  return copy;
 }
-
-TemporaryCopy::~TemporaryCopy() { unlink(path_.c_str()); }
 
 }  // namespace zolo::formats

@@ -1,6 +1,8 @@
 // Files, pipes and standard input as bytes that can be read more than once.
 #pragma once
 
+#include <memory>
+
 #include "formats/input.h"
 
 namespace zolo::formats {
@@ -11,18 +13,8 @@ inline constexpr std::string_view standardInput = "-";
 /// program that replaces this one.
 ByteInput openBytes(const std::string& path);
 
-/// The rest of the bytes in a file with a name, for a library that takes nothing else.
-class TemporaryCopy {
- public:
-  explicit TemporaryCopy(ByteInput& bytes);
-  TemporaryCopy(const TemporaryCopy&) = delete;
-  TemporaryCopy& operator=(const TemporaryCopy&) = delete;
-  ~TemporaryCopy();
-
-  [[nodiscard]] const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
+/// The name of a file with the rest of the bytes, for a library that takes nothing else. It goes with the
+/// pointer.
+std::shared_ptr<const std::string> temporaryCopy(ByteInput& bytes);
 
 }  // namespace zolo::formats
