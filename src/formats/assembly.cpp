@@ -1,7 +1,6 @@
 #include "formats/assembly.h"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -82,6 +81,7 @@ bool agree(const Entry& entry, const Entry& image, Symmetry symmetry) {
 }
 
 /// Each pair may be stored once, on either side, or every pair twice. Anything between is ambiguous.
+/// Pairs that are stored once end up in one triangle.
 bool isStoredOnce(StoredMatrix& matrix) {
   if (!anyOf(matrix, isLower) || !anyOf(matrix, isUpper)) return true;
   const Entry *single = nullptr, *paired = nullptr;
@@ -104,9 +104,13 @@ bool isStoredOnce(StoredMatrix& matrix) {
     matrix.fail(*single, "this entry has no mirror image, but the one on line " + countText(paired->line) +
                              " has; store one triangle, or all of both");
   }
-  if (single != nullptr)
-    removeIf(matrix, [](const Entry& entry) { return entry.row != entry.column && entry.value == 0.0; });
-  return single != nullptr;
+  if (single == nullptr) return false;
+  removeIf(matrix, [](const Entry& entry) { return entry.row != entry.column && entry.value == 0.0; });
+  for (Entry& entry : matrix.entries) {
+    if (isUpper(entry)) entry = {entry.column, entry.row, mirrored(entry.value, matrix.symmetry), entry.line};
+  }
+  mergeDuplicates(matrix);
+  return true;
 }
 
 /// PETSc's SBAIJ: all entries below the diagonal lie in whole diagonal blocks, and some above it do not.
@@ -136,39 +140,32 @@ bool isLoneTriangle(StoredMatrix& matrix, std::vector<std::string>& notes) {
   return true;
 }
 
-/// Each row of the result has its stored entries first, and then room for the images of others.
-void addImages(SparseMatrix& matrix, const std::vector<int>& stored, Symmetry symmetry) {
-  const std::size_t reals = matrix.complex ? 2 : 1;
-  const auto valueAt = [&](std::size_t e) {
-    return Complex(matrix.values[reals * e], matrix.complex ? matrix.values[2 * e + 1] : 0);
-  };
-  const auto put = [&](std::size_t e, int column, Complex value) {
-    matrix.columns[e] = column;
-    matrix.values[reals * e] = value.real();
-    if (matrix.complex) matrix.values[2 * e + 1] = value.imag();
-  };
-  std::size_t from = matrix.columns.size();
-  matrix.columns.resize(matrix.starts.back());
-  matrix.values.resize(reals * matrix.columns.size());
-  std::vector<int> next(stored.size());
-  for (int i = matrix.size() - 1; i >= 0; --i) {
-    next[i] = matrix.starts[i] + stored[i];
-    for (int e = next[i] - 1; e >= matrix.starts[i]; --e, --from)
-      put(e, matrix.columns[from - 1], valueAt(from - 1));
-  }
-  for (int i = 0; i < matrix.size(); ++i) {
-    for (int e = matrix.starts[i]; e < matrix.starts[i] + stored[i]; ++e) {
-      if (matrix.columns[e] != i) put(next[matrix.columns[e]]++, i, mirrored(valueAt(e), symmetry));
+/// Both triangles from one. Its rows are taken in order, so those of the result come out sorted.
+SparseMatrix withImages(const SparseMatrix& half, Symmetry symmetry) {
+  SparseMatrix whole{std::vector<int>(half.starts.size(), 0), {}, {}, half.complex};
+  const auto forEachEntry = [&](auto visit) {
+    for (int i = 0; i < half.size(); ++i) {
+      for (std::size_t e = half.starts[i]; e < static_cast<std::size_t>(half.starts[i + 1]); ++e) {
+        const Complex value =
+            half.complex ? Complex(half.values[2 * e], half.values[2 * e + 1]) : half.values[e];
+        visit(i, half.columns[e], value);
+        if (half.columns[e] != i) visit(half.columns[e], i, mirrored(value, symmetry));
+      }
     }
-  }
-  std::vector<std::pair<int, Complex>> row;
-  for (int i = 0; i < matrix.size(); ++i) {
-    if (std::is_sorted(matrix.columns.begin() + matrix.starts[i], matrix.columns.begin() + next[i])) continue;
-    row.clear();
-    for (int e = matrix.starts[i]; e < next[i]; ++e) row.emplace_back(matrix.columns[e], valueAt(e));
-    std::sort(row.begin(), row.end(), [](const auto& x, const auto& y) { return x.first < y.first; });
-    for (std::size_t k = 0; k < row.size(); ++k) put(matrix.starts[i] + k, row[k].first, row[k].second);
-  }
+  };
+  forEachEntry([&](int row, int /*column*/, Complex /*value*/) { ++whole.starts[row + 1]; });
+  std::partial_sum(whole.starts.begin(), whole.starts.end(), whole.starts.begin());
+  const std::size_t reals = half.complex ? 2 : 1;
+  whole.columns.resize(whole.starts.back());
+  whole.values.resize(reals * whole.columns.size());
+  std::vector<int> next = whole.starts;
+  forEachEntry([&](int row, int column, Complex value) {
+    const std::size_t e = next[row]++;
+    whole.columns[e] = column;
+    whole.values[reals * e] = value.real();
+    if (whole.complex) whole.values[2 * e + 1] = value.imag();
+  });
+  return whole;
 }
 
 }  // namespace
@@ -180,29 +177,23 @@ SparseMatrix assemble(StoredMatrix stored, std::vector<std::string>& notes) {
                           : stored.symmetry != Symmetry::general && isStoredOnce(stored);
   SparseMatrix matrix;
   matrix.starts.assign(std::size_t{1} + stored.size, 0);
-  std::vector<int> lengths(halved ? stored.size : 0, 0);
   std::size_t total = 0;
   for (const Entry& entry : stored.entries) {
-    const bool doubled = halved && entry.row != entry.column;
-    total += doubled ? 2 : 1;
-    if (total > std::numeric_limits<int>::max())
-      stored.fail({}, "the matrix has 2^31 nonzeros or more, which is the limit");
+    total += halved && entry.row != entry.column ? 2 : 1;
+    if (total > largestIndex) stored.fail({}, "the matrix has 2^31 nonzeros or more, which is the limit");
     ++matrix.starts[entry.row + 1];
-    if (halved) ++lengths[entry.row];
-    if (doubled) ++matrix.starts[entry.column + 1];
     matrix.complex = matrix.complex || entry.value.imag() != 0;
   }
   std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
-  // The room for the images is not touched until the entries are gone.
-  matrix.columns.reserve(total);
-  matrix.values.reserve(total * (matrix.complex ? 2 : 1));
+  matrix.columns.reserve(stored.entries.size());
+  matrix.values.reserve(stored.entries.size() * (matrix.complex ? 2 : 1));
   for (const Entry& entry : stored.entries) {
     matrix.columns.push_back(entry.column);
     matrix.values.push_back(entry.value.real());
     if (matrix.complex) matrix.values.push_back(entry.value.imag());
   }
-  stored.entries = {};
-  if (halved) addImages(matrix, lengths, stored.symmetry);
+  stored.entries = {};  // before the images take their memory
+  if (halved) return withImages(matrix, stored.symmetry);
   return matrix;
 }
 

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <limits>
 #include <unordered_map>
 
 #include "formats/assembly.h"
@@ -47,7 +46,7 @@ std::vector<Label> numberByLabels(std::vector<StoredMatrix>& matrices) {
 }
 
 struct Span {
-  int least = std::numeric_limits<int>::max(), most = 0;
+  int least = largestIndex, most = 0;
 };
 
 Span spanOf(const StoredMatrix& matrix) {
