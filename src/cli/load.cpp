@@ -113,8 +113,7 @@ LoadedMatrix toPetsc(Comm comm, formats::SparseMatrix rows) {
 LoadedPencil loadPencil(Comm comm, const Arguments& arguments) {
   LoadedPencil pencil;
   formats::FilePencil read{std::vector<formats::SparseMatrix>(arguments.files.size()), {}, {}};
-  comm.together([&] {
-    if (comm.rank() != 0) return;
+  comm.onFirst([&] {
     try {
       read = formats::readPencil(arguments.files, limitsOf(arguments), arguments.flag("-mirror", true));
     } catch (const std::bad_alloc&) {

@@ -1,7 +1,5 @@
 #include "cli/output.h"
 
-#include <cstring>
-
 #include "cli/output_file.h"
 #include "cli/vtu.h"
 #include "petsc/shell.h"
@@ -23,29 +21,21 @@ Kind kindOf(const std::string& path) {
                                : Kind::other;
 }
 
-void appendBits(std::string& bytes, std::uint64_t bits, int width, bool bigEndian) {
-  for (int k = 0; k < width; ++k) bytes += static_cast<char>(bits >> 8 * (bigEndian ? width - 1 - k : k));
+/// The bytes of these numbers, in that order within each.
+template <class Number>
+std::string bytesOf(const Number* numbers, std::size_t count, bool bigEndian) {
+  std::string bytes(reinterpret_cast<const char*>(numbers), count * sizeof(Number));
+  if (bigEndian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) return bytes;
+  for (auto at = bytes.begin(); at != bytes.end(); at += sizeof(Number))
+    std::reverse(at, at + sizeof(Number));
+  return bytes;
 }
 
-void appendDoubles(std::string& bytes, const double* numbers, std::size_t count, bool bigEndian) {
-  std::size_t at = bytes.size();
-  bytes.resize(at + count * sizeof(double));
-  for (std::size_t k = 0; k < count; ++k, at += sizeof(double)) {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, numbers + k, sizeof bits);
-    if (bigEndian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) bits = __builtin_bswap64(bits);
-    std::memcpy(&bytes[at], &bits, sizeof bits);
-  }
-}
-
+/// After the mark and the version comes the length, 118, with which the whole is a multiple of 64 bytes.
 std::string numpyHeader(bool complex, const std::string& shape) {
-  constexpr std::size_t length = 118;  // with what precedes it, a multiple of 64
-  std::string text = format("{'descr': '<%s', 'fortran_order': True, 'shape': (%s), }",
-                            complex ? "c16" : "f8", shape.c_str());
-  text.resize(length - 1, ' ');
-  std::string bytes("\x93NUMPY\1\0", 8);
-  appendBits(bytes, length, 2, false);
-  return bytes + text + "\n";
+  const std::string text = format("{'descr': '<%s', 'fortran_order': True, 'shape': (%s), }",
+                                  complex ? "c16" : "f8", shape.c_str());
+  return std::string("\x93NUMPY\1\0\x76\0", 10) + format("%-117s\n", text.c_str());
 }
 
 std::string scalarText(Scalar value, const char* separator) {
@@ -81,13 +71,10 @@ std::string columnAs(Kind kind, Block column) {
     for (int i = 0; i < column.rows; ++i) bytes += scalarText(column(i, 0), " ") + "\n";
     return bytes;
   }
-  if (kind == Kind::other) {
-    for (const int integer : {VEC_FILE_CLASSID, column.rows})
-      appendBits(bytes, integer, sizeof(PetscInt), true);
-  }
-  appendDoubles(bytes, reinterpret_cast<const double*>(column.data),
-                std::size_t{realsIn<Scalar>} * column.rows, kind == Kind::other);
-  return bytes;
+  const std::array<PetscInt, 2> header{VEC_FILE_CLASSID, column.rows};
+  if (kind == Kind::other) bytes = bytesOf(header.data(), header.size(), true);
+  return bytes + bytesOf(reinterpret_cast<const double*>(column.data),
+                         std::size_t{realsIn<Scalar>} * column.rows, kind == Kind::other);
 }
 
 /// A symmetric structure has several largest entries, of either sign, among which rounding must not choose.
@@ -118,8 +105,7 @@ bool isGrid(const std::string& path) { return extensionOf(path) == ".vtu"; }
 std::vector<std::string> notesOnFormats(const Arguments& arguments) {
   const auto isUnknown = [&](const char* option, std::string_view known) {
     const std::string path = arguments.text(option);
-    return !path.empty() && !isStream(path) &&
-           known.find(" " + extensionOf(path) + " ") == std::string_view::npos;
+    return !path.empty() && !isStream(path) && !formats::isAmong(extensionOf(path), known);
   };
   std::vector<std::string> notes;
   if (isUnknown("-values", "  .txt .csv .npy "))
@@ -142,7 +128,7 @@ std::string valuesAs(const std::string& path, const Answer& answer) {
   int index = 0;
   for (const Mode& mode : answer.ascending()) {
     if (kind == Kind::numpy) {
-      appendDoubles(text, &mode.value, 1, false);
+      text += bytesOf(&mode.value, 1, false);
     } else if (kind == Kind::csv) {
       text += format("%d,%.16e,", ++index, mode.value) +
               (answer.inHertz ? format("%.16e,", hertzOf(mode.value)) : "") + format("%.1e\n", mode.error);
@@ -162,13 +148,8 @@ void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, con
   OwnedVec x;
   call(MatCreateVecs(pencil.a.matrix, x.out(), nullptr));
   std::optional<OutputFile> file;
-  const auto onFirst = [&](const auto& work) {
-    comm.together([&] {
-      if (comm.rank() == 0) work();
-    });
-  };
   Dense gathered(0, 1);  // a CSV file goes by rows, so it needs all vectors at once
-  onFirst([&] {
+  comm.onFirst([&] {
     gathered.reshape(layout.total(), kind == Kind::csv ? sizeOf(modes) : 1);
     file.emplace(path).write(kind == Kind::grid
                                  ? startOfGrid(pencil.mesh, answer)
@@ -178,13 +159,13 @@ void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, con
     call(EPSGetEigenvector(eps, modes[j].index, x, nullptr));
     const Block column = gathered.columns(kind == Kind::csv && comm.rank() == 0 ? j : 0, 1);
     toFirst.spread<Scalar>(Entries(x, Entries::Access::read).block(), {0, 1}, column);
-    onFirst([&] {
+    comm.onFirst([&] {
       fixSign(column);
       if (kind != Kind::csv)
         file->write(kind == Kind::grid ? shapeArray(pencil, j + 1, column) : columnAs(kind, column));
     });
   }
-  onFirst([&] {
+  comm.onFirst([&] {
     if (kind == Kind::csv) writeRows(*file, gathered, pencil.labels);
     if (kind == Kind::grid) file->write(endOfGrid);
     file->commit();
@@ -202,8 +183,7 @@ std::string labelsPathFor(const std::string& vectorsPath) {
 }
 
 void writeWhole(Comm comm, const std::string& path, const std::string& contents) {
-  comm.together([&] {
-    if (comm.rank() != 0) return;
+  comm.onFirst([&] {
     OutputFile file(path);
     file.write(contents);
     file.commit();

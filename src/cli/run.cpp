@@ -32,9 +32,7 @@ std::vector<std::string> outputsOf(const Arguments& arguments) {
 void checkOnFirstRank(Comm comm, const std::vector<std::string>& outputs, const Arguments& arguments) {
   std::vector<std::string> inputs = arguments.files;
   inputs.insert(inputs.end(), {arguments.text("-dofs"), arguments.text("-mesh")});
-  comm.together([&] {
-    if (comm.rank() == 0) checkOutputs(outputs, inputs);
-  });
+  comm.onFirst([&] { checkOutputs(outputs, inputs); });
 }
 
 Answer solve(EPS eps, bool countOnly, const std::optional<Translations>& translations) {
@@ -114,8 +112,8 @@ std::string summaryOf(const Answer& answer) {
 }
 
 void print(Comm comm, const std::string& text) {
-  comm.together([&] {
-    if (comm.rank() == 0 && (std::fputs(text.c_str(), PETSC_STDOUT) < 0 || std::fflush(PETSC_STDOUT) != 0))
+  comm.onFirst([&] {
+    if (std::fputs(text.c_str(), PETSC_STDOUT) < 0 || std::fflush(PETSC_STDOUT) != 0)
       throw Error(PETSC_ERR_FILE_WRITE,
                   std::string("standard output cannot be written: ") + std::strerror(errno));
   });

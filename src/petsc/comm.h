@@ -101,6 +101,12 @@ class Comm {
     shareFailure(failure);
   }
 
+  /// The same for work that the first rank does alone.
+  template <class Work>
+  void onFirst(Work&& work) const {
+    together([&] { rank_ == 0 ? work() : void(); });
+  }
+
   /// Ranks of this communicator that share this rank's memory.
   [[nodiscard]] int ranksOnNode() const;
 
