@@ -21,7 +21,7 @@ std::u32string decode(std::string_view& bytes, const char* encoding, bool last) 
     const bool stopped = iconv(decoder, &from, &left, &to, &room) == SIZE_MAX;
     bytes = {from, left};
     count = codes.size() - room / sizeof(char32_t);
-    if (!stopped || (errno == EINVAL && !last)) break;
+    if (!stopped || left < unit || (errno == EINVAL && !last)) break;
     codes[count++] = unit == 1 ? strayByte + static_cast<unsigned char>(bytes[0]) : U'?';
     bytes.remove_prefix(unit);
   }

@@ -65,6 +65,7 @@ TEST_F(Reader, BrokenUtf16IsHarmlessOnlyInAComment) {
     return replaced(utf16(text, false), std::string("@\0", 2), "\x01\xD8");  // half of a surrogate pair
   };
   EXPECT_EQ(square(broken(banner + "% @\n" + body) + "x"), clean);
+  EXPECT_CONTAINS(refusal("\xFF\xFE?"), "the file is empty");
   EXPECT_CONTAINS(refusal(broken(banner + replaced(body, "250", "2@50"))), "'2?50' is not a number");
 }
 
