@@ -27,8 +27,8 @@ struct Fault {
 
 Fault allocationFault, inertiaFault, shiftedFault;
 std::atomic<long> liveArrays = 0, largeAllocations = 0;
-// For the test problem: any array worth the name, and a factor or a basis.
-constexpr std::size_t large = 8192, huge = 300000;
+// For the test problem: any array worth the name, and a factor or a basis on up to three ranks.
+constexpr std::size_t large = 8192, huge = 100000;
 std::size_t smallestToFail = large;
 
 template <class Instance>
