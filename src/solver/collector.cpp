@@ -48,7 +48,9 @@ void collectVectors(const Teams& partitions, const std::vector<Share>& shares, c
 void Collector::run() {
   while (!finished_ && !stopped_) {
     int passes = 0;
-    pencil_.comm().together([&] { passes = stretches_.advance(monitor_.quietPasses); });
+    const auto advance = [&] { passes = stretches_.advance(monitor_.quietPasses); };
+    // A rank that fails alone must not wait here for its own team, which is waiting for it elsewhere.
+    partitions_.count() > 1 ? pencil_.comm().together(advance) : advance();
     meet(passes);
   }
 }
