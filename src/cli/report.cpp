@@ -7,16 +7,12 @@
 namespace zolo::cli {
 namespace {
 
-constexpr int reportFormat = 1;
-
 using Members = std::vector<std::pair<const char*, std::string>>;
 
 std::string json(std::string_view text) { return jsonString(text); }
 
 /// JSON has no infinity, and PETSc writes it as a number near the largest.
 std::string json(double number) { return std::isfinite(endOf(number)) ? format("%.17g", number) : "null"; }
-
-std::string truth(bool value) { return value ? "true" : "false"; }
 
 template <class Items, class Show>
 std::string listOf(const Items& items, Show show) {
@@ -73,12 +69,11 @@ std::string requestOf(EPS eps, const Arguments& arguments) {
   return objectOf(request);
 }
 
-Members versions() {
-  return {{"zolo", ZOLO_VERSION},
-          {"slepc", format("%d.%d.%d", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR, SLEPC_VERSION_SUBMINOR)},
-          {"petsc", format("%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR)},
-          {"scalars", isComplex<Scalar> ? "complex" : "real"}};
-}
+const std::string slepcVersion =
+    format("%d.%d.%d", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR, SLEPC_VERSION_SUBMINOR);
+const std::string petscVersion =
+    format("%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
+const char* const scalars = isComplex<Scalar> ? "complex" : "real";
 
 }  // namespace
 
@@ -91,9 +86,7 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
   const std::string inertias = listOf(answer.inertias, [](std::pair<double, int> count) {
     return objectOf({{"shift", json(count.first)}, {"below", json(count.second)}});
   });
-  Members built = versions();
-  for (auto& member : built) member.second = json(member.second);
-  Members report{{"format", json(reportFormat)},
+  Members report{{"format", "1"},
                  {"status", json(!answer.converged  ? "incomplete"
                                  : answer.certified ? "complete"
                                                     : "not certified")},
@@ -111,7 +104,7 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
     report.emplace_back("total_mass", listOf(*answer.totalMass));
   }
   report.insert(report.end(), {{"errors", listOf(modes, [](const Mode& mode) { return json(mode.error); })},
-                               {"certificate", objectOf({{"certified", truth(answer.certified)},
+                               {"certificate", objectOf({{"certified", answer.certified ? "true" : "false"},
                                                          {"count", json(answer.wanted)},
                                                          {"inertias", inertias}})},
                                {"method", objectOf({{"operator", json(answer.operatorName)},
@@ -121,14 +114,16 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
                                {"warnings", listOf(answer.warnings)},
                                {"times", objectOf({{"read", format("%.4f", answer.readSeconds)},
                                                    {"solve", format("%.4f", answer.solveSeconds)}})},
-                               {"versions", objectOf(built)}});
+                               {"versions", objectOf({{"zolo", json(ZOLO_VERSION)},
+                                                      {"slepc", json(slepcVersion)},
+                                                      {"petsc", json(petscVersion)},
+                                                      {"scalars", json(scalars)}})}});
   return objectOf(report, ",\n ") + "\n";
 }
 
 std::string versionText() {
-  const Members built = versions();
-  return format("zolo-eigs %s (SLEPc %s, PETSc %s, %s scalars)\n", built[0].second.c_str(),
-                built[1].second.c_str(), built[2].second.c_str(), built[3].second.c_str());
+  return format("zolo-eigs %s (SLEPc %s, PETSc %s, %s scalars)\n", ZOLO_VERSION, slepcVersion.c_str(),
+                petscVersion.c_str(), scalars);
 }
 
 }  // namespace zolo::cli

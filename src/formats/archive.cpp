@@ -28,8 +28,6 @@ bool isArchive(ByteInput& bytes) {
 #if ZOLO_HAVE_ARCHIVE
 namespace {
 
-constexpr std::size_t mostMembers = 10'000;
-
 class Archive {
  public:
   /// A compressed stream is an archive of one member.
@@ -49,14 +47,14 @@ class Archive {
 
   /// The name of the next regular file.
   std::optional<std::string> next() {
-    for (archive_entry* entry = nullptr; ++members_ <= mostMembers;) {
+    for (archive_entry* entry = nullptr; ++members_ <= mostNames;) {
       const int status = archive_read_next_header(archive_.get(), &entry);
       if (status == ARCHIVE_EOF) return std::nullopt;
       if (status < ARCHIVE_WARN) fail();
       const char* name = archive_entry_pathname(entry);
       if (archive_entry_filetype(entry) == AE_IFREG) return name != nullptr ? name : "?";
     }
-    bytes_.fail("the archive has more than " + std::to_string(mostMembers) +
+    bytes_.fail("the archive has more than " + std::to_string(mostNames) +
                 " members, which is the limit; unpack it first");
   }
 

@@ -5,7 +5,6 @@
 namespace zolo::formats {
 namespace {
 
-constexpr std::size_t fewestFields = 3, mostFields = 5;  // of triplets, and of Abaqus's entries
 constexpr double printedAsymmetry = 1e-6;
 
 bool isSymmetric(const std::vector<Words>& rows) {
@@ -26,7 +25,7 @@ bool isSymmetric(const std::vector<Words>& rows) {
 bool isDenseText(const Table& table) {
   const std::size_t width = table.firstWidth();
   if (table.hasHeading() || width == 0) return false;
-  if (width < fewestFields || width > mostFields) return true;
+  if (width < realFields || width > labelledFields) return true;
   const std::vector<Words> rows = table.peekAll(width);
   return rows.size() == width && isSymmetric(rows);
 }
@@ -38,7 +37,7 @@ StoredMatrix readDenseText(LineInput& lines, Table& table, Reading& reading) {
   const std::size_t size = table.firstWidth();
   const std::string shape = "a dense matrix with " + std::to_string(size) +
                             " numbers a line has as many lines" +
-                            (size < fewestFields ? ", and an entry is 'row column value'" : "");
+                            (size < realFields ? ", and an entry is 'row column value'" : "");
   matrix.size = static_cast<int>(size);
   for (int i = 0; i < matrix.size; ++i) {
     const Words& row = table.next();
@@ -57,7 +56,7 @@ StoredMatrix readDenseText(LineInput& lines, Table& table, Reading& reading) {
     lines.fail("the file ends within its first number; it is truncated");
   if (!table.next().empty()) lines.fail("this line is one too many: " + shape);
   numbers.finish();
-  if (size >= fewestFields && size <= mostFields)
+  if (size >= realFields && size <= labelledFields)
     matrix.note = "it is square and symmetric, so it is read as a dense matrix, not as triplets";
   return matrix;
 }

@@ -11,7 +11,6 @@ namespace zolo::formats {
 namespace {
 
 StoredMatrix readStored(Operand operand, Limits limits, bool probing) {
-  constexpr std::size_t mostAssumed = 4;  // one for each layer
   const std::size_t given = operand.names.size();
   for (bool proven = false;;) {
     ByteInput bytes = openBytes(operand.path);
@@ -22,7 +21,7 @@ StoredMatrix readStored(Operand operand, Limits limits, bool probing) {
       if (matrix.whole) return matrix;
       proven = true;
     } catch (const Reading::Again&) {
-      if (operand.names.size() > given + mostAssumed) bytes.fail("the names in the file are damaged");
+      if (operand.names.size() > given + mostLayers) bytes.fail("the names in the file are damaged");
     }
   }
 }

@@ -184,10 +184,8 @@ bool ScipyMatrix::addCoordinates(StoredMatrix& matrix) {
   if (!whole_) return true;
   const std::vector<int>&both = indices_["coords"].list, &rows = indices_["row"].list,
         &columns = indices_["col"].list;
-  for (std::size_t k = 0; k < items_; ++k) {
-    if (!addInRange(matrix, joined ? both[k] : rows[k], joined ? both[items_ + k] : columns[k], item(k)))
-      return false;
-  }
+  for (std::size_t k = 0; k < items_; ++k)
+    matrix.add({joined ? both[k] : rows[k], joined ? both[items_ + k] : columns[k], item(k)});
   return true;
 }
 

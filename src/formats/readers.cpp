@@ -5,7 +5,6 @@ namespace {
 
 /// A little more than gzip can reach, beyond an allowance for small files.
 constexpr double mostExpansion = 1100, allowance = 64 << 20;
-constexpr int mostLayers = 4;
 constexpr std::size_t mostListed = 30;
 
 StoredMatrix readTable(LineInput& lines, Reading& reading) {

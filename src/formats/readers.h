@@ -6,7 +6,8 @@
 
 namespace zolo::formats {
 
-constexpr std::size_t mostNames = 10'000;  ///< of the matrices in one file
+constexpr std::size_t mostNames = 10'000;  ///< of the matrices or members in one file
+constexpr int mostLayers = 4;              ///< the format itself, and its packings; each may assume a name
 
 /// One attempt to read one matrix from a file.
 class Reading {

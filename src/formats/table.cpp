@@ -197,8 +197,7 @@ std::size_t Table::firstWidth() const {
 
 void Table::requireKnownHeading() const {
   if (hasHeading() || title_.size() != cells_.size()) return;
-  constexpr std::size_t labelledFields = 5;
-  bool usual = fields_.size() == 3 || fields_.size() == labelledFields;
+  bool usual = fields_.size() == realFields || fields_.size() == labelledFields;
   for (std::size_t k = 0; k < fields_.size(); ++k) {
     const std::string& name = title_[cells_.size() - fields_.size() + k];
     usual = usual && !name.empty() && (k < 2 || !(namesRow(name) || namesColumn(name)));

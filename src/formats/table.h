@@ -8,6 +8,9 @@
 
 namespace zolo::formats {
 
+/// In a line of triplets, and in one of Abaqus's entries.
+inline constexpr std::size_t realFields = 3, complexFields = 4, labelledFields = 5;
+
 class Table {
  public:
   /// Whether the next line, which is no comment, starts one.

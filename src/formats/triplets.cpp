@@ -8,8 +8,6 @@
 namespace zolo::formats {
 namespace {
 
-constexpr std::size_t realFields = 3, complexFields = 4, labelledFields = 5;
-
 class TripletReader : TextReader {
  public:
   TripletReader(LineInput& lines, Table& table, Reading& reading)
