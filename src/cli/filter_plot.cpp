@@ -1,4 +1,4 @@
-#include "cli/filter_plot.h"
+#include "cli/output.h"
 
 #include <numeric>
 

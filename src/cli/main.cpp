@@ -4,7 +4,7 @@
 #include <csignal>
 
 #include "cli/load.h"
-#include "cli/report.h"
+#include "cli/output.h"
 #include "cli/run.h"
 #include "cli/solve.h"
 #include "cli/text.h"

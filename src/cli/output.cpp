@@ -1,7 +1,6 @@
 #include "cli/output.h"
 
 #include "cli/output_file.h"
-#include "cli/vtu.h"
 #include "petsc/shell.h"
 
 namespace zolo::cli {

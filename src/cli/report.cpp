@@ -1,4 +1,4 @@
-#include "cli/report.h"
+#include "cli/output.h"
 
 #include "cli/text.h"
 #include "petsc/comm.h"

@@ -5,15 +5,12 @@
 #include <cerrno>
 #include <cstring>
 
-#include "cli/filter_plot.h"
 #include "cli/modal.h"
 #include "cli/option_names.h"
 #include "cli/output.h"
 #include "cli/output_file.h"
 #include "cli/progress.h"
-#include "cli/report.h"
 #include "cli/request.h"
-#include "cli/table.h"
 #include "cli/text.h"
 #include "petsc/methods.h"
 #include "slepcepszolo.h"

@@ -1,4 +1,4 @@
-#include "cli/vtu.h"
+#include "cli/output.h"
 
 #include <charconv>
 
