@@ -47,7 +47,8 @@ std::string nearestTo(const std::string& name) {
 
 void refuseMistypedOptions(const Arguments& arguments) {
   for (const std::string& name : arguments.foreign) {
-    if (!isUnused(name)) continue;
+    // Each class of the libraries has a type, and some are close to ours, as -ds_type is to -eps_type.
+    if (!isUnused(name) || name.substr(name.rfind('_') + 1) == "type") continue;
     const std::string unknown = "unknown option " + formats::quote(name), nearest = nearestTo(name);
     if (formats::isAmong(name, " -mass -stiffness -m -k -a -b -matrix -f -file -input "))
       throw Error(

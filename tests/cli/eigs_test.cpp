@@ -171,7 +171,8 @@ TEST_F(Eigs, RealOptionsAreAcceptedInEitherSpelling) {
   write("A.dat", "1 1 2.\n2 2 5.\n");
   const Outcome outcome = eigs(
       "--eps_smallest_real A.dat --eps-nev=1 --values values -st_type sinvert -st_mat_mumps_icntl_13 1 "
-      "-eps_krylovschur_partitions 1 -st_sub_pc_type lu -eps_converged_reason -options_left 0 -malloc_dump");
+      "-eps_krylovschur_partitions 1 -st_sub_pc_type lu -ds_type hep -eps_converged_reason -options_left 0 "
+      "-malloc_dump");
   EXPECT_EQ(outcome.status, 0) << outcome.output;
   expectValues({2});
   write("options", "-eps_nev 1\n-values values\n");
