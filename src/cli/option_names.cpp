@@ -55,7 +55,7 @@ void refuseMistypedOptions(const Arguments& arguments) {
           PETSC_ERR_USER_INPUT,
           unknown + "; give the matrices without an option, as in: zolo-eigs K.mtx M.mtx -eps_interval a,b");
     if (!nearest.empty())
-      throw Error(PETSC_ERR_USER_INPUT, unknown + "; did you mean " + nearest + "? See -help");
+      throw Error(PETSC_ERR_USER_INPUT, unknown + format("; did you mean %s? See -help", nearest.c_str()));
     // An option of the libraries starts with the name of its class, as in -st_type.
     if (name.find('_') == std::string::npos) throw Error(PETSC_ERR_USER_INPUT, unknown + "; see -help");
   }
