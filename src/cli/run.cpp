@@ -5,15 +5,12 @@
 #include <cerrno>
 #include <cstring>
 
-#include "cli/filter_plot.h"
 #include "cli/modal.h"
 #include "cli/option_names.h"
 #include "cli/output.h"
 #include "cli/output_file.h"
 #include "cli/progress.h"
-#include "cli/report.h"
 #include "cli/request.h"
-#include "cli/table.h"
 #include "cli/text.h"
 #include "petsc/methods.h"
 #include "slepcepszolo.h"
@@ -32,9 +29,7 @@ std::vector<std::string> outputsOf(const Arguments& arguments) {
 void checkOnFirstRank(Comm comm, const std::vector<std::string>& outputs, const Arguments& arguments) {
   std::vector<std::string> inputs = arguments.files;
   inputs.insert(inputs.end(), {arguments.text("-dofs"), arguments.text("-mesh")});
-  comm.together([&] {
-    if (comm.rank() == 0) checkOutputs(outputs, inputs);
-  });
+  comm.onFirst([&] { checkOutputs(outputs, inputs); });
 }
 
 Answer solve(EPS eps, bool countOnly, const std::optional<Translations>& translations) {
@@ -114,8 +109,8 @@ std::string summaryOf(const Answer& answer) {
 }
 
 void print(Comm comm, const std::string& text) {
-  comm.together([&] {
-    if (comm.rank() == 0 && (std::fputs(text.c_str(), PETSC_STDOUT) < 0 || std::fflush(PETSC_STDOUT) != 0))
+  comm.onFirst([&] {
+    if (std::fputs(text.c_str(), PETSC_STDOUT) < 0 || std::fflush(PETSC_STDOUT) != 0)
       throw Error(PETSC_ERR_FILE_WRITE,
                   std::string("standard output cannot be written: ") + std::strerror(errno));
   });
@@ -136,6 +131,14 @@ void writeResults(EPS eps, const Arguments& arguments, const LoadedPencil& penci
     writeWhole(comm, arguments.text("-plot"), answer.inHertz ? modalPlot(answer) : filterPlot(eps, answer));
 }
 
+/// A rank that runs out of memory alone cannot always tell the others, which would wait for it. When it
+/// exits, the launcher ends them.
+[[noreturn]] void exitForLackOfMemory() {
+  (void)std::fputs("zolo-eigs: Out of memory. Use more nodes, a higher ulimit -v, or a smaller -eps_ncv\n",
+                   stderr);
+  std::_Exit(failed);
+}
+
 void setPencil(EPS eps, const LoadedPencil& pencil) {
   call(EPSSetOperators(eps, pencil.a.matrix, pencil.b.matrix));
   if (solverType() != EPSZOLO) call(EPSSetFromOptions(eps));
@@ -154,7 +157,7 @@ Status run(Arguments arguments) {
   const OwnedEPS eps = createSolver(arguments);
   if (arguments.has("-version")) print(comm, versionText());
   if (arguments.has("-help_all") && arguments.files.empty()) return complete;
-  refuseUnknownOptions(arguments.foreign);
+  if (solverType() == EPSZOLO) refuseMistypedOptions(arguments);
   checkRequest(arguments);
   std::vector<std::string> outputs = outputsOf(arguments);
   checkOnFirstRank(comm, outputs, arguments);
@@ -171,6 +174,8 @@ Status run(Arguments arguments) {
     checkOnFirstRank(comm, outputs, arguments);
   }
   setPencil(eps, pencil);
+  if (solverType() != EPSZOLO) refuseMistypedOptions(arguments);  // it has read its options only now
+  if (comm.size() > 1) std::set_new_handler(exitForLackOfMemory);
 
   const bool countOnly = arguments.flag("-count", false);
   progress.startSolving();
@@ -192,6 +197,7 @@ Status run(Arguments arguments) {
       progress.clear();
     }
   }
+  warnOfUnusedOptions(arguments, answer.warnings);
   remark(comm, "warning", answer.warnings);
   if (arguments.has("-report")) writeWhole(comm, arguments.text("-report"), reportOf(eps, arguments, answer));
   print(comm, countOnly ? format("%d\n", answer.wanted) : summaryOf(answer));

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
 
 #include "formats/isolated.h"
 #include "formats/matlab_check.h"
@@ -177,9 +176,8 @@ Listed choose(const std::vector<Listed>& all, const ByteInput& bytes, Reading& r
 }  // namespace
 
 StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
-  std::optional<TemporaryCopy> copy;
-  if (!reading.isWholeFile(bytes)) copy.emplace(bytes);
-  const std::string path = copy ? copy->path() : bytes.path();
+  const auto copy = reading.isWholeFile(bytes) ? nullptr : temporaryCopy(bytes);
+  const std::string path = copy ? *copy : bytes.path();
   ByteInput file = openBytes(path);
   file.rename(bytes.path());
   // One stored byte can become a double.
@@ -203,12 +201,10 @@ StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
           });
   const Listed chosen = choose(all, bytes, reading);
   reading.declare(chosen.complex);
-  if (const std::string fault = reading.limits.faultInSize(chosen.rows, chosen.rows); !fault.empty())
-    bytes.fail(fault);
 
   StoredMatrix matrix(bytes, reading.limits);
   matrix.path += std::string(":") + chosen.name.data();
-  matrix.size = static_cast<int>(chosen.rows);
+  matrix.size = reading.limits.checkedSize(bytes.path(), chosen.rows, chosen.rows);
   isolate([&](std::FILE* stream) { sendMatrix(path, chosen.name.data(), stream); },
           [&](std::FILE* stream) {
             for (Entry entry{}; std::fread(&entry, sizeof entry, 1, stream) == 1;) {
