@@ -111,6 +111,8 @@ Answer Answer::of(EPS eps) {
     call(EPSZoloGetMethod(eps, &operatorName, &extraction, &certificate));
     std::tie(answer.operatorName, answer.extraction, answer.certificate) =
         std::tuple(operatorName, extraction, certificate);
+    for (int i = 0; call(EPSZoloGetStage(eps, i, &operatorName, &extraction)), operatorName != nullptr; ++i)
+      answer.route.emplace_back(operatorName, extraction);
     call(EPSZoloGetCertified(eps, &certified));
   }
   answer.wanted = static_cast<int>(wanted);

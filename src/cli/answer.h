@@ -44,7 +44,8 @@ struct Answer {
   std::optional<int> firstIndex;  ///< of the lowest, from 1, in the whole spectrum
   std::optional<int> digits;      ///< see EPSZoloGetRounding
   std::optional<Masses> totalMass;
-  std::string operatorName, extraction, certificate;  ///< see EPSZoloGetMethod; empty under another type
+  std::string operatorName, extraction, certificate;       ///< see EPSZoloGetMethod; empty under another type
+  std::vector<std::pair<std::string, std::string>> route;  ///< the operator and the extraction of each stage
   bool converged = true, certified = true, inHertz = false;
   std::string reason;
   std::vector<std::pair<double, int>> inertias;  ///< eigenvalues below each shift

@@ -103,6 +103,9 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
                         listOf(modes, [](const Mode& mode) { return listOf(mode.effectiveMass); }));
     report.emplace_back("total_mass", listOf(*answer.totalMass));
   }
+  const auto showStage = [](const auto& stage) {
+    return objectOf({{"operator", json(stage.first)}, {"extraction", json(stage.second)}});
+  };
   report.insert(report.end(), {{"errors", listOf(modes, [](const Mode& mode) { return json(mode.error); })},
                                {"certificate", objectOf({{"certified", answer.certified ? "true" : "false"},
                                                          {"count", json(answer.wanted)},
@@ -110,6 +113,7 @@ std::string reportOf(EPS eps, const Arguments& arguments, const Answer& answer) 
                                {"method", objectOf({{"operator", json(answer.operatorName)},
                                                     {"extraction", json(answer.extraction)},
                                                     {"certificate", json(answer.certificate)}})},
+                               {"route", listOf(answer.route, showStage)},
                                {"notes", listOf(answer.notes)},
                                {"warnings", listOf(answer.warnings)},
                                {"times", objectOf({{"read", format("%.4f", answer.readSeconds)},

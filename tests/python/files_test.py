@@ -75,6 +75,7 @@ class Files(InFolder):
         self.assertEqual((report["status"], report["values"], len(report["errors"])), ("complete", list(w), len(w)))
         self.assertEqual((report["request"]["interval"], report["request"]["files"][1]), ([None, 0.5], '"M\\é.npz'))
         self.assertEqual(report["method"]["certificate"], "inertia")
+        self.assertEqual(report["route"], [{key: report["method"][key] for key in ("operator", "extraction")}])
         self.assertEqual(report["certificate"]["inertias"][-1]["below"], sum(spectrum(A, M) <= 0.5))
         self.assertEqual((set(report["times"]), set(report["versions"])),
                          ({"read", "solve"}, {"zolo", "slepc", "petsc", "scalars"}))
