@@ -26,16 +26,6 @@ using AlignedMemory = std::unique_ptr<void, AlignedRelease>;
 /// Pages stay untouched, so capacity that is never used costs no physical memory.
 AlignedMemory allocateAligned(std::size_t bytes);
 
-/// Faulting in fresh pages costs as much as computing a factor's entries. While this object lives, the
-/// pages of large arrays that are freed serve the next ones, of whatever size.
-class Arena : Pinned {
- public:
-  Arena();
-  ~Arena();
-  /// Before another library takes much memory. Returns whether there was any to give back.
-  static bool flush();
-};
-
 /// The C library keeps freed arrays of up to 32 MB resident, where the larger ones that follow cannot use
 /// them.
 void returnFreedMemory();

@@ -117,7 +117,7 @@ Settings EpsContext::settings() {
 EpsContext::Resources EpsContext::resources() const {
   const Comm comm = PetscObjectComm(asObject(eps_));
   const int threads = options_.threads > 0 ? options_.threads : availableThreads(comm);
-  return {{}, ThreadScope(threads), ProgressScope(show_)};
+  return {ThreadScope(threads), ProgressScope(show_)};
 }
 
 void EpsContext::dropSetUp() {

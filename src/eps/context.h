@@ -41,7 +41,6 @@ class EpsContext {
 
   /// For a call that computes to hold meanwhile.
   struct Resources {
-    Arena arena;
     ThreadScope threads;
     ProgressScope progress;
   };

@@ -133,7 +133,6 @@ Mumps<T>::~Mumps() = default;
 template <class T>
 bool Mumps<T>::factor(std::vector<T> values) {
   Instance& id = *instance_;
-  Arena::flush();
   id.a_loc = native(values.data());
   int status = id.run(Job::factor);
   for (int retry = 0; retry < 16 && lacksWorkSpace(status); ++retry) {

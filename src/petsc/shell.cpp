@@ -159,11 +159,9 @@ OwnedBV createBasis(const Layout& layout) {
 }
 
 void reserveColumns(BV basis, int columns) {
-  PetscInt rows = 0, capacity = 0;
-  call(BVGetSizes(basis, &rows, nullptr, &capacity));
+  PetscInt capacity = 0;
+  call(BVGetSizes(basis, nullptr, nullptr, &capacity));
   if (columns <= capacity) return;
-  // PETSc cannot use our spare pages, so they would add to the peak beside a large basis.
-  if (sizeof(Scalar) * rows * columns >= 2 * hugePage) Arena::flush();
   Comm(PetscObjectComm(asObject(basis))).together([&] { call(BVResize(basis, columns, PETSC_TRUE)); });
 }
 

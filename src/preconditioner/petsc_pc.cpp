@@ -21,7 +21,6 @@ class PetscPreconditioner : public Preconditioner {
 
   bool setUp() override {
     const Timed timed(Phase::factor);
-    Arena::flush();
     const OwnedMat matrix = assemble();
     call(PCCreate(pencil_.comm(), pc_.out()));
     adopt(structure_.owner, asObject(pc_.get()), "eps_zolo_st_");

@@ -98,7 +98,6 @@ class NodePeers : public Peers {
     if (bytes == 0) return nullptr;
     const int pages = bytes < hugePage / 4 ? 0 : static_cast<int>((bytes + hugePage - 1) / hugePage);
     if (pages > 0) bytes = pages * hugePage + sizeof(std::atomic<int>);  // plus a counter of the pages taken
-    Arena::flush();
     const Descriptor own(rank() == 0 ? createAnonymousFile() : -1);
     Loan loan(own.get() >= 0 && ftruncate(own.get(), static_cast<off_t>(bytes)) == 0 ? own.get() : -1);
     comm_.broadcastBytes(&loan, sizeof loan, 0);
