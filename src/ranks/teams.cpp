@@ -38,25 +38,17 @@ const std::shared_ptr<const Peers>& OrderedPencil::peers() const {
 }
 
 std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
-  analyseDuring(nullptr);
-  return symbolic_->analysis;
-}
-
-void OrderedPencil::analyseDuring(const std::function<void()>& work) const {
-  if (!comm().any(!symbolic_->analysis)) return work ? comm().together(work) : void();
+  if (!comm().any(!symbolic_->analysis)) return symbolic_->analysis;
   const Timed timed(Phase::order);
   const auto analysis = std::make_shared<supernodal::Analysis>();
   withWholePattern(*pencil_, [&](const supernodal::Pattern& pattern) {
-    const int threads = work ? threadsFor(static_cast<double>(pattern.column.size())) : 1;
-    onCrews(threads > 1 ? std::vector{threads - 1, 1} : std::vector{1}, [&](int crew) {
-      if (crew == 0 && comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
-      if (work && (crew == 1 || threads == 1)) work();
-    });
+    if (comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
   });
   analysis->share(*peers());
   symbolic_->analysis = analysis;
   constexpr std::size_t manyEntries = 1 << 19;  // from here on, the ordering frees megabytes
   if (pencil_->rows().pattern.column.size() > manyEntries) returnFreedMemory();
+  return analysis;
 }
 
 Teams::Teams(std::shared_ptr<OrderedPencil> whole, int count)

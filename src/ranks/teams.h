@@ -32,9 +32,6 @@ class OrderedPencil {
   /// analysis needs.
   [[nodiscard]] const std::shared_ptr<const Peers>& peers() const;
   [[nodiscard]] std::shared_ptr<const supernodal::Analysis> analysis() const;
-  /// The first rank makes the analysis. Meanwhile each rank calls `work`, perhaps on another
-  /// thread.
-  void analyseDuring(const std::function<void()>& work) const;
 
  private:
   std::unique_ptr<SplitComm> comm_;

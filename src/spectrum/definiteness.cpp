@@ -114,9 +114,7 @@ bool exceedsMargin(Inertia& inertia, double margin) {
   if (pencil.rows().mass != Mass::general) return true;
   const double budget = proofBudget(pencil, inertia.ordered()->symbolic()->factorFlops);
   // One rank gathers B for it, which a distributed back end may have no room for.
-  if ((pencil.comm().size() == 1 || inertia.triesSupernodal()) &&
-      provesMassDefinite(pencil, margin, budget,
-                         inertia.triesSupernodal() ? inertia.ordered().get() : nullptr))
+  if ((pencil.comm().size() == 1 || inertia.triesSupernodal()) && provesMassDefinite(pencil, margin, budget))
     return true;
   std::optional<Inertia> thinner = onPatternOfMass(inertia);
   const bool definite = negativeMasses(thinner ? *thinner : inertia, -margin) == 0;

@@ -98,21 +98,20 @@ bool eliminates(UpperTriangle<T>& upper) {
 }
 
 template <class T>
-bool proves(const Pencil& pencil, double margin, double budget, const OrderedPencil* toAnalyse) {
+bool proves(const Pencil& pencil, double margin, double budget) {
   UpperTriangle<T> upper(pencil, margin);
   if (upper.operations > budget) return false;
   upper.moveToLastRank(pencil.layout());
   bool proved = false;
-  const auto prove = [&] { proved = eliminates(upper); };
-  toAnalyse != nullptr ? toAnalyse->analyseDuring(prove) : pencil.comm().together(prove);
+  pencil.comm().together([&] { proved = eliminates(upper); });
   return !pencil.comm().any(!proved);
 }
 
 }  // namespace
 
-bool provesMassDefinite(const Pencil& pencil, double margin, double budget, const OrderedPencil* toAnalyse) {
-  return pencil.rows().complex ? proves<Complex>(pencil, margin, budget, toAnalyse)
-                               : proves<double>(pencil, margin, budget, toAnalyse);
+bool provesMassDefinite(const Pencil& pencil, double margin, double budget) {
+  return pencil.rows().complex ? proves<Complex>(pencil, margin, budget)
+                               : proves<double>(pencil, margin, budget);
 }
 
 }  // namespace zolo

@@ -5,9 +5,7 @@
 namespace zolo {
 
 /// Whether a cheap proof shows B - margin D definite on the rows that have mass, for the row weights D of B.
-/// False decides nothing. It gives up beyond `budget` operations. The last rank does the work, while the
-/// first analyses `toAnalyse`, if there is one.
-bool provesMassDefinite(const Pencil& pencil, double margin, double budget,
-                        const OrderedPencil* toAnalyse = nullptr);
+/// False decides nothing. It gives up beyond `budget` operations. The last rank does the work.
+bool provesMassDefinite(const Pencil& pencil, double margin, double budget);
 
 }  // namespace zolo

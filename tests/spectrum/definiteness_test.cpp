@@ -5,10 +5,9 @@
 namespace zolo::test {
 namespace {
 
-bool proves(const Model& model, bool trySupernodal, double margin = 1e-8, double budget = infinity) {
+bool proves(const Model& model, double margin = 1e-8, double budget = infinity) {
   const Fixture fixture(model, BackendKind::supernodal);
-  return provesMassDefinite(fixture.teams->whole()->pencil(), margin, budget,
-                            trySupernodal ? fixture.teams->whole().get() : nullptr);
+  return provesMassDefinite(fixture.teams->whole()->pencil(), margin, budget);
 }
 
 TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {
@@ -16,18 +15,16 @@ TEST(MassProof, AcceptsAConsistentMassInAnyUnitsWithinItsMarginAndBudget) {
   std::vector<double> units(model.a.size);
   for (int i = 0; i < sizeOf(units); ++i) units[i] = std::pow(10, i % 7 - 3);
   model = {inUnits(model.a, units), inUnits(*model.b, units)};
-  for (const bool trySupernodal : {false, true}) {
-    EXPECT_TRUE(proves(model, trySupernodal));
-    EXPECT_FALSE(proves(model, trySupernodal, 0.5));
-    EXPECT_FALSE(proves(model, trySupernodal, 1e-8, 100));
-  }
+  EXPECT_TRUE(proves(model));
+  EXPECT_FALSE(proves(model, 0.5));
+  EXPECT_FALSE(proves(model, 1e-8, 100));
 }
 
 TEST(MassProof, SeesACouplingBetweenTheFirstRankAndTheLast) {
   for (const double coupling : {0.9, 1.1}) {
     Model model{identity(12), identity(12)};
     model.b->couple(0, 11, coupling);
-    EXPECT_EQ(proves(withPhases(model), true), coupling < 1);
+    EXPECT_EQ(proves(withPhases(model)), coupling < 1);
   }
 }
 
