@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "dense/matrix.h"
-#include "supernodal/forest.h"
 #include "supernodal/ordering.h"
 
 namespace zolo::supernodal {
@@ -38,40 +37,14 @@ class Ancestors {
   std::vector<int> link_;
 };
 
-/// Divides the columns into jobs that depend on no other job, and single columns above those. The jobs come
-/// from a forest whose subtrees are unions of subtrees of the elimination tree.
-std::vector<Job> independentColumns(const Pattern& pattern, const Ordering& ordering, int threads) {
-  const int n = pattern.rows();
-  if (threads == 1) return {{0, n, false, 0}};
-  std::vector<int> first(n), parent(n, -1), roots;
-  forEachRow(n, pattern.rowLength(), [&](int j) {
-    int least = j;
-    forNeighbours(pattern, ordering, j, [&](int i) { least = std::min(least, i); });
-    first[j] = least;
-  });
-  for (int j = 0; j < n; roots.push_back(j++)) {
-    for (; !roots.empty() && roots.back() >= first[j]; roots.pop_back()) parent[roots.back()] = j;
-  }
-  return cutForest(parent, threads, Top::serial);
-}
-
 std::vector<int> eliminationTree(const Pattern& pattern, const Ordering& ordering) {
-  const auto entries = static_cast<double>(pattern.column.size());
   std::vector<int> parent(pattern.rows(), -1);
   Ancestors sets(pattern.rows());
-  const auto attachChildren = [&](const Job& job) {
-    for (int j = job.begin; j < job.end; ++j) {
-      forNeighbours(pattern, ordering, j, [&](int i) {
-        if (i >= j) return;
-        if (const int root = sets.top(i); root != j) sets.attach(root, parent[root] = j);
-      });
-    }
-  };
-  const std::vector<Job> jobs = independentColumns(pattern, ordering, threadsFor(entries)),
-                         subtrees = subtreesAmong(jobs);
-  forEachOnThreads(sizeOf(subtrees), entries, [&](int k, int /*thread*/) { attachChildren(subtrees[k]); });
-  for (const Job& job : jobs) {
-    if (job.top) attachChildren(job);
+  for (int j = 0; j < pattern.rows(); ++j) {
+    forNeighbours(pattern, ordering, j, [&](int i) {
+      if (i >= j) return;
+      if (const int root = sets.top(i); root != j) sets.attach(root, parent[root] = j);
+    });
   }
   return parent;
 }
@@ -95,84 +68,23 @@ std::vector<int> postorder(const std::vector<int>& parent) {
 /// Row i of L is the union of the tree paths from its entries in the matrix up to i. Adding 1 at each entry,
 /// and -1 where its path meets the previous one and above i, makes the subtree sums count those rows
 /// (Gilbert, Ng and Peyton).
-class ColumnHeights {
- public:
-  ColumnHeights(const Pattern& pattern, const Ordering& ordering)
-      : pattern_(pattern), ordering_(ordering), height_(pattern.rows(), 0), finished_(pattern.rows()) {}
-
-  std::vector<int> count() && {
-    const auto entries = static_cast<double>(pattern_.column.size());
-    const std::vector<Job> jobs = cutForest(ordering_.parent, threadsFor(entries), Top::serial);
-    std::vector<std::vector<int>> previous(threadsFor(entries));
-    std::vector<std::vector<Entry>> above(jobs.size());
-    forEachOnThreads(sizeOf(jobs), entries, [&](int k, int thread) {
-      if (jobs[k].top) return;
-      previous[thread].resize(pattern_.rows(), -1);
-      above[k] = countSubtrees(jobs[k], previous[thread]);
+std::vector<int> columnHeights(const Pattern& pattern, const Ordering& ordering) {
+  std::vector<int> height(pattern.rows(), 0), latestInRow(pattern.rows(), -1);
+  Ancestors finished(pattern.rows());
+  for (int j = 0; j < pattern.rows(); ++j) {
+    forNeighbours(pattern, ordering, j, [&](int i) {
+      if (i < j) return;
+      ++height[j];
+      if (const int previous = std::exchange(latestInRow[i], j); previous >= 0)
+        --height[finished.top(previous)];
     });
-    if (jobs.size() == 1 && !jobs.front().top) return std::move(height_);
-
-    std::vector<int> earlier(pattern_.rows(), -1);
-    for (int k = 0; k < sizeOf(jobs); ++k) {
-      if (const int j = jobs[k].begin; jobs[k].top) {
-        forNeighbours(pattern_, ordering_, j, [&](int i) {
-          if (i < j) return;
-          ++height_[j];
-          meet(std::exchange(earlier[i], j));
-        });
-        finish(j);
-      }
-      // To the rest of the tree, a subtree is its root with one entry in each row above it.
-      for (const auto [row, root] : above[k])
-        row == root ? finish(root) : meet(std::exchange(earlier[row], root));
-    }
-    return std::move(height_);
-  }
-
- private:
-  struct Entry {
-    int row, column;
-  };
-
-  void meet(int previous) {
-    if (previous >= 0) --height_[finished_.top(previous)];
-  }
-
-  void finish(int j) {
-    if (const int parent = ordering_.parent[j]; parent >= 0) {
-      finished_.attach(j, parent);
-      height_[parent] += height_[j] - 1;
+    if (const int parent = ordering.parent[j]; parent >= 0) {
+      finished.attach(j, parent);
+      height[parent] += height[j] - 1;
     }
   }
-
-  /// Returns the entries of the roots that have a parent: those beyond the job, and then the diagonal.
-  std::vector<Entry> countSubtrees(const Job& job, std::vector<int>& previous) {
-    std::vector<Entry> above;
-    std::size_t rooted = 0;
-    for (int j = job.begin, first = j; j < job.end; ++j) {
-      forNeighbours(pattern_, ordering_, j, [&](int i) {
-        if (i < j) return;
-        ++height_[j];
-        if (const int last = std::exchange(previous[i], j); last >= first) return meet(last);
-        if (i >= job.end) above.push_back({i, 0});
-      });
-      const int parent = ordering_.parent[j];
-      if (parent >= 0 && parent < job.end) {
-        finish(j);
-        continue;
-      }
-      if (parent >= 0) above.push_back({j, 0});
-      for (; rooted < above.size(); ++rooted) above[rooted].column = j;
-      first = j + 1;
-    }
-    return above;
-  }
-
-  const Pattern& pattern_;
-  const Ordering& ordering_;
-  std::vector<int> height_;
-  Ancestors finished_;
-};
+  return height;
+}
 
 }  // namespace
 
@@ -189,7 +101,7 @@ Ordering completeOrdering(const Pattern& pattern, const std::vector<int>& rowAt)
     result.positionOf[rowAt[j]] = position[j];
     result.parent[position[j]] = parent[j] < 0 ? -1 : position[parent[j]];
   });
-  result.height = ColumnHeights(pattern, result).count();
+  result.height = columnHeights(pattern, result);
   return result;
 }
 
