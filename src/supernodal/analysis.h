@@ -43,8 +43,7 @@ struct Analysis {
   double flops = 0;  ///< of a real factorization
 
  private:
-  class RowLister;
-
+  void listRows(const Pattern& pattern);
   void sumUp();
   void listUpdates();
 };
