@@ -10,8 +10,36 @@ constexpr double rowOverhead = 8;  // entries that take as long as a row's indic
 /// The tasks per worker in a factorization and in a sweep. More would shorten the critical path, but each
 /// tile packs its updates anew, and each part of a sweep has its own sums.
 constexpr double tilesEach = 24, partsEach = 8;
+/// The subtrees per worker. More even out the load, but leave more nodes on top, which cost a little extra.
+constexpr int subtreesEach = 6;
 
 int boundary(int begin, int end, int index, int pieces) { return begin + (end - begin) * index / pieces; }
+
+/// Ascending jobs of a postordered forest. `parent` is -1 at a root, and `work` is each node's own.
+std::vector<Job> cutForest(const std::vector<int>& parent, int workers, std::vector<float> work) {
+  const int count = sizeOf(parent);
+  if (workers == 1 || count == 0) return {{0, count, false, 0}};
+  const double share = std::accumulate(work.begin(), work.end(), 0.0) / (subtreesEach * workers);
+  for (int s = 0; s < count; ++s) {
+    if (parent[s] >= 0) work[parent[s]] += work[s];
+  }
+  std::vector<Job> jobs;
+  for (int s = 0, next = 0; s < count; ++s) {
+    if (work[s] > share) {
+      jobs.push_back({s, s + 1, true, work[s]});
+    } else if (parent[s] < 0 || work[parent[s]] > share) {
+      // Small neighbours make one job.
+      if (jobs.empty() || jobs.back().top || jobs.back().work + work[s] > share / 2)
+        jobs.push_back({next, 0, false, 0});
+      jobs.back().work += work[s];
+      jobs.back().end = s + 1;
+    } else {
+      continue;
+    }
+    next = s + 1;
+  }
+  return jobs;
+}
 
 }  // namespace
 
@@ -66,8 +94,10 @@ void Division::listJobs(int workers) {
     work[s] =
         static_cast<float>((analysis_.supernodes[s].width + rowOverhead) * analysis_.supernodes[s].height);
   }
-  const std::vector<Job> ascending = cutForest(parent, workers, Top::shared, std::move(work));
-  jobs = subtreesAmong(ascending);
+  const std::vector<Job> ascending = cutForest(parent, workers, std::move(work));
+  std::copy_if(ascending.begin(), ascending.end(), std::back_inserter(jobs),
+               [](const Job& job) { return !job.top; });
+  std::stable_sort(jobs.begin(), jobs.end(), [](const Job& x, const Job& y) { return x.work > y.work; });
   subtrees = sizeOf(jobs);
   std::vector<int> depth(count, 0);  // in columns
   for (auto job = ascending.rbegin(); job != ascending.rend(); ++job) {

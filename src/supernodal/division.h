@@ -5,9 +5,15 @@
 
 #include "dense/simd.h"
 #include "supernodal/analysis.h"
-#include "supernodal/forest.h"
 
 namespace zolo::supernodal {
+
+/// Consecutive supernodes: whole subtrees, which need nothing from other jobs, or one supernode above those.
+struct Job {
+  int begin, end;
+  bool top;
+  double work;  ///< including that of all descendants
+};
 
 /// A whole job of subtrees, or a range of the rows or updates of one supernode above them (a top job).
 struct Task {
