@@ -33,19 +33,6 @@ struct Outcome {
   Searches promising;
 };
 
-/// Shares threads among the parts: each in turn goes to the part with the most rows per thread so far.
-std::vector<int> crewsFor(const std::vector<Part>& parts, int threads) {
-  std::vector<int> sizes(parts.size(), 1);
-  for (int given = sizeOf(parts); given < threads; ++given) {
-    int neediest = 0;
-    for (int k = 1; k < sizeOf(parts); ++k) {
-      if (1.0 * parts[k].size() / sizes[k] > 1.0 * parts[neediest].size() / sizes[neediest]) neediest = k;
-    }
-    ++sizes[neediest];
-  }
-  return sizes;
-}
-
 class Dissection {
  public:
   Dissection(const Pattern& pattern, const Peers& peers)
@@ -93,7 +80,7 @@ class Dissection {
     peers_.together([&] {
       const int threads = threadsFor(static_cast<double>(start_[rowAt_.size()]));
       if (peers_.size() == 1 && 2 * sizeOf(parts) <= threads)
-        return onCrews(crewsFor(parts, threads), [&](int k) { work(parts[k], stacks_[k]); });
+        return onCrews(evenCrews(sizeOf(parts)), [&](int k) { work(parts[k], stacks_[k]); });
       onThreads(std::min(sizeOf(parts), threads), [&](int thread) {
         for (int k = taken_[0]++; k < sizeOf(parts); k = taken_[0]++) work(parts[k], stacks_[thread]);
       });
@@ -137,20 +124,15 @@ class Dissection {
     const std::size_t entries = entriesOf(part);
     stack.reset(size, entries);
     const Graph graph{size, stack.take(size + 1), stack.take(size, 1), stack.take(entries + 1)};
-    buildRows(
-        graph, static_cast<double>(entries),
-        [&](int k) { return static_cast<int>(lengthOf(rowAt_[part.begin + k])); },
-        [&](int begin, int end, const Graph& into) {
-          int edges = 0;
-          for (int p = part.begin + begin; p < part.begin + end; ++p) {
-            into.start[p - part.begin] = edges;
-            forNeighbours(p, [&](int other) {
-              into.adjacent[edges] = other - part.begin;
-              edges += static_cast<int>((other < part.end) & (other != p));
-            });
-          }
-          return edges;
-        });
+    int edges = 0;
+    for (int p = part.begin; p < part.end; ++p) {
+      graph.start[p - part.begin] = edges;
+      forNeighbours(p, [&](int other) {
+        graph.adjacent[edges] = other - part.begin;
+        edges += static_cast<int>((other < part.end) & (other != p));
+      });
+    }
+    graph.start[size] = edges;
     const bool large = size > sizeOf(rowAt_) / manyParts;
     const auto [sides, promising] = findSeparator(graph, large ? Searches::both : part.searches, stack);
     const int second = part.begin + static_cast<int>(std::count(sides, sides + size, 0)),

@@ -29,13 +29,13 @@ void match(const Graph& graph, int* partners) {
   }
 }
 
-/// Writes the edges of the coarse vertices from `begin` to `end`; see buildRows.
-int contract(const Graph& graph, const int* firstOf, const int* partners, const int* coarseOf, int begin,
-             int end, const Graph& coarse) {
+/// Writes the weights and edges of the coarse graph, and perhaps one entry beyond its last edge.
+void contract(const Graph& graph, const int* firstOf, const int* partners, const int* coarseOf,
+              const Graph& coarse) {
   int edges = 0;
   std::vector<int> places(coarse.size, -1);
   int* const placeOf = places.data();  // where the current row has its edge to each vertex, if anywhere
-  for (int joint = begin; joint < end; ++joint) {
+  for (int joint = 0; joint < coarse.size; ++joint) {
     const int v = firstOf[joint], rowStart = coarse.start[joint] = edges;
     coarse.weights[joint] = 0;
     const auto add = [&](int member) {
@@ -55,38 +55,10 @@ int contract(const Graph& graph, const int* firstOf, const int* partners, const 
     add(v);
     if (partners[v] != v) add(partners[v]);
   }
-  return edges;
+  coarse.start[coarse.size] = edges;
 }
 
 }  // namespace
-
-void buildRows(const Graph& graph, double entries, const std::function<int(int)>& bound,
-               const std::function<int(int, int, const Graph&)>& list) {
-  const int shares = threadsFor(entries);
-  if (shares == 1) {
-    graph.start[graph.size] = list(0, graph.size, graph);
-    return;
-  }
-  const auto firstOf = [&](int share) { return firstRowOf(share, shares, graph.size); };
-  std::vector<Buffer<int>> storage(shares);
-  std::vector<Graph> parts(shares, graph);
-  std::vector<int> offsets(shares + 1, 0);
-  onThreads(shares, [&](int k) {
-    std::size_t room = 1;
-    for (int v = firstOf(k), end = firstOf(k + 1); v < end; ++v) room += bound(v);
-    parts[k].adjacent = storage[k].reserve(graph.edgeWeights == nullptr ? room : 2 * room);
-    parts[k].edgeWeights = parts[k].adjacent + room;
-    offsets[k + 1] = list(firstOf(k), firstOf(k + 1), parts[k]);
-  });
-  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-  graph.start[graph.size] = offsets.back();
-  onThreads(shares, [&](int k) {
-    for (int v = firstOf(k), end = firstOf(k + 1); v < end; ++v) graph.start[v] += offsets[k];
-    std::copy_n(parts[k].adjacent, offsets[k + 1] - offsets[k], graph.adjacent + offsets[k]);
-    if (graph.edgeWeights != nullptr)
-      std::copy_n(parts[k].edgeWeights, offsets[k + 1] - offsets[k], graph.edgeWeights + offsets[k]);
-  });
-}
 
 std::optional<Graph> coarsen(const Graph& graph, int* coarseOf, Stack& stack) {
   if (stack.room() < 2 * (graph.edges() + searchRoom * graph.size)) return std::nullopt;
@@ -101,13 +73,7 @@ std::optional<Graph> coarsen(const Graph& graph, int* coarseOf, Stack& stack) {
   stack.freeFrom(firstOf + size);
   const Graph coarse{size, stack.take(size + 1), stack.take(size), stack.take(graph.edges() + 1),
                      stack.take(graph.edges() + 1)};
-  const auto degree = [&](int v) { return graph.start[v + 1] - graph.start[v]; };
-  buildRows(
-      coarse, graph.edges(),
-      [&](int joint) { return degree(firstOf[joint]) + degree(partners[firstOf[joint]]); },
-      [&](int begin, int end, const Graph& into) {
-        return contract(graph, firstOf, partners, coarseOf, begin, end, into);
-      });
+  contract(graph, firstOf, partners, coarseOf, coarse);
   int* const edgeWeights = coarse.adjacent + coarse.edges();
   std::copy_n(coarse.edgeWeights, coarse.edges(), edgeWeights);
   stack.freeFrom(edgeWeights + coarse.edges());

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <optional>
 
 #include "dense/buffer.h"
@@ -47,12 +46,6 @@ struct Graph {
       visit(*other);
   }
 };
-
-/// Fills in the edges of a graph, in threads. Vertex v has at most bound(v), and all together about
-/// `entries`. list(begin, end, into) writes those of some vertices as if they were the first, and returns
-/// their number. It may write one entry beyond.
-void buildRows(const Graph& graph, double entries, const std::function<int(int)>& bound,
-               const std::function<int(int, int, const Graph&)>& list);
 
 /// Joins pairs along heavy edges; `coarseOf` gets the new vertex of each. Empty if
 /// few can be joined, or the stack has too little room.

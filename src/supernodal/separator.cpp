@@ -45,18 +45,16 @@ class Search {
     std::vector<Cut> levels{{stack_.take(graph.size)}, {stack_.take(graph.size)}};
     int* const queue = stack_.take(graph.size + 1);
     Cut cut{};
-    const std::array<std::function<void()>, 2> both{
-        [&] { cut = searches == Searches::both ? throughCoarser(graph) : Cut{levels.front().sides}; },
-        [&] {
-          const std::vector<int> farEnd = cutAtLevel(graph, {0}, levels.front(), queue);
-          cutAtLevel(graph, {farEnd.back()}, levels.front(), queue);
-          farEnd.size() > 1 ? (void)cutAtLevel(graph, farEnd, levels.back(), queue) : levels.pop_back();
-        }};
-    if (const int threads = threadsFor(graph.edges()); threads > 1 && searches == Searches::both) {
-      onCrews({threads - 1, 1}, [&](int k) { both[k](); });
-    } else {
-      for (const std::function<void()>& search : both) search();
-    }
+    const auto search = [&](int k, int /*thread*/) {
+      if (k == 0) {
+        cut = searches == Searches::both ? throughCoarser(graph) : Cut{levels.front().sides};
+        return;
+      }
+      const std::vector<int> farEnd = cutAtLevel(graph, {0}, levels.front(), queue);
+      cutAtLevel(graph, {farEnd.back()}, levels.front(), queue);
+      farEnd.size() > 1 ? (void)cutAtLevel(graph, farEnd, levels.back(), queue) : levels.pop_back();
+    };
+    forEachOnThreads(2, searches == Searches::both ? graph.edges() : 0, search);
     const double rival = searches == Searches::both ? cut.score() : infinity;
     double least = rival, ofLevels = infinity;
     for (Cut& other : levels) {
