@@ -1,8 +1,6 @@
 // Triangular solves for many right-hand sides at once.
 #pragma once
 
-#include <optional>
-
 #include "dense/matrix.h"
 #include "supernodal/factor.h"
 
@@ -23,19 +21,11 @@ class PanelSolver {
 
  private:
   struct Panel {
-    const Schedule& schedule;
     RealOf<E>* entries;
     int columns, lanes;
   };
 
-  struct Storage {
-    Panel hold(const Schedule& walker, int columns, int lanes);
-
-    SharedArray<RealOf<E>> entries;
-    int rowLength = 0;
-    std::optional<Schedule> schedule;  ///< for a group of threads that solves its own panels
-  };
-
+  Panel hold(const Schedule& schedule, int columns, int lanes);
   /// Solves for so many columns, a panel at a time. `load` and `store` get a kernel, the positions of some
   /// rows, and the first row, first column, height and width of a block.
   template <class Load, class Store>
@@ -45,8 +35,8 @@ class PanelSolver {
   /// One thread's part of both sweeps.
   static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread);
 
-  Storage own_;
-  std::vector<Storage> ofCrews_;
+  SharedArray<RealOf<E>> entries_;
+  int rowLength_ = 0;
   int widestLanes_ = 0;  ///< the widest SIMD width that all peers support
 };
 

@@ -38,14 +38,14 @@ void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 template <class E>
 void PanelSolver<E>::sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread) {
   const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-  sweepPanel(factor, panel.schedule, adjoint, thread,
+  sweepPanel(factor, adjoint, thread,
              [&](auto stage) { runSweep<E>(panel.entries, panel.columns, stage, panel.lanes); });
 }
 
 template <class E>
 void PanelSolver<E>::solvePanel(const Factor<E>& factor, const Panel& panel, bool adjoint, int rows,
                                 const RowPieces::Work& load, const RowPieces::Work& store) {
-  const Schedule& schedule = panel.schedule;
+  const Schedule& schedule = factor.schedule();
   if (schedule.peers().size() > 1) {
     RowPieces(rows, panel.columns).run(load);
     schedule.peers().barrier();
@@ -65,17 +65,17 @@ void PanelSolver<E>::solvePanel(const Factor<E>& factor, const Panel& panel, boo
 }
 
 template <class E>
-typename PanelSolver<E>::Panel PanelSolver<E>::Storage::hold(const Schedule& walker, int columns, int lanes) {
-  const Peers& peers = walker.peers();
+typename PanelSolver<E>::Panel PanelSolver<E>::hold(const Schedule& schedule, int columns, int lanes) {
+  const Peers& peers = schedule.peers();
   const int length = realsIn<E> * roundUp(columns, lanes * (std::is_same_v<E, float> ? 2 : 1));
   // In another layout, a peer's rows overlap those that the others may still be reading.
-  if (std::exchange(rowLength, length) != length) peers.barrier();
-  if (const std::size_t size = std::size_t{1} * length * walker.rowsWithSpill(); size > entries.size()) {
-    entries = {};
-    entries = {peers, size};
-    if (peers.size() == 1) touchPages(entries.data(), size * sizeof(RealOf<E>));
+  if (std::exchange(rowLength_, length) != length) peers.barrier();
+  if (const std::size_t size = std::size_t{1} * length * schedule.rowsWithSpill(); size > entries_.size()) {
+    entries_ = {};
+    entries_ = {peers, size};
+    if (peers.size() == 1) touchPages(entries_.data(), size * sizeof(RealOf<E>));
   }
-  return {walker, entries.data(), columns, lanes};
+  return {entries_.data(), columns, lanes};
 }
 
 template <class E>
@@ -86,32 +86,21 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int ro
   if (widestLanes_ == 0) widestLanes_ = static_cast<int>(peers.least(simd::widestLanes()));
   // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
   const int lanes = std::min(widestLanes_, isComplex<E> && columns <= 4 ? 4 : 8);
-  // Panels side by side need not wait for each other's top supernodes.
-  const int panels = std::max(columns - 1, 0) / solvePanelWidth + 1,
-            crews =
-                peers.size() > 1 ? 1 : std::gcd(panels, std::min(factor.schedule().threads(), threadCount()));
-  if (crews > 1 && crews != sizeOf(ofCrews_)) ofCrews_ = std::vector<Storage>(crews);
-  onCrews(evenCrews(crews), [&](int crew) {
-    Storage& storage = crews == 1 ? own_ : ofCrews_[crew];
-    if (crews > 1 && (!storage.schedule || &storage.schedule->analysis() != &factor.analysis()))
-      storage.schedule.emplace(factor.schedule().withThreadsAtHand());
-    for (int first = crew * solvePanelWidth; first < columns; first += crews * solvePanelWidth) {
-      const Panel panel = storage.hold(crews == 1 ? factor.schedule() : *storage.schedule,
-                                       std::min(solvePanelWidth, columns - first), lanes);
-      const auto onRows = [&](auto move) {
-        return [&, move](int /*piece*/, int begin, int end) {
-          const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-          runStage<E>(
-              panel.entries, panel.columns,
-              [&](auto kernel) {
-                move(kernel, factor.positions() + begin, begin, first, end - begin, panel.columns);
-              },
-              lanes);
-        };
+  for (int first = 0; first < columns; first += solvePanelWidth) {
+    const Panel panel = hold(factor.schedule(), std::min(solvePanelWidth, columns - first), lanes);
+    const auto onRows = [&](auto move) {
+      return [&, move](int /*piece*/, int begin, int end) {
+        const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+        runStage<E>(
+            panel.entries, panel.columns,
+            [&](auto kernel) {
+              move(kernel, factor.positions() + begin, begin, first, end - begin, panel.columns);
+            },
+            lanes);
       };
-      solvePanel(factor, panel, adjoint, rows, onRows(load), onRows(store));
-    }
-  });
+    };
+    solvePanel(factor, panel, adjoint, rows, onRows(load), onRows(store));
+  }
 }
 
 template <class E>

@@ -18,8 +18,6 @@ class Schedule {
   [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
   [[nodiscard]] const Division& division() const { return *division_; }
   [[nodiscard]] const Peers& peers() const { return *peers_; }
-  /// A schedule for the same tree, with the threads that the caller has now.
-  [[nodiscard]] Schedule withThreadsAtHand() const { return {analysis_, peers_}; }
   /// The number of this peer's threads.
   [[nodiscard]] int threads() const { return threads_; }
 

@@ -7,9 +7,9 @@ namespace zolo::supernodal {
 ZOLO_BEGIN_KERNELS
 
 template <class E, class Kernel>
-void sweepDown(const Factor<E>& factor, const E* values, const Schedule& schedule, int task, Kernel& kernel) {
+void sweepDown(const Factor<E>& factor, const E* values, int task, Kernel& kernel) {
   const Analysis& analysis = factor.analysis();
-  schedule.visitDown(
+  factor.schedule().visitDown(
       task,
       [&](const Supernode& node, int height) {
         exchange(factor.exchangesOf(node), node.width, kernel.rowSwapper(node));
@@ -22,8 +22,9 @@ void sweepDown(const Factor<E>& factor, const E* values, const Schedule& schedul
 }
 
 template <class E, class Kernel>
-void sweepUp(const Factor<E>& factor, const E* values, const Schedule& schedule, int task, Kernel& kernel) {
+void sweepUp(const Factor<E>& factor, const E* values, int task, Kernel& kernel) {
   const Analysis& analysis = factor.analysis();
+  const Schedule& schedule = factor.schedule();
   const Division& division = schedule.division();
   const Task& part = division.up.all[task];
   const Job& job = division.jobs[part.job];
@@ -58,13 +59,12 @@ void sweepUp(const Factor<E>& factor, const E* values, const Schedule& schedule,
 
 /// One thread's part of the way down and up through the whole factor. `run` gives each task a kernel.
 template <class E, class Run>
-void sweepPanel(const Factor<E>& factor, const Schedule& schedule, bool adjoint, int thread, Run run) {
+void sweepPanel(const Factor<E>& factor, bool adjoint, int thread, Run run) {
   const E *down = adjoint ? factor.upper() : factor.lower(), *up = adjoint ? factor.lower() : factor.upper();
-  schedule.take(Schedule::down, thread, [&](int task) {
-    run([&](auto kernel) { sweepDown(factor, down, schedule, task, kernel); });
-  });
-  schedule.take(Schedule::up, thread,
-                [&](int task) { run([&](auto kernel) { sweepUp(factor, up, schedule, task, kernel); }); });
+  factor.schedule().take(Schedule::down, thread,
+                         [&](int task) { run([&](auto kernel) { sweepDown(factor, down, task, kernel); }); });
+  factor.schedule().take(Schedule::up, thread,
+                         [&](int task) { run([&](auto kernel) { sweepUp(factor, up, task, kernel); }); });
 }
 
 ZOLO_END_KERNELS

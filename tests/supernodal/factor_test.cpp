@@ -120,7 +120,7 @@ void expectKernelSolves() {
   const PanelKernel<Complex, N> kernel(panel.data(), 11);
   const Factor<Complex> factor = sample.factorize(Symmetry::general);
   const auto sweep = [&] {
-    sweepPanel(factor, factor.schedule(), false, 0, [&](auto stage) { stage(kernel); });
+    sweepPanel(factor, false, 0, [&](auto stage) { stage(kernel); });
     factor.schedule().finish();
   };
   kernel.template load<Complex>(factor.positions(), b, 1);

@@ -107,7 +107,7 @@ TEST(Threads, GiveOneFactorAtAnyCountAndOneSolutionAtEach) {
   }
 }
 
-TEST(Threads, SolveWithTilesAndPanelsSideBySide) {
+TEST(Threads, SolveSeveralPanelsWithTiles) {
   const Pattern pattern = cube(19);  // its first separators are wider than a block
   const Solved alone = solveWith(1, pattern, 2 * solvePanelWidth);
   for (const int threads : {2, 16, 64}) {
