@@ -30,10 +30,8 @@ class PanelSolver {
   /// rows, and the first row, first column, height and width of a block.
   template <class Load, class Store>
   void solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load, Store store);
-  static void solvePanel(const Factor<E>& factor, const Panel& panel, bool adjoint, int rows,
-                         const RowPieces::Work& load, const RowPieces::Work& store);
-  /// One thread's part of both sweeps.
-  static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread);
+  /// Both sweeps, once every peer has loaded its rows.
+  static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint);
 
   SharedArray<RealOf<E>> entries_;
   int rowLength_ = 0;

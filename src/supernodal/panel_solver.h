@@ -36,30 +36,13 @@ void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 }
 
 template <class E>
-void PanelSolver<E>::sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread) {
-  const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-  sweepPanel(factor, adjoint, thread,
-             [&](auto stage) { runSweep<E>(panel.entries, panel.columns, stage, panel.lanes); });
-}
-
-template <class E>
-void PanelSolver<E>::solvePanel(const Factor<E>& factor, const Panel& panel, bool adjoint, int rows,
-                                const RowPieces::Work& load, const RowPieces::Work& store) {
+void PanelSolver<E>::sweep(const Factor<E>& factor, const Panel& panel, bool adjoint) {
   const Schedule& schedule = factor.schedule();
-  if (schedule.peers().size() > 1) {
-    RowPieces(rows, panel.columns).run(load);
-    schedule.peers().barrier();
-    onThreads(schedule.threads(), [&](int thread) { sweep(factor, panel, adjoint, thread); });
-    schedule.finish();
-    return RowPieces(rows, panel.columns).run(store);
-  }
-  RowPieces in(rows, panel.columns, schedule.threads()), out(rows, panel.columns, schedule.threads());
+  schedule.peers().barrier();
   onThreads(schedule.threads(), [&](int thread) {
-    in.take(thread, load);
-    in.wait();
-    sweep(factor, panel, adjoint, thread);
-    schedule.waitForAll(Schedule::up);
-    out.take(thread, store);
+    const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+    sweepPanel(factor, adjoint, thread,
+               [&](auto stage) { runSweep<E>(panel.entries, panel.columns, stage, panel.lanes); });
   });
   schedule.finish();
 }
@@ -89,7 +72,7 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int ro
   for (int first = 0; first < columns; first += solvePanelWidth) {
     const Panel panel = hold(factor.schedule(), std::min(solvePanelWidth, columns - first), lanes);
     const auto onRows = [&](auto move) {
-      return [&, move](int /*piece*/, int begin, int end) {
+      forRows(rows, panel.columns, [&](int begin, int end) {
         const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
         runStage<E>(
             panel.entries, panel.columns,
@@ -97,9 +80,11 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int ro
               move(kernel, factor.positions() + begin, begin, first, end - begin, panel.columns);
             },
             lanes);
-      };
+      });
     };
-    solvePanel(factor, panel, adjoint, rows, onRows(load), onRows(store));
+    onRows(load);
+    sweep(factor, panel, adjoint);
+    onRows(store);
   }
 }
 

@@ -27,7 +27,6 @@ class Schedule {
   void take(Walk walk, int thread, const std::function<void(int)>& work) const;
   /// Waits for a task, which must come earlier in the walk.
   void waitFor(Walk walk, int task) const { boards_[walk].waitFor(task); }
-  void waitForAll(Walk walk) const { boards_[walk].waitForAll(); }
   /// Call this after all threads have done their parts. A barrier must precede the next walk.
   void finish() const;
   /// A whole walk, with work(task, thread).

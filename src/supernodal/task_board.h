@@ -39,9 +39,6 @@ class TaskBoard {
   }
 
   void waitFor(int task) const { done_[task].wait(); }
-  void waitForAll() const {
-    for (const Latch& latch : done_) latch.wait();
-  }
 
  private:
   template <class Work>
