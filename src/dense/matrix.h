@@ -72,6 +72,7 @@ struct View {
   std::ptrdiff_t stride = 1;
 
   T& operator()(int i, int j) const { return data[i + j * stride]; }
+  void set(int i, int j, T entry) const { (*this)(i, j) = entry; }
   [[nodiscard]] T* column(int j) const { return data + j * stride; }
   [[nodiscard]] View block(int row, int col, int height, int width) const {
     return {data + row + col * stride, height, width, stride};
@@ -93,13 +94,12 @@ inline View<double> asReal(View<Complex> x) {
 /// A complex matrix as two real ones.
 struct SplitView {
   View<double> re, im;
+  int rows = re.rows, cols = re.cols;
 
   /// The real parts are the left half of the columns.
   static SplitView halvesOf(View<double> x) {
     return {x.columns(0, x.cols / 2), x.columns(x.cols / 2, x.cols / 2)};
   }
-  [[nodiscard]] int rows() const { return re.rows; }
-  [[nodiscard]] int cols() const { return re.cols; }
   [[nodiscard]] SplitView block(int row, int col, int height, int width) const {
     return {re.block(row, col, height, width), im.block(row, col, height, width)};
   }

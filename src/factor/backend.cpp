@@ -97,7 +97,7 @@ void Backend::accumulate(bool adjoint, Complex weight, View<Complex> b, bool kee
 }
 
 void Backend::solveParts(Complex weight, SplitView x) {
-  const View<Complex> joined = pencil().layout().reshape(work_, x.cols());
+  const View<Complex> joined = pencil().layout().reshape(work_, x.cols);
   forEntries(joined, [=](int i, int j) { joined(i, j) = x(i, j); });
   solve(joined, false);
   forEntries(joined, [=](int i, int j) { x.set(i, j, weight * joined(i, j)); });

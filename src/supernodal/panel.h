@@ -14,10 +14,14 @@ class PanelSolver {
  public:
   /// y = keep y + weight M^-1 b, or with M^-H; a real y takes the real part. keep is 0 or 1, and y may be b.
   template <class T>
-  void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
+  void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
+    solveByPanels(factor, adjoint, weight, b, keep, y);
+  }
 
   /// x = weight M^-1 x, for a complex M that is not Hermitian.
-  void solve(const Factor<E>& factor, Complex weight, SplitView x);
+  void solve(const Factor<E>& factor, Complex weight, SplitView x) {
+    solveByPanels(factor, false, weight, x, false, x);
+  }
 
  private:
   struct Panel {
@@ -26,10 +30,8 @@ class PanelSolver {
   };
 
   Panel hold(const Schedule& schedule, int columns, int lanes);
-  /// Solves for so many columns, a panel at a time. `load` and `store` get a kernel, the positions of some
-  /// rows, and the first row, first column, height and width of a block.
-  template <class Load, class Store>
-  void solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load, Store store);
+  template <class Block>
+  void solveByPanels(const Factor<E>& factor, bool adjoint, Complex weight, Block b, bool keep, Block y);
   /// Both sweeps, once every peer has loaded its rows.
   static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint);
 

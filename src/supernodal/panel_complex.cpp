@@ -3,10 +3,11 @@
 namespace zolo::supernodal {
 
 template class RowDivider<Complex>;
-template void PanelSolver<Complex>::solve(const Factor<Complex>&, Complex, SplitView);
-template void PanelSolver<Complex>::solve(const Factor<Complex>&, bool, Complex, View<double>, bool,
-                                          View<double>);
-template void PanelSolver<Complex>::solve(const Factor<Complex>&, bool, Complex, View<Complex>, bool,
-                                          View<Complex>);
+template void PanelSolver<Complex>::solveByPanels(const Factor<Complex>&, bool, Complex, SplitView, bool,
+                                                  SplitView);
+template void PanelSolver<Complex>::solveByPanels(const Factor<Complex>&, bool, Complex, View<double>, bool,
+                                                  View<double>);
+template void PanelSolver<Complex>::solveByPanels(const Factor<Complex>&, bool, Complex, View<Complex>, bool,
+                                                  View<Complex>);
 
 }  // namespace zolo::supernodal

@@ -21,13 +21,12 @@ class PanelKernel {
 
   PanelKernel(Real* panel, int cols) : panel_(panel), rowLength_(realsIn<E> * roundUp(cols, N)) {}
 
-  /// Copies b into the panel, with its imaginary parts multiplied by `sign`.
-  template <class T>
-  void load(const int* positionOf, View<T> b, double sign) const;
-  template <class T>
-  void store(const int* positionOf, Complex weight, double sign, bool keep, View<T> y) const;
-  void load(const int* positionOf, SplitView b) const;
-  void store(const int* positionOf, Complex weight, SplitView y) const;
+  /// Copies b into the panel, with its imaginary parts multiplied by `sign`. A Block is a View or a
+  /// SplitView.
+  template <class Block>
+  void load(const int* positionOf, Block b, double sign) const;
+  template <class Block>
+  void store(const int* positionOf, Complex weight, double sign, bool keep, Block y) const;
 
   /// Exchanges two of a supernode's own rows.
   [[nodiscard]] auto rowSwapper(const Supernode& node) const {
@@ -155,7 +154,6 @@ class PanelKernel {
   };
 
   [[nodiscard]] Real* row(int position) const { return panel_ + position * rowLength_; }
-  static int laneOffset(int column) { return column / N * parts * N + column % N; }
 
   void prefetchRows(int position, int count = 1) const {
     for (int k = 0; k < count * rowLength_; k += cacheLine / sizeof(Real))
@@ -170,36 +168,6 @@ class PanelKernel {
   static void storeGroup(const Vector (&x)[parts], Real* to) {
     Lanes::store(x[0], to);
     if constexpr (parts == 2) Lanes::store(x[1], to + N);
-  }
-
-  /// The usual panel is real, and fills one vector.
-  void loadWhole(const int* positionOf, View<Real> b) const {
-    Real* const panel = panel_;
-    for (int i = 0; i < b.rows; ++i) {
-      Real* const ahead = panel + std::ptrdiff_t{parts * N} * positionOf[std::min(i + lookAhead, b.rows - 1)];
-      for (int part = 0; part < parts; ++part) __builtin_prefetch(ahead + part * N);
-      Vector x{};
-#pragma GCC unroll 16
-      for (int j = 0; j < N; ++j) x[j] = b(i, j);
-      Real* const to = panel + std::ptrdiff_t{parts * N} * positionOf[i];
-      Lanes::store(x, to);
-      if constexpr (parts == 2) Lanes::store(Vector{}, to + N);
-    }
-  }
-
-  void storeWhole(const int* positionOf, Real ofReal, Real ofImaginary, View<Real> y) const {
-    const Real* const panel = panel_;
-    for (int i = 0; i < y.rows; ++i) {
-      const Real* const ahead =
-          panel + std::ptrdiff_t{parts * N} * positionOf[std::min(i + lookAhead, y.rows - 1)];
-      for (int part = 0; part < parts; ++part) __builtin_prefetch(ahead + part * N);
-      Vector x[parts];
-      loadGroup(x, panel + std::ptrdiff_t{parts * N} * positionOf[i]);
-      x[0] *= ofReal;
-      if constexpr (parts == 2) x[0] += ofImaginary * x[1];
-#pragma GCC unroll 16
-      for (int j = 0; j < N; ++j) y(i, j) = x[0][j];
-    }
   }
 
   static void subtractProduct(E entry, const Vector (&x)[parts], Vector (&y)[parts]) {
@@ -331,11 +299,9 @@ class PanelKernel {
 };
 
 template <class E, int N, int parts>
-template <class T>
-void PanelKernel<E, N, parts>::load(const int* positionOf, View<T> b, double sign) const {
-  if constexpr (std::is_same_v<T, Real>) {
-    if (b.cols == N) return loadWhole(positionOf, b);
-  }
+template <class Block>
+void PanelKernel<E, N, parts>::load(const int* positionOf, Block b, double sign) const {
+  using T = std::decay_t<decltype(b(0, 0))>;
   for (int i = 0; i < b.rows; ++i) {
     if (i + lookAhead < b.rows) prefetchRows(positionOf[i + lookAhead]);
     Real* to = row(positionOf[i]);
@@ -351,58 +317,26 @@ void PanelKernel<E, N, parts>::load(const int* positionOf, View<T> b, double sig
 }
 
 template <class E, int N, int parts>
-template <class T>
+template <class Block>
 void PanelKernel<E, N, parts>::store(const int* positionOf, Complex weight, double sign, bool keep,
-                                     View<T> y) const {
-  if constexpr (std::is_same_v<T, Real>) {
-    if (y.cols == N && !keep) return storeWhole(positionOf, weight.real(), -sign * weight.imag(), y);
-  }
+                                     Block y) const {
+  using T = std::decay_t<decltype(y(0, 0))>;
   for (int i = 0; i < y.rows; ++i) {
     if (i + lookAhead < y.rows) prefetchRows(positionOf[i + lookAhead]);
     const Real* from = row(positionOf[i]);
-    for (int j = 0; j < y.cols; ++j) {
-      T entry;
-      if constexpr (parts == 2) {
-        const double re = from[laneOffset(j)], im = sign * from[laneOffset(j) + N];
-        entry =
-            narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
-      } else {
-        entry = static_cast<T>(weight.real()) * from[j];
-      }
-      y(i, j) = keep ? y(i, j) + entry : entry;
-    }
-  }
-}
-
-template <class E, int N, int parts>
-void PanelKernel<E, N, parts>::load(const int* positionOf, SplitView b) const {
-  for (int i = 0; i < b.rows(); ++i) {
-    prefetchRows(positionOf[std::min(i + lookAhead, b.rows() - 1)]);
-    Real* to = row(positionOf[i]);
-    for (int first = 0; first < b.cols(); first += N, to += parts * N) {
+    for (int first = 0; first < y.cols; first += N, from += parts * N) {
 #pragma GCC unroll 16
       for (int j = 0; j < N; ++j) {
-        const int column = std::min(first + j, b.cols() - 1);  // spare lanes repeat it
-        to[j] = b.re(i, column);
-        to[N + j] = b.im(i, column);
-      }
-    }
-  }
-}
-
-template <class E, int N, int parts>
-void PanelKernel<E, N, parts>::store(const int* positionOf, Complex weight, SplitView y) const {
-  for (int i = 0; i < y.rows(); ++i) {
-    prefetchRows(positionOf[std::min(i + lookAhead, y.rows() - 1)]);
-    const Real* from = row(positionOf[i]);
-    for (int first = 0; first < y.cols(); first += N, from += parts * N) {
-      Vector x[parts];
-      loadScaled(x, from, weight, 1);
-#pragma GCC unroll 16
-      for (int j = 0; j < N; ++j) {
-        if (first + j >= y.cols()) break;
-        y.re(i, first + j) = x[0][j];
-        y.im(i, first + j) = x[1][j];
+        if (first + j >= y.cols) break;
+        T entry;
+        if constexpr (parts == 2) {
+          const double re = from[j], im = sign * from[N + j];
+          entry =
+              narrowTo<T>({weight.real() * re - weight.imag() * im, weight.real() * im + weight.imag() * re});
+        } else {
+          entry = static_cast<T>(weight.real()) * from[j];
+        }
+        y.set(i, first + j, keep ? y(i, first + j) + entry : entry);
       }
     }
   }

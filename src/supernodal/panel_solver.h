@@ -62,57 +62,33 @@ typename PanelSolver<E>::Panel PanelSolver<E>::hold(const Schedule& schedule, in
 }
 
 template <class E>
-template <class Load, class Store>
-void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load,
-                                   Store store) {
-  const Peers& peers = factor.schedule().peers();
-  if (widestLanes_ == 0) widestLanes_ = static_cast<int>(peers.least(simd::widestLanes()));
-  // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
-  const int lanes = std::min(widestLanes_, isComplex<E> && columns <= 4 ? 4 : 8);
-  for (int first = 0; first < columns; first += solvePanelWidth) {
-    const Panel panel = hold(factor.schedule(), std::min(solvePanelWidth, columns - first), lanes);
-    const auto onRows = [&](auto move) {
-      forRows(rows, panel.columns, [&](int begin, int end) {
-        const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-        runStage<E>(
-            panel.entries, panel.columns,
-            [&](auto kernel) {
-              move(kernel, factor.positions() + begin, begin, first, end - begin, panel.columns);
-            },
-            lanes);
-      });
-    };
-    onRows(load);
-    sweep(factor, panel, adjoint);
-    onRows(store);
-  }
-}
-
-template <class E>
-template <class T>
-void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
-                           View<T> y) {
+template <class Block>
+void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, Complex weight, Block b, bool keep,
+                                   Block y) {
   // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
   const bool hermitian = factor.symmetry() == Symmetry::hermitian;
   const double sign = adjoint && !hermitian ? -1 : 1;
-  solveByPanels(
-      factor, adjoint, b.rows, b.cols,
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.load(positions, b.block(block...), sign);
-      },
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.store(positions, weight, hermitian ? -1 : sign, keep, y.block(block...));
+  const Peers& peers = factor.schedule().peers();
+  if (widestLanes_ == 0) widestLanes_ = static_cast<int>(peers.least(simd::widestLanes()));
+  // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
+  const int lanes = std::min(widestLanes_, isComplex<E> && b.cols <= 4 ? 4 : 8);
+  for (int first = 0; first < b.cols; first += solvePanelWidth) {
+    const Panel panel = hold(factor.schedule(), std::min(solvePanelWidth, b.cols - first), lanes);
+    const auto onRows = [&](Block whole, auto move) {
+      forRows(whole.rows, panel.columns, [&](int begin, int end) {
+        const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+        const Block part = whole.block(begin, first, end - begin, panel.columns);
+        runStage<E>(
+            panel.entries, panel.columns,
+            [&](auto kernel) { move(kernel, factor.positions() + begin, part); }, lanes);
       });
-}
-
-template <class E>
-void PanelSolver<E>::solve(const Factor<E>& factor, Complex weight, SplitView x) {
-  solveByPanels(
-      factor, false, x.rows(), x.cols(),
-      [&](auto kernel, const int* positions, auto... block) { kernel.load(positions, x.block(block...)); },
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.store(positions, weight, x.block(block...));
-      });
+    };
+    onRows(b, [&](auto kernel, const int* positions, Block part) { kernel.load(positions, part, sign); });
+    sweep(factor, panel, adjoint);
+    onRows(y, [&](auto kernel, const int* positions, Block part) {
+      kernel.store(positions, weight, hermitian ? -1 : sign, keep, part);
+    });
+  }
 }
 
 template <class E>

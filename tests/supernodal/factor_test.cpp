@@ -123,18 +123,18 @@ void expectKernelSolves() {
     sweepPanel(factor, false, 0, [&](auto stage) { stage(kernel); });
     factor.schedule().finish();
   };
-  kernel.template load<Complex>(factor.positions(), b, 1);
+  kernel.template load<View<Complex>>(factor.positions(), b, 1);
   sweep();
-  kernel.template store<Complex>(factor.positions(), 1, 1, false, x);
+  kernel.template store<View<Complex>>(factor.positions(), 1, 1, false, x);
   EXPECT_LT(sample.backwardError(x, b), 1e-14) << N << " lanes";
 
   const Matrix<double> halves(200, 22);
   const SplitView split = SplitView::halvesOf(halves);
   const Complex weight(2, -3);
   forEntries<Complex>(b, [&](int i, int j) { split.set(i, j, b(i, j)); });
-  kernel.load(factor.positions(), split);
+  kernel.load(factor.positions(), split, 1);
   sweep();
-  kernel.store(factor.positions(), weight, split);
+  kernel.store(factor.positions(), weight, 1, false, split);
   forEntries<Complex>(x, [&](int i, int j) { x(i, j) = split(i, j) / weight; });
   EXPECT_LT(sample.backwardError(x, b), 1e-14) << N << " lanes, in parts";
 }
