@@ -90,7 +90,7 @@ struct Mumps<T>::Instance : Pinned, std::conditional_t<isComplex<T>, ZMUMPS_STRU
 };
 
 template <class T>
-Mumps<T>::Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowAt, Use use)
+Mumps<T>::Mumps(Layout layout, Coordinates entries, std::vector<int> positionOf, Use use)
     : layout_(std::move(layout)), entries_(std::move(entries)), instance_(std::make_unique<Instance>()) {
   Instance& id = *instance_;
   id.sym = use == Use::generalSolves ? 0 : 2;
@@ -115,13 +115,12 @@ Mumps<T>::Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowA
 
   for (int& i : entries_.row) ++i;
   for (int& j : entries_.column) ++j;
-  std::vector<int> positions(rowAt.size());
-  for (int position = 0; position < sizeOf(rowAt); ++position) positions[rowAt[position]] = position + 1;
+  for (int& position : positionOf) ++position;
   id.n = layout_.total();
   id.nnz_loc = static_cast<MUMPS_INT8>(entries_.row.size());
   id.irn_loc = entries_.row.data();
   id.jcn_loc = entries_.column.data();
-  id.perm_in = positions.data();
+  id.perm_in = positionOf.data();
   const int status = id.run(Job::analyse);
   id.perm_in = nullptr;
   id.require(status);

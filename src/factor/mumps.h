@@ -23,8 +23,8 @@ class Mumps : Pinned {
  public:
   enum class Use { symmetricSolves, generalSolves, inertia };
 
-  /// Analyses the pattern for the elimination order `rowAt`.
-  Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowAt, Use use);
+  /// Analyses the pattern for this position of each row in the elimination order.
+  Mumps(Layout layout, Coordinates entries, std::vector<int> positionOf, Use use);
   ~Mumps();
 
   /// False when the matrix is singular. A shortage of work space is retried with more.

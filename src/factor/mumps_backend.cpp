@@ -30,7 +30,7 @@ class MumpsBackend : public Backend {
   explicit MumpsBackend(std::shared_ptr<OrderedPencil> where)
       : Backend(std::move(where)),
         mumps_(pencil().layout(), coordinatesOf(pencil(), !pencil().rows().complex, 1),
-               ordered().symbolic()->ordering.rowAt,
+               ordered().symbolic()->ordering.positionOf,
                pencil().rows().complex ? Mumps<Complex>::Use::generalSolves
                                        : Mumps<Complex>::Use::symmetricSolves) {}
 
@@ -64,7 +64,7 @@ class Pivoted : public HermitianFactor {
       : pencil_(ordered.pencil()),
         copies_(pencil_.rows().complex ? 2 : 1),
         mumps_(Layout(ordered.comm(), copies_ * pencil_.layout().localRows()),
-               coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->ordering.rowAt),
+               coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->ordering.positionOf),
                Mumps<double>::Use::inertia) {}
 
   std::optional<int> negatives(const Combination& matrix) override {
@@ -87,10 +87,10 @@ class Pivoted : public HermitianFactor {
   }
 
  private:
-  [[nodiscard]] std::vector<int> embeddedOrder(const std::vector<int>& rowAt) const {
+  [[nodiscard]] std::vector<int> embeddedOrder(const std::vector<int>& positionOf) const {
     std::vector<int> result;
-    for (const int row : rowAt) {
-      for (int copy = 0; copy < copies_; ++copy) result.push_back(copies_ * row + copy);
+    for (const int position : positionOf) {
+      for (int copy = 0; copy < copies_; ++copy) result.push_back(copies_ * position + copy);
     }
     return result;
   }

@@ -36,9 +36,8 @@ class Factorization : Pinned {
     options_.PrintStat = NO;
     zScalePermstructInit(pencil_.size(), pencil_.size(), &permutations_);
     zLUstructInit(pencil_.size(), &factors_);
-    const std::vector<int>& rowAt = ordered.symbolic()->ordering.rowAt;
-    for (int position = 0; position < sizeOf(rowAt); ++position)
-      permutations_.perm_c[rowAt[position]] = position;
+    const std::vector<int>& positionOf = ordered.symbolic()->ordering.positionOf;
+    std::copy(positionOf.begin(), positionOf.end(), permutations_.perm_c);
   }
   ~Factorization() {
     forgetSolveLayout();
