@@ -119,13 +119,8 @@ double measureBackwardError(const Pencil& pencil, Backend& backend, Complex shif
   copy(b, x);
   backend.solve(x, false);
   pencil.apply(shifted(shift), x, image);
-  const auto sumOf = [&](auto term) {
-    return sumRows(b.rows, 2, [&](int begin, int end) {
-      return sumOver(end - begin, [&](int k) { return term(begin + k); });
-    });
-  };
-  std::vector<double> sums{sumOf([&](int i) { return squared(image(i, 0) - b(i, 0)) / weight(i); }),
-                           sumOf([&](int i) { return squared(x(i, 0)) * weight(i); })};
+  std::vector<double> sums{sumOver(b.rows, [&](int i) { return squared(image(i, 0) - b(i, 0)) / weight(i); }),
+                           sumOver(b.rows, [&](int i) { return squared(x(i, 0)) * weight(i); })};
   pencil.comm().sum(sums);
   const double error = std::sqrt(sums[0] / sums[1]);
   return std::isnan(error) ? infinity : error;

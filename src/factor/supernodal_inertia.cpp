@@ -27,11 +27,9 @@ class SupernodalInertia : public HermitianFactor {
   std::optional<int> negatives(const Combination& matrix) override {
     const Scales& scales = pencil_.scales();
     units_.resize(rows());
-    forRows(rows(), 1, [&](int begin, int end) {
-      for (int i = begin; i < end; ++i) {
-        units_[i] = 1 / std::sqrt(std::abs(matrix.a) * scales.a[i] + std::abs(matrix.b) * scales.b[i] +
-                                  (matrix.diagonal.empty() ? 0 : std::abs(matrix.diagonal[i])));
-      }
+    forEachRow(rows(), 1, [&](int i) {
+      units_[i] = 1 / std::sqrt(std::abs(matrix.a) * scales.a[i] + std::abs(matrix.b) * scales.b[i] +
+                                (matrix.diagonal.empty() ? 0 : std::abs(matrix.diagonal[i])));
     });
     if (single) units_ = pencil_.product().withGhosts(std::move(units_));
     const auto values = [&](int row, bool transposed, E* entries) {
@@ -82,13 +80,10 @@ class SupernodalInertia : public HermitianFactor {
   /// The probes are drawn from the pivots' bits, so that no matrix can be tuned to them.
   [[nodiscard]] std::uint64_t fingerprint() const {
     const SharedArray<E>& pivots = factor_.inversePivots();
-    const std::vector<std::uint64_t> parts = mapRows(sizeOf(pivots), 2, [&](int begin, int end) {
-      std::uint64_t sum = 0;
-      for (int i = begin; i < end; ++i)
-        sum += RandomColumns::mix(i + std::hash<RealOf<E>>()(std::real(pivots[i])));
-      return sum;
-    });
-    return std::accumulate(parts.begin(), parts.end(), std::uint64_t{0});
+    std::uint64_t sum = 0;
+    for (int i = 0; i < sizeOf(pivots); ++i)
+      sum += RandomColumns::mix(i + std::hash<RealOf<E>>()(std::real(pivots[i])));
+    return sum;
   }
 
   [[nodiscard]] bool refinementContracts(const Combination& matrix) {
