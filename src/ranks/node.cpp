@@ -27,14 +27,10 @@ class Descriptor : Pinned {
 };
 
 int createAnonymousFile() {
-#ifdef MFD_CLOEXEC
   rlimit fileSize{};  // exceeding it would raise a signal
   return getrlimit(RLIMIT_FSIZE, &fileSize) == 0 && fileSize.rlim_cur == RLIM_INFINITY
              ? memfd_create("zolo", MFD_CLOEXEC)
              : -1;
-#else
-  return -1;
-#endif
 }
 
 /// Tells another rank of the node where to find a file. In another container, that path may be another file.
