@@ -37,7 +37,7 @@ struct Crew {
   Mailbox* members = nullptr;  ///< the leader first; null outside crews
   int present = 1;             ///< members that have a thread; the leader does the work of the others
   bool sideBySide = false;     ///< in a call of onThreads, each share has a thread
-  Buffer<double>* workSpace = nullptr;
+  bool isOneOfSeveral = false;
 };
 
 thread_local Crew crew;
@@ -97,8 +97,7 @@ void asOneCrew(const std::function<void()>& lead) {
 }  // namespace
 
 int threadCount() { return crew.size; }
-bool isInCrew() { return crew.workSpace != nullptr; }
-Buffer<double>& workSpaceOfCrew() { return *crew.workSpace; }
+bool isInCrew() { return crew.isOneOfSeveral; }
 
 ThreadScope::ThreadScope(int count) : saved_(std::exchange(crew.size, count)) { ++scopes; }
 
@@ -136,8 +135,7 @@ void onCrews(const std::vector<int>& sizes, const std::function<void(int)>& work
     const auto leadCrew = [&, all = crew](int k) {
       const int first = leaders[k] < all.present ? leaders[k] : 0,
                 present = std::clamp(all.present - leaders[k], 1, sizes[k]);
-      Buffer<double> workSpace;
-      fork.run(k, {sizes[k], all.members + first, present, false, &workSpace});
+      fork.run(k, {sizes[k], all.members + first, present, false, true});
     };
     delegate(
         count, [&](int k) { return leaders[k]; }, leadCrew);

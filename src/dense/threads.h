@@ -38,8 +38,6 @@ void onCrews(const std::vector<int>& sizes, const std::function<void(int)>& work
 /// All threads, in so many nearly equal crews.
 std::vector<int> evenCrews(int count);
 bool isInCrew();
-/// Work space that lasts as long as this thread's crew.
-Buffer<double>& workSpaceOfCrew();
 
 /// For a call of onThreads with `shares`: takes pieces in order, first of share `own` and then of the others,
 /// since cores are seldom equally fast. `taken` counts them for each share. A share whose thread has yet to

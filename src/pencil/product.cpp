@@ -191,7 +191,8 @@ void SparseProduct::run(Kernel kernel, const Values& values, View<T> x, View<T> 
   const Timed timed(Phase::multiply);
   constexpr int columns = productPanel / realsIn<T>;
   const int* const indices = localColumns().data();
-  double* const panel = isInCrew() ? workSpaceOfCrew().reserve(panel_.size()) : panel_.data();
+  Buffer<double> ofCrew;  // counts that run side by side must not share the panel
+  double* const panel = isInCrew() ? ofCrew.reserve(panel_.size()) : panel_.data();
   const double width = productPanel + pattern_.rowLength();
   for (int first = 0; first < x.cols; first += columns) {
     const int count = std::min(columns, x.cols - first);
