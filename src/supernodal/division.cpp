@@ -59,27 +59,20 @@ Division::Division(const Analysis& analysis, int workers) : analysis_(analysis) 
     for (int job = 0; job < subtrees; ++job) tasks->add({job, 0, 0});
   }
   fromTop.resize(jobs.size());
-  if (subtrees == sizeOf(jobs)) return;
-
-  std::vector<double> flops(jobs.size());
-  const auto survey = [&](int k, int /*thread*/) {
-    const int job = subtrees + k, s = jobs[job].begin;
-    double sum = squared(analysis.supernodes[s].width) * analysis.supernodes[s].height;
-    for (std::size_t u = analysis.updateStart[s]; u < analysis.updateStart[s + 1]; ++u) {
-      const Update& update = analysis.updates[u];
-      const Supernode& source = analysis.supernodes[update.source];
-      sum += 2.0 * source.width * update.count * (source.height - update.begin - update.count / 2.0);
-      if (jobOf[update.source] >= subtrees) fromTop[job].push_back(update);
-    }
-    flops[job] = sum;
-    std::sort(fromTop[job].begin(), fromTop[job].end(),
-              [&](const Update& x, const Update& y) { return jobOf[x.source] < jobOf[y.source]; });
-  };
-  forEachOnThreads(sizeOf(jobs) - subtrees, static_cast<double>(analysis.updates.size()), survey);
   const double grain =
       std::max(static_cast<double>(analysis.values) / (partsEach * workers), machine().threadGrain);
   for (int job = subtrees; job < sizeOf(jobs); ++job) {
-    cutIntoTiles(job, flops[job] / analysis.flops * tilesEach * workers);
+    const int s = jobs[job].begin;
+    double flops = squared(analysis.supernodes[s].width) * analysis.supernodes[s].height;
+    for (std::size_t u = analysis.updateStart[s]; u < analysis.updateStart[s + 1]; ++u) {
+      const Update& update = analysis.updates[u];
+      const Supernode& source = analysis.supernodes[update.source];
+      flops += 2.0 * source.width * update.count * (source.height - update.begin - update.count / 2.0);
+      if (jobOf[update.source] >= subtrees) fromTop[job].push_back(update);
+    }
+    std::sort(fromTop[job].begin(), fromTop[job].end(),
+              [&](const Update& x, const Update& y) { return jobOf[x.source] < jobOf[y.source]; });
+    cutIntoTiles(job, flops / analysis.flops * tilesEach * workers);
     cutSweepDown(job, grain);
     cutSweepUp(sizeOf(jobs) - 1 - (job - subtrees), grain);
   }

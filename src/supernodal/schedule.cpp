@@ -28,19 +28,17 @@ std::size_t Schedule::link() {
   const Division& division = *division_;
   links_.resize(division.jobs.size());
   ownHeight_.resize(tree.supernodes.size());
-  std::vector<std::vector<int>> updated(division.subtrees);
-  forEachOnThreads(division.subtrees, static_cast<double>(tree.rows.size()),
-                   [&](int job, int /*thread*/) { updated[job] = survey(job); });
   std::size_t targets = 0;
   int row = tree.size();
   for (int job = 0; job < division.subtrees; ++job) {
-    targets += std::exchange(links_[job].firstTarget, targets);
-    links_[job].spill = {job, row, row + sizeOf(updated[job])};
-    spilledFor_.insert(spilledFor_.end(), updated[job].begin(), updated[job].end());
-    for (auto next = updated[job].begin(); next != updated[job].end();) {
+    links_[job].firstTarget = targets;
+    const std::vector<int> updated = survey(job, targets);
+    links_[job].spill = {job, row, row + sizeOf(updated)};
+    spilledFor_.insert(spilledFor_.end(), updated.begin(), updated.end());
+    for (auto next = updated.begin(); next != updated.end();) {
       const int s = tree.supernodeOf[*next], begin = row;
       const auto end =
-          std::lower_bound(next, updated[job].end(), tree.supernodes[s].first + tree.supernodes[s].width);
+          std::lower_bound(next, updated.end(), tree.supernodes[s].first + tree.supernodes[s].width);
       row += static_cast<int>(end - next);
       links_[division.jobOf[s]].spills.push_back({job, begin, row});
       next = end;
@@ -56,7 +54,7 @@ std::size_t Schedule::link() {
   return targets;
 }
 
-std::vector<int> Schedule::survey(int job) {
+std::vector<int> Schedule::survey(int job, std::size_t& targets) {
   const Analysis& tree = *analysis_;
   const Job& subtrees = division_->jobs[job];
   std::vector<int> positions;  // the roots' rows include those of all their descendants
@@ -65,7 +63,7 @@ std::vector<int> Schedule::survey(int job) {
     const int *rows = tree.rowsOf(node), *end = rows + node.height, *above = end;
     while (division_->jobs.size() > 1 && above[-1] >= last.first + last.width) --above;
     ownHeight_[s] = static_cast<int>(above - rows);
-    links_[job].firstTarget += end - above;
+    targets += end - above;
     if (ownHeight_[s] == node.width) positions.insert(positions.end(), above, end);
   }
   std::sort(positions.begin(), positions.end());

@@ -116,8 +116,8 @@ class Schedule {
   }
   /// Returns the number of targets.
   std::size_t link();
-  /// The positions above a job of subtrees that it updates. Notes the number of its targets in `firstTarget`.
-  std::vector<int> survey(int job);
+  /// The positions above a job of subtrees that it updates. Adds the number of its targets to `targets`.
+  std::vector<int> survey(int job, std::size_t& targets);
   void listTargets(int job) const;
 
   std::shared_ptr<const Analysis> analysis_;
