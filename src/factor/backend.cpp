@@ -79,13 +79,13 @@ void requireBuilt(BackendKind kind) {
                                     nameOf(kind)));
 }
 
-template <class T>
-void Backend::accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
-  copy(b, pencil().layout().reshape(work_, b.cols));
-  solve(work_, adjoint);
-  forEntries(y, [=, x = View<Complex>(work_)](int i, int j) {
-    y(i, j) = (keep ? y(i, j) : T(0)) + narrowTo<T>(weight * x(i, j));
-  });
+template <class Vectors>
+void Backend::accumulateByCopy(bool adjoint, Complex weight, Vectors b, bool keep, Vectors y) {
+  using T = std::decay_t<decltype(y(0, 0))>;
+  const View<Complex> x = pencil().layout().reshape(work_, b.cols);
+  forEntries(x, [=](int i, int j) { x(i, j) = b(i, j); });
+  solve(x, adjoint);
+  forEntries(x, [=](int i, int j) { y.set(i, j, (keep ? y(i, j) : T(0)) + narrowTo<T>(weight * x(i, j))); });
 }
 
 void Backend::accumulate(bool adjoint, Complex weight, View<double> b, bool keep, View<double> y) {
@@ -96,12 +96,7 @@ void Backend::accumulate(bool adjoint, Complex weight, View<Complex> b, bool kee
   accumulateByCopy(adjoint, weight, b, keep, y);
 }
 
-void Backend::solveParts(Complex weight, SplitView x) {
-  const View<Complex> joined = pencil().layout().reshape(work_, x.cols);
-  forEntries(joined, [=](int i, int j) { joined(i, j) = x(i, j); });
-  solve(joined, false);
-  forEntries(joined, [=](int i, int j) { x.set(i, j, weight * joined(i, j)); });
-}
+void Backend::solveParts(Complex weight, SplitView x) { accumulateByCopy(false, weight, x, false, x); }
 
 std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
                                         std::unique_ptr<Backend> plain, Complex shift) {

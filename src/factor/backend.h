@@ -43,8 +43,8 @@ class Backend : Pinned {
   [[nodiscard]] const Pencil& pencil() const { return ordered_->pencil(); }
 
  private:
-  template <class T>
-  void accumulateByCopy(bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
+  template <class Vectors>
+  void accumulateByCopy(bool adjoint, Complex weight, Vectors b, bool keep, Vectors y);
 
   std::shared_ptr<OrderedPencil> ordered_;
   Matrix<Complex> work_;

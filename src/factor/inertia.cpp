@@ -80,14 +80,10 @@ void Inertia::solve(double weight, View<T> b, View<T> y) {
     factor_->solve(weight, asReal(b), asReal(y));
   } else {
     const Matrix<double> parts = pencil().layout().allocate<double>(2 * b.cols);
-    for (int j = 0; j < b.cols; ++j) {
-      for (int i = 0; i < b.rows; ++i)
-        std::tie(parts(i, 2 * j), parts(i, 2 * j + 1)) = std::pair(b(i, j).real(), b(i, j).imag());
-    }
+    const SplitView split = SplitView::halvesOf(parts);
+    forEntries(b, [=](int i, int j) { split.set(i, j, b(i, j)); });
     factor_->solve(weight, parts, parts);
-    for (int j = 0; j < b.cols; ++j) {
-      for (int i = 0; i < b.rows; ++i) y(i, j) = {parts(i, 2 * j), parts(i, 2 * j + 1)};
-    }
+    forEntries(y, [=](int i, int j) { y(i, j) = split(i, j); });
   }
 }
 
