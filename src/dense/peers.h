@@ -39,11 +39,6 @@ class SharedArray {
   SharedArray() = default;
   SharedArray(const Peers& peers, std::size_t size)
       : items_(std::static_pointer_cast<T>(peers.allocate(size * sizeof(T)))), size_(size) {}
-  /// For one process.
-  SharedArray(std::vector<T> items) : size_(items.size()) {
-    const auto owner = std::make_shared<std::vector<T>>(std::move(items));
-    items_ = {owner, owner->data()};
-  }
 
   /// A copy of the first peer's items.
   template <class Items, class = decltype(std::declval<Items>().begin())>

@@ -67,7 +67,7 @@ std::vector<Supernode> splitWideGroups(const std::vector<Group>& groups, const O
 Analysis::Analysis(const Pattern& pattern, const Ordering& ordering)
     : rowAt(Peers(), ordering.rowAt),
       positionOf(Peers(), ordering.positionOf),
-      supernodes(splitWideGroups(groupColumns(ordering), ordering)),
+      supernodes(Peers(), splitWideGroups(groupColumns(ordering), ordering)),
       supernodeOf(Peers(), rowAt.size()) {
   std::size_t room = 0;
   for (int s = 0; s < sizeOf(supernodes); ++s) {
@@ -131,7 +131,7 @@ void Analysis::share(const Peers& peers) {
 void Analysis::listUpdates() {
   const int count = sizeOf(supernodes);
   std::vector<std::pair<int, Update>> withTargets;
-  updateStart = std::vector<std::size_t>(count + 1, 0);
+  std::vector<std::size_t> next(count + 1, 0);
   for (int s = 0; s < count; ++s) {
     const int* list = rowsOf(supernodes[s]);
     for (int begin = supernodes[s].width, end = begin; begin < supernodes[s].height; begin = end) {
@@ -139,12 +139,12 @@ void Analysis::listUpdates() {
                 beyond = supernodes[target].first + supernodes[target].width;
       while (end < supernodes[s].height && list[end] < beyond) ++end;
       withTargets.push_back({target, {s, begin, end - begin}});
-      ++updateStart[target + 1];
+      ++next[target + 1];
     }
   }
-  std::partial_sum(updateStart.begin(), updateStart.end(), updateStart.begin());
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  updateStart = {Peers(), next};
   updates = {Peers(), updateStart[count]};
-  std::vector<std::size_t> next(updateStart.begin(), updateStart.end());
   for (const auto& [target, update] : withTargets) updates[next[target]++] = update;
 }
 
