@@ -24,16 +24,12 @@ class PanelSolver {
   }
 
  private:
-  struct Panel {
-    RealOf<E>* entries;
-    int columns, lanes;
-  };
-
-  Panel hold(const Schedule& schedule, int columns, int lanes);
+  /// Lays out the panel for so many columns.
+  void hold(const Schedule& schedule, int columns, int lanes);
   template <class Block>
   void solveByPanels(const Factor<E>& factor, bool adjoint, Complex weight, Block b, bool keep, Block y);
   /// Both sweeps, once every peer has loaded its rows.
-  static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint);
+  void sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) const;
 
   SharedArray<RealOf<E>> entries_;
   int rowLength_ = 0;

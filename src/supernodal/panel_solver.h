@@ -36,19 +36,19 @@ void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 }
 
 template <class E>
-void PanelSolver<E>::sweep(const Factor<E>& factor, const Panel& panel, bool adjoint) {
+void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) const {
   const Schedule& schedule = factor.schedule();
   schedule.peers().barrier();
   onThreads(schedule.threads(), [&](int thread) {
     const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
     sweepPanel(factor, adjoint, thread,
-               [&](auto stage) { runSweep<E>(panel.entries, panel.columns, stage, panel.lanes); });
+               [&](auto stage) { runSweep<E>(entries_.data(), columns, stage, lanes); });
   });
   schedule.finish();
 }
 
 template <class E>
-typename PanelSolver<E>::Panel PanelSolver<E>::hold(const Schedule& schedule, int columns, int lanes) {
+void PanelSolver<E>::hold(const Schedule& schedule, int columns, int lanes) {
   const Peers& peers = schedule.peers();
   const int length = realsIn<E> * roundUp(columns, lanes * (std::is_same_v<E, float> ? 2 : 1));
   // In another layout, a peer's rows overlap those that the others may still be reading.
@@ -58,7 +58,6 @@ typename PanelSolver<E>::Panel PanelSolver<E>::hold(const Schedule& schedule, in
     entries_ = {peers, size};
     if (peers.size() == 1) touchPages(entries_.data(), size * sizeof(RealOf<E>));
   }
-  return {entries_.data(), columns, lanes};
 }
 
 template <class E>
@@ -73,18 +72,19 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, Comple
   // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
   const int lanes = std::min(widestLanes_, isComplex<E> && b.cols <= 4 ? 4 : 8);
   for (int first = 0; first < b.cols; first += solvePanelWidth) {
-    const Panel panel = hold(factor.schedule(), std::min(solvePanelWidth, b.cols - first), lanes);
+    const int columns = std::min(solvePanelWidth, b.cols - first);
+    hold(factor.schedule(), columns, lanes);
     const auto onRows = [&](Block whole, auto move) {
-      forRows(whole.rows, panel.columns, [&](int begin, int end) {
+      forRows(whole.rows, columns, [&](int begin, int end) {
         const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-        const Block part = whole.block(begin, first, end - begin, panel.columns);
+        const Block part = whole.block(begin, first, end - begin, columns);
         runStage<E>(
-            panel.entries, panel.columns,
-            [&](auto kernel) { move(kernel, factor.positions() + begin, part); }, lanes);
+            entries_.data(), columns, [&](auto kernel) { move(kernel, factor.positions() + begin, part); },
+            lanes);
       });
     };
     onRows(b, [&](auto kernel, const int* positions, Block part) { kernel.load(positions, part, sign); });
-    sweep(factor, panel, adjoint);
+    sweep(factor, adjoint, columns, lanes);
     onRows(y, [&](auto kernel, const int* positions, Block part) {
       kernel.store(positions, weight, hermitian ? -1 : sign, keep, part);
     });
