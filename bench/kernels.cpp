@@ -5,6 +5,7 @@
 #include "dense/random.h"
 #include "measure.h"
 #include "pencil/pencil.h"
+#include "supernodal/dissection.h"
 #include "supernodal/panel.h"
 
 namespace zolo::bench {
@@ -159,8 +160,9 @@ void run() {
   for (const Grid grid : {Grid{400, 411, 1}, {36, 36, 36}, {50, 51, 52}}) {
     const Pencil pencil(laplacian(grid).a, nullptr);
     Ordering ordering;
-    const double seconds =
-        fastestOf(1, [&] { ordering = orderBy(Method::nestedDissection, pencil.rows().pattern); });
+    const double seconds = fastestOf(1, [&] {
+      ordering = completeOrdering(pencil.rows().pattern, dissectionOrder(pencil.rows().pattern, Peers()));
+    });
     const auto analysis = std::make_shared<Analysis>(pencil.rows().pattern, ordering);
     const double flops = ordering.factorFlops();
     const std::string row = timeKernels<float>(pencil, analysis, flops) +

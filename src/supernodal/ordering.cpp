@@ -19,16 +19,6 @@
 namespace zolo::supernodal {
 namespace {
 
-std::vector<int> minimumDegreeOrder(const Pattern& pattern) {
-  const std::vector<int> start(pattern.start.begin(), pattern.start.end());
-  std::vector<int> rowAt(pattern.rows());
-  const int status =
-      amd_order(pattern.rows(), start.data(), pattern.column.data(), rowAt.data(), nullptr, nullptr);
-  if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
-  if (status == AMD_INVALID) throw std::logic_error("AMD refused the pattern");
-  return rowAt;
-}
-
 /// The pattern of the nodes from `first` to `end`, if each node has `unknowns` consecutive rows.
 Pattern quotientOf(const Pattern& pattern, int unknowns, int first, int end) {
   return joined(mapRows(end - first, unknowns * pattern.rowLength(), [&](int from, int to) {
@@ -111,7 +101,7 @@ class Choice {
     if (likelySaving * cost(gridEntries * width * width, gridFlops * width * width * width) >
         dissectionCost())
       return true;
-    best_ = orderBy(Method::minimumDegree, graph_);
+    best_ = orderByMinimumDegree(graph_);
     return likelySaving * cost(*best_) > dissectionCost();
   }
 
@@ -119,8 +109,7 @@ class Choice {
     Ordering ordering = completeOrdering(graph_, dissected);
     // Minimum degree can win by far on a graph that is no mesh, and is tried where its time hardly shows.
     constexpr double negligible = 100;
-    if (!best_ && cost(ordering) > negligible * dissectionCost())
-      best_ = orderBy(Method::minimumDegree, graph_);
+    if (!best_ && cost(ordering) > negligible * dissectionCost()) best_ = orderByMinimumDegree(graph_);
     if (!best_ || cost(ordering) < cost(*best_)) best_ = std::move(ordering);
   }
 
@@ -166,10 +155,15 @@ double Ordering::chainColumns() const {
   return longest;
 }
 
-Ordering orderBy(Method method, const Pattern& pattern) {
+Ordering orderByMinimumDegree(const Pattern& pattern) {
   if (pattern.rows() == 0) return {};
-  return completeOrdering(pattern, method == Method::minimumDegree ? minimumDegreeOrder(pattern)
-                                                                   : dissectionOrder(pattern, Peers()));
+  const std::vector<int> start(pattern.start.begin(), pattern.start.end());
+  std::vector<int> rowAt(pattern.rows());
+  const int status =
+      amd_order(pattern.rows(), start.data(), pattern.column.data(), rowAt.data(), nullptr, nullptr);
+  if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
+  if (status == AMD_INVALID) throw std::logic_error("AMD refused the pattern");
+  return completeOrdering(pattern, rowAt);
 }
 
 Ordering chooseOrdering(const Pattern& pattern, Workload workload, const Peers& peers) {

@@ -23,9 +23,7 @@ struct Ordering {
   [[nodiscard]] double chainColumns() const;
 };
 
-enum class Method { minimumDegree, nestedDissection };
-
-Ordering orderBy(Method method, const Pattern& pattern);
+Ordering orderByMinimumDegree(const Pattern& pattern);
 
 /// The work to come: real factorizations, and the flops of all solves on each entry of the factor.
 struct Workload {

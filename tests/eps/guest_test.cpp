@@ -6,6 +6,7 @@
 #include "dense/simd.h"
 #include "petsc/cores.h"
 #include "petsc/memory.h"
+#include "supernodal/dissection.h"
 #include "supernodal/ordering.h"
 #include "support/machines.h"
 #include "support/trial.h"
@@ -30,7 +31,7 @@ TEST(Guest, KeepsTheRandomSequenceAndTheSignalHandlers) {
     for (int j = std::max(i - 2, 0); j < std::min(i + 3, 500); ++j) ring.column.push_back(j);
     ring.start.push_back(ring.column.size());
   }
-  EXPECT_EQ(sizeOf(orderBy(supernodal::Method::nestedDissection, ring).rowAt), 500);
+  EXPECT_EQ(sizeOf(dissectionOrder(ring, Peers())), 500);
   for (const std::string& solver : directSolvers()) expectInterval(laplacian(10, 11), grid, 1, 2, solver);
   EXPECT_EQ(std::rand(), expected);
   sigaction(SIGTERM, &original, &after);

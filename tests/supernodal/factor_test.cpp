@@ -4,6 +4,7 @@
 
 #include "dense/lapack.h"
 #include "dense/random.h"
+#include "methods.h"
 #include "supernodal/panel.h"
 #include "supernodal/sweeps.h"
 #include "support/machines.h"

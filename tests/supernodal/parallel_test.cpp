@@ -5,6 +5,7 @@
 #include <set>
 
 #include "dense/random.h"
+#include "methods.h"
 #include "supernodal/panel.h"
 #include "support/machines.h"
 
