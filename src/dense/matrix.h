@@ -163,9 +163,7 @@ void scaleRows(View<T> a, const double* factors) {
 
 template <class T>
 void conjugateEntries(View<T> a) {
-  for (int j = 0; j < a.cols; ++j) {
-    for (int i = 0; i < a.rows; ++i) a(i, j) = conjugate(a(i, j));
-  }
+  forEntries(a, [=](int i, int j) { a(i, j) = conjugate(a(i, j)); });
 }
 
 /// The sum of term(i) for i < count, in independent partial sums that the compiler can vectorize.

@@ -47,13 +47,7 @@ class PanelKernel {
   void clear(int begin, int end) const { std::fill(row(begin), row(end), Real(0)); }
 
   void add(int from, int to) const {
-    for (int k = 0; k < rowLength_; k += N) {
-      Vector x, y;
-      Lanes::load(x, row(from) + k);
-      Lanes::load(y, row(to) + k);
-      y += x;
-      Lanes::store(y, row(to) + k);
-    }
+    for (int k = 0; k < rowLength_; ++k) row(to)[k] += row(from)[k];
   }
 
   /// Subtracts from `targets` the terms in rows `begin` to `end` of a block of L, whose first ones are
