@@ -11,11 +11,6 @@ namespace zolo {
 /// This rank's entries, by global indices from 0. A symmetric matrix lists one triangle.
 struct Coordinates {
   std::vector<int> row, column;
-
-  void add(int i, int j) {
-    row.push_back(i);
-    column.push_back(j);
-  }
 };
 
 template <class T>

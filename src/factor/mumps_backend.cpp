@@ -19,8 +19,12 @@ void forEntries(const Pencil& pencil, bool lower, int copies, Visit visit) {
 
 Coordinates coordinatesOf(const Pencil& pencil, bool lower, int copies) {
   Coordinates result;
-  pencil.comm().together(
-      [&] { forEntries(pencil, lower, copies, [&](int i, int j, std::size_t) { result.add(i, j); }); });
+  pencil.comm().together([&] {
+    forEntries(pencil, lower, copies, [&](int i, int j, std::size_t) {
+      result.row.push_back(i);
+      result.column.push_back(j);
+    });
+  });
   return result;
 }
 
