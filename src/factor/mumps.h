@@ -11,11 +11,6 @@ namespace zolo {
 /// This rank's entries, by global indices from 0. A symmetric matrix lists one triangle.
 struct Coordinates {
   std::vector<int> row, column;
-
-  void add(int i, int j) {
-    row.push_back(i);
-    column.push_back(j);
-  }
 };
 
 template <class T>
@@ -23,8 +18,8 @@ class Mumps : Pinned {
  public:
   enum class Use { symmetricSolves, generalSolves, inertia };
 
-  /// Analyses the pattern for the elimination order `rowAt`.
-  Mumps(Layout layout, Coordinates entries, const std::vector<int>& rowAt, Use use);
+  /// Analyses the pattern for this position of each row in the elimination order.
+  Mumps(Layout layout, Coordinates entries, std::vector<int> positionOf, Use use);
   ~Mumps();
 
   /// False when the matrix is singular. A shortage of work space is retried with more.

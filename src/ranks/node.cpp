@@ -27,14 +27,10 @@ class Descriptor : Pinned {
 };
 
 int createAnonymousFile() {
-#ifdef MFD_CLOEXEC
   rlimit fileSize{};  // exceeding it would raise a signal
   return getrlimit(RLIMIT_FSIZE, &fileSize) == 0 && fileSize.rlim_cur == RLIM_INFINITY
              ? memfd_create("zolo", MFD_CLOEXEC)
              : -1;
-#else
-  return -1;
-#endif
 }
 
 /// Tells another rank of the node where to find a file. In another container, that path may be another file.
@@ -98,7 +94,6 @@ class NodePeers : public Peers {
     if (bytes == 0) return nullptr;
     const int pages = bytes < hugePage / 4 ? 0 : static_cast<int>((bytes + hugePage - 1) / hugePage);
     if (pages > 0) bytes = pages * hugePage + sizeof(std::atomic<int>);  // plus a counter of the pages taken
-    Arena::flush();
     const Descriptor own(rank() == 0 ? createAnonymousFile() : -1);
     Loan loan(own.get() >= 0 && ftruncate(own.get(), static_cast<off_t>(bytes)) == 0 ? own.get() : -1);
     comm_.broadcastBytes(&loan, sizeof loan, 0);

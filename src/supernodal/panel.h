@@ -1,8 +1,6 @@
 // Triangular solves for many right-hand sides at once.
 #pragma once
 
-#include <optional>
-
 #include "dense/matrix.h"
 #include "supernodal/factor.h"
 
@@ -16,37 +14,25 @@ class PanelSolver {
  public:
   /// y = keep y + weight M^-1 b, or with M^-H; a real y takes the real part. keep is 0 or 1, and y may be b.
   template <class T>
-  void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y);
+  void solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep, View<T> y) {
+    solveByPanels(factor, adjoint, weight, b, keep, y);
+  }
 
   /// x = weight M^-1 x, for a complex M that is not Hermitian.
-  void solve(const Factor<E>& factor, Complex weight, SplitView x);
+  void solve(const Factor<E>& factor, Complex weight, SplitView x) {
+    solveByPanels(factor, false, weight, x, false, x);
+  }
 
  private:
-  struct Panel {
-    const Schedule& schedule;
-    RealOf<E>* entries;
-    int columns, lanes;
-  };
+  /// Lays out the panel for so many columns.
+  void hold(const Schedule& schedule, int columns, int lanes);
+  template <class Block>
+  void solveByPanels(const Factor<E>& factor, bool adjoint, Complex weight, Block b, bool keep, Block y);
+  /// Both sweeps, once every peer has loaded its rows.
+  void sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) const;
 
-  struct Storage {
-    Panel hold(const Schedule& walker, int columns, int lanes);
-
-    SharedArray<RealOf<E>> entries;
-    int rowLength = 0;
-    std::optional<Schedule> schedule;  ///< for a group of threads that solves its own panels
-  };
-
-  /// Solves for so many columns, a panel at a time. `load` and `store` get a kernel, the positions of some
-  /// rows, and the first row, first column, height and width of a block.
-  template <class Load, class Store>
-  void solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load, Store store);
-  static void solvePanel(const Factor<E>& factor, const Panel& panel, bool adjoint, int rows,
-                         const RowPieces::Work& load, const RowPieces::Work& store);
-  /// One thread's part of both sweeps.
-  static void sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread);
-
-  Storage own_;
-  std::vector<Storage> ofCrews_;
+  SharedArray<RealOf<E>> entries_;
+  int rowLength_ = 0;
   int widestLanes_ = 0;  ///< the widest SIMD width that all peers support
 };
 

@@ -36,109 +36,59 @@ void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 }
 
 template <class E>
-void PanelSolver<E>::sweep(const Factor<E>& factor, const Panel& panel, bool adjoint, int thread) {
-  const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-  sweepPanel(factor, panel.schedule, adjoint, thread,
-             [&](auto stage) { runSweep<E>(panel.entries, panel.columns, stage, panel.lanes); });
-}
-
-template <class E>
-void PanelSolver<E>::solvePanel(const Factor<E>& factor, const Panel& panel, bool adjoint, int rows,
-                                const RowPieces::Work& load, const RowPieces::Work& store) {
-  const Schedule& schedule = panel.schedule;
-  if (schedule.peers().size() > 1) {
-    RowPieces(rows, panel.columns).run(load);
-    schedule.peers().barrier();
-    onThreads(schedule.threads(), [&](int thread) { sweep(factor, panel, adjoint, thread); });
-    schedule.finish();
-    return RowPieces(rows, panel.columns).run(store);
-  }
-  RowPieces in(rows, panel.columns, schedule.threads()), out(rows, panel.columns, schedule.threads());
+void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, int lanes) const {
+  const Schedule& schedule = factor.schedule();
+  schedule.peers().barrier();
   onThreads(schedule.threads(), [&](int thread) {
-    in.take(thread, load);
-    in.wait();
-    sweep(factor, panel, adjoint, thread);
-    schedule.waitForAll(Schedule::up);
-    out.take(thread, store);
+    const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+    sweepPanel(factor, adjoint, thread,
+               [&](auto stage) { runSweep<E>(entries_.data(), columns, stage, lanes); });
   });
   schedule.finish();
 }
 
 template <class E>
-typename PanelSolver<E>::Panel PanelSolver<E>::Storage::hold(const Schedule& walker, int columns, int lanes) {
-  const Peers& peers = walker.peers();
+void PanelSolver<E>::hold(const Schedule& schedule, int columns, int lanes) {
+  const Peers& peers = schedule.peers();
   const int length = realsIn<E> * roundUp(columns, lanes * (std::is_same_v<E, float> ? 2 : 1));
   // In another layout, a peer's rows overlap those that the others may still be reading.
-  if (std::exchange(rowLength, length) != length) peers.barrier();
-  if (const std::size_t size = std::size_t{1} * length * walker.rowsWithSpill(); size > entries.size()) {
-    entries = {};
-    entries = {peers, size};
-    if (peers.size() == 1) touchPages(entries.data(), size * sizeof(RealOf<E>));
+  if (std::exchange(rowLength_, length) != length) peers.barrier();
+  if (const std::size_t size = std::size_t{1} * length * schedule.rowsWithSpill(); size > entries_.size()) {
+    entries_ = {};
+    entries_ = {peers, size};
+    if (peers.size() == 1) touchPages(entries_.data(), size * sizeof(RealOf<E>));
   }
-  return {walker, entries.data(), columns, lanes};
 }
 
 template <class E>
-template <class Load, class Store>
-void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, int rows, int columns, Load load,
-                                   Store store) {
-  const Peers& peers = factor.schedule().peers();
-  if (widestLanes_ == 0) widestLanes_ = static_cast<int>(peers.least(simd::widestLanes()));
-  // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
-  const int lanes = std::min(widestLanes_, isComplex<E> && columns <= 4 ? 4 : 8);
-  // Panels side by side need not wait for each other's top supernodes.
-  const int panels = std::max(columns - 1, 0) / solvePanelWidth + 1,
-            crews =
-                peers.size() > 1 ? 1 : std::gcd(panels, std::min(factor.schedule().threads(), threadCount()));
-  if (crews > 1 && crews != sizeOf(ofCrews_)) ofCrews_ = std::vector<Storage>(crews);
-  onCrews(evenCrews(crews), [&](int crew) {
-    Storage& storage = crews == 1 ? own_ : ofCrews_[crew];
-    if (crews > 1 && (!storage.schedule || &storage.schedule->analysis() != &factor.analysis()))
-      storage.schedule.emplace(factor.schedule().withThreadsAtHand());
-    for (int first = crew * solvePanelWidth; first < columns; first += crews * solvePanelWidth) {
-      const Panel panel = storage.hold(crews == 1 ? factor.schedule() : *storage.schedule,
-                                       std::min(solvePanelWidth, columns - first), lanes);
-      const auto onRows = [&](auto move) {
-        return [&, move](int /*piece*/, int begin, int end) {
-          const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
-          runStage<E>(
-              panel.entries, panel.columns,
-              [&](auto kernel) {
-                move(kernel, factor.positions() + begin, begin, first, end - begin, panel.columns);
-              },
-              lanes);
-        };
-      };
-      solvePanel(factor, panel, adjoint, rows, onRows(load), onRows(store));
-    }
-  });
-}
-
-template <class E>
-template <class T>
-void PanelSolver<E>::solve(const Factor<E>& factor, bool adjoint, Complex weight, View<T> b, bool keep,
-                           View<T> y) {
+template <class Block>
+void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, Complex weight, Block b, bool keep,
+                                   Block y) {
   // M^-H b = conj(M^-T conj(b)), and M^T = U D L^T. With U = conj(L), the way up is taken by conj(x).
   const bool hermitian = factor.symmetry() == Symmetry::hermitian;
   const double sign = adjoint && !hermitian ? -1 : 1;
-  solveByPanels(
-      factor, adjoint, b.rows, b.cols,
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.load(positions, b.block(block...), sign);
-      },
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.store(positions, weight, hermitian ? -1 : sign, keep, y.block(block...));
+  const Peers& peers = factor.schedule().peers();
+  if (widestLanes_ == 0) widestLanes_ = static_cast<int>(peers.least(simd::widestLanes()));
+  // The layout of the panel depends on the lanes. Empty ones would double the traffic of a narrow panel.
+  const int lanes = std::min(widestLanes_, isComplex<E> && b.cols <= 4 ? 4 : 8);
+  for (int first = 0; first < b.cols; first += solvePanelWidth) {
+    const int columns = std::min(solvePanelWidth, b.cols - first);
+    hold(factor.schedule(), columns, lanes);
+    const auto onRows = [&](Block whole, auto move) {
+      forRows(whole.rows, columns, [&](int begin, int end) {
+        const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+        const Block part = whole.block(begin, first, end - begin, columns);
+        runStage<E>(
+            entries_.data(), columns, [&](auto kernel) { move(kernel, factor.positions() + begin, part); },
+            lanes);
       });
-}
-
-template <class E>
-void PanelSolver<E>::solve(const Factor<E>& factor, Complex weight, SplitView x) {
-  solveByPanels(
-      factor, false, x.rows(), x.cols(),
-      [&](auto kernel, const int* positions, auto... block) { kernel.load(positions, x.block(block...)); },
-      [&](auto kernel, const int* positions, auto... block) {
-        kernel.store(positions, weight, x.block(block...));
-      });
+    };
+    onRows(b, [&](auto kernel, const int* positions, Block part) { kernel.load(positions, part, sign); });
+    sweep(factor, adjoint, columns, lanes);
+    onRows(y, [&](auto kernel, const int* positions, Block part) {
+      kernel.store(positions, weight, hermitian ? -1 : sign, keep, part);
+    });
+  }
 }
 
 template <class E>

@@ -18,8 +18,6 @@ class Schedule {
   [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
   [[nodiscard]] const Division& division() const { return *division_; }
   [[nodiscard]] const Peers& peers() const { return *peers_; }
-  /// A schedule for the same tree, with the threads that the caller has now.
-  [[nodiscard]] Schedule withThreadsAtHand() const { return {analysis_, peers_}; }
   /// The number of this peer's threads.
   [[nodiscard]] int threads() const { return threads_; }
 
@@ -29,7 +27,6 @@ class Schedule {
   void take(Walk walk, int thread, const std::function<void(int)>& work) const;
   /// Waits for a task, which must come earlier in the walk.
   void waitFor(Walk walk, int task) const { boards_[walk].waitFor(task); }
-  void waitForAll(Walk walk) const { boards_[walk].waitForAll(); }
   /// Call this after all threads have done their parts. A barrier must precede the next walk.
   void finish() const;
   /// A whole walk, with work(task, thread).
@@ -119,8 +116,8 @@ class Schedule {
   }
   /// Returns the number of targets.
   std::size_t link();
-  /// The positions above a job of subtrees that it updates. Notes the number of its targets in `firstTarget`.
-  std::vector<int> survey(int job);
+  /// The positions above a job of subtrees that it updates. Adds the number of its targets to `targets`.
+  std::vector<int> survey(int job, std::size_t& targets);
   void listTargets(int job) const;
 
   std::shared_ptr<const Analysis> analysis_;

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "dense/random.h"
+#include "methods.h"
 #include "supernodal/panel.h"
 #include "support/machines.h"
 
@@ -107,7 +108,7 @@ TEST(Threads, GiveOneFactorAtAnyCountAndOneSolutionAtEach) {
   }
 }
 
-TEST(Threads, SolveWithTilesAndPanelsSideBySide) {
+TEST(Threads, SolveSeveralPanelsWithTiles) {
   const Pattern pattern = cube(19);  // its first separators are wider than a block
   const Solved alone = solveWith(1, pattern, 2 * solvePanelWidth);
   for (const int threads : {2, 16, 64}) {
