@@ -99,20 +99,6 @@ OwnedMat wrapDense(Comm comm, Block block) {
   return dense;
 }
 
-Mat DenseWrapper::around(Comm comm, Block block) {
-  release();
-  if (std::exchange(columns_, block.cols) != block.cols) dense_ = wrapDense(comm, block);
-  call(MatDenseSetLDA(dense_, static_cast<PetscInt>(block.stride)));
-  call(MatDensePlaceArray(dense_, block.data));
-  return dense_;
-}
-
-DenseWrapper::~DenseWrapper() { release(); }
-
-void DenseWrapper::release() const {
-  if (dense_) (void)MatDenseResetArray(dense_);
-}
-
 Dense columnsOf(const Layout& layout, const std::vector<Vec>& vectors, int spare) {
   Dense result = layout.allocate(sizeOf(vectors) + spare);
   bool fits = true;

@@ -38,21 +38,6 @@ void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel);
 /// A dense matrix that borrows the block's entries.
 OwnedMat wrapDense(Comm comm, Block block);
 
-/// The same for one block after another. Making a matrix takes PETSc several collectives.
-class DenseWrapper : Pinned {
- public:
-  ~DenseWrapper();
-
-  /// Valid until the next call.
-  [[nodiscard]] Mat around(Comm comm, Block block);
-
- private:
-  void release() const;
-
-  OwnedMat dense_;
-  int columns_ = -1;
-};
-
 /// Calls action(x_j, y_j) for each pair of columns. The vectors come from MatCreateVecs, since the action may
 /// rely on their type, their block size or their DM.
 void forEachColumn(Mat matrix, Block x, Block y, const std::function<void(Vec, Vec)>& action);

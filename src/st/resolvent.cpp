@@ -197,7 +197,7 @@ void Resolvent::accumulateByParts(Block b, bool keep, Block y) {
 
 void Resolvent::solve(Mode mode, Block b, Block y) {
   mode_ = mode;
-  Mat from = from_.around(ordered_->comm(), b), to = to_.around(ordered_->comm(), y);
+  const OwnedMat from = wrapDense(ordered_->comm(), b), to = wrapDense(ordered_->comm(), y);
   relay_.send([&] { return STApplyMat(st_, from, to); });
 }
 

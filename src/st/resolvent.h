@@ -79,7 +79,6 @@ class Resolvent {
   double solves_ = 0;
   Mode mode_ = Mode::replace;
   FailureRelay relay_;
-  DenseWrapper from_, to_;
   Matrix<double> part_;
 };
 
