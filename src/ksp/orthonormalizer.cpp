@@ -56,17 +56,15 @@ std::vector<int> significantRows(Block factor, const std::vector<double>& column
   return rows;
 }
 
-/// Measures the parts of w along the recent blocks, and returns the pass that removes them.
-RowPass removalOfRecent(Comm comm, const Orthonormalizer::Against& against, Block w, Block parts) {
-  RowPass measurement, removal;
+/// Removes the parts of w along the recent blocks, and writes them to the last rows of `parts`.
+void removeRecent(Comm comm, const Orthonormalizer::Against& against, Block w, Block parts) {
   int first = parts.rows;
   for (const Block& weighted : against.recent) {
     first -= weighted.cols;
-    measurement.innerProducts(weighted, w, parts.rowRange(first, weighted.cols));
+    copy<Scalar>(innerProducts(comm, weighted, w), parts.rowRange(first, weighted.cols));
   }
-  measurement.run(comm);
   const int count = parts.rows - first;
-  return removal.combine(-1, against.basis.columns(first, count), parts.rowRange(first, count), 1, w);
+  combine(-1, against.basis.columns(first, count), parts.rowRange(first, count), 1, w);
 }
 
 }  // namespace
@@ -77,24 +75,14 @@ Operand Orthonormalizer::weigh(Block w, Dense& storage) const {
   return {w, storage};
 }
 
-Dense Orthonormalizer::finishPass(RowPass& pass, Operand& w, Dense& storage, bool weighted) const {
-  if (innerProduct_ != nullptr && !weighted) {
-    std::exchange(pass, {}).run(layout_.comm());
-    w = weigh(w.x, storage);
-  }
-  Dense gram(w.x.cols, w.x.cols);
-  pass.innerProducts(w.x, w.bx, gram).run(layout_.comm());
-  return gram;
-}
-
 Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, Dense& storage,
                                              double negligible) const {
   const Timed timed(Phase::orthogonalize);
   const Comm comm = layout_.comm();
   Dense coefficients = Dense::zeros(against.basis.cols, w.cols), factor = Dense::identity(w.cols);
-  Operand current{w, w};
-  RowPass removal = removalOfRecent(comm, against, w, coefficients);
-  Dense gram = finishPass(removal, current, storage, false);
+  removeRecent(comm, against, w, coefficients);
+  Operand current = weigh(w, storage);
+  Dense gram = innerProducts(comm, current.x, current.bx);
   for (int j = 0; j < w.cols; ++j) {
     if (!std::isfinite(magnitude(gram(j, j)))) throw NotFinite();
   }
@@ -115,36 +103,28 @@ Orthonormalizer::Result Orthonormalizer::run(const Against& against, Block w, De
     factor = adjointOf(selectColumns(adjointOf(factor), kept));
     const Dense forward = selectColumns(step.forward, kept);
     if (left.cols > 0) left = product(left, forward);
-    RowPass rotation;
-    rotation.transform(current.x, forward);
-    if (innerProduct_ != nullptr) rotation.transform(current.bx, forward);
+    transform(current.x, forward);
+    if (innerProduct_ != nullptr) transform(current.bx, forward);
     current = {current.x.columns(0, forward.cols), current.bx.columns(0, forward.cols)};
-    if (distance * w.cols < 0.25 || kept.empty()) {
-      rotation.run(comm);
-      break;
-    }
+    if (distance * w.cols < 0.25 || kept.empty()) break;
     if (const double stretch = frobeniusNorm(forward);
         round == 0 && forward.cols == w.cols && stretch < against.harmlessStretch &&
         stretch * frobeniusNorm(factor) < against.harmlessCondition * w.cols) {
-      const Dense drift(against.sketch.cols, w.cols);
-      std::exchange(rotation, {}).innerProducts(against.sketch, current.bx, drift).run(comm);
+      const Dense drift = innerProducts(comm, against.sketch, current.bx);
       if (drift.rows == 0 || frobeniusNorm(drift) < against.harmlessDrift)
         return {current, std::move(coefficients), std::move(factor), stretch / std::sqrt(w.cols)};
     }
 
-    const Dense lockedParts(against.locked.cols, forward.cols);
-    Dense parts(against.basis.cols, forward.cols);
-    rotation.innerProducts(against.locked, current.bx, lockedParts)
-        .innerProducts(against.basis, current.bx, parts)
-        .run(comm);
+    const Dense lockedParts = innerProducts(comm, against.locked, current.bx);
+    Dense parts = innerProducts(comm, against.basis, current.bx);
     gemm<Scalar>(1, Op::plain, parts, Op::plain, factor, 1, coefficients);
-    RowPass projection;
-    projection.combine(-1, against.locked, lockedParts, 1, current.x)
-        .combine(-1, against.basis, parts, 1, current.x);
+    combine(-1, against.locked, lockedParts, 1, current.x);
+    combine(-1, against.basis, parts, 1, current.x);
     constexpr double smallParts = 1e-8;  // their squares are below rounding
     const bool leavesParts = against.mayLeaveParts && left.cols == 0 && innerProduct_ != nullptr &&
                              std::max(frobeniusNorm(parts), frobeniusNorm(lockedParts)) < smallParts;
-    gram = finishPass(projection, current, storage, leavesParts);
+    if (!leavesParts) current = weigh(current.x, storage);
+    gram = innerProducts(comm, current.x, current.bx);
     left = leavesParts ? std::move(parts) : Dense();
   }
   return {current, std::move(coefficients), std::move(factor), 0, std::move(left)};

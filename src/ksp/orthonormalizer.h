@@ -46,10 +46,6 @@ class Orthonormalizer {
   [[nodiscard]] Operand weigh(Block w, Dense& storage) const;
 
  private:
-  /// Runs a pass that changes w, and returns its Gram matrix. B w is formed anew, unless it counts as
-  /// `weighted`.
-  [[nodiscard]] Dense finishPass(RowPass& pass, Operand& w, Dense& storage, bool weighted) const;
-
   Layout layout_;
   Mat innerProduct_;
 };

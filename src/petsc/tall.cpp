@@ -63,16 +63,6 @@ bool multiplyRealParts(View<Complex> x, View<Complex> y, View<Complex> c) {
                          : gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
 }
 
-void transformRows(Block x, Block coefficients) {
-  const int strip = coefficients.cols <= widestSkinny ? 480 : 960;  // rows whose result stays in cache
-  const Dense result(std::min(strip, x.rows), coefficients.cols);
-  for (int first = 0; first < x.rows; first += strip) {
-    const int rows = std::min(strip, x.rows - first);
-    multiplyAdd(1, x.rowRange(first, rows), coefficients, false, result.rowRange(0, rows));
-    copy(result.rowRange(0, rows), x.block(first, 0, rows, coefficients.cols));
-  }
-}
-
 }  // namespace
 
 bool hasImaginaryPart(Block x) {
@@ -127,72 +117,25 @@ std::vector<double> columnDots(Comm comm, Block x, Block y) {
   return sums;
 }
 
-RowPass& RowPass::add(const Step& step) {
-  if (step.x.cols == 0 && (step.keep || step.kind != Step::Kind::combine)) return *this;
-  steps_.push_back(step);
-  width_ += step.x.cols + step.y.cols;
-  logProduct(step.x.rows, step.x.cols, step.y.cols);
-  return *this;
-}
-
-RowPass& RowPass::combine(double factor, Block x, Block coefficients, double keep, Block y) {
-  return add({Step::Kind::combine, x, y, coefficients, factor, keep != 0});
-}
-
-RowPass& RowPass::transform(Block x, Block coefficients) {
-  return add({Step::Kind::transform, x, x.columns(0, coefficients.cols), coefficients});
-}
-
-RowPass& RowPass::innerProducts(Block x, Block y, Block result) {
-  return add(
-      {Step::Kind::innerProducts, x, y, result, 1, false, std::exchange(sums_, sums_ + x.cols * y.cols)});
-}
-
-void RowPass::runOn(int begin, int end, Scalar* sums) const {
-  constexpr int longStrip = 4 * 960;  // rows of a panel that stay in cache from one step to the next
-  const int strip = steps_.size() == 1 ? end - begin : longStrip;
-  Dense part;
-  for (int first = begin; first < end; first += strip) {
-    for (const Step& step : steps_) {
-      const int rows = std::min(strip, end - first);
-      const Block x = step.x.rowRange(first, rows), y = step.y.rowRange(first, rows);
-      if (step.kind == Step::Kind::combine) multiplyAdd(step.factor, x, step.small, step.keep, y);
-      if (step.kind == Step::Kind::transform) transformRows(x, step.small);
-      if (step.kind != Step::Kind::innerProducts) continue;
-      multiplyAdjoint(x, y, part.reshape(x.cols, y.cols));
-      addScaled<Scalar>(1.0, part, {sums + step.firstSum, x.cols, y.cols, x.cols});
-    }
-  }
-}
-
-void RowPass::run(Comm comm) {
-  if (steps_.empty()) return;
-  std::vector<std::vector<Scalar>> pieces = mapRows(steps_.front().x.rows, width_, [&](int begin, int end) {
-    std::vector<Scalar> sums(sums_);
-    runOn(begin, end, sums.data());
-    return sums;
-  });
-  if (sums_ == 0) return;
-  std::vector<Scalar>& sums = pieces.front();
-  forRows(sums_, sizeOf(pieces) - 1, [&](int begin, int end) {
-    for (int k = 1; k < sizeOf(pieces); ++k) {
-      for (int i = begin; i < end; ++i) sums[i] += pieces[k][i];
-    }
-  });
-  comm.sum(sums);
-  for (const Step& step : steps_) {
-    if (step.kind == Step::Kind::innerProducts)
-      copy<Scalar>({sums.data() + step.firstSum, step.x.cols, step.y.cols, step.x.cols}, step.small);
-  }
-}
-
 Dense innerProducts(Comm comm, Block x, Block y) {
-  Dense result(x.cols, y.cols);
-  RowPass().innerProducts(x, y, result).run(comm);
-  return result;
+  if (x.cols == 0 || y.cols == 0) return {x.cols, y.cols};
+  std::vector<Dense> pieces = mapRows(x.rows, x.cols + y.cols, [&](int begin, int end) {
+    Dense piece = Dense::zeros(x.cols, y.cols);
+    if (begin < end) multiplyAdjoint(x.rowRange(begin, end - begin), y.rowRange(begin, end - begin), piece);
+    return piece;
+  });
+  forPieces<Scalar>(pieces.front(), [&](int j, int begin, int end) {
+    for (int k = 1; k < sizeOf(pieces); ++k) {
+      for (int i = begin; i < end; ++i) pieces.front()(i, j) += pieces[k](i, j);
+    }
+  });
+  comm.sum<Scalar>(pieces.front());
+  logProduct(x.rows, x.cols, y.cols);
+  return std::move(pieces.front());
 }
 
 void combine(double factor, Block x, Block coefficients, double keep, Block y) {
+  if (x.rows == 0 || (x.cols == 0 && keep != 0)) return;
   forRows(x.rows, x.cols + y.cols, [&](int begin, int end) {
     multiplyAdd(factor, x.rowRange(begin, end - begin), coefficients, keep != 0,
                 y.rowRange(begin, end - begin));
@@ -201,15 +144,21 @@ void combine(double factor, Block x, Block coefficients, double keep, Block y) {
 }
 
 Dense projectOut(Comm comm, Block q, Block bx, Block x) {
-  if (q.cols == 0) return {0, x.cols};
   Dense parts = innerProducts(comm, q, bx);
   combine(-1, q, parts, 1, x);
   return parts;
 }
 
 Block transform(Block x, Block coefficients) {
-  forRows(x.rows, x.cols,
-          [&](int begin, int end) { transformRows(x.rowRange(begin, end - begin), coefficients); });
+  const int strip = coefficients.cols <= widestSkinny ? 480 : 960;  // rows whose result stays in cache
+  forRows(x.rows, x.cols, [&](int begin, int end) {
+    const Dense result(std::min(strip, end - begin), coefficients.cols);
+    for (int first = begin; first < end; first += strip) {
+      const int rows = std::min(strip, end - first);
+      multiplyAdd(1, x.rowRange(first, rows), coefficients, false, result.rowRange(0, rows));
+      copy(result.rowRange(0, rows), x.block(first, 0, rows, coefficients.cols));
+    }
+  });
   logProduct(x.rows, x.cols, coefficients.cols);
   return x.columns(0, coefficients.cols);
 }

@@ -31,34 +31,6 @@ std::vector<double> columnNorms(Comm comm, Block x);
 /// The real parts of the diagonal of x^H y.
 std::vector<double> columnDots(Comm comm, Block x, Block y);
 
-/// Operations on the same rows, of which each needs no rows but its own. They run in the order given, in one
-/// parallel region and with one reduction. The blocks must last until then.
-class RowPass {
- public:
-  /// Both are as the functions below.
-  RowPass& combine(double factor, Block x, Block coefficients, double keep, Block y);
-  RowPass& transform(Block x, Block coefficients);
-  /// result = x^H y
-  RowPass& innerProducts(Block x, Block y, Block result);
-
-  void run(Comm comm);
-
- private:
-  struct Step {
-    enum class Kind { combine, transform, innerProducts } kind;
-    Block x, y, small;
-    double factor = 1;
-    bool keep = false;
-    int firstSum = 0;
-  };
-
-  RowPass& add(const Step& step);
-  void runOn(int begin, int end, Scalar* sums) const;
-
-  std::vector<Step> steps_;
-  int width_ = 0, sums_ = 0;
-};
-
 /// x^H y
 Dense innerProducts(Comm comm, Block x, Block y);
 
