@@ -164,32 +164,10 @@ Block transform(Block x, Block coefficients) {
 }
 
 std::vector<double> sharedEigen(Comm comm, Dense& matrix) {
-  if (comm.size() == 1) return hermitianEigen<Scalar>(matrix);
-  // One message: the vectors, the values, and whether there are any.
-  const int n = matrix.rows;
-  std::vector<Scalar> message(static_cast<std::size_t>(n) * (n + 1) + 1);
-  const Block vectors{message.data(), n, n, std::max(n, 1)};
-  std::exception_ptr failure;
-  try {
-    if (comm.rank() == 0) {
-      copy<Scalar>(matrix, vectors);
-      const std::vector<double> values = hermitianEigen(vectors);
-      std::copy(values.begin(), values.end(), message.end() - n - 1);
-      message.back() = 1;
-    }
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  comm.broadcastBytes(message.data(), message.size() * sizeof(Scalar), 0);
-  if (message.back() == 0.0) {
-    comm.together([&] {
-      if (failure) std::rethrow_exception(failure);
-    });
-  }
-  copy<Scalar>(vectors, matrix);
-  std::vector<double> values(n);
-  std::transform(message.end() - n - 1, message.end() - 1, values.begin(),
-                 [](Scalar x) { return std::real(x); });
+  std::vector<double> values(matrix.rows);
+  comm.onFirst([&] { values = hermitianEigen<Scalar>(matrix); });
+  comm.broadcastBytes(values.data(), sizeof(double) * values.size(), 0);
+  comm.broadcastBytes(matrix.data, sizeof(Scalar) * matrix.stride * matrix.cols, 0);
   return values;
 }
 
