@@ -101,18 +101,8 @@ std::vector<double> columnNorms(Comm comm, Block x) {
 }
 
 std::vector<double> columnDots(Comm comm, Block x, Block y) {
-  const auto dotsOf = [&](int begin, int end) {
-    std::vector<double> dots(x.cols);
-    for (int j = 0; j < x.cols; ++j) {
-      dots[j] = sumOver(end - begin, [u = x.column(j) + begin, v = y.column(j) + begin](int i) {
-        return realDot(u[i], v[i]);
-      });
-    }
-    return dots;
-  };
   std::vector<double> sums(x.cols);
-  for (const std::vector<double>& piece : mapRows(x.rows, x.cols, dotsOf))
-    std::transform(piece.begin(), piece.end(), sums.begin(), sums.begin(), std::plus<>());
+  for (int j = 0; j < x.cols; ++j) sums[j] = realDot(x.columns(j, 1), y.columns(j, 1));
   comm.sum(sums);
   return sums;
 }
