@@ -195,23 +195,11 @@ void SparseProduct::run(Kernel kernel, const Values& values, View<T> x, View<T> 
   const double width = productPanel + pattern_.rowLength();
   for (int first = 0; first < x.cols; first += columns) {
     const int count = std::min(columns, x.cols - first);
-    const RowPieces::Work load = [&](int /*piece*/, int begin, int end) {
-      loadPanel(x.columns(first, count), begin, end, panel);
-    };
-    const RowPieces::Work multiply = [&](int /*piece*/, int begin, int end) {
+    forRows(x.rows, width,
+            [&](int begin, int end) { loadPanel(x.columns(first, count), begin, end, panel); });
+    fetchGhosts(panel, panelRow_, sizeof(PanelRow));
+    forRows(x.rows, width, [&](int begin, int end) {
       kernel(values, pattern_.start.data(), indices, panel, begin, end, y.columns(first, count));
-    };
-    RowPieces in(x.rows, width), out(x.rows, width);
-    if (forest_) {
-      in.run(load);
-      fetchGhosts(panel, panelRow_, sizeof(PanelRow));
-      out.run(multiply);
-      continue;
-    }
-    onThreads(in.shares(), [&](int share) {
-      in.take(share, load);
-      in.wait();
-      out.take(share, multiply);
     });
   }
   logFlops(2.0 * realsIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
