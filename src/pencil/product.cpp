@@ -15,7 +15,7 @@ thread_local int compensatingScopes = 0;
 ZOLO_BEGIN_KERNELS
 
 /// The sum over a sparse row of value times panel row.
-template <class Lanes, bool Magnitudes = false>
+template <class Lanes, bool Magnitudes>
 void rowProduct(const double* values, const int* columns, std::size_t length, const double* panel,
                 PanelRow& result) {
   constexpr int n = Lanes::count, vectors = productPanel / n;
@@ -44,38 +44,26 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
   }
 }
 
-/// Rows `begin` to `end` of the product with a panel.
-template <class T>
+/// Rows `begin` to `end` of the product with a panel, by the entries or by their magnitudes.
+template <class T, bool Magnitudes>
 void multiplyRows(const Values& values, const std::size_t* starts, const int* indices, const double* panel,
                   int begin, int end, View<T> y) {
   simd::dispatch([=, &values](auto lanes) {
     for (int i = begin; i < end; ++i) {
       const std::size_t start = starts[i], length = starts[i + 1] - start;
       PanelRow re, im{};
-      rowProduct<decltype(lanes)>(&values.re[start], indices + start, length, panel, re);
+      rowProduct<decltype(lanes), Magnitudes>(&values.re[start], indices + start, length, panel, re);
+      if ((isComplex<T> || Magnitudes) && !values.im.empty())
+        rowProduct<decltype(lanes), Magnitudes>(&values.im[start], indices + start, length, panel, im);
       if constexpr (isComplex<T>) {
-        if (!values.im.empty())
-          rowProduct<decltype(lanes)>(&values.im[start], indices + start, length, panel, im);
         for (int j = 0; j < y.cols; ++j) y(i, j) = {re[2 * j] - im[2 * j + 1], re[2 * j + 1] + im[2 * j]};
+      } else if constexpr (Magnitudes) {
+        for (int j = 0; j < y.cols; ++j) y(i, j) = re[j] + im[j];
       } else if (y.cols == productPanel) {
         for (int j = 0; j < productPanel; ++j) y(i, j) = re[j];
       } else {
         for (int j = 0; j < y.cols; ++j) y(i, j) = re[j];
       }
-    }
-  });
-}
-
-void multiplyRowsOfMagnitudes(const Values& values, const std::size_t* starts, const int* indices,
-                              const double* panel, int begin, int end, View<double> y) {
-  simd::dispatch([=, &values](auto lanes) {
-    for (int i = begin; i < end; ++i) {
-      const std::size_t start = starts[i], length = starts[i + 1] - start;
-      PanelRow re, im{};
-      rowProduct<decltype(lanes), true>(&values.re[start], indices + start, length, panel, re);
-      if (!values.im.empty())
-        rowProduct<decltype(lanes), true>(&values.im[start], indices + start, length, panel, im);
-      for (int j = 0; j < y.cols; ++j) y(i, j) = re[j] + im[j];
     }
   });
 }
@@ -179,11 +167,11 @@ std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
 
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
-  run(CompensatedSums::areOn() ? multiplyRowsCompensated<T> : multiplyRows<T>, values, x, y);
+  run(CompensatedSums::areOn() ? multiplyRowsCompensated<T> : multiplyRows<T, false>, values, x, y);
 }
 
 void SparseProduct::multiplyMagnitudes(const Values& values, View<double> x, View<double> y) {
-  run(multiplyRowsOfMagnitudes, values, x, y);
+  run(multiplyRows<double, true>, values, x, y);
 }
 
 template <class T, class Kernel>
