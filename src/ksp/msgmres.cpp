@@ -82,7 +82,6 @@ std::vector<int> MultiShiftGmres::measure() {
   std::vector<int> active;
   for (int g = 0; g < sizeOf(systems_); ++g) {
     double worst = 0;
-    systems_[g].update();
     for (int j = 0; j < sizeOf(residualNorms_); ++j) {
       for (int column = 0; column < systems_[g].columns(); ++column) {
         const double norm = longest * systems_[g].residual(j, column);

@@ -16,17 +16,6 @@ void ShiftedSystems::start(Block rhs, int capacity, Block locked) {
   for (const Complex shift : shifts_) problems_.emplace_back(shift, Small::copyOf(coordinates));
 }
 
-void ShiftedSystems::forShifts(const std::function<void(int)>& work) const {
-  const int threads = std::min(sizeOf(problems_), threadsFor(squared(columns()) * arnoldi_.size()));
-  onThreads(threads, [&](int thread) {
-    for (int j = thread; j < sizeOf(problems_); j += threads) work(j);
-  });
-}
-
-void ShiftedSystems::update() {
-  forShifts([&](int j) { problems_[j].update(arnoldi_); });
-}
-
 double ShiftedSystems::residual(int shift, int column) {
   problems_[shift].update(arnoldi_);
   return rhsNorms_[column] > 0 ? problems_[shift].residualNorm(column) / rhsNorms_[column] : 0;
@@ -45,11 +34,11 @@ bool ShiftedSystems::add(const std::vector<Small>& corrections, const std::vecto
 }
 
 bool ShiftedSystems::addCorrections(const std::vector<SolutionSum>& sums) {
-  std::vector<Small> corrections(problems_.size());
-  forShifts([&](int j) {
-    problems_[j].update(arnoldi_);
-    corrections[j] = problems_[j].minimizer();
-  });
+  std::vector<Small> corrections;
+  for (ShiftedLeastSquares& problem : problems_) {
+    problem.update(arnoldi_);
+    corrections.push_back(problem.minimizer());
+  }
   return add(corrections, sums);
 }
 

@@ -22,8 +22,6 @@ class ShiftedSystems {
   [[nodiscard]] Arnoldi& arnoldi() { return arnoldi_; }
   [[nodiscard]] int columns() const { return sizeOf(rhsNorms_); }
 
-  /// Takes in the latest steps for all shifts, side by side.
-  void update();
   /// The residual norm, relative to the norm of that column of b.
   [[nodiscard]] double residual(int shift, int column);
   [[nodiscard]] double rhsNorm(int column) const { return rhsNorms_[column]; }
@@ -34,7 +32,6 @@ class ShiftedSystems {
   bool restart(const std::vector<SolutionSum>& sums, const Layout& layout);
 
  private:
-  void forShifts(const std::function<void(int)>& work) const;
   [[nodiscard]] bool add(const std::vector<Matrix<Complex>>& corrections,
                          const std::vector<SolutionSum>& sums) const;
   [[nodiscard]] Dense restartDirections();
