@@ -54,11 +54,7 @@ class Krylov::Pass {
     }
     owner_.schedule_.startPass();
     const auto observer = [&](Arnoldi& arnoldi) {
-      if (++steps_ == 1) {
-        discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
-        if (settings_.reorthogonalization == Reorthogonalization::partial)
-          arnoldi.expectSize(settings_.firstCheck);
-      }
+      if (++steps_ == 1) discardPages(start.data, sizeof(Scalar) * start.stride * start.cols);
       return observe(arnoldi);
     };
     factors_.filter().buildBasis(start, deflated, settings_.capacity, settings_.reorthogonalization, observer,

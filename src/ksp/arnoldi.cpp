@@ -5,6 +5,12 @@
 #include "petsc/tall.h"
 
 namespace zolo {
+namespace {
+
+/// Most of the capacity is never used, so its pages are taken a block at a time.
+void touch(Block x) { touchPages(x.data, sizeof(Scalar) * x.stride * x.cols, x.cols); }
+
+}  // namespace
 
 Arnoldi::Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint)
     : layout_(layout), orthonormalizer_(layout, innerProduct), selfAdjoint_(selfAdjoint) {}
@@ -15,8 +21,7 @@ Dense Arnoldi::start(Block first, int capacity, Block locked) {
     basis_.reshape(layout_.localRows(), capacity + first.cols);
     hessenberg_.reshape(capacity + first.cols, capacity);
   });
-  touched_ = 0;
-  touchUpTo(2 * first.cols);
+  touch(basis_.columns(0, 2 * first.cols));
   locked_ = locked;
   copy(first, basis_.columns(0, first.cols));
   Orthonormalizer::Result result =
@@ -90,17 +95,7 @@ void Arnoldi::extend(Shortcut* shortcut) {
   previousWeighted_ = newest_.bx;
   newest_ = result.vectors;
   offsets_.push_back(offsets_.back() + width());
-  touchUpTo(size() + 2 * width());
-}
-
-/// Most of the capacity is never used, so pages are taken a few for each thread at a time.
-void Arnoldi::touchUpTo(int columns, bool evenAlone) {
-  if (columns <= touched_) return;
-  const std::size_t bytes = sizeof(Scalar) * basis_.stride;
-  const int end = std::min(
-      basis_.cols, std::max(columns, touched_ + static_cast<int>(2 * threadCount() * hugePage / bytes)));
-  touchPages(basis_.column(touched_), (end - touched_) * bytes, end - touched_, evenAlone);
-  touched_ = end;
+  if (!full()) touch(image());
 }
 
 Dense Arnoldi::finish(Block coordinates) {

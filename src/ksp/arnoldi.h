@@ -52,10 +52,6 @@ class Arnoldi {
   /// Reorthogonalization leaves the block's drift times the basis's, so a looser limit would need more of it.
   static constexpr double looselyOrthogonal = 1e-5;
 
-  /// Takes the memory for a basis that is sure to reach this size. Page faults vary in length, so ranks and
-  /// threads would wait for each other at every step.
-  void expectSize(int columns) { touchUpTo(columns + width(), layout_.comm().size() > 1); }
-
   /// A step is: write Op newest() to image(), then extend().
   [[nodiscard]] Operand newest() const { return newest_; }
   [[nodiscard]] Block image() const { return basis_.columns(size() + width(), width()); }
@@ -80,7 +76,6 @@ class Arnoldi {
   [[nodiscard]] Block hessenberg() const { return hessenberg_.block(0, 0, size() + width(), size()); }
 
  private:
-  void touchUpTo(int columns, bool evenAlone = false);
   void trackDrift(Block column, double stretch);
   void sketchNewest();
   [[nodiscard]] double driftPerStretch() const;
@@ -97,8 +92,7 @@ class Arnoldi {
   Dense sketch_;     ///< random combinations of the basis, which measure the drift
   Dense leftParts_;  ///< coordinates of the parts along the basis that the newest B x still has
   bool partial_ = false, loose_ = false, delayed_ = false, restarted_ = false;
-  int touched_ = 0;  ///< columns whose pages have been touched
-  int turn_ = 0;     ///< the current index into weighted_, modulo 3
+  int turn_ = 0;  ///< the current index into weighted_, modulo 3
   double operatorNorm_ = 0, asymmetry_ = 0;
   std::array<double, 2> drift_{};  ///< estimated loss of orthogonality of the last two blocks
 };
