@@ -17,20 +17,18 @@ std::uint64_t bitsOf(double x) {
 /// Tests symmetry by a sum of hashes, in which each entry cancels its mirror image. Looking the mirror image
 /// up would miss the cache at every entry of an unordered mesh.
 struct Checksum {
-  std::uint64_t ofPattern = 0, ofEntries = 0;
+  std::uint64_t sum = 0;
   bool sound = true;  ///< the entries are finite, and real on the diagonal
 
   void add(PetscInt i, PetscInt j, Scalar value) {
     const Complex entry = j < i ? conjugate(value) : value;
     sound = sound && std::isfinite(magnitude(entry)) && (j != i || entry.imag() == 0);
-    if (j == i) return;
+    if (j == i || entry == 0.0) return;
     std::uint64_t hash = RandomColumns::mix(static_cast<std::uint64_t>(std::min(i, j)) << 32 |
                                             static_cast<std::uint64_t>(std::max(i, j)));
-    ofPattern += j < i ? -hash : hash;
-    if (entry == 0.0) return;
     hash = RandomColumns::mix(hash ^ bitsOf(entry.real() + 0.0));
     if (isComplex<Scalar>) hash = RandomColumns::mix(hash ^ bitsOf(entry.imag() + 0.0));
-    ofEntries += j < i ? -hash : hash;
+    sum += j < i ? -hash : hash;
   }
 };
 
@@ -58,21 +56,7 @@ RowReader::~RowReader() {
   (void)MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, PETSC_FALSE, &rows_, &starts_, &columns_, &done);
 }
 
-RowCursor ColumnReader::column(int i) {
-  const RowCursor own = rows_.row(i);
-  column_.resize(own.length());
-  for (PetscInt k = 0; k < own.length(); ++k) {
-    const RowCursor other = rows_.row(static_cast<int>(own.columns()[k]));
-    int& next = next_[own.columns()[k]];
-    if (next < 0)
-      next = static_cast<int>(std::lower_bound(other.columns(), other.columns() + other.length(), i) -
-                              other.columns());
-    column_[k] = conjugate(other.values()[next++]);
-  }
-  return {own.length(), own.columns(), column_.data()};
-}
-
-Symmetries symmetriesOf(const Layout& layout, const RowReader& reader) {
+bool isExactlyHermitian(const Layout& layout, const RowReader& reader) {
   const auto sumOf = [&, first = layout.mine().begin](int begin, int end) {
     Checksum checksum;
     for (int i = first + begin; i < first + end; ++i) {
@@ -87,8 +71,8 @@ Symmetries symmetriesOf(const Layout& layout, const RowReader& reader) {
                        : std::vector{sumOf(0, rows)};
   Checksum all;
   for (const Checksum& part : layout.comm().concatenate(parts))
-    all = {all.ofPattern + part.ofPattern, all.ofEntries + part.ofEntries, all.sound && part.sound};
-  return {all.ofPattern == 0, all.sound && all.ofEntries == 0};
+    all = {all.sum + part.sum, all.sound && part.sound};
+  return all.sound && all.sum == 0;
 }
 
 }  // namespace zolo

@@ -1,7 +1,5 @@
-// Reads PETSc's AIJ matrices by rows, and by columns.
+// Reads PETSc's AIJ matrices by rows.
 #pragma once
-
-#include <optional>
 
 #include "pencil/statistics.h"
 #include "petsc/layout.h"
@@ -71,25 +69,7 @@ class RowReader : Pinned {
   const Scalar* values_ = nullptr;
 };
 
-/// Reads the columns of a matrix that is in place and has a symmetric pattern, which saves transposing it.
-class ColumnReader {
- public:
-  ColumnReader(const RowReader& rows, int size) : rows_(rows), next_(size, -1) {}
-
-  /// Column i, conjugated, valid until the next call. Columns must be read consecutively, each once.
-  RowCursor column(int i);
-
- private:
-  const RowReader& rows_;
-  std::vector<int> next_;  ///< the next entry to read in each row; -1 until it is first needed
-  std::vector<Scalar> column_;
-};
-
-struct Symmetries {
-  bool ofPattern;
-  bool ofEntries;  ///< all entries are finite, and the conjugates of their mirror images
-};
-
-Symmetries symmetriesOf(const Layout& layout, const RowReader& reader);
+/// Whether all entries are finite, and the conjugates of their mirror images.
+bool isExactlyHermitian(const Layout& layout, const RowReader& reader);
 
 }  // namespace zolo

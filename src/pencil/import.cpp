@@ -17,27 +17,24 @@ namespace {
 /// What cancellation in assembly leaves in a row that should be empty, over a typical off-diagonal entry.
 constexpr double assemblyNoise = 64 * epsilon;
 
-/// One of the user's matrices, with its adjoint where that is needed.
+/// One of the user's matrices, with its adjoint unless it is exactly Hermitian.
 struct Source : Pinned {
   Source(const Layout& whole, Mat given, const char* called)
       : layout(whole), name(called), matrix(given == nullptr ? OwnedMat() : asAij(given)), rows(matrix) {
     if (given == nullptr) return;
     checkByProduct(layout, given, rows, name);
-    const Symmetries symmetries = symmetriesOf(layout, rows);
-    exact = symmetries.ofEntries;
-    if (exact) return;
-    if (!rows.inPlace() || !symmetries.ofPattern)
-      call(MatHermitianTranspose(matrix, MAT_INITIAL_MATRIX, adjoint.out()));
+    if (isExactlyHermitian(layout, rows)) return;
+    call(MatHermitianTranspose(matrix, MAT_INITIAL_MATRIX, adjoint.out()));
     largest.resize(layout.localRows());
     std::vector<double> couplings(largest.size());  // off-diagonal only, to leave out penalties
     const int first = layout.mine().begin;
-    forEachRow(layout.localRows(), widthForThreads(), [&](int i) {
+    for (int i = 0; i < layout.localRows(); ++i) {
       const RowCursor row = rows.row(first + i);
       largest[i] = std::max(row.largest(), RowCursor(adjoint, first + i).largest());
       for (PetscInt k = 0; k < row.length(); ++k) {
         if (row.columns()[k] != first + i) couplings[i] = std::max(couplings[i], magnitude(row.values()[k]));
       }
-    });
+    }
     noise = assemblyNoise * Magnitudes(layout.comm(), couplings).median();
   }
 
@@ -52,7 +49,6 @@ struct Source : Pinned {
   const char* name;
   OwnedMat matrix, adjoint;
   RowReader rows;
-  bool exact = true;            ///< the matrix is exactly Hermitian
   std::vector<double> largest;  ///< magnitude in each row
   double noise = 0;
 };
@@ -65,13 +61,9 @@ class Reading {
   [[nodiscard]] const RowReader& rows() const { return source_.rows; }
   /// The same row of the adjoint. A parallel matrix lends out one row at a time.
   RowCursor mirrorOf(const RowCursor& own, int row) {
-    if (source_.exact) return {own.length(), own.columns(), own.values()};
     if (source_.adjoint) return {source_.adjoint, row};
-    if (!columns_) columns_.emplace(source_.rows, source_.layout.total());
-    return columns_->column(row);
+    return {own.length(), own.columns(), own.values()};
   }
-
-  void close() { columns_.reset(); }
 
   /// Merges in the faults found in later rows.
   void append(const Reading& later) {
@@ -123,7 +115,6 @@ class Reading {
  private:
   const Source& source_;
   int first_;
-  std::optional<ColumnReader> columns_;
   double worstAsymmetry_ = 0;
   std::array<double, 2> entriesInTriangle_{};
   std::string notFinite_, asymmetry_;
@@ -189,14 +180,12 @@ std::unique_ptr<Piece> mergeRows(Range range, const Source& a, const Source& b) 
   expect(rows.a.re);
   if (hasB) expect(rows.b.re);
   for (int row = range.begin; row < range.end; ++row) {
-    if (a.exact && b.exact) {
+    if (!a.adjoint && !b.adjoint) {
       appendRow(rows, row, a.rows.row(row), b.rows.row(row), hasB);
     } else {
       appendRow(rows, row, HermitianCursor(piece->a, row), HermitianCursor(piece->b, row), hasB);
     }
   }
-  piece->a.close();
-  piece->b.close();
   // Explicit zeros can make up most of a matrix.
   const auto trim = [](auto& items) {
     discardPages(items.data() + items.size(), (items.capacity() - items.size()) * sizeof(items[0]));
