@@ -17,60 +17,36 @@ namespace {
 /// What cancellation in assembly leaves in a row that should be empty, over a typical off-diagonal entry.
 constexpr double assemblyNoise = 64 * epsilon;
 
-/// One of the user's matrices, with its adjoint unless it is exactly Hermitian.
-struct Source : Pinned {
-  Source(const Layout& whole, Mat given, const char* called)
-      : layout(whole), name(called), matrix(given == nullptr ? OwnedMat() : asAij(given)), rows(matrix) {
+/// One of the user's matrices, and the first faults seen in its rows.
+class Source : Pinned {
+ public:
+  Source(const Layout& layout, Mat given, const char* name)
+      : name_(name),
+        first_(layout.mine().begin),
+        matrix_(given == nullptr ? OwnedMat() : asAij(given)),
+        rows_(matrix_) {
     if (given == nullptr) return;
-    checkByProduct(layout, given, rows, name);
-    if (isExactlyHermitian(layout, rows)) return;
-    call(MatHermitianTranspose(matrix, MAT_INITIAL_MATRIX, adjoint.out()));
-    largest.resize(layout.localRows());
-    std::vector<double> couplings(largest.size());  // off-diagonal only, to leave out penalties
-    const int first = layout.mine().begin;
+    checkByProduct(layout, given, rows_, name);
+    if (isExactlyHermitian(layout, rows_)) return;
+    call(MatHermitianTranspose(matrix_, MAT_INITIAL_MATRIX, adjoint_.out()));
+    largest_.resize(layout.localRows());
+    std::vector<double> couplings(largest_.size());  // off-diagonal only, to leave out penalties
     for (int i = 0; i < layout.localRows(); ++i) {
-      const RowCursor row = rows.row(first + i);
-      largest[i] = std::max(row.largest(), RowCursor(adjoint, first + i).largest());
+      const RowCursor row = rows_.row(first_ + i);
+      largest_[i] = std::max(row.largest(), RowCursor(adjoint_, first_ + i).largest());
       for (PetscInt k = 0; k < row.length(); ++k) {
-        if (row.columns()[k] != first + i) couplings[i] = std::max(couplings[i], magnitude(row.values()[k]));
+        if (row.columns()[k] != first_ + i) couplings[i] = std::max(couplings[i], magnitude(row.values()[k]));
       }
     }
-    noise = assemblyNoise * Magnitudes(layout.comm(), couplings).median();
+    noise_ = assemblyNoise * Magnitudes(layout.comm(), couplings).median();
   }
 
-  /// The mean length of a row, to share work among threads; 0 if only the calling thread may read rows.
-  [[nodiscard]] double widthForThreads() const {
-    if (!matrix) return 1;
-    return rows.inPlace() && !adjoint ? static_cast<double>(rows.entries()) / std::max(layout.localRows(), 1)
-                                      : 0;
-  }
-
-  const Layout& layout;
-  const char* name;
-  OwnedMat matrix, adjoint;
-  RowReader rows;
-  std::vector<double> largest;  ///< magnitude in each row
-  double noise = 0;
-};
-
-/// Reads consecutive rows of a source, and records the first faults seen in them.
-class Reading {
- public:
-  explicit Reading(const Source& source) : source_(source), first_(source.layout.mine().begin) {}
-
-  [[nodiscard]] const RowReader& rows() const { return source_.rows; }
+  [[nodiscard]] bool isExact() const { return !adjoint_; }
+  [[nodiscard]] const RowReader& rows() const { return rows_; }
   /// The same row of the adjoint. A parallel matrix lends out one row at a time.
-  RowCursor mirrorOf(const RowCursor& own, int row) {
-    if (source_.adjoint) return {source_.adjoint, row};
-    return {own.length(), own.columns(), own.values()};
-  }
-
-  /// Merges in the faults found in later rows.
-  void append(const Reading& later) {
-    worstAsymmetry_ = std::max(worstAsymmetry_, later.worstAsymmetry_);
-    for (int k = 0; k < 2; ++k) entriesInTriangle_[k] += later.entriesInTriangle_[k];
-    if (notFinite_.empty()) notFinite_ = later.notFinite_;
-    if (asymmetry_.empty()) asymmetry_ = later.asymmetry_;
+  [[nodiscard]] RowCursor mirrorOf(const RowCursor& own, int row) const {
+    if (isExact()) return {own.length(), own.columns(), own.values()};
+    return {adjoint_, row};
   }
 
   Scalar hermitianPart(int row, int column, Scalar entry, Scalar mirror) {
@@ -78,14 +54,14 @@ class Reading {
     if (entry == mirror && std::isfinite(magnitude(entry))) return entry;
     if (!std::isfinite(magnitude(entry)) && notFinite_.empty()) {
       notFinite_ =
-          format("%s(%d,%d) is NaN or infinite. Every entry must be finite; check the assembly of %s",
-                 source_.name, row, column, source_.name);
+          format("%s(%d,%d) is NaN or infinite. Every entry must be finite; check the assembly of %s", name_,
+                 row, column, name_);
     }
-    const double difference = (magnitude(entry - mirror) - source_.noise) / source_.largest[row - first_];
+    const double difference = (magnitude(entry - mirror) - noise_) / largest_[row - first_];
     worstAsymmetry_ = std::max(worstAsymmetry_, difference);
     if (difference > singleAsymmetry && asymmetry_.empty()) {
       asymmetry_ = format("%s is not Hermitian (symmetric): entries (%d,%d) and (%d,%d) differ by %.3g",
-                          source_.name, row, column, column, row, magnitude(entry - mirror));
+                          name_, row, column, column, row, magnitude(entry - mirror));
     }
     return (entry + mirror) / 2.0;
   }
@@ -113,8 +89,12 @@ class Reading {
   }
 
  private:
-  const Source& source_;
+  const char* name_;
   int first_;
+  OwnedMat matrix_, adjoint_;  ///< the adjoint is null if the matrix is exactly Hermitian
+  RowReader rows_;
+  std::vector<double> largest_;  ///< magnitude in each row
+  double noise_ = 0;
   double worstAsymmetry_ = 0;
   std::array<double, 2> entriesInTriangle_{};
   std::string notFinite_, asymmetry_;
@@ -123,7 +103,7 @@ class Reading {
 /// A walk along one row of a matrix's Hermitian part.
 class HermitianCursor {
  public:
-  HermitianCursor(Reading& source, int row)
+  HermitianCursor(Source& source, int row)
       : source_(source), row_(row), own_(source.rows().row(row)), mirror_(source.mirrorOf(own_, row)) {}
 
   [[nodiscard]] int column() const { return std::min(own_.column(), mirror_.column()); }
@@ -132,7 +112,7 @@ class HermitianCursor {
   }
 
  private:
-  Reading& source_;
+  Source& source_;
   int row_;
   RowCursor own_, mirror_;
 };
@@ -159,71 +139,31 @@ void appendRow(Rows& rows, int row, Cursor inA, Cursor inB, bool hasB) {
   rows.pattern.start.push_back(rows.pattern.column.size());
 }
 
-struct Piece {
-  Piece(const Source& ofA, const Source& ofB) : a(ofA), b(ofB) {}
-
-  Reading a, b;
-  Rows rows;
-};
-
-std::unique_ptr<Piece> mergeRows(Range range, const Source& a, const Source& b) {
-  const bool hasB = b.matrix != nullptr;
-  const auto entriesOf = [&](const Source& source) {
-    return source.rows.entries() * range.size() / std::max(source.layout.localRows(), 1);
-  };
-  auto piece = std::make_unique<Piece>(a, b);
-  Rows& rows = piece->rows;
-  const auto expect = [&](auto& items) {
-    reserveTouched(items, entriesOf(a) + entriesOf(b) + range.size(), entriesOf(a));
-  };
-  expect(rows.pattern.column);
-  expect(rows.a.re);
-  if (hasB) expect(rows.b.re);
-  for (int row = range.begin; row < range.end; ++row) {
-    if (!a.adjoint && !b.adjoint) {
-      appendRow(rows, row, a.rows.row(row), b.rows.row(row), hasB);
-    } else {
-      appendRow(rows, row, HermitianCursor(piece->a, row), HermitianCursor(piece->b, row), hasB);
-    }
-  }
-  // Explicit zeros can make up most of a matrix.
-  const auto trim = [](auto& items) {
-    discardPages(items.data() + items.size(), (items.capacity() - items.size()) * sizeof(items[0]));
-  };
-  trim(rows.pattern.column);
-  trim(rows.a.re);
-  trim(rows.b.re);
-  return piece;
-}
-
 /// The Hermitian parts of both matrices on one pattern.
 class Merged {
  public:
-  Merged(const Layout& layout, Mat a, Mat b)
-      : a_(layout, a, "A"), b_(layout, b, "B"), faultsOfA_(a_), faultsOfB_(b_) {
+  Merged(const Layout& layout, Mat a, Mat b) : a_(layout, a, "A"), b_(layout, b, "B") {
+    const bool hasB = b != nullptr;
     layout.comm().together([&] {
-      const int n = layout.localRows(),
-                shares = threadsFor(b_.widthForThreads() > 0 ? n * a_.widthForThreads() : 0);
-      std::vector<std::unique_ptr<Piece>> pieces(shares);
-      onThreads(shares, [&, first = layout.mine().begin](int k) {
-        pieces[k] =
-            mergeRows({first + firstRowOf(k, shares, n), first + firstRowOf(k + 1, shares, n)}, a_, b_);
-      });
-      std::vector<Rows> parts;
-      for (const std::unique_ptr<Piece>& piece : pieces) {
-        faultsOfA_.append(piece->a);
-        faultsOfB_.append(piece->b);
-        parts.push_back(std::move(piece->rows));
+      const std::size_t entries = a_.rows().entries() + b_.rows().entries() + layout.localRows();
+      reserveLarge(rows.pattern.column, entries);
+      reserveLarge(rows.a.re, entries);
+      if (hasB) reserveLarge(rows.b.re, entries);
+      for (int row = layout.mine().begin; row < layout.mine().end; ++row) {
+        if (a_.isExact() && b_.isExact()) {
+          appendRow(rows, row, a_.rows().row(row), b_.rows().row(row), hasB);
+        } else {
+          appendRow(rows, row, HermitianCursor(a_, row), HermitianCursor(b_, row), hasB);
+        }
       }
-      rows = joined(std::move(parts));
     });
-    rows.asymmetry = faultsOfA_.finish(layout.comm());
-    rows.asymmetry = std::max(rows.asymmetry, faultsOfB_.finish(layout.comm()));
+    rows.asymmetry = a_.finish(layout.comm());
+    rows.asymmetry = std::max(rows.asymmetry, b_.finish(layout.comm()));
   }
 
   [[noreturn]] void refuse(Comm comm, const char* cure) const {
-    faultsOfA_.refuseAsymmetry(comm, cure);
-    faultsOfB_.refuseAsymmetry(comm, cure);
+    a_.refuseAsymmetry(comm, cure);
+    b_.refuseAsymmetry(comm, cure);
     throw Error(PETSC_ERR_ARG_WRONG,
                 format("A or B is not Hermitian (symmetric): mirror entries differ by %.1e of their row. "
                        "If that is rounding, declare the problem Hermitian with EPSSetProblemType(); "
@@ -235,7 +175,6 @@ class Merged {
 
  private:
   Source a_, b_;
-  Reading faultsOfA_, faultsOfB_;
 };
 
 Rows hermitianRows(const Layout& layout, Mat a, Mat b, bool declared) {

@@ -2,24 +2,6 @@
 
 namespace zolo {
 
-Rows joined(std::vector<Rows> pieces) {
-  Rows all;
-  std::vector<supernodal::Pattern> patterns;
-  for (Rows& piece : pieces) {
-    patterns.push_back(std::move(piece.pattern));
-    all.mass = std::max(all.mass, piece.mass);
-  }
-  all.pattern = joined(std::move(patterns));
-  for (const auto matrix : {&Rows::a, &Rows::b}) {
-    for (const auto part : {&Values::re, &Values::im})
-      all.*matrix.*part = concatenated(
-          pieces, [&](Rows & piece) -> auto& { return piece.*matrix.*part; });
-  }
-  all.bDiagonal = concatenated(
-      pieces, [](Rows & piece) -> auto& { return piece.bDiagonal; });
-  return all;
-}
-
 void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
   constexpr double mostPadding = 0.1;  // fraction of the entries; its fill costs less than a new ordering
   const supernodal::Pattern& own = rows.pattern;

@@ -54,9 +54,6 @@ struct Rows {
 /// of single precision. Any other may have fixed rows whose columns were not cleared.
 Rows importRows(const Layout& layout, Mat a, Mat b, bool hermitian);
 
-/// The rows of the pieces, one after another.
-Rows joined(std::vector<Rows> pieces);
-
 /// In a sequence of pencils, an entry may pass through zero. If the rows lack only a few entries of the
 /// earlier pattern, those are added as zeros, so that the earlier ordering and factor can be reused.
 void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows);
