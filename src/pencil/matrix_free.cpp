@@ -40,12 +40,8 @@ class Probe {
       bound *= std::pow(norm, 1.0 / steps);
       checkCrossProducts(innerProducts(comm_, x, y), norm, semidefinite);
     }
-    double heaviest = 0;
-    for (double& weight : weights_) {
-      heaviest = std::max(heaviest, weight);
-      weight *= norm;
-    }
-    heaviest = comm_.reduced(heaviest, MPI_MAX);
+    const double heaviest = globalMax(comm_, weights_, 0);
+    for (double& weight : weights_) weight *= norm;
     return {weights_, norm * heaviest, bound * heaviest};
   }
 
@@ -120,7 +116,7 @@ class Probe {
       // transform. Those weights are then raised.
       const double excess = rounding_ / std::sqrt(layout_.total()) / precision_ / alikeRows;
       if (excess > alikeRows) {
-        const double least = lightest() * squared(excess);
+        const double least = leastPositive(comm_, weights_, infinity) * squared(excess);
         for (double& weight : weights_) weight = std::max(weight, least);
         break;
       }
@@ -131,14 +127,8 @@ class Probe {
       }
     }
     // An empty row is as light as the lightest other, since most of the others may be penalties.
-    const double least = lightest();
+    const double least = leastPositive(comm_, weights_, infinity);
     for (int i = 0; i < sizeOf(first); ++i) weights_[i] = first[i] > 0 ? weights_[i] : least;
-  }
-
-  [[nodiscard]] double lightest() const {
-    double least = infinity;
-    for (const double weight : weights_) least = std::min(least, weight);
-    return comm_.reduced(least, MPI_MIN);
   }
 
   const Layout& layout_;
@@ -152,18 +142,12 @@ class Probe {
 };
 
 void setRatios(Comm comm, Scales& scales) {
-  std::vector<double> ratios = scales.a;
-  std::array<double, 2> extremes{-infinity, 0};  // the smallest is negated
-  for (int i = 0; i < sizeOf(ratios); ++i) {
-    ratios[i] /= scales.b[i];
-    extremes = {std::max(extremes[0], -ratios[i]), std::max(extremes[1], ratios[i])};
-  }
-  comm.reduce(extremes.data(), 2, MPI_MAX);
+  const std::vector<double> ratios = perMass(scales.a, scales.b);
   const Magnitudes magnitudes(comm, ratios);
   const double median = magnitudes.median();
   if (median == 0) return;
-  scales.smallest = -extremes[0];
-  scales.largest = extremes[1];
+  scales.smallest = leastPositive(comm, ratios, infinity);
+  scales.largest = globalMax(comm, ratios, 0);
   scales.stiffest = std::max(magnitudes.topFrom(median), scales.smallest);
   scales.typical = median > epsilon * scales.stiffest ? std::max(median, scales.smallest) : scales.stiffest;
 }

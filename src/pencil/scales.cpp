@@ -72,21 +72,6 @@ class RowSums {
   int first_, size_;
 };
 
-double globalMax(Comm comm, const std::vector<double>& values, double least) {
-  for (const double value : values) least = std::max(least, value);
-  return comm.reduced(least, MPI_MAX);
-}
-
-double leastPositive(Comm comm, const std::vector<double>& values, double most) {
-  for (const double value : values) most = value > 0 ? std::min(most, value) : most;
-  return comm.reduced(most, MPI_MIN);
-}
-
-std::vector<double> perMass(std::vector<double> values, const std::vector<double>& mass) {
-  forEachRow(sizeOf(values), 1, [&](int i) { values[i] = mass[i] > 0 ? values[i] / mass[i] : 0; });
-  return values;
-}
-
 /// In a mixed form, the rows with mass have no diagonal. They get their stiffness through the massless ones.
 std::vector<double> stiffnessOf(const RowSums& sums, const std::vector<double>& diagonal,
                                 const std::vector<double>& mass, bool massless) {

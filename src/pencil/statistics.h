@@ -7,6 +7,22 @@
 
 namespace zolo {
 
+inline double globalMax(Comm comm, const std::vector<double>& values, double least) {
+  for (const double value : values) least = std::max(least, value);
+  return comm.reduced(least, MPI_MAX);
+}
+
+inline double leastPositive(Comm comm, const std::vector<double>& values, double most) {
+  for (const double value : values) most = value > 0 ? std::min(most, value) : most;
+  return comm.reduced(most, MPI_MIN);
+}
+
+/// A row without mass gets 0.
+inline std::vector<double> perMass(std::vector<double> values, const std::vector<double>& mass) {
+  forEachRow(sizeOf(values), 1, [&](int i) { values[i] = mass[i] > 0 ? values[i] / mass[i] : 0; });
+  return values;
+}
+
 /// A histogram, by powers of two, of the positive finite values on all ranks.
 class Magnitudes {
  public:
