@@ -97,8 +97,9 @@ std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> p
   resizeTouched(rows.a.im, old.a.im.size());
   resizeTouched(rows.b.re, old.b.re.size());
   resizeTouched(rows.b.im, old.b.im.size());
-  const double rowLength = static_cast<double>(old.pattern.column.size()) / sizeOf(oldOf_);
-  forRows(sizeOf(oldOf_), rowLength, [&](int begin, int end) { moveRows(old, {begin, end}, rows); });
+  forRows(sizeOf(oldOf_), old.pattern.rowLength(), [&](int begin, int end) {
+    moveRows(old, {begin, end}, rows);
+  });
   Scales scales = pencil->scales();
   scales.a = permuted(scales.a, oldOf_);
   scales.b = permuted(scales.b, oldOf_);

@@ -38,8 +38,7 @@ void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
 }
 
 void scaleBothSides(Rows& rows, const std::vector<double>& factors, const std::vector<int>& columns) {
-  const int n = rows.pattern.rows();
-  forRows(n, static_cast<double>(columns.size()) / std::max(n, 1), [&](int begin, int end) {
+  forRows(rows.pattern.rows(), rows.pattern.rowLength(), [&](int begin, int end) {
     for (std::vector<double>* values : {&rows.a.re, &rows.a.im, &rows.b.re, &rows.b.im}) {
       for (int i = begin; i < end && !values->empty(); ++i) {
         for (std::size_t e = rows.pattern.start[i]; e < rows.pattern.start[i + 1]; ++e)

@@ -193,9 +193,7 @@ class PanelRecurrence : public Recurrence {
     }
   }
 
-  [[nodiscard]] double entriesInRow() const {
-    return static_cast<double>(pencil_.rows().pattern.column.size()) / std::max(rows_, 1);
-  }
+  [[nodiscard]] double entriesInRow() const { return pencil_.rows().pattern.rowLength(); }
 
   template <int Width>
   void runPanel(const std::vector<Term>* terms, View<double> x) {

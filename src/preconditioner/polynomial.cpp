@@ -27,7 +27,6 @@ constexpr double settled = 1e-4;  // of its distance: a value that moves less ha
 double boundByDiscs(const Pencil& pencil, const Combination& matrix, const std::vector<double>& lumped) {
   const std::vector<double> roots = pencil.product().withGhosts(inverseRoots(lumped));
   const std::vector<int>& columns = pencil.product().localColumns();
-  const int rows = pencil.layout().localRows();
   const auto boundRows = [&](auto zero, int begin, int end) {
     double bound = -infinity;
     for (int i = begin; i < end; ++i) {
@@ -41,7 +40,7 @@ double boundByDiscs(const Pencil& pencil, const Combination& matrix, const std::
     return bound;
   };
   const std::vector<double> bounds =
-      mapRows(rows, static_cast<double>(columns.size()) / std::max(rows, 1), [&](int begin, int end) {
+      mapRows(sizeOf(lumped), pencil.rows().pattern.rowLength(), [&](int begin, int end) {
         return pencil.rows().complex ? boundRows(Complex(), begin, end) : boundRows(0.0, begin, end);
       });
   return pencil.comm().reduced(*std::max_element(bounds.begin(), bounds.end()), MPI_MAX);
