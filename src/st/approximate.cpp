@@ -1,36 +1,14 @@
 #include "st/approximate.h"
 
-#include <slepc/private/stimpl.h>
-
 #include "st/common.h"
 
 namespace zolo {
-namespace {
 
-using ApproximateState = TypeState<Approximate, ST>;
-using Access = Entries::Access;
-
-PetscErrorCode applyToBlock(ST st, Mat x, Mat y) {
-  return guarded([&] {
-    ApproximateState::of(st).apply(Entries(x, Access::read).block(), Entries(y, Access::write).block());
-  });
+void Approximate::registerType() {
+  call(STRegister(typeName, [](ST st) { return guarded([&] { attachType<Approximate>(st); }); }));
 }
 
-PetscErrorCode createApproximate(ST st) {
-  return guarded([&] {
-    ApproximateState::attach(st);
-    st->usesksp = PETSC_FALSE;
-    st->ops->applymat = loggedApply<applyToBlock>;
-    st->ops->setup = [](ST self) { return guarded([&] { ApproximateState::of(self).setUp(); }); };
-    st->ops->destroy = [](ST self) { return guarded([&] { ApproximateState::detach(self); }); };
-  });
-}
-
-}  // namespace
-
-void Approximate::registerType() { call(STRegister(typeName, createApproximate)); }
-
-Approximate& Approximate::of(ST st) { return ApproximateState::of(st); }
+Approximate& Approximate::of(ST st) { return TypeState<Approximate, ST>::of(st); }
 
 OwnedST Approximate::create(const Pencil& pencil, std::unique_ptr<Preconditioner> preconditioner) {
   OwnedST st;

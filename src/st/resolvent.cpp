@@ -11,26 +11,12 @@ namespace zolo {
 namespace {
 
 using State = TypeState<Resolvent, ST>;
-using Access = Entries::Access;
 
 constexpr double usableError = 1e-6;  // a step of refinement squares it, to about the tightest tolerance
 
-template <class Vectors>
-PetscErrorCode applyResolvent(ST st, Vectors x, Vectors y) {
-  return guarded([&] {
-    call(STSetUp(st));
-    State::of(st).apply(Entries(x, Access::read).block(), Entries(y, Access::write).block());
-  });
-}
-
 PetscErrorCode createResolvent(ST st) {
   return guarded([&] {
-    State::attach(st);
-    st->usesksp = PETSC_FALSE;
-    st->ops->apply = applyResolvent<Vec>;
-    st->ops->applymat = loggedApply<applyResolvent<Mat>>;
-    st->ops->setup = [](ST self) { return guarded([&] { State::of(self).setUp(); }); };
-    st->ops->destroy = [](ST self) { return guarded([&] { State::detach(self); }); };
+    attachType<Resolvent>(st);
     st->ops->view = [](ST self, PetscViewer viewer) {
       return guarded([&] { State::of(self).view(viewer); });
     };
