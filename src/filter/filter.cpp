@@ -91,15 +91,12 @@ Filter::Filter(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams
   }
   call(KSPReset(solver));
   call(KSPSetOperators(solver, inner_.shell(), inner_.shell()));
-  MultiShiftGmres::of(solver).setInnerProduct(inner_.pencil().shellB(), true);
+  call(KSPMSGMRESSetInnerProduct(solver, inner_.pencil().shellB(), PETSC_TRUE));
 }
 
 Filter::~Filter() {
-  (void)guarded([&] {
-    if (MultiShiftGmres* gmres = TypeState<MultiShiftGmres, KSP>::find(solver_))
-      gmres->setInnerProduct(nullptr, false);
-    call(KSPReset(solver_));
-  });
+  (void)KSPMSGMRESSetInnerProduct(solver_, nullptr, PETSC_FALSE);
+  (void)KSPReset(solver_);
 }
 
 void Filter::setDesign(zolotarev::Design design, double accuracy) {
@@ -154,7 +151,7 @@ void Filter::measureByRowWeights(double shift) {
   const OwnedMat inner = createShell(
       pencil.layout(), [this](Operand operand, Block y) { multiply(inner_.shell(), operand.x, y); });
   call(KSPSetOperators(solver_, inner, inner));
-  MultiShiftGmres::of(solver_).setInnerProduct(weights, false);
+  call(KSPMSGMRESSetInnerProduct(solver_, weights, PETSC_FALSE));
 }
 
 void Filter::configure(int panel, double tolerance) {

@@ -175,8 +175,9 @@ PetscErrorCode KSPMSGMRESGetBlock(KSP ksp, PetscBool* block) {
 }
 
 PetscErrorCode KSPMSGMRESSetInnerProduct(KSP ksp, Mat B, PetscBool selfadjoint) {
-  return guarded([&] {
-    if (MultiShiftGmres* state = State::find(ksp)) state->setInnerProduct(B, selfadjoint == PETSC_TRUE);
+  return changeSettings(ksp, [&](auto& settings) {
+    settings.innerProduct = OwnedMat::share(B);
+    settings.selfAdjoint = selfadjoint == PETSC_TRUE;
   });
 }
 

@@ -19,11 +19,6 @@ bool isFinite(Comm comm, Block x) { return !comm.any(!std::isfinite(frobeniusNor
 
 }  // namespace
 
-void MultiShiftGmres::setInnerProduct(Mat matrix, bool selfAdjoint) {
-  settings_.innerProduct = OwnedMat::share(matrix);
-  settings_.selfAdjoint = selfAdjoint;
-}
-
 void MultiShiftGmres::reset() {
   systems_.clear();
   kept_.clear();

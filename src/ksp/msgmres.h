@@ -35,7 +35,6 @@ class MultiShiftGmres {
   static MultiShiftGmres& of(KSP ksp) { return TypeState<MultiShiftGmres, KSP>::require(ksp); }
 
   Settings& settings() { return settings_; }
-  void setInnerProduct(Mat matrix, bool selfAdjoint);
 
   void solve(Block b, Block x);
   /// One block cycle for the sake of its basis, which stays orthogonal to `locked`. It forms no solution, and

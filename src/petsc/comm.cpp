@@ -26,8 +26,6 @@ void Comm::shareFailure(const std::optional<Error>& failure) const {
   throw Error(static_cast<PetscErrorCode>(header[0]), message);
 }
 
-int Comm::ranksOnNode() const { return size_ == 1 ? 1 : SplitComm::ofNode(*this).get().size(); }
-
 SplitComm::SplitComm(Comm parent) {
   MPI_Comm_split_type(parent, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &raw_);
 }

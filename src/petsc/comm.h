@@ -107,9 +107,6 @@ class Comm {
     together([&] { rank_ == 0 ? work() : void(); });
   }
 
-  /// Ranks of this communicator that share this rank's memory.
-  [[nodiscard]] int ranksOnNode() const;
-
  private:
   void shareFailure(const std::optional<Error>& failure) const;
 

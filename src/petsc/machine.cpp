@@ -24,7 +24,8 @@ int ranksOnMachine(Comm comm) {
                            "PALS_LOCAL_SIZE", "SLURM_STEP_TASKS_PER_NODE"}) {
     if (const char* value = std::getenv(name)) most = std::max(most, std::strtol(value, nullptr, 10));
   }
-  return std::max(comm.ranksOnNode(), static_cast<int>(std::min<long>(most, Comm(MPI_COMM_WORLD).size())));
+  const int own = comm.size() == 1 ? 1 : SplitComm::ofNode(comm).get().size();
+  return std::max(own, static_cast<int>(std::min<long>(most, Comm(MPI_COMM_WORLD).size())));
 }
 
 double addressSpaceLeft() {

@@ -13,6 +13,18 @@ int lowestOrder(double tolerance, Error signErrorOf) {
   return order;
 }
 
+/// The lowest orders with a filter error within `tolerance`; equal ones when neither is given.
+Orders selectOrders(const Modulus& ell, double tolerance, Orders given) {
+  if (given.inner > 0 && given.outer > 0) return given;
+  const auto completed = [&](int order) {
+    return Orders{given.inner > 0 ? given.inner : order, given.outer > 0 ? given.outer : order};
+  };
+  return completed(lowestOrder(tolerance, [&](int order) {
+    const Orders orders = completed(order);
+    return signError(2 * orders.inner * orders.outer, ell);
+  }));
+}
+
 }  // namespace
 
 Orders Design::orders() const {
@@ -54,17 +66,6 @@ Design Design::nudged() const {
     *x = centre + factor * (*x - centre);
   for (Pole& pole : result.poles) pole = {centre + factor * (pole.position - centre), factor * pole.weight};
   return result;
-}
-
-Orders selectOrders(const Modulus& ell, double tolerance, Orders given) {
-  if (given.inner > 0 && given.outer > 0) return given;
-  const auto completed = [&](int order) {
-    return Orders{given.inner > 0 ? given.inner : order, given.outer > 0 ? given.outer : order};
-  };
-  return completed(lowestOrder(tolerance, [&](int order) {
-    const Orders orders = completed(order);
-    return signError(2 * orders.inner * orders.outer, ell);
-  }));
 }
 
 Design composeFilter(const Gaps& gaps, double tolerance, Orders given) {

@@ -41,9 +41,6 @@ struct Design {
   [[nodiscard]] Design nudged() const;
 };
 
-/// The lowest orders with a filter error within `tolerance`; equal ones when neither is given.
-Orders selectOrders(const Modulus& ell, double tolerance, Orders given);
-
 /// Li and Yang's filter, with G = Z(T(x)) / (1 + error).
 Design composeFilter(const Gaps& gaps, double tolerance, Orders given = {});
 
