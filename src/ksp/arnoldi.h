@@ -34,11 +34,6 @@ class Arnoldi {
   /// `selfAdjoint` promises that the operator is self-adjoint in the inner product, which saves work.
   Arnoldi(const Layout& layout, Mat innerProduct, bool selfAdjoint);
 
-  void takeStorage(Arnoldi& other) {
-    basis_ = std::move(other.basis_);
-    weighted_ = std::move(other.weighted_);
-  }
-
   /// Returns the coordinates of `first` in the first block. The basis stays orthogonal to `locked`, and has
   /// room for `capacity` columns besides the newest block.
   Dense start(Block first, int capacity, Block locked = {});

@@ -27,13 +27,10 @@ void MultiShiftGmres::reset() {
 }
 
 void MultiShiftGmres::start(Block b, int groups, int capacity, Block locked) {
-  // Passing the last basis on keeps its memory, which is costly to fault in again.
-  std::vector<ShiftedSystems> previous = std::exchange(systems_, {});
+  systems_.clear();
   const int width = b.cols / std::max(groups, 1);
   for (int g = 0; g < groups; ++g) {
-    Arnoldi arnoldi(*layout_, settings_.innerProduct, settings_.selfAdjoint);
-    if (g < sizeOf(previous)) arnoldi.takeStorage(previous[g].arnoldi());
-    systems_.emplace_back(std::move(arnoldi), settings_.shifts);
+    systems_.emplace_back(Arnoldi(*layout_, settings_.innerProduct, settings_.selfAdjoint), settings_.shifts);
     systems_.back().start(b.columns(g * width, width), capacity, locked);
   }
   ksp_->its = 0;
