@@ -60,46 +60,32 @@ Renumbering::Renumbering(const Pencil& pencil) {
   }
 }
 
-void Renumbering::moveRows(const Rows& old, Range range, Rows& rows) const {
+std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> pencil) const {
+  if (oldOf_.empty()) return pencil;
+  const Timed timed(Phase::order);
+  const Rows& old = pencil->rows();
+  Rows rows{{}, {}, {}, permuted(old.bDiagonal, oldOf_), old.mass, old.complex};
+  reserveLarge(rows.pattern.column, old.pattern.column.size());
+  reserveLarge(rows.a.re, old.a.re.size());
+  reserveLarge(rows.b.re, old.b.re.size());
   constexpr int lookAhead = 8;                       // rows to prefetch ahead
   std::vector<std::pair<int, std::size_t>> entries;  // a new column, and the old entry
-  for (int i = range.begin; i < range.end; ++i) {
-    const std::size_t ahead = old.pattern.start[oldOf_[std::min(i + lookAhead, range.end - 1)]];
-    __builtin_prefetch(&old.pattern.start[oldOf_[std::min(i + 2 * lookAhead, range.end - 1)]]);
+  for (int i = 0, last = sizeOf(oldOf_) - 1; i <= last; ++i) {
+    const std::size_t ahead = old.pattern.start[oldOf_[std::min(i + lookAhead, last)]];
+    __builtin_prefetch(&old.pattern.start[oldOf_[std::min(i + 2 * lookAhead, last)]]);
     __builtin_prefetch(&old.pattern.column[ahead]);
     __builtin_prefetch(&old.a.re[ahead]);
     if (!old.b.re.empty()) __builtin_prefetch(&old.b.re[ahead]);
     entries.clear();
     old.forRow(oldOf_[i], [&](std::size_t e, int column) { entries.emplace_back(newOf_[column], e); });
     std::sort(entries.begin(), entries.end());
-    std::size_t at = rows.pattern.start[i];
     for (const auto& [column, e] : entries) {
-      rows.pattern.column[at] = column;
-      rows.a.re[at] = old.a.re[e];
-      if (!old.a.im.empty()) rows.a.im[at] = old.a.im[e];
-      if (!old.b.re.empty()) rows.b.re[at] = old.b.re[e];
-      if (!old.b.im.empty()) rows.b.im[at] = old.b.im[e];
-      ++at;
+      rows.pattern.column.push_back(column);
+      rows.a.append(old.a[e], old.complex);
+      if (!old.b.re.empty()) rows.b.append(old.b[e], old.complex);
     }
+    rows.pattern.start.push_back(rows.pattern.column.size());
   }
-}
-
-std::shared_ptr<const Pencil> Renumbering::apply(std::shared_ptr<const Pencil> pencil) const {
-  if (oldOf_.empty()) return pencil;
-  const Timed timed(Phase::order);
-  const Rows& old = pencil->rows();
-  Rows rows{{}, {}, {}, permuted(old.bDiagonal, oldOf_), old.mass, old.complex};
-  for (const int row : oldOf_)
-    rows.pattern.start.push_back(rows.pattern.start.back() + old.pattern.start[row + 1] -
-                                 old.pattern.start[row]);
-  resizeTouched(rows.pattern.column, old.pattern.column.size());
-  resizeTouched(rows.a.re, old.a.re.size());
-  resizeTouched(rows.a.im, old.a.im.size());
-  resizeTouched(rows.b.re, old.b.re.size());
-  resizeTouched(rows.b.im, old.b.im.size());
-  forRows(sizeOf(oldOf_), old.pattern.rowLength(), [&](int begin, int end) {
-    moveRows(old, {begin, end}, rows);
-  });
   Scales scales = pencil->scales();
   scales.a = permuted(scales.a, oldOf_);
   scales.b = permuted(scales.b, oldOf_);

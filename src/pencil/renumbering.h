@@ -19,9 +19,6 @@ class Renumbering {
   void toOld(Block x) const;
 
  private:
-  /// Fills these new rows, whose starts are set.
-  void moveRows(const Rows& old, Range range, Rows& rows) const;
-
   std::vector<int> oldOf_, newOf_;
 };
 
