@@ -1,5 +1,6 @@
 #include "pencil/conversion.h"
 
+#include "pencil/aij_reader.h"
 #include "petsc/methods.h"
 #include "petsc/shell.h"
 
@@ -34,14 +35,11 @@ OwnedMat copyByRows(Mat matrix) {
   layout.comm().together([&] {
     for (int i = 0; i < layout.localRows(); ++i) {
       for (const Part& part : parts) {
-        PetscInt length = 0;
-        const PetscInt* own = nullptr;
-        const Scalar* entries = nullptr;
-        call(MatGetRow(part.matrix, part.firstRow + i, &length, &own, &entries));
-        for (PetscInt k = 0; k < length; ++k)
+        const RowCursor row(part.matrix, part.firstRow + i);
+        const PetscInt* own = row.columns();
+        for (PetscInt k = 0; k < row.length(); ++k)
           columns.push_back(part.columnOf != nullptr ? part.columnOf[own[k]] : part.firstColumn + own[k]);
-        values.insert(values.end(), entries, entries + length);
-        call(MatRestoreRow(part.matrix, part.firstRow + i, &length, &own, &entries));
+        values.insert(values.end(), row.values(), row.values() + row.length());
       }
       starts.push_back(static_cast<PetscInt>(columns.size()));
     }

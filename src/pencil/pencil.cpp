@@ -23,11 +23,8 @@ Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
 }
 
 Pencil::Pencil(Layout layout, Rows rows, std::vector<double> units)
-    : layout_(std::move(layout)),
-      rows_(std::move(rows)),
-      product_(std::in_place, layout_, rows_.pattern),
-      scales_(measureScales(layout_, rows_, *product_, std::move(units))) {
-  finish();
+    : Pencil(std::move(layout), std::move(rows), Scales()) {
+  scales_ = measureScales(layout_, rows_, *product_, std::move(units));
 }
 
 Pencil::Pencil(Layout layout, Rows rows, Scales scales)
@@ -91,12 +88,9 @@ std::vector<Complex> Pencil::values(const Combination& matrix) const {
   return result;
 }
 
-template void Pencil::applyA(View<double>, View<double>) const;
-template void Pencil::applyA(View<Complex>, View<Complex>) const;
-template void Pencil::applyB(View<double>, View<double>) const;
-template void Pencil::applyB(View<Complex>, View<Complex>) const;
-template View<double> Pencil::weighted(View<double>, Matrix<double>&) const;
-template View<Complex> Pencil::weighted(View<Complex>, Matrix<Complex>&) const;
+template void Pencil::applyA(Block, Block) const;
+template void Pencil::applyB(Block, Block) const;
+template Block Pencil::weighted(Block, Dense&) const;
 template void Pencil::apply(const Combination&, View<double>, View<double>) const;
 template void Pencil::apply(const Combination&, View<Complex>, View<Complex>) const;
 
