@@ -17,7 +17,7 @@ std::vector<int> runCrews(int count, const std::function<void(int)>& work) {
   std::vector<DeferredLog> logs(count);
   std::vector<char> stopped(count, 0);
   onCrews(evenCrews(count), [&](int k) {
-    const DeferredLog::Scope scope(logs[k], k == 0);
+    const DeferredLog::Scope scope(k == 0 ? nullptr : &logs[k]);
     try {
       work(k);
     } catch (const NeedsCaller&) {

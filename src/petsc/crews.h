@@ -10,7 +10,7 @@ namespace zolo {
 void requireCaller();
 
 /// onCrews, with even crews. Returns those that met requireCaller(). The phases of the first crew are timed,
-/// and the messages and flops of all are logged afterwards.
+/// and the messages and flops of the others are logged afterwards.
 [[nodiscard]] std::vector<int> runCrews(int count, const std::function<void(int)>& work);
 
 }  // namespace zolo

@@ -15,8 +15,6 @@ std::array<PetscLogEvent, names.size()> events{};
 thread_local ProgressScope* progress = nullptr;
 thread_local DeferredLog* deferred = nullptr;
 
-bool timesPhases() { return deferred == nullptr || deferred->timed; }
-
 }  // namespace
 
 void registerPhases() {
@@ -31,18 +29,14 @@ void inform(const std::string& message) {
 }
 
 void logFlops(double flops) {
-  if (deferred != nullptr && !deferred->timed) {
+  if (deferred != nullptr) {
     deferred->flops += flops;
     return;
   }
   (void)PetscLogFlops(isComplex<Scalar> ? flops / 4 : flops);
 }
 
-DeferredLog::Scope::Scope(DeferredLog& log, bool timed) {
-  log.timed = timed;
-  deferred = &log;
-}
-
+DeferredLog::Scope::Scope(DeferredLog* log) { deferred = log; }
 DeferredLog::Scope::~Scope() { deferred = nullptr; }
 
 void DeferredLog::flush() const {
@@ -64,7 +58,7 @@ void ProgressScope::noteForecast(double seconds) {
 }
 
 Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
-  if (!timesPhases()) return;
+  if (deferred != nullptr) return;
   if (progress != nullptr) {
     progress->show_(names[static_cast<std::size_t>(phase)], progress->converged_,
                     std::max(progress->due_ - MPI_Wtime(), 0.0));
@@ -73,7 +67,7 @@ Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
 }
 
 Timed::~Timed() {
-  if (!timesPhases()) return;
+  if (deferred != nullptr) return;
   (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr);
 }
 

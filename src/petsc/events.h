@@ -66,11 +66,10 @@ void logFlops(double flops);
 /// What a crew would have told PETSc.
 class DeferredLog {
  public:
-  /// While it lives, this thread's messages go to the log. Unless it is `timed`, its flops do so too, and its
-  /// phases are left out.
+  /// While it lives, this thread's messages and flops go to the log, if any, and its phases are left out.
   class Scope : Pinned {
    public:
-    Scope(DeferredLog& log, bool timed);
+    explicit Scope(DeferredLog* log);
     ~Scope();
   };
 
@@ -78,7 +77,6 @@ class DeferredLog {
 
   std::vector<std::string> messages;
   double flops = 0;
-  bool timed = false;
 };
 
 }  // namespace zolo
