@@ -43,11 +43,6 @@ bool InnerOperator::set(const Operator& function, double accuracy) {
   return !pencil().comm().any(singular);
 }
 
-bool InnerOperator::anyFellBack() const {
-  return std::any_of(sts_.begin(), sts_.end(),
-                     [&](const OwnedST& st) { return Resolvent::of(st).kind() != kind_; });
-}
-
 std::optional<int> InnerOperator::eigenvaluesBelow() const {
   if (function_.isProduct() || kind_ == BackendKind::ksp) return std::nullopt;
   return pencil().comm().reduced(Resolvent::of(sts_.front()).negatives().value_or(0), MPI_MAX);
@@ -101,15 +96,17 @@ void InnerOperator::apply(Operand operand, Block y) {
 
 Work InnerOperator::work() const {
   std::vector<double> sums(2, 0.0);
+  bool fellBack = false;
   for (const OwnedST& st : sts_) {
     const Resolvent& pair = Resolvent::of(st);
+    fellBack = fellBack || pair.kind() != kind_;
     if (teams_->mine()->comm().rank() != 0) continue;
     sums[0] += pair.factorizations();
     sums[1] += pair.solves();
   }
   const Comm comm = pencil().comm();
   comm.sum(sums);
-  return {sums[0], sums[1], comm.reduced(worstError_, MPI_MAX), comm.any(anyFellBack())};
+  return {sums[0], sums[1], comm.reduced(worstError_, MPI_MAX), comm.any(fellBack)};
 }
 
 }  // namespace zolo

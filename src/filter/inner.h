@@ -44,7 +44,6 @@ class InnerOperator : Pinned {
 
  private:
   [[nodiscard]] Range myColumns(int columns) const;
-  [[nodiscard]] bool anyFellBack() const;
   void applyMine(Block bx, Block y);
 
   PetscObject owner_;
