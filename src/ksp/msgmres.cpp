@@ -19,11 +19,6 @@ bool isFinite(Comm comm, Block x) { return !comm.any(!std::isfinite(frobeniusNor
 
 }  // namespace
 
-void MultiShiftGmres::setInnerProduct(Mat matrix, bool selfAdjoint) {
-  settings_.innerProduct = OwnedMat::share(matrix);
-  settings_.selfAdjoint = selfAdjoint;
-}
-
 void MultiShiftGmres::reset() {
   systems_.clear();
   kept_.clear();
@@ -32,13 +27,10 @@ void MultiShiftGmres::reset() {
 }
 
 void MultiShiftGmres::start(Block b, int groups, int capacity, Block locked) {
-  // Passing the last basis on keeps its memory, which is costly to fault in again.
-  std::vector<ShiftedSystems> previous = std::exchange(systems_, {});
+  systems_.clear();
   const int width = b.cols / std::max(groups, 1);
   for (int g = 0; g < groups; ++g) {
-    Arnoldi arnoldi(*layout_, settings_.innerProduct, settings_.selfAdjoint);
-    if (g < sizeOf(previous)) arnoldi.takeStorage(previous[g].arnoldi());
-    systems_.emplace_back(std::move(arnoldi), settings_.shifts);
+    systems_.emplace_back(Arnoldi(*layout_, settings_.innerProduct, settings_.selfAdjoint), settings_.shifts);
     systems_.back().start(b.columns(g * width, width), capacity, locked);
   }
   ksp_->its = 0;
@@ -82,7 +74,6 @@ std::vector<int> MultiShiftGmres::measure() {
   std::vector<int> active;
   for (int g = 0; g < sizeOf(systems_); ++g) {
     double worst = 0;
-    systems_[g].update();
     for (int j = 0; j < sizeOf(residualNorms_); ++j) {
       for (int column = 0; column < systems_[g].columns(); ++column) {
         const double norm = longest * systems_[g].residual(j, column);

@@ -2,24 +2,6 @@
 
 namespace zolo {
 
-Rows joined(std::vector<Rows> pieces) {
-  Rows all;
-  std::vector<supernodal::Pattern> patterns;
-  for (Rows& piece : pieces) {
-    patterns.push_back(std::move(piece.pattern));
-    all.mass = std::max(all.mass, piece.mass);
-  }
-  all.pattern = joined(std::move(patterns));
-  for (const auto matrix : {&Rows::a, &Rows::b}) {
-    for (const auto part : {&Values::re, &Values::im})
-      all.*matrix.*part = concatenated(
-          pieces, [&](Rows & piece) -> auto& { return piece.*matrix.*part; });
-  }
-  all.bDiagonal = concatenated(
-      pieces, [](Rows & piece) -> auto& { return piece.bDiagonal; });
-  return all;
-}
-
 void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
   constexpr double mostPadding = 0.1;  // fraction of the entries; its fill costs less than a new ordering
   const supernodal::Pattern& own = rows.pattern;
@@ -56,8 +38,7 @@ void keepPattern(Comm comm, const supernodal::Pattern& earlier, Rows& rows) {
 }
 
 void scaleBothSides(Rows& rows, const std::vector<double>& factors, const std::vector<int>& columns) {
-  const int n = rows.pattern.rows();
-  forRows(n, static_cast<double>(columns.size()) / std::max(n, 1), [&](int begin, int end) {
+  forRows(rows.pattern.rows(), rows.pattern.rowLength(), [&](int begin, int end) {
     for (std::vector<double>* values : {&rows.a.re, &rows.a.im, &rows.b.re, &rows.b.im}) {
       for (int i = begin; i < end && !values->empty(); ++i) {
         for (std::size_t e = rows.pattern.start[i]; e < rows.pattern.start[i + 1]; ++e)
