@@ -9,7 +9,6 @@
 
 #include "measure.h"
 
-#include "petsc/cores.h"
 #include "petsc/machine.h"
 
 namespace zolo::bench {

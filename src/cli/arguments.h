@@ -36,4 +36,11 @@ class Arguments {
 /// Those that Arguments knows itself.
 std::vector<std::string> commonOptions();
 
+/// Tells the real options of PETSc and SLEPc from typing mistakes, after the solver has read its options.
+/// Throws on an unused one that cannot be meant for a library.
+void refuseMistypedOptions(const Arguments& arguments);
+
+/// After the solve.
+void warnOfUnusedOptions(const Arguments& arguments, std::vector<std::string>& warnings);
+
 }  // namespace zolo::cli

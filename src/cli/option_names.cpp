@@ -1,6 +1,6 @@
 // PETSc has no list of its options. It only knows which have been looked up, and some of those wait for the
 // solve, or for an object that this solver never makes. So only a likely mistake is refused beforehand.
-#include "cli/option_names.h"
+#include "cli/arguments.h"
 
 #include <numeric>
 

@@ -5,14 +5,13 @@
 #include <cerrno>
 #include <cstring>
 
+#include "cli/arguments.h"
 #include "cli/modal.h"
-#include "cli/option_names.h"
 #include "cli/output.h"
 #include "cli/output_file.h"
 #include "cli/progress.h"
 #include "cli/request.h"
 #include "cli/text.h"
-#include "petsc/methods.h"
 #include "slepcepszolo.h"
 
 namespace zolo::cli {

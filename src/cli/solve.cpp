@@ -4,7 +4,6 @@
 
 #include <array>
 
-#include "petsc/cores.h"
 #include "petsc/machine.h"
 #include "petsc/methods.h"
 #include "slepcepszolo.h"

@@ -1,7 +1,5 @@
 #include "cli/output.h"
 
-#include "cli/modal.h"
-
 namespace zolo::cli {
 namespace {
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include <csignal>
 #include "cli/load.h"
 #include "cli/solve.h"
 #include "petsc/shell.h"
@@ -265,6 +266,7 @@ void startSlepc() {
 
 void serve(const Channel& channel) {
   startSlepc();
+  (void)std::signal(SIGPIPE, SIG_IGN);  // a write after Python has gone then just fails
   channel.watch();
   channel.write(std::string(isComplex<Scalar> ? "complex128" : "float64"));
   for (Worker worker(channel);;) worker.answerRequest();

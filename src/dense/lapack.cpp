@@ -3,8 +3,6 @@
 #include <stdexcept>
 #include <string>
 
-#include "dense/threaded_eigen.h"
-
 // Trailing lengths are the hidden arguments of Fortran strings.
 extern "C" {
 using zolo::Complex;

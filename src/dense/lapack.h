@@ -51,4 +51,8 @@ Matrix<T> factorQr(View<T> a);
 /// b = r^-1 b for upper triangular r.
 void solveUpper(View<Complex> r, View<Complex> b);
 
+/// hermitianEigen of a finite real matrix by LAPACK's divide and conquer, with its independent steps side by
+/// side. Empty if that fails, which leaves `a` as it was.
+std::vector<double> symmetricEigenInThreads(View<double> a);
+
 }  // namespace zolo

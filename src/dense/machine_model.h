@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <utility>
 
 #include "dense/buffer.h"
 
@@ -24,18 +25,23 @@ struct MachineModel {
   int mostNodeRanks = std::numeric_limits<int>::max();  ///< that may share memory
 };
 
-/// Of the innermost MachineScope; the default model outside any.
-const MachineModel& machine();
-
 /// While this object lives, the calling thread and those that work for it assume the model.
 class MachineScope : Pinned {
  public:
-  explicit MachineScope(const MachineModel& model);
-  ~MachineScope();
+  explicit MachineScope(const MachineModel& model)
+      : model_(model), outer_(std::exchange(current_, &model_)) {}
+  ~MachineScope() { current_ = outer_; }
+
+  /// Of the innermost scope; the default model outside any.
+  static const MachineModel& current() { return *current_; }
 
  private:
+  static constexpr MachineModel default_{};
+  static inline thread_local const MachineModel* current_ = &default_;
   MachineModel model_;
   const MachineModel* outer_;
 };
+
+inline const MachineModel& machine() { return MachineScope::current(); }
 
 }  // namespace zolo

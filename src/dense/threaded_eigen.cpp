@@ -1,4 +1,3 @@
-#include "dense/threaded_eigen.h"
 
 #include "dense/lapack.h"
 

@@ -5,6 +5,7 @@
 #include <exception>
 #include <utility>
 
+#include "dense/latch.h"
 #include "dense/region.h"
 
 namespace zolo {
@@ -167,13 +168,12 @@ void forEachOnThreads(int count, double entries, const std::function<void(int, i
   });
 }
 
-RowPieces::RowPieces(int rows, double width, int shares) : rows_(rows), shares_(shares), taken_(shares) {
+RowPieces::RowPieces(int rows, double width) : rows_(rows), shares_(threadsFor(rows * width)) {
   constexpr int mostInShare = 5;   // the last two are a sixteenth each
   constexpr int fewestRows = 480;  // a strip of the tall products
   while (shares_ > 1 && inShare_ < mostInShare &&
          (rows / shares_ >> inShare_) >= std::max<double>(fewestRows, machine().threadGrain / 2 / width))
     ++inShare_;
-  open_.reset(count());
 }
 
 int RowPieces::firstRow(int piece) const {
@@ -183,22 +183,18 @@ int RowPieces::firstRow(int piece) const {
   return piece == count() ? rows_ : static_cast<int>(rows_ * position / shares_) / tile * tile;
 }
 
-void RowPieces::take(int share, const Work& work) {
-  int done = 0;
-  takePieces(taken_.data(), shares_, share, inShare_, [&](int from, int next) {
-    const int piece = from * inShare_ + next;
-    work(piece, firstRow(piece), firstRow(piece + 1));
-    ++done;
+void RowPieces::run(const Work& work) const {
+  std::vector<std::atomic<int>> taken(shares_);
+  onThreads(shares_, [&](int share) {
+    takePieces(taken.data(), shares_, share, inShare_, [&](int from, int next) {
+      const int piece = from * inShare_ + next;
+      work(piece, firstRow(piece), firstRow(piece + 1));
+    });
   });
-  if (done > 0) open_.arrive(done);
 }
 
-void RowPieces::run(const Work& work) {
-  onThreads(shares_, [&](int share) { take(share, work); });
-}
-
-void touchPages(void* memory, std::size_t bytes, int columns, bool evenAlone) {
-  if ((crew.size == 1 && !evenAlone) || bytes <= hugePage) return;
+void touchPages(void* memory, std::size_t bytes, int columns) {
+  if (crew.size == 1 || bytes <= hugePage) return;
   constexpr std::size_t smallPage = 4096;
   const std::size_t before = reinterpret_cast<std::uintptr_t>(memory) % hugePage, column = bytes / columns;
   const int threads = crew.size;

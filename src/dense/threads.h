@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "dense/blas_threads.h"
-#include "dense/latch.h"
 #include "dense/machine_model.h"
 
 namespace zolo {
@@ -64,23 +63,15 @@ class RowPieces {
   using Work = std::function<void(int piece, int begin, int end)>;
 
   /// Each row has about `width` entries.
-  RowPieces(int rows, double width, int shares);
-  RowPieces(int rows, double width) : RowPieces(rows, width, threadsFor(rows * width)) {}
+  RowPieces(int rows, double width);
 
-  [[nodiscard]] int shares() const { return shares_; }
-  [[nodiscard]] int count() const { return shares() * inShare_; }
-  void run(const Work& work);
-  /// The part of one share's thread in a region that has other work too.
-  void take(int share, const Work& work);
-  /// In such a region, until all pieces are done.
-  void wait() const { open_.wait(); }
+  [[nodiscard]] int count() const { return shares_ * inShare_; }
+  void run(const Work& work) const;
 
  private:
   [[nodiscard]] int firstRow(int piece) const;
 
   int rows_, shares_, inShare_ = 1;
-  std::vector<std::atomic<int>> taken_;
-  Latch open_;
 };
 
 /// Calls work(begin, end) on ranges that cover the rows, each of which has about `width` entries.
@@ -101,7 +92,7 @@ void forEachRow(int rows, double width, Visit visit) {
 /// The results of work(begin, end), in the order of the rows.
 template <class Work>
 auto mapRows(int rows, double width, Work work) {
-  RowPieces pieces(rows, width);
+  const RowPieces pieces(rows, width);
   std::vector<decltype(work(0, 0))> results(pieces.count());
   pieces.run([&](int piece, int begin, int end) { results[piece] = work(begin, end); });
   return results;
@@ -126,37 +117,7 @@ int countRows(int rows, double width, Holds holds) {
 
 /// Faults in an array of `columns` columns whose contents do not matter. Left to the first use, several
 /// threads would clear the same huge page. Each page goes to the thread that will work on the rows in its
-/// middle, and so to that thread's memory. A single thread does nothing, unless `evenAlone`.
-void touchPages(void* memory, std::size_t bytes, int columns = 1, bool evenAlone = false);
-
-/// reserveLarge for an empty vector, whose first `expected` items the threads fault in.
-template <class T>
-void reserveTouched(std::vector<T>& items, std::size_t size, std::size_t expected) {
-  reserveLarge(items, size);
-  touchPages(items.data(), expected * sizeof(T));
-}
-
-/// Gives an empty vector so many zeros.
-template <class T>
-void resizeTouched(std::vector<T>& items, std::size_t size) {
-  reserveTouched(items, size, size);
-  items.resize(size);
-}
-
-/// The vectors part(piece), one after another. They are left empty.
-template <class Piece, class Part>
-auto concatenated(std::vector<Piece>& pieces, Part part) {
-  std::remove_reference_t<decltype(part(pieces.front()))> all;
-  if (pieces.size() == 1) return std::exchange(part(pieces.front()), {});
-  std::vector<std::size_t> starts{0};
-  for (Piece& piece : pieces) starts.push_back(starts.back() + part(piece).size());
-  resizeTouched(all, starts.back());
-  forEachOnThreads(static_cast<int>(pieces.size()), static_cast<double>(all.size()),
-                   [&](int k, int /*thread*/) {
-                     const auto own = std::exchange(part(pieces[k]), {});
-                     std::copy(own.begin(), own.end(), all.data() + starts[k]);
-                   });
-  return all;
-}
+/// middle, and so to that thread's memory. A single thread does nothing.
+void touchPages(void* memory, std::size_t bytes, int columns = 1);
 
 }  // namespace zolo

@@ -2,7 +2,6 @@
 
 #include <slepc/private/epsimpl.h>
 
-#include "petsc/cores.h"
 #include "petsc/machine.h"
 #include "solver/transformed.h"
 

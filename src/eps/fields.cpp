@@ -4,7 +4,6 @@
 #include <slepc/private/stimpl.h>
 
 #include "eps/region.h"
-#include "eps/threshold.h"
 #include "petsc/events.h"
 #include "plan/options.h"
 

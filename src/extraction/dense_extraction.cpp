@@ -1,8 +1,7 @@
-#include "extraction/dense_extraction.h"
+#include "extraction/extraction.h"
 
 #include "dense/lapack.h"
 #include "petsc/events.h"
-#include "petsc/tall.h"
 
 namespace zolo {
 namespace {

@@ -5,6 +5,7 @@
 #include "extraction/pair_store.h"
 #include "extraction/pass.h"
 #include "plan/route.h"
+#include "spectrum/selection.h"
 
 namespace zolo {
 
@@ -49,5 +50,10 @@ std::unique_ptr<Extraction> createKrylovExtraction(PairStore& store, Factors& fa
 /// The paper's subspace iteration.
 std::unique_ptr<Extraction> createFilterExtraction(PairStore& store, Factors& factors, const Plan& plan,
                                                    const Options& options);
+
+/// The dense operator: LAPACK's eigenvectors of the whole pencil, which are tested and counted like any
+/// others. These are the ones that the request wants and a few beside them, B-orthonormal and by ascending
+/// value. There are none if LAPACK finds B indefinite.
+Dense denseEigenvectors(const Pencil& pencil, const Request& request);
 
 }  // namespace zolo

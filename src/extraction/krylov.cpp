@@ -3,7 +3,7 @@
 #include "dense/lapack.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
-#include "extraction/separation.h"
+#include "extraction/ritz_values.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
 

@@ -2,7 +2,6 @@
 
 #include "extraction/rayleigh_ritz.h"
 #include "petsc/events.h"
-#include "petsc/tall.h"
 
 namespace zolo {
 namespace {

@@ -1,6 +1,5 @@
 #include "factor/inertia.h"
 
-#include "petsc/crews.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -20,6 +19,10 @@ Inertia::Inertia(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal)
                   ordered_->symbolic()->factorFlops >
                       flopsPerEntryForSingle * ordered_->symbolic()->factorEntries) {}
 
+double Inertia::flops() const {
+  return (pencil().rows().complex ? 4 : 1) * ordered_->symbolic()->factorFlops / ordered_->comm().size();
+}
+
 Inertia Inertia::twin() const {
   Inertia other(ordered_, triesSupernodal());
   other.singlePays_ = singlePays_;
@@ -28,11 +31,11 @@ Inertia Inertia::twin() const {
 
 void Inertia::learnFrom(const Inertia& twin) {
   factorizations_ += twin.factorizations_;
+  logFlops(twin.factorizations_ * flops());
   singlePays_ = singlePays_ && twin.singlePays_;
 }
 
 std::optional<int> Inertia::attempt(Method method, const Combination& matrix) {
-  if (method == Method::pivoted) requireCaller();
   if (std::exchange(method_, method) != method) factor_.reset();
   if (!factor_) {
 #if ZOLO_HAVE_MUMPS
@@ -48,7 +51,7 @@ std::optional<int> Inertia::attempt(Method method, const Combination& matrix) {
                 "little, or rebuild PETSc and libzolo with MUMPS");
   }
   ++factorizations_;
-  logFlops((pencil().rows().complex ? 4 : 1) * ordered_->symbolic()->factorFlops / ordered_->comm().size());
+  logFlops(flops());
   return factor_->negatives(matrix);
 }
 
@@ -64,7 +67,7 @@ std::optional<int> Inertia::negatives(const Combination& matrix, Precision preci
     inform("the supernodal inertia could not be verified");
     --supernodalAttempts_;
   }
-  return attempt(Method::pivoted, matrix);
+  return isInCrew() ? std::nullopt : attempt(Method::pivoted, matrix);  // MUMPS needs the calling thread
 }
 
 std::optional<int> Inertia::negativesWithoutDelays(const Combination& matrix) {

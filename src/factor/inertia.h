@@ -31,8 +31,8 @@ class Inertia {
   /// `trySupernodal` lets ranks that share memory try the supernodal kernel before MUMPS.
   Inertia(std::shared_ptr<OrderedPencil> ordered, bool trySupernodal);
 
-  /// Empty for a singular matrix. Single precision is tried first, if asked for and worth it; no solve may
-  /// follow then.
+  /// Empty for a singular matrix, and in a crew for one that needs MUMPS. Single precision is tried first, if
+  /// asked for and worth it; no solve may follow then.
   std::optional<int> negatives(const Combination& matrix, Precision precision = Precision::full);
   /// As negatives, but never by MUMPS, whose delayed pivots can be costly. Empty if the count is unsound.
   std::optional<int> negativesWithoutDelays(const Combination& matrix);
@@ -56,6 +56,8 @@ class Inertia {
 
  private:
   enum class Method { single, supernodal, pivoted };
+  /// Of a factorization, on this rank.
+  [[nodiscard]] double flops() const;
   std::optional<int> attempt(Method method, const Combination& matrix);
 
   std::shared_ptr<OrderedPencil> ordered_;

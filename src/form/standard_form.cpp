@@ -1,7 +1,6 @@
 #include "form/standard_form.h"
 
 #include "filter/filter.h"
-#include "form/constraints.h"
 #include "form/deflation.h"
 #include "form/null_space.h"
 #include "form/resolution.h"

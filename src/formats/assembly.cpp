@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 #include <tuple>
+
 #include <utility>
+#include "dense/buffer.h"
 
 namespace zolo::formats {
 namespace {
@@ -35,11 +37,11 @@ void mergeDuplicates(StoredMatrix& matrix) {
     return std::tie(x.row, x.column, x.line) < std::tie(y.row, y.column, y.line);
   };
   if (!std::is_sorted(entries.begin(), entries.end(), before)) sortByRows(entries, matrix.size);
-  for (Entry *first = entries.begin(), *last = nullptr; first != entries.end(); first = last) {
+  for (auto first = entries.begin(), last = first; first != entries.end(); first = last) {
     last = std::find_if(first, entries.end(), [&](const Entry& entry) { return entry.row != first->row; });
     if (!std::is_sorted(first, last, before)) std::sort(first, last, before);
   }
-  Entry* next = entries.begin();
+  auto next = entries.begin();
   for (const Entry& entry : entries) {
     if (next == entries.begin() || next[-1].row != entry.row || next[-1].column != entry.column) {
       *next++ = entry;
@@ -52,7 +54,7 @@ void mergeDuplicates(StoredMatrix& matrix) {
     if (!std::isfinite(next[-1].value.real()) || !std::isfinite(next[-1].value.imag()))
       matrix.fail(next[-1], "the entry " + placeOf(entry) + ", or its sum with duplicates, is not finite");
   }
-  entries.endAt(next);
+  entries.erase(next, entries.end());
 }
 
 template <class Test>
@@ -62,17 +64,18 @@ bool anyOf(const StoredMatrix& matrix, Test test) {
 
 template <class Test>
 void removeIf(StoredMatrix& matrix, Test test) {
-  matrix.entries.endAt(std::remove_if(matrix.entries.begin(), matrix.entries.end(), test));
+  matrix.entries.erase(std::remove_if(matrix.entries.begin(), matrix.entries.end(), test),
+                       matrix.entries.end());
 }
 
 bool isLower(const Entry& entry) { return entry.row > entry.column; }
 bool isUpper(const Entry& entry) { return entry.row < entry.column; }
 
 const Entry* imageOf(const StoredMatrix& matrix, const Entry& entry) {
-  const Entry* match = std::lower_bound(
+  const auto match = std::lower_bound(
       matrix.entries.begin(), matrix.entries.end(), std::pair(entry.column, entry.row),
       [](const Entry& e, std::pair<int, int> key) { return std::pair(e.row, e.column) < key; });
-  return match != matrix.entries.end() && match->row == entry.column && match->column == entry.row ? match
+  return match != matrix.entries.end() && match->row == entry.column && match->column == entry.row ? &*match
                                                                                                    : nullptr;
 }
 
@@ -192,7 +195,8 @@ SparseMatrix assemble(StoredMatrix stored, std::vector<std::string>& notes) {
     matrix.values.push_back(entry.value.real());
     if (matrix.complex) matrix.values.push_back(entry.value.imag());
   }
-  stored.entries = {};  // before the images take their memory
+  stored.entries.clear();  // before the images take their memory
+  returnFreedMemory();
   if (halved) return withImages(matrix, stored.symmetry);
   return matrix;
 }

@@ -61,7 +61,7 @@ class PetscReader {
   /// Only after as many numbers as entries does it show whether they were pairs.
   void readSparse() {
     readPattern();
-    const EntryList& entries = matrix_.entries;
+    EntryList& entries = matrix_.entries;
     for (Entry& entry : entries) entry.value = real();
     skipReals(count_ - static_cast<std::int64_t>(entries.size()));
     if (atBoundary()) return;

@@ -1,6 +1,5 @@
 #include "formats/stored_matrix.h"
 
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -39,25 +38,11 @@ void Limits::checkCount(const std::string& place, double count, double mostInFil
   if (count > entries) throw FileError(claim + beyondLimit(entries));
 }
 
-void Unmap::operator()(Entry* entries) const { munmap(entries, bytes); }
-
-void EntryList::grow() {
-  constexpr std::size_t first = 1 << 16;
-  const std::size_t old = entries_.get_deleter().bytes, bytes = std::max(2 * old, first);
-  void* const larger = old == 0
-                           ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
-                           : mremap(begin(), old, bytes, MREMAP_MAYMOVE);
-  if (larger == MAP_FAILED) throw std::bad_alloc();
-  madvise(larger, bytes, MADV_HUGEPAGE);
-  (void)entries_.release();  // NOLINT(bugprone-unused-return-value): mremap has taken it
-  entries_ = {static_cast<Entry*>(larger), Unmap{bytes}};
-}
-
 void StoredMatrix::addBeyondRoom(const Entry& entry) {
   if (count > limits.entries) fail(entry, "the entries are " + beyondLimit(limits.entries));
   if (whole) room_ = std::min(limits.entries, limits.earnedEntries());
   whole = whole && count <= room_;
-  if (whole) return entries.append(entry);
+  if (whole) return entries.push_back(entry);
   if (!std::isfinite(std::abs(entry.value))) fail(entry, "an entry is not finite");
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <complex>
-#include <memory>
+#include <deque>
 
 #include "formats/input.h"
 
@@ -40,32 +40,8 @@ struct Entry {
   std::int16_t rowComponent = 0, columnComponent = 0;
 };
 
-struct Unmap {
-  std::size_t bytes;
-  void operator()(Entry* entries) const;
-};
-
-/// Straight from the system: it grows without a second copy, and is gone when it is freed. Under MPI, malloc
-/// may do neither.
-class EntryList {
- public:
-  [[nodiscard]] Entry* begin() const { return entries_.get(); }
-  [[nodiscard]] Entry* end() const { return begin() + size_; }
-  [[nodiscard]] std::size_t size() const { return size_; }
-  Entry& operator[](std::size_t k) const { return begin()[k]; }
-
-  void append(const Entry& entry) {
-    if (size_ * sizeof(Entry) == entries_.get_deleter().bytes) grow();
-    new (begin() + size_++) Entry(entry);
-  }
-  void endAt(const Entry* last) { size_ = last - begin(); }
-
- private:
-  void grow();
-
-  std::unique_ptr<Entry, Unmap> entries_{nullptr, Unmap{0}};
-  std::size_t size_ = 0;
-};
+/// A deque grows without a second copy.
+using EntryList = std::deque<Entry>;
 
 enum class Symmetry { general, symmetric, hermitian, skew, unstated };
 
@@ -81,7 +57,7 @@ struct StoredMatrix {
   StoredMatrix(const ByteInput& bytes, const Limits& bounds) : path(bytes.path()), limits(bounds) {}
 
   void add(const Entry& entry) {
-    if (count++ < room_) return entries.append(entry);
+    if (count++ < room_) return entries.push_back(entry);
     addBeyondRoom(entry);
   }
   /// With the entry's line, if it has one.

@@ -3,7 +3,8 @@
 #include <cstring>
 
 #include "dense/random.h"
-#include "petsc/methods.h"
+#include "pencil/promises.h"
+#include "petsc/shell.h"
 
 namespace zolo {
 namespace {
@@ -32,47 +33,57 @@ struct Checksum {
   }
 };
 
+/// A random entry between 1 and 2. Any rank can compute any entry, so none are exchanged.
+double probeAt(PetscInt row) {
+  return 1 + static_cast<double>(static_cast<std::uint32_t>(RandomColumns::mix(row + 1))) * 0x1p-32;
+}
+
 }  // namespace
 
-RowReader::RowReader(Mat matrix) : matrix_(matrix) {
-  if (matrix == nullptr) return;
-  MatInfo info{};
-  call(MatGetInfo(matrix, MAT_LOCAL, &info));
-  entries_ = static_cast<std::size_t>(info.nz_used);
-  PetscBool assembled = PETSC_FALSE, done = PETSC_FALSE;
-  MatFactorType factored = MAT_FACTOR_NONE;
-  call(MatAssembled(matrix, &assembled));
-  call(MatGetFactorType(matrix, &factored));
-  // An unassembled or factored matrix is left to MatGetRow, whose error names the fault.
-  if (!hasType(matrix, MATSEQAIJ) || assembled == PETSC_FALSE || factored != MAT_FACTOR_NONE) return;
-  call(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows_, &starts_, &columns_, &done));
-  call(MatSeqAIJGetArrayRead(matrix, &values_));
-}
-
-RowReader::~RowReader() {
-  if (!inPlace()) return;
-  PetscBool done = PETSC_FALSE;
-  (void)MatSeqAIJRestoreArrayRead(matrix_, &values_);
-  (void)MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, PETSC_FALSE, &rows_, &starts_, &columns_, &done);
-}
-
-bool isExactlyHermitian(const Layout& layout, const RowReader& reader) {
-  const auto sumOf = [&, first = layout.mine().begin](int begin, int end) {
-    Checksum checksum;
-    for (int i = first + begin; i < first + end; ++i) {
-      const RowCursor row = reader.row(i);
-      for (PetscInt k = 0; k < row.length(); ++k) checksum.add(i, row.columns()[k], row.values()[k]);
-    }
-    return checksum;
-  };
-  const int rows = layout.localRows();
-  const std::vector<Checksum> parts =
-      reader.inPlace() ? mapRows(rows, static_cast<double>(reader.entries()) / std::max(rows, 1), sumOf)
-                       : std::vector{sumOf(0, rows)};
-  Checksum all;
-  for (const Checksum& part : layout.comm().concatenate(parts))
-    all = {all.sum + part.sum, all.sound && part.sound};
+bool isExactlyHermitian(const Layout& layout, Mat aij) {
+  Checksum mine, all;
+  for (int i = layout.mine().begin; i < layout.mine().end; ++i) {
+    const RowCursor row(aij, i);
+    for (PetscInt k = 0; k < row.length(); ++k) mine.add(i, row.columns()[k], row.values()[k]);
+  }
+  for (const Checksum& part : layout.comm().gather(mine)) all = {all.sum + part.sum, all.sound && part.sound};
   return all.sound && all.sum == 0;
+}
+
+void checkByProduct(const Layout& layout, Mat given, Mat aij, const char* name) {
+  const int n = layout.localRows(), first = layout.mine().begin;
+  const Dense x = layout.allocate(1), y = layout.allocate(1);
+  forEachRow(n, 1, [&](int i) { x(i, 0) = probeAt(first + i); });
+  multiply(given, x, y);
+
+  std::vector<double> sizes(n);
+  for (int i = 0; i < n; ++i) {
+    const RowCursor row(aij, first + i);
+    Scalar sum = 0;
+    double size = 0;
+    for (PetscInt k = 0; k < row.length(); ++k) {
+      const Scalar term = row.values()[k] * probeAt(row.columns()[k]);
+      sum += term;
+      size += magnitude(term);
+    }
+    y(i, 0) -= sum;
+    sizes[i] = size;
+  }
+  // A row that is summed from parts, as in MATIS, may cancel to nothing but their rounding.
+  const double noise =
+      roundingUnit * Magnitudes(layout.comm(), sizes).median() + std::numeric_limits<double>::min();
+  layout.comm().together([&] {
+    for (int i = 0; i < n; ++i) {
+      if (!(magnitude(y(i, 0)) > roundingAsymmetry * sizes[i] + noise)) continue;
+      MatType type = nullptr;
+      call(MatGetType(given, &type));
+      throw Error(
+          PETSC_ERR_ARG_INCOMP,
+          format("The entries that PETSc gives for %s, of type %s, disagree with its MatMult() in row %d. "
+                 "Assemble it as AIJ, or wrap it in a shell that has only MatMult()",
+                 name, type, first + i));
+    }
+  });
 }
 
 }  // namespace zolo

@@ -1,4 +1,4 @@
-// Reads PETSc's AIJ matrices by rows.
+// Reads PETSc's AIJ matrices by rows, and checks what was read.
 #pragma once
 
 #include "pencil/statistics.h"
@@ -45,31 +45,11 @@ class RowCursor : Pinned {
   const Scalar* values_ = nullptr;
 };
 
-/// Reads the rows of an AIJ matrix. A null matrix has empty rows.
-class RowReader : Pinned {
- public:
-  explicit RowReader(Mat matrix);
-  ~RowReader();
-
-  /// Whether the rows lie in the matrix's own arrays. They then last as long as this object, and any thread
-  /// may read them.
-  [[nodiscard]] bool inPlace() const { return starts_ != nullptr; }
-  [[nodiscard]] std::size_t entries() const { return entries_; }
-
-  [[nodiscard]] RowCursor row(int i) const {
-    if (!inPlace()) return {matrix_, i};
-    return {starts_[i + 1] - starts_[i], columns_ + starts_[i], values_ + starts_[i]};
-  }
-
- private:
-  Mat matrix_;
-  std::size_t entries_ = 0;
-  PetscInt rows_ = 0;
-  const PetscInt *starts_ = nullptr, *columns_ = nullptr;
-  const Scalar* values_ = nullptr;
-};
-
 /// Whether all entries are finite, and the conjugates of their mirror images.
-bool isExactlyHermitian(const Layout& layout, const RowReader& reader);
+bool isExactlyHermitian(const Layout& layout, Mat aij);
+
+/// Refuses the matrix unless its own product with a random vector is that of its AIJ copy. Some of PETSc's
+/// types hand out other entries than those that they multiply by.
+void checkByProduct(const Layout& layout, Mat given, Mat aij, const char* name);
 
 }  // namespace zolo

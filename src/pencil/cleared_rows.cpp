@@ -1,4 +1,3 @@
-#include "pencil/cleared_rows.h"
 
 #include "pencil/aij_reader.h"
 #include "pencil/conversion.h"

@@ -2,9 +2,7 @@
 #include <array>
 
 #include "pencil/aij_reader.h"
-#include "pencil/cleared_rows.h"
 #include "pencil/conversion.h"
-#include "pencil/product_check.h"
 #include "pencil/promises.h"
 #include "pencil/rows.h"
 #include "pencil/statistics.h"
@@ -21,18 +19,16 @@ constexpr double assemblyNoise = 64 * epsilon;
 class Source : Pinned {
  public:
   Source(const Layout& layout, Mat given, const char* name)
-      : name_(name),
-        first_(layout.mine().begin),
-        matrix_(given == nullptr ? OwnedMat() : asAij(given)),
-        rows_(matrix_) {
+      : name_(name), first_(layout.mine().begin), matrix_(given == nullptr ? OwnedMat() : asAij(given)) {
     if (given == nullptr) return;
-    checkByProduct(layout, given, rows_, name);
-    if (isExactlyHermitian(layout, rows_)) return;
+    call(MatGetInfo(matrix_, MAT_LOCAL, &info_));
+    checkByProduct(layout, given, matrix_, name);
+    if (isExactlyHermitian(layout, matrix_)) return;
     call(MatHermitianTranspose(matrix_, MAT_INITIAL_MATRIX, adjoint_.out()));
     largest_.resize(layout.localRows());
     std::vector<double> couplings(largest_.size());  // off-diagonal only, to leave out penalties
     for (int i = 0; i < layout.localRows(); ++i) {
-      const RowCursor row = rows_.row(first_ + i);
+      const RowCursor row(matrix_, first_ + i);
       largest_[i] = std::max(row.largest(), RowCursor(adjoint_, first_ + i).largest());
       for (PetscInt k = 0; k < row.length(); ++k) {
         if (row.columns()[k] != first_ + i) couplings[i] = std::max(couplings[i], magnitude(row.values()[k]));
@@ -42,7 +38,9 @@ class Source : Pinned {
   }
 
   [[nodiscard]] bool isExact() const { return !adjoint_; }
-  [[nodiscard]] const RowReader& rows() const { return rows_; }
+  [[nodiscard]] RowCursor row(int row) const { return {matrix_, row}; }
+  /// On this rank.
+  [[nodiscard]] std::size_t entries() const { return static_cast<std::size_t>(info_.nz_used); }
   /// The same row of the adjoint. A parallel matrix lends out one row at a time.
   [[nodiscard]] RowCursor mirrorOf(const RowCursor& own, int row) const {
     if (isExact()) return {own.length(), own.columns(), own.values()};
@@ -92,7 +90,7 @@ class Source : Pinned {
   const char* name_;
   int first_;
   OwnedMat matrix_, adjoint_;  ///< the adjoint is null if the matrix is exactly Hermitian
-  RowReader rows_;
+  MatInfo info_{};
   std::vector<double> largest_;  ///< magnitude in each row
   double noise_ = 0;
   double worstAsymmetry_ = 0;
@@ -104,7 +102,7 @@ class Source : Pinned {
 class HermitianCursor {
  public:
   HermitianCursor(Source& source, int row)
-      : source_(source), row_(row), own_(source.rows().row(row)), mirror_(source.mirrorOf(own_, row)) {}
+      : source_(source), row_(row), own_(source.row(row)), mirror_(source.mirrorOf(own_, row)) {}
 
   [[nodiscard]] int column() const { return std::min(own_.column(), mirror_.column()); }
   Scalar take(int column) {
@@ -145,13 +143,13 @@ class Merged {
   Merged(const Layout& layout, Mat a, Mat b) : a_(layout, a, "A"), b_(layout, b, "B") {
     const bool hasB = b != nullptr;
     layout.comm().together([&] {
-      const std::size_t entries = a_.rows().entries() + b_.rows().entries() + layout.localRows();
+      const std::size_t entries = a_.entries() + b_.entries() + layout.localRows();
       reserveLarge(rows.pattern.column, entries);
       reserveLarge(rows.a.re, entries);
       if (hasB) reserveLarge(rows.b.re, entries);
       for (int row = layout.mine().begin; row < layout.mine().end; ++row) {
         if (a_.isExact() && b_.isExact()) {
-          appendRow(rows, row, a_.rows().row(row), b_.rows().row(row), hasB);
+          appendRow(rows, row, a_.row(row), b_.row(row), hasB);
         } else {
           appendRow(rows, row, HermitianCursor(a_, row), HermitianCursor(b_, row), hasB);
         }

@@ -1,8 +1,6 @@
 // The pair (A,B) on one communicator: its entries, its scales and its products with blocks.
 #pragma once
 
-#include <memory>
-
 #include "pencil/product.h"
 #include "pencil/scales.h"
 #include "petsc/shell.h"

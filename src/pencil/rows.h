@@ -30,7 +30,7 @@ struct Rows {
   Mass mass = Mass::identity;
   bool complex = false;           ///< whether a, and a general b, have imaginary parts
   double asymmetry = 0;           ///< removed by the import, relative to a row's largest entry
-  std::vector<int> cleared = {};  ///< local rows whose columns the import has cleared; see cleared_rows.h
+  std::vector<int> cleared = {};  ///< local rows whose columns the import has cleared; see diagonalRows
 
   /// Calls visit(entry, column) along local row i.
   template <class Visit>

@@ -13,7 +13,6 @@ constexpr std::array names{"ZoloCheck",  "ZoloOrder",   "ZoloCount",    "ZoloGap
                            "ZoloRitz",   "ZoloExtract", "ZoloCertify",  "ZoloGate"};
 std::array<PetscLogEvent, names.size()> events{};
 thread_local ProgressScope* progress = nullptr;
-thread_local DeferredLog* deferred = nullptr;
 
 }  // namespace
 
@@ -24,24 +23,11 @@ void registerPhases() {
 }
 
 void inform(const std::string& message) {
-  deferred != nullptr ? deferred->messages.push_back(message)
-                      : call(PetscInfo(nullptr, "zolo: %s\n", message.c_str()));
+  if (!isInCrew()) call(PetscInfo(nullptr, "zolo: %s\n", message.c_str()));
 }
 
 void logFlops(double flops) {
-  if (deferred != nullptr) {
-    deferred->flops += flops;
-    return;
-  }
-  (void)PetscLogFlops(isComplex<Scalar> ? flops / 4 : flops);
-}
-
-DeferredLog::Scope::Scope(DeferredLog* log) { deferred = log; }
-DeferredLog::Scope::~Scope() { deferred = nullptr; }
-
-void DeferredLog::flush() const {
-  for (const std::string& message : messages) inform(message);
-  logFlops(flops);
+  if (!isInCrew()) (void)PetscLogFlops(isComplex<Scalar> ? flops / 4 : flops);
 }
 
 ProgressScope::ProgressScope(Show show)
@@ -58,7 +44,7 @@ void ProgressScope::noteForecast(double seconds) {
 }
 
 Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
-  if (deferred != nullptr) return;
+  if (isInCrew()) return;
   if (progress != nullptr) {
     progress->show_(names[static_cast<std::size_t>(phase)], progress->converged_,
                     std::max(progress->due_ - MPI_Wtime(), 0.0));
@@ -67,7 +53,7 @@ Timed::Timed(Phase phase) : event_(events[static_cast<std::size_t>(phase)]) {
 }
 
 Timed::~Timed() {
-  if (deferred != nullptr) return;
+  if (isInCrew()) return;
   (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr);
 }
 

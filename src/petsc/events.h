@@ -1,9 +1,9 @@
-// The phases that -log_view reports, and the messages of -info.
+// The phases that -log_view reports, and the messages of -info. PETSc is not thread-safe, so crews of threads
+// that work side by side log nothing.
 #pragma once
 
 #include <functional>
 #include <string>
-#include <vector>
 
 #include "petsc/compat.h"
 
@@ -62,21 +62,5 @@ class Timed : Pinned {
 
 /// Takes real operations; a complex PETSc multiplies what it is told by four.
 void logFlops(double flops);
-
-/// What a crew would have told PETSc.
-class DeferredLog {
- public:
-  /// While it lives, this thread's messages and flops go to the log, if any, and its phases are left out.
-  class Scope : Pinned {
-   public:
-    explicit Scope(DeferredLog* log);
-    ~Scope();
-  };
-
-  void flush() const;
-
-  std::vector<std::string> messages;
-  double flops = 0;
-};
 
 }  // namespace zolo

@@ -27,4 +27,17 @@ struct ControlGroup {
 void forControlGroups(const std::filesystem::path& root, const std::string& controller,
                       const std::function<void(const ControlGroup&)>& visit);
 
+/// The bytes that every rank can still allocate, if the ranks on a node share equally. Takes account of the
+/// machine, of control groups and of the address-space limit; infinite when none is known.
+double availableMemory(Comm comm);
+
+/// The part of that which the control groups decide, in the file system under `root`.
+double memoryInControlGroups(const std::filesystem::path& root, int sharing);
+
+/// The threads that every rank may run: its share of the cores, and no more than OMP_NUM_THREADS.
+int availableThreads(Comm comm);
+
+/// The cores that the control groups allow, in the file system under `root`; infinite without a quota.
+double coresInControlGroups(const std::filesystem::path& root);
+
 }  // namespace zolo

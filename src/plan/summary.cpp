@@ -1,7 +1,7 @@
 #include "plan/summary.h"
 
 #include "dense/simd.h"
-#include "petsc/memory.h"
+#include "petsc/machine.h"
 #include "ranks/node.h"
 
 namespace zolo {

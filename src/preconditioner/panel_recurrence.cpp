@@ -1,7 +1,7 @@
 #include "dense/simd.h"
 #include "petsc/events.h"
+#include "preconditioner/preconditioner.h"
 #include "preconditioner/recurrence.h"
-#include "preconditioner/single_range.h"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo {

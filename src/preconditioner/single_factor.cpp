@@ -1,7 +1,7 @@
 #include "preconditioner/single_factor.h"
 
 #include "petsc/events.h"
-#include "preconditioner/single_range.h"
+#include "preconditioner/preconditioner.h"
 
 namespace zolo {
 namespace {

@@ -1,4 +1,4 @@
-#include "solver/locate.h"
+#include "solver/shifts.h"
 
 namespace zolo {
 namespace {

@@ -1,6 +1,6 @@
 #include "solver/runner.h"
 
-#include "extraction/dense_extraction.h"
+#include "extraction/extraction.h"
 #include "form/deflation.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"

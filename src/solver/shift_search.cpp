@@ -1,11 +1,10 @@
 #include "solver/shift_search.h"
 
 #include "certificate/copies.h"
-#include "certificate/order.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
 #include "petsc/events.h"
-#include "solver/locate.h"
+#include "solver/shifts.h"
 #include "spectrum/ends.h"
 
 namespace zolo {

@@ -1,6 +1,5 @@
 #include "spectrum/counter.h"
 
-#include "petsc/crews.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -58,56 +57,53 @@ bool InertiaCounter::countWithoutFactors(Cut& cut) {
   return true;
 }
 
-void InertiaCounter::countWith(Inertia& inertia, Cut& cut) const {
+bool InertiaCounter::tryCount(Inertia& inertia, Cut& cut) const {
   const Scales& scales = inertia.pencil().scales();
+  Combination matrix{1, -cut.at, scales.a};
+  // The pivot of a Lagrange multiplier falls as the shift grows, and the slack must not overtake it. But
+  // the rounding of a diagonal entry does, where the multiplier is mixed with other unknowns.
+  const double masslessFactor = std::min(1.0, 1e3 * scales.typical / std::abs(cut.at));
+  forEachRow(sizeOf(scales.a), 1, [&](int i) {
+    double weight = scales.weight(i, cut.at);
+    if (!(scales.b[i] > 0))
+      weight = std::max(masslessFactor * weight, std::abs(inertia.pencil().diagonalOfA(i)));
+    matrix.diagonal[i] = -cut.slack * roundingUnit * weight;
+  });
+  const std::optional<int> below = inertia.negatives(matrix, measureGaps_ ? Precision::full : cut.precision);
+  if (!below) return false;
+  cut.below = *below;
+  cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia, cut.at)) : std::nullopt;
+  return true;
+}
+
+void InertiaCounter::countOrMove(Cut& cut) {
   constexpr int attempts = 8, growth = 8;  // the last step is 1e-7 of the scale, and still hardly shows
-  for (int attempt = 0; attempt < attempts; ++attempt) {
-    Combination matrix{1, -cut.at, scales.a};
-    // The pivot of a Lagrange multiplier falls as the shift grows, and the slack must not overtake it. But
-    // the rounding of a diagonal entry does, where the multiplier is mixed with other unknowns.
-    const double masslessFactor = std::min(1.0, 1e3 * scales.typical / std::abs(cut.at));
-    forEachRow(sizeOf(scales.a), 1, [&](int i) {
-      double weight = scales.weight(i, cut.at);
-      if (!(scales.b[i] > 0))
-        weight = std::max(masslessFactor * weight, std::abs(inertia.pencil().diagonalOfA(i)));
-      matrix.diagonal[i] = -cut.slack * roundingUnit * weight;
-    });
-    if (const std::optional<int> below =
-            inertia.negatives(matrix, measureGaps_ ? Precision::full : cut.precision)) {
-      cut.below = *below;
-      cut.neighbours = measureGaps_ ? std::optional(estimateNeighbours(inertia, cut.at)) : std::nullopt;
-      return;
-    }
+  for (int attempt = 0; !tryCount(inertia_, cut); ++attempt) {
+    if (attempt + 1 == attempts) refuseSingularShifts(cut.at);
     const double step =
-        std::pow(growth, attempt) * roundingUnit * (scales.forNudge(attempt) + std::abs(cut.at));
+        std::pow(growth, attempt) * roundingUnit * (pencil().scales().forNudge(attempt) + std::abs(cut.at));
     cut.at += cut.slack < 0 ? -step : step;
   }
-  refuseSingularShifts(cut.at);
 }
 
 std::vector<Cut*> InertiaCounter::countSideBySide(std::vector<Cut*> cuts) {
-  const int most = std::min(mostAtOnce_, threadsFor(inertia_.ordered()->symbolic()->factorEntries));
-  if (pencil().comm().size() > 1 || most == 1 || !inertia_.triesSupernodal()) return cuts;
-  std::vector<Cut*> left;
-  while (cuts.size() > 1) {
-    const int crews = std::min(most, sizeOf(cuts)), rounds = sizeOf(cuts) / crews;
-    inertia_.release();
-    (void)inertia_.ordered()->analysis();
-    std::vector<Inertia> twins;
-    twins.reserve(crews);
-    for (int k = 0; k < crews; ++k) twins.push_back(inertia_.twin());
-    std::vector<int> done(crews, 0);
-    const std::vector<int> stopped = runCrews(crews, [&](int k) {
-      for (; done[k] < rounds; ++done[k]) countWith(twins[k], *cuts[k * rounds + done[k]]);
-      twins[k].release();
-    });
-    for (const int k : stopped)
-      left.insert(left.end(), &cuts[k * rounds + done[k]], cuts.data() + (k + 1) * rounds);
-    for (const Inertia& twin : twins) inertia_.learnFrom(twin);
-    cuts.erase(cuts.begin(), cuts.begin() + std::ptrdiff_t{crews} * rounds);
-  }
-  left.insert(left.end(), cuts.begin(), cuts.end());
-  return left;
+  const int crews =
+      std::min({mostAtOnce_, threadsFor(inertia_.ordered()->symbolic()->factorEntries), sizeOf(cuts)});
+  if (pencil().comm().size() > 1 || crews <= 1 || !inertia_.triesSupernodal()) return cuts;
+  inertia_.release();
+  (void)inertia_.ordered()->analysis();
+  const Timed timed(Phase::count);
+  std::vector<Inertia> twins;
+  while (sizeOf(twins) < crews) twins.push_back(inertia_.twin());
+  // The cuts that do not fill a round are left, since all threads together are faster on them.
+  onCrews(evenCrews(crews), [&](int k) {
+    for (int j = k; j < sizeOf(cuts) / crews * crews; j += crews) {
+      if (tryCount(twins[k], *cuts[j])) cuts[j] = nullptr;
+    }
+  });
+  for (const Inertia& twin : twins) inertia_.learnFrom(twin);
+  cuts.erase(std::remove(cuts.begin(), cuts.end(), nullptr), cuts.end());
+  return cuts;
 }
 
 void InertiaCounter::count(std::vector<Cut>& cuts) {
@@ -119,7 +115,7 @@ void InertiaCounter::count(std::vector<Cut>& cuts) {
   const int before = inertia_.factorizations();
   const std::vector<Cut*> left = countSideBySide(open);
   comm.together([&] {
-    for (int k = teams_->index(); k < sizeOf(left); k += teams_->count()) countWith(inertia_, *left[k]);
+    for (int k = teams_->index(); k < sizeOf(left); k += teams_->count()) countOrMove(*left[k]);
   });
   for (int k = 0; k < sizeOf(open); ++k) {
     comm.broadcastBytes(open[k], sizeof(Cut), teams_->firstRankOf(k % teams_->count()));

@@ -6,9 +6,16 @@
 
 #include "factor/inertia.h"
 #include "spectrum/definiteness.h"
-#include "spectrum/neighbours.h"
 
 namespace zolo {
+
+/// The eigenvalues next to a shift; infinite on a side where none was seen.
+struct Neighbours {
+  double below, above;
+};
+
+/// By a few steps of shift-and-invert Lanczos. The last matrix of `inertia` must be A - shift B.
+Neighbours estimateNeighbours(Inertia& inertia, double shift);
 
 /// A point, and how many eigenvalues lie below it.
 struct Cut {
@@ -60,7 +67,8 @@ class InertiaCounter {
  private:
   [[nodiscard]] bool countWithoutFactors(Cut& cut);
   [[nodiscard]] int countAtInfinity(double side);
-  void countWith(Inertia& inertia, Cut& cut) const;
+  [[nodiscard]] bool tryCount(Inertia& inertia, Cut& cut) const;
+  void countOrMove(Cut& cut);
   /// Returns the cuts that are left to count.
   std::vector<Cut*> countSideBySide(std::vector<Cut*> cuts);
   void tallyFactorizations(int before);

@@ -1,9 +1,7 @@
 #include "spectrum/definiteness.h"
 
-#include "pencil/statistics.h"
 #include "petsc/events.h"
 #include "spectrum/conjugate_gradients.h"
-#include "spectrum/incomplete_cholesky.h"
 
 namespace zolo {
 namespace {

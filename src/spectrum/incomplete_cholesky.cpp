@@ -1,7 +1,7 @@
 // Cholesky without fill, in which each entry that is dropped is also taken from the two diagonal entries
 // beside it. What is dropped is then semidefinite, so positive pivots prove the matrix definite.
 // Consistent mass matrices of linear elements pass, although they are not diagonally dominant.
-#include "spectrum/incomplete_cholesky.h"
+#include "spectrum/definiteness.h"
 
 namespace zolo {
 namespace {
@@ -9,12 +9,6 @@ namespace {
 /// The part of B above the diagonal, scaled to a unit diagonal. Each rank has its own rows.
 template <class T>
 struct UpperTriangle {
-  struct Piece {
-    supernodal::Pattern pattern;
-    std::vector<T> values;
-    double operations = 0;
-  };
-
   UpperTriangle(const Pencil& pencil, double margin) {
     const Rows& rows = pencil.rows();
     std::vector<double> units = rows.bDiagonal;
@@ -22,33 +16,19 @@ struct UpperTriangle {
     units = pencil.product().withGhosts(std::move(units));
     const std::vector<int>& local = pencil.product().localColumns();
     const int first = pencil.layout().mine().begin;
-    margins.resize(rows.pattern.rows());
-    const auto takeRows = [&](int begin, int end) {
-      Piece piece;
-      reserveLarge(piece.pattern.column, rows.pattern.start[end] - rows.pattern.start[begin]);
-      reserveLarge(piece.values, rows.pattern.start[end] - rows.pattern.start[begin]);
-      for (int i = begin; i < end; ++i) {
+    pencil.comm().together([&] {
+      reserveLarge(pattern.column, rows.pattern.column.size() / 2);
+      reserveLarge(values, rows.pattern.column.size() / 2);
+      for (int i = 0; i < rows.pattern.rows(); ++i) {
         rows.forRow(i, [&](std::size_t e, int j) {
           if (j <= first + i || rows.b[e] == 0.0) return;
-          piece.pattern.column.push_back(j);
-          piece.values.push_back(units[i] * narrowTo<T>(rows.b[e]) * units[local[e]]);
+          pattern.column.push_back(j);
+          values.push_back(units[i] * narrowTo<T>(rows.b[e]) * units[local[e]]);
         });
-        piece.operations += squared(static_cast<double>(piece.values.size() - piece.pattern.start.back()));
-        piece.pattern.start.push_back(piece.values.size());
-        margins[i] = rows.bDiagonal[i] > 0 ? margin * pencil.scales().b[i] / rows.bDiagonal[i] : 0;
+        operations += squared(static_cast<double>(values.size() - pattern.start.back()));
+        pattern.start.push_back(values.size());
+        margins.push_back(rows.bDiagonal[i] > 0 ? margin * pencil.scales().b[i] / rows.bDiagonal[i] : 0);
       }
-      return piece;
-    };
-    pencil.comm().together([&] {
-      std::vector<Piece> pieces = mapRows(rows.pattern.rows(), rows.pattern.rowLength(), takeRows);
-      std::vector<supernodal::Pattern> patterns;
-      for (Piece& piece : pieces) {
-        patterns.push_back(std::move(piece.pattern));
-        operations += piece.operations;
-      }
-      pattern = joined(std::move(patterns));
-      values = concatenated(
-          pieces, [](Piece & piece) -> auto& { return piece.values; });
     });
     operations = pencil.comm().reduced(operations, MPI_SUM);
   }

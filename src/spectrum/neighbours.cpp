@@ -1,4 +1,4 @@
-#include "spectrum/neighbours.h"
+#include "spectrum/counter.h"
 
 #include "dense/lapack.h"
 #include "dense/random.h"

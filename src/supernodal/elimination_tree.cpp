@@ -1,5 +1,4 @@
 // The elimination tree of an ordering and the column heights of its factor, in nearly linear time.
-#include <algorithm>
 #include <numeric>
 
 #include "dense/matrix.h"

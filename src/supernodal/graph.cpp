@@ -1,7 +1,5 @@
 #include "supernodal/graph.h"
 
-#include "dense/matrix.h"
-
 namespace zolo::supernodal {
 namespace {
 

@@ -3,7 +3,6 @@
 #include <amd.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <new>
@@ -21,21 +20,19 @@ namespace {
 
 /// The pattern of the nodes from `first` to `end`, if each node has `unknowns` consecutive rows.
 Pattern quotientOf(const Pattern& pattern, int unknowns, int first, int end) {
-  return joined(mapRows(end - first, unknowns * pattern.rowLength(), [&](int from, int to) {
-    Pattern result;
-    std::vector<char> seen(pattern.rows() / unknowns);
-    for (int node = first + from; node < first + to; ++node) {
-      for (std::size_t e = pattern.start[node * unknowns]; e < pattern.start[(node + 1) * unknowns]; ++e) {
-        if (const int other = pattern.column[e] / unknowns; std::exchange(seen[other], 1) == 0)
-          result.column.push_back(other);
-      }
-      const auto row = result.column.begin() + static_cast<std::ptrdiff_t>(result.start.back());
-      std::sort(row, result.column.end());
-      std::for_each(row, result.column.end(), [&](int other) { seen[other] = 0; });
-      result.start.push_back(result.column.size());
+  Pattern result;
+  std::vector<char> seen(pattern.rows() / unknowns);
+  for (int node = first; node < end; ++node) {
+    for (std::size_t e = pattern.start[node * unknowns]; e < pattern.start[(node + 1) * unknowns]; ++e) {
+      if (const int other = pattern.column[e] / unknowns; std::exchange(seen[other], 1) == 0)
+        result.column.push_back(other);
     }
-    return result;
-  }));
+    const auto row = result.column.begin() + static_cast<std::ptrdiff_t>(result.start.back());
+    std::sort(row, result.column.end());
+    std::for_each(row, result.column.end(), [&](int other) { seen[other] = 0; });
+    result.start.push_back(result.column.size());
+  }
+  return result;
 }
 
 /// Guesses the unknowns per mesh node, which zeros within a node's blocks hide from the ordering libraries.

@@ -2,7 +2,6 @@
 
 #include "supernodal/update.h"
 
-// NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
 namespace zolo::supernodal {
 ZOLO_BEGIN_KERNELS
 namespace {
@@ -20,49 +19,14 @@ int choosePivot(const Real* diagonal, int first, int end) {
   return best;
 }
 
-/// y -= x c, on `Vectors` vectors of rows.
-template <class Lanes, int Vectors, class Real>
-void subtractColumns(View<Real> x, const Real* c, Real* y) {
-  typename Lanes::Vector sums[Vectors], column;
-#pragma GCC unroll 8
-  for (int v = 0; v < Vectors; ++v) Lanes::load(sums[v], y + v * Lanes::count);
-  for (int k = 0; k < x.cols; ++k) {
-#pragma GCC unroll 8
-    for (int v = 0; v < Vectors; ++v) {
-      Lanes::load(column, x.column(k) + v * Lanes::count);
-      sums[v] -= c[k] * column;
-    }
-  }
-#pragma GCC unroll 8
-  for (int v = 0; v < Vectors; ++v) Lanes::store(sums[v], y + v * Lanes::count);
-}
-
-/// Column j of l, below the diagonal, loses the earlier columns times c. Rows above and padding may change.
-template <class Lanes, class T>
-void subtractEarlier(View<T> l, int j, const T* c) {
-  if constexpr (isComplex<T>) {
-    for (int k = 0; k < j; ++k) {
-      for (int i = j + 1; i < l.rows; ++i) l(i, j) -= times(l(i, k), c[k]);
-    }
-  } else {
-    constexpr int n = Lanes::count, most = 8;
-    for (int i = (j + 1) / n * n; i < l.rows; i += most * n) {
-      simd::withConstant<most>((l.rows - i + n - 1) / n, [&](auto vectors) {
-        subtractColumns<Lanes, decltype(vectors)::value>(l.block(i, 0, 0, j), c, &l(i, j));
-      });
-    }
-  }
-}
-
 }  // namespace
 
 template <class T>
 void eliminateWithPivoting(View<T> square, T* pivots, Exchange* exchanges, T* work) {
-  simd::dispatch([&](auto doubles) {
+  simd::dispatch([&](auto /*lanes*/) {
     using Real = RealOf<T>;
-    using Lanes = typename decltype(doubles)::template Of<Real>;
     const int n = square.rows;
-    const View<T> l{work, n, n, roundUp(n, Lanes::count)};
+    const View<T> l{work, n, n, n};
     std::array<Real, maxWidth> diagonal;
     std::array<int, maxWidth> given;
     std::array<T, maxWidth> scaledRow;
@@ -76,10 +40,12 @@ void eliminateWithPivoting(View<T> square, T* pivots, Exchange* exchanges, T* wo
         std::swap(l(j, k), l(best, k));
         scaledRow[k] = std::real(pivots[k]) * conjugate(l(j, k));
       }
-      std::fill_n(l.column(j), l.stride, T(0));
       for (int i = j + 1; i < n; ++i)
         l(i, j) = given[i] > given[j] ? square(given[j], given[i]) : conjugate(square(given[i], given[j]));
-      subtractEarlier<Lanes>(l, j, scaledRow.data());
+      for (int k = 0; k < j; ++k) {
+        const T factor = scaledRow[k];
+        for (int i = j + 1; i < n; ++i) l(i, j) -= times(l(i, k), factor);
+      }
       pivots[j] = diagonal[j];
       const Real inverse = 1 / diagonal[j];
       for (int i = j + 1; i < n; ++i) {
@@ -101,4 +67,3 @@ template void eliminateWithPivoting(View<double>, double*, Exchange*, double*);
 template void eliminateWithPivoting(View<Complex>, Complex*, Exchange*, Complex*);
 
 }  // namespace zolo::supernodal
-// NOLINTEND(modernize-avoid-c-arrays)

@@ -1,6 +1,7 @@
 // Hands out a list of tasks to the threads of all peers, and lets them wait for each other's.
 #pragma once
 
+#include "dense/latch.h"
 #include "dense/peers.h"
 #include "dense/threads.h"
 

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "dense/lapack.h"
+#include "dense/latch.h"
 #include "dense/random.h"
 #include "dense/region.h"
 #include "support/machines.h"
@@ -30,16 +31,16 @@ TEST(Shares, TakeEachRowOnceInTheSamePieces) {
 }
 
 TEST(Shares, FinishTheShareOfOneThatIsHeldUp) {
-  constexpr int rows = 100000;
-  RowPieces pieces(rows, 8, 2);
+  constexpr int pieces = 5;
+  std::array<std::atomic<int>, 2> taken{};
   int byFirst = 0, bySecond = 0;
-  pieces.take(0, [&](int /*piece*/, int begin, int end) {
-    byFirst += end - begin;
+  takePieces(taken.data(), 2, 0, pieces, [&](int /*share*/, int /*piece*/) {
+    ++byFirst;
     // The second thread does all that it can while the first is within its first piece.
-    pieces.take(1, [&](int /*piece*/, int from, int to) { bySecond += to - from; });
+    takePieces(taken.data(), 2, 1, pieces, [&](int /*share*/, int /*piece*/) { ++bySecond; });
   });
-  EXPECT_LT(byFirst, rows / 3);
-  EXPECT_EQ(byFirst + bySecond, rows);
+  EXPECT_EQ(byFirst, 1);
+  EXPECT_EQ(bySecond, 2 * pieces - 1);
 }
 
 TEST(Shares, ShareADenseProduct) {
@@ -146,16 +147,13 @@ TEST(Region, DoesAllItsWorkWithTheCallerAlone) {
   runRegion(2, [&](int /*member*/, int members) { present = members; });
   EXPECT_EQ(present, 1);
 
-  // The work is divided as before, and passes that wait for each other still end.
+  // The work is divided as before.
   const MachineScope model(test::withThreadGrain(100));
-  RowPieces pieces(10000, 1);
+  const RowPieces pieces(10000, 1);
   std::vector<int> visits(pieces.count(), 0);
   onCrews({1, 1}, [&](int k) { visits[k] += 10; });
-  onThreads(pieces.shares(), [&](int share) {
-    pieces.take(share, [&](int piece, int /*begin*/, int /*end*/) { ++visits[piece]; });
-    pieces.wait();
-  });
-  EXPECT_EQ(pieces.shares(), 2);
+  pieces.run([&](int piece, int /*begin*/, int /*end*/) { ++visits[piece]; });
+  EXPECT_GE(pieces.count(), 2);
   EXPECT_EQ(std::accumulate(visits.begin(), visits.end(), 0), pieces.count() + 20);
   omp_set_max_active_levels(levels);
 }

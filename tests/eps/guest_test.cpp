@@ -4,8 +4,7 @@
 #include <fstream>
 
 #include "dense/simd.h"
-#include "petsc/cores.h"
-#include "petsc/memory.h"
+#include "petsc/machine.h"
 #include "supernodal/dissection.h"
 #include "supernodal/ordering.h"
 #include "support/machines.h"
@@ -82,7 +81,7 @@ TEST(Guest, EveryTypeWithEntriesIsCertified) {
     Trial trial(model, 1, 2);
     trial.setPencil(std::move(matrices[k]), {});
     trial.expectSolves(within(grid, 1, 2));
-    EXPECT_CONTAINS(trial.view(), "certified by inertia");
+    EXPECT_TRUE(trial.report().certified());
   }
 }
 

@@ -5,7 +5,6 @@
 #include "dense/random.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/ritz_values.h"
-#include "extraction/separation.h"
 #include "filter/filter.h"
 #include "petsc/tall.h"
 #include "support/layers.h"

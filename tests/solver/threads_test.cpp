@@ -2,6 +2,7 @@
 #include <slepc/private/stimpl.h>
 
 #include <filesystem>
+#include <fstream>
 #include <thread>
 
 #include "st/resolvent.h"
@@ -18,7 +19,18 @@ class Threads : public testing::Test {
   MachineScope model_{withThreadGrain(200)};
 };
 
-long threadsInProcess() { return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {}); }
+/// The kernel lists a thread for a moment after it has been joined, with a flag that says so.
+long threadsInProcess() {
+  constexpr int flagsField = 9, exiting = 4;
+  long count = 0;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
+    std::ifstream status(task.path() / "stat");
+    std::string field;
+    for (int k = 0; k < flagsField; ++k) status >> field;
+    count += status && (std::stol(field) & exiting) == 0 ? 1 : 0;
+  }
+  return count;
+}
 
 TEST_F(Threads, ServeEveryKindOfRequest) {
   const std::string threads = "-eps_zolo_threads 3 ";
@@ -200,8 +212,6 @@ TEST_F(Threads, EndWithTheSolve) {
 #endif
   const long before = threadsInProcess();
   expectInterval(elements(26, 27), plate, 1, 1.2, "-eps_zolo_threads 3");
-  for (int wait = 0; wait < 1000 && threadsInProcess() > before; ++wait)
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
   EXPECT_LE(threadsInProcess(), before);
 }
 

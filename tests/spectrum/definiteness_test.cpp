@@ -1,5 +1,5 @@
 // The proof that a mass matrix is definite, whose rows lie on all ranks.
-#include "spectrum/incomplete_cholesky.h"
+#include "spectrum/definiteness.h"
 #include "support/layers.h"
 
 namespace zolo::test {
