@@ -74,7 +74,7 @@ TEST(Ends, OneSinglePrecisionFactorServesSearchAndCount) {
 
 TEST(Ends, AFactorThatIsTooInexactGivesWayToOneInDoublePrecision) {
   MachineModel rates = favouringSingleFactors();
-  rates.factorization = 50;  // worth about 70 steps, and this beam needs 120
+  rates.factorization = isComplex<Scalar> ? 200 : 50;  // worth about 70 steps, and this beam needs 120
   const MachineScope model(rates);
   const Trial trial = Trial::asking(beam(2048, true), "-eps_nev 3 -eps_target 0");
   ASSERT_EQ(trial.attempt(), "");

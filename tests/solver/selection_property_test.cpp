@@ -70,7 +70,8 @@ void checkSelection(const RandomPencil& sample) {
 void checkEnd(const RandomPencil& drawn) {
   const RandomPencil sample = withDefiniteMass(drawn);
   Dice dice(sample.seed);
-  const int route = dice.below(4);
+  // A factor in single precision takes only real entries.
+  const int route = std::max(dice.below(4), isComplex<Scalar> ? 1 : 0);
   const MachineScope rates(route == 0 ? favouringSingleFactors() : favouringPolynomials());
   std::vector<double> spectrum = *sample.byLapack;
   const double shift = route == 0 || dice.below(2) == 0 ? dice.decades(-3, 0) - spectrum.front() : 0;
