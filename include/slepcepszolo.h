@@ -21,12 +21,14 @@
 -  -eps_zolo_st_refine     - refine every shifted solve, not only inaccurate ones
 
    Notes:
-   The method is Li and Yang's filter, made of two composed Zolotarev functions. `EPSSetUp()` counts the eigenvalues by
-   inertia, cuts the interval into slices, designs the first slice's filter and factorizes at its poles; for the first
-   k it factorizes at a real shift. `EPSSolve()` applies those factors, and makes more for later slices. It sets up
-   again if the target, the tolerance, the region or a matrix has changed since.
+   The method is Li and Yang's filter, made of two composed Zolotarev functions. `EPSSetUp()` designs the first filter and
+   factorizes at its poles; for the first k it factorizes at a real shift. Unless one real pole or a polynomial is to
+   serve the interval, it first counts the eigenvalues by inertia and cuts the interval into slices. `EPSSolve()` applies
+   those factors, and makes more for later slices. It sets up again if the target, the tolerance, the region or a matrix
+   has changed since.
 
-   The default extraction applies the inner function only; `EPS_ZOLO_EXTRACTION_FILTER` applies both, as in the paper.
+   By default Lanczos on the inner function finds the pairs, and the whole filter proves that none is missing.
+   `EPS_ZOLO_EXTRACTION_FILTER` finds them with the whole filter too, as in the paper.
    For a few pairs at an end of the spectrum, LOBPCG with a single-precision factor, a polynomial or a `PC` runs in its
    place if that is faster. `EPSZoloGetMethod()` and -eps_view tell what ran.
 
@@ -51,8 +53,9 @@ M*/
    real shift and some counts first locate the interval, so that needs a direct back end
 .  EPS_ZOLO_OPERATOR_REAL_POLE      - a real pole inside each slice, for a definite B and a direct back end; for the first
    k, a real shift near the wanted values
-.  EPS_ZOLO_OPERATOR_POLYNOMIAL     - a Chebyshev polynomial under LOBPCG, for an end of the spectrum and a definite B
-.  EPS_ZOLO_OPERATOR_PRECONDITIONER - the same with a single-precision factor, or with a `PC` if -eps_zolo_st_pc_type names
+.  EPS_ZOLO_OPERATOR_POLYNOMIAL     - a Chebyshev polynomial, for a definite B: under LOBPCG at an end of the spectrum, and
+   elsewhere in place of the inner function
+.  EPS_ZOLO_OPERATOR_PRECONDITIONER - LOBPCG with a single-precision factor, or with a `PC` if -eps_zolo_st_pc_type names
    one or there can be no such factor; it needs assembled matrices
 -  EPS_ZOLO_OPERATOR_DENSE          - LAPACK on dense copies of the matrices on the first rank, for a definite B and a direct
    back end; its pairs are tested and counted like any others
@@ -89,18 +92,19 @@ ZOLO_EXTERN const char *const EPSZoloExtractions[];
    EPSZoloCertificate - How a list of eigenvalues is shown to be complete.
 
    Values:
-+  EPS_ZOLO_CERTIFICATE_AUTO    - by conjugate gradients at an end of the spectrum, where that is faster or there is no
-   factor; otherwise by inertia; the default
--  EPS_ZOLO_CERTIFICATE_INERTIA - always by the signs of the pivots of a factorization
++  EPS_ZOLO_CERTIFICATE_AUTO    - by the hybrid filter where one slice or one shift serves the request, by conjugate
+   gradients after LOBPCG, and otherwise by inertia; the default
+.  EPS_ZOLO_CERTIFICATE_INERTIA - always by the signs of the pivots of a factorization
+-  EPS_ZOLO_CERTIFICATE_FILTER  - always by the hybrid filter; `EPSSolve()` fails where that cannot decide
 
    Notes:
-   The test by conjugate gradients starts from random vectors, and overlooks an eigenvalue with a chance below 1e-12.
+   The filter and conjugate gradients start from random vectors, and overlook an eigenvalue with a chance below 1e-12.
 
    Level: intermediate
 
 .seealso: `EPSZoloSetCertificate()`
 E*/
-typedef enum { EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA } EPSZoloCertificate;
+typedef enum { EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA, EPS_ZOLO_CERTIFICATE_FILTER } EPSZoloCertificate;
 ZOLO_EXTERN const char *const EPSZoloCertificates[];
 
 /*E
@@ -113,8 +117,8 @@ ZOLO_EXTERN const char *const EPSZoloCertificates[];
 .  EPS_ZOLO_SOLVER_MUMPS      - distributed factors, with pivoting
 .  EPS_ZOLO_SOLVER_SUPERLU_DIST - distributed factors at complex poles; counts and real shifts are by the built-in
    kernel, or by MUMPS where that cannot verify them
--  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; there is no inertia, so only an end of the
-   spectrum is certified, and there only the `PC` is used
+-  EPS_ZOLO_SOLVER_KSP        - any `KSP`, with the prefix -eps_zolo_st_; there is no inertia, so the filter gives the
+   certificate; at an end of the spectrum only the `PC` is used
 
    Level: advanced
 
@@ -158,7 +162,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloRegister(void);
 
    Notes:
    The automatic inner order is 1, unless the filter extraction has to work in narrow gaps. The automatic outer order
-   makes the filter error meet the tolerance. The Krylov extraction applies no outer function. With an order given, an
+   makes the filter error meet the tolerance. The Krylov extraction chooses the outer function of its certificate itself. With an order given, an
    interval is always solved with complex poles.
 
    Level: advanced
@@ -314,10 +318,10 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction *extr
 -  certificate - see `EPSZoloCertificate`
 
    Options Database Key:
-.  -eps_zolo_certificate <auto|inertia> - the same, at run time
+.  -eps_zolo_certificate <auto|inertia|filter> - the same, at run time
 
    Notes:
-   Inertia needs a direct back end. Naming one, an order, partitions or the filter extraction also asks for inertia.
+   Inertia needs a direct back end. The filter rules out partitions.
 
    Level: intermediate
 
@@ -616,7 +620,27 @@ ZOLO_EXTERN PetscErrorCode EPSZoloSetMemory(EPS eps, PetscReal megabytes);
 ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 
 /*@
-   EPSZoloGetKSP - Gets the `KSPMSGMRES` with which the filter extraction applies the outer function.
+   EPSZoloSetInverse - Gives the program's own inverse of A - sigma B, for shell matrices.
+
+   Logically Collective
+
+   Input Parameters:
++  eps     - the eigensolver
+.  sigma   - the shift
+-  inverse - a matrix whose `MatMult()` solves with A - sigma B, or `NULL` for none
+
+   Notes:
+   It serves a request for the eigenvalues nearest to the target sigma, in place of iterative solves. It is not used if
+   A and B are both assembled. `EPSSetUp()` refuses an inverse whose backward error exceeds 1e-6.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSSetTarget()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetInverse(EPS eps, PetscReal sigma, Mat inverse);
+
+/*@
+   EPSZoloGetKSP - Gets the `KSPMSGMRES` that applies the outer function.
 
    Collective
 
@@ -629,8 +653,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
    Notes:
    Its options have the prefix -eps_zolo_. A relative tolerance of 0, the default, lets the eigensolver choose.
 
-   The Krylov extraction solves no system with it, and ignores its tolerances. It only borrows its Arnoldi process,
-   so a monitor is called at each step. Partitions and projectors work with solvers of their own.
+   The Krylov extraction borrows its Arnoldi process, so a monitor is called at each step. The certificate by the filter
+   solves with it, to a tolerance of its own. Partitions and projectors work with solvers of their own.
 
    Level: advanced
 
@@ -731,8 +755,8 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat *R);
 ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const PetscReal x[], PetscReal r[]);
 
 /*@
-   EPSZoloGetCertified - Tells whether the last setup or solve has a certificate. With the ksp back end only an end
-   of the spectrum has one; elsewhere an eigenvalue may be missing from a converged solve.
+   EPSZoloGetCertified - Tells whether the last setup or solve has a certificate. Without one, an eigenvalue may be
+   missing from a converged solve. That happens only where nothing can be factorized and the filter cannot decide.
 
    Not Collective
 
@@ -740,7 +764,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloEvaluateFilter(EPS eps, PetscInt n, const Pets
 .  eps - the eigensolver
 
    Output Parameter:
-.  certified - whether inertia or conjugate gradients have confirmed the answer
+.  certified - whether the filter, inertia or conjugate gradients have confirmed the answer
 
    Level: intermediate
 
@@ -780,11 +804,11 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetRounding(EPS eps, PetscReal *rounding, Pets
 .  eps - the eigensolver
 
    Output Parameters:
-+  op          - "Zolotarev pole pairs", "a real pole inside the slice", "real shift" or "B^-1 A, with no shift"; at an
-   end of the spectrum also "a Chebyshev polynomial", "a single-precision factor", "the single-precision factor of an
++  op          - "Zolotarev pole pairs", "a real pole inside the slice", "a Chebyshev peak", "real shift" or "B^-1 A, with
+   no shift"; at an end of the spectrum also "a Chebyshev polynomial", "a single-precision factor", "the single-precision factor of an
    earlier solve" or "PETSc's preconditioner"; or "the dense matrices"
 .  extraction  - "krylov", "filter", "power" (a power iteration on a large cluster), "lobpcg" or "lapack"
--  certificate - "inertia", "conjugate gradients" or "none"
+-  certificate - "the hybrid filter", "inertia", "conjugate gradients" or "none"
 
    Notes:
    Where there were several stages, the last is named; `EPSZoloGetStage()` gives them all. The operator and the extraction are "none" if no pass is

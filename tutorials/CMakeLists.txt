@@ -1,4 +1,4 @@
-foreach(source buckling.c hamiltonian.c matrix_free.c million_rows.c modal.cpp scf.c)
+foreach(source buckling.c hamiltonian.c matrix_free.c million_rows.c modal.cpp scf.c spin_chain.c)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE zolo::zolo m)

@@ -1,6 +1,6 @@
 static char help[] =
     "Eigenvalues of a 1-D Schroedinger operator that is known only by its product with a vector.\n"
-    "Shell matrices select the ksp back end, whose solver takes options such as -eps_zolo_st_ksp_type.\n"
+    "zolo applies a polynomial in it. With -eps_zolo_solver ksp it solves shifted systems iteratively.\n"
     "  -n <200>  grid points\n\n";
 
 #include <petscdmda.h>
@@ -57,7 +57,6 @@ int main(int argc, char** argv) {
   PetscCall(EPSSolve(eps));
   PetscCall(EPSErrorView(eps, EPS_ERROR_RELATIVE, NULL));
 
-  /* With no factorization there is no inertia to count by. */
   PetscCall(EPSZoloGetCertified(eps, &certified));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, " The count is %s\n", certified ? "certified" : "not certified"));
 

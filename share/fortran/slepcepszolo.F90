@@ -19,7 +19,7 @@ module slepcepszolo
   end enum
 
   enum, bind(C)
-    enumerator :: EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA
+    enumerator :: EPS_ZOLO_CERTIFICATE_AUTO, EPS_ZOLO_CERTIFICATE_INERTIA, EPS_ZOLO_CERTIFICATE_FILTER
   end enum
 
   enum, bind(C)
@@ -169,6 +169,12 @@ module slepcepszolo
       import
       PetscFortranAddr, value :: eps
       PetscReal, value :: megabytes
+    end function
+
+    integer(c_int) function EPSZoloSetInverse(eps, sigma, inverse) bind(C, name="EPSZoloSetInverse")
+      import
+      PetscFortranAddr, value :: eps, inverse
+      PetscReal, value :: sigma
     end function
 
     integer(c_int) function EPSZoloGetMemory(eps, megabytes) bind(C, name="EPSZoloGetMemory")

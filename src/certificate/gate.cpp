@@ -29,7 +29,7 @@ void checkResiduals(const Question& question, const std::vector<Measured>& pairs
   for (const Measured& pair : pairs) {
     const ResidualNorms& norms = pair.norms;
     const double backward = norms.backwardError(question.copy.scales());
-    if (backward <= leeway * lenientFactor * roundingLevel) continue;
+    if (backward <= leeway * lenientFactor * roundingLevel * norms.coarseness) continue;
     if (norms.residual <= tol * scale * norms.bx &&
         question.tolerance.errorOf(norms.value, norms.residual / norms.x) <= tol)
       continue;
@@ -55,7 +55,7 @@ const Measured* firstInaccurate(const Question& question, Measures& measures, st
   const auto fails = [&, softest = widestScaleRatio * question.copy.scales().smallest](const Measured& pair) {
     // A structurally zero eigenvalue is immune to rounding of the entries, but not to that of its vector.
     const double ofRows = std::min(squared(pair.norms.weightedX) / std::abs(pair.norms.mass), softest);
-    return !(pair.error <= allowed + unit * std::max(pair.weight, ofRows));
+    return !(pair.error <= allowed + unit * pair.norms.coarseness * std::max(pair.weight, ofRows));
   };
   std::vector<int> doubtful;
   for (int j = 0; j < sizeOf(pairs); ++j) {
@@ -251,7 +251,8 @@ double passGate(const Question& question, const Changes& changes, const std::vec
   checkRequest(question.request, pairs, blur);
 
   double rounding = 0;
-  for (const Measured& pair : pairs) rounding = std::max(rounding, epsilon / 2 * pair.weight);
+  for (const Measured& pair : pairs)
+    rounding = std::max(rounding, epsilon / 2 * pair.norms.coarseness * pair.weight);
   if (!tied) {
     std::vector<Measured> users = measures.ofPairs(true, leastScale, blur / epsilon);
     const double allowed = std::max(leeway * blur, changes.symmetrized ? singleAsymmetry * scale : 0);

@@ -81,6 +81,13 @@ std::vector<Slice> Ledger::completeSlices() {
     if (complete.empty() || complete.back().upper.at != slice.lower.at) complete.push_back(slice);
     complete.back().upper = slice.upper;
   }
+  for (Slice& slice : complete) {
+    if (exact_) break;
+    // The filter tells only the difference of the counts.
+    const int found = foundBelow(slice.upper) - foundBelow(slice.lower);
+    slice = {{slice.lower.at > cuts_.front().at ? slice.lower.at : -infinity, 0, 1},
+             {slice.upper.at < cuts_.back().at ? slice.upper.at : infinity, 0, 1 + found}};
+  }
   return complete;
 }
 

@@ -67,7 +67,8 @@ Curvature testLifted(const LiftedPencil& lifted, Approximate& inverse, double mo
   const double affordable = mostSeconds / preconditioner.seconds(probes);
   // In exact arithmetic, CG ends after as many steps as there are rows.
   const int mostSteps = static_cast<int>(fewestSteps + std::min(affordable, 2.0 * pencil.size()));
-  return testCurvature({pencil.layout(), matrix, deflated, weights, probes, mostSteps, point});
+  return testCurvature({pencil.layout(), matrix, deflated, weights, probes, mostSteps,
+                        std::hash<double>()(point) + lifted.known});
 }
 
 }  // namespace zolo

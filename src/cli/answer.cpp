@@ -16,7 +16,8 @@ constexpr double marginOfWidth = 1e-3, marginOfSpacing = 0.02;
 std::vector<std::pair<double, int>> inertiasOf(EPS eps) {
   PetscInt count = 0, *below = nullptr;
   PetscReal* shifts = nullptr;
-  call(EPSKrylovSchurGetInertias(eps, &count, &shifts, &below));
+  if (EPSKrylovSchurGetInertias(eps, &count, &shifts, &below) != success)
+    return {};  // iterative solves have none
   std::vector<std::pair<double, int>> inertias(count);
   for (int k = 0; k < count; ++k) inertias[k] = {shifts[k], below[k]};
   call(PetscFree(shifts));
@@ -114,13 +115,14 @@ Answer Answer::of(EPS eps) {
     for (int i = 0; call(EPSZoloGetStage(eps, i, &operatorName, &extraction)), operatorName != nullptr; ++i)
       answer.route.emplace_back(operatorName, extraction);
     call(EPSZoloGetCertified(eps, &certified));
+    answer.affordsCounts = answer.operatorName != "a Chebyshev peak";
   }
   answer.wanted = static_cast<int>(wanted);
   answer.converged = reason == EPS_CONVERGED_TOL;
   answer.certified = certified == PETSC_TRUE;
   answer.reason = EPSConvergedReasons[reason];
   if (answer.converged && hasType(eps, EPSZOLO)) noteRounding(eps, answer);
-  if (answer.certified) answer.inertias = inertiasOf(eps);
+  if (answer.certified && answer.affordsCounts) answer.inertias = inertiasOf(eps);
   const Bounds bounds(eps);
   for (const double value : eigenvaluesOf(eps)) {
     const int index = sizeOf(answer.modes);

@@ -47,6 +47,7 @@ struct Answer {
   std::string operatorName, extraction, certificate;       ///< see EPSZoloGetMethod; empty under another type
   std::vector<std::pair<std::string, std::string>> route;  ///< the operator and the extraction of each stage
   bool converged = true, certified = true, inHertz = false;
+  bool affordsCounts = true;  ///< otherwise the solve has avoided a factor, and so must the tool
   std::string reason;
   std::vector<std::pair<double, int>> inertias;  ///< eigenvalues below each shift
   std::vector<std::string> notes, warnings;

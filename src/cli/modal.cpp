@@ -87,6 +87,7 @@ std::optional<int> modesForShare(const Answer& answer, double share, bool isAll)
 std::optional<int> firstIndexOf(EPS eps, const Answer& answer, double start) {
   if (answer.status() != complete) return std::nullopt;
   if (std::isinf(start)) return 1;
+  if (!answer.affordsCounts) return std::nullopt;
   // Halfway to the first mode, the count is clear of a rigid-body mode just outside the band.
   const double point = answer.modes.empty() ? start
                                             : std::min(answer.ascending().front().value,

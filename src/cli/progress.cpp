@@ -14,9 +14,10 @@ constexpr double terminalPause = 0.2, logPause = 10;  // seconds between lines o
 
 /// Products belong to every phase.
 const std::map<std::string, std::string> activities{
-    {"ZoloCheck", "checking"},   {"ZoloOrder", "ordering"},     {"ZoloCount", "counting"},
-    {"ZoloGaps", "counting"},    {"ZoloFactor", "factorizing"}, {"ZoloSolve", "filtering"},
-    {"ZoloOrthog", "filtering"}, {"ZoloRitz", "filtering"},     {"ZoloExtract", "extracting"}};
+    {"ZoloCheck", "checking"},    {"ZoloOrder", "ordering"},     {"ZoloCount", "counting"},
+    {"ZoloGaps", "counting"},     {"ZoloFactor", "factorizing"}, {"ZoloSolve", "filtering"},
+    {"ZoloOrthog", "filtering"},  {"ZoloRitz", "filtering"},     {"ZoloExtract", "extracting"},
+    {"ZoloCertify", "certifying"}};
 
 bool onTerminal() { return isatty(STDERR_FILENO) == 1; }
 

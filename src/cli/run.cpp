@@ -189,7 +189,7 @@ Status run(Arguments arguments) {
   } else {
     if (arguments.flag("-table", true)) print(comm, tableOf(answer));
     writeResults(eps, arguments, pencil, answer);
-    if (answer.status() == complete && intervalOf(eps) && !isGiven("-rg_type") &&
+    if (answer.status() == complete && answer.affordsCounts && intervalOf(eps) && !isGiven("-rg_type") &&
         arguments.flag("-check_ends", true)) {
       progress.announce("looking beyond the ends");
       for (const std::string& warning : warningsAboutEnds(eps, answer)) answer.warnings.push_back(warning);

@@ -27,7 +27,7 @@ void writeBlock(const Channel& channel, Block block) {
   for (int j = 0; j < block.cols; ++j) channel.writeBytes(&block(0, j), sizeof(Scalar) * block.rows);
 }
 
-/// Of the pencil's matrix with this index, whose products Python makes.
+/// Of A (0), B (1) or their shifted inverse (2), whose products Python makes.
 OwnedMat remoteOperator(const Channel& channel, int size, int index) {
   return createShell(Layout(PETSC_COMM_WORLD, size), [&channel, index](Operand operand, Block y) {
     if (y.cols == 0) return;
@@ -52,9 +52,12 @@ class HeldPencil {
   }
 
   /// The numbers are the count, the target, the two ends of the region, the tolerance, the most passes,
-  /// whether vectors are wanted, and whether the dense operator is.
-  void solve(const std::string& order, const Numbers& numbers) {
+  /// whether vectors are wanted, whether the dense operator is, and the shift of Python's inverse or NaN.
+  void solve(const Channel& channel, const std::string& order, const Numbers& numbers) {
     ask(order, numbers);
+    if (!std::isnan(numbers[8]))
+      call(EPSZoloSetInverse(eps_, numbers[8],
+                             remoteOperator(channel, Layout::rowsOf(matrices_[0].matrix).total(), 2)));
     const std::vector<Vec> start(start_.begin(), start_.end());
     if (std::pair(order, numbers[0]) == lastRequest_ && !start.empty())
       call(EPSSetInitialSpace(eps_, sizeOf(start), const_cast<Vec*>(start.data())));
@@ -133,6 +136,7 @@ class HeldPencil {
                                                         {"nearest", EPS_TARGET_MAGNITUDE},
                                                         {"magnitude", EPS_LARGEST_MAGNITUDE}};
     solved_ = false;
+    call(EPSZoloSetInverse(eps_, 0, nullptr));
     const bool all = order == "all";
     const double a = std::max(numbers[2], PETSC_MIN_REAL), b = std::min(numbers[3], PETSC_MAX_REAL);
     const bool bounded = !all && (std::isfinite(numbers[2]) || std::isfinite(numbers[3]));
@@ -187,7 +191,7 @@ class Worker {
     answer([&] {
       HeldPencil& pencil = pencils_.at(name);
       if (word == "solve") {
-        pencil.solve(text, numbers);
+        pencil.solve(channel_, text, numbers);
         return pencil.sendPairs(channel_, numbers[6] != 0);
       }
       if (word == "projector") projectors_[numbers[0]] = pencil.projector(numbers[1], numbers[2], numbers[3]);

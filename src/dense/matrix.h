@@ -61,6 +61,11 @@ int sizeOf(const Container& items) {
   return static_cast<int>(items.size());
 }
 
+template <class T>
+void append(std::vector<T>& all, const std::vector<T>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
 inline int roundUp(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
 
 /// Like a pointer, a constant View still gives write access to its entries.

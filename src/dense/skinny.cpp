@@ -8,7 +8,7 @@ ZOLO_BEGIN_KERNELS
 namespace {
 
 /// Rows of y that stay in the first and in the second cache while x streams past.
-constexpr int strip = 384, longStrip = 16 * strip;
+constexpr int strip = 384, longStrip = 16 * strip, cachedEntries = 8 * longStrip;
 
 /// Columns of y in a tile. With three of x, their sums fill three quarters of the registers.
 template <class Lanes>
@@ -65,7 +65,7 @@ void combineTile(const double* x, std::ptrdiff_t stride, int depth, const double
     }
   };
   if (keep) forEach([&](auto& sum, int v, int j) { Lanes::load(sum, &y(v * n, j)); });
-  for (int k = 0; k < depth; ++k, x += stride, c += widestSkinny) {
+  for (int k = 0; k < depth; ++k, x += stride, c += J) {
     for (int line = 0; line < V * n; line += 8) __builtin_prefetch(x + 12 * n + line);
 #pragma GCC unroll 8
     for (int v = 0; v < V; ++v) Lanes::load(left[v], x + v * n);
@@ -101,20 +101,23 @@ void skinnyInnerProducts(View<double> x, View<double> y, View<double> c) {
 }
 
 void skinnyCombine(double factor, View<double> x, View<double> c, bool keep, View<double> y) {
-  std::vector<double> byRows(static_cast<std::size_t>(x.cols) * widestSkinny);
-  for (int j = 0; j < y.cols; ++j) {
-    for (int k = 0; k < x.cols; ++k) byRows[k * widestSkinny + j] = factor * c(k, j);
-  }
-  const int height = 3 * simd::widestLanes(), whole = x.cols == 0 ? 0 : x.rows - x.rows % height;
+  std::vector<double> byTiles(static_cast<std::size_t>(x.cols) * y.cols);
+  const int height = 3 * simd::widestLanes(), whole = x.cols == 0 ? 0 : x.rows - x.rows % height,
+            rows = std::clamp(cachedEntries / std::max(y.cols, 1) / height, 1, longStrip / height) * height;
   simd::dispatch([&](auto lanes) {
+    forTiles<decltype(lanes)>(y.cols, [&](int first, auto width) {
+      for (int k = 0; k < x.cols; ++k) {
+        for (int j = 0; j < width; ++j) byTiles[first * x.cols + k * width + j] = factor * c(k, first + j);
+      }
+    });
     // Columns of x that are read side by side. Processors with AVX2 alone lose half their rate beyond 16.
     constexpr int streams = decltype(lanes)::manyRegisters ? 24 : 16;
-    for (int first = 0; first < whole; first += longStrip) {
+    for (int first = 0; first < whole; first += rows) {
       for (int k = 0; k < x.cols; k += streams) {
-        for (int r = first; r < std::min(first + longStrip, whole); r += height) {
+        for (int r = first; r < std::min(first + rows, whole); r += height) {
           forTiles<decltype(lanes)>(y.cols, [&](int j, auto width) {
             combineTile<decltype(lanes), 3, width>(&x(r, k), x.stride, std::min(streams, x.cols - k),
-                                                   &byRows[k * widestSkinny + j], keep || k > 0,
+                                                   &byTiles[j * x.cols + k * width], keep || k > 0,
                                                    y.block(r, j, height, width));
           });
         }
@@ -124,7 +127,7 @@ void skinnyCombine(double factor, View<double> x, View<double> c, bool keep, Vie
   for (int j = 0; j < y.cols; ++j) {
     for (int r = whole; r < x.rows; ++r) {
       double sum = keep ? y(r, j) : 0;
-      for (int k = 0; k < x.cols; ++k) sum += x(r, k) * byRows[k * widestSkinny + j];
+      for (int k = 0; k < x.cols; ++k) sum += x(r, k) * (factor * c(k, j));
       y(r, j) = sum;
     }
   }

@@ -11,8 +11,8 @@ const char* const EPSZoloOperators[] = {"AUTO",           "POLES", "REAL_POLE", 
                                         nullptr};
 const char* const EPSZoloExtractions[] = {"KRYLOV", "FILTER", "EPSZoloExtraction", "EPS_ZOLO_EXTRACTION_",
                                           nullptr};
-const char* const EPSZoloCertificates[] = {"AUTO", "INERTIA", "EPSZoloCertificate", "EPS_ZOLO_CERTIFICATE_",
-                                           nullptr};
+const char* const EPSZoloCertificates[] = {
+    "AUTO", "INERTIA", "FILTER", "EPSZoloCertificate", "EPS_ZOLO_CERTIFICATE_", nullptr};
 const char* const EPSZoloSolvers[] = {"AUTO",          "SUPERNODAL",       "MUMPS", "SUPERLU_DIST", "KSP",
                                       "EPSZoloSolver", "EPS_ZOLO_SOLVER_", nullptr};
 // NOLINTEND(modernize-avoid-c-arrays)
@@ -114,7 +114,7 @@ PetscErrorCode EPSZoloGetExtraction(EPS eps, EPSZoloExtraction* extraction) {
 
 PetscErrorCode EPSZoloSetCertificate(EPS eps, EPSZoloCertificate certificate) {
   return set(eps, [&](Options& options) {
-    options.certificate = among(certificate, EPS_ZOLO_CERTIFICATE_INERTIA, "EPSZoloCertificate");
+    options.certificate = among(certificate, EPS_ZOLO_CERTIFICATE_FILTER, "EPSZoloCertificate");
   });
 }
 
@@ -200,6 +200,11 @@ PetscErrorCode EPSZoloSetProgress(EPS eps, EPSZoloProgressFn* show, void* ctx) {
         context.watch(show != nullptr ? forward : ProgressScope::Show());
       },
       __func__);
+}
+
+PetscErrorCode EPSZoloSetInverse(EPS eps, PetscReal sigma, Mat inverse) {
+  return State::change(
+      eps, [&](EpsContext& context) { context.setInverse(sigma, inverse); }, __func__);
 }
 
 PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {

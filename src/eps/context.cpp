@@ -46,6 +46,13 @@ Options& EpsContext::changeOptions() {
   return options_;
 }
 
+void EpsContext::setInverse(double shift, Mat inverse) {
+  if (!std::isfinite(shift)) throw Error(PETSC_ERR_ARG_OUTOFRANGE, "The shift of the inverse must be finite");
+  (void)changeOptions();
+  inverse_ = OwnedMat::share(inverse);
+  inverseShift_ = shift;
+}
+
 KSP EpsContext::linearSolver() {
   if (!linearSolver_) linearSolver_ = Filter::createSolver(asObject(eps_), PetscObjectComm(asObject(eps_)));
   return linearSolver_;
@@ -53,11 +60,16 @@ KSP EpsContext::linearSolver() {
 
 Statement EpsContext::statement(Block deflation, bool mayRenumber, bool equilibrated) {
   const auto [a, b] = operatorsOf(eps_);
+  if (inverse_ &&
+      Layout::rowsOf(a).comm().any(Layout::rowsOf(inverse_).localRows() != Layout::rowsOf(a).localRows()))
+    throw Error(PETSC_ERR_ARG_SIZ,
+                "The inverse must have the layout of A; give another by EPSZoloSetInverse(), or NULL");
   const EPSProblemType type = eps_->problem_type;
   const bool definite = type == EPS_HEP || type == EPS_GHEP;
   const bool hermitian = definite || type == EPS_GHIEP;
-  return {std::make_shared<Pencil>(
-              a, b, Pencil::Reading{hermitian, equilibrated, form_ ? &form_->given() : nullptr}),
+  return {std::make_shared<Pencil>(a, b,
+                                   Pencil::Reading{hermitian, equilibrated, form_ ? &form_->given() : nullptr,
+                                                   inverse_, inverseShift_}),
           definite,
           nullVectorsOf(Layout::rowsOf(a), a, b),
           Dense::copyOf(deflation),
@@ -167,7 +179,8 @@ void EpsContext::solve() {
   const Resources held = resources();
   snapshot_.reset();
   initial_ = {};
-  if (std::holds_alternative<Region>(*request_)) ProgressScope::noteForecast(report_->plan.seconds);
+  if (std::holds_alternative<Region>(*request_) || report_->plan.spectrum)
+    ProgressScope::noteForecast(report_->plan.seconds);
   const Solution solution =
       solver_ ? solver_->solve(fields_.monitor()) : solveByShell(std::get<Selection>(*request_));
   dropSetUp();

@@ -25,6 +25,8 @@ class EpsContext {
   [[nodiscard]] EpsFields& fields() { return fields_; }
   [[nodiscard]] KrylovSchurSettings& krylovSchur() { return krylovSchur_; }
   void watch(ProgressScope::Show show) { show_ = std::move(show); }
+  void setInverse(double shift, Mat inverse);
+
   /// Made on first use.
   KSP linearSolver();
   [[nodiscard]] Settings settings();
@@ -64,6 +66,8 @@ class EpsContext {
   Options options_;
   KrylovSchurSettings krylovSchur_;
   OwnedKSP linearSolver_;
+  OwnedMat inverse_;
+  double inverseShift_ = 0;
   ProgressScope::Show show_;
   Dense initial_, deflation_;  ///< for the next solve
   std::optional<StandardForm> form_;

@@ -93,7 +93,7 @@ void setFromOptions(EPS eps, OptionItems items) {
               "EPSZoloSetOperator", EPSZoloSetOperator, options.op, EPSZoloOperators);
   reader.read("-eps_zolo_extraction", "How eigenpairs are taken from the filter: krylov or filter",
               "EPSZoloSetExtraction", EPSZoloSetExtraction, options.extraction, EPSZoloExtractions);
-  reader.read("-eps_zolo_certificate", "How a list is shown complete: auto, or always by inertia",
+  reader.read("-eps_zolo_certificate", "How a list is shown complete: auto, inertia or filter",
               "EPSZoloSetCertificate", EPSZoloSetCertificate, options.certificate, EPSZoloCertificates);
   reader.read<PetscInt>("-eps_zolo_block_size", "Columns filtered together; 0 is automatic",
                         "EPSZoloSetBlockSize", EPSZoloSetBlockSize, options.blockSize);

@@ -74,13 +74,23 @@ PetscErrorCode getKsp(EPS eps, KSP* ksp) {
   return STGetKSP(st, ksp);
 }
 
+/// The filter has needed no counts, so they are made now.
+std::vector<Cut> countPassband(EPS eps) {
+  const std::vector<Interval> passband = State::of(eps).report()->passband;
+  if (passband.empty() || State::of(eps).map().pole)
+    throw Error(PETSC_ERR_SUP, "This solve has no inertias; use -eps_zolo_certificate inertia");
+  const double a = passband.front().a, b = passband.back().b;
+  PetscInt below = 0, count = 0;
+  call(EPSZoloCountBelow(eps, 1, &a, &below));
+  call(EPSZoloCount(eps, a, b, &count));
+  return {{a, 0, static_cast<int>(below)}, {b, 0, static_cast<int>(below + count)}};
+}
+
 PetscErrorCode getInertias(EPS eps, PetscInt* n, PetscReal** shifts, PetscInt** inertias) {
   return guarded([&] {
     const std::optional<Report>& report = State::of(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There are no inertias yet; call EPSSetUp() first");
-    if (!report->certified())
-      throw Error(PETSC_ERR_SUP, "The ksp back end has no inertias here; use another -eps_zolo_solver");
-    const std::vector<Cut>& cuts = report->cuts;
+    const std::vector<Cut> cuts = report->hasInertias ? report->cuts : countPassband(eps);
     give(n, cuts.size());
     if (shifts != nullptr) call(PetscMalloc1(cuts.size(), shifts));
     if (inertias != nullptr) call(PetscMalloc1(cuts.size(), inertias));
@@ -98,7 +108,9 @@ PetscErrorCode getSubcommInfo(EPS eps, PetscInt* index, PetscInt* count, Vec* ve
     const std::optional<Report>& report = State::of(eps).report();
     if (!report) throw Error(PETSC_ERR_ARG_WRONGSTATE, "There is no count yet; call EPSSetUp() first");
     give(index, 0);
-    give(count, report->count);
+    const bool known = report->hasInertias || eps->state > EPS_STATE_SETUP || eps->which != EPS_ALL;
+    const std::vector<Cut> cuts = known ? std::vector<Cut>{{}, {0, 0, report->count}} : countPassband(eps);
+    give(count, cuts.back().below - cuts.front().below);
     Mat a = nullptr;
     call(EPSGetOperators(eps, &a, nullptr));
     if (vector != nullptr) call(MatCreateVecs(a, vector, nullptr));

@@ -22,7 +22,8 @@ Candidates::Candidates(Operator function, const ConvergenceTest& test, bool coun
     : function_(std::move(function)), counted_(counted) {
   const Scales& scales = test.pencil().scales();
   const auto [a, b] = resolvedEnds(goal.slice, scales);
-  const double norm = std::max(ritz.values().back(), -ritz.values().front());
+  // Once a matrix of low rank is deflated, its Ritz values are only rounding, and give no scale.
+  const double norm = std::max({ritz.values().back(), -ritz.values().front(), scales.smallest});
   for (int i = 0; i < sizeOf(ritz.values()); ++i) {
     const double theta = ritz.values()[i], residual = ritz.residual(i);
     if (function_.isProduct()) {
@@ -42,9 +43,10 @@ Candidates::Candidates(Operator function, const ConvergenceTest& test, bool coun
   for (int k = 0; k < std::min(sizeOf(ranking_.order), ranking_.wanted + ranking_.spare + 1); ++k) {
     Candidate& c = ranked_.emplace_back(all_[ranking_.order[k]]);
     const Slice place = function_.isInvertible() ? Slice{{c.value}, {c.value}} : goal.slice;
-    const double rounding = epsilon * (scales.typical + place.smallestMagnitude());
+    const double rounding = epsilon * scales.coarseness * (scales.typical + place.smallestMagnitude());
     c.tolerable = std::max(safety * test.allowedResidual(place), rounding / 2) / c.reach;
-    c.target = std::max(goal.effort.tightening * std::min(c.tolerable, loosestTarget), finestTarget);
+    c.target = std::max(goal.effort.tightening * std::min(c.tolerable, loosestTarget),
+                        finestTarget * std::max(scales.coarseness / 4, 1.0));
   }
   if (function_.isInvertible() && ranking_.wanted > 0) setAsideDominated(test.smallestScale());
 }

@@ -18,6 +18,9 @@ struct Ranking {
   bool complete = true;  ///< otherwise more are wanted than have shown
   /// Of the first unwanted value from all that could be wanted, if that is known.
   std::optional<double> clearance = std::nullopt;
+  /// Values within this band are not wanted; see FilterTest. Empty if no proof is asked for.
+  std::optional<Interval> band = std::nullopt;
+  bool tooMany = false;  ///< are wanted, for one basis
 };
 
 /// Gets the operator's Ritz values by falling magnitude.

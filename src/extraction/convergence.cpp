@@ -76,8 +76,8 @@ std::vector<ResidualNorms> residualNorms(const Pencil& pencil, Block x, Block ax
   std::vector<ResidualNorms> result;
   for (std::size_t j = 0; j < static_cast<std::size_t>(x.cols); ++j) {
     const double *norm = &norms[3 * j], *term = &terms[4 * j];
-    result.push_back(
-        {values[j], norm[0], norm[1], norm[2], std::sqrt(term[0]), std::sqrt(term[1]), term[2], term[3]});
+    result.push_back({values[j], norm[0], norm[1], norm[2], std::sqrt(term[0]), std::sqrt(term[1]), term[2],
+                      term[3], pencil.scales().coarseness});
   }
   return result;
 }
@@ -104,7 +104,8 @@ void ConvergenceTest::measure(Block x, std::vector<ResidualNorms>& result) {
 
 Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {
   // With mixed units, a residual can be at rounding level in the 2-norm and still too large in row weights.
-  const double weighted = norms.weightedResidual / (weightedRoundingLevel * norms.weightedX);
+  const double weighted =
+      norms.weightedResidual / (weightedRoundingLevel * norms.coarseness * norms.weightedX);
   const double tol = tolerance_.value,
                slack = lenient && weighted <= squared(lenientFactor) ? lenientFactor : 1;
   Pair pair;
@@ -120,7 +121,8 @@ Pair ConvergenceTest::verdict(const ResidualNorms& norms, bool lenient) const {
   // Norms are blind to rows of small entries, so the residual must be small in row weights as well.
   const double byWeights = std::min(ratio(pair.uncertainty, allowed), weighted / squared(slack));
   const double byTests = std::max(ratio(norms.residual, allowed * norms.bx), pair.error / tol);
-  pair.excess = std::max(std::fmin(byTests, backward / (slack * roundingLevel)), byWeights);
+  pair.excess =
+      std::max(std::fmin(byTests, backward / (slack * roundingLevel * norms.coarseness)), byWeights);
   if (std::isnan(pair.excess + byWeights) || !std::isfinite(norms.residual)) pair.excess = infinity;
   if (pair.converged() && !(pair.error <= tol)) pair.error = backward;
   return pair;
@@ -159,7 +161,7 @@ double ConvergenceTest::allowedResidual(const Slice& slice) const {
   // Convergence tests are linear in the residual, or near enough for a forecast.
   const double mass = std::max(scales.normB, std::numeric_limits<double>::min());
   const double byTest = byPaper * tolerance_.value / tolerance_.errorOf(value, byPaper * mass);
-  return std::max(std::fmin(byPaper, byTest), epsilon * (scales.typical + value));
+  return std::max(std::fmin(byPaper, byTest), epsilon * scales.coarseness * (scales.typical + value));
 }
 
 double ConvergenceTest::solveAccuracy(const Slice& slice) const {

@@ -26,12 +26,15 @@ struct ResidualNorms {
   double weightedX;           ///< ||D^1/2 x||
   double weightedResidual;    ///< ||D^-1/2 r||
   double mass, weightedMass;  ///< x^H B x, and a bound on the sum of its terms' magnitudes
+  double coarseness = 1;      ///< see Scales
 
   /// How far rounding can move the value; and a first-order bound on its distance to an eigenvalue.
-  [[nodiscard]] double rounding() const { return roundingUnit * squared(weightedX); }
+  [[nodiscard]] double rounding() const { return roundingUnit * coarseness * squared(weightedX); }
   [[nodiscard]] double uncertainty() const { return weightedResidual * weightedX; }
   /// The relative rounding error of x^H B x.
-  [[nodiscard]] double massRounding() const { return roundingUnit * weightedMass / std::abs(mass); }
+  [[nodiscard]] double massRounding() const {
+    return roundingUnit * coarseness * weightedMass / std::abs(mass);
+  }
   [[nodiscard]] double backwardError(const Scales& scales) const {
     return residual == 0 ? 0 : residual / x / (scales.normA + std::abs(value) * scales.normB);
   }

@@ -8,7 +8,7 @@ namespace zolo {
 
 class Factors : Pinned {
  public:
-  /// `owner` lends its options prefix. There is no counter where the solves are iterative.
+  /// `owner` lends its options prefix. There is no counter where the filter alone certifies.
   Factors(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind backend,
           std::optional<InertiaCounter> counter, MassRank massRank);
 
@@ -20,7 +20,8 @@ class Factors : Pinned {
   /// Applies the operator in place, and restores each column's B-norm to 1.
   void purify(Block x);
 
-  [[nodiscard]] bool hasInertia() const { return counter_.has_value(); }
+  [[nodiscard]] bool isCounted() const { return counter_.has_value(); }
+  [[nodiscard]] bool isIterative() const { return backend_ == BackendKind::ksp; }
   [[nodiscard]] InertiaCounter& counter() { return counter_.value(); }
   /// Frees the factor of the last count, if there is one.
   void releaseCounter();

@@ -61,9 +61,9 @@ class FilterExtraction : public Extraction {
                         ? filterByBothParts(columns, tolerance)
                         : filterSubspace(locked, columns, purified, tolerance);
     const auto image = orthonormalize(locked, vectors, wide_ ? 0 : 1e-8);
-    vectors.cols = (wide_                   ? nearSlice(image.vectors.x)
-                    : factors_.hasInertia() ? image.vectors.x
-                                            : withoutNoise(image))
+    vectors.cols = (wide_                  ? nearSlice(image.vectors.x)
+                    : factors_.isCounted() ? image.vectors.x
+                                           : withoutNoise(image))
                        .cols;
     if (purified && !wide_) factors_.purify(vectors);
     // Vectors left by another filter may be rejected by this one, however many eigenvalues it passes.
@@ -82,25 +82,25 @@ class FilterExtraction : public Extraction {
 
  private:
   zolotarev::Design designFilter(const Slice& slice, const std::optional<zolotarev::Gaps>& gaps) {
-    const double loosest = !factors_.hasInertia() ? noiseLevel / 1000 : 1e-6;
+    const double loosest = !factors_.isCounted() ? noiseLevel / 1000 : 1e-6;
     const double tolerance =
         precedesSoftModes(slice) ? epsilon : std::clamp(store_.test.tolerance(), epsilon, loosest);
     if (std::optional<zolotarev::Design> wide = gaps ? std::nullopt : designWide(slice, tolerance))
       return *wide;
     wide_ = false;
     zolotarev::Gaps chosen = gaps ? *gaps : estimatedGaps(slice);
-    const int inGaps = gaps || !factors_.hasInertia() ? 0 : widenGaps(chosen, factors_.counter(), slice);
+    const int inGaps = gaps || !factors_.isCounted() ? 0 : widenGaps(chosen, factors_.counter(), slice);
     if (factors_.massRank() != MassRank::full)
       factors_.filter().measureByRowWeights(slice.largestMagnitude());
     const int given = options_.basisSize;
     oversampling_ = inGaps + (given > slice.count() ? given - slice.count() : 2 + slice.count() / 32);
-    if (!factors_.hasInertia()) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
+    if (!factors_.isCounted()) oversampling_ += 8 + slice.count() / 2;  // for the eigenvalues in the gaps
     return composeFilter(chosen, tolerance, options_.orders);
   }
 
   /// Empty if the wide gaps hold too many eigenvalues, or the slice is an odd one or has failed with them.
   std::optional<zolotarev::Design> designWide(const Slice& slice, double tolerance) {
-    if (!factors_.hasInertia() || factors_.massRank() != MassRank::full || precedesSoftModes(slice) ||
+    if (!factors_.isCounted() || factors_.massRank() != MassRank::full || precedesSoftModes(slice) ||
         slice.lower.below < tried_)
       return std::nullopt;
     tried_ = slice.upper.below;
@@ -196,7 +196,7 @@ class FilterExtraction : public Extraction {
     return slice.lower.at < -widestScaleRatio * pencil_.scales().typical;
   }
   [[nodiscard]] zolotarev::Gaps estimatedGaps(const Slice& slice) const {
-    if (factors_.hasInertia()) {
+    if (factors_.isCounted()) {
       factors_.counter().measureGaps();
       return estimateGaps(factors_.counter(), slice);
     }
@@ -237,7 +237,7 @@ class FilterExtraction : public Extraction {
     const int missing = goal.missing - goal.window.count(found, true);
     const double excess = goal.window.worstExcess(found);
     inform(format("subspace of %d; %d pairs missing, worst excess %.1e", found.size(), missing, excess));
-    const bool stands = !factors_.hasInertia() && excess <= 1;
+    const bool stands = !factors_.isCounted() && excess <= 1;
     grow_ = stands || (goal.earlierPasses > 0 && 2 * missing > goal.missing &&
                        (excess <= 1 || excess > excessBefore / leastPassGain));
     if (stands && roomy) return {Shortfall::unfinished, true};

@@ -1,6 +1,7 @@
 #include "extraction/krylov.h"
 
 #include "dense/lapack.h"
+#include "extraction/completeness.h"
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
 #include "extraction/ritz_values.h"
@@ -11,7 +12,7 @@ namespace zolo {
 namespace {
 
 constexpr int samplingSteps = 4;     // over which a rate of convergence is measured
-constexpr double stalledRate = 0.5;  // e-folds a step; a sound pass gains 1.5 to 4
+constexpr double stalledRate = 0.5;  // e-folds a step on a panel; a sound pass gains 1.5 to 4
 /// A pass at a good shift takes about the first. The second, and as many for each two blocks of pairs, is
 /// three times the usual.
 constexpr int stepsAfterAMove = 16, patientSteps = 30;
@@ -61,21 +62,70 @@ class Krylov::Pass {
                                  bothParts_.get());
   }
 
+  void runTest() {
+    if (!test_) return;
+    // A count can take over where the test would take longer.
+    const double affordable = stepsAfterAMove + 2 * factors_.costs().realFactorization() /
+                                                    factors_.costs().step(0, settings_.block);
+    const Entries entries = store_.locked.entries();
+    const int deflated = store_.locked.size() - goal_.firstDeflated;
+    FilterTest::Result result =
+        test_->run(factors_.filter(), entries.block().columns(goal_.firstDeflated, deflated), vectors_,
+                   factors_.isCounted() ? static_cast<int>(affordable) : patientSteps + 2 * steps_ * width_);
+    verdict_ = result.verdict;
+    if (verdict_ == FilterTest::Verdict::missing) owner_.restart_ = std::move(result.filtered);
+    accounted_ = test_->found() + lockedBeyond(goal_.firstDeflated).value_or(pencil_.size() + 1);
+  }
+
   PassResult lockPairs() {
+    vectors_.cols = sizeOf(choice_.converged);
+    if (store_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
     Refinement refinement(store_, factors_, goal_, choice_.magnitude);
     refinement.purify(vectors_);
     Subspace found = refinement.extract(std::move(vectors_), separated_);
     const bool accurate = refinement.improve(found, choice_.wanted);
     refinement.lock(std::move(found));
-    result_.exhausted = accurate && ending_ == Ending::exhausted;
+    const bool sound = verdict_ == FilterTest::Verdict::complete, refuted = guessedEmpty_ && !sound;
+    owner_.patient_ = owner_.patient_ || refuted;
+    result_.exhausted = accurate && ending_ == Ending::exhausted && !refuted;
     result_.shortfall = !accurate                 ? Shortfall::inaccurate
                         : ending_ == Ending::slow ? Shortfall::outOfReach
                                                   : Shortfall::unfinished;
     result_.open = std::move(choice_.estimates);
+    // A pass that started from what the filter let through, and found nothing in it, has disproved that
+    // alarm.
+    const bool alarmed = std::exchange(owner_.alarmed_, verdict_ == FilterTest::Verdict::missing);
+    result_.missing = owner_.alarmed_ && !(alarmed && choice_.converged.empty());
+    if ((sound || verdict_ == FilterTest::Verdict::likely) && lockedBeyond(0) >= accounted_)
+      result_.proof = {test_->band(), sound};
     return result_;
   }
 
  private:
+  /// The locked pairs from this one on that lie beyond the tested band. Empty if one may lie on either side.
+  [[nodiscard]] std::optional<int> lockedBeyond(int first) const {
+    const auto isOutside = [&](double x) {
+      return isBeyond(test_->band(), factors_.inner().function().valueAt(x));
+    };
+    int count = 0;
+    for (int j = first; j < store_.locked.size(); ++j) {
+      const Pair& pair = store_.locked.pairs()[j];
+      const bool outside = isOutside(pair.value - pair.errorRadius());
+      if (outside != isOutside(pair.value + pair.errorRadius())) return std::nullopt;
+      count += outside ? 1 : 0;
+    }
+    return count;
+  }
+
+  /// A warm start leaves the rough Ritz vectors of both parts with large errors.
+  [[nodiscard]] std::optional<FilterTest> planTest(const RitzValues& ritz,
+                                                   const Candidates& candidates) const {
+    const std::optional<Interval>& band = candidates.ranking().band;
+    if (!band || !candidates.haveConverged() || candidates.dominated() || (bothParts_ && settings_.warm))
+      return std::nullopt;
+    return FilterTest::plan(factors_.inner(), ritz, candidates.choose().converged, *band, owner_.alarmed_);
+  }
+
   /// Mixtures of what has not converged yet, beside random vectors for copies that are still missing.
   Dense startingBlock() {
     Subspace& guesses = store_.guesses;
@@ -102,7 +152,7 @@ class Krylov::Pass {
     if (steps_ < nextCheck_ && !spoilt && arnoldi.width() > 0 && !arnoldi.full()) return false;
     owner_.contaminated_ = owner_.contaminated_ || spoilt;
     const RitzValues ritz(pencil_.comm(), arnoldi);
-    Candidates candidates(factors_.inner().function(), store_.test, factors_.hasInertia(), goal_, ritz,
+    Candidates candidates(factors_.inner().function(), store_.test, factors_.isCounted(), goal_, ritz,
                           settings_.rank);
     // A basis that spans everything has only rounding left to add.
     const bool invariant = arnoldi.width() == 0 || arnoldi.size() + arnoldi.width() > pencil_.size();
@@ -113,6 +163,10 @@ class Krylov::Pass {
                                        ? (candidates.dominated() ? Ending::interrupted : Ending::exhausted)
                                    : spoilt ? Ending::interrupted
                                             : judgeValues(candidates, arnoldi.size());
+    const bool empty = candidates.ranking().wanted == 0;
+    if (!ending && (!empty || (steps_ >= 2 * samplingSteps && !owner_.patient_)) &&
+        planTest(ritz, candidates))
+      std::tie(ending, guessedEmpty_) = std::pair(Ending::exhausted, empty);
     if (!ending) ending = judgeRate(candidates, stepCost);
     if (!ending && arnoldi.full() && !settings_.restarts)
       ending = 2 * arnoldi.size() < pencil_.size() ? Ending::slow : Ending::interrupted;
@@ -132,9 +186,10 @@ class Krylov::Pass {
   [[nodiscard]] std::optional<Ending> judgeValues(const Candidates& candidates, int size) const {
     const Ranking& ranking = candidates.ranking();
     const int open = ranking.wanted - candidates.converged();
+    if (ranking.tooMany) return Ending::slow;
     if (open == 0 && candidates.dominated()) return Ending::interrupted;
     if (candidates.haveConverged() &&
-        ((factors_.hasInertia() && ranking.needed > 0) || candidates.nextIsKnown()))
+        ((factors_.isCounted() && ranking.needed > 0) || candidates.nextIsKnown()))
       return Ending::exhausted;
     if (ranking.needed <= ranking.wanted || candidates.dominated()) return std::nullopt;
     // The count promises more than has shown.
@@ -156,12 +211,17 @@ class Krylov::Pass {
     const auto [residual, target] = candidates.slowest();
     const double lag = std::max(std::log(residual / target), 0.0);  // in e-folds
     const double rate = (std::exchange(lastLag_, lag) - lag) / (steps_ - lastSample_);
-    const bool first = std::exchange(lastSample_, steps_) == 0;
-    if (!first && rate < stalledRate && candidates.acceptTolerable()) return Ending::interrupted;
+    // While more pairs turn out to be wanted, the slowest is another one each time.
+    const int needed = candidates.ranking().needed;
+    const bool grown = std::exchange(lastNeeded_, needed) < needed,
+               first = std::exchange(lastSample_, steps_) == 0 || grown;
+    if (!first && rate * productPanel < stalledRate * std::min(width_, productPanel) &&
+        candidates.acceptTolerable())
+      return Ending::interrupted;
     if (!settings_.restarts) return std::nullopt;
 
     const int patience = patientSteps + patientSteps * goal_.missing / (2 * width_);
-    if (!factors_.hasInertia())
+    if (!factors_.isCounted())
       return steps_ > patience + 2 * pencil_.size() ? std::optional(Ending::slow) : std::nullopt;
     const double affordable = stepsAfterAMove + factors_.costs().realFactorization() / stepCost;
     if (steps_ > patience + affordable || (candidates.ranking().wanted == 0 && steps_ > stepsAfterAMove))
@@ -183,22 +243,26 @@ class Krylov::Pass {
     const int count = sizeOf(choice_.converged);
     const Dense mix(sizeOf(choice_.open), std::min(sizeOf(choice_.open), widestBlock));
     owner_.mixer_.fill(mix);
-    const Dense coordinates = Dense::zeros(arnoldi.basis().cols, count + mix.cols);
+    if (ending_ == Ending::exhausted && !spoilt) test_ = planTest(ritz, candidates);
+    const Dense rough = ritz.vectors(test_ ? test_->rough() : std::vector<int>());
+    const int known = count + rough.cols;
+    const Dense coordinates = Dense::zeros(arnoldi.basis().cols, known + mix.cols);
+    copy<Scalar, Scalar>(rough, coordinates.columns(count, rough.cols));
     // A further step would magnify the other end of the spectrum, unless the operator is an inverse.
     copy<Scalar, Scalar>(factors_.inner().function().isProduct()
                              ? ritz.vectors(choice_.converged)
                              : ritz.coordinates(arnoldi, choice_.converged),
                          coordinates.columns(0, count));
-    copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(count, mix.cols));
+    copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(known, mix.cols));
     separated_ = bothParts_ && goal_.firstDeflated == store_.locked.size() && !spoilt &&
                  separateMixtures(pencil_.comm(), *bothParts_, coordinates.columns(0, count));
 
     const Timed timed(Phase::extract);
     vectors_ = arnoldi.finish(coordinates);
     owner_.restart_ = pencil_.layout().allocate(mix.cols);
-    copy(vectors_.columns(count, mix.cols), Block(owner_.restart_));
-    vectors_.cols = count;
-    if (store_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
+    copy(vectors_.columns(known, mix.cols), Block(owner_.restart_));
+    vectors_.cols = known;
+    if (test_) vectors_.trim();
   }
 
   Krylov& owner_;
@@ -209,20 +273,25 @@ class Krylov::Pass {
   const Settings& settings_;
   const int width_;
   std::unique_ptr<BothParts> bothParts_;
-  int steps_ = 0, nextCheck_, lastSample_ = 0;
+  int steps_ = 0, nextCheck_, lastSample_ = 0, lastNeeded_ = 0;
   double lastLag_ = 0;
   bool lagged_ = false;
+  bool guessedEmpty_ = false;  ///< it has ended before the nearest unwanted value was known, with none wanted
 
   Ending ending_ = Ending::exhausted;  ///< as it is if the locked vectors span everything
   Candidates::Choice choice_;
   Dense vectors_ = pencil_.layout().allocate(0);
   bool separated_ = false;
+  std::optional<FilterTest> test_;
+  FilterTest::Verdict verdict_ = FilterTest::Verdict::undecided;
+  int accounted_ = 0;  ///< the most eigenvalues that the test allows beyond its band
   PassResult result_;
 };
 
 PassResult Krylov::pass(const Goal& goal, const Settings& settings) {
   Pass pass(*this, goal, settings);
   pass.buildBasis();
+  pass.runTest();
   return pass.lockPairs();
 }
 

@@ -24,7 +24,10 @@ class Krylov {
 
   PassResult pass(const Goal& goal, const Settings& settings);
   /// The next pass looks elsewhere, so the unconverged Ritz vectors of the last are of no use to it.
-  void forgetRestart() { restart_ = {}; }
+  void forgetRestart() {
+    restart_ = {};
+    alarmed_ = false;
+  }
 
   /// Of the last pass.
   [[nodiscard]] int basisSize() const { return basisSize_; }
@@ -41,6 +44,8 @@ class Krylov {
   Dense restart_;
   int basisSize_ = 0;
   bool contaminated_ = false;
+  bool alarmed_ = false;  ///< by the filter, after the last pass
+  bool patient_ = false;  ///< a pass has been wrong to end early
 };
 
 }  // namespace zolo

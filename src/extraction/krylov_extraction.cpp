@@ -9,7 +9,8 @@ namespace {
 
 /// Basis vectors for each pair that even the easiest spectra need, from a random start and from a warm one.
 constexpr double leastCold = 1.6, leastWarm = 1.1;
-constexpr int spareSteps = 16;  // beyond twice the typical basis, before a pass has failed
+constexpr int stepsToSurvey = 5;  // the Ritz values then show how dense the spectrum is
+constexpr int spareSteps = 16;    // beyond twice the typical basis, before a pass has failed
 
 class KrylovExtraction : public Extraction {
  public:
@@ -19,6 +20,11 @@ class KrylovExtraction : public Extraction {
     krylov_.forgetRestart();
     onCluster_ = stage.extraction == ExtractionKind::power;
     if (onCluster_) return placeAboveCluster(slice);
+    if (stage.op == OperatorKind::peak) {
+      return factors_.filter().setPeak(
+          zolotarev::Peak::over(slice.lower.at, slice.upper.at, plan_.spectrum->a, plan_.spectrum->b),
+          store_.test.solveAccuracy(slice));
+    }
     stage.op == OperatorKind::realPole ? placeRealPole(slice) : placePoles(slice, gaps);
   }
 
@@ -26,19 +32,22 @@ class KrylovExtraction : public Extraction {
     if (onCluster_) return iterateOnCluster(goal);
     const bool forCopies = goal.slice.cluster || goal.earlierPasses > 0;
     const bool usual =
-        !forCopies && !isSingular(factors_.massRank()) && !krylov_.contaminated() && factors_.hasInertia();
+        !forCopies && !isSingular(factors_.massRank()) && !krylov_.contaminated() && !factors_.isIterative();
     const KrylovBlock block = blockFor(goal, usual, forCopies);
     // From a warm start the wanted directions appear in the first steps, with little else to filter out.
-    const bool warm = !forCopies && 10 * goal.window.count(store_.guesses, false) >= 9 * goal.missing;
+    const bool warm = !forCopies && factors_.isCounted() &&
+                      10 * goal.window.count(store_.guesses, false) >= 9 * goal.missing;
     // Partial reorthogonalization pays in a long first pass; the odd cases keep every digit.
-    const bool regular = usual && block.width > 2 && hasRoom(goal.missing, block.width);
+    const bool regular = usual && block.width > 2 && hasRoom(mostWanted(goal), block.width);
     const bool cold = store_.guesses.size() == 0;
     const int before = store_.locked.size();
     PassResult result = krylov_.pass(
-        goal, {block, firstCheck(goal.missing, block, warm), capacity(goal, block), rankFor(goal),
-               regular ? Reorthogonalization::partial : Reorthogonalization::full, false, warm,
-               hasRealPole() && usual && !warm ? 2 : 1});  // the second power saves a block of the basis
-    lastShare_ = regular && cold && result.exhausted
+        goal,
+        {block, factors_.isCounted() ? firstCheck(goal.missing, block, warm) : stepsToSurvey * block.width,
+         capacity(goal, block), rankFor(goal),
+         regular ? Reorthogonalization::partial : Reorthogonalization::full, false, warm,
+         hasRealPole() && usual && !warm ? 2 : 1});  // the second power saves a block of the basis
+    lastShare_ = regular && cold && factors_.isCounted() && result.exhausted
                      ? std::min(1.0, 1.0 * krylov_.basisSize() / typicalBasis(goal.missing, block.width))
                      : 0;
     if (result.shortfall == Shortfall::outOfReach && 2 * (store_.locked.size() - before) > goal.missing)
@@ -48,7 +57,7 @@ class KrylovExtraction : public Extraction {
 
   /// The usual pole's filter has fallen 75-fold this far away.
   [[nodiscard]] double reach(const Slice& slice) const override {
-    return onCluster_ || hasRealPole() || options_.orders.inner > 1 || !factors_.hasInertia()
+    return onCluster_ || hasRealPole() || options_.orders.inner > 1 || !factors_.isCounted()
                ? infinity
                : 4 * slice.width();
   }
@@ -64,7 +73,7 @@ class KrylovExtraction : public Extraction {
     const auto [a, b] = resolvedEnds(slice, pencil_.scales());
     const zolotarev::Orders orders{std::max(options_.orders.inner, 1), options_.orders.outer};
     const double height =
-        factors_.hasInertia() ? zolotarev::lowPole : 1;  // iterative solves slow down below it
+        factors_.isIterative() ? 1 : zolotarev::lowPole;  // iterative solves slow down below it
     factorize(gaps || orders.inner > 1
                   ? composeFilter(gaps.value_or(zolotarev::wideGaps(a, b)), tolerance(), orders)
                   : zolotarev::focusedFilter(a, b, height, tolerance(), orders.outer),
@@ -126,9 +135,21 @@ class KrylovExtraction : public Extraction {
                  widestFilterMargin);
     const double constant = factors_.filter().design().atInfinity,
                  threshold = (hasRealPole() ? 1 : -constant) * (1 - margin);
-    return [=, real = hasRealPole(),
-            needed = factors_.hasInertia() ? goal.missing : 0](const std::vector<double>& thetas) {
-      const auto level = [&](int k) { return real ? std::abs(thetas[k] + constant) : thetas[k]; };
+    const Operator& function = factors_.inner().function();
+    const Interval band =
+        hasRealPole() ? Interval{-threshold - constant, threshold - constant}
+                      : Interval{-infinity, std::min({threshold, function.valueAt(a), function.valueAt(b)})};
+    // The inertia at a real pole tells how many values are negative.
+    std::optional<int> negatives = factors_.inner().eigenvaluesBelow();
+    for (int j = goal.firstDeflated; negatives && j < store_.locked.size(); ++j)
+      *negatives -= store_.locked.pairs()[j].value < function.shift() ? 1 : 0;
+    const bool counted = factors_.isCounted(), open = !counted && goal.window.openBelow && negatives;
+    return [=, real = hasRealPole(), most = mostWanted(goal),
+            certifies = goal.certifies](const std::vector<double>& thetas) {
+      const auto level = [&](int k) {
+        const double own = real ? std::abs(thetas[k] + constant) : thetas[k];
+        return open && thetas[k] < -closeValues * threshold ? std::max(own, threshold) : own;
+      };
       Ranking ranking{std::vector<int>(thetas.size())};
       std::vector<int>& order = ranking.order;
       std::iota(order.begin(), order.end(), 0);
@@ -139,11 +160,24 @@ class KrylovExtraction : public Extraction {
       };
       ranking.wanted = reaching(threshold);
       ranking.spare = reaching((1 - closeValues) * threshold) - ranking.wanted;
-      ranking.needed = needed > 0 ? needed : ranking.wanted;
+      const auto shown = static_cast<int>(
+          std::count_if(order.begin(), order.begin() + ranking.wanted, [&](int k) { return thetas[k] < 0; }));
+      ranking.needed = counted ? most : ranking.wanted + (open ? std::max(*negatives - shown, 0) : 0);
       ranking.complete = ranking.wanted >= ranking.needed;
       ranking.clearance = ranking.wanted < sizeOf(order) ? threshold - level(order[ranking.wanted]) : 0;
+      if (certifies) ranking.band = {negatives == shown ? -infinity : band.a, band.b};
+      // The first third of the Ritz values are about right, and a real pole's fall inversely with the
+      // distance.
+      const int third = sizeOf(order) / 3;
+      const double expected = real && third > 0 ? third * level(order[third]) / threshold : 0;
+      ranking.tooMany = !counted && std::max<double>(ranking.needed, expected) > most;
       return ranking;
     };
+  }
+
+  /// Without counts, a pass gives up a slice that holds more.
+  [[nodiscard]] int mostWanted(const Goal& goal) const {
+    return factors_.isCounted() ? goal.missing : std::max(2 * plan_.sliceCount, goal.missing);
   }
 
   [[nodiscard]] int usualWidth() const { return hasRealPole() ? realPoleBlock.width : plan_.blockSize; }
@@ -154,7 +188,7 @@ class KrylovExtraction : public Extraction {
 
   [[nodiscard]] KrylovBlock blockFor(const Goal& goal, bool usual, bool forCopies) const {
     const KrylovBlock first = plan_.firstBlock;
-    if (usual && first.bothParts() && hasRoom(goal.missing, first.width) &&
+    if (usual && first.bothParts() && hasRoom(mostWanted(goal), first.width) &&
         factors_.inner().onlyPair() != nullptr)
       return first;
     constexpr int fewestSteps = 12;  // that the basis must have room for
@@ -183,11 +217,10 @@ class KrylovExtraction : public Extraction {
   /// The basis size at which a pass has failed.
   [[nodiscard]] int capacity(const Goal& goal, KrylovBlock block) const {
     const int spare = spareSteps * block.width;
-    return std::min(plan_.basisLimit,
-                    !factors_.hasInertia()
-                        ? 4 * (typicalBasis(std::max(goal.missing, goal.slice.count()), block.width) + spare)
-                    : isWide(block) ? spare + 4 * widestBlock
-                                    : spare + 2 * typicalBasis(goal.missing, block.width));
+    return std::min(plan_.basisLimit, !factors_.isCounted()
+                                          ? 4 * (typicalBasis(mostWanted(goal), block.width) + spare)
+                                      : isWide(block) ? spare + 4 * widestBlock
+                                                      : spare + 2 * typicalBasis(goal.missing, block.width));
   }
 
   Krylov krylov_{store_, factors_};

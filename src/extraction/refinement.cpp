@@ -76,7 +76,7 @@ Subspace Refinement::assess(Dense vectors, bool separated) {
     result.pairs = test.assess(vectors, goal_.slice, lenient_);
   if (!separated || result.converged() < vectors.cols)
     result.pairs = test.assess(rayleighRitz(pencil_, vectors), goal_.slice, lenient_);
-  const bool mayBeNull = factors_.massRank() != MassRank::full && factors_.hasInertia();
+  const bool mayBeNull = factors_.massRank() != MassRank::full && factors_.isCounted();
   for (Pair& pair : result.pairs) {
     // A vector in the null space of B has a backward error at rounding level for nearly any value, since
     // rounding can make that value anything.

@@ -59,6 +59,9 @@ std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> o
 std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
                                           double accuracy);
 
+/// Applies Pencil::inverse().
+std::unique_ptr<Backend> createGivenBackend(std::shared_ptr<OrderedPencil> ordered);
+
 /// Improves each solve of another back end by iterative refinement.
 std::unique_ptr<Backend> withRefinement(std::shared_ptr<OrderedPencil> ordered,
                                         std::unique_ptr<Backend> plain, Complex shift);

@@ -1,5 +1,6 @@
 #include "filter/filter.h"
 
+#include <array>
 #include "petsckspmsgmres.h"
 
 namespace zolo {
@@ -11,44 +12,38 @@ constexpr double automaticTolerance = 0;
 /// The paper's filter takes 15 to 30 steps. These leave room for narrow gaps, and bound the bases' memory.
 constexpr int stepsInCycle = 60, mostSteps = 300;
 
-/// Sets a KSP's relative tolerance for a while, unless the user has chosen one.
-class ScopedTolerance : Pinned {
+/// Gives the KSP back the limits and the settings that it has now.
+class SavedSettings : Pinned {
  public:
-  ScopedTolerance(KSP ksp, double tolerance) : ksp_(ksp) {
-    call(KSPGetTolerances(ksp, &given_, &absolute_, &divergence_, &iterations_));
-    if (given_ == automaticTolerance)
-      call(KSPSetTolerances(ksp, tolerance, absolute_, divergence_, iterations_));
+  explicit SavedSettings(KSP ksp)
+      : ksp_(ksp),
+        settings_(MultiShiftGmres::of(ksp).settings()),
+        restart_(settings_.restart),
+        block_(settings_.block) {
+    call(KSPGetTolerances(ksp, &relative_, &absolute_, &divergence_, &iterations_));
   }
-  ~ScopedTolerance() { (void)KSPSetTolerances(ksp_, given_, absolute_, divergence_, iterations_); }
-
- private:
-  KSP ksp_;
-  PetscReal given_ = 0, absolute_ = 0, divergence_ = 0;
-  PetscInt iterations_ = 0;
-};
-
-/// Turns to block GMRES for a while, with cycles of at most so many steps; 0 changes nothing.
-class ScopedBlock : Pinned {
- public:
-  ScopedBlock(MultiShiftGmres::Settings& settings, int steps, Shortcut* shortcut)
-      : settings_(settings), restart_(settings.restart), block_(settings.block) {
-    if (steps == 0) return;
-    settings.restart = std::min(restart_, steps);
-    settings.block = true;
-    settings.reorthogonalization = Reorthogonalization::loose;
-    settings.shortcut = shortcut;
-  }
-  ~ScopedBlock() {
+  ~SavedSettings() {
+    (void)KSPSetTolerances(ksp_, relative_, absolute_, divergence_, iterations_);
     settings_.restart = restart_;
     settings_.block = block_;
     settings_.reorthogonalization = Reorthogonalization::full;
     settings_.shortcut = nullptr;
+    settings_.shares.clear();
+  }
+
+  /// The user's own tolerance stays, unless `steps` are given too.
+  void limit(double tolerance, int steps = 0) const {
+    if (steps > 0 || relative_ == automaticTolerance)
+      call(KSPSetTolerances(ksp_, tolerance, absolute_, divergence_, steps > 0 ? steps : iterations_));
   }
 
  private:
+  KSP ksp_;
   MultiShiftGmres::Settings& settings_;
   int restart_;
   bool block_;
+  PetscReal relative_ = 0, absolute_ = 0, divergence_ = 0;
+  PetscInt iterations_ = 0;
 };
 
 }  // namespace
@@ -116,11 +111,15 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
     design_ = design_.nudged();
   }
   history_.push_back(design_);
+  use(design_.hasRealPole() ? OuterFunction() : OuterFunction{design_.outerPoles(), 0.5});
+}
+
+void Filter::use(const OuterFunction& outer) {
+  outer_ = outer;
   MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings();
-  settings.shifts.clear();
-  settings.weights.clear();
-  if (design_.hasRealPole()) return useNoOuterFunction();
-  for (const auto& [position, weight] : design_.outerPoles()) {
+  settings.shifts.assign(outer.poles.empty() ? 1 : 0, 0.0);
+  settings.weights.assign(settings.shifts.size(), 1.0);
+  for (const auto& [position, weight] : outer.poles) {
     // A real build takes the real part, which stands for the conjugate term.
     settings.shifts.push_back(-position);
     settings.weights.push_back(isComplex<Scalar> ? weight : 2.0 * weight);
@@ -130,13 +129,16 @@ void Filter::setDesign(zolotarev::Design design, double accuracy) {
   }
 }
 
-void Filter::useNoOuterFunction() {
-  MultiShiftGmres::of(solver_).settings().shifts = {0.0};
-  MultiShiftGmres::of(solver_).settings().weights = {1.0};
+void Filter::setPeak(const zolotarev::Peak& peak, double accuracy) {
+  use({});
+  design_ = {};
+  design_.atInfinity = -peak.level;
+  if (!inner_.set(Operator::polynomial(peak), accuracy))
+    throw Error(PETSC_ERR_MAT_LU_ZRPVT, "A polynomial needs a definite B; choose another -eps_zolo_operator");
 }
 
 bool Filter::setShift(double shift, double accuracy) {
-  useNoOuterFunction();
+  use({});
   return inner_.set(Operator::shiftAndInvert(shift, inner_.pencil().scales().typical), accuracy);
 }
 
@@ -161,15 +163,47 @@ void Filter::configure(int panel, double tolerance) {
 
 bool Filter::apply(Block x, Block y, Shortcut* shortcut) {
   if (x.cols == 0) return true;
-  shortcut_ = shortcut;
+  const SavedSettings saved(solver_);
+  saved.limit(tolerance_);
+  if (MultiShiftGmres::Settings& settings = MultiShiftGmres::of(solver_).settings(); sharedSpace_ >= panel_) {
+    settings.restart = std::min(settings.restart, sharedSpace_ / panel_);
+    settings.block = true;
+    settings.reorthogonalization = Reorthogonalization::loose;
+    settings.shortcut = shortcut;
+  }
   multiplyByPetsc(shell_, x, y);
   return converged_;
 }
 
+double Filter::applyTo(Mat inner, const OuterFunction& outer, Block x, Block y, double tolerance, int steps) {
+  const SavedSettings saved(solver_);
+  saved.limit(std::clamp(tolerance, epsilon, 0.5), steps);
+  MultiShiftGmres& gmres = MultiShiftGmres::of(solver_);
+  gmres.settings().block = true;
+  gmres.settings().reorthogonalization = Reorthogonalization::loose;
+  const OuterFunction own = outer_;
+  use(outer);
+  MultiShiftGmres::Settings& settings = gmres.settings();
+  for (int j = 0; j < sizeOf(settings.shifts); ++j)
+    settings.shares.push_back(std::abs(settings.weights[j] / settings.shifts[j].imag()) /
+                              outer.sensitivity(1));
+  call(KSPSetOperators(solver_, inner, inner));
+  const std::array before{panel_, steps_, longestRun_, widestPanel_};
+  panel_ = x.cols;
+  multiplyByPetsc(shell_, x, y);
+  proofSteps_ += steps_ - before[1];
+  std::tie(panel_, steps_, longestRun_, widestPanel_) =
+      std::tuple(before[0], before[1], before[2], before[3]);
+  outerOrder_ = std::max(outerOrder_, sizeOf(outer.poles));
+  PetscReal residual = 0;
+  call(KSPGetResidualNorm(solver_, &residual));
+  gmres.reset();
+  use(own);
+  call(KSPSetOperators(solver_, inner_.shell(), inner_.shell()));
+  return residual;
+}
+
 void Filter::applyOuterFunction(Block x, Block y) {
-  const ScopedTolerance tolerance(solver_, tolerance_);
-  const ScopedBlock block(MultiShiftGmres::of(solver_).settings(), sharedSpace_ / panel_,
-                          std::exchange(shortcut_, nullptr));
   const Comm comm = inner_.pencil().comm();
   converged_ = true;
   for (int first = 0; first < x.cols; first += panel_) {
@@ -179,7 +213,7 @@ void Filter::applyOuterFunction(Block x, Block y) {
                      wrapDense(comm, y.columns(first, count))));
     if (countSteps() < 0) converged_ = false;
   }
-  addScaled(0.5, x, y);
+  addScaled(outer_.constant, x, y);
 }
 
 void Filter::buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
@@ -194,6 +228,8 @@ Work Filter::work() const {
   work.steps = steps_;
   work.panel = widestPanel_;
   work.longestRun = longestRun_;
+  work.outerOrder = outerOrder_;
+  work.proofSteps = proofSteps_;
   return work;
 }
 

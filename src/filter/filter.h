@@ -2,6 +2,7 @@
 #pragma once
 
 #include "filter/inner.h"
+#include "filter/outer.h"
 #include "ksp/msgmres.h"
 
 namespace zolo {
@@ -22,6 +23,8 @@ class Filter : Pinned {
   void setDesign(zolotarev::Design design, double accuracy);
   /// Factorizes at a real shift; false if A - shift B is singular. Only buildBasis may follow, not apply.
   [[nodiscard]] bool setShift(double shift, double accuracy);
+  /// Takes a polynomial for G, which factorizes nothing but a B that is not diagonal. The same holds for it.
+  void setPeak(const zolotarev::Peak& peak, double accuracy);
   [[nodiscard]] const zolotarev::Design& design() const { return design_; }
   [[nodiscard]] const std::vector<zolotarev::Design>& history() const { return history_; }
   [[nodiscard]] InnerOperator& inner() { return inner_; }
@@ -39,6 +42,10 @@ class Filter : Pinned {
   /// shared Krylov space.
   bool apply(Block x, Block y, Shortcut* shortcut = nullptr);
   [[nodiscard]] Mat shell() const { return shell_; }
+  /// y = R x for another outer function, of an operator that is made from the inner one and is self-adjoint
+  /// like it. All columns share one Krylov space. Returns the norm of the residuals, as
+  /// a mean over the shifts that weighs each by its effect on y.
+  double applyTo(Mat inner, const OuterFunction& outer, Block x, Block y, double tolerance, int steps);
 
   /// Builds a block Krylov basis of the inner operator, until the observer stops it or it is full.
   void buildBasis(Block start, Block locked, int capacity, Reorthogonalization kind,
@@ -48,18 +55,18 @@ class Filter : Pinned {
 
  private:
   void applyOuterFunction(Block x, Block y);
-  void useNoOuterFunction();
+  void use(const OuterFunction& outer);
   KSPConvergedReason countSteps();
 
   InnerOperator inner_;
   KSP solver_;
   zolotarev::Design design_;
+  OuterFunction outer_;
   std::vector<zolotarev::Design> history_;
   int panel_ = 16, sharedSpace_ = 0;
   double tolerance_ = 1e-12;
-  int steps_ = 0, longestRun_ = 0, widestPanel_ = 0;
-  Shortcut* shortcut_ = nullptr;  ///< for the product in progress
-  bool converged_ = true;         ///< whether GMRES converged in the last product
+  int steps_ = 0, longestRun_ = 0, widestPanel_ = 0, outerOrder_ = 0, proofSteps_ = 0;
+  bool converged_ = true;  ///< whether GMRES converged in the last product
   OwnedMat shell_;
 };
 

@@ -14,9 +14,12 @@ struct Work {
   double factorizations = 0, solves = 0;  ///< at the poles
   double backwardError = 0;
   bool fellBack = false;
-  int steps = 0, longestRun = 0;  ///< of Arnoldi or GMRES, on whole blocks
-  int panel = 0;                  ///< the most columns in a block
-  int counts = 0;                 ///< factorizations for inertia
+  int steps = 0, longestRun = 0;       ///< of Arnoldi or GMRES, on whole blocks
+  int panel = 0;                       ///< the most columns in a block
+  int outerOrder = 0, proofSteps = 0;  ///< of the certificate by the filter
+  int degree = 0;                      ///< the highest of a polynomial
+  double products = 0;                 ///< with one column each, in polynomials
+  int counts = 0;                      ///< factorizations for inertia
 
   Work& operator+=(const Work& other);
 };
@@ -34,6 +37,15 @@ class InnerOperator : Pinned {
   void refine();
 
   void apply(Operand operand, Block y);
+  /// The solves of `apply` alone: y is the operator times B^-1 load, or just B^-1 load if the pole is at
+  /// infinity.
+  void solve(Block load, Block y);
+  /// To first order, how far the errors of the solves and the products move a value near `theta`.
+  [[nodiscard]] double errorNear(double theta) const;
+  /// Whether a panel costs hardly more than one column.
+  [[nodiscard]] bool takesPanels() const {
+    return pencil().assembled() && (poles_ == 0 || kind_ != BackendKind::ksp);
+  }
   /// The one complex pole pair of a real pencil, if all ranks share its factor; otherwise null.
   [[nodiscard]] Resolvent* onlyPair() const;
   [[nodiscard]] Mat shell() const { return shell_; }
@@ -44,6 +56,8 @@ class InnerOperator : Pinned {
 
  private:
   [[nodiscard]] Range myColumns(int columns) const;
+  void applyProduct(Block x, Block y);
+  void applyPeak(Block x, Block y);
   void applyMine(Block bx, Block y);
 
   PetscObject owner_;
@@ -53,7 +67,9 @@ class InnerOperator : Pinned {
   int poles_ = 0;             ///< the number of poles that are factorized
   std::vector<OwnedST> sts_;  ///< this team's; the first `active_` belong to the current poles
   int active_ = 0;
-  double worstError_ = 0;
+  double worstError_ = 0, error_ = 0;  ///< backward errors: of all poles so far, and of the current ones
+  int degree_ = 0;
+  double products_ = 0;
   Dense weighted_, teamColumns_;
   OwnedMat shell_;
 };

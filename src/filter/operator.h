@@ -3,7 +3,9 @@
 
 #include <cmath>
 
+#include <optional>
 #include "zolotarev/design.h"
+#include "zolotarev/peak.h"
 
 namespace zolo {
 
@@ -19,11 +21,29 @@ class Operator {
     return result;
   }
 
+  /// A polynomial in B^-1 A.
+  static Operator polynomial(zolotarev::Peak peak) {
+    Operator result = shiftAndInvert(HUGE_VAL, 1);
+    result.peak_ = std::move(peak);
+    return result;
+  }
+
+  [[nodiscard]] const std::optional<zolotarev::Peak>& peak() const { return peak_; }
+  /// Whether its only pole is at infinity.
+  [[nodiscard]] bool solvesWithMass() const { return std::isinf(shift()); }
+  [[nodiscard]] double valueAt(double x) const {
+    if (solvesWithMass()) return peak_ ? (*peak_)(x) : x;
+    double sum = 0;
+    for (const auto& [position, weight] : poles_)
+      sum += position.imag() == 0 ? residue() / (x - shift()) : 2 * std::real(weight / (x - position));
+    return sum;
+  }
+
   [[nodiscard]] const std::vector<zolotarev::Pole>& poles() const { return poles_; }
   /// Whether each value of g belongs to one eigenvalue only. With complex poles, g takes each value twice.
-  [[nodiscard]] bool isInvertible() const { return poles_.front().position.imag() == 0; }
+  [[nodiscard]] bool isInvertible() const { return !peak_ && poles_.front().position.imag() == 0; }
   /// Whether it is B^-1 A, which magnifies stiff modes where the others damp them.
-  [[nodiscard]] bool isProduct() const { return std::isinf(shift()); }
+  [[nodiscard]] bool isProduct() const { return !peak_ && solvesWithMass(); }
   [[nodiscard]] bool hasRealPole() const { return isInvertible() && !isProduct(); }
 
   /// The rest is for an invertible operator: g = residue / (lambda - shift).
@@ -35,6 +55,7 @@ class Operator {
 
  private:
   std::vector<zolotarev::Pole> poles_;
+  std::optional<zolotarev::Peak> peak_;
 };
 
 }  // namespace zolo

@@ -1,6 +1,8 @@
 #include "form/problem.h"
 
+#include "dense/random.h"
 #include "filter/filter.h"
+#include "petsc/events.h"
 #include "plan/planner.h"
 
 namespace zolo {
@@ -60,8 +62,7 @@ double Problem::separator() {
 }
 
 std::shared_ptr<OrderedPencil> Problem::ordered(const Options& options) {
-  if (solvesIteratively(options) || !pencil_->assembled())
-    return std::make_shared<OrderedPencil>(pencil_, std::make_shared<SymbolicFactor>());
+  if (solvesIteratively(options) || !pencil_->assembled()) return unordered();
   if (!ordered_) ordered_ = std::make_shared<OrderedPencil>(pencil_, orderPencil(*pencil_, workload_));
   return ordered_;
 }
@@ -75,10 +76,26 @@ ProblemSummary Problem::summary() {
           isOrdered(),
           scales.typical,
           scales.lowest,
-          scales.highest};
+          scales.highest,
+          scales.largest / scales.smallest,
+          pencil_->inverseShift(),
+          density_};
 }
 
-ProblemSummary Problem::summary(const Selection& selection, const Options& options) {
+const Density& Problem::density(PetscObject owner) {
+  if (density_) return *density_;
+  constexpr int steps = 50;  // the bounds are then within a hundredth of the spectrum's width
+  const Timed timed(Phase::gaps);
+  InnerOperator product(owner, std::make_shared<Teams>(unordered(), 1), BackendKind::ksp);
+  (void)product.set(Operator::shiftAndInvert(infinity, 1), roundingAsymmetry);
+  const Dense start = pencil_->layout().allocate(1);
+  RandomColumns(4).fill(start, pencil_->layout().mine().begin);
+  pencil_->scales().weighByMass(start, -0.5);
+  const auto apply = [&](Operand operand, Block y) { product.apply(operand, y); };
+  return density_.emplace(estimateDensity(pencil_->layout(), apply, pencil_->shellB(), start, steps));
+}
+
+ProblemSummary Problem::summary(const Request& request, const Options& options) {
   ProblemSummary result = summary();
   if (!pencil_->assembled()) return result;
   std::array least{infinity, infinity};  // of the diagonals of A and of -A
@@ -87,7 +104,8 @@ ProblemSummary Problem::summary(const Selection& selection, const Options& optio
   pencil_->comm().reduce(least.data(), sizeOf(least), MPI_MIN);
   result.leastDiagonal = least[0];
   result.greatestDiagonal = -least[1];
-  if (!endsOf(result, selection, options).empty()) result.separator = separator();
+  const Selection* selection = std::get_if<Selection>(&request);
+  if (selection != nullptr && !endsOf(result, *selection, options).empty()) result.separator = separator();
   if (keptFactor_ && keptFactor_->factor)
     std::tie(result.keptSide, result.keptSolvesLost) = std::pair(keptFactor_->side, keptFactor_->solvesLost);
   return result;

@@ -39,8 +39,14 @@ class Problem {
 
   /// What the planner needs, as far as it is known.
   ProblemSummary summary();
-  /// The same with what only a selection needs.
-  ProblemSummary summary(const Selection& selection, const Options& options);
+  /// The same with what only a request needs, apart from the density.
+  ProblemSummary summary(const Request& request, const Options& options);
+  /// It takes some dozens of products, on the first call. B must be definite.
+  const Density& density(PetscObject owner);
+  /// For work without factors.
+  [[nodiscard]] std::shared_ptr<OrderedPencil> unordered() const {
+    return std::make_shared<OrderedPencil>(pencil_, std::make_shared<SymbolicFactor>());
+  }
 
   [[nodiscard]] bool solvesIteratively(const Options& options) const {
     return options.solveIteratively(pencil_->assembled());
@@ -68,6 +74,7 @@ class Problem {
   std::shared_ptr<OrderedPencil> ordered_;
   std::shared_ptr<SingleFactor> keptFactor_;
   std::optional<Resources> resources_;
+  std::optional<Density> density_;
   double separator_ = 0;
   MassRank massRank_ = MassRank::unknown;  ///< until the costly checks have run
   std::optional<InertiaCounter> checked_;

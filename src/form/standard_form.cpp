@@ -153,7 +153,8 @@ void StandardForm::makeRegular(const Request& request, const Options& options) {
 
 std::string StandardForm::makeDefinite(const Request& request, const Options& options) {
   const Selection* selection = std::get_if<Selection>(&request);
-  if (selection != nullptr && !endsOf(problem_->summary(*selection, options), *selection, options).empty())
+  if (problem_->solvesIteratively(options) || options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL ||
+      (selection != nullptr && !endsOf(problem_->summary(request, options), *selection, options).empty()))
     problem_->tryCheapProofs(options);
   MassCheck mass = problem_->check(options);
   // Where B is declared indefinite, a small negative eigenvalue is a load factor and no error of printing.

@@ -2,6 +2,8 @@
 
 #include <petsc/private/kspimpl.h>
 
+#include <numeric>
+
 #include "dense/lapack.h"
 
 namespace zolo {
@@ -84,7 +86,10 @@ std::vector<int> MultiShiftGmres::measure() {
     const bool retired = systems_.size() > 1 && worst <= std::max(ksp_->rtol * longest, ksp_->abstol);
     if (!retired && systems_[g].arnoldi().width() > 0) active.push_back(g);
   }
-  ksp_->rnorm = *std::max_element(residualNorms_.begin(), residualNorms_.end());
+  const std::vector<double>& shares = settings_.shares;
+  ksp_->rnorm = shares.empty()
+                    ? *std::max_element(residualNorms_.begin(), residualNorms_.end())
+                    : std::inner_product(shares.begin(), shares.end(), residualNorms_.begin(), 0.0);
   return active;
 }
 

@@ -18,6 +18,7 @@ class MultiShiftGmres {
   struct Settings {
     std::vector<Complex> shifts{0.0};
     std::vector<Complex> weights;  ///< empty: return the first shift's solution, and keep them all
+    std::vector<double> shares;  ///< of each shift's residual in the norm that is tested; empty: the largest
     int restart = 30;
     bool block = true;
     OwnedMat innerProduct;

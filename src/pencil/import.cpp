@@ -57,7 +57,7 @@ class Source : Pinned {
     }
     const double difference = (magnitude(entry - mirror) - noise_) / largest_[row - first_];
     worstAsymmetry_ = std::max(worstAsymmetry_, difference);
-    if (difference > singleAsymmetry && asymmetry_.empty()) {
+    if (difference > summedAsymmetry && asymmetry_.empty()) {
       asymmetry_ = format("%s is not Hermitian (symmetric): entries (%d,%d) and (%d,%d) differ by %.3g",
                           name_, row, column, column, row, magnitude(entry - mirror));
     }
@@ -73,7 +73,7 @@ class Source : Pinned {
     return comm.reduced(worstAsymmetry_, MPI_MAX);
   }
 
-  /// Names the first entries that differ by more than singleAsymmetry, if any do.
+  /// Names the first entries that differ by more than summedAsymmetry, if any do.
   void refuseAsymmetry(Comm comm, const char* cure) const {
     const bool lower = entriesInTriangle_[0] > 0, upper = entriesInTriangle_[1] > 0;
     comm.together([&] {
@@ -178,7 +178,7 @@ class Merged {
 Rows hermitianRows(const Layout& layout, Mat a, Mat b, bool declared) {
   const Comm comm = layout.comm();
   Merged given(layout, a, b);
-  if (given.rows.asymmetry <= (declared ? singleAsymmetry : roundingAsymmetry)) return std::move(given.rows);
+  if (given.rows.asymmetry <= (declared ? summedAsymmetry : roundingAsymmetry)) return std::move(given.rows);
   if (const std::vector<int> fixed = diagonalRows(layout, a, b); comm.any(!fixed.empty())) {
     Rows rows =
         Merged(layout, withClearedColumns(layout, a, fixed), withClearedColumns(layout, b, fixed)).rows;

@@ -20,13 +20,14 @@ class Probe {
 
   struct Result {
     std::vector<double> weights;
-    double norm;   ///< the largest weight
-    double bound;  ///< on the 2-norm; it fails with a chance below mostChance
+    double norm;                 ///< the largest weight
+    double bound;                ///< on the 2-norm; it fails with a chance below mostChance
+    double precision = epsilon;  ///< the relative rounding error of a product
   };
 
   /// Runs the power method on two vectors, whose cross products reveal an asymmetric or indefinite M.
   Result run(bool semidefinite) {
-    constexpr int steps = 20;  // the bound is then 2 to 3 times the norm
+    constexpr int steps = 4;  // the norm is then known to a small factor, and bounded within about a hundred
     weighRows();
     Dense x = layout_.allocate(2), y = layout_.allocate(2);
     random_.fill(x, layout_.mine().begin);
@@ -42,7 +43,7 @@ class Probe {
     }
     const double heaviest = globalMax(comm_, weights_, 0);
     for (double& weight : weights_) weight *= norm;
-    return {weights_, norm * heaviest, bound * heaviest};
+    return {weights_, norm * heaviest, bound * heaviest, precision_};
   }
 
  private:
@@ -63,13 +64,14 @@ class Probe {
   }
 
   void checkCrossProducts(Block cross, double norm, bool semidefinite) const {
-    if (std::abs(cross(0, 1) - conjugate(cross(1, 0))) + std::abs(std::imag(cross(0, 0))) > 1e-9 * norm) {
+    const double noise = std::max(1e-9, alikeRows * precision_) * norm;
+    if (std::abs(cross(0, 1) - conjugate(cross(1, 0))) + std::abs(std::imag(cross(0, 0))) > noise) {
       throw Error(PETSC_ERR_ARG_WRONG,
                   format("%s is not Hermitian (symmetric): x^H %s y and conj(y^H %s x) differ. "
                          "Symmetrize it, or use a solver for non-Hermitian problems",
                          name_, name_, name_));
     }
-    if (semidefinite && std::real(cross(0, 0)) < -1e-9 * norm) {
+    if (semidefinite && std::real(cross(0, 0)) < -noise) {
       throw Error(PETSC_ERR_ARG_WRONG,
                   "B is not positive semidefinite: x^H B x is negative for some x. Check its sign");
     }
@@ -166,6 +168,7 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
       for (int j = 0; j < x.cols; ++j) {
         for (int i = 0; i < x.rows; ++i) part(i, j) = realDot(unit, x(i, j));
       }
+      if (k > 0 && !layout.comm().any(frobeniusNorm<Scalar>(part) != 0)) return;
       multiply(matrix, part, image);
       for (int j = 0; j < x.cols; ++j) {
         for (int i = 0; i < x.rows; ++i) y(i, j) += narrowTo<T>(unit * image(i, j));
@@ -174,7 +177,7 @@ void multiplyByParts(const Layout& layout, Mat matrix, View<T> x, View<T> y) {
   }
 }
 
-Scales probeOperators(const Layout& layout, Mat a, Mat b) {
+Scales probeOperators(const Layout& layout, Mat a, Mat b, const std::vector<double>* diagonalOfB) {
   Scales scales;
   scales.units.assign(layout.localRows(), 1);
   const Probe::Result ofA = Probe(layout, a, "A").run(false), ofB = b == nullptr
@@ -183,7 +186,8 @@ Scales probeOperators(const Layout& layout, Mat a, Mat b) {
   scales.normA = ofA.norm;
   scales.normB = ofB.norm;
   scales.a = ofA.norm > 0 ? ofA.weights : ofB.weights;
-  scales.b = ofB.weights;
+  scales.b = diagonalOfB != nullptr ? *diagonalOfB : ofB.weights;
+  scales.coarseness = std::max({1.0, ofA.precision / (4 * epsilon), ofB.precision / (4 * epsilon)});
   setRatios(layout.comm(), scales);
   if (b == nullptr) {
     scales.highest = std::max(ofA.bound, scales.largest);

@@ -14,8 +14,8 @@ inline constexpr double alikeRows = 16;
 /// The largest chance with which a test by random vectors may give a wrong answer.
 inline constexpr double mostChance = 1e-12;
 
-/// Row weights and bounds from some dozens of products. Refuses operators that show themselves not finite,
+/// Row weights and bounds from about twenty products. Refuses operators that show themselves not finite,
 /// not Hermitian or, for B, not semidefinite.
-Scales probeOperators(const Layout& layout, Mat a, Mat b);
+Scales probeOperators(const Layout& layout, Mat a, Mat b, const std::vector<double>* diagonalOfB = nullptr);
 
 }  // namespace zolo

@@ -13,11 +13,21 @@ Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
                             std::vector<double>(layout_.localRows(), 1));
     if (reading.equilibrated) equilibrate(rows_, *product_, scales_);
   } else {
-    userA_ = OwnedMat::share(a);
-    userB_ = OwnedMat::share(b);
+    userA_ = takingBlocks(layout_, a);
+    userB_ = takingBlocks(layout_, b);
     rows_.mass = b == nullptr ? Mass::identity : Mass::general;
     rows_.complex = isComplex<Scalar>;
-    scales_ = probeOperators(layout_, a, b);
+    inverse_ = takingBlocks(layout_, reading.inverse);
+    if (inverse_) inverseShift_ = reading.inverseShift;
+    if (b != nullptr && hasEntries(b)) {
+      std::vector<double> diagonal = importRows(layout_, b, nullptr, reading.hermitian).a.re;
+      const auto isPositive = [](double entry) { return entry > 0; };
+      if (!comm().any(sizeOf(diagonal) != layout_.localRows() ||
+                      !std::all_of(diagonal.begin(), diagonal.end(), isPositive)))
+        std::tie(rows_.mass, rows_.bDiagonal) = std::pair(Mass::diagonal, std::move(diagonal));
+    }
+    scales_ =
+        probeOperators(layout_, userA_, userB_, rows_.mass == Mass::diagonal ? &rows_.bDiagonal : nullptr);
   }
   finish();
 }
@@ -80,6 +90,13 @@ void Pencil::applyMagnitudes(View<double> x, View<double> ax, View<double> bx) c
   product_->multiplyMagnitudes(rows_.a, x, ax);
   if (rows_.mass == Mass::general) return product_->multiplyMagnitudes(rows_.b, x, bx);
   forEntries(x, [=, mass = rows_.bDiagonal.data()](int i, int j) { bx(i, j) = std::abs(mass[i]) * x(i, j); });
+}
+
+void Pencil::applySeries(const std::vector<double>& coefficients, double centre, double half, Block x,
+                         Block y) const {
+  std::vector<double> factors = rows_.bDiagonal;
+  for (double& factor : factors) factor = 1 / (half * factor);
+  product_->applySeries(rows_.a, factors, centre / half, coefficients, x, y);
 }
 
 std::vector<Complex> Pencil::values(const Combination& matrix) const {

@@ -20,10 +20,12 @@ class Pencil : Pinned {
     bool hermitian;         ///< the user declared the problem Hermitian
     bool equilibrated;      ///< rescale the unknowns; otherwise they keep the user's units
     const Pencil* earlier;  ///< the previous pencil of a sequence, whose pattern may be kept
+    Mat inverse = nullptr;  ///< the program's own, of A - inverseShift B
+    double inverseShift = 0;
   };
 
   /// b is null for a standard problem.
-  Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr});
+  Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr, nullptr, 0});
   /// For rows that are already scaled to these units.
   Pencil(Layout layout, Rows rows, std::vector<double> units);
   Pencil(Layout layout, Rows rows, Scales scales);
@@ -33,8 +35,11 @@ class Pencil : Pinned {
   [[nodiscard]] int size() const { return layout_.total(); }
   /// The number of entries on all ranks together. A shell is assumed to have 7 in each row.
   [[nodiscard]] double entries() const { return entries_; }
-  /// False if A or B is known only by its products. Then rows() holds only flags, and no entries.
+  /// False if A or B is known only by its products. Then rows() holds only flags, and a B that is diagonal.
   [[nodiscard]] bool assembled() const { return !userA_; }
+  /// Only a pencil that is not assembled keeps them.
+  [[nodiscard]] Mat inverse() const { return inverse_; }
+  [[nodiscard]] std::optional<double> inverseShift() const { return inverseShift_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   /// A's diagonal entry in local row i. The pencil must be assembled.
   [[nodiscard]] double diagonalOfA(int i) const {
@@ -55,6 +60,10 @@ class Pencil : Pinned {
 
   /// |A| x and |B| x, with the magnitudes of the entries of an assembled pencil.
   void applyMagnitudes(View<double> x, View<double> ax, View<double> bx) const;
+
+  /// y = a Chebyshev series in (B^-1 A - centre) / half times x, for an assembled pencil with a diagonal B.
+  void applySeries(const std::vector<double>& coefficients, double centre, double half, Block x,
+                   Block y) const;
 
   [[nodiscard]] Mat shellA() const { return shellA_; }
   /// Null for the identity.
@@ -95,6 +104,8 @@ class Pencil : Pinned {
 
   Layout layout_;
   OwnedMat userA_, userB_;  ///< kept only when their entries cannot be read
+  OwnedMat inverse_;
+  std::optional<double> inverseShift_;
   Rows rows_;
   mutable std::optional<SparseProduct> product_;
   Scales scales_;

@@ -98,6 +98,38 @@ void multiplyRowsCompensated(const Values& values, const std::size_t* starts, co
   });
 }
 
+/// One step of Clenshaw's recurrence on panels, in which `last` becomes the newest.
+struct SeriesStep {
+  const Values& values;
+  const std::size_t* starts;
+  const int* indices;
+  const double *factors, *x, *next;
+  double* last;
+  double coefficient, twice, offset;
+
+  void run(int begin, int end) const {
+    simd::dispatch([step = *this, begin, end](auto lanes) {
+      for (std::ptrdiff_t i = begin; i < end; ++i) {
+        const std::size_t start = step.starts[i], length = step.starts[i + 1] - start;
+        PanelRow re, im;
+        rowProduct<decltype(lanes), false>(&step.values.re[start], step.indices + start, length, step.next,
+                                           re);
+        if (isComplex<Scalar> && !step.values.im.empty()) {
+          rowProduct<decltype(lanes), false>(&step.values.im[start], step.indices + start, length, step.next,
+                                             im);
+          for (int j = 0; j < productPanel; j += 2)
+            std::tie(re[j], re[j + 1]) = std::pair(re[j] - im[j + 1], re[j + 1] + im[j]);
+        }
+        const std::ptrdiff_t row = i * productPanel;
+        for (int j = 0; j < productPanel; ++j)
+          re[j] = step.coefficient * step.x[row + j] - step.last[row + j] +
+                  step.twice * (step.factors[i] * re[j] - step.offset * step.next[row + j]);
+        std::copy(re.begin(), re.end(), step.last + row);
+      }
+    });
+  }
+};
+
 ZOLO_END_KERNELS
 
 template <class T>
@@ -172,6 +204,32 @@ void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
 
 void SparseProduct::multiplyMagnitudes(const Values& values, View<double> x, View<double> y) {
   run(multiplyRows<double, true>, values, x, y);
+}
+
+void SparseProduct::applySeries(const Values& values, const std::vector<double>& factors, double offset,
+                                const std::vector<double>& coefficients, Block x, Block y) {
+  constexpr int columns = productPanel / realsIn<Scalar>;
+  const Buffer<double> work(2 * panel_.size());
+  const double width = productPanel + pattern_.rowLength();
+  for (int first = 0; first < x.cols; first += columns) {
+    const int count = std::min(columns, x.cols - first);
+    double *next = work.data(), *last = next + panel_.size();
+    std::fill_n(work.data(), work.size(), 0.0);
+    forRows(x.rows, width,
+            [&](int begin, int end) { loadPanel(x.columns(first, count), begin, end, panel_.data()); });
+    for (int k = sizeOf(coefficients) - 1; k >= 0; --k, std::swap(next, last)) {
+      fetchGhosts(next, panelRow_, sizeof(PanelRow));
+      const SeriesStep step{
+          values, pattern_.start.data(), localColumns().data(), factors.data(), panel_.data(), next,
+          last,   coefficients[k],       k > 0 ? 2.0 : 1.0,     offset};
+      forRows(x.rows, width, [&](int begin, int end) { step.run(begin, end); });
+    }
+    forEntries(y.columns(first, count), [=, sum = reinterpret_cast<const Scalar*>(next)](int i, int j) {
+      y(i, first + j) = sum[std::ptrdiff_t{i} * columns + j];
+    });
+  }
+  logFlops(2.0 * realsIn<Scalar> * static_cast<double>(values.re.size() + values.im.size()) * x.cols *
+           sizeOf(coefficients));
 }
 
 template <class T, class Kernel>

@@ -33,6 +33,10 @@ class SparseProduct : Pinned {
   /// y = |M| x, with the magnitudes of the entries.
   void multiplyMagnitudes(const Values& values, View<double> x, View<double> y);
 
+  /// y = sum_k coefficients[k] T_k(F M - offset) x, with Chebyshev's T_k and the diagonal F of `factors`.
+  void applySeries(const Values& values, const std::vector<double>& factors, double offset,
+                   const std::vector<double>& coefficients, Block x, Block y);
+
   /// A value for each local row, followed by those of the other ranks' rows that the pattern refers to.
   [[nodiscard]] std::vector<double> withGhosts(std::vector<double> local) const;
   /// Where withGhosts puts the column of each entry.

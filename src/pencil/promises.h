@@ -38,9 +38,10 @@ inline constexpr double mostGrowth = 1e9, mostGrowthInSingle = 1e5;
 
 /// Asymmetry that is taken for rounding in assembly, relative to the largest entry of the row.
 inline constexpr double roundingAsymmetry = 1e-11;
-/// The asymmetry left by a few operations in single precision. It is accepted if the problem is declared
-/// Hermitian.
-inline constexpr double singleAsymmetry = 1e-6;
+/// The asymmetry left by a few operations in single precision, and by a sum of thousands of terms. If the
+/// problem is declared Hermitian, the entries may have the second, as long as the eigenvalues move by no more
+/// than the first.
+inline constexpr double singleAsymmetry = 1e-6, summedAsymmetry = 1e-5;
 /// B is definite if its eigenvalues exceed this part of its row weights, a few times the rounding of a count.
 inline constexpr double definiteMass = 8 * epsilon;
 /// Eigenvalues of B this small, after scaling its diagonal to 1, count as zero.

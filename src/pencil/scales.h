@@ -24,6 +24,9 @@ struct Scales {
   /// Bounds on the spectrum from Gershgorin's discs; infinite where those give none.
   double lowest = -infinity, highest = infinity;
 
+  /// The rounding errors of the products, over those of double precision. Only a shell has more than 1.
+  double coarseness = 1;
+
   /// The weight of local row i in A - shift B.
   [[nodiscard]] double weight(int i, double shift) const { return a[i] + std::abs(shift) * b[i]; }
   /// The scale on which to move a singular shift. If small moves keep failing, stiff rows are absorbing them.

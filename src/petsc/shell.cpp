@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "dense/random.h"
 #include "dense/threads.h"
 
 namespace zolo {
@@ -60,6 +61,38 @@ OwnedMat createUserShell(const Layout& layout, BlockOperator apply) {
   OwnedMat shell = createShell(layout, std::move(apply));
   call(PetscObjectComposeFunction(asObject(shell.get()), "ZoloMultiplyBlock_C", nullptr));
   return shell;
+}
+
+OwnedMat takingBlocks(const Layout& layout, Mat matrix) {
+  void (*method)() = nullptr;
+  const std::string name =
+      format("MatProductSetFromOptions_shell_%s_C", layout.comm().size() > 1 ? MATMPIDENSE : MATSEQDENSE);
+  if (matrix != nullptr && !isOurs(matrix))
+    call(PetscObjectQueryFunction(asObject(matrix), name.c_str(), &method));
+  if (method == nullptr) return OwnedMat::share(matrix);
+  const auto apply = [layout, own = std::make_shared<OwnedMat>(OwnedMat::share(matrix))](Operand operand,
+                                                                                         Block y) {
+    if (y.cols <= 1) return multiply(*own, operand, y);
+    // Copies, since the program may not expect a gap between the columns.
+    OwnedMat from, to;
+    call(MatCreateDense(layout.comm(), y.rows, PETSC_DECIDE, layout.total(), y.cols, nullptr, from.out()));
+    copy(operand.x, Entries(from, Access::write).block());
+    const BlasThreads blas(threadCount());
+    call(MatMatMult(*own, from, MAT_INITIAL_MATRIX, PETSC_DEFAULT, to.out()));
+    copy(Entries(to, Access::read).block(), y);
+  };
+  // PETSc refuses this product once rows of the shell have been zeroed, and may leave out a later shift.
+  constexpr double agreement =
+      1e-12;  // of two results in a row, which seldom both cancel to 1e-4 of their terms
+  const Dense x = layout.allocate(2), y = layout.allocate(4);
+  RandomColumns().fill(x, layout.mine().begin);
+  multiply(matrix, x, y.columns(0, 2));
+  call(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+  bool agrees = guarded([&] { apply(x, y.columns(2, 2)); }) == success;
+  call(PetscPopErrorHandler());
+  for (int i = 0; agrees && i < y.rows; ++i)
+    agrees = std::abs(y(i, 0) - y(i, 2)) <= agreement * (std::abs(y(i, 0)) + std::abs(y(i, 1)));
+  return layout.comm().any(!agrees) ? OwnedMat::share(matrix) : createShell(layout, apply);
 }
 
 void adoptVectors(Mat shell, Mat like) {

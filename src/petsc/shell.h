@@ -23,6 +23,9 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply);
 /// The same for a user, who may scale or shift it. Only its MatMult then knows its products.
 OwnedMat createUserShell(const Layout& layout, BlockOperator apply);
 
+/// The matrix itself; or, if the program has given it MATPRODUCT_AB, one of our shells that passes blocks on.
+OwnedMat takingBlocks(const Layout& layout, Mat matrix);
+
 /// Gives the shell's vectors the type and the block size of those of another matrix.
 void adoptVectors(Mat shell, Mat like);
 

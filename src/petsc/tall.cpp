@@ -1,6 +1,7 @@
 #include "petsc/tall.h"
 
 #include "dense/lapack.h"
+#include "dense/simd.h"
 #include "dense/skinny.h"
 #include "petsc/events.h"
 
@@ -15,9 +16,12 @@ void multiplyAdjoint(View<double> x, View<double> y, View<double> c) {
   y.cols <= widestSkinny ? skinnyInnerProducts(x, y, c) : gemm(1, Op::adjoint, x, Op::plain, y, 0, c);
 }
 
+/// With AVX-512 the kernel is as fast as GEMM at any width, and twice as fast where the BLAS does not know
+/// the processor.
 void multiplyAdd(double factor, View<double> x, View<double> c, bool keep, View<double> y) {
-  y.cols <= widestSkinny ? skinnyCombine(factor, x, c, keep, y)
-                         : gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
+  y.cols <= widestSkinny || simd::widestLanes() == 8
+      ? skinnyCombine(factor, x, c, keep, y)
+      : gemm(factor, Op::plain, x, Op::plain, c, keep ? 1 : 0, y);
 }
 
 /// False if there are imaginary parts too.

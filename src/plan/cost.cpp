@@ -130,6 +130,18 @@ double CostModel::slice(int count, KrylovBlock block) const {
          step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
 }
 
+double CostModel::peak(int count, int width, double degree) const {
+  constexpr double perEntry = 40,
+                   perRow = 200;  // flops for a panel in double precision, fitted to two spin chains
+  const int basis = 3 * count + 16 * width,
+            panels = (width * realsIn<Scalar> + productPanel - 1) / productPanel;
+  const double bytes = 12 * size_.entries + 4.0 * sizeof(double) * productPanel * size_.rows,
+               product = panels * seconds({perEntry * size_.entries + perRow * size_.rows, bytes, 1});
+  return (degree * product + onRows(width * (2.0 * basis + 32.0 * width), basis + 8.0 * width)) * basis /
+             width +
+         4 * check(basis) + onRows(count * (2.0 * basis + 6.0 * count), basis);
+}
+
 int CostModel::bestSliceCount(KrylovBlock block) const {
   int best = 40;
   while (best < 400 && slice(best + 10, block) / (best + 10) < slice(best, block) / best) best += 10;

@@ -12,7 +12,9 @@ inline constexpr double basisPerPair = 2.2;
 inline int typicalBasis(int count, int width) { return static_cast<int>(basisPerPair * count) + 7 * width; }
 
 /// The columns at which Lanczos restarts. Half as many again save under a tenth of the steps.
-inline int lanczosBasis(int count, int width) { return std::max(2 * count + 6 * width, count + 10 * width); }
+inline int lanczosBasis(int count, int width) {
+  return std::max({2 * count + 6 * width, count + 10 * width, count + 40});
+}
 
 /// The Ritz vectors that LOBPCG carries for so many pairs. Those beyond set the rate of convergence.
 inline int lobpcgWidth(int count) { return roundUp(count + std::max(count / 5, 3), productPanel); }
@@ -74,6 +76,8 @@ class CostModel {
   [[nodiscard]] double lanczos(int count, int width) const;
   /// A slice of `count` pairs, with its count and its factorization.
   [[nodiscard]] double slice(int count, KrylovBlock block) const;
+  /// The same with a polynomial of this degree, and with its certificate.
+  [[nodiscard]] double peak(int count, int width, double degree) const;
   /// The count at which a slice costs the least per pair.
   [[nodiscard]] int bestSliceCount(KrylovBlock block) const;
 

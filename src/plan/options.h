@@ -37,6 +37,10 @@ struct Options {
   int basisSize = 0;           ///< from ncv
 
   [[nodiscard]] bool usesFilter() const { return extraction == EPS_ZOLO_EXTRACTION_FILTER; }
+  /// Whether counts by inertia may guide the search.
+  [[nodiscard]] bool counts(bool assembled) const {
+    return !solveIteratively(assembled) && certificate != EPS_ZOLO_CERTIFICATE_FILTER;
+  }
   /// Whether the shifted systems are solved by a KSP, so that there is no inertia.
   [[nodiscard]] bool solveIteratively(bool assembled) const {
     return solver == EPS_ZOLO_SOLVER_KSP || (solver == EPS_ZOLO_SOLVER_AUTO && !assembled);

@@ -1,4 +1,5 @@
 #include "plan/plan.h"
+#include "zolotarev/peak.h"
 
 namespace zolo {
 namespace {
@@ -173,10 +174,10 @@ Plan planFactors(const ProblemSummary& problem, const Options& options, FactorsA
                        "Assemble them, or use -eps_zolo_solver ksp",
                        nameOf(plan.backend)));
   }
-  if (!plan.hasInertia() && partitions > 1) {
-    throw Error(
-        PETSC_ERR_SUP,
-        "Partitions are cut by inertia, which the ksp back end does not have; drop -eps_zolo_partitions");
+  if (!options.counts(problem.size.assembled) && partitions > 1) {
+    throw Error(PETSC_ERR_SUP,
+                "Partitions are cut by inertia, which the ksp back end and the certificate by the filter do "
+                "without; drop -eps_zolo_partitions");
   }
   plan.poleTeams = problem.size.assembled ? std::max(options.orders.inner, 1) : 1;
   plan.countingTeams = plan.backend == BackendKind::supernodal || !isBuilt(BackendKind::mumps)
@@ -197,13 +198,12 @@ Plan planFactors(const ProblemSummary& problem, const Options& options, FactorsA
 Plan planShifts(const ProblemSummary& problem, const Options& options, int count) {
   Plan plan = planFactors(problem, options, FactorsAt::realPoints);
   // Half a panel takes 1.45 times the steps, with a smaller basis. That pays where the factor is thin, as in
-  // 2D. Without factors, width only serves to tell a double eigenvalue from a higher multiple.
+  // 2D. Without factors, each column costs as much as the first, and the filter will show a missing copy.
   const bool thin = hasThinFactor(problem.size) && count < 8 * productPanel;
   plan.blockSize = options.blockSize > 0 ? options.blockSize
-                   : !plan.hasInertia()  ? 3
+                   : !plan.hasInertia()  ? 1
                    : thin                ? productPanel / 2
                                          : productPanel;
-  if (!plan.hasInertia()) plan.blockSize = std::max(plan.blockSize, 2);
   plan.poleTeams = plan.partitions = 1;
   const int ranks = problem.resources.ranks,
             basis = std::min(lanczosBasis(count, plan.blockSize) + 8 * plan.blockSize, problem.size.rows);
@@ -223,7 +223,7 @@ Plan planShifts(const ProblemSummary& problem, const Options& options, int count
   const bool asked = options.op == EPS_ZOLO_OPERATOR_POLES || options.usesFilter() ||
                      options.orders.inner > 0 || options.partitions > 1 ||
                      plan.backend == BackendKind::superlu;
-  plan.polePairs = plan.hasInertia() && options.op != EPS_ZOLO_OPERATOR_REAL_POLE &&
+  plan.polePairs = options.counts(problem.size.assembled) && options.op != EPS_ZOLO_OPERATOR_REAL_POLE &&
                    options.op != EPS_ZOLO_OPERATOR_DENSE &&
                    (asked || plan.bytes > plan.budget ||
                     (sliced.bytes <= plan.budget && sliced.seconds + locating < plan.seconds));
@@ -233,7 +233,7 @@ Plan planShifts(const ProblemSummary& problem, const Options& options, int count
 Plan planSlices(const ProblemSummary& problem, const Options& options, int count) {
   const Plan plan = planFactors(problem, options, FactorsAt::poles);
   const int ranks = problem.resources.ranks;
-  const bool automatic = options.partitions == 0 && plan.hasInertia() && !options.gaps;
+  const bool automatic = options.partitions == 0 && options.counts(problem.size.assembled) && !options.gaps;
   Plan best = withPartitions(plan, problem, options, count, plan.partitions);
   // Each further partition costs a count, and gains nothing once its slice is a few panels wide.
   constexpr int fewestPairs = 24;
@@ -248,6 +248,66 @@ Plan planSlices(const ProblemSummary& problem, const Options& options, int count
                                "Narrow -eps_interval, lower -eps_zolo_block_size, use more nodes");
   }
   return best;
+}
+
+Plan planPeaks(ProblemSummary problem, Options options, Interval interval) {
+  const Density& density = problem.density.value();
+  const int count = static_cast<int>(density.below(interval.b) - density.below(interval.a)) + 1;
+  problem.size.factor = {};
+  options.solver = EPS_ZOLO_SOLVER_KSP;  // for B
+  // A panel costs little more than one column only where the entries are at hand.
+  const bool panels = problem.size.assembled && !problem.size.generalMass;
+  if (options.blockSize == 0) options.blockSize = panels ? productPanel / realsIn<Scalar> : 1;
+  Plan plan = planSlices(problem, options, count);
+  plan.spectrum = {std::max(density.lowest(), problem.lowest), std::min(density.highest(), problem.highest)};
+  plan.seconds = 0;
+  const CostModel costs = costsOf(problem, plan.backend);
+  for (const Slice& slice : slicesOfPeaks(plan, density, interval)) {
+    plan.seconds += costs.peak(
+        slice.count(), plan.blockSize,
+        zolotarev::Peak::degreeFor(slice.lower.at, slice.upper.at, plan.spectrum->a, plan.spectrum->b));
+  }
+  return plan;
+}
+
+std::vector<Slice> slicesOfPeaks(const Plan& plan, const Density& density, Interval interval) {
+  const double lowest = plan.spectrum->a, highest = plan.spectrum->b;
+  const auto angleOf = [&](double x) { return zolotarev::angleOf(x, lowest, highest); };
+  // A peak over fewer eigenvalues would need a higher degree for the same steps. It is widened only halfway
+  // to these, since they may be a cluster beyond a gap.
+  const double middle = (density.below(interval.a) + density.below(interval.b)) / 2,
+               fewest = 2 * (2 + plan.blockSize);
+  double a = std::max(std::min(interval.a, (interval.a + density.pointAt(middle - fewest)) / 2), lowest),
+         b = std::min(std::max(interval.b, (interval.b + density.pointAt(middle + fewest)) / 2), highest);
+  const auto pointAt = [&](double angle) {
+    return lowest + (highest - lowest) * squared(std::sin(std::clamp(angle, 0.0, M_PI) / 2));
+  };
+  // The degree stays below the number of rows, even where a cluster makes the density huge.
+  const double centre = (angleOf(a) + angleOf(b)) / 2, least = M_PI / density.counts.back();
+  std::tie(a, b) = std::pair(std::min(a, pointAt(centre - least)), std::max(b, pointAt(centre + least)));
+  // Near an end of the spectrum, a peak merges with its mirror image.
+  const double half = (angleOf(b) - angleOf(a)) / 2;
+  if (angleOf(a) <= half) a = lowest;
+  if (angleOf(b) >= M_PI - half) b = highest;
+
+  std::vector<Slice> slices;
+  Cut lower{a};
+  for (std::vector<double> ends{b}; !ends.empty();) {
+    const double count = density.below(ends.back()) - density.below(lower.at), from = angleOf(lower.at),
+                 to = angleOf(ends.back());
+    const double cut = pointAt(from + (0.5 + offCentre) * (to - from)),
+                 first = density.below(cut) - density.below(lower.at);
+    // Over more than a radian, the degree would be too low for a peak. A cut beside a cluster only raises it.
+    if (to - from > 1 || (count > overfill * plan.sliceCount && std::min(first, count - first) > count / 4 &&
+                          to - from > 4 * least)) {
+      ends.push_back(cut);
+      continue;
+    }
+    slices.push_back({lower, {ends.back(), 0, lower.below + 1 + static_cast<int>(count)}});
+    lower = slices.back().upper;
+    ends.pop_back();
+  }
+  return slices;
 }
 
 }  // namespace zolo

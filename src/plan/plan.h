@@ -3,6 +3,7 @@
 
 #include "plan/cost.h"
 #include "plan/options.h"
+#include "spectrum/slicing.h"
 
 namespace zolo {
 
@@ -15,14 +16,15 @@ struct Plan {
   int countsAtOnce = 1;   ///< that there is memory for
   int partitions = 1, poleTeams = 1;
   int blockSize = 8;
-  KrylovBlock firstBlock;         ///< of the first pass on a slice
-  bool polePairs = true;          ///< otherwise a selection is solved at real shifts alone
-  bool realPole = false;          ///< is tried on each slice before a pole pair
-  int sliceCount = 0;             ///< eigenvalues in a slice
-  int basisLimit = 0;             ///< columns
-  double budget = 0;              ///< bytes on each rank
-  double bytes = 0, seconds = 0;  ///< the forecast; the time is that of the slices
-  std::string shortage;           ///< empty unless it does not fit in memory
+  KrylovBlock firstBlock;            ///< of the first pass on a slice
+  bool polePairs = true;             ///< otherwise a selection is solved at real shifts alone
+  bool realPole = false;             ///< is tried on each slice before a pole pair
+  std::optional<Interval> spectrum;  ///< over which a polynomial stands for the poles, if one does
+  int sliceCount = 0;                ///< eigenvalues in a slice
+  int basisLimit = 0;                ///< columns
+  double budget = 0;                 ///< bytes on each rank
+  double bytes = 0, seconds = 0;     ///< the forecast; the time is that of the slices
+  std::string shortage;              ///< empty unless it does not fit in memory
 
   /// The fewest teams among all ranks, or among a partition's, in which the ranks share memory.
   [[nodiscard]] int nodesAmong(int some) const {
@@ -56,5 +58,12 @@ Plan planShifts(const ProblemSummary& problem, const Options& options, int count
 
 /// For an interval of `count` eigenvalues.
 Plan planSlices(const ProblemSummary& problem, const Options& options, int count);
+
+/// For the polynomials of an interval. It needs the problem's density.
+Plan planPeaks(ProblemSummary problem, Options options, Interval interval);
+
+/// The slices of those polynomials, with estimated counts. They cover the interval, or reach the end of the
+/// spectrum.
+std::vector<Slice> slicesOfPeaks(const Plan& plan, const Density& density, Interval interval);
 
 }  // namespace zolo

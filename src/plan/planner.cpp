@@ -1,6 +1,8 @@
 #include "plan/planner.h"
 
+#include "pencil/matrix_free.h"
 #include "petsc/events.h"
+#include "zolotarev/peak.h"
 
 namespace zolo {
 namespace {
@@ -11,6 +13,9 @@ constexpr double noticeableSeconds = 0.05;
 constexpr double searchSteps = 13, testSteps = 16, multigridSlowness = 3;
 /// The forecasts of a trial run begin too low, and are off by this much at its end.
 constexpr double forecastError = 2;
+
+/// For the plan of an interval that has not been counted.
+constexpr int usualCount = 100;
 
 /// Refuses the forced operator unless the condition holds.
 void demand(bool condition, const Options& options, const char* need) {
@@ -25,7 +30,17 @@ void demand(bool condition, const Options& options, const char* need) {
 }
 
 const char* const definiteMassNeed = "a B that is shown to be definite, with no constraints";
+const char* const endNeed = "the first few eigenvalues from an end of the spectrum";
 const char* const inertiaNeed = "counts by inertia, and so assembled matrices and a direct back end";
+
+bool isUnconfined(const Selection& selection) {
+  const Region& region = selection.region;
+  return region.size() == 1 && std::isinf(region[0].a) && std::isinf(region[0].b) && !selection.map.pole;
+}
+
+bool hasInverse(const ProblemSummary& problem, const Selection& selection) {
+  return selection.order == Selection::Order::nearest && problem.inverseAt == selection.target;
+}
 
 bool forcesPreconditioner(const Options& options) {
   return options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL || options.op == EPS_ZOLO_OPERATOR_PRECONDITIONER;
@@ -39,7 +54,7 @@ bool mayUsePreconditioner(const Options& options) {
 }
 
 CertificateKind countsOf(const ProblemSummary& problem, const Options& options) {
-  return options.solveIteratively(problem.size.assembled) ? CertificateKind::none : CertificateKind::inertia;
+  return options.counts(problem.size.assembled) ? CertificateKind::inertia : CertificateKind::filter;
 }
 
 /// The least diagonal entry of side * A.
@@ -68,13 +83,13 @@ Route denseStages(const ProblemSummary& problem, const Options& options) {
 /// Lanczos at real shifts. Its stretch is the point beside which the first shift stands.
 Stage shiftStage(const ProblemSummary& problem, const Selection& selection, const Options& options) {
   const CertificateKind certificate = countsOf(problem, options);
-  const bool counted = certificate == CertificateKind::inertia;
+  const bool counted = !options.solveIteratively(problem.size.assembled);  // at least at the shift
   const auto at = [&](double point) { return shiftStageAt(point, certificate); };
   if (selection.branches().empty()) return at(0);
   const Selection::Branch& branch = selection.firstBranch();
   const bool forced = options.op == EPS_ZOLO_OPERATOR_REAL_POLE;
-  if (std::isfinite(branch.from) &&
-      (counted || (problem.lowest <= branch.from && branch.from <= problem.highest)))
+  if (std::isfinite(branch.from) && (counted || problem.inverseAt == branch.from ||
+                                     (problem.lowest <= branch.from && branch.from <= problem.highest)))
     return at(branch.from);
   demand(counted || !forced, options, "a target inside the spectrum, or else counts by inertia");
   if (!counted) return at(infinity);
@@ -233,14 +248,75 @@ class EndPlanner {
 Route endStages(const ProblemSummary& problem, const Selection& selection, const Options& options,
                 const Route& tried) {
   const std::vector<End> ends = endsOf(problem, selection, options);
-  const bool forced = forcesPreconditioner(options) && tried.empty(),
+  const bool forced = forcesPreconditioner(options) && tried.empty() && !problem.density,
              definite = problem.massRank == MassRank::full;
   demand(!forced || mayUsePreconditioner(options), options, "the default certificate and extraction");
   demand(!forced || definite, options, definiteMassNeed);
-  demand(!forced || !ends.empty(), options, "the first few eigenvalues from an end of the spectrum");
+  demand(!forced || !ends.empty(), options, endNeed);
   if (ends.empty() || !definite) return {};
   EndPlanner planner(problem, options, std::min(selection.count, problem.size.rows), ends.front());
   return forced ? planner.forcedStage() : planner.stages(tried.empty() ? 0 : tried.back().mostSeconds);
+}
+
+bool leavesOperatorOpen(const Options& options) {
+  return !options.usesFilter() && options.orders.inner + options.orders.outer == 0 && !options.gaps &&
+         options.partitions <= 1 && options.certificate != EPS_ZOLO_CERTIFICATE_INERTIA;
+}
+
+/// Of an interval with this many eigenvalues. Infinite if its factors do not fit.
+double secondsByFactors(const ProblemSummary& problem, const Options& options, int count) {
+  const Plan plan = planSlices(problem, options, std::clamp(count, 1, problem.size.rows));
+  return plan.shortage.empty() ? plan.seconds : infinity;
+}
+
+/// Around the target, with a few more eigenvalues than are wanted.
+Interval stretchAround(const Density& density, const Selection& selection) {
+  const double target = selection.target, wanted = 1.25 * selection.count + 4;
+  double low = 0, high = std::max(density.highest() - target, target - density.lowest());
+  while (high - low > offCentre * low && high > epsilon * (density.highest() - density.lowest())) {
+    const double half = (low + high) / 2;
+    (density.below(target + half) - density.below(target - half) < wanted ? low : high) = half;
+  }
+  return {target - high, target + high};
+}
+
+/// None where factors would be about as fast, since their forecast is the surer.
+Route peakStages(const ProblemSummary& problem, const Options& options, Interval interval) {
+  if (!problem.density) return {};
+  if (options.op != EPS_ZOLO_OPERATOR_POLYNOMIAL && problem.size.assembled) {
+    const Plan plan = planPeaks(problem, options, interval);
+    const double count = problem.density->below(interval.b) - problem.density->below(interval.a),
+                 otherwise = secondsByFactors(problem, options, static_cast<int>(count));
+    inform(format("forecasts: %.2g s with a polynomial, %.2g s with factors", plan.seconds, otherwise));
+    if (!plan.shortage.empty() || forecastError * plan.seconds + noticeableSeconds > otherwise) return {};
+  }
+  return {{OperatorKind::peak, ExtractionKind::krylov, CertificateKind::filter, interval}};
+}
+
+/// One real factorization may serve a whole interval, since the filter can prove the answer without counts.
+bool mayUseOnePole(const ProblemSummary& problem, const Options& options, Interval interval) {
+  const auto [a, b] = likelyPart(problem, interval);
+  const double magnitude = std::max(std::abs(a), std::abs(b));
+  // Beyond these limits, the errors of the solves would leave the filter undecided.
+  if (!problem.ordered || problem.massRank != MassRank::full || !leavesOperatorOpen(options) ||
+      options.solveIteratively(problem.size.assembled) ||
+      !(b - a > softScale * (problem.typical + magnitude)) ||
+      magnitude > widestScaleRatio * problem.typical || problem.spread > squared(widestScaleRatio))
+    return false;
+  const Plan plan = planSlices(problem, options, std::min(usualCount, problem.size.rows));
+  return plan.realPole && plan.shortage.empty();
+}
+
+/// Where a product is the program's own code, plain Lanczos needs the fewest at an end of the spectrum. It
+/// cannot cope with penalty rows.
+bool startsWithLanczos(const ProblemSummary& problem, const Selection& selection, const Options& options) {
+  if (problem.size.assembled || problem.size.generalMass || options.op != EPS_ZOLO_OPERATOR_AUTO ||
+      options.usesFilter() || problem.spread > squared(alikeRows) || hasInverse(problem, selection))
+    return false;
+  if (!problem.density) return !endsOf(problem, selection, options).empty();
+  const Density& density = *problem.density;
+  return std::min(selection.target - density.lowest(), density.highest() - selection.target) <
+         2 * density.resolution;
 }
 
 void demandRealPoleOptions(const Options& options) {
@@ -252,9 +328,7 @@ void demandRealPoleOptions(const Options& options) {
 }  // namespace
 
 std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selection, const Options& options) {
-  const Region& region = selection.region;
-  const bool wholeLine = region.size() == 1 && std::isinf(region[0].a) && std::isinf(region[0].b);
-  if (!wholeLine || selection.map.pole || !mayUsePreconditioner(options)) return {};
+  if (!isUnconfined(selection) || hasInverse(problem, selection) || !mayUsePreconditioner(options)) return {};
   const auto endAt = [&](double side) {
     End end{side, side > 0 ? problem.lowest : -problem.highest, std::nullopt};
     if (leastDiagonal(problem, side) > 0 && selection.order != Selection::Order::largestMagnitude)
@@ -284,11 +358,16 @@ Route planRoute(const ProblemSummary& problem, const Selection& selection, const
   const CertificateKind certificate = countsOf(problem, options);
   demand(options.op != EPS_ZOLO_OPERATOR_POLES || certificate == CertificateKind::inertia, options,
          inertiaNeed);
-  Route route = options.op == EPS_ZOLO_OPERATOR_DENSE ? denseStages(problem, options)
-                                                      : endStages(problem, selection, options, tried);
+  Route route = denseStages(problem, options);
+  if (startsWithLanczos(problem, selection, options)) route.push_back(shiftStageAt(infinity, certificate));
+  if (problem.density) {
+    for (const Stage& peak : peakStages(problem, options, stretchAround(*problem.density, selection)))
+      route.emplace_back(peak).mostPairs = 4.0 * selection.count + widestBlock;
+  }
+  append(route, endStages(problem, selection, options, tried));
   const Stage shifts = shiftStage(problem, selection, options);
   route.push_back(shifts);
-  if (!problem.ordered) return route;
+  if (!problem.ordered || certificate != CertificateKind::inertia) return route;
   // Many pairs are found faster by Zolotarev poles, on the intervals that the first few pairs locate.
   const Plan plan = planShifts(problem, options, std::min(selection.count, problem.size.rows));
   if (plan.polePairs && plan.shortage.empty())
@@ -298,24 +377,80 @@ Route planRoute(const ProblemSummary& problem, const Selection& selection, const
 
 Route planRoute(const ProblemSummary& problem, const Region& intervals, const Options& options) {
   const CertificateKind certificate = countsOf(problem, options);
-  demand(!forcesPreconditioner(options), options, "the first few eigenvalues from an end of the spectrum");
+  demand(options.op != EPS_ZOLO_OPERATOR_PRECONDITIONER, options, endNeed);
+  if (options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL) {
+    demand(problem.massRank == MassRank::full, options, definiteMassNeed);
+    demand(leavesOperatorOpen(options), options,
+           "the krylov extraction, with no orders, gaps, partitions or counts");
+  }
   demandRealPoleOptions(options);
   if (options.op == EPS_ZOLO_OPERATOR_REAL_POLE) {
-    demand(certificate == CertificateKind::inertia, options, inertiaNeed);
+    demand(!options.solveIteratively(problem.size.assembled), options, inertiaNeed);
     demand(problem.massRank == MassRank::full, options, definiteMassNeed);
   }
   Route route = denseStages(problem, options);
-  for (const Interval& interval : intervals) route.push_back(poleStage(certificate, options, interval));
+  for (const Interval& interval : intervals) {
+    const Route peaks = peakStages(problem, options, interval);
+    append(route, peaks);
+    if (peaks.empty() && certificate == CertificateKind::inertia && options.op == EPS_ZOLO_OPERATOR_AUTO &&
+        mayUseOnePole(problem, options, interval))
+      route.push_back({OperatorKind::realPole, ExtractionKind::krylov, CertificateKind::filter, interval});
+    route.emplace_back(poleStage(certificate, options, interval)).lastResort = true;
+  }
   return route;
 }
 
-Stage planSlice(const Plan& plan, const Options& options, const Slice& slice, double typical,
-                MassRank massRank, bool polesOnly) {
+Plan planWithoutCounts(const ProblemSummary& problem, Options options, const Stage& stage) {
+  if (stage.op == OperatorKind::realPole) {
+    options.op = EPS_ZOLO_OPERATOR_REAL_POLE;
+    options.certificate = EPS_ZOLO_CERTIFICATE_FILTER;
+  }
+  return planSlices(problem, options, std::min(usualCount, problem.size.rows));
+}
+
+Interval likelyPart(const ProblemSummary& problem, Interval interval) {
+  // Most stiffness matrices are semidefinite.
+  const bool fromZero = problem.leastDiagonal >= 0 && interval.b > 0;
+  return {std::max({interval.a, problem.lowest, fromZero ? 0 : -infinity}),
+          std::min(interval.b, problem.highest)};
+}
+
+bool wantsDensity(const ProblemSummary& problem, const Request& request, const Options& options) {
+  const bool forced = options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL;
+  if (problem.massRank != MassRank::full || !leavesOperatorOpen(options) ||
+      (!forced && (options.op != EPS_ZOLO_OPERATOR_AUTO || options.solver != EPS_ZOLO_SOLVER_AUTO)))
+    return false;
+  const Selection* selection = std::get_if<Selection>(&request);
+  if (selection != nullptr &&
+      (selection->order != Selection::Order::nearest || !isUnconfined(*selection) ||
+       hasInverse(problem, *selection) || !endsOf(problem, *selection, options).empty()))
+    return false;
+  if (forced) return true;
+  // Penalty rows would set the degree.
+  if (!problem.size.assembled) return problem.spread < widestScaleRatio;
+  if (!problem.ordered) return false;
+  const double otherwise = secondsByFactors(problem, options, selection != nullptr ? selection->count : 1);
+  if (std::isinf(otherwise) || problem.size.generalMass) return std::isinf(otherwise);
+  // The degree for a selection would be about the rows over the count. Gershgorin's bounds may double it.
+  const Interval first = selection != nullptr ? Interval{} : std::get<Region>(request).front();
+  const double degree =
+      selection != nullptr ? 1.0 * problem.size.rows / (selection->count + productPanel)
+      : first.a < problem.highest && first.b > problem.lowest
+          ? zolotarev::Peak::degreeFor(first.a, first.b, problem.lowest, problem.highest) / 2
+          : infinity;
+  return forecastError *
+                 CostModel(problem.size, problem.resources).peak(usualCount / 4, productPanel, degree) +
+             noticeableSeconds <
+         otherwise;
+}
+
+Stage planSlice(const Plan& plan, const Options& options, CertificateKind certificate, const Slice& slice,
+                double typical, MassRank massRank, bool polesOnly) {
   constexpr int leastCluster = 24;    // smaller ones fit a block that costs little
   constexpr double narrowest = 1e-7;  // of the scale: the pivots of a narrower slice are too near to zero
-  Stage stage = poleStage(plan.hasInertia() ? CertificateKind::inertia : CertificateKind::none, options,
-                          {slice.lower.at, slice.upper.at});
-  if (polesOnly || options.usesFilter()) return stage;
+  Stage stage = poleStage(certificate, options, {slice.lower.at, slice.upper.at});
+  if (plan.spectrum) stage.op = OperatorKind::peak;
+  if (plan.spectrum || polesOnly || options.usesFilter()) return stage;
   // A Krylov space holds one copy of an eigenvalue for each column of its block. Where counts have shown a
   // large cluster to stand alone, a pole above it damps all else so fast that a few powers do.
   if (slice.cluster && slice.count() > leastCluster && slice.count() <= plan.basisLimit &&
@@ -331,7 +466,8 @@ bool obeys(const Stage& stage, EPSZoloOperator forced) {
     case EPS_ZOLO_OPERATOR_POLES: return stage.op == OperatorKind::poles;
     case EPS_ZOLO_OPERATOR_REAL_POLE:
       return stage.op == OperatorKind::realPole || stage.op == OperatorKind::realShift;
-    case EPS_ZOLO_OPERATOR_POLYNOMIAL: return stage.op == OperatorKind::polynomial;
+    case EPS_ZOLO_OPERATOR_POLYNOMIAL:
+      return stage.op == OperatorKind::polynomial || stage.op == OperatorKind::peak;
     case EPS_ZOLO_OPERATOR_PRECONDITIONER:
       return stage.op == OperatorKind::singleFactor || stage.op == OperatorKind::petscPc;
     case EPS_ZOLO_OPERATOR_DENSE: return stage.op == OperatorKind::dense;

@@ -19,17 +19,27 @@ struct End {
 /// if the options ask for a factorization.
 std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selection, const Options& options);
 
+/// Whether a polynomial may stand for the inner function, so that the planner needs the problem's density.
+bool wantsDensity(const ProblemSummary& problem, const Request& request, const Options& options);
+
 /// The stages to try in turn, after those that were `tried`. The last one finds and certifies whatever the
 /// others have left. Before the pencil is ordered, only those stages stand that need no ordering.
 Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options,
                 const Route& tried = {});
 
-/// A stage for each interval. Once that is counted and cut, planSlice chooses the operator of each slice.
+/// For each interval, the stages to try in turn, up to a last resort. Once that is counted and cut, planSlice
+/// chooses the operator of each slice.
 Route planRoute(const ProblemSummary& problem, const Region& intervals, const Options& options);
 
+/// The plan of a stage that makes no counts, and has a real pole or pole pairs.
+Plan planWithoutCounts(const ProblemSummary& problem, Options options, const Stage& stage);
+
+/// The part of an interval in which the eigenvalues are likely to lie.
+Interval likelyPart(const ProblemSummary& problem, Interval interval);
+
 /// `polesOnly` is for given gaps, and for eigenvalues on which a real pole or a power iteration has failed.
-Stage planSlice(const Plan& plan, const Options& options, const Slice& slice, double typical,
-                MassRank massRank, bool polesOnly);
+Stage planSlice(const Plan& plan, const Options& options, CertificateKind certificate, const Slice& slice,
+                double typical, MassRank massRank, bool polesOnly);
 
 /// Whether the stage's operator is the one that the option names.
 bool obeys(const Stage& stage, EPSZoloOperator forced);

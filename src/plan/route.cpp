@@ -8,6 +8,7 @@ const char* nameOf(OperatorKind kind) {
     case OperatorKind::realPole: return "a real pole inside the slice";
     case OperatorKind::realShift: return "real shift";
     case OperatorKind::product: return "B^-1 A, with no shift";
+    case OperatorKind::peak: return "a Chebyshev peak";
     case OperatorKind::polynomial: return "a Chebyshev polynomial";
     case OperatorKind::singleFactor: return "a single-precision factor";
     case OperatorKind::keptFactor: return "the single-precision factor of an earlier solve";
@@ -23,7 +24,7 @@ const char* nameOf(ExtractionKind kind) {
 }
 
 const char* nameOf(CertificateKind kind) {
-  return std::array{"none", "inertia", "conjugate gradients"}[static_cast<int>(kind)];
+  return std::array{"none", "inertia", "conjugate gradients", "the hybrid filter"}[static_cast<int>(kind)];
 }
 
 Stage shiftStageAt(double shift, CertificateKind certificate) {

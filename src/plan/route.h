@@ -15,6 +15,7 @@ enum class OperatorKind {
   realPole,      ///< one such pair that has met on the real axis, inside a slice
   realShift,     ///< (A - shift B)^-1 B, near the values of a selection
   product,       ///< B^-1 A
+  peak,          ///< a polynomial that stands for the inner function
   polynomial,    ///< this and the next three are preconditioners at an end of the spectrum
   singleFactor,  ///< a factor in single precision
   keptFactor,    ///< that of an earlier solve
@@ -23,7 +24,7 @@ enum class OperatorKind {
 };
 
 enum class ExtractionKind { none, krylov, filter, power, lobpcg, lapack };
-enum class CertificateKind { none, inertia, conjugateGradients };
+enum class CertificateKind { none, inertia, conjugateGradients, filter };
 
 /// As -eps_view and EPSZoloGetMethod() give them.
 const char* nameOf(OperatorKind kind);
@@ -40,7 +41,8 @@ struct Stage {
   double mostSeconds = infinity;  ///< after which the next stage would be the faster
   double bytes = 0;               ///< on each rank
   int mostWidth = 0;              ///< of a block that there is memory for
-  bool lastResort = false;        ///< no factorization can take over
+  bool lastResort = false;      ///< no later stage can take over its stretch; under LOBPCG, no factorization
+  double mostPairs = infinity;  ///< beyond which the stretch of a selection is too crowded to be solved whole
 
   /// Whether the two are the same method, wherever they search.
   [[nodiscard]] bool operator==(const Stage& other) const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "spectrum/definiteness.h"
+#include "spectrum/density.h"
 
 namespace zolo {
 
@@ -39,7 +40,11 @@ struct ProblemSummary {
   bool ordered = false;  ///< otherwise the size of the factor is not known yet
   double typical = 1;    ///< this and the two bounds are those of Scales
   double lowest = -infinity, highest = infinity;
-  /// The rest matters only to a selection. These are the extremes of A's diagonal, if it has entries.
+  double spread = 1;                     ///< Scales::largest over Scales::smallest
+  std::optional<double> inverseAt = {};  ///< the shift of the program's own inverse
+  std::optional<Density> density = {};   ///< if the planner has asked for it
+
+  /// The rest is filled in for a request. These are the extremes of A's diagonal, if it has entries.
   double leastDiagonal = -infinity, greatestDiagonal = infinity;
   double separator = 1;              ///< see guessSeparator
   bool namesPreconditioner = false;  ///< -eps_zolo_st_pc_type is given

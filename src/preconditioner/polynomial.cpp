@@ -6,6 +6,7 @@
 #include "pencil/matrix_free.h"
 #include "petsc/events.h"
 #include "preconditioner/recurrence.h"
+#include "spectrum/density.h"
 
 namespace zolo {
 namespace {
@@ -49,30 +50,17 @@ double boundByDiscs(const Pencil& pencil, const Combination& matrix, const std::
 /// A guess at the same for shells, by Lanczos. One that is too low stalls the search, and spoils no proof.
 double boundByLanczos(const Pencil& pencil, const Combination& matrix, const std::vector<double>& lumped) {
   constexpr int steps = 30;
-  // Of the spectrum: so many steps miss more once in 1e4 times, at a million rows.
-  constexpr double margin = 0.05;
-  const Dense work = pencil.layout().allocate(4), tridiagonal = Dense::zeros(steps, steps + 1);
-  Block previous = work.columns(0, 1), x = work.columns(1, 1), next = work.columns(2, 1);
-  const Block scaled = work.columns(3, 1);
+  const Dense work = pencil.layout().allocate(2);
+  const Block start = work.columns(0, 1), scaled = work.columns(1, 1);
   const std::vector<double> roots = inverseRoots(lumped);
-  fill<Scalar>(previous, 0);
-  RandomColumns(4).fill(x, pencil.layout().mine().begin);
-  int size = 0;
-  for (double length = columnNorms(pencil.comm(), x).front(); size < steps && length > 0; ++size) {
-    scale(x, 1 / length);
-    copy(x, scaled);
+  RandomColumns(4).fill(start, pencil.layout().mine().begin);
+  const auto apply = [&](Operand operand, Block y) {
+    copy(operand.x, scaled);
     scaleRows(scaled, roots.data());
-    pencil.apply(matrix, scaled, next);
-    scaleRows(next, roots.data());
-    addScaled(-length, previous, next);
-    tridiagonal(size, size) = columnDots(pencil.comm(), x, next).front();
-    addScaled(-tridiagonal(size, size), x, next);
-    tridiagonal(size, size + 1) = length = columnNorms(pencil.comm(), next).front();
-    std::tie(previous, x, next) = std::tuple(x, next, previous);
-  }
-  Dense projected = Dense::copyOf(tridiagonal.block(0, 0, size, size));
-  const std::vector<double> values = sharedEigen(pencil.comm(), projected);
-  return values.back() + margin * (values.back() - values.front());
+    pencil.apply(matrix, scaled, y);
+    scaleRows(y, roots.data());
+  };
+  return estimateDensity(pencil.layout(), apply, nullptr, start, steps).highest();
 }
 
 /// About the least ratio of row weights that so many rows stay below. So then do as many eigenvalues.

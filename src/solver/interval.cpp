@@ -5,12 +5,12 @@
 
 namespace zolo {
 
-IntervalSolve::IntervalSolve(Problem& problem, Interval interval, Settings settings, Dense initial,
+IntervalSolve::IntervalSolve(Problem& problem, const Stage& stage, Settings settings, Dense initial,
                              BV vectors)
     : pencil_(problem.pencil()),
       settings_(std::move(settings)),
       vectors_(OwnedBV::share(vectors)),
-      sliced_(countAndSlice(problem, interval, settings_)),
+      sliced_(countAndSlice(problem, stage, settings_)),
       partitions_(Teams::reusing(sliced_.teams, sliced_.teams->whole(), sliced_.plan.partitions)) {
   const int index = partitions_->index();
   WarmStart seeds(std::move(initial), pencil_, sliced_.whole, settings_.tolerance);
@@ -31,27 +31,28 @@ IntervalSolve::IntervalSolve(Problem& problem, Interval interval, Settings setti
 }
 
 Report IntervalSolve::report() const {
-  Report result = report(sliced_.whole.count(), {});
+  Report result = report(expected(), {});
   result.cuts.front().below = sliced_.reported.lower.below;
   result.cuts.back().below = sliced_.reported.upper.below;
   return result;
 }
 
 Report IntervalSolve::report(int count, const std::vector<Cut>& innerCuts) const {
-  const auto [a, b] = sliced_.interval;
-  Report report{
-      sliced_.plan, {}, sliced_.counted() ? CertificateKind::inertia : CertificateKind::none, count};
+  const auto [a, b] = sliced_.stage.stretch;
+  Report report{sliced_.plan, {}, search_->certificate(), count};
   for (const Stage& stage : partitions_->fromEach(ran_)) record(report.route, stage);
   for (const std::vector<Slice>& share : sliced_.shares) report.slices += sizeOf(share);
-  if (!sliced_.counted()) report.estimate = sliced_.whole.count();
+  report.hasInertias = sliced_.counted() || search_->belowByPole();
+  if (!report.route.empty()) report.route.back().certificate = report.certificate;
   report.work = sliced_.work;
   for (const Work& work : partitions_->fromEach(std::vector{search_->factors().work()})) report.work += work;
   report.designs = search_->factors().designs();
-  report.cuts = {{a, 0, sliced_.whole.lower.below}};
+  const int below = search_->belowByPole().value_or(sliced_.whole.lower.below);
+  report.cuts = {{a, 0, below}};
   for (const Cut& cut : innerCuts) {
-    if (cut.at > report.cuts.back().at && cut.at < b) report.cuts.push_back(cut);
+    if (sliced_.counted() && cut.at > report.cuts.back().at && cut.at < b) report.cuts.push_back(cut);
   }
-  report.cuts.push_back({b, 0, sliced_.whole.lower.below + count});
+  report.cuts.push_back({b, 0, below + count});
   return report;
 }
 
@@ -71,7 +72,7 @@ std::optional<Solution> IntervalSolve::solve(const Monitor& monitor) {
   const auto merge = [&] {
     return mergeStretches(*search_, *partitions_, sliced_, solved, settings_.tolerance, merged);
   };
-  bool searched = false, stopped = false, overlapping = false;
+  bool searched = false, stopped = false, spent = false, overlapping = false;
   for (Outcome mine = Outcome::stopped; !searched && !stopped;) {
     int passes = 0;
     const auto isQuiet = [&](bool /*complete*/) {
@@ -84,18 +85,22 @@ std::optional<Solution> IntervalSolve::solve(const Monitor& monitor) {
     searched = !comm.any(mine != Outcome::complete);
     overlapping = searched && isDivided() && !merge();
     Progress progress{searched && isDivided() ? merged.pairs() : partitions_->fromEach(search_->progress()),
-                      solved.count(),
+                      sliced_.counted() ? solved.count() : expected(),
                       sliced_.counted(),
                       searched && !overlapping,
                       comm.reduced(passes, MPI_MAX),
                       comm.reduced(search_->idlePasses(), MPI_MAX)};
     std::stable_partition(progress.pairs.begin(), progress.pairs.end(),
                           [](const Pair& pair) { return pair.converged(); });
-    stopped = (progress.passes > 0 && !monitor.proceed(progress)) || comm.any(mine == Outcome::spent);
+    const bool proceeds = progress.passes == 0 || monitor.proceed(progress);
+    spent = proceeds && comm.any(mine == Outcome::spent);
+    stopped = spent || !proceeds;
   }
   if (overlapping && !stopped) return std::nullopt;
   if (isDivided() && !searched) (void)merge();
-  return conclude(isDivided() ? merged : search_->trim(), solved, searched && !overlapping);
+  Solution solution = conclude(isDivided() ? merged : search_->trim(), solved, searched && !overlapping);
+  solution.spent = spent;
+  return solution;
 }
 
 Solution IntervalSolve::conclude(LockedPairs& found, const Slice& solved, bool finished) {
@@ -103,11 +108,15 @@ Solution IntervalSolve::conclude(LockedPairs& found, const Slice& solved, bool f
   Slice counted = ends.count() == 0 ? ends : solved;
   if (ends.lower.below == counted.lower.below) counted.lower.at = std::min(counted.lower.at, ends.lower.at);
   if (ends.upper.below == counted.upper.below) counted.upper.at = std::max(counted.upper.at, ends.upper.at);
+  const Interval interval = sliced_.stage.stretch;
+  // The filter tells only the difference of the counts.
+  if (!sliced_.counted())
+    counted = {{std::min(solved.lower.at, interval.a), 0, 1},
+               {std::max(solved.upper.at, interval.b), 0, 1 + found.size()}};
   Evidence proof{{counted}};
 
   // An interval about 0 that holds nothing else asks for the rigid-body modes, wherever rounding has put
   // them.
-  const Interval interval = sliced_.interval;
   const auto isZero = [](const Pair& pair) { return mayBeZero(pair.value, pair.rounding, pair.uncertainty); };
   const auto isOther = [&](const Pair& pair) {
     return interval.a <= pair.value && pair.value <= interval.b && !isZero(pair);
@@ -116,25 +125,27 @@ Solution IntervalSolve::conclude(LockedPairs& found, const Slice& solved, bool f
       interval.a <= 0 && interval.b >= 0 && std::none_of(found.pairs().begin(), found.pairs().end(), isOther);
   const std::vector<bool> wanted =
       askedFor(found.pairs(), sliced_.whole, solved, finished && sliced_.counted());
+  const Slice enclosure =
+      sliced_.counted() ? sliced_.whole : encloseWithoutCounts(pencil_.scales(), interval);
   int skipped = 0;  // counted, but below the interval
   found.keepIf([&](int j) {
     const Pair& pair = found.pairs()[j];
     const bool outside = !(asksForZeros && isZero(pair)) &&
-                         showsOutside(interval, sliced_.whole, pair.value, pair.rounding, pair.uncertainty);
+                         showsOutside(interval, enclosure, pair.value, pair.rounding, pair.uncertainty);
     if (wanted[j] && outside && pair.value < interval.a) ++skipped;
     if (!wanted[j] || outside) proof.unwanted.push_back(pair);
     return wanted[j] && pair.converged() && !outside;
   });
 
   const std::vector<Cut> cuts = partitions_->fromEach(search_->finishedCuts());
-  Report result = report(std::max(finished ? 0 : sliced_.whole.count(), found.size()), cuts);
+  Report result = report(std::max(finished ? 0 : expected(), found.size()), cuts);
   result.slices = std::max(sizeOf(cuts), finished ? 0 : result.slices);
   result.cuts.front().below += skipped;
   result.cuts.back().below += skipped;
   Changes changes = search_->changes();
   changes.infinite = sliced_.infinite;
   for (double* scale : {&changes.leastScale, &changes.weightOfZero}) pencil_.comm().reduce(scale, 1, MPI_MAX);
-  return {found.pairs(), result, finished, proof, changes};
+  return {found.pairs(), result, finished, proof, false, changes};
 }
 
 }  // namespace zolo

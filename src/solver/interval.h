@@ -9,7 +9,7 @@ class IntervalSolve : Pinned {
  public:
   /// Counts and slices the interval, and factorizes for the first slices. The pairs will go to `vectors`.
   /// `initial` may be empty.
-  IntervalSolve(Problem& problem, Interval interval, Settings settings, Dense initial, BV vectors);
+  IntervalSolve(Problem& problem, const Stage& stage, Settings settings, Dense initial, BV vectors);
 
   /// What has been counted and done so far.
   [[nodiscard]] Report report() const;
@@ -18,6 +18,10 @@ class IntervalSolve : Pinned {
 
  private:
   [[nodiscard]] bool isDivided() const { return partitions_->count() > 1; }
+  /// The eigenvalues, as far as a count or the density tells.
+  [[nodiscard]] int expected() const {
+    return sliced_.counted() || sliced_.plan.spectrum ? sliced_.whole.count() : 0;
+  }
   /// The counts around all stretches, as their searches have moved them.
   [[nodiscard]] Slice solvedEnds() const;
   [[nodiscard]] Report report(int count, const std::vector<Cut>& innerCuts) const;

@@ -54,6 +54,12 @@ void viewWork(PetscViewer viewer, const Report& report) {
   printLine(viewer, format("%s steps: %d on panels of %d columns, at most %d on one",
                            report.appliesFilter() ? "GMRES" : "Lanczos", work.steps,
                            std::max(report.plan.blockSize, work.panel), work.longestRun));
+  if (work.outerOrder > 0)
+    printLine(viewer, format("the filter of the certificate: outer order %d, %d steps of multi-shift GMRES",
+                             work.outerOrder, work.proofSteps));
+  if (work.degree > 0)
+    return printLine(viewer,
+                     format("polynomial: degree up to %d, %.0f products in all", work.degree, work.products));
   printLine(viewer, format("shifted solves: %.0f, %.1f per eigenpair", work.solves,
                            work.solves / std::max(report.count, 1)));
 }
@@ -82,8 +88,7 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
   printLine(viewer,
             format("count: %d eigenvalues, %s", report->count,
                    report->certified() ? format("certified by %s", nameOf(report->certificate)).c_str()
-                                       : "not certified") +
-                (report->estimate ? format("; the stochastic estimate was %d", *report->estimate) : ""));
+                                       : "not certified"));
   if (report->rounding > report->tolerance * report->largest)
     printLine(
         viewer,

@@ -11,7 +11,7 @@ struct Report {
   Route route = {};  ///< the stages that have been set up, in turn
   CertificateKind certificate = CertificateKind::none;
   int count = 0, slices = 0;
-  std::optional<int> estimate = {};             ///< of the count, when there is no inertia
+  bool hasInertias = true;                      ///< otherwise the counts of the cuts mean nothing
   std::vector<Cut> cuts = {};                   ///< ascending, from the lower end to the upper
   std::vector<zolotarev::Design> designs = {};  ///< that this rank's partition has used
   Work work = {};

@@ -8,19 +8,14 @@
 namespace zolo {
 namespace {
 
-template <class T>
-void append(std::vector<T>& all, const std::vector<T>& more) {
-  all.insert(all.end(), more.begin(), more.end());
-}
-
 /// The plan and the counts stay those of the first interval.
 void addReport(Report& all, const Report& interval) {
   if (all.cuts.empty()) {
     all.plan = interval.plan;
-    all.certificate = interval.certificate;
-    all.estimate = interval.estimate;
-    all.cuts = interval.cuts;
+    all.hasInertias = interval.hasInertias;
   }
+  if (all.cuts.empty() || !interval.certified()) all.certificate = interval.certificate;
+  if (all.cuts.empty()) all.cuts = interval.cuts;
   for (const Stage& stage : interval.route) record(all.route, stage);
   append(all.designs, interval.designs);
   all.count += interval.count;
@@ -43,11 +38,13 @@ Runner::Runner(Problem& problem, Request request, Settings settings, Dense initi
 
 void Runner::plan() {
   const Options& options = settings_.options;
+  ProblemSummary summary = problem_.summary(request_, options);
+  summary.density.reset();
+  if (wantsDensity(summary, request_, options)) summary.density = problem_.density(settings_.owner);
   if (selection_ == nullptr) {
-    ahead_ = planRoute(problem_.summary(), std::get<Region>(request_), options);
+    ahead_ = planRoute(summary, std::get<Region>(request_), options);
     return;
   }
-  ProblemSummary summary = problem_.summary(*selection_, options);
   summary.namesPreconditioner = namesPreconditioner(settings_.owner);
   ahead_ = planRoute(summary, *selection_, options, done_.report.route);
 }
@@ -55,11 +52,14 @@ void Runner::plan() {
 void Runner::setUpNextStage() {
   if (needsOrdering(ahead_.front()) && !problem_.isOrdered()) {
     (void)problem_.ordered(settings_.options);
-    plan();
+    if (stage_.op != OperatorKind::peak) plan();
   }
   stage_ = ahead_.front();
   ahead_.erase(ahead_.begin());
-  if (stage_.op == OperatorKind::poles) return setUpInterval();
+  stage_.lastResort = stage_.lastResort || ahead_.empty();
+  if (stage_.op == OperatorKind::poles || stage_.op == OperatorKind::realPole ||
+      stage_.op == OperatorKind::peak)
+    return setUpInterval();
   if (stage_.extraction == ExtractionKind::krylov) return setUpShifts();
   if (stage_.op == OperatorKind::dense) {
     initial_ = denseEigenvectors(problem_.pencil(), request_);
@@ -88,6 +88,7 @@ void Runner::setUpShifts() {
     ends_.reset();
     passes_ = 0;
   }
+  (void)problem_.ordered(settings_.options);
   const Plan& plan = done_.report.plan = fitting(planShifts(
       problem_.summary(), settings_.options, std::min(selection_->count, problem_.pencil().size())));
   shifts_.emplace(problem_, *selection_, settings_, plan, stage_, vectors_, done_.report.route);
@@ -102,8 +103,8 @@ void Runner::setUpInterval() {
   Settings own = settings_;
   own.tolerance.ownScale = selection_ != nullptr;
   const bool last = ahead_.empty() || ahead_.front().op != OperatorKind::poles;
-  interval_.emplace(problem_, stage_.stretch, own,
-                    last ? std::exchange(initial_, {}) : Dense::copyOf(initial_), vectors_);
+  interval_.emplace(problem_, stage_, own, last ? std::exchange(initial_, {}) : Dense::copyOf(initial_),
+                    vectors_);
 }
 
 Report Runner::report() const {
@@ -126,7 +127,7 @@ Solution Runner::solve(const Monitor& monitor) {
     setUpNextStage();
     outcome = runStage(monitor);
   }
-  Solution solution = selection_ != nullptr ? search().solution() : done_;
+  Solution solution = ends_ || shifts_ ? search().solution() : done_;
   solution.report = report();
   solution.finished = outcome == Outcome::complete;
   return solution;
@@ -139,6 +140,16 @@ Outcome Runner::runStage(const Monitor& monitor) {
                             stage_.certificate != CertificateKind::none, complete, 1, ++passes_});
   };
   if (ends_ || ahead_.empty()) return search().run(proceed);
+  if (ahead_.front().op != OperatorKind::poles) {
+    const Outcome outcome = shifts_->run(proceed);
+    if (outcome != Outcome::spent) return outcome;
+    Report tried;
+    shifts_->describe(tried);
+    done_.report.work += tried.work;
+    initial_ = shifts_->store().locked.copyFrom(0);
+    shifts_.reset();
+    return outcome;
+  }
 
   // This stage only locates the intervals of the next.
   const std::vector<Interval> intervals = shifts_->locate(initial_);
@@ -147,6 +158,7 @@ Outcome Runner::runStage(const Monitor& monitor) {
   ahead_.erase(ahead_.begin());
   for (const Interval& interval : intervals) {
     poles.stretch = interval;
+    poles.lastResort = true;
     ahead_.insert(ahead_.end() - 1, poles);
   }
   return Outcome::spent;
@@ -163,6 +175,21 @@ Outcome Runner::runInterval(const Monitor& monitor) {
     return Outcome::spent;
   }
   const bool finished = solution.value().finished;
+  const bool tooFew = finished && stage_.op == OperatorKind::peak && selection_ != nullptr &&
+                      sizeOf(solution->pairs) < std::min(selection_->count, problem_.pencil().size());
+  if (tooFew || (solution->spent && !stage_.lastResort)) {
+    for (const Stage& stage : solution->report.route) record(done_.report.route, stage);
+    done_.report.work += solution->report.work;
+    if (!solution->pairs.empty())
+      initial_ = sideBySide(problem_.pencil().layout(),
+                            Entries(vectors_).block().columns(0, sizeOf(solution->pairs)), {});
+    const auto [a, b] = stage_.stretch;
+    if (tooFew) ahead_.insert(ahead_.begin(), stage_)->stretch = {a - (b - a) / 2, b + (b - a) / 2};
+    return Outcome::spent;
+  }
+  // The stages that stood by for this stretch are not needed.
+  if (!stage_.lastResort)
+    ahead_.erase(ahead_.begin(), selection_ != nullptr ? ahead_.end() : ahead_.begin() + 1);
   addInterval(std::move(*solution));
   if (shifts_) shifts_->adopt(done_);
   return !finished ? Outcome::stopped : ahead_.empty() ? Outcome::complete : Outcome::spent;

@@ -76,7 +76,7 @@ Solution SelectionSearch::solution() {
   Evidence evidence{ledger_.completeSlices()};
   for (const Cut& end : {ledger_.cuts().front(), ledger_.cuts().back()})
     evidence.complete.push_back({end, end});
-  return {ledger_.pairs(), {}, complete_, evidence, changes()};
+  return {ledger_.pairs(), {}, complete_, evidence, false, changes()};
 }
 
 }  // namespace zolo

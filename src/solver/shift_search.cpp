@@ -19,9 +19,14 @@ const Deficit& firstToSearch(const std::vector<Deficit>& deficits) {
 }
 
 Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings) {
-  if (!plan.hasInertia()) {
-    return {settings.owner, settings.solver, std::make_shared<Teams>(problem.ordered(settings.options), 1),
-            plan.backend,   std::nullopt,    inspectMassDiagonal(problem.pencil()).accepted()};
+  if (!settings.options.counts(problem.pencil().assembled())) {
+    const MassRank rank = problem.summary().massRank;
+    return {settings.owner,
+            settings.solver,
+            std::make_shared<Teams>(problem.ordered(settings.options), plan.teamsAmong(plan.resources.ranks)),
+            plan.backend,
+            std::nullopt,
+            rank == MassRank::unknown ? inspectMassDiagonal(problem.pencil()).accepted() : rank};
   }
   InertiaCounter counter = problem.counter(settings.options);
   const auto teams =
@@ -34,12 +39,15 @@ Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings)
 
 ShiftSearch::ShiftSearch(Problem& problem, const Selection& selection, const Settings& settings,
                          const Plan& plan, const Stage& stage, BV vectors, Route& ran)
-    : SelectionSearch(problem.pencil(), selection, settings.tolerance, vectors, plan.hasInertia(), ran),
+    : SelectionSearch(problem.pencil(), selection, settings.tolerance, vectors,
+                      stage.certificate == CertificateKind::inertia, ran),
       factors_(factorsFor(problem, plan, settings)),
       first_(stage),
       width_(plan.blockSize),
       most_(selection.count),
-      asked_(selection.count) {
+      asked_(selection.count),
+      certifies_(settings.options.certificate != EPS_ZOLO_CERTIFICATE_INERTIA &&
+                 (!ledger_.exact() || factors_.massRank() == MassRank::full)) {
   if (selection.map.pole && selection.order != Selection::Order::nearest && !selection.branches().empty())
     findHorizon();
 }
@@ -83,7 +91,9 @@ std::vector<Pair> ShiftSearch::progress() const {
 }
 
 void ShiftSearch::describe(Report& report) const {
-  report.certificate = first_.certificate;
+  report.certificate = certificate_;
+  report.hasInertias = ledger_.exact();
+  if (!report.route.empty()) report.route.back().certificate = certificate_;
   report.cuts = ledger_.cuts();
   report.copiesLeft = complete_ && ledger_.exact() ? cutoff_.copiesLeft() : 0;
   report.work += factors_.work();
@@ -117,7 +127,7 @@ bool ShiftSearch::isComplete() {
 }
 
 Search::Readiness ShiftSearch::setUpOperator() {
-  if (shift_) return Readiness::ready;
+  if (shift_) return spent_ ? Readiness::spent : Readiness::ready;
   constexpr int mostBlindShifts = 200;  // bisection reaches rounding from anywhere in fewer
   const double shift =
       factorize(isFresh() || !ledger_.exact() ? shifts_.first(first_.stretch.a) : shifts_.next(open_));
@@ -128,6 +138,7 @@ Search::Readiness ShiftSearch::setUpOperator() {
 void ShiftSearch::apply(Remedy remedy) {
   if (remedy == Remedy::sharpen) factors_.inner().refine();
   if (remedy == Remedy::moveOperator) giveUpOperator();
+  if (remedy == Remedy::moveOperator && !ledger_.exact() && !first_.lastResort) spent_ = true;
   if (remedy == Remedy::widenBlock)
     width_ = std::max(width_, std::min({2 * width_, widestBlock, selection_.count + 1}));
 }
@@ -142,6 +153,7 @@ PassResult ShiftSearch::pass(const Effort& effort) {
     if (most_ < selection_.count && ranking.wanted >= most_) ranking = {ranking.order, most_};
     ranking.needed = ranking.wanted;
     ranking.spare = width;
+    ranking.band = bandFor(thetas, ranking);
     return ranking;
   };
   const Reorthogonalization kind =
@@ -152,18 +164,97 @@ PassResult ShiftSearch::pass(const Effort& effort) {
   blindShifts_ = 0;
   const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };
   const bool gained = locked.size() > before;
-  if (gained && std::none_of(locked.pairs().begin() + before, locked.pairs().end(), nearer))
-    cutoff_.noteOnlyCopies();
-
-  const bool done = result.exhausted && (!gained || (cutoff_.hasEnough() && !result.crowded));
-  if (!ledger_.exact() && (done || locked.size() == pencil_.size())) ledger_.settle({-infinity, infinity});
+  const bool onlyCopies =
+      gained && std::none_of(locked.pairs().begin() + before, locked.pairs().end(), nearer);
+  if (onlyCopies) cutoff_.noteOnlyCopies();
+  if (result.proof) enter(*result.proof);
+  if (!ledger_.exact()) judgeWithoutCounts(result, gained, onlyCopies);
+  const bool done =
+      ledger_.exact() && result.exhausted && (!gained || (cutoff_.hasEnough() && !result.crowded));
   // Without an inverse nothing has been tried against the errors yet.
   const bool inaccurate =
       result.shortfall == Shortfall::inaccurate && (std::isfinite(shift) || !ledger_.exact());
   inaccurate_ = inaccurate_ || inaccurate;
-  if (!inaccurate && (done || !gained || result.shortfall == Shortfall::inaccurate))
+  if (!inaccurate && (done || (!gained && !result.missing) || result.shortfall == Shortfall::inaccurate))
     result.shortfall = Shortfall::outOfReach;
   return result;
+}
+
+std::optional<Interval> ShiftSearch::bandFor(const std::vector<double>& thetas, const Ranking& ranking) {
+  const Operator& function = factors_.inner().function();
+  std::vector<double> keys;
+  for (const Pair& pair : ledger_.pairs()) keys.push_back(selection_.key(pair.value));
+  for (int k = 0; k < ranking.wanted; ++k)
+    keys.push_back(selection_.key(function.eigenvalueAt(thetas[ranking.order[k]])));
+  if (!certifies_ || most_ < selection_.count || sizeOf(keys) < selection_.count) return std::nullopt;
+  std::sort(keys.begin(), keys.end());
+  Interval band{-infinity, infinity};
+  const std::vector<Interval> pieces = selection_.within(keys[selection_.count - 1]);
+  if (function.isProduct()) {
+    const auto [least, most] = std::minmax_element(thetas.begin(), thetas.end());
+    for (const auto& [a, b] : pieces) {
+      const bool low = a / 2 + b / 2 < *least / 2 + *most / 2;
+      band = low ? Interval{std::max(band.a, b), band.b} : Interval{band.a, std::min(band.b, a)};
+    }
+    return band;
+  }
+  if (pieces.empty()) return std::nullopt;
+  // No band can reach infinity. The inertia at the shift must answer for such a side.
+  const double lowest = pieces.front().a, highest = pieces.back().b;
+  const std::optional<int> below = factors_.inner().eigenvaluesBelow();
+  if (lowest < function.shift() && std::isfinite(lowest) && below != 0) band.a = function.valueAt(lowest);
+  if (highest > function.shift() && std::isfinite(highest) && below != pencil_.size())
+    band.b = function.valueAt(highest);
+  return band;
+}
+
+void ShiftSearch::enter(const Proof& proof) {
+  const Operator& function = factors_.inner().function();
+  const std::optional<int> below = factors_.inner().eigenvaluesBelow();
+  const auto [a, b] = proof.band;
+  const double shift = function.shift();
+  // Each range has an anchor, at which the count is known.
+  const Cut front = ledger_.cuts().front(), back = ledger_.cuts().back(), pole{shift, 0, below.value_or(0)};
+  std::vector<std::pair<Interval, Cut>> ranges{{{-infinity, a}, front}, {{b, infinity}, back}};
+  if (!function.isProduct()) {
+    ranges = {{{std::isfinite(a) ? function.eigenvalueAt(a)
+                : below == 0     ? -infinity
+                                 : shift,
+                std::isfinite(b)          ? function.eigenvalueAt(b)
+                : below == pencil_.size() ? infinity
+                                          : shift},
+               pole}};
+    if (ledger_.exact() && below != 0 && below != pencil_.size() && !ledger_.isClear(pole)) return;
+  }
+  const bool sound =
+      proof.sound && (factors_.massRank() == MassRank::full || factors_.massRank() == MassRank::zeroRows);
+  if (!sound && (ledger_.exact() || !first_.lastResort)) return;
+  for (const auto& [range, anchor] : ranges) {
+    for (const double end : {range.a, range.b}) {
+      const auto isBefore = [&](const Pair& pair) { return pair.value < end; };
+      const auto found = std::count_if(ledger_.pairs().begin(), ledger_.pairs().end(), isBefore);
+      ledger_.add(
+          {end, 0,
+           ledger_.exact() ? anchor.below + static_cast<int>(found) - ledger_.foundBelow(anchor) : 0});
+    }
+    if (!ledger_.exact()) ledger_.settle(range);
+  }
+  certificate_ =
+      sound && certificate_ != CertificateKind::none ? CertificateKind::filter : CertificateKind::none;
+}
+
+void ShiftSearch::judgeWithoutCounts(PassResult& result, bool gained, bool onlyCopies) {
+  constexpr int mostPassesOfCopies = 4;  // the block has then been doubled three times
+  result.crowded = result.missing;
+  passesOfCopies_ += onlyCopies ? 1 : 0;
+  if (store_.locked.size() == pencil_.size()) return ledger_.settle({-infinity, infinity});
+  const bool idle =
+      result.exhausted && ((!gained && !result.missing) || passesOfCopies_ > mostPassesOfCopies);
+  if (!idle || cutoff_.deficits().empty()) return;
+  spent_ = !first_.lastResort;
+  if (spent_) return;
+  certificate_ = CertificateKind::none;
+  ledger_.settle({-infinity, infinity});
 }
 
 double ShiftSearch::wantedScale() {

@@ -36,6 +36,11 @@ class ShiftSearch : public SelectionSearch {
 
   /// Without inertia, nothing tells where else to look.
   void giveUpOperator() { shift_ = ledger_.exact() ? std::nullopt : shift_; }
+  /// The values of the operator that no wanted eigenvalue has, if the filter can test that.
+  [[nodiscard]] std::optional<Interval> bandFor(const std::vector<double>& thetas, const Ranking& ranking);
+  void enter(const Proof& proof);
+  /// Without counts: gives up, or settles for no proof, once passes bring nothing that is wanted.
+  void judgeWithoutCounts(PassResult& result, bool gained, bool onlyCopies);
   [[nodiscard]] bool isFresh() const { return !hasFactorized_ && store_.locked.size() == 0; }
   [[nodiscard]] Goal goal(Effort effort) const;
   double factorize(double shift);
@@ -53,12 +58,14 @@ class ShiftSearch : public SelectionSearch {
   int width_, most_;  ///< of a block, and the pairs that a pass looks for
   const int asked_;   ///< the selection's count, without the strays and the spare pairs that it gains
   int spare_ = 0;     ///< see Remedy::seekMorePairs
-  int reopenings_ = 0;
+  int reopenings_ = 0, passesOfCopies_ = 0;
+  const bool certifies_;  ///< by the filter
+  CertificateKind certificate_ = first_.certificate;
   Deficit open_{};
   std::optional<double> shift_;  ///< of the operator in hand
   std::vector<Slice> infinite_;  ///< see beyondHorizons
   int blindShifts_ = 0;          ///< since the last pass, that only served as counts
-  bool hasFactorized_ = false, inaccurate_ = false, horizonKnown_ = false;
+  bool hasFactorized_ = false, inaccurate_ = false, horizonKnown_ = false, spent_ = false;
 };
 
 }  // namespace zolo

@@ -58,6 +58,7 @@ bool ShiftStrategy::isAtTarget(double shift) const {
 
 double ShiftStrategy::first(double point) {
   if (std::isinf(point)) return use(infinity);
+  if (pencil_.inverseShift() == point) return use(point);
   const Scales& scales = pencil_.scales();
   const Selection::Branch& branch = selection_.firstBranch();
   // From much farther away, the distances to all eigenvalues would round to one number.

@@ -17,8 +17,9 @@ SliceSearch::SliceSearch(const SlicedInterval& sliced, int partition,
                          const std::shared_ptr<const Teams>& teams, const Settings& settings, OwnedBV vectors,
                          WarmStart warmStart, Route& ran)
     : Search(teams->whole()->pencil(), settings.tolerance, std::move(vectors),
-             stretchOf(sliced.whole, sliced.shares, partition).count(),
+             sliced.counted() ? stretchOf(sliced.whole, sliced.shares, partition).count() : 0,
              {{-infinity}, {infinity, 0, teams->whole()->pencil().size()}}, sliced.counted(), ran),
+      sliced_(sliced),
       plan_(sliced.plan),
       options_(settings.options),
       factors_(settings.owner, settings.solver, teams, plan_.backend,
@@ -52,8 +53,11 @@ void SliceSearch::addSlices(const std::vector<Slice>& slices) {
 }
 
 Window SliceSearch::windowOf(const Slice& slice) const {
-  return {slice.lower, slice.upper, ledger_.exact() && slice.lower.below == 0,
-          ledger_.exact() && slice.upper.below == pencil_.size()};
+  if (ledger_.exact())
+    return {slice.lower, slice.upper, slice.lower.below == 0, slice.upper.below == pencil_.size()};
+  const auto [a, b] = sliced_.stage.stretch;
+  return {slice.lower, slice.upper, a < slice.lower.at && slice.lower.at <= sliced_.whole.lower.at,
+          b > slice.upper.at && slice.upper.at >= sliced_.whole.upper.at};
 }
 
 bool SliceSearch::isComplete() {
@@ -81,9 +85,12 @@ bool SliceSearch::isComplete() {
 
 Search::Readiness SliceSearch::setUpOperator() {
   const Slice& slice = open_.slice;
+  if (store_.locked.size() > sliced_.stage.mostPairs) return Readiness::spent;
   if (served_ && holdSameEigenvalues(*served_, slice) &&
       (ledger_.exact() || served_->lower.at == slice.lower.at)) {
     if (!spent_) return Readiness::ready;
+    // Counts cut better than guesses, and a narrower peak needs a higher degree.
+    if (!sliced_.stage.lastResort && (!plan_.spectrum || slice.count() <= 1)) return Readiness::spent;
     served_.reset();
     if (!std::exchange(gaps_, std::nullopt)) {
       splitSlice();
@@ -95,8 +102,8 @@ Search::Readiness SliceSearch::setUpOperator() {
   keepNearbyGuesses();
   if (warmStart_.supply(store_, factors_, goal({}))) return Readiness::askLedgerAgain;
   inform(format("slice [%.12g, %.12g] with %d eigenvalues", slice.lower.at, slice.upper.at, slice.count()));
-  const Stage stage = planSlice(plan_, options_, slice, pencil_.scales().typical, factors_.massRank(),
-                                gaps_ || slice.lower.below < tried_);
+  const Stage stage = planSlice(plan_, options_, sliced_.stage.certificate, slice, pencil_.scales().typical,
+                                factors_.massRank(), gaps_ || slice.lower.below < tried_);
   if (stage.op == OperatorKind::realPole || stage.extraction == ExtractionKind::power)
     tried_ = slice.upper.below;
   extraction_->setUp(stage, slice, gaps_);
@@ -157,7 +164,11 @@ Goal SliceSearch::goal(const Effort& effort) const {
   const Slice& slice = open_.slice;
   const Scales& scales = pencil_.scales();
   Goal goal{open_.missing, effort, slice, windowOf(slice), passes_};
-  if (!ledger_.exact()) goal.missing = std::max(goal.missing, goal.window.count(store_.guesses, false) + 1);
+  if (!ledger_.exact())
+    goal.missing = goal.window.count(store_.guesses, false) + plan_.blockSize * (1 + passes_);
+  goal.certifies = !ledger_.exact() || (sliced_.single() && holdSameEigenvalues(slice, sliced_.whole) &&
+                                        factors_.massRank() == MassRank::full &&
+                                        options_.certificate == EPS_ZOLO_CERTIFICATE_AUTO && !slice.cluster);
   // The operator passes a little more than the slice. Pairs from there that are found again only matter once
   // a pass has failed, and deflating them would slow down the first.
   const auto [a, b] = resolvedEnds(slice, scales);
@@ -169,6 +180,8 @@ Goal SliceSearch::goal(const Effort& effort) const {
   goal.firstDeflated = static_cast<int>(first - pairs.begin());
   goal.admissible = {std::min(ends().lower.at, a) - margin, std::max(ends().upper.at, b) + margin};
   goal.request = windowOf(ends());
+  if (!ledger_.exact() && goal.request.openBelow) goal.admissible.a = -infinity;
+  if (!ledger_.exact() && goal.request.openAbove) goal.admissible.b = infinity;
   return goal;
 }
 
@@ -179,13 +192,41 @@ PassResult SliceSearch::pass(const Effort& effort) {
   if (!warmStart_.hasLocked())
     sought.reach = std::max(extraction_->reach(sought.slice), rounding / loosestOverlap);
   const int before = store_.locked.count(sought.window);
-  const PassResult result = extraction_->pass(sought);
+  PassResult result = extraction_->pass(sought);
   ++passes_;
   ++idlePasses_;
-  // Without inertia, a pass from fresh vectors that finds nothing new stands in for the count.
-  if (!ledger_.exact() && result.exhausted && store_.locked.count(sought.window) == before)
-    ledger_.settle({sought.slice.lower.at, sought.slice.upper.at});
+  if (!ledger_.exact()) settleByFilter(result, store_.locked.count(sought.window) > before);
+  if (ledger_.exact() && result.proof && result.proof->sound) certificate_ = CertificateKind::filter;
   return result;
+}
+
+void SliceSearch::settleByFilter(PassResult& result, bool gained) {
+  if (store_.locked.size() == pencil_.size()) return ledger_.settle({-infinity, infinity});
+  if (!result.exhausted || result.missing) return;
+  if (options_.usesFilter()) {
+    // The proof needs the Ritz values of a Krylov pass.
+    options_.extraction = EPS_ZOLO_EXTRACTION_KRYLOV;
+    extraction_ = createKrylovExtraction(store_, factors_, plan_, options_);
+    served_.reset();
+    return;
+  }
+  const Slice& slice = open_.slice;
+  bool sound = result.proof && result.proof->sound &&
+               (factors_.massRank() == MassRank::full || factors_.massRank() == MassRank::zeroRows);
+  if (const std::optional<int> negatives = factors_.inner().eigenvaluesBelow(); negatives && sound) {
+    const Cut pole{factors_.inner().function().shift()};
+    sound = ledger_.isClear(pole) &&
+            (std::isfinite(result.proof->band.a) || ledger_.foundBelow(pole) == *negatives);
+    const Window window = windowOf(ends());
+    if (sound && slice.lower.at == ends().lower.at)
+      belowByPole_ = *negatives - store_.locked.count({window.floor, pole, window.openBelow});
+  }
+  const bool countsFollow = !sliced_.stage.lastResort && !plan_.spectrum;
+  if (!sound && countsFollow) result.shortfall = Shortfall::outOfReach;
+  // Where nothing can give a proof, a pass that finds nothing new is all that there is to go by.
+  if (!sound && (countsFollow || (gained && !result.proof))) return;
+  if (!sound) certificate_ = CertificateKind::none;
+  ledger_.settle({slice.lower.at, slice.upper.at});
 }
 
 std::vector<Pair> SliceSearch::progress() const {

@@ -22,6 +22,10 @@ class SliceSearch : public Search {
   [[nodiscard]] const std::vector<Cut>& finishedCuts() const { return finished_; }
   /// Since a slice was last finished.
   [[nodiscard]] int idlePasses() const { return idlePasses_; }
+  /// None if the filter has fallen short of a proof where there are no counts.
+  [[nodiscard]] CertificateKind certificate() const { return certificate_; }
+  /// The eigenvalues below the stretch, if a real pole has shown them without a count at its end.
+  [[nodiscard]] std::optional<int> belowByPole() const { return belowByPole_; }
   /// The locked pairs in the stretch, then the guesses there.
   [[nodiscard]] std::vector<Pair> progress() const;
   /// Drops the locked pairs beyond the ends, and sorts the others.
@@ -40,16 +44,21 @@ class SliceSearch : public Search {
   [[nodiscard]] Goal goal(const Effort& effort) const;
   void addSlices(const std::vector<Slice>& slices);
   void splitSlice();
+  /// Completes the open slice if the filter allows, and may change the shortfall if it does not.
+  void settleByFilter(PassResult& result, bool gained);
   void keepNearbyGuesses();
 
+  const SlicedInterval& sliced_;
   const Plan& plan_;
-  const Options& options_;
+  Options options_;
   Factors factors_;
   Enclosure enclosure_;
   std::unique_ptr<Extraction> extraction_;
   WarmStart warmStart_;
   std::optional<zolotarev::Gaps> gaps_;  ///< the user's, which hold for the first attempt at a single slice
   std::vector<Slice> clusters_;
+  CertificateKind certificate_ = sliced_.stage.certificate;
+  std::optional<int> belowByPole_;
   Stretch open_{};               ///< the first incomplete one
   std::optional<Slice> served_;  ///< by the operator in hand
   bool spent_ = false;           ///< that operator has been given up

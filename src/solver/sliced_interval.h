@@ -7,8 +7,8 @@
 namespace zolo {
 
 struct SlicedInterval {
-  Interval interval;
-  Slice whole;  ///< finite, with the same eigenvalues; its count is an estimate if there is no inertia
+  Stage stage;  ///< its stretch is the interval
+  Slice whole;  ///< finite, with the same eigenvalues; without counts, see cutWithoutCounts
   Plan plan;
   MassRank massRank = MassRank::full;
   std::vector<std::vector<Slice>> shares = {};   ///< the slices of each partition
@@ -18,10 +18,10 @@ struct SlicedInterval {
   std::vector<Slice> infinite = {};  ///< see beyondHorizons
   Slice reported = {};               ///< its counts before the solve; see sharpenedEnds
 
-  [[nodiscard]] bool counted() const { return plan.hasInertia(); }
+  [[nodiscard]] bool counted() const { return stage.certificate == CertificateKind::inertia; }
   [[nodiscard]] bool single() const { return counted() && shares.size() == 1 && shares.front().size() == 1; }
 };
 
-SlicedInterval countAndSlice(Problem& problem, Interval interval, const Settings& settings);
+SlicedInterval countAndSlice(Problem& problem, const Stage& stage, const Settings& settings);
 
 }  // namespace zolo

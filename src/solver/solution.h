@@ -33,6 +33,7 @@ struct Solution {
   Report report;
   bool finished = false;
   Evidence evidence = {};
+  bool spent = false;    ///< it is unfinished because its stage had nothing more to give
   Changes changes = {};  ///< those that the search has made
 };
 

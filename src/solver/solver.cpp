@@ -60,6 +60,11 @@ Solution Solver::solve(const Monitor& monitor) {
   report.cuts = form_.toUser(report.cuts);
   form_.restore(solution.pairs, solved_, vectors_);
   if (!solution.finished) return solution;
+  if (settings_.options.certificate == EPS_ZOLO_CERTIFICATE_FILTER && !report.certified())
+    throw Error(PETSC_ERR_CONV_FAILED,
+                "The filter cannot prove this answer complete: B is singular, the solves are too inexact, or "
+                "the last "
+                "eigenvalue has too many copies. Use -eps_zolo_certificate auto");
 
   if (solution.pairs.empty() && !selection_) {
     for (const auto& [a, b] : std::get<Region>(request_)) checkSkewPartNear(form_, {a, b}, user_);

@@ -5,8 +5,8 @@
 
 namespace zolo {
 
-/// `transform` applies f(B^-1 A). Its Lanczos vectors are turned into eigenpairs of the pencil, without a
-/// certificate.
+/// `transform` applies f(B^-1 A). Its Lanczos vectors are turned into eigenpairs of the pencil. The
+/// certificate is that of the function.
 Solution solveTransformed(const Statement& statement, const BlockOperator& transform,
                           const Selection& selection, const Settings& settings, BV vectors,
                           const Monitor& monitor);

@@ -25,7 +25,7 @@ bool areWithin(const std::vector<double>& norms, double bound) {
 
 /// D^1/2 times entries that are uniform in [-1,1].
 void fillRightHandSides(const CurvatureTest& test, Block b) {
-  RandomColumns(std::hash<double>()(test.seed)).fill(b, test.layout.mine().begin);
+  RandomColumns(test.seed).fill(b, test.layout.mine().begin);
   std::vector<double> roots = test.weights;
   for (double& root : roots) root = std::sqrt(root);
   scaleRows(b, roots.data());

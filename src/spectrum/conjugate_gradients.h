@@ -14,7 +14,7 @@ struct CurvatureTest {
   const std::vector<double>& weights;  ///< M's row weights, which scale the residuals
   int probes;                          ///< right-hand sides; with fewer, each must converge further
   int mostSteps;
-  double seed;
+  std::uint64_t seed;  ///< it must differ from that of a test whose witness has gone into M
 };
 
 struct Curvature {

@@ -224,12 +224,8 @@ Slice pullInEnds(InertiaCounter& counter, Slice slice, bool closely) {
 Slice encloseWithoutCounts(const Scales& scales, Interval interval) {
   const auto [a, b] = interval;
   if (a == infinity) return {{1}, {0}};
-  const Slice slice{{std::max(a - endMargin(scales.largest, a, b - a), scales.lowest), -1},
-                    {std::min(b + endMargin(scales.largest, b, b - a), scales.highest), 1}};
-  if (std::isfinite(slice.width())) return slice;
-  throw Error(
-      PETSC_ERR_ARG_WRONG,
-      "Without inertia, the spectrum of this pencil has no known bounds; give a finite -eps_interval");
+  return {{std::max(a - endMargin(scales.largest, a, b - a), scales.lowest), -1},
+          {std::min(b + endMargin(scales.largest, b, b - a), scales.highest), 1}};
 }
 
 }  // namespace zolo

@@ -47,7 +47,8 @@ bool mayBeZero(double value, double rounding, double uncertainty);
 /// Whether the cut for the lower (-1) or upper (1) end takes in only eigenvalues that are surely inside.
 bool countIsSharp(InertiaCounter& counter, Interval interval, const Cut& cut, double side);
 
-/// The interval as a slice without counts, for a pencil that is not factorized. Its width may be negative.
+/// The interval as a slice without counts, for a pencil that is not factorized. Its width may be negative,
+/// or infinite.
 Slice encloseWithoutCounts(const Scales& scales, Interval interval);
 
 }  // namespace zolo

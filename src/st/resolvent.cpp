@@ -48,12 +48,19 @@ OwnedST Resolvent::create(PetscObject parent, std::shared_ptr<OrderedPencil> ord
 }
 
 bool Resolvent::setPole(const zolotarev::Pole& pole, double accuracy) {
-  if (isReal() != (pole.position.imag() == 0)) backend_.reset();
+  if (isReal() != (pole.position.imag() == 0) || ordered_->pencil().inverseShift()) backend_.reset();
   pole_ = pole;
   accuracy_ = accuracy;
   setMatrices(st_, ordered_->pencil());  // which asks for a new setup
   call(STSetShift(st_, narrowTo<Scalar>(pole.position)));
   relay_.send([&] { return STSetUp(st_); });
+  if (isGiven() && !(backwardError_ < usableError)) {
+    throw Error(
+        PETSC_ERR_ARG_INCOMP,
+        format("The given inverse (OPinv) is not that of A - sigma B: it leaves a backward error of %.1e. "
+               "Make it anew from these matrices and this shift",
+               backwardError_));
+  }
   if (kind_ == BackendKind::ksp && !(backwardError_ < usableError)) {
     throw Error(PETSC_ERR_NOT_CONVERGED,
                 format("The shifted solves leave a backward error of %.1e. Lower -eps_zolo_st_ksp_rtol, or "
@@ -74,7 +81,8 @@ void Resolvent::setUp() {
 void Resolvent::factorize() {
   const Timed timed(Phase::factor);
   bool factored = factorAnew();
-  for (int tried = 0; !(backwardError_ <= accuracy_); ++tried) {
+  // Refining every solve would double the calls of the program's inverse, where correcting the pairs may do.
+  for (int tried = 0; !(backwardError_ <= accuracy_) && !isGiven(); ++tried) {
     const std::optional<Remedy> remedy = remedyFor(Shortfall::inexactFactor, tried);
     if (!remedy || (remedy == Remedy::pivot && !canPivot())) return;
     if (remedy == Remedy::pivot) {
@@ -97,6 +105,7 @@ bool Resolvent::canPivot() const {
 }
 
 std::unique_ptr<Backend> Resolvent::createBackend() const {
+  if (isGiven()) return createGivenBackend(ordered_);
   if (isReal() && kind_ != BackendKind::ksp)
     return createHermitianBackend(ordered_, kind_ != BackendKind::mumps);
 #if ZOLO_HAVE_MUMPS

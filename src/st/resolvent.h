@@ -56,6 +56,9 @@ class Resolvent {
 
  private:
   [[nodiscard]] bool isReal() const { return pole_.position.imag() == 0; }
+  [[nodiscard]] bool isGiven() const {
+    return isReal() && ordered_->pencil().inverseShift() == pole_.position.real();
+  }
   void factorize();
   [[nodiscard]] std::unique_ptr<Backend> createBackend() const;
   /// False at a breakdown.

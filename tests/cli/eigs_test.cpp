@@ -82,7 +82,7 @@ TEST_F(Eigs, WritesVectorsAndAPicture) {
   EXPECT_NEAR(std::abs(numbers[2]), 0.5, 1e-14);
   EXPECT_NEAR(numbers[2 + 2 * realsIn<Scalar>], -numbers[2], 1e-14);
   EXPECT_CONTAINS(read("filter.svg"), "The passband over 1 eigenvalues");
-  EXPECT_CONTAINS(read("filter.svg"), "extraction: krylov; certificate: inertia");
+  EXPECT_CONTAINS(read("filter.svg"), "extraction: krylov; certificate: the hybrid filter");
   EXPECT_CONTAINS(read("filter.svg"), "<polyline");
 
   EXPECT_EQ(eigs("A.mtx -eps_interval 0,9 -vectors x.bin").status, 0);
@@ -94,7 +94,7 @@ TEST_F(Eigs, OnlyACompleteAnswerHasStatusZero) {
   for (int i = 1; i <= 200; ++i) identity += std::to_string(i) + " " + std::to_string(i) + "\n";
   write("I.mtx", identity);
   const Outcome stopped = eigs("I.mtx -eps_interval 0,2 -eps_max_it 1"),
-                uncertified = eigs("A.mtx -eps_interval 0,9 -eps_zolo_solver ksp");
+                uncertified = eigs("A.mtx -eps_nev 3 -eps_type lapack");
   EXPECT_EQ(std::pair(stopped.status, uncertified.status), std::pair(1, 1));
   EXPECT_CONTAINS(stopped.output, "of 200 eigenvalues");
   EXPECT_CONTAINS(uncertified.output, "NOT CERTIFIED: 3 eigenvalues");

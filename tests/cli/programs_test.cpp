@@ -39,7 +39,8 @@ TEST_F(Plugin, WorksThroughPetscsObjects) {
   EXPECT_EQ(setUps(usual), 2);
   EXPECT_EQ(setUps(events("-eps_zolo_order 3")), 4);
   EXPECT_CONTAINS(usual, "\nSTApply ");
-  EXPECT_EQ(usual.find("\nKSPMatSolve "), std::string::npos);
+  EXPECT_CONTAINS(usual, "\nKSPMatSolve ");
+  EXPECT_EQ(events("-eps_zolo_certificate inertia").find("\nKSPMatSolve "), std::string::npos);
   for (const char* event : {"\nSTApply ", "\nMatMatMultNum ", "\nKSPMatSolve "})
     EXPECT_CONTAINS(paper, event);
 }
@@ -102,7 +103,13 @@ TEST_F(Tutorial, MatrixFree) {
   EXPECT_EQ(status, 0);
   EXPECT_CONTAINS(output, "Found 6 eigenvalues");
   EXPECT_CONTAINS(output, "3.480");
-  EXPECT_CONTAINS(output, "not certified");
+  EXPECT_CONTAINS(output, "is certified");
+}
+
+TEST_F(Tutorial, SpinChain) {
+  const auto [status, output] = run(onTwoRanks + bin + "spin_chain -sites 10 -eps_interval -0.2,0.2");
+  EXPECT_EQ(status, 0);
+  EXPECT_CONTAINS(output, "16 of the 252 states, certified by the hybrid filter");
 }
 
 TEST_F(Tutorial, MillionRowsOnASmallerGrid) {

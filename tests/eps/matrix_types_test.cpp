@@ -25,7 +25,8 @@ void expectLikeModel(OwnedMat matrix, const Model& model) {
   trial.setPencil(std::move(matrix), {});
   call(EPSSetFromOptions(trial.eps()));
   trial.expectSolves(within(denseSpectrum(model), 1, 5));
-  EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
+  EXPECT_GT(trial.report().work.factorizations, 0);
+  EXPECT_TRUE(trial.report().plan.hasInertia());
 }
 
 TEST(MatrixTypes, AVirtualTransposeKeepsItsChanges) {

@@ -32,7 +32,7 @@ TEST(Phases, ASelectionsSetUpMakesItsFirstFactor) {
   EXPECT_EQ(trial.report().work.counts, 0);
   trial.expectSolves({grid[0], grid[1]});
   EXPECT_EQ(trial.report().work.factorizations, 1);
-  EXPECT_EQ(trial.report().work.counts, 1);
+  EXPECT_EQ(trial.report().work.counts, 0);
 }
 
 TEST(Phases, ASolveNoticesANewTolerance) {
@@ -89,18 +89,21 @@ TEST(Phases, ACountInBetweenLeavesTheSetUpIntact) {
 
 TEST(Phases, OnlyWhatRanIsNamed) {
   for (const auto& [options, method] :
-       {std::pair("-eps_interval 1,1.5", "Zolotarev pole pairs; krylov; inertia"),
+       {std::pair("-eps_interval 1,1.5", "Zolotarev pole pairs; krylov; the hybrid filter"),
+        {"-eps_interval 1,1.5 -eps_zolo_certificate inertia", "Zolotarev pole pairs; krylov; inertia"},
         {"-eps_interval 1,1.5 -eps_zolo_extraction filter", "Zolotarev pole pairs; filter; inertia"},
         {"-eps_interval 9,10 -eps_zolo_extraction filter", "none; none; inertia"},
-        {"-eps_nev 2 -eps_target 1", "real shift; krylov; inertia"},
-        {"-eps_nev 2 -eps_target 1 -eps_zolo_solver ksp", "real shift; krylov; none"},
+        {"-eps_nev 2 -eps_target 1", "real shift; krylov; the hybrid filter"},
+        {"-eps_nev 2 -eps_target 1 -eps_zolo_solver ksp", "real shift; krylov; the hybrid filter"},
         {"-eps_nev 2 -eps_largest_real -eps_zolo_solver ksp",
          "a Chebyshev polynomial; lobpcg; conjugate gradients"}}) {
     const Trial trial = Trial::asking(laplacian(20, 21), std::string("-eps_zolo_partitions 1 ") + options);
     ASSERT_EQ(trial.attempt(), "");
     EXPECT_EQ(methodOf(trial), method);
-    const bool filtered = methodOf(trial).find("filter") != std::string::npos;
-    for (const char* outer : {"filter error", "GMRES", "orders: ("})
+    EXPECT_EQ(trial.view().find("steps of multi-shift GMRES") != std::string::npos,
+              trial.report().certificate == CertificateKind::filter);
+    const bool filtered = trial.report().appliesFilter();
+    for (const char* outer : {"filter error", "GMRES steps", "orders: ("})
       EXPECT_EQ(trial.view().find(outer) != std::string::npos, filtered) << options << ": " << outer;
   }
 }

@@ -80,6 +80,7 @@ TEST_F(Vectors, AShellTransformGetsThoseOfTheMatrix) {
     return MatMult(a, x, y);
   }));
   trial.expectSolves(twice({41}));
+  EXPECT_EQ(trial.report().certificate, CertificateKind::filter);
   EXPECT_GT(own_, 0);
   EXPECT_EQ(foreign_, 0);
 }

@@ -101,17 +101,39 @@ TEST(Planner, WhereNoFactorFitsMultigridAndAPolynomialAreTheLastResort) {
   EXPECT_CONTAINS(planShifts(problem, {}, 4).shortage, "The factors would need");
 }
 
-TEST(Planner, AShellIsCertifiedOnlyAtAnEnd) {
+TEST(Planner, AShellStartsWithLanczosAtAnEndAndWithAPolynomialInside) {
   ProblemSummary shell = spinChain();
   shell.size.assembled = false;
-  EXPECT_EQ(planRoute(shell, {Order::largest, 4}, {}).front().certificate,
-            CertificateKind::conjugateGradients);
-  EXPECT_EQ(planRoute(shell, {Order::nearest, 4, 1}, {}), Route{shiftStageAt(1, CertificateKind::none)});
+  EXPECT_EQ(operatorsOf(planRoute(shell, {Order::largest, 4}, {})),
+            (std::vector{Op::product, Op::polynomial, Op::product}));
+  const Selection inside(Order::nearest, 4, 1);
+  ASSERT_TRUE(wantsDensity(shell, inside, {}));
+  shell.density = Density{{-10, -9, 4, 5}, {0, 10, 184746, 184756}};
+  EXPECT_EQ(operatorsOf(planRoute(shell, inside, {})), (std::vector{Op::peak, Op::realShift}));
+  shell.inverseAt = 1;
+  EXPECT_FALSE(wantsDensity(shell, inside, {}));
+}
+
+TEST(Planner, AnIntervalTakesOneRealPoleOrAPolynomialIfNoFactorFits) {
+  ProblemSummary problem = cube(60);
+  const Region interval{{1, 1.01}};
+  EXPECT_EQ(operatorsOf(planRoute(problem, interval, {})), (std::vector{Op::realPole, Op::poles}));
+  Options counting;
+  counting.certificate = EPS_ZOLO_CERTIFICATE_INERTIA;
+  EXPECT_EQ(operatorsOf(planRoute(problem, interval, counting)), std::vector{Op::poles});
+
+  problem = cube(150);
+  problem.resources.freeBytes = 2e10;
+  ASSERT_TRUE(wantsDensity(problem, interval, {}));
+  problem.density = Density{{0, 2, 12}, {0, 2000, 3375000}};
+  EXPECT_EQ(planRoute(problem, interval, {}).front().op, Op::peak);
 }
 
 TEST(Planner, OnlyACostlyFactorOfADefinitePencilGetsARealPole) {
   const auto first = [](const ProblemSummary& problem, bool polesOnly = false) {
-    return planSlice(planSlices(problem, {}, 50), {}, {{1}, {2, 0, 50}}, 1, problem.massRank, polesOnly).op;
+    return planSlice(planSlices(problem, {}, 50), {}, CertificateKind::inertia, {{1}, {2, 0, 50}}, 1,
+                     problem.massRank, polesOnly)
+        .op;
   };
   ProblemSummary singular = cube(50);
   singular.massRank = MassRank::zeroRows;
@@ -125,7 +147,9 @@ TEST(Planner, OnlyALargeClusterGetsAPowerIteration) {
   for (const auto& [copies, extraction] :
        {std::pair(200, ExtractionKind::power), {10, ExtractionKind::krylov}}) {
     const Slice cluster{{1}, {1 + 1e-9, 0, copies}, true};
-    EXPECT_EQ(planSlice(planSlices(plate(100), {}, copies), {}, cluster, 1, MassRank::full, false).extraction,
+    EXPECT_EQ(planSlice(planSlices(plate(100), {}, copies), {}, CertificateKind::inertia, cluster, 1,
+                        MassRank::full, false)
+                  .extraction,
               extraction);
   }
 }
@@ -154,7 +178,8 @@ TEST(Planner, AForcedOperatorThatCannotServeSaysWhy) {
   const auto atEnd = [](const ProblemSummary& problem, EPSZoloOperator op, double target = 0) {
     return refusalOf([&] { (void)planRoute(problem, {Order::nearest, 4, target}, forcing(op)); });
   };
-  EXPECT_CONTAINS(inside(plate(10), EPS_ZOLO_OPERATOR_POLYNOMIAL), "an end of the spectrum");
+  EXPECT_CONTAINS(inside(plate(10), EPS_ZOLO_OPERATOR_PRECONDITIONER), "an end of the spectrum");
+  EXPECT_CONTAINS(inside(singular, EPS_ZOLO_OPERATOR_POLYNOMIAL), "shown to be definite");
   EXPECT_CONTAINS(atEnd(plate(10), EPS_ZOLO_OPERATOR_PRECONDITIONER, 3), "an end of the spectrum");
   EXPECT_CONTAINS(inside(singular, EPS_ZOLO_OPERATOR_REAL_POLE), "shown to be definite");
   EXPECT_CONTAINS(atEnd(singular, EPS_ZOLO_OPERATOR_DENSE), "shown to be definite");

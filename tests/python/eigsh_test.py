@@ -157,11 +157,17 @@ class Small(Eigsh):
 
 
 class Routes(unittest.TestCase):
-    def test_an_operator_inside_the_spectrum_gets_a_warning_at_the_callers_line(self):
+    def test_an_operator_inside_the_spectrum_needs_no_warning(self):
         A = pencil(LARGE)[0]
-        with self.assertWarnsRegex(RuntimeWarning, "nothing proves") as caught:
-            w = zolo.eigsh(opaque(A), 2, sigma=0.3, tol=1e-9)[0]
+        w = zolo.eigsh(opaque(A), 2, sigma=0.3, tol=1e-9)[0]
         np.testing.assert_allclose(w, picked(spectrum(A), 2, "LM", 0.3))
+
+    def test_an_answer_without_a_proof_gets_a_warning_at_the_callers_line(self):
+        A = sp.diags(np.r_[0.0, 1.0, np.full(900, 2.0), np.linspace(3, 4, 50)])
+        inverse = opaque(sp.diags(1 / (A.diagonal() - 1.6)))
+        with self.assertWarnsRegex(RuntimeWarning, "nothing proves") as caught:
+            w = zolo.eigsh(opaque(A), 2, sigma=1.6, OPinv=inverse)[0]
+        np.testing.assert_allclose(w, [2, 2])
         self.assertEqual(caught.filename, __file__)
 
     def test_a_sum_of_operators_gets_flat_vectors(self):

@@ -74,7 +74,7 @@ class Files(InFolder):
         np.testing.assert_array_equal(np.loadtxt("v.csv", delimiter=",", skiprows=1)[:, 1:], v)
         self.assertEqual((report["status"], report["values"], len(report["errors"])), ("complete", list(w), len(w)))
         self.assertEqual((report["request"]["interval"], report["request"]["files"][1]), ([None, 0.5], '"M\\é.npz'))
-        self.assertEqual(report["method"]["certificate"], "inertia")
+        self.assertEqual(report["method"]["certificate"], "the hybrid filter")
         self.assertEqual(report["route"], [{key: report["method"][key] for key in ("operator", "extraction")}])
         self.assertEqual(report["certificate"]["inertias"][-1]["below"], sum(spectrum(A, M) <= 0.5))
         self.assertEqual((set(report["times"]), set(report["versions"])),

@@ -28,13 +28,17 @@ def string(size=SIZE, free=False):
 class Inverse(unittest.TestCase):
     def test_that_of_another_matrix_or_shift_is_refused(self):
         A = string()
-        for other in (A / 2, A + 1e-9 * sp.identity(SIZE)):
-            with self.assertRaisesRegex(zolo.Error, "OPinv is not the inverse.*Make it anew"):
+        for other in (A / 2, A + 1e-4 * sp.identity(SIZE)):
+            with self.assertRaisesRegex(zolo.Error, "OPinv. is not that of A.*Make it anew"):
                 zolo.eigsh(operator(A), 3, sigma=0, OPinv=inverse(other))
+
+    def test_one_that_is_slightly_off_gives_the_values_of_the_matrix(self):
+        w = zolo.eigsh(operator(string()), 3, sigma=0, OPinv=inverse(string() + 1e-9 * sp.identity(SIZE)))[0]
+        np.testing.assert_allclose(w, 4 * np.sin(np.arange(1, 4) * np.pi / (2 * SIZE + 2)) ** 2, rtol=1e-10)
 
     def test_one_that_lacks_copies_is_refused_though_its_pairs_are_right(self):
         A, older = (sp.block_diag([string(), stiffer * string()]) for stiffer in (1, 100))
-        with self.assertRaisesRegex(zolo.Error, "OPinv is not the inverse"):
+        with self.assertRaisesRegex(zolo.Error, "OPinv. is not that of A"):
             zolo.eigsh(operator(A), 2, sigma=0, OPinv=inverse(older))
 
     def test_a_shift_beside_an_eigenvalue_gives_no_wrong_list_in_silence(self):

@@ -81,7 +81,7 @@ TEST(Ends, AFactorThatIsTooInexactGivesWayToOneInDoublePrecision) {
   ASSERT_EQ(trial.values().size(), 3);
   EXPECT_NEAR(trial.values()[2], beamSpectrum(true, 3)[2], 0.1);
   EXPECT_EQ(trial.operators(), (std::vector{singleFactor, OperatorKind::realShift}));
-  EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
+  EXPECT_TRUE(trial.report().certified());
 }
 
 TEST(Ends, ATargetThatIsInsideAfterAllIsServed) {

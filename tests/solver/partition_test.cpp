@@ -131,7 +131,7 @@ TEST(BackEnds, FollowAnExistingCommandLineOrSayWhatIsMissing) {
 const std::string iterative = "-eps_zolo_solver ksp ";
 const std::string exactBlocks = "-eps_zolo_st_pc_type bjacobi -eps_zolo_st_sub_pc_type lu ";
 
-TEST(Iterative, FindsEverythingButDoesNotCertifyIt) {
+TEST(Iterative, IsCertifiedByTheFilter) {
   const std::vector<double> spectrum = boxSpectrum(10, 11, true);
   for (const std::string& options :
        {std::string(), exactBlocks + "-eps_zolo_st_ksp_type bcgs", exactBlocks + "-eps_zolo_order 2",
@@ -139,10 +139,10 @@ TEST(Iterative, FindsEverythingButDoesNotCertifyIt) {
     SCOPED_TRACE(options);
     const Trial trial(withPhases(elements(10, 11)), 0.5, 1.3, iterative + options);
     trial.expectSolves(within(spectrum, 0.5, 1.3));
-    EXPECT_EQ(trial.report().certificate, CertificateKind::none);
-    PetscBool certified = PETSC_TRUE;
+    EXPECT_EQ(trial.report().certificate, CertificateKind::filter);
+    PetscBool certified = PETSC_FALSE;
     call(EPSZoloGetCertified(trial.eps(), &certified));
-    EXPECT_FALSE(certified);
+    EXPECT_TRUE(certified);
   }
 }
 

@@ -9,6 +9,12 @@
 namespace zolo::test {
 namespace {
 
+std::string listOf(const std::vector<double>& values, double unit) {
+  std::string text;
+  for (const double value : values) text += format("%.6g ", value / unit);
+  return text;
+}
+
 void expectPlanted(const Trial& trial, const RandomPencil& sample) {
   ASSERT_EQ(trial.attempt(), "");
   ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
@@ -32,7 +38,7 @@ void expectPlanted(const Trial& trial, const RandomPencil& sample) {
         });
   }
   EXPECT_TRUE(matches) << found.size() << " eigenvalues found, " << within(planted, sample.a, sample.b).size()
-                       << " planted";
+                       << " planted: " << listOf(found, sample.unit) << " of " << listOf(planted, 1);
   PetscInt counted = -1;
   if (sample.options.find("ksp") != std::string::npos) return;
   call(EPSZoloCount(trial.eps(), sample.a * sample.unit, sample.b * sample.unit, &counted));
@@ -203,6 +209,34 @@ TEST(Property, IntervalsMatchWithEachForcedOperator) {
     for (const Odds odds : {Odds::usual, Odds::harsh})
       forSeeds(odds, 12, [&](const RandomPencil& sample) { checkForced(sample, forced); });
   }
+}
+
+TEST(Property, PolynomialsMatchDenseLapack) {
+  for (const Odds odds : {Odds::usual, Odds::harsh})
+    forSeeds(odds, 12, [](const RandomPencil& sample) { checkForced(sample, EPS_ZOLO_OPERATOR_POLYNOMIAL); });
+}
+
+/// The filter declines where errors reach its gap, as in a very narrow interval. That must be an error, and
+/// rare.
+TEST(Property, TheFilterAloneMatchesDenseLapack) {
+  int samples = 0, declined = 0;
+  const auto examine = [&](const RandomPencil& drawn) {
+    RandomPencil sample = withDefiniteMass(drawn);
+    std::tie(sample.a, sample.b) =
+        std::pair(std::clamp(sample.a, -3.0, 2.0), std::clamp(sample.b, -2.0, 3.0));
+    for (const char* op : {"poles", "real_pole"}) {
+      SCOPED_TRACE(op);
+      const Trial trial(
+          sample.model, sample.a * sample.unit, sample.b * sample.unit,
+          format("-eps_tol %g -eps_zolo_certificate filter -eps_zolo_operator %s", sample.tolerance, op));
+      const bool declines = trial.attempt().find("The filter cannot prove") != std::string::npos;
+      if (!declines) expectPlanted(trial, sample);
+      ++samples;
+      declined += declines ? 1 : 0;
+    }
+  };
+  for (const Odds odds : {Odds::usual, Odds::harsh}) forSeeds(odds, 12, examine);
+  EXPECT_LE(declined, 2 + samples / 10);
 }
 
 TEST(Property, RandomPencilsMatchDenseLapack) { forSeeds(Odds::usual, 160, check); }

@@ -18,11 +18,26 @@ TEST_F(RealPole, ServesBothEndsAndTheInterior) {
     trial.expectSolves(within(spectrum, a, b));
     EXPECT_EQ(trial.operators(), std::vector{OperatorKind::realPole});
     EXPECT_EQ(trial.report().work.factorizations, 1);
+    EXPECT_EQ(trial.report().certificate, CertificateKind::filter);
     // A check of convergence runs on one core. With more ranks it is made less often, and may come a step
     // later.
     const int late = 8 * (Comm(PETSC_COMM_WORLD).size() - 1);
-    EXPECT_LE(trial.solves(), 4 * sizeOf(trial.values()) + 160 + late);
+    const int proof = 8 * (trial.report().work.proofSteps + 1);
+    EXPECT_LE(trial.solves() - proof, 4 * sizeOf(trial.values()) + 160 + late);
+    EXPECT_LE(proof, 96);
   }
+}
+
+TEST_F(RealPole, OneFactorizationGivesThePairsTheProofAndTheInertias) {
+  const std::vector<double> spectrum = boxSpectrum(30, 31, false);
+  const Trial trial(laplacian(30, 31), 2, 2.3, onePartition);
+  trial.expectSolves(within(spectrum, 2, 2.3));
+  PetscInt count = 0, *inertias = nullptr;
+  call(EPSKrylovSchurGetInertias(trial.eps(), &count, nullptr, &inertias));
+  EXPECT_EQ(std::vector<int>(inertias, inertias + count),
+            (std::vector{sizeOf(within(spectrum, 0, 2)), sizeOf(within(spectrum, 0, 2.3))}));
+  call(PetscFree(inertias));
+  EXPECT_EQ(trial.factorizations(), 1);
 }
 
 TEST_F(RealPole, KeepsSlicesOrthogonal) {

@@ -52,8 +52,8 @@ TEST(Route, WhatLapackLeavesInaccurateIsFoundByALaterStage) {
 }
 
 TEST(Route, AForcedOperatorIsRefusedOrServedOnEveryRank) {
-  EXPECT_CONTAINS(Trial(elements(12, 13), 1, 3, "-eps_zolo_operator polynomial").attempt(),
-                  "-eps_zolo_operator polynomial cannot serve");
+  EXPECT_CONTAINS(Trial(elements(12, 13), 1, 3, "-eps_zolo_operator preconditioner").attempt(),
+                  "-eps_zolo_operator preconditioner cannot serve");
   const Trial narrow({diagonal({1, 2, 3})}, 2 - 1e-9, 2 + 1e-9, "-eps_zolo_operator real_pole");
   narrow.expectSolves({2});
   EXPECT_CONTAINS(narrow.view(), "the forced operator could not serve");

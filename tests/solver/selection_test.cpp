@@ -88,15 +88,17 @@ TEST(Selection, RefusesWhatInertiaCannotFind) {
   EXPECT_CONTAINS(trial.attempt(), "cannot select by a user's comparison");
 }
 
-TEST(Selection, TheUsualOneTakesTwoOrThreeFactorizations) {
+TEST(Selection, TheUsualOneTakesOneFactorizationOrThreeWithCounts) {
   for (const auto& [options, most] :
        {std::pair("-eps_smallest_real", 2), {"-eps_target 0", 2}, {"-eps_target 3.1", 3}}) {
-    const Trial trial =
-        Trial::asking(elements(40, 43), std::string("-eps_nev 12 -eps_zolo_check 0 ") + options);
-    ASSERT_EQ(trial.attempt(), "");
-    EXPECT_LE(trial.factorizations(), most) << options;
-    EXPECT_EQ(trial.operators(), std::vector{OperatorKind::realShift});
-    EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
+    for (const bool counts : {false, true}) {
+      const Trial trial = Trial::asking(laplacian(40, 43), format("-eps_nev 12 -eps_zolo_certificate %s %s",
+                                                                  counts ? "inertia" : "auto", options));
+      ASSERT_EQ(trial.attempt(), "");
+      EXPECT_LE(trial.factorizations(), counts ? most : 1) << options;
+      EXPECT_EQ(trial.operators(), std::vector{OperatorKind::realShift});
+      EXPECT_EQ(trial.report().certificate, counts ? CertificateKind::inertia : CertificateKind::filter);
+    }
   }
 }
 
@@ -164,7 +166,7 @@ TEST(Selection, KeepsToARegion) {
   Trial::asking(laplacian(14, 15), region + "-eps_nev 90").expectSolves(inside);
 }
 
-TEST(Selection, NeedsOnlyProductsButIsThenCertifiedOnlyAtAnEnd) {
+TEST(Selection, NeedsOnlyProductsForItsProofToo) {
   const Model model = withPhases(elements(9, 9)), standard = withPhases(laplacian(12, 12));
   for (const bool general : {false, true}) {
     const std::vector<double> spectrum = general ? boxSpectrum(9, 9, true) : boxSpectrum(12, 12, false);
@@ -179,8 +181,9 @@ TEST(Selection, NeedsOnlyProductsButIsThenCertifiedOnlyAtAnEnd) {
           Trial::asking(general ? model : standard, format("-eps_nev %d %s", sizeOf(expected), options));
       trial.setPencil(opaque((general ? model : standard).a), general ? opaque(*model.b) : OwnedMat());
       trial.expectSolves(expected);
-      EXPECT_EQ(trial.report().certificate,
-                sizeOf(expected) == 5 ? CertificateKind::conjugateGradients : CertificateKind::none);
+      EXPECT_EQ(trial.report().certificate, general && sizeOf(expected) == 5
+                                                ? CertificateKind::conjugateGradients
+                                                : CertificateKind::filter);
     }
   }
 }

@@ -158,7 +158,7 @@ TEST(Shells, TheBoundHoldsWhereThePowerMethodHasNotSettled) {
     });
     const Pencil pencil(shell, nullptr);
     EXPECT_GT(pencil.scales().highest, top);
-    EXPECT_LT(pencil.scales().highest, 4 * top);
+    EXPECT_LT(pencil.scales().highest, 200 * top);  // four steps leave the fourth root of the chance
     EXPECT_EQ(pencil.scales().smallest, pencil.scales().largest);
   }
 }

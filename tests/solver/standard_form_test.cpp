@@ -30,7 +30,7 @@ TEST(Form, BucklingHasLoadsOfBothSigns) {
   std::sort(loads.begin(), loads.end(), [](double x, double y) { return std::abs(x) < std::abs(y); });
   const Trial nearest = Trial::asking(model, "-eps_gen_indefinite -eps_nev 6 -eps_target 0");
   nearest.expectSolves({loads.begin(), loads.begin() + 6});
-  EXPECT_EQ(nearest.report().certificate, CertificateKind::inertia);
+  EXPECT_EQ(nearest.report().certificate, CertificateKind::filter);
   EXPECT_CONTAINS(nearest.view(), "B is indefinite");
 }
 

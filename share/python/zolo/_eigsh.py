@@ -6,15 +6,12 @@ import numpy
 
 from . import _worker
 from ._errors import Error, NoConvergence
-from ._inverse import Inverse
 from ._matrices import Array, Operator, Pairs, as_matrix
 from ._order import MODES, WHICH, Search, Transform, wanted
 from ._pencil import Interval, Pencil, ends_of, new_name
 
 # For tol=0. An eigenvalue's error is about the square of its residual, so this gives all its digits.
 FULL_TOLERANCE = 1e-12
-# A residual is a sum of some dozens of products, each with the rounding of OPinv.
-ROUNDINGS_IN_RESIDUAL = 100
 
 
 class Request(NamedTuple):
@@ -60,44 +57,28 @@ def _by_worker(pencil: Pencil, request: Request) -> Pairs:
     return (values, vectors) if numpy.array_equal(chosen, range(len(values))) else (values[chosen], vectors[:, chosen])
 
 
-def _rounding_of(matrix: Operator) -> float:
-    """How far from linear its products are."""
-    x = numpy.random.default_rng(0).standard_normal((matrix.shape[0], 2))
-    images = matrix @ numpy.column_stack([x, x.sum(axis=1)]).astype(numpy.result_type(matrix.dtype, float))
-    return float(numpy.linalg.norm(images @ [1, 1, -1]) / numpy.linalg.norm(images))
-
-
 def _by_inverse(pencil: Pencil, request: Request, inverse: Any) -> Pairs:
-    """The keys are the eigenvalues of a pencil that is built from OPinv, and lie at its ends."""
-    transform = request.transform
-    weight = pencil.A if request.buckling else pencil.M
-    claimed = Inverse(pencil, transform.sigma or 0, inverse, weight)
-    claimed.check(request.tol)
+    sigma = request.transform.sigma or 0
+    if not request.buckling:
+        with pencil.inverted_by(sigma, inverse):
+            return _by_worker(pencil, request)
 
-    def weighted(block: Array) -> Any:
-        return block if weight is None else weight @ block
+    # In buckling only A is definite, so the two matrices trade places, and the eigenvalues are inverted.
+    def restored(values: Array, vectors: Array) -> Pairs:
+        order = numpy.argsort(1 / values, kind="stable")
+        return 1 / values[order], vectors[:, order]
 
-    def multiply(block: Array) -> Any:
-        image = weighted(block)
-        if request.buckling:
-            return weighted(inverse @ image)
-        return transform.offset * image + transform.factor * weighted(inverse @ image)
-
-    def restored(keys: Array, vectors: Array) -> Pairs:
-        order = numpy.argsort(transform.values(keys), kind="stable")
-        return transform.values(keys)[order], vectors[:, order]
-
-    keyed = Operator(pencil.size, numpy.result_type(pencil.dtype, inverse.dtype), multiply)
-    tol, name = max(request.tol, ROUNDINGS_IN_RESIDUAL * _rounding_of(keyed)), new_name()
+    identity = Operator(pencil.size, pencil.dtype, lambda block: block)
+    traded = Pencil(identity if pencil.M is None else pencil.M, pencil.A, new_name())
+    solve = Operator(pencil.size, inverse.dtype, lambda block: -sigma * (inverse @ block))
     try:
-        pairs = restored(*_by_worker(Pencil(keyed, weight, name),
-                                     request._replace(transform=Transform(), tol=tol, with_vectors=True)))
+        with traded.inverted_by(1 / sigma, solve):
+            return restored(*_by_worker(traded, request._replace(transform=Transform(1 / sigma, 0, -1 / sigma),
+                                                                 with_vectors=True)))
     except NoConvergence as error:
         raise NoConvergence(str(error), *restored(error.eigenvalues, error.eigenvectors)) from None
     finally:
-        _worker.forget(name)
-    claimed.check_pairs(*pairs, tol)
-    return pairs
+        _worker.forget(traded.name)
 
 
 def _as_given(pencil: Pencil, request: Request, values: Array, vectors: Array) -> Pairs:

@@ -1,7 +1,8 @@
 """A pencil, and the requests that a worker answers about it."""
 import itertools
 import math
-from typing import Any, Sequence, Tuple
+from contextlib import contextmanager
+from typing import Any, Iterator, Sequence, Tuple
 
 import numpy
 
@@ -40,6 +41,16 @@ class Pencil:
         self.is_complex = self.dtype.kind == "c"
         self.has_entries = not any(isinstance(matrix, Operator) for matrix in self._matrices)
         self.rounding = 0.0  # how far a rounding of the entries can move the values of the request in hand
+        self._shift, self._inverse = math.nan, None
+
+    @contextmanager
+    def inverted_by(self, shift: float, inverse: Any) -> Iterator[None]:
+        """Meanwhile the solver may call on this inverse of A - shift M."""
+        self._shift, self._inverse = shift, inverse
+        try:
+            yield
+        finally:
+            self._shift, self._inverse = math.nan, None
 
     def _suits_lapack(self, count: int) -> bool:
         """Whether to ask for the solver's dense operator, for so many pairs."""
@@ -49,7 +60,8 @@ class Pencil:
     def solve(self, order: str, count: int, target: float, region: Interval, tol: float, passes: int,
               with_vectors: bool) -> Pairs:
         """The first `count` in an order of src/cli/worker.cpp, or "all", within the region. They ascend."""
-        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, self._suits_lapack(count)], order)
+        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, self._suits_lapack(count),
+                                    self._shift], order)
         ascending = numpy.argsort(reply.numbers[:-1], kind="stable")
         self.rounding = max(self.rounding, float(reply.numbers[-1]))
         values, vectors = reply.numbers[ascending], reply.vectors.reshape(-1, self.size).T
@@ -58,8 +70,8 @@ class Pencil:
         if reply.word == "incomplete":
             raise NoConvergence(f"zolo {reply.text}; raise maxiter or tol", values, vectors)
         if reply.word == "uncertified":
-            warn("the pairs are accurate, but nothing proves that none is missing: an operator is certified only at an "
-                 "end of the spectrum. Give the matrices, or OPinv")
+            warn("the pairs are accurate, but nothing proves that none is missing: the products are too inexact, M may "
+                 "be singular, or the last eigenvalue has many copies. Give the matrices")
         return values, vectors if with_vectors else numpy.empty((0, len(values)))
 
     def count(self, interval: Interval) -> int:
@@ -93,7 +105,7 @@ class Pencil:
             worker.held[self.name] = -1 if reply.word == "failed" else self._version
             if reply.word == "failed":
                 return reply
-        return worker.ask(word, [self.name, *numbers], text, operators=self._matrices)
+        return worker.ask(word, [self.name, *numbers], text, operators=[self.A, self.M, self._inverse])
 
     @staticmethod
     def _checked(reply: _worker.Reply) -> _worker.Reply:

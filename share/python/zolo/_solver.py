@@ -15,7 +15,7 @@ EXPECTED_ACCURACY = 1e-8
 
 def _warn_of_lost_digits(values: Array, rounding: float, tol: float) -> None:
     largest = float(abs(values).max(initial=0))
-    if rounding <= (tol if tol > 0 else EXPECTED_ACCURACY) * largest:
+    if rounding <= max(tol if tol > 0 else EXPECTED_ACCURACY, float(numpy.finfo(values.dtype).eps)) * largest:
         return
     left = (f"which leaves {int(numpy.log10(largest / rounding))} digits of the largest" if rounding < largest else
             "so none of those found can be told from zero")
