@@ -232,6 +232,23 @@ class Krylov::Pass {
                                                                                  : std::nullopt;
   }
 
+  /// Of the converged Ritz vectors, the rough ones for the test, and so many mixtures of the open ones.
+  Dense coordinatesToKeep(const Arnoldi& arnoldi, const RitzValues& ritz, int mixtures) {
+    const Dense rough = ritz.vectors(test_ ? test_->rough() : std::vector<int>()),
+                mix(sizeOf(choice_.open), mixtures);
+    owner_.mixer_.fill(mix);
+    const int count = sizeOf(choice_.converged), known = count + rough.cols;
+    Dense coordinates = Dense::zeros(arnoldi.basis().cols, known + mixtures);
+    // A further step would magnify the other end of the spectrum, unless the operator is an inverse.
+    copy<Scalar, Scalar>(factors_.inner().function().isProduct()
+                             ? ritz.invariantVectors(arnoldi, choice_.converged)
+                             : ritz.coordinates(arnoldi, choice_.converged),
+                         coordinates.columns(0, count));
+    copy<Scalar, Scalar>(rough, coordinates.columns(count, rough.cols));
+    copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(known, mixtures));
+    return coordinates;
+  }
+
   /// Overwrites the basis with the converged Ritz vectors, and keeps mixtures of the open ones.
   /// Rayleigh-Ritz with (A,B) runs on those alone, since on the whole basis it would give spurious values.
   void conclude(Arnoldi& arnoldi, const RitzValues& ritz, const Candidates& candidates, bool spoilt) {
@@ -241,26 +258,18 @@ class Krylov::Pass {
     inform(format("%d steps: %d of %d wanted Ritz pairs have converged", steps_, choice_.wanted,
                   candidates.ranking().wanted));
     const int count = sizeOf(choice_.converged);
-    const Dense mix(sizeOf(choice_.open), std::min(sizeOf(choice_.open), widestBlock));
-    owner_.mixer_.fill(mix);
     if (ending_ == Ending::exhausted && !spoilt) test_ = planTest(ritz, candidates);
-    const Dense rough = ritz.vectors(test_ ? test_->rough() : std::vector<int>());
-    const int known = count + rough.cols;
-    const Dense coordinates = Dense::zeros(arnoldi.basis().cols, known + mix.cols);
-    copy<Scalar, Scalar>(rough, coordinates.columns(count, rough.cols));
-    // A further step would magnify the other end of the spectrum, unless the operator is an inverse.
-    copy<Scalar, Scalar>(factors_.inner().function().isProduct()
-                             ? ritz.vectors(choice_.converged)
-                             : ritz.coordinates(arnoldi, choice_.converged),
-                         coordinates.columns(0, count));
-    copy(product<Scalar>(ritz.vectors(choice_.open), mix), coordinates.columns(known, mix.cols));
+    const int known = count + (test_ ? sizeOf(test_->rough()) : 0),
+              mixtures = std::min(sizeOf(choice_.open), widestBlock);
+    Dense coordinates;
+    pencil_.comm().together([&] { coordinates = coordinatesToKeep(arnoldi, ritz, mixtures); });
     separated_ = bothParts_ && goal_.firstDeflated == store_.locked.size() && !spoilt &&
                  separateMixtures(pencil_.comm(), *bothParts_, coordinates.columns(0, count));
 
     const Timed timed(Phase::extract);
     vectors_ = arnoldi.finish(coordinates);
-    owner_.restart_ = pencil_.layout().allocate(mix.cols);
-    copy(vectors_.columns(known, mix.cols), Block(owner_.restart_));
+    owner_.restart_ = pencil_.layout().allocate(mixtures);
+    copy(vectors_.columns(known, mixtures), Block(owner_.restart_));
     vectors_.cols = known;
     if (test_) vectors_.trim();
   }

@@ -48,10 +48,9 @@ Dense RitzValues::vectors(const std::vector<int>& chosen) const {
   return selectColumns<Scalar>(vectors_, chosen);
 }
 
-Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
+Dense RitzValues::invariantVectors(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
   const int m = sizeOf(values_);
-  const Dense picked = vectors(chosen);
-
+  Dense picked = vectors(chosen);
   // These are eigenvectors of H's tridiagonal part. A first-order correction makes their span invariant under
   // H itself, which undoes the basis's loss of orthogonality.
   const Dense parts =
@@ -64,6 +63,11 @@ Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& ch
     for (const int i : chosen) parts(i, k) = 0;
   }
   gemm<Scalar>(1, Op::plain, vectors_, Op::plain, parts, 1, picked);
+  return picked;
+}
+
+Dense RitzValues::coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const {
+  const Dense picked = invariantVectors(arnoldi, chosen);
   for (int k = 0; k < picked.cols; ++k) scale(picked.columns(k, 1), 1 / values_[chosen[k]]);
   return product<Scalar>(arnoldi.hessenberg(), picked);
 }

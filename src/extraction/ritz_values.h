@@ -14,6 +14,8 @@ class RitzValues {
   [[nodiscard]] double residual(int i) const { return residuals_[i]; }
 
   [[nodiscard]] Dense vectors(const std::vector<int>& chosen) const;
+  /// The same, corrected for the basis's loss of orthogonality.
+  [[nodiscard]] Dense invariantVectors(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
   /// The basis coordinates of Op x / value for the chosen Ritz vectors x: a power step that needs no solve.
   [[nodiscard]] Dense coordinates(const Arnoldi& arnoldi, const std::vector<int>& chosen) const;
 

@@ -1,5 +1,7 @@
 #include "petsc/shell.h"
 
+#include <petsc/private/matimpl.h>
+
 #include <memory>
 
 #include "dense/random.h"
@@ -35,6 +37,18 @@ PetscErrorCode destroyShell(Mat shell) {
     delete &operatorOf(shell);
     call(PetscObjectComposeFunction(asObject(shell), "ZoloMultiplyBlock_C", nullptr));
   });
+}
+
+/// As MatMatMult, which loses the product's record when a shell fails, and with it the matrices.
+void multiplyInSteps(Mat matrix, Mat x, Mat y) {
+  call(MatProductCreateWithMat(matrix, x, nullptr, y));
+  call(MatProductSetType(y, MATPRODUCT_AB));
+  for (const auto step : {MatProductSetFromOptions, MatProductSymbolic, MatProductNumeric}) {
+    Mat_Product* const record = y->product;
+    const PetscErrorCode code = step(y);
+    if (code != success) y->product = record;
+    call(code);
+  }
 }
 
 Block blockOf(Scalar* data, PetscInt rows, PetscInt cols, PetscInt stride) {
@@ -75,10 +89,12 @@ OwnedMat takingBlocks(const Layout& layout, Mat matrix) {
     if (y.cols <= 1) return multiply(*own, operand, y);
     // Copies, since the program may not expect a gap between the columns.
     OwnedMat from, to;
-    call(MatCreateDense(layout.comm(), y.rows, PETSC_DECIDE, layout.total(), y.cols, nullptr, from.out()));
+    for (OwnedMat* dense : {&from, &to})
+      call(
+          MatCreateDense(layout.comm(), y.rows, PETSC_DECIDE, layout.total(), y.cols, nullptr, dense->out()));
     copy(operand.x, Entries(from, Access::write).block());
     const BlasThreads blas(threadCount());
-    call(MatMatMult(*own, from, MAT_INITIAL_MATRIX, PETSC_DEFAULT, to.out()));
+    multiplyInSteps(*own, from, to);
     copy(Entries(to, Access::read).block(), y);
   };
   // PETSc refuses this product once rows of the shell have been zeroed, and may leave out a later shift.
@@ -110,8 +126,7 @@ void multiply(Mat matrix, Operand operand, Block y) {
 void multiplyByPetsc(Mat matrix, Block x, Block y) {
   const Comm comm = PetscObjectComm(asObject(matrix));
   const OwnedMat from = wrapDense(comm, x), to = wrapDense(comm, y);
-  Mat product = to;
-  call(MatMatMult(matrix, from, MAT_REUSE_MATRIX, PETSC_DEFAULT, &product));
+  multiplyInSteps(matrix, from, to);
 }
 
 void multiplyInPlace(Mat matrix, const Layout& layout, Block x, int panel) {

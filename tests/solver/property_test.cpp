@@ -84,6 +84,25 @@ void checkNearest(const RandomPencil& sample) {
   }
 }
 
+/// Asks for the eigenvalues of the interval by their numbers.
+void checkNumbered(const RandomPencil& sample) {
+  const std::vector<double>& planted = sample.spectrum;
+  const auto below = [&](double x) {
+    return static_cast<int>(std::lower_bound(planted.begin(), planted.end(), x) - planted.begin());
+  };
+  const int first = std::min(below(sample.a), sizeOf(planted) - 1),
+            last = std::max(below(sample.b) - 1, first);
+  const Trial trial =
+      Trial::asking(sample.model, sample.options + format("-eps_zolo_indices %d,%d", first + 1, last + 1));
+  ASSERT_EQ(trial.attempt(), "");
+  ASSERT_EQ(trial.reason(), EPS_CONVERGED_TOL);
+  trial.expectSoundPairs();
+  const std::vector<double> found = trial.values();
+  ASSERT_EQ(sizeOf(found), last - first + 1);
+  for (int k = 0; k < sizeOf(found); ++k)
+    ASSERT_NEAR(found[k] / sample.unit, planted[first + k], accuracyOf(sample)) << k;
+}
+
 /// Adds stiff modes at both ends of the spectrum, and asks for all of it.
 void checkWithPenalties(const RandomPencil& drawn) {
   const RandomPencil sample = withDefiniteMass(drawn);  // they might lie beyond the horizon of a singular B
@@ -102,8 +121,10 @@ void checkWithPenalties(const RandomPencil& drawn) {
   const std::vector<double> found = trial.values();
   ASSERT_EQ(found.size(), expected.size());
   for (int k = 0; k < sizeOf(found); ++k) {
+    // Values below the rounding of the largest are promised only as a cluster. They are still far sharper.
+    const double scale = std::abs(expected[k]) < epsilon * penalty ? widestScaleRatio : 1;
     ASSERT_NEAR(found[k] / sample.unit, expected[k],
-                accuracyOf(sample) * std::max(std::abs(expected[k]), 1.0))
+                accuracyOf(sample) * std::max(std::abs(expected[k]), scale))
         << k;
   }
 }
@@ -252,6 +273,10 @@ TEST(Property, RealPolesMatchDenseLapack) { forSeeds(Odds::usual, 24, checkWithR
 TEST(Property, RealPolesOfHarshPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 8, checkWithRealPole); }
 
 TEST(Property, NearestEigenvaluesOfHarshPencils) { forSeeds(Odds::harsh, 12, checkNearest); }
+
+TEST(Property, PairsByNumber) {
+  for (const Odds odds : {Odds::usual, Odds::harsh}) forSeeds(odds, 12, checkNumbered);
+}
 
 TEST(Property, PenalizedPencilsMatchDenseLapack) { forSeeds(Odds::harsh, 12, checkWithPenalties); }
 
