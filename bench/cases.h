@@ -15,8 +15,11 @@ enum Trait : unsigned {
   flat = 2,      ///< PETSc's own Cholesky is worth trying: the factors are thin
   definite = 4,  ///< A - a B is, so that CHOLMOD can compete
   lowest = 8,  ///< a lies before the spectrum, whose lowest values are asked for as such; no peer factorizes
-  highest = 16,   ///< the same at the other end
-  elliptic = 32,  ///< multigrid works
+  highest = 16,    ///< the same at the other end
+  elliptic = 32,   ///< multigrid works
+  outermost = 64,  ///< the largest magnitudes are asked for
+  share = 128,     ///< so much of the spectrum is wanted that LAPACK competes
+  shell = 256,     ///< there are no entries to factorize
 };
 
 struct Case {
@@ -27,6 +30,10 @@ struct Case {
   int nearest = 0;  ///< if positive, so many eigenvalues nearest to a are wanted, in place of the interval
 
   [[nodiscard]] bool is(Trait trait) const { return (traits & trait) != 0; }
+  /// The wanted values are the first by this.
+  [[nodiscard]] double key(double value) const {
+    return is(outermost) ? -std::abs(value) : std::abs(value - a);
+  }
 };
 
 inline Case nearest(const char* name, std::function<Matrices()> build, int count, double target,
@@ -67,6 +74,7 @@ inline const std::vector<Case> cases{
        return laplacian({200, 201, 1});
      },
      3.9, 3.9125, flat},
+    {"spins, no factor", [] { return asShell(spinChain(13)); }, -9, -8.7, shell},
     nearest(
         "3D, 10 modes",
         [] {
@@ -86,6 +94,20 @@ inline const std::vector<Case> cases{
         2, 100, highest),
     nearest(
         "3D large, lowest 10", [] { return hamiltonian(60); }, 10, 0, lowest | elliptic),
+    nearest(
+        "3D magnetic, lowest 10",
+        [] {
+          return laplacian({32, 33, 34}, 0.01);
+        },
+        10, 0, lowest | complex),
+    nearest(
+        "hubs, largest 10", [] { return hubs(100000); }, 10, 0, outermost),
+    nearest(
+        "LCAO, half filled",
+        [] {
+          return orbitals({12, 12, 14});
+        },
+        1008, -100, lowest | share),
 };
 
 enum class Method {
@@ -98,26 +120,25 @@ enum class Method {
   lanczos,
   davidson,
   lobpcg,
+  lapack,
+  lowFilter,
+  highFilter,
   ciss
 };
 
 inline const char* nameOf(Method method) {
-  return std::array{"zolo",
-                    "CHOLMOD",
-                    "invert, PETSc",
-                    "slicing, PETSc",
-                    "invert, MUMPS",
-                    "slicing, MUMPS",
-                    "plain Krylov-Schur",
-                    "Davidson, hypre",
-                    "LOBPCG, hypre",
+  return std::array{"zolo",          "CHOLMOD",        "invert, PETSc",        "slicing, PETSc",
+                    "invert, MUMPS", "slicing, MUMPS", "plain Krylov-Schur",   "Davidson, hypre",
+                    "LOBPCG, hypre", "LAPACK",         "filter of degree 100", "filter of degree 250",
                     "CISS"}[static_cast<int>(method)];
 }
 
 /// The set-ups that a user might pick. PETSc 3.18 gives no inertia for a complex matrix.
 inline std::vector<Method> peersOf(const Case& one) {
   if (one.is(elliptic)) return {Method::davidson, Method::lobpcg, Method::lanczos};
-  if (one.is(lowest) || one.is(highest)) return {Method::lanczos};
+  if (one.is(share)) return {Method::lapack};
+  if (one.is(shell)) return {Method::lowFilter, Method::highFilter};
+  if (one.is(lowest) || one.is(highest) || one.is(outermost)) return {Method::lanczos};
   const bool slices = one.nearest == 0 && !one.is(complex);
   std::vector<Method> peers;
   if (one.is(definite)) peers.push_back(Method::cholmod);
@@ -134,9 +155,10 @@ inline std::string optionsFor(Method method, const Case& one, int count) {
   // LOBPCG refuses a target.
   const std::string selection =
       format("-eps_tol 1e-10 -eps_nev %d ", std::max(count, one.nearest)) +
-      (one.is(lowest)    ? "-eps_smallest_real "
-       : one.is(highest) ? "-eps_largest_real "
-                         : format("-eps_target %.17g ", one.is(definite) ? one.a : (one.a + one.b) / 2));
+      (one.is(lowest)      ? "-eps_smallest_real "
+       : one.is(highest)   ? "-eps_largest_real "
+       : one.is(outermost) ? "-eps_largest_magnitude "
+                           : format("-eps_target %.17g ", one.is(definite) ? one.a : (one.a + one.b) / 2));
   // Coarsens fast enough for 3D.
   const std::string multigrid =
       "-st_ksp_type preonly -st_pc_type hypre -st_pc_hypre_boomeramg_coarsen_type HMIS "
@@ -160,6 +182,12 @@ inline std::string optionsFor(Method method, const Case& one, int count) {
     case Method::davidson:
       return selection + "-eps_type gd -eps_gd_minv 6 -eps_gd_plusk 1 -eps_ncv 24 " + multigrid;
     case Method::lobpcg: return selection + "-eps_type lobpcg " + multigrid;
+    case Method::lapack: return selection + "-eps_type lapack";
+    case Method::lowFilter:
+    case Method::highFilter:
+      return interval +
+             format("-eps_type krylovschur -st_type filter -st_filter_degree %d -eps_nev %d -eps_ncv %d",
+                    method == Method::lowFilter ? 100 : 250, count, 2 * count + 20);
     case Method::ciss: break;
   }
   return format(

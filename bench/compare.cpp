@@ -33,7 +33,7 @@ void solveOne() {
   std::vector<double> values = result.values;
   if (one.nearest > 0) {
     std::stable_sort(values.begin(), values.end(),
-                     [&](double x, double y) { return std::abs(x - one.a) < std::abs(y - one.a); });
+                     [&](double x, double y) { return one.key(x) < one.key(y); });
     values.resize(std::min(sizeOf(values), one.nearest));
     std::sort(values.begin(), values.end());
   }
@@ -166,7 +166,7 @@ int compare(const std::filesystem::path& self, int limit) {
     const bool finished = peer.fault.empty();
     Result ciss;
     ciss.fault = "-";
-    if (one.nearest == 0) ciss = checked(launch(self, index, Method::ciss, limit), ours);
+    if (one.nearest == 0 && !one.is(shell)) ciss = checked(launch(self, index, Method::ciss, limit), ours);
     std::printf("| %s | %d | %d | %.1f | %s | %s | %s | %s | %s |\n", one.name.c_str(), ours.rows,
                 sizeOf(ours.values), static_cast<double>(ours.solves) / sizeOf(ours.values),
                 cell(ours).c_str(), cell(peer).c_str(), finished ? nameOf(peer.method) : "-",

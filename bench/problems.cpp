@@ -1,5 +1,7 @@
 #include "problems.h"
 
+#include <set>
+
 #include "dense/random.h"
 
 namespace zolo::bench {
@@ -24,11 +26,16 @@ OwnedMat assemble(int size, FillRow fillRow) {
   return matrix;
 }
 
+/// From 0 to 1, the same for the same seed.
+double uniform(std::uint64_t seed) { return static_cast<double>(RandomColumns::mix(seed) >> 11) * 0x1p-53; }
+
+Grid pointOf(int row, Grid grid) { return {row % grid[0], row / grid[0] % grid[1], row / grid[0] / grid[1]}; }
+
 /// entry(point, offset) couples a grid point to a neighbour; zeros are not stored.
 template <class Entry>
 OwnedMat stencil(Grid grid, Entry entry) {
   return assemble(grid[0] * grid[1] * grid[2], [&](int row, auto add) {
-    const Grid point{row % grid[0], row / grid[0] % grid[1], row / grid[0] / grid[1]};
+    const Grid point = pointOf(row, grid);
     for (int k = 0; k < 27; ++k) {
       const Grid offset{k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
       bool inside = true;
@@ -105,6 +112,58 @@ Matrices spinChain(int spins) {
     add(state, energy);
     for (int spin = 0; spin < spins; ++spin) flip(spin, 0);
   })};
+}
+
+Matrices orbitals(Grid grid) {
+  constexpr int reach = 3;  // overlaps beyond are below 1e-4
+  const int size = grid[0] * grid[1] * grid[2];
+  const auto energy = [&](int site) {
+    return (hops(pointOf(site, grid)) % 2 == 0 ? -1.2 : -0.6) + uniform(site) / 20;
+  };
+  const auto matrixOf = [&](auto entry) {
+    return assemble(size, [&](int row, auto add) {
+      for (int column = 0; column < size; ++column) {
+        double squares = 0;
+        for (int d = 0; d < 3; ++d)
+          squares += squared(std::remainder(pointOf(row, grid)[d] - pointOf(column, grid)[d], grid[d]));
+        if (squares <= reach * reach) add(column, entry(row, column) * std::exp(-squares));
+      }
+    });
+  };
+  return {matrixOf([&](int i, int j) { return (i == j ? 0.5 : 0.875) * (energy(i) + energy(j)); }),
+          matrixOf([](int /*i*/, int /*j*/) { return 1.0; })};
+}
+
+Matrices hubs(int size) {
+  constexpr int edgesPerNode = 4;
+  std::vector<std::set<int>> neighbours(size);
+  const auto node = [&](std::uint64_t seed) { return static_cast<int>(size * squared(uniform(seed))); };
+  for (std::uint64_t edge = 0; edge < std::uint64_t{edgesPerNode} * size; ++edge) {
+    const int i = node(2 * edge), j = node(2 * edge + 1);
+    if (i == j) continue;
+    neighbours[i].insert(j);
+    neighbours[j].insert(i);
+  }
+  return {assemble(size, [&](int row, auto add) {
+    for (const int column : neighbours[row]) add(column, 1);
+  })};
+}
+
+Matrices asShell(Matrices matrices) {
+  PetscErrorCode (*const product)(Mat, Vec, Vec) = [](Mat shell, Vec x, Vec y) {
+    return guarded([&] {
+      Mat entries = nullptr;
+      call(MatShellGetContext(shell, &entries));
+      call(MatMult(entries, x, y));
+    });
+  };
+  const Layout layout = Layout::rowsOf(matrices.a);
+  OwnedMat shell;
+  call(MatCreateShell(layout.comm(), layout.localRows(), layout.localRows(), layout.total(), layout.total(),
+                      matrices.a.get(), shell.out()));
+  call(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<ShellOperation>(product)));
+  call(PetscObjectCompose(asObject(shell.get()), "entries", asObject(matrices.a.get())));
+  return {std::move(shell)};
 }
 
 namespace {

@@ -29,5 +29,11 @@ Matrices spinChain(int spins);
 Matrices banded(int size, int halfWidth);
 /// The same with smooth couplings, whose eigenvalues pile up at 0.
 Matrices piledUp(int size, int halfWidth);
+/// An extended Hueckel model: one Gaussian on each site of a periodic lattice with two kinds of atoms.
+Matrices orbitals(Grid grid);
+/// The adjacency matrix of a graph whose degrees follow a power law.
+Matrices hubs(int size);
+/// The same standard problem, known only by its products.
+Matrices asShell(Matrices matrices);
 
 }  // namespace zolo::bench

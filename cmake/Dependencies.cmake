@@ -46,6 +46,11 @@ endif()
 
 add_library(zolo_solvers INTERFACE)
 
+# The kernels do not read PETSc's headers, and a real build has no use for some of them.
+if(petsc_configuration MATCHES "#define PETSC_USE_COMPLEX 1")
+  target_compile_definitions(zolo_solvers INTERFACE ZOLO_COMPLEX=1)
+endif()
+
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 target_link_libraries(zolo_solvers INTERFACE OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 

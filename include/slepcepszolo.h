@@ -15,6 +15,7 @@
    Options Database Keys:
 +  -eps_interval <a,b>     - the closed interval; an end may be infinite
 .  -eps_nev <k>            - without an interval: just k, the smallest, the largest or the nearest to a target
+.  -eps_zolo_indices <i,j> - in place of either: the pairs with these numbers
 .  -eps_ncv <n>            - a bound on the Krylov basis, or the subspace size of the filter extraction
 .  -eps_max_it <n>         - the most passes on one slice, or for a selection
 .  -eps_zolo_ksp_<option>  - an option of the inner `KSPMSGMRES`
@@ -48,7 +49,7 @@ M*/
    EPSZoloOperator - The operator with which a solve starts.
 
    Values:
-+  EPS_ZOLO_OPERATOR_AUTO           - whichever the model of time finds fastest, but never dense; the default
++  EPS_ZOLO_OPERATOR_AUTO           - whichever the model of time finds fastest; the default
 .  EPS_ZOLO_OPERATOR_POLES          - Zolotarev's inner function, with complex pole pairs; for the first k, a pass at a
    real shift and some counts first locate the interval, so that needs a direct back end
 .  EPS_ZOLO_OPERATOR_REAL_POLE      - a real pole inside each slice, for a definite B and a direct back end; for the first
@@ -146,6 +147,68 @@ ZOLO_EXTERN const char *const EPSZoloSolvers[];
 .seealso: `EPSZOLO`, `EPSSetType()`
 @*/
 ZOLO_EXTERN PetscErrorCode EPSZoloRegister(void);
+
+/*@
+   EPSZoloSetIndices - Asks for eigenpairs by their numbers, such as modes 200 to 300.
+
+   Logically Collective
+
+   Input Parameters:
++  eps   - the eigensolver
+.  first - the number of the first pair; the lowest finite eigenvalue has the number 1
+-  last  - that of the last pair; two zeros bring back the EPS's own request
+
+   Options Database Key:
+.  -eps_zolo_indices <i,j> - the same, at run time
+
+   Notes:
+   The numbers take the place of the interval, the region, nev and the choice of eigenpairs. The pairs ascend. Counts by
+   inertia find where they lie, so the pairs below are not computed; only a range at an end of the spectrum needs no counts.
+   Where a number cuts a multiple eigenvalue, any orthonormal copies are returned. There may be no deflation space.
+
+   Level: beginner
+
+.seealso: `EPSZOLO`, `EPSZoloGetIndices()`, `EPSZoloGetFirstIndex()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetIndices(EPS eps, PetscInt first, PetscInt last);
+
+/*@
+   EPSZoloGetIndices - Gets the numbers that were set, or two zeros.
+
+   Not Collective
+
+   Input Parameter:
+.  eps - the eigensolver
+
+   Output Parameters:
++  first - the number of the first pair
+-  last  - that of the last
+
+   Level: beginner
+
+.seealso: `EPSZOLO`, `EPSZoloSetIndices()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetIndices(EPS eps, PetscInt *first, PetscInt *last);
+
+/*@
+   EPSZoloGetFirstIndex - Gets the number of the lowest eigenvalue of the last answer, in the whole spectrum.
+
+   Collective
+
+   Input Parameter:
+.  eps - the eigensolver, after a successful solve and with its matrices unchanged
+
+   Output Parameter:
+.  index - from 1, among the finite eigenvalues; for an empty interval, that of the first eigenvalue beyond it
+
+   Notes:
+   It takes one count by inertia, unless the answer was asked for by number or reaches an end of the spectrum.
+
+   Level: beginner
+
+.seealso: `EPSZOLO`, `EPSZoloSetIndices()`, `EPSZoloCountBelow()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloGetFirstIndex(EPS eps, PetscInt *index);
 
 /*@
    EPSZoloSetOrder - Sets the orders of the two Zolotarev functions.

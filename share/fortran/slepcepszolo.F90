@@ -32,6 +32,24 @@ module slepcepszolo
       import
     end function
 
+    integer(c_int) function EPSZoloSetIndices(eps, first, last) bind(C, name="EPSZoloSetIndices")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, value :: first, last
+    end function
+
+    integer(c_int) function EPSZoloGetIndices(eps, first, last) bind(C, name="EPSZoloGetIndices")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: first, last
+    end function
+
+    integer(c_int) function EPSZoloGetFirstIndex(eps, index) bind(C, name="EPSZoloGetFirstIndex")
+      import
+      PetscFortranAddr, value :: eps
+      PetscInt, intent(out) :: index
+    end function
+
     integer(c_int) function EPSZoloSetOrder(eps, inner, outer) bind(C, name="EPSZoloSetOrder")
       import
       PetscFortranAddr, value :: eps

@@ -31,6 +31,7 @@ zstd, tar or zip.
   -mesh FILE      the input deck of Abaqus or CalculiX, for -vectors modes.vtu
   -hz a,b         the interval in hertz, for K and M; adds a column of frequencies
   -eps_nev K      in place of an interval, with -eps_smallest_real, -eps_largest_real or -eps_target T
+  -eps_zolo_indices i,j  in place of either: the eigenvalues with these numbers, from 1
   -count          only count the eigenvalues in the interval
   -eps_tol T      the tolerance (default 1e-8)
   -values FILE    write the eigenvalues, ascending: .csv, .npy, or else one a line

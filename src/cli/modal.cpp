@@ -84,19 +84,6 @@ std::optional<int> modesForShare(const Answer& answer, double share, bool isAll)
   return isAll ? std::optional(sizeOf(modes)) : std::nullopt;
 }
 
-std::optional<int> firstIndexOf(EPS eps, const Answer& answer, double start) {
-  if (answer.status() != complete) return std::nullopt;
-  if (std::isinf(start)) return 1;
-  if (!answer.affordsCounts) return std::nullopt;
-  // Halfway to the first mode, the count is clear of a rigid-body mode just outside the band.
-  const double point = answer.modes.empty() ? start
-                                            : std::min(answer.ascending().front().value,
-                                                       start / 2 + answer.ascending().front().value / 2);
-  PetscInt below = 0;
-  if (EPSZoloCountBelow(eps, 1, &point, &below) != success) return std::nullopt;
-  return static_cast<int>(below) + 1;
-}
-
 std::string instabilityWarning(const Answer& answer) {
   std::vector<Mode> clear = answer.ascending();
   const auto mayBeZero = [](const Mode& mode) {

@@ -28,9 +28,6 @@ std::vector<Masses> runningShares(const Answer& answer);
 /// last. Empty if the answer does not show that yet, and is not all that there is.
 std::optional<int> modesForShare(const Answer& answer, double share, bool isAll);
 
-/// Of the lowest mode of a band from `start` on, in the whole spectrum. It may take a count.
-std::optional<int> firstIndexOf(EPS eps, const Answer& answer, double start);
-
 /// Empty unless an eigenvalue is too negative to be a rigid-body mode.
 std::string instabilityWarning(const Answer& answer);
 

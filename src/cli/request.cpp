@@ -80,10 +80,13 @@ void checkRequest(const Arguments& arguments) {
   }
   const bool selects =
       isGiven("-eps_nev") || isGiven("-eps_threshold_absolute") || isGiven("-eps_threshold_relative");
-  if (!isGiven("-eps_interval") && (counts || !selects))
+  const bool numbered = isGiven("-eps_zolo_indices");
+  if (numbered && (selects || counts || isGiven("-eps_interval") || solverType() != EPSZOLO))
+    refuse("-eps_zolo_indices is a whole request for zolo's own solver; leave out any other, and -count");
+  if (!isGiven("-eps_interval") && (counts || !(selects || numbered)))
     refuse(
-        "say which eigenvalues you want: -eps_interval a,b or -hz a,b, or (without -count) -modes N or "
-        "-eps_nev K");
+        "say which eigenvalues you want: -eps_interval a,b or -hz a,b, or (without -count) -modes N, "
+        "-eps_nev K or -eps_zolo_indices i,j");
   if (arguments.has("-mesh") && !isGrid(arguments.text("-vectors")))
     refuse("-mesh serves to write the shapes; add -vectors modes.vtu");
   if (solverType() != EPSZOLO && (counts || arguments.has("-plot")))
@@ -97,7 +100,7 @@ std::vector<std::string> warningsAboutRequest(EPS eps, const Arguments& argument
         "-eps_nev has no effect beside an interval, all of which is solved. For the lowest N of a band, give "
         "-modes N -hz a,b"};
   }
-  if (!arguments.has("-hz") || asksForModes(arguments)) return {};
+  if (!arguments.has("-hz") || asksForModes(arguments) || isGiven("-eps_zolo_indices")) return {};
   if (isGiven("-eps_target")) {
     Scalar target = 0;
     call(EPSGetTarget(eps, &target));

@@ -88,12 +88,14 @@ Answer answerRequest(EPS eps, const Arguments& arguments, const LoadedPencil& pe
   for (const std::string& note : notesOnFormats(arguments)) answer.notes.push_back(note);
   if (const std::string warning = instabilityWarning(answer); answer.inHertz && !warning.empty())
     answer.warnings.push_back(warning);
-  if (asksForModes(arguments)) {
-    const std::vector<double> band = arguments.numbers("-hz");
-    answer.firstIndex = firstIndexOf(eps, answer, band.empty() ? -infinity : eigenvalueOf(band[0]));
-  } else if (const auto ends = intervalOf(eps);
-             ends && !isGiven("-rg_type") && (answer.inHertz || arguments.has("-report"))) {
-    answer.firstIndex = firstIndexOf(eps, answer, ends->first);
+  const auto ends = intervalOf(eps);
+  if (isGiven("-eps_zolo_indices") || asksForModes(arguments) ||
+      (ends && !isGiven("-rg_type") && (answer.inHertz || arguments.has("-report")))) {
+    PetscInt first = 0;
+    const bool isFree = ends && std::isinf(ends->first);
+    if (answer.status() == complete && (answer.affordsCounts || isFree) &&
+        EPSZoloGetFirstIndex(eps, &first) == success)
+      answer.firstIndex = static_cast<int>(first);
   }
   return answer;
 }

@@ -1,4 +1,5 @@
 #include "cli/output.h"
+#include "cli/solve.h"
 
 namespace zolo::cli {
 namespace {
@@ -40,7 +41,7 @@ std::string tableOf(const Answer& answer) {
     text += format(" %10s %10s %10s %7s %7s %7s", "mass x", "mass y", "mass z", "sum x", "sum y", "sum z");
   Masses sums{};
   for (const Mode& mode : answer.modes) {
-    const int first = answer.inHertz ? answer.firstIndex.value_or(1) : 1;
+    const int first = answer.inHertz || isGiven("-eps_zolo_indices") ? answer.firstIndex.value_or(1) : 1;
     text += format("\n%7d", first + mode.index) + valueColumns(mode, answer.inHertz) +
             format("  %14.1e", mode.error);
     if (!answer.totalMass) continue;

@@ -53,14 +53,18 @@ class HeldPencil {
 
   /// The numbers are the count, the target, the two ends of the region, the tolerance, the most passes,
   /// whether vectors are wanted, whether the dense operator is, and the shift of Python's inverse or NaN.
-  void solve(const Channel& channel, const std::string& order, const Numbers& numbers) {
+  /// For pairs by number, the target is the first number. `given` is a vector to start from, or empty.
+  void solve(const Channel& channel, const std::string& order, const Numbers& numbers,
+             std::vector<Scalar> given) {
     ask(order, numbers);
     if (!std::isnan(numbers[8]))
       call(EPSZoloSetInverse(eps_, numbers[8],
                              remoteOperator(channel, Layout::rowsOf(matrices_[0].matrix).total(), 2)));
+    if (std::pair(order, numbers[0]) != lastRequest_) start_.clear();
+    if (!given.empty() && start_.empty())
+      copy(asColumn(given), Entries(start_.emplace_back(createVector()), Entries::Access::write).block());
     const std::vector<Vec> start(start_.begin(), start_.end());
-    if (std::pair(order, numbers[0]) == lastRequest_ && !start.empty())
-      call(EPSSetInitialSpace(eps_, sizeOf(start), const_cast<Vec*>(start.data())));
+    if (!start.empty()) call(EPSSetInitialSpace(eps_, sizeOf(start), const_cast<Vec*>(start.data())));
     start_.clear();
     lastRequest_ = {order, numbers[0]};
     const auto setUpWith = [&](EPSZoloOperator op) {
@@ -118,6 +122,12 @@ class HeldPencil {
     return {counts.begin(), counts.end()};
   }
 
+  Numbers firstIndex() {
+    PetscInt index = 0;
+    call(EPSZoloGetFirstIndex(eps_, &index));
+    return {static_cast<double>(index)};
+  }
+
   OwnedMat projector(double a, double b, double tolerance) {
     if (solved_) start_ = eigenvectors();
     ask("all", {0, 0, a, b, tolerance, 0});
@@ -131,12 +141,15 @@ class HeldPencil {
  private:
   void ask(const std::string& order, const Numbers& numbers) {
     static const std::map<std::string, EPSWhich> orders{{"all", EPS_ALL},
+                                                        {"numbered", EPS_SMALLEST_REAL},
                                                         {"smallest", EPS_SMALLEST_REAL},
                                                         {"largest", EPS_LARGEST_REAL},
                                                         {"nearest", EPS_TARGET_MAGNITUDE},
                                                         {"magnitude", EPS_LARGEST_MAGNITUDE}};
     solved_ = false;
     call(EPSZoloSetInverse(eps_, 0, nullptr));
+    const auto first = static_cast<PetscInt>(order == "numbered" ? numbers[1] : 0);
+    call(EPSZoloSetIndices(eps_, first, first > 0 ? first + static_cast<PetscInt>(numbers[0]) - 1 : 0));
     const bool all = order == "all";
     const double a = std::max(numbers[2], PETSC_MIN_REAL), b = std::min(numbers[3], PETSC_MAX_REAL);
     const bool bounded = !all && (std::isfinite(numbers[2]) || std::isfinite(numbers[3]));
@@ -188,15 +201,17 @@ class Worker {
     if (word == "drop") return drop(name);
     if (word == "load") return load(name, static_cast<int>(numbers[0]), static_cast<int>(numbers[1]));
     if (word == "apply") return apply(projectors_.at(name), channel_.read<Scalar>());
+    std::vector<Scalar> start = word == "solve" ? channel_.read<Scalar>() : std::vector<Scalar>();
     answer([&] {
       HeldPencil& pencil = pencils_.at(name);
       if (word == "solve") {
-        pencil.solve(channel_, text, numbers);
+        pencil.solve(channel_, text, numbers, std::move(start));
         return pencil.sendPairs(channel_, numbers[6] != 0);
       }
       if (word == "projector") projectors_[numbers[0]] = pencil.projector(numbers[1], numbers[2], numbers[3]);
       const Numbers counts = word == "count"   ? pencil.count(numbers[0], numbers[1])
                              : word == "below" ? pencil.below(numbers)
+                             : word == "first" ? pencil.firstIndex()
                                                : Numbers();
       reply(channel_, "done", pencil.warning(), counts);
       writeBlock(channel_, {});

@@ -25,6 +25,17 @@ void dpotrf_(const char*, const int*, double*, const int*, int*, Length);
 void zpotrf_(const char*, const int*, Complex*, const int*, int*, Length);
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
             const double*, const int*, double*, const int*, Length, Length, Length, Length);
+void dsygst_(const int*, const char*, const int*, double*, const int*, const double*, const int*, int*,
+             Length);
+void zhegst_(const int*, const char*, const int*, Complex*, const int*, Complex*, const int*, int*, Length);
+void dsytrd_(const char*, const int*, double*, const int*, double*, double*, double*, double*, const int*,
+             int*, Length);
+void zhetrd_(const char*, const int*, Complex*, const int*, double*, double*, Complex*, Complex*, const int*,
+             int*, Length);
+void dormtr_(const char*, const char*, const char*, const int*, const int*, double*, const int*,
+             const double*, double*, const int*, double*, const int*, int*, Length, Length, Length);
+void zunmtr_(const char*, const char*, const char*, const int*, const int*, Complex*, const int*,
+             const Complex*, Complex*, const int*, Complex*, const int*, int*, Length, Length, Length);
 void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*, int*);
 void dgeqrf_(const int*, const int*, double*, const int*, double*, double*, const int*, int*);
 void zgeqrf_(const int*, const int*, Complex*, const int*, Complex*, Complex*, const int*, int*);
@@ -135,19 +146,45 @@ std::vector<double> hermitianEigen(View<T> a) {
 }
 
 template <class T>
-std::vector<double> definiteEigen(View<T> a, View<T> b) {
-  const int n = a.rows, lda = leading(a), ldb = leading(b);
+Matrix<T> chosenEigenvectors(View<T> a, View<T> b, const Chooser& choose) {
+  const int n = a.rows, lda = leading(a), ldb = leading(b), firstKind = 1;
   int info = 0;
-  forScalar<T>(dpotrf_, zpotrf_)("U", &n, b.data, &ldb, &info, 1);
+  if (b.rows > 0) forScalar<T>(dpotrf_, zpotrf_)("L", &n, b.data, &ldb, &info, 1);
   if (info != 0) return {};
-  const auto divide = [&, one = T(1)](const char* side, const char* op) {
-    forScalar<T>(dtrsm_, ztrsm_)(side, "U", op, "N", &n, &n, &one, b.data, &ldb, a.data, &lda, 1, 1, 1, 1);
-  };
-  divide("L", "C");
-  divide("R", "N");
-  std::vector<double> values = hermitianEigen(a);
-  divide("L", "N");
-  return values;
+  if (b.rows > 0) forScalar<T>(dsygst_, zhegst_)(&firstKind, "L", &n, a.data, &lda, b.data, &ldb, &info, 1);
+
+  const int workSize = 64 * n + 4200;  // for LAPACK's blocked reductions
+  std::vector<double> diagonal(n), beside(n);
+  std::vector<T> reflectors(n), work(workSize);
+  forScalar<T>(dsytrd_, zhetrd_)("L", &n, a.data, &lda, diagonal.data(), beside.data(), reflectors.data(),
+                                 work.data(), &workSize, &info, 1);
+  const auto isFinite = [](double entry) { return std::isfinite(entry); };
+  if (!std::all_of(diagonal.begin(), diagonal.end(), isFinite) ||
+      !std::all_of(beside.begin(), beside.end(), isFinite))
+    return {};
+  // The merges take entries of about 1 for granted.
+  double norm = std::numeric_limits<double>::min();
+  for (int j = 0; j < n; ++j) norm = std::max({norm, std::abs(diagonal[j]), std::abs(beside[j])});
+  for (int j = 0; j < n; ++j)
+    std::tie(diagonal[j], beside[j]) = std::pair(diagonal[j] / norm, beside[j] / norm);
+  const auto ofTridiagonal = Matrix<double>::zeros(n, n);
+  std::vector<int> order(n);
+  if (!tridiagonalEigen(diagonal.data(), beside.data(), ofTridiagonal, order.data())) return {};
+
+  std::vector<double> values(n);
+  for (int j = 0; j < n; ++j) values[j] = norm * diagonal[--order[j]];
+  const std::vector<int> chosen = choose(values);
+  Matrix<T> vectors(n, sizeOf(chosen));
+  for (int j = 0; j < vectors.cols; ++j)
+    copy(ofTridiagonal.columns(order[chosen[j]], 1), vectors.columns(j, 1));
+  const int ldv = leading(vectors);
+  const T one = 1;
+  forScalar<T>(dormtr_, zunmtr_)("L", "L", "N", &n, &vectors.cols, a.data, &lda, reflectors.data(),
+                                 vectors.data, &ldv, work.data(), &workSize, &info, 1, 1, 1);
+  if (b.rows > 0)
+    forScalar<T>(dtrsm_, ztrsm_)("L", "L", "C", "N", &n, &vectors.cols, &one, b.data, &ldb, vectors.data,
+                                 &ldv, 1, 1, 1, 1);
+  return vectors;
 }
 
 template <class T>
@@ -187,8 +224,8 @@ template void gemm(double, Op, View<double>, Op, View<double>, double, View<doub
 template void gemm(double, Op, View<Complex>, Op, View<Complex>, double, View<Complex>);
 template std::vector<double> hermitianEigen(View<double>);
 template std::vector<double> hermitianEigen(View<Complex>);
-template std::vector<double> definiteEigen(View<double>, View<double>);
-template std::vector<double> definiteEigen(View<Complex>, View<Complex>);
+template Matrix<double> chosenEigenvectors(View<double>, View<double>, const Chooser&);
+template Matrix<Complex> chosenEigenvectors(View<Complex>, View<Complex>, const Chooser&);
 template Matrix<double> factorQr(View<double>);
 template Matrix<Complex> factorQr(View<Complex>);
 

@@ -1,6 +1,7 @@
 // BLAS and LAPACK on views, for double and Complex whatever PETSc's scalar is.
 #pragma once
 
+#include <functional>
 #include <stdexcept>
 #include <vector>
 
@@ -36,10 +37,14 @@ Matrix<T> product(View<T> a, View<T> b) {
 template <class T>
 std::vector<double> hermitianEigen(View<T> a);
 
-/// The same for the pencil (a,b), given whole, with b-orthonormal eigenvectors. It overwrites b. Empty if b
-/// is not definite.
+/// Picks indices into ascending eigenvalues.
+using Chooser = std::function<std::vector<int>(const std::vector<double>&)>;
+
+/// Some b-orthonormal eigenvectors of the pencil in the lower triangles, which it overwrites. An empty b is
+/// the identity. Only the chosen vectors are transformed back. There are none if LAPACK fails, as it does on
+/// an indefinite b. OpenBLAS may read one column beyond each matrix.
 template <class T>
-std::vector<double> definiteEigen(View<T> a, View<T> b);
+Matrix<T> chosenEigenvectors(View<T> a, View<T> b, const Chooser& choose);
 
 /// Replaces a by R and returns the square unitary Q of a = Q R.
 template <class T>
@@ -50,6 +55,10 @@ Matrix<T> factorQr(View<T> a);
 
 /// b = r^-1 b for upper triangular r.
 void solveUpper(View<Complex> r, View<Complex> b);
+
+/// Turns the diagonal of a tridiagonal matrix with entries up to about 1 into its eigenvalues, and the zeros
+/// in `vectors` into their vectors. `order` sorts them, counting from 1. False if LAPACK fails.
+bool tridiagonalEigen(double* diagonal, double* beside, View<double> vectors, int* order);
 
 /// hermitianEigen of a finite real matrix by LAPACK's divide and conquer, with its independent steps side by
 /// side. Empty if that fails, which leaves `a` as it was.

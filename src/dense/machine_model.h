@@ -18,8 +18,8 @@ struct MachineModel {
   double complexSolve = 3, complexFactorization = 6;
   /// The same in single precision, over those in double.
   double singleSolve = 0.6, singleFactorization = 0.6;
-  /// Times over the fitted ones: of any factorization, and of a product in a polynomial.
-  double factorization = 1, product = 1;
+  /// Times over the fitted ones: of any factorization, of a product in a polynomial, and of LAPACK.
+  double factorization = 1, product = 1, lapack = 1;
   double threadGrain = 20000;  ///< entries that are worth a thread: they take ten times as long as waking it
   int mostLanes = 8;           ///< doubles in a vector register, if the processor has as many
   int mostNodeRanks = std::numeric_limits<int>::max();  ///< that may share memory

@@ -18,15 +18,19 @@
 namespace zolo {
 
 using Complex = std::complex<double>;
+using SingleComplex = std::complex<float>;
 
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 template <class T>
-inline constexpr bool isComplex = std::is_same_v<T, Complex>;
+inline constexpr bool isComplex = std::is_same_v<T, Complex> || std::is_same_v<T, SingleComplex>;
 
 template <class T>
-using RealOf = std::conditional_t<isComplex<T>, double, T>;
+inline constexpr bool isSingle = std::is_same_v<T, float> || std::is_same_v<T, SingleComplex>;
+
+template <class T>
+using RealOf = std::conditional_t<isSingle<T>, float, double>;
 
 /// Real numbers that one T occupies.
 template <class T>
@@ -34,6 +38,7 @@ inline constexpr int realsIn = isComplex<T> ? 2 : 1;
 
 inline float conjugate(float x) { return x; }
 inline double conjugate(double x) { return x; }
+inline SingleComplex conjugate(SingleComplex z) { return std::conj(z); }
 inline Complex conjugate(Complex z) { return std::conj(z); }
 inline double squared(double x) { return x * x; }
 inline double squared(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
@@ -50,7 +55,7 @@ inline double realDot(Complex x, Complex y) { return x.real() * y.real() + x.ima
 template <class T>
 T narrowTo(Complex z) {
   if constexpr (isComplex<T>) {
-    return z;
+    return T(z);
   } else {
     return static_cast<T>(z.real());
   }

@@ -6,7 +6,7 @@
 
 namespace zolo {
 
-/// Beyond this many columns, GEMM is as fast.
+/// Beyond this many columns, GEMM is as fast, except beside skinnyCombine with AVX-512.
 inline constexpr int widestSkinny = 32;
 
 /// c = x^T y

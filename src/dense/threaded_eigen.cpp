@@ -12,11 +12,8 @@ void dlaed1_(const int*, double*, double*, const int*, int*, double*, const int*
 }
 
 namespace zolo {
-namespace {
 
-/// Turns the diagonal into the eigenvalues, and the zeros in `vectors` into their vectors. `order` sorts
-/// them, counting from 1.
-bool divideAndConquer(double* diagonal, double* beside, View<double> vectors, int* order) {
+bool tridiagonalEigen(double* diagonal, double* beside, View<double> vectors, int* order) {
   constexpr int fewestRows = 64;  // fewer take less time than handing them over
   const int n = vectors.rows, stride = static_cast<int>(vectors.stride), half = n / 2;
   const int workSize = n * n + 4 * n + 1, indexSize = 5 * n + 3;
@@ -35,15 +32,13 @@ bool divideAndConquer(double* diagonal, double* beside, View<double> vectors, in
   std::array<bool, 2> solved{};
   onCrews(evenCrews(2), [&](int k) {
     const int first = k * half, size = k == 0 ? half : n - half;
-    solved[k] = divideAndConquer(diagonal + first, beside + first, vectors.block(first, first, size, size),
+    solved[k] = tridiagonalEigen(diagonal + first, beside + first, vectors.block(first, first, size, size),
                                  order + first);
   });
   if (!solved[0] || !solved[1]) return false;
   dlaed1_(&n, diagonal, vectors.data, &stride, order, &coupling, &half, work.data(), indices.data(), &info);
   return info == 0;
 }
-
-}  // namespace
 
 std::vector<double> symmetricEigenInThreads(View<double> a) {
   const int n = a.rows, workSize = 64 * n;
@@ -65,7 +60,7 @@ std::vector<double> symmetricEigenInThreads(View<double> a) {
           &info, 1);
   bool solved = false;
   onCrews({threadCount() - 1, 1}, [&](int k) {
-    if (k == 0) solved = divideAndConquer(diagonal.data(), beside.data(), vectors, order.data());
+    if (k == 0) solved = tridiagonalEigen(diagonal.data(), beside.data(), vectors, order.data());
     if (k == 1) dorgtr_("U", &n, q.data, &stride, reflectors.data(), work.data(), &workSize, &info, 1);
   });
   if (!solved || info != 0) return {};

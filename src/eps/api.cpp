@@ -54,6 +54,24 @@ Enum among(Enum value, Enum last, const char* what) {
 
 }  // namespace
 
+PetscErrorCode EPSZoloSetIndices(EPS eps, PetscInt first, PetscInt last) {
+  return set(eps, [&](Options& options) {
+    if (first == 0 && last == 0) return options.indices.reset();
+    if (first < 1 || last < first || last != static_cast<int>(last))
+      throw Error(PETSC_ERR_ARG_OUTOFRANGE,
+                  format("The indices %lld,%lld are not valid; they count from 1, so give 1 <= i <= j",
+                         static_cast<long long>(first), static_cast<long long>(last)));
+    options.indices = {static_cast<int>(first), static_cast<int>(last)};
+  });
+}
+
+PetscErrorCode EPSZoloGetIndices(EPS eps, PetscInt* first, PetscInt* last) {
+  return get(eps, [&](const Options& options) {
+    give(first, options.indices ? options.indices->first : 0);
+    give(last, options.indices ? options.indices->last : 0);
+  });
+}
+
 PetscErrorCode EPSZoloSetOrder(EPS eps, PetscInt inner, PetscInt outer) {
   return set(eps, [&](Options& options) {
     options.orders = {bounded(inner, zolotarev::maxOrder, "The inner order"),
@@ -228,16 +246,15 @@ PetscErrorCode EPSZoloCountBelow(EPS eps, PetscInt n, const PetscReal points[], 
     if (n < 0 || std::any_of(points, points + n, [](double point) { return std::isnan(point); }))
       throw Error(PETSC_ERR_ARG_OUTOFRANGE, "Give 0 or more points, none of which is NaN");
     if (n == 0) return;
-    const EpsContext::Resources held = context.resources();
     std::vector<double> ends(n);
     std::transform(points, points + n, ends.begin(), endOf);
-    Region asked;
-    for (const double end : ends) asked.push_back({-infinity, end});
-    StandardForm form = context.standardForm(asked);
-    const std::vector<int> below = countBelow(form, ends, context.settings());
+    const std::vector<int> below = context.countBelow(ends);
     std::copy(below.begin(), below.end(), counts);
-    context.remember(std::move(form));
   });
+}
+
+PetscErrorCode EPSZoloGetFirstIndex(EPS eps, PetscInt* index) {
+  return guarded([&] { give(index, State::require(eps).firstIndex()); });
 }
 
 PetscErrorCode EPSZoloCreateProjector(EPS eps, Mat* R) {

@@ -3,6 +3,7 @@
 #include <slepc/private/epsimpl.h>
 
 #include "petsc/machine.h"
+#include "solver/count.h"
 #include "solver/transformed.h"
 
 namespace zolo {
@@ -96,7 +97,8 @@ void EpsContext::remember(StandardForm form) {
 }
 
 bool EpsContext::selectsByShell(const Request& request) const {
-  if (!hasType(eps_->st, STSHELL) || !std::holds_alternative<Selection>(request)) return false;
+  if (options_.indices || !hasType(eps_->st, STSHELL) || !std::holds_alternative<Selection>(request))
+    return false;
   PetscBool injective = PETSC_FALSE;
   call(STIsInjective(eps_->st, &injective));
   return !injective;
@@ -147,14 +149,23 @@ double EpsContext::firstValue(const Selection& first) {
       "The first eigenvalue, to which the threshold is relative, did not converge. Give an absolute one");
 }
 
+Request EpsContext::readRequest() {
+  Request request =
+      fields_.readRequest(options_.indices, [&](const Selection& first) { return firstValue(first); });
+  options_.basisSize = fields_.userBasisSize();
+  if (!options_.indices) return request;
+  form_.emplace(standardForm(request, deflation_));
+  return numbered_.emplace(requestFor(*options_.indices, *form_, settings())).request;
+}
+
 void EpsContext::setUp() {
   const Resources held = resources();
   dropSetUp();
   report_.reset();
+  answer_.reset();
   map_ = {};
   takeSpaces();
-  const Request request = fields_.readRequest([&](const Selection& first) { return firstValue(first); });
-  options_.basisSize = fields_.userBasisSize();
+  const Request request = readRequest();
   Report report;
   if (selectsByShell(request)) {
     fields_.prepareBasis(operatorsOf(eps_).second);
@@ -167,6 +178,7 @@ void EpsContext::setUp() {
     fields_.prepareBasis(operatorsOf(eps_).second);
     report = solver_.emplace(*form_, request, settings(), Dense::copyOf(initial_), eps_->V).report();
   }
+  if (options_.indices) report.count = options_.indices->count();
   fields_.completeSetUp(report.count);
   report_ = report;
   request_.emplace(request);
@@ -181,20 +193,52 @@ void EpsContext::solve() {
   initial_ = {};
   if (std::holds_alternative<Region>(*request_) || report_->plan.spectrum)
     ProgressScope::noteForecast(report_->plan.seconds);
-  const Solution solution =
-      solver_ ? solver_->solve(fields_.monitor()) : solveByShell(std::get<Selection>(*request_));
+  const bool byShell = !solver_;
+  const Request request = *request_;
+  Solution solution =
+      byShell ? solveByShell(std::get<Selection>(request)) : solver_->solve(fields_.monitor());
   dropSetUp();
+  if (options_.indices && solution.finished)
+    keepNumbered(*options_.indices, *numbered_, form_->given(), eps_->V, solution);
+  if (options_.indices) solution.report.count = options_.indices->count();
   report_ = solution.report;
   report_->tolerance = fields_.tolerance().value;
   for (const Pair& pair : solution.pairs) report_->largest = std::max(report_->largest, std::abs(pair.value));
+  firstIndex_ = options_.indices ? options_.indices->first : 0;
+  if (solution.finished && !byShell)
+    answer_.emplace(
+        Listing{request, valuesOf(solution.pairs),
+                report_->tolerance * report_->largest + roundingUnit / epsilon * report_->rounding,
+                deflation_.cols > 0});
   fields_.publish(solution);
   deflation_ = {};
+}
+
+std::vector<int> EpsContext::countBelow(const std::vector<double>& points) {
+  const Resources held = resources();
+  Region asked;
+  for (const double point : points) asked.push_back({-infinity, point});
+  StandardForm form = standardForm(asked);
+  std::vector<int> counts = zolo::countBelow(form, points, settings());
+  remember(std::move(form));
+  return counts;
+}
+
+int EpsContext::firstIndex() {
+  if (!answer_)
+    throw Error(
+        PETSC_ERR_ARG_WRONGSTATE,
+        "Only a complete answer has numbers, and none that a shell ST selects; call EPSSolve() first");
+  if (firstIndex_ == 0)
+    firstIndex_ = firstIndexOf(*answer_, [&](double point) { return countBelow({point})[0]; });
+  return firstIndex_;
 }
 
 void EpsContext::reset() {
   dropSetUp();
   form_.reset();
   report_.reset();
+  answer_.reset();
   initial_ = {};
   deflation_ = {};
 }

@@ -6,6 +6,7 @@
 #include "eps/snapshot.h"
 #include "filter/filter.h"
 #include "petsc/events.h"
+#include "solver/numbering.h"
 
 namespace zolo {
 
@@ -52,9 +53,14 @@ class EpsContext {
   void solve();
   void reset();
 
+  std::vector<int> countBelow(const std::vector<double>& points);
+  /// Of the last answer's lowest pair. The first call may count.
+  int firstIndex();
+
  private:
   void takeSpaces();
   void dropSetUp();
+  Request readRequest();
   double firstValue(const Selection& first);
   Statement statement(Block deflation, bool mayRenumber, bool equilibrated);
   /// Without a back-transformation, SLEPc's solvers select among the eigenvalues of a shell ST.
@@ -77,7 +83,10 @@ class EpsContext {
   std::optional<Request> request_;
   std::optional<Snapshot> snapshot_;
   std::optional<Solver> solver_;
+  std::optional<NumberedRequest> numbered_;
   std::optional<Report> report_;
+  std::optional<Listing> answer_;  ///< of the last solve, if that was complete
+  int firstIndex_ = 0;             ///< once it is known
 };
 
 }  // namespace zolo

@@ -78,9 +78,15 @@ Selection EpsFields::selection(const Region& region, int count) const {
   }
 }
 
-Request EpsFields::readRequest(const std::function<double(const Selection&)>& firstValue) {
+Request EpsFields::readRequest(const std::optional<Indices>& indices,
+                               const std::function<double(const Selection&)>& firstValue) {
   call(checkFeatures(eps_));
   recallSettings();
+  if (std::exchange(numbered_, indices.has_value())) nev_.restore(eps_->nev);
+  if (indices) {
+    if (static_cast<int>(eps_->which) == 0) eps_->which = EPS_SMALLEST_REAL;
+    return Selection(Selection::Order::smallest, indices->last);
+  }
   PetscBool unbounded = PETSC_TRUE;
   call(RGIsTrivial(eps_->rg, &unbounded));
   Region region = realSection(eps_->rg);
@@ -102,8 +108,9 @@ Request EpsFields::readRequest(const std::function<double(const Selection&)>& fi
   return selection(region, static_cast<int>(eps_->nev));
 }
 
-PetscErrorCode EpsFields::setUpSort(EPS eps) {
-  const EPSWhich which = eps->which;
+PetscErrorCode EpsFields::setUpSort() const {
+  EPS eps = eps_;
+  const EPSWhich which = numbered_ ? EPS_SMALLEST_REAL : eps->which;
   eps->sc->comparison = which == EPS_LARGEST_REAL         ? SlepcCompareLargestReal
                         : which == EPS_LARGEST_MAGNITUDE  ? SlepcCompareLargestMagnitude
                         : which == EPS_SMALLEST_MAGNITUDE ? SlepcCompareSmallestMagnitude
@@ -150,7 +157,7 @@ void EpsFields::bypassTransform() {
 }
 
 void EpsFields::setCount(int count) {
-  if (eps_->which == EPS_ALL) eps_->nev = nev_.ours = count;
+  if (eps_->which == EPS_ALL || numbered_) eps_->nev = nev_.ours = count;
 }
 
 /// A solver of another type takes the arrays to be as long as V is wide.

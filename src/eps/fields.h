@@ -14,7 +14,9 @@ class EpsFields {
   explicit EpsFields(EPS eps) : eps_(eps) {}
 
   /// What the user asks for. Refuses what zolo cannot do. A relative threshold needs the first eigenvalue.
-  Request readRequest(const std::function<double(const Selection&)>& firstValue);
+  /// For pairs by number, it gives the selection of all up to the last.
+  Request readRequest(const std::optional<Indices>& indices,
+                      const std::function<double(const Selection&)>& firstValue);
   /// Refuses an EPS without one.
   [[nodiscard]] Interval interval() const;
   /// 0 if the user has set no ncv.
@@ -37,7 +39,7 @@ class EpsFields {
   /// Undoes what a setup changed, for the sake of the next type.
   void restore();
 
-  static PetscErrorCode setUpSort(EPS eps);
+  [[nodiscard]] PetscErrorCode setUpSort() const;
 
  private:
   /// A setting that SLEPc leaves to the solver when the user gives none. A later setup must not take our
@@ -63,6 +65,7 @@ class EpsFields {
   void setCount(int count);
 
   EPS eps_;
+  bool numbered_ = false;  ///< the latest request was for pairs by number
   Setting ncv_, mpd_, maxIterations_, nev_;
   std::optional<UserTransform> userTransform_;
   std::optional<EPSBalance> userBalance_;

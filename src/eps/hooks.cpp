@@ -30,6 +30,17 @@ void readFilterOptions(EPS eps, OptionItems PetscOptionsObject) {
   if (given) call(EPSZoloSetGaps(eps, gaps[0], gaps[1], gaps[2], gaps[3]));
 }
 
+void readIndices(EPS eps, OptionItems PetscOptionsObject) {
+  std::array<PetscInt, 3> indices{};
+  PetscInt count = indices.size();
+  PetscBool given = PETSC_FALSE;
+  call(PetscOptionsIntArray("-eps_zolo_indices", "The first and the last pair by number, from 1: i,j",
+                            "EPSZoloSetIndices", indices.data(), &count, &given));
+  if (given && count != 2)
+    throw Error(PETSC_ERR_ARG_SIZ, "Give -eps_zolo_indices two numbers, the first and the last: i,j");
+  if (given) call(EPSZoloSetIndices(eps, indices[0], indices[1]));
+}
+
 /// A command line written for Krylov-Schur slicing names its library there.
 void followFactorPackage(EPS eps) {
   std::array<char, 64> name{};
@@ -86,6 +97,7 @@ void setFromOptions(EPS eps, OptionItems items) {
   EpsContext& context = State::of(eps);
   const Options& options = context.options();
   const OptionReader reader(eps, items);
+  readIndices(eps, items);
   readFilterOptions(eps, items);
   if (options.solver == EPS_ZOLO_SOLVER_AUTO) followFactorPackage(eps);
   reader.read("-eps_zolo_operator",
@@ -141,7 +153,7 @@ PetscErrorCode create(EPS eps) {
         (void)PetscOptionsEnd_Private(items);  // the caller returns without it, and would leak
       return code;
     };
-    eps->ops->setupsort = EpsFields::setUpSort;
+    eps->ops->setupsort = [](EPS self) { return State::of(self).fields().setUpSort(); };
     eps->ops->view = view;
     eps->ops->destroy = destroy;
     serveKrylovSchurCalls(eps, true);

@@ -1,22 +1,24 @@
 #include "extraction/extraction.h"
 
+#include "dense/blas_threads.h"
 #include "dense/lapack.h"
 #include "petsc/events.h"
 
 namespace zolo {
 namespace {
 
-/// The whole matrix on the first rank; the other ranks get no rows.
+/// The whole matrix on the first rank, with a spare column; the other ranks get no rows.
 template <class T>
 Matrix<T> gatherDense(const Pencil& pencil, const Combination& matrix) {
-  Matrix<T> mine = pencil.layout().allocate<T>(pencil.size()), whole;
+  Matrix<T> mine = pencil.layout().allocate<T>(pencil.size() + 1), whole;
   fill<T>(mine, 0);
   for (int i = 0; i < mine.rows; ++i) {
     const int* columns = pencil.rows().pattern.column.data() + pencil.rows().pattern.start[i];
     pencil.forRowValues<T>(matrix, i, false, [&](int k, T value) { mine(i, columns[k]) = value; });
   }
   if (pencil.comm().size() == 1) return mine;
-  pencil.comm().together([&] { whole = Matrix<T>(pencil.comm().rank() == 0 ? mine.cols : 0, mine.cols); });
+  pencil.comm().together(
+      [&] { whole = Matrix<T>(pencil.comm().rank() == 0 ? pencil.size() : 0, mine.cols); });
   Redistribution::toRank(pencil.layout(), 0).spread<T>(mine, {0, mine.cols}, whole);
   return whole;
 }
@@ -47,16 +49,18 @@ std::vector<int> wantedAmong(const std::vector<double>& values, const Request& r
 template <class T>
 Dense eigenvectorsIn(const Pencil& pencil, const Request& request) {
   const bool standard = pencil.rows().mass == Mass::identity;
-  const Matrix<T> a = gatherDense<T>(pencil, {1, 0}),
-                  b = standard ? Matrix<T>() : gatherDense<T>(pencil, {0, 1});
+  Matrix<T> a = gatherDense<T>(pencil, {1, 0}), b = standard ? Matrix<T>() : gatherDense<T>(pencil, {0, 1});
   Dense wanted;
   pencil.comm().together([&] {
     if (a.rows == 0) return;
-    const std::vector<double> values = standard ? hermitianEigen<T>(a) : definiteEigen<T>(a, b);
-    const std::vector<int> indices = wantedAmong(values, request);
-    wanted = Dense(a.rows, sizeOf(indices));
-    for (int j = 0; j < wanted.cols; ++j) copy(a.columns(indices[j], 1), wanted.columns(j, 1));
+    const BlasThreads blas(threadCount());
+    const Matrix<T> chosen = chosenEigenvectors<T>(
+        a, b, [&](const std::vector<double>& values) { return wantedAmong(values, request); });
+    wanted = Dense(a.rows, chosen.cols);
+    copy<T, Scalar>(chosen, wanted);
   });
+  a = {};
+  b = {};
   wanted.cols = pencil.comm().reduced(wanted.cols, MPI_MAX);
   Dense vectors = pencil.layout().allocate(wanted.cols);
   Redistribution::toRank(pencil.layout(), 0).collect<Scalar>(wanted, {0, wanted.cols}, vectors);

@@ -94,7 +94,7 @@ void Lobpcg::start(int columns) {
 
 int Lobpcg::withNeighbours(int count) const {
   const double near = nearShare * (values_.back() - values_[count - 1]);
-  while (count + 2 < sizeOf(values_) && values_[count] - values_[count - 1] <= near) ++count;
+  while (count + 1 < sizeOf(values_) && values_[count] - values_[count - 1] <= near) ++count;
   return count;
 }
 
@@ -102,13 +102,31 @@ bool Lobpcg::endsInCluster(int count) const {
   return values_.back() - values_[count - 1] <= closeValues * std::abs(values_[count - 1]);
 }
 
+bool Lobpcg::hasNarrowGap(int count) const {
+  constexpr double narrow = 0.1;  // the degree then triples, which costs more than half a panel does
+  const int last = count - 1, spare = sizeOf(values_) - count;
+  return values_.back() - values_[last] < narrow * (values_[last] - values_[std::max(last - spare, 0)]);
+}
+
+void Lobpcg::widen(int most) {
+  const int width = sizeOf(values_);
+  leastWidth_ =
+      std::min(leastWidth_ == 0 ? roundUp(width + productPanel / 2, productPanel) : 2 * width, most);
+}
+
+Block Lobpcg::imageOf(int first, int count) {
+  if (keptA_.cols > 0) return keptA_.columns(first, count);
+  return pencil_.layout().reshape(image_, std::min(productPanel, basis_.cols)).columns(0, count);
+}
+
 std::vector<int> Lobpcg::measure(int wanted, bool lenient) {
   std::vector<int> active;
   pairs_.clear();
   for (int first = 0; first < sizeOf(values_); first += productPanel) {
     const Block x = basis_.columns(first, std::min(productPanel, sizeOf(values_) - first)),
-                ax = pencil_.layout().reshape(image_, x.cols), bx = pencil_.weighted(x, weighted_);
-    pencil_.applyA(x, ax);
+                ax = imageOf(first, x.cols),
+                bx = keptB_.cols > 0 ? keptB_.columns(first, x.cols) : pencil_.weighted(x, weighted_);
+    if (keptA_.cols == 0) pencil_.applyA(x, ax);
     std::vector<double> own(x.cols);
     for (int j = 0; j < x.cols; ++j) own[j] = side_ * values_[first + j];
     const int judged = std::clamp(wanted - first, 0, x.cols);
@@ -155,7 +173,7 @@ Dense Lobpcg::project(int known, int size) {
   Dense projected = Dense::zeros(size, size);
   copy<Scalar>(projected_.block(0, 0, known, known), projected.block(0, 0, known, known));
   for (int first = known; first < size; first += productPanel) {
-    const Block image = pencil_.layout().reshape(image_, std::min(productPanel, size - first));
+    const Block image = imageOf(first, std::min(productPanel, size - first));
     pencil_.applyA(basis_.columns(first, image.cols), image);
     const int rows = first + image.cols;
     const Dense parts = innerProducts(pencil_.comm(), basis_.columns(0, rows), image);
@@ -171,10 +189,16 @@ void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
   const Comm comm = pencil_.comm();
   const int known = projected_.cols;
   Orthonormalizer::Against against{others_, basis_.columns(0, known)};
-  against.mayLeaveParts = true;
-  const Block fresh = Orthonormalizer(pencil_.layout(), pencil_.shellB())
-                          .run(against, basis_.columns(known, columns), weighted_, negligible)
-                          .vectors.x;
+  against.mayLeaveParts = keptB_.cols == 0 || others_.cols == 0;
+  const Orthonormalizer::Result result =
+      Orthonormalizer(pencil_.layout(), pencil_.shellB())
+          .run(against, basis_.columns(known, columns), weighted_, negligible);
+  const Block fresh = result.vectors.x;
+  if (keptB_.cols > 0) {
+    copy(result.vectors.bx, keptB_.columns(known, fresh.cols));
+    if (result.leftParts.cols > 0)
+      combine(-1, keptB_.columns(0, known), result.leftParts, 1, keptB_.columns(known, fresh.cols));
+  }
   const Timed timed(Phase::ritz);
   const int size = known + fresh.cols;
   const Dense separation = graded_ ? separateStiffRows(basis_.columns(0, size)) : Dense();
@@ -198,15 +222,16 @@ void Lobpcg::extend(int columns, int width, const std::vector<int>& active) {
   if (directions > 0)
     copy(product(rest, factorQr<Scalar>(parts).columns(0, directions)),
          coordinates.columns(kept, directions));
-  transform(basis_.columns(0, size), coordinates);
+  for (const Dense* vectors : {&basis_, &keptA_, &keptB_}) {
+    if (vectors->cols > 0) transform(vectors->columns(0, size), coordinates);
+  }
   projected_ = product<Scalar>(Op::adjoint, coordinates, product<Scalar>(projected, coordinates));
 }
 
 void Lobpcg::lock(int count) {
   pairs_.resize(count);
   lockedValues_ = valuesOf(pairs_);
-  image_ = {};
-  weighted_ = {};
+  for (Dense* products : {&image_, &weighted_, &keptA_, &keptB_}) *products = {};
   others_ = {};
   const int columns = std::exchange(basis_.cols, sizeOf(values_));
   basis_.trim();
@@ -218,15 +243,25 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
   Preconditioner& preconditioner = inverse.preconditioner();
   const bool withDirections = !preconditioner.isFilter();
   unlock();
-  const int columns = std::max({lobpcgWidth(count), leastWidth_, sizeOf(values_)});
+  const int columns = std::max({lobpcgWidth(count, !withDirections), leastWidth_, sizeOf(values_)});
   reserve((withDirections ? 3 : 2) * std::min(columns, pencil_.size()));
+  if (limits.keepsProducts && values_.empty() && suggested_.cols <= basis_.cols && !graded_) {
+    keptA_ = pencil_.layout().allocate(basis_.cols);
+    if (pencil_.rows().mass == Mass::general) keptB_ = pencil_.layout().allocate(basis_.cols);
+  }
   start(columns);
   const int width = sizeOf(values_);
   seconds_ = 0;
   PassResult result{Shortfall::outOfReach};
   for (Headway headway; !values_.empty(); ++steps_) {
     const int last = std::min(count, sizeOf(values_)) - 1, wanted = withNeighbours(last + 1);
-    const std::vector<int> active = measure(wanted, lenient);
+    std::vector<int> active = measure(wanted, lenient);
+    // Kept products gather rounding, so only fresh ones may show that the iteration has ended.
+    if (keptA_.cols > 0 && (countConverged(pairs_) == wanted || headway.creeps())) {
+      keptA_ = {};
+      keptB_ = {};
+      active = measure(wanted, lenient);
+    }
     double excess = 0;
     for (const Pair& pair : pairs_) excess = std::max(excess, pair.excess);
     ProgressScope::noteConverged(countConverged(pairs_));
@@ -238,7 +273,9 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
     // With no limit on the time, nothing better than a wider block is waiting.
     const bool stuck = stalled && excess >= nearRounding && std::isinf(limits.seconds);
     // A block that is narrower than was asked for has no further dimension.
-    if ((stuck || (headway.creeps() && endsInCluster(wanted))) && width == columns && width < limits.width) {
+    const bool narrow = leastWidth_ == 0 && excess > nearRounding && hasNarrowGap(last + 1);
+    if ((stuck || narrow || (headway.creeps() && endsInCluster(wanted))) && width == columns &&
+        width < limits.width) {
       result = {Shortfall::advancing, false, true};
       break;
     }
@@ -250,7 +287,7 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
         {vectors(), values_, values_[wanted - 1], std::clamp(4 * excess, leastGain, mostGain)});
     const double ahead = std::log(std::min(excess, 1 / epsilon)) *
                          std::min(preconditioner.secondsPerFold(width).value_or(0), headway.secondsPerFold());
-    if (seconds_ + ahead > limits.seconds) break;
+    if (seconds() + ahead > limits.seconds) break;
     seconds_ += preconditioner.seconds(sizeOf(active)) + costs_.lobpcgStep(width);
 
     const Block residuals = basis_.columns(projected_.cols, sizeOf(active));
@@ -264,6 +301,7 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
       scale(residuals.columns(j, 1), lengths[j] > 0 ? 1 / lengths[j] : 0);
     extend(residuals.cols, width, withDirections ? active : std::vector<int>());
   }
+  if (keptA_.cols > 0) pairs_.clear();
   lock(static_cast<int>(
       std::find_if(pairs_.begin(), pairs_.end(), [](const Pair& pair) { return !pair.converged(); }) -
       pairs_.begin()));

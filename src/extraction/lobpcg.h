@@ -19,13 +19,14 @@ class Lobpcg {
   /// Makes at least so many Ritz vectors from those it has, those suggested and random ones.
   void start(int columns);
 
-  /// Doubles the block of the next pass, up to this width.
-  void widen(int most) { leastWidth_ = std::min(2 * sizeOf(values_), most); }
+  /// Widens the block of the next pass, up to this width: first by a little, and then twofold.
+  void widen(int most);
 
   struct Limits {
-    double seconds;  ///< by the forecasts
-    double floor;    ///< it gives up if the wanted values lie below this
-    int width;       ///< up to which the block may be widened
+    double seconds;              ///< by the forecasts
+    double floor;                ///< it gives up if the wanted values lie below this
+    int width;                   ///< up to which the block may be widened
+    bool keepsProducts = false;  ///< see Stage
   };
   /// Iterates until the first `count` pairs pass the test, with those too near to be told from them, and puts
   /// them in the place of the pairs that it has locked before.
@@ -37,8 +38,9 @@ class Lobpcg {
   [[nodiscard]] int locked() const { return sizeOf(lockedValues_); }
   [[nodiscard]] const std::vector<Pair>& lockedPairs() const { return pairs_; }
   [[nodiscard]] int steps() const { return steps_; }
-  /// Of the latest pass, by the forecasts.
-  [[nodiscard]] double seconds() const { return seconds_; }
+  /// What the latest pass has used of its limit. Time that is spent is gone whatever follows, so it counts
+  /// only half, which is enough to end a pass whose forecasts keep failing.
+  [[nodiscard]] double seconds() const { return seconds_ / 2; }
 
  private:
   void unlock();
@@ -46,6 +48,10 @@ class Lobpcg {
   [[nodiscard]] int withNeighbours(int count) const;
   /// Whether the last of so many values is close to all that follow it in the block.
   [[nodiscard]] bool endsInCluster(int count) const;
+  /// Whether the values after so many span far less than as many before them.
+  [[nodiscard]] bool hasNarrowGap(int count) const;
+  /// Where A times these columns of the basis is, or goes.
+  Block imageOf(int first, int count);
   /// Puts the residuals of the vectors that still need work after the basis, and returns their indices.
   std::vector<int> measure(int wanted, bool lenient);
   /// Turns the basis so that no column mixes soft rows with far stiffer ones, whose rounding would swamp
@@ -66,6 +72,7 @@ class Lobpcg {
   Dense basis_, projected_;  ///< B-orthonormal: the Ritz vectors, and then the directions; and side A on them
   Dense suggested_, others_;  ///< the latter are locked by another end
   Dense image_, weighted_;
+  Dense keptA_, keptB_;  ///< A and a general B times the basis, while they are kept
   std::vector<double> values_, lockedValues_;
   std::vector<Pair> pairs_;  ///< of the first vectors
   int steps_ = 0, leastWidth_ = 0;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "filter/operator.h"
+#include "plan/summary.h"
 #include "st/resolvent.h"
 
 namespace zolo {
@@ -44,6 +45,7 @@ class InnerOperator : Pinned {
   [[nodiscard]] double errorNear(double theta) const;
   /// Whether a panel costs hardly more than one column.
   [[nodiscard]] bool takesPanels() const {
+    if (function_.isProduct() && poles_ == 0) return pencil().assembled() && measure(pencil()).hasLongRows();
     return pencil().assembled() && (poles_ == 0 || kind_ != BackendKind::ksp);
   }
   /// The one complex pole pair of a real pencil, if all ranks share its factor; otherwise null.

@@ -50,7 +50,8 @@ Problem::Problem(std::shared_ptr<const Pencil> pencil, const Problem* previous, 
   if (comm.any(now.pattern.start != before.pattern.start || now.pattern.column != before.pattern.column))
     return;
   if (previous->ordered_) ordered_ = std::make_shared<OrderedPencil>(pencil_, previous->ordered_->symbolic());
-  keptFactor_ = previous->keptFactor_;
+  if (now.complex == before.complex) keptFactor_ = previous->keptFactor_;
+  history_ = previous->history_;
   separator_ = previous->separator_;
   if (previous->massRank_ == MassRank::full && !comm.any(!hasSameMass(*pencil_, *previous->pencil_)))
     massRank_ = MassRank::full;
@@ -106,7 +107,7 @@ ProblemSummary Problem::summary(const Request& request, const Options& options) 
   result.greatestDiagonal = -least[1];
   const Selection* selection = std::get_if<Selection>(&request);
   if (selection != nullptr && !endsOf(result, *selection, options).empty()) result.separator = separator();
-  if (keptFactor_ && keptFactor_->factor)
+  if (keptFactor_ && keptFactor_->exists())
     std::tie(result.keptSide, result.keptSolvesLost) = std::pair(keptFactor_->side, keptFactor_->solvesLost);
   return result;
 }

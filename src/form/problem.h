@@ -37,6 +37,9 @@ class Problem {
   /// Null, or the preconditioner of an earlier solve. Any factor in double precision takes its place.
   std::shared_ptr<SingleFactor>& keptFactor() { return keptFactor_; }
 
+  /// Of the solves with this pattern, since the last one that had no initial space.
+  History& history() { return history_; }
+
   /// What the planner needs, as far as it is known.
   ProblemSummary summary();
   /// The same with what only a request needs, apart from the density.
@@ -73,6 +76,7 @@ class Problem {
   supernodal::Workload workload_;
   std::shared_ptr<OrderedPencil> ordered_;
   std::shared_ptr<SingleFactor> keptFactor_;
+  History history_;
   std::optional<Resources> resources_;
   std::optional<Density> density_;
   double separator_ = 0;

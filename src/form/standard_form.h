@@ -37,6 +37,10 @@ class StandardForm {
   [[nodiscard]] Block invariant() const { return hasMultipliers() ? Block() : Block(deflation_); }
   /// If so, the standard form has more rows than the user's pencil.
   [[nodiscard]] bool hasMultipliers() const { return problem_->pencil().size() != layout_.total(); }
+  /// Whether each row has an eigenvalue, as far as is known without a count.
+  [[nodiscard]] bool hasOnlyFiniteValues() const {
+    return problem_->summary().massRank == MassRank::full && !map_.pole && changes_.fixed.empty();
+  }
   /// The user's initial vectors for the standard form.
   [[nodiscard]] Dense toStandard(Dense vectors) const;
   /// Turns its pairs, whose vectors lead `solved`, into the user's.

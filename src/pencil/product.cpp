@@ -3,6 +3,7 @@
 #include <array>
 
 #include "dense/simd.h"
+#include "dense/skinny.h"
 #include "petsc/events.h"
 
 namespace zolo {
@@ -15,24 +16,26 @@ thread_local int compensatingScopes = 0;
 ZOLO_BEGIN_KERNELS
 
 /// The sum over a sparse row of value times panel row.
-template <class Lanes, bool Magnitudes>
+template <class Native, bool Magnitudes, std::size_t Width>
 void rowProduct(const double* values, const int* columns, std::size_t length, const double* panel,
-                PanelRow& result) {
-  constexpr int n = Lanes::count, vectors = productPanel / n;
+                std::array<double, Width>& result) {
+  using Lanes = simd::Lanes<std::min<int>(Width, Native::count)>;
+  constexpr int width = Width, n = Lanes::count, vectors = width / n;
   // Four chains hide the latency of the multiply-adds.
   constexpr int lookAhead = 1024;  // entries to prefetch ahead, which covers a memory latency
-  constexpr int chains = 4 / vectors;
+  // The rows of a narrow panel are mostly short, and then the end of a second loop costs more than it hides.
+  constexpr int chains = width < 4 ? 1 : 4 / vectors;
   // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the vector attribute
   typename Lanes::Vector sums[chains][vectors] = {}, x;
   const auto add = [&](int chain, std::size_t e) {
     for (int v = 0; v < vectors; ++v) {
-      Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * productPanel + v * n));
+      Lanes::load(x, panel + (std::ptrdiff_t{columns[e]} * width + v * n));
       sums[chain][v] += (Magnitudes ? std::abs(values[e]) : values[e]) * x;
     }
   };
   // NOLINTEND(modernize-avoid-c-arrays)
   std::size_t e = 0;
-  for (; e + chains <= length; e += chains) {
+  for (; chains > 1 && e + chains <= length; e += chains) {
     __builtin_prefetch(values + e + lookAhead, 0, 2);
     __builtin_prefetch(columns + e + lookAhead, 0, 2);
     for (int chain = 0; chain < chains; ++chain) add(chain, e + chain);
@@ -44,14 +47,23 @@ void rowProduct(const double* values, const int* columns, std::size_t length, co
   }
 }
 
+template <class Native, bool Magnitudes>
+void rowProduct(const double* values, const int* columns, std::size_t length, const double* x,
+                std::array<double, 1>& result) {
+  double sum = 0;
+  for (std::size_t e = 0; e < length; ++e)
+    sum += (Magnitudes ? std::abs(values[e]) : values[e]) * x[columns[e]];
+  result[0] = sum;
+}
+
 /// Rows `begin` to `end` of the product with a panel, by the entries or by their magnitudes.
-template <class T, bool Magnitudes>
+template <class T, bool Magnitudes, int Width>
 void multiplyRows(const Values& values, const std::size_t* starts, const int* indices, const double* panel,
                   int begin, int end, View<T> y) {
   simd::dispatch([=, &values](auto lanes) {
     for (int i = begin; i < end; ++i) {
       const std::size_t start = starts[i], length = starts[i + 1] - start;
-      PanelRow re, im{};
+      std::array<double, Width> re, im{};
       rowProduct<decltype(lanes), Magnitudes>(&values.re[start], indices + start, length, panel, re);
       if ((isComplex<T> || Magnitudes) && !values.im.empty())
         rowProduct<decltype(lanes), Magnitudes>(&values.im[start], indices + start, length, panel, im);
@@ -59,8 +71,8 @@ void multiplyRows(const Values& values, const std::size_t* starts, const int* in
         for (int j = 0; j < y.cols; ++j) y(i, j) = {re[2 * j] - im[2 * j + 1], re[2 * j + 1] + im[2 * j]};
       } else if constexpr (Magnitudes) {
         for (int j = 0; j < y.cols; ++j) y(i, j) = re[j] + im[j];
-      } else if (y.cols == productPanel) {
-        for (int j = 0; j < productPanel; ++j) y(i, j) = re[j];
+      } else if (y.cols == Width) {
+        for (int j = 0; j < Width; ++j) y(i, j) = re[j];
       } else {
         for (int j = 0; j < y.cols; ++j) y(i, j) = re[j];
       }
@@ -132,13 +144,21 @@ struct SeriesStep {
 
 ZOLO_END_KERNELS
 
-template <class T>
+template <int Width, class T>
 void loadPanel(View<T> x, int begin, int end, double* panel) {
-  constexpr int columns = productPanel / realsIn<T>;
+  constexpr int columns = Width / realsIn<T>;
   T* row = reinterpret_cast<T*>(panel) + std::ptrdiff_t{begin} * columns;
   for (int i = begin; i < end; ++i, row += columns) {
     for (int j = 0; j < columns; ++j) row[j] = j < x.cols ? x(i, j) : T(0);
   }
+}
+
+/// Calls action with the narrowest width that holds so many reals, as a constant. The rows of a narrow panel
+/// are likelier to be in cache.
+template <int Width, class Action>
+void withPanelWidth(int reals, Action action) {
+  if (reals <= Width || Width == productPanel) return action(std::integral_constant<int, Width>{});
+  if constexpr (Width < productPanel) withPanelWidth<2 * Width>(reals, action);
 }
 
 }  // namespace
@@ -169,23 +189,20 @@ SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pa
     panel_.reserve(static_cast<std::size_t>(mine.size() + ghosts_ + 1) * productPanel);
   });
   if (layout.comm().size() > 1) forest_ = layout.linkTo(ghosts);
-  MPI_Type_contiguous(productPanel, MPI_DOUBLE, &panelRow_);
-  MPI_Type_commit(&panelRow_);
-  MPI_Type_contiguous(productPanel / 2, MPI_DOUBLE, &halfRow_);
-  MPI_Type_commit(&halfRow_);
 }
 
 SparseProduct::~SparseProduct() {
-  MPI_Type_free(&panelRow_);
-  MPI_Type_free(&halfRow_);
+  for (auto& [bytes, type] : rowTypes_) MPI_Type_free(&type);
 }
 
-void SparseProduct::fetchGhostRows(float* panel, int width) const {
-  fetchGhosts(panel, width == productPanel ? halfRow_ : panelRow_, width * sizeof(float));
-}
-
-void SparseProduct::fetchGhosts(void* values, MPI_Datatype type, std::size_t rowBytes) const {
+void SparseProduct::fetchGhosts(void* values, std::size_t rowBytes) const {
   if (!forest_) return;
+  const auto [place, fresh] = rowTypes_.try_emplace(rowBytes);
+  MPI_Datatype& type = place->second;
+  if (fresh) {
+    MPI_Type_contiguous(static_cast<int>(rowBytes / sizeof(double)), MPI_DOUBLE, &type);
+    MPI_Type_commit(&type);
+  }
   void* ghosts = static_cast<char*>(values) + pattern_.rows() * rowBytes;
   call(PetscSFBcastBegin(forest_, type, values, ghosts, MPI_REPLACE));
   call(PetscSFBcastEnd(forest_, type, values, ghosts, MPI_REPLACE));
@@ -193,17 +210,43 @@ void SparseProduct::fetchGhosts(void* values, MPI_Datatype type, std::size_t row
 
 std::vector<double> SparseProduct::withGhosts(std::vector<double> local) const {
   local.resize(pattern_.rows() + ghosts_);
-  fetchGhosts(local.data(), MPI_DOUBLE, sizeof(double));
+  fetchGhosts(local.data(), sizeof(double));
   return local;
 }
 
 template <class T>
 void SparseProduct::multiply(const Values& values, View<T> x, View<T> y) {
-  run(CompensatedSums::areOn() ? multiplyRowsCompensated<T> : multiplyRows<T, false>, values, x, y);
+  const Timed timed(Phase::multiply);
+  logFlops(2.0 * realsIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
+  if (CompensatedSums::areOn()) return run<productPanel>(multiplyRowsCompensated<T>, values, x, y);
+  if constexpr (!isComplex<T>) {
+    if (!forest_ && values.re.size() == std::size_t{1} * x.rows * x.rows) return multiplyFull(values, x, y);
+  }
+  multiplyByPanels<T, false>(values, x, y);
 }
 
 void SparseProduct::multiplyMagnitudes(const Values& values, View<double> x, View<double> y) {
-  run(multiplyRows<double, true>, values, x, y);
+  const Timed timed(Phase::multiply);
+  multiplyByPanels<double, true>(values, x, y);
+}
+
+void SparseProduct::multiplyFull(const Values& values, View<double> x, View<double> y) {
+  const View<double> rows{const_cast<double*>(values.re.data()), x.rows, x.rows, x.rows};
+  forRows(x.rows, x.rows, [&](int begin, int end) {
+    skinnyInnerProducts(rows.columns(begin, end - begin), x, y.rowRange(begin, end - begin));
+  });
+}
+
+template <class T, bool Magnitudes>
+void SparseProduct::multiplyByPanels(const Values& values, View<T> x, View<T> y) {
+  constexpr int columns = productPanel / realsIn<T>;
+  for (int first = 0; first < x.cols; first += columns) {
+    const int count = std::min(columns, x.cols - first);
+    withPanelWidth<realsIn<T>>(realsIn<T> * count, [&](auto width) {
+      this->run<width>(multiplyRows<T, Magnitudes, width>, values, x.columns(first, count),
+                       y.columns(first, count));
+    });
+  }
 }
 
 void SparseProduct::applySeries(const Values& values, const std::vector<double>& factors, double offset,
@@ -215,10 +258,11 @@ void SparseProduct::applySeries(const Values& values, const std::vector<double>&
     const int count = std::min(columns, x.cols - first);
     double *next = work.data(), *last = next + panel_.size();
     std::fill_n(work.data(), work.size(), 0.0);
-    forRows(x.rows, width,
-            [&](int begin, int end) { loadPanel(x.columns(first, count), begin, end, panel_.data()); });
+    forRows(x.rows, width, [&](int begin, int end) {
+      loadPanel<productPanel>(x.columns(first, count), begin, end, panel_.data());
+    });
     for (int k = sizeOf(coefficients) - 1; k >= 0; --k, std::swap(next, last)) {
-      fetchGhosts(next, panelRow_, sizeof(PanelRow));
+      fetchGhosts(next, sizeof(PanelRow));
       const SeriesStep step{
           values, pattern_.start.data(), localColumns().data(), factors.data(), panel_.data(), next,
           last,   coefficients[k],       k > 0 ? 2.0 : 1.0,     offset};
@@ -232,10 +276,9 @@ void SparseProduct::applySeries(const Values& values, const std::vector<double>&
            sizeOf(coefficients));
 }
 
-template <class T, class Kernel>
+template <int Width, class T, class Kernel>
 void SparseProduct::run(Kernel kernel, const Values& values, View<T> x, View<T> y) {
-  const Timed timed(Phase::multiply);
-  constexpr int columns = productPanel / realsIn<T>;
+  constexpr int columns = Width / realsIn<T>;
   const int* const indices = localColumns().data();
   Buffer<double> ofCrew;  // counts that run side by side must not share the panel
   double* const panel = isInCrew() ? ofCrew.reserve(panel_.size()) : panel_.data();
@@ -243,13 +286,12 @@ void SparseProduct::run(Kernel kernel, const Values& values, View<T> x, View<T> 
   for (int first = 0; first < x.cols; first += columns) {
     const int count = std::min(columns, x.cols - first);
     forRows(x.rows, width,
-            [&](int begin, int end) { loadPanel(x.columns(first, count), begin, end, panel); });
-    fetchGhosts(panel, panelRow_, sizeof(PanelRow));
+            [&](int begin, int end) { loadPanel<Width>(x.columns(first, count), begin, end, panel); });
+    fetchGhosts(panel, Width * sizeof(double));
     forRows(x.rows, width, [&](int begin, int end) {
       kernel(values, pattern_.start.data(), indices, panel, begin, end, y.columns(first, count));
     });
   }
-  logFlops(2.0 * realsIn<T> * static_cast<double>(values.re.size() + values.im.size()) * x.cols);
 }
 
 template void SparseProduct::multiply(const Values&, View<double>, View<double>);

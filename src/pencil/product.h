@@ -2,6 +2,7 @@
 // PETSc's MatMatMult, and works on complex blocks in a real build.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "pencil/rows.h"
@@ -44,19 +45,22 @@ class SparseProduct : Pinned {
     return forest_ ? renumbered_ : pattern_.column;
   }
   [[nodiscard]] int ghosts() const { return ghosts_; }
-  /// Fills the ghost rows of a panel with 8 or 16 values in each row; they follow its own rows.
-  void fetchGhostRows(float* panel, int width) const;
+  /// Fills the ghost rows of a panel, which follow its own rows. A row is as long as some doubles.
+  void fetchGhosts(void* values, std::size_t rowBytes) const;
 
  private:
-  template <class T, class Kernel>
+  template <class T, bool Magnitudes>
+  void multiplyByPanels(const Values& values, View<T> x, View<T> y);
+  template <int Width, class T, class Kernel>
   void run(Kernel kernel, const Values& values, View<T> x, View<T> y);
-  void fetchGhosts(void* values, MPI_Datatype type, std::size_t rowBytes) const;
+  /// For a pattern without a gap, whose values are then a dense matrix. It reads no indices.
+  static void multiplyFull(const Values& values, View<double> x, View<double> y);
 
   const supernodal::Pattern& pattern_;
   int ghosts_ = 0;
   std::vector<int> renumbered_;
   OwnedSF forest_;
-  MPI_Datatype panelRow_ = MPI_DATATYPE_NULL, halfRow_ = MPI_DATATYPE_NULL;
+  mutable std::map<std::size_t, MPI_Datatype> rowTypes_;  ///< by their bytes
   Buffer<double> panel_;
 };
 

@@ -55,8 +55,14 @@ Renumbering::Renumbering(const Pencil& pencil) {
     __builtin_prefetch(&pattern.column[pattern.start[row]]);
   };
   for (int root = 0, done = 0; root < pattern.rows(); ++root) {
-    for (visit(root); done < sizeOf(oldOf_); ++done)
+    for (visit(root); done < sizeOf(oldOf_); ++done) {
       pencil.rows().forRow(oldOf_[done], [&](std::size_t /*e*/, int column) { visit(column); });
+      // So wide a front leaves the neighbours as far apart as they were, as in a social network.
+      if (sizeOf(oldOf_) - done > pattern.rows() / 4) {
+        *this = {};
+        return;
+      }
+    }
   }
 }
 

@@ -3,7 +3,6 @@
 namespace zolo {
 namespace {
 
-constexpr double scalarFlops = isComplex<Scalar> ? 4 : 1;
 constexpr double stepMessages = 7;  // the collectives of a Krylov step, as -log_view counts them
 
 /// Flops at a real pole, fitted to a 2D and a 3D problem.
@@ -45,9 +44,11 @@ CostModel::CostModel(const PencilSize& size, const Resources& workers, BackendKi
     solve.mostCores = std::pow(workers.ranks, costs.solveScaling);
     factorization.mostCores = std::pow(workers.ranks, costs.factorScaling);
   }
-  const double sides = size.complex ? 2 : 1;
-  solve_ = sides * seconds(solve);
-  factorization_ = machine_.factorization * sides * seconds(factorization);
+  // Complex entries make a real pole's factor complex too, and give a complex pole's a second triangle.
+  solve_ = (size.complex ? machine_.complexSolve : 1) * seconds(solve);
+  factorization_ = machine_.factorization * (size.complex ? 4 : 1) * seconds(factorization);
+  poleSolve_ = (size.complex ? 2 : machine_.complexSolve) * solve_;
+  poleFactorization_ = machine_.complexFactorization * (size.complex ? 0.5 : 1) * factorization_;
 }
 
 double CostModel::seconds(const Cost& cost) const {
@@ -66,15 +67,26 @@ double CostModel::ordering() const {
 }
 
 double CostModel::product(int columns) const {
-  // Flops for a panel of 8 columns, fitted to a grid, a solid and a spin chain. Complex entries and blocks in
-  // double precision take the last factor.
+  // Flops for a panel of 8 columns, fitted to a grid, a solid and a spin chain. A shell's blocks in double
+  // precision take the last factor.
   constexpr double perEntry = 32, perRow = 130, slowness = 6;
-  const double panels = std::ceil(1.0 * columns / productPanel),
-               entries = size_.entries * (panels + 1) / 2;  // a wide panel reads them once
+  const double parts = size_.complex && size_.assembled ? 2 : 1,
+               panels = std::ceil(1.0 * columns / productPanel), rows = parts * size_.rows,
+               entries = parts * size_.entries * (panels + 1) / 2;  // a wide panel reads them once
   // Each entry has an index and a float, and each row a panel of floats in four vectors.
-  const double bytes = 8 * entries + 4.0 * sizeof(float) * productPanel * panels * size_.rows;
-  return machine_.product * (size_.assembled && !size_.complex ? 1 : slowness) *
-         seconds({perEntry * entries + perRow * size_.rows * panels, bytes, panels});
+  const double bytes = 8 * entries + 4.0 * sizeof(float) * productPanel * panels * rows;
+  return machine_.product * (size_.assembled ? 1 : slowness) *
+         seconds({perEntry * entries + perRow * rows * panels, bytes, panels});
+}
+
+double CostModel::dense(int count) const {
+  // Flops for each cube of the rows, fitted to 2048 rows: the reduction to a tridiagonal matrix and its
+  // eigenvectors; the reduction of a general B; and for all vectors the way back, with their tests.
+  constexpr double ofTridiagonal = 4, ofMass = 1.5, ofVectors = 5;
+  const double rows = size_.rows,
+               flops = (size_.complex ? 4 : 1) * rows * rows *
+                       ((ofTridiagonal + (size_.generalMass ? ofMass : 0)) * rows + ofVectors * count);
+  return machine_.lapack * seconds({flops, 0, 0, flops}) + factorization_;
 }
 
 double CostModel::multigrid(int columns) const {
@@ -91,21 +103,27 @@ double CostModel::lobpcgStep(int width) const {
                    products * perEntry * size_.entries + (perPair * width + perRow) * width * size_.rows,
                projected = perCube * std::pow(2.0 * width, 3);
   return seconds(
-      {scalarFlops * (onVectors + projected), 0, stepMessages + products, scalarFlops * projected});
+      {scalarFlops() * (onVectors + projected), 0, stepMessages + products, scalarFlops() * projected});
+}
+
+bool CostModel::keepingProductsPays(int width) const {
+  // Measured on grids and spin chains: the two take about as long where a row is as long as the block is
+  // wide.
+  return !size_.assembled || 1.0 * width * size_.rows < size_.entries;
 }
 
 double CostModel::onRows(double flops, double entries) const {
-  return seconds({scalarFlops * flops * size_.rows, sizeof(Scalar) * entries * size_.rows, stepMessages});
+  return seconds({scalarFlops() * flops * size_.rows, sizeof(Scalar) * entries * size_.rows, stepMessages});
 }
 
 double CostModel::check(int size) const {
-  return seconds({scalarFlops * (10.0 * size + 1500) * size * size, 0, 1, 0, 1});
+  return seconds({(size_.complex ? 4 : 1) * (10.0 * size + 1500) * size * size, 0, 1, 0, 1});
 }
 
 double CostModel::step(int size, KrylovBlock block) const {
   // Partial reorthogonalization reads the basis in one step of two or three.
   const double share = block.bothParts() ? 1.5 : 2.5;
-  return block.solves() * solve_ * (block.step == Step::realPole ? 1 : machine_.complexSolve) +
+  return block.solves() * (block.step == Step::realPole ? solve_ : poleSolve_) +
          onRows(block.width * (share * size + 32.0 * block.width), share * size / 2 + 8.0 * block.width);
 }
 
@@ -114,7 +132,7 @@ int CostModel::checkStride(int size, double stepCost) const {
 }
 
 double CostModel::lanczos(int count, int width) const {
-  const int basis = lanczosBasis(count, width), mean = 3 * basis / 4;
+  const int basis = std::min(lanczosBasis(count, width), size_.rows), mean = 3 * basis / 4;
   const double steps = 3.5 * count / width + 12, restarts = 2;
   // Each step reorthogonalizes in full.
   const double step = width * solve_ + onRows(width * (4.0 * mean + 32.0 * width), 2.0 * mean + 8.0 * width),
@@ -124,9 +142,12 @@ double CostModel::lanczos(int count, int width) const {
 }
 
 double CostModel::slice(int count, KrylovBlock block) const {
-  const int basis = typicalBasis(count, block.width) + block.extraBasis();
+  return slice(count, block, std::min(typicalBasis(count, block.width) + block.extraBasis(), size_.rows));
+}
+
+double CostModel::slice(int count, KrylovBlock block, int basis) const {
   const double extraction = onRows(count * (2.0 * basis + (block.bothParts() ? 2.0 : 6.0) * count), basis);
-  return (block.step == Step::realPole ? 3 : machine_.complexFactorization) * factorization_ +
+  return (block.step == Step::realPole ? 3 * factorization_ : poleFactorization_) +
          step(basis / 2, block) * basis / block.width + 2.5 * check(basis) + extraction;
 }
 
@@ -143,8 +164,12 @@ double CostModel::peak(int count, int width, double degree) const {
 }
 
 int CostModel::bestSliceCount(KrylovBlock block) const {
+  // A basis that spans everything would be the fastest, but separates the eigenvalues of a slice the least.
+  const auto perPair = [&](int count) {
+    return slice(count, block, typicalBasis(count, block.width) + block.extraBasis()) / count;
+  };
   int best = 40;
-  while (best < 400 && slice(best + 10, block) / (best + 10) < slice(best, block) / best) best += 10;
+  while (best < 400 && perPair(best + 10) < perPair(best)) best += 10;
   return best;
 }
 

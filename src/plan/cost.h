@@ -16,8 +16,11 @@ inline int lanczosBasis(int count, int width) {
   return std::max({2 * count + 6 * width, count + 10 * width, count + 40});
 }
 
-/// The Ritz vectors that LOBPCG carries for so many pairs. Those beyond set the rate of convergence.
-inline int lobpcgWidth(int count) { return roundUp(count + std::max(count / 5, 3), productPanel); }
+/// The Ritz vectors that LOBPCG carries for so many pairs. Those beyond set the rate of convergence, and it
+/// takes more if they lie close. A filter needs fewer, since a higher degree makes up for a narrower gap.
+inline int lobpcgWidth(int count, bool filter) {
+  return roundUp(count + std::max(count / 5, filter ? 2 : 3), productPanel / 2);
+}
 
 /// The widest block for the copies of an eigenvalue. Wider ones leave room for too few steps.
 inline constexpr int widestBlock = 64;
@@ -68,6 +71,9 @@ class CostModel {
   /// Without its preconditioner.
   [[nodiscard]] double lobpcgStep(int width) const;
 
+  /// Whether updating A X and B X with a block is faster than forming them anew.
+  [[nodiscard]] bool keepingProductsPays(int width) const;
+
   /// One Arnoldi step, when the basis has `size` columns.
   [[nodiscard]] double step(int size, KrylovBlock block) const;
   /// Steps between checks, which balances their cost against the steps wasted by noticing late.
@@ -78,6 +84,8 @@ class CostModel {
   [[nodiscard]] double slice(int count, KrylovBlock block) const;
   /// The same with a polynomial of this degree, and with its certificate.
   [[nodiscard]] double peak(int count, int width, double degree) const;
+  /// LAPACK for so many pairs, with their count.
+  [[nodiscard]] double dense(int count) const;
   /// The count at which a slice costs the least per pair.
   [[nodiscard]] int bestSliceCount(KrylovBlock block) const;
 
@@ -89,8 +97,11 @@ class CostModel {
   [[nodiscard]] double denseBytes() const { return 4.0 * sizeof(Scalar) * size_.rows * size_.rows; }
 
  private:
+  /// In a complex build, the vectors of a real pencil still have two parts.
+  [[nodiscard]] double scalarFlops() const { return size_.complex ? 4 : realsIn<Scalar>; }
   /// For so many operations on each row of the vectors, which read so many of its entries from memory.
   [[nodiscard]] double onRows(double flops, double entries) const;
+  [[nodiscard]] double slice(int count, KrylovBlock block, int basis) const;
   /// One eigendecomposition of a projected matrix.
   [[nodiscard]] double check(int size) const;
 
@@ -98,7 +109,8 @@ class CostModel {
   PencilSize size_;
   Resources workers_;
   BackendKind backend_;
-  double solve_, factorization_;  ///< at a real pole; the solve is for one column of a panel
+  double solve_, factorization_;          ///< at a real pole; the solve is for one column of a panel
+  double poleSolve_, poleFactorization_;  ///< at a complex one, with the counts of its slice
 };
 
 }  // namespace zolo

@@ -21,7 +21,15 @@ inline Interval validInterval(PetscReal a, PetscReal b) {
               format("The interval [%g, %g] is not valid; give -eps_interval a,b with a < b", a, b));
 }
 
+/// The places of some eigenvalues among all finite ones, ascending from 1. Both ends belong to it.
+struct Indices {
+  int first, last;
+
+  [[nodiscard]] int count() const { return last - first + 1; }
+};
+
 struct Options {
+  std::optional<Indices> indices;  ///< they take the place of SLEPc's own request
   zolotarev::Orders orders;
   std::optional<zolotarev::Gaps> gaps;
   EPSZoloOperator op = EPS_ZOLO_OPERATOR_AUTO;

@@ -201,7 +201,7 @@ Plan planShifts(const ProblemSummary& problem, const Options& options, int count
   // 2D. Without factors, each column costs as much as the first, and the filter will show a missing copy.
   const bool thin = hasThinFactor(problem.size) && count < 8 * productPanel;
   plan.blockSize = options.blockSize > 0 ? options.blockSize
-                   : !plan.hasInertia()  ? 1
+                   : !plan.hasInertia()  ? (problem.size.hasLongRows() ? productPanel : 1)
                    : thin                ? productPanel / 2
                                          : productPanel;
   plan.poleTeams = plan.partitions = 1;
@@ -227,6 +227,8 @@ Plan planShifts(const ProblemSummary& problem, const Options& options, int count
                    options.op != EPS_ZOLO_OPERATOR_DENSE &&
                    (asked || plan.bytes > plan.budget ||
                     (sliced.bytes <= plan.budget && sliced.seconds + locating < plan.seconds));
+  if (plan.polePairs) plan.seconds = sliced.seconds + locating;
+  plan.sparePairs = static_cast<int>(std::fmin(costs.realFactorization() / plan.seconds, 1) * count);
   return plan;
 }
 

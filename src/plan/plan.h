@@ -21,6 +21,7 @@ struct Plan {
   bool realPole = false;             ///< is tried on each slice before a pole pair
   std::optional<Interval> spectrum;  ///< over which a polynomial stands for the poles, if one does
   int sliceCount = 0;                ///< eigenvalues in a slice
+  int sparePairs = 0;                ///< that take as long as a count, beside those of a selection
   int basisLimit = 0;                ///< columns
   double budget = 0;                 ///< bytes on each rank
   double bytes = 0, seconds = 0;     ///< the forecast; the time is that of the slices

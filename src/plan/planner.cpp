@@ -67,9 +67,34 @@ Stage poleStage(CertificateKind certificate, const Options& options, Interval st
           certificate, stretch};
 }
 
+/// The seconds for which the latest such stage ran before it was given up, if one was.
+std::optional<double> givenUpAfter(const ProblemSummary& problem, OperatorKind op) {
+  std::optional<double> seconds;
+  for (const Stage& stage : problem.history.givenUp) seconds = stage.op == op ? stage.mostSeconds : seconds;
+  return seconds;
+}
+
+bool leavesOperatorOpen(const Options& options) {
+  return !options.usesFilter() && options.orders.inner + options.orders.outer == 0 && !options.gaps &&
+         options.partitions <= 1 && options.certificate != EPS_ZOLO_CERTIFICATE_INERTIA;
+}
+
+/// Of LAPACK for so many pairs, with the time that it must save. Infinite if it is not the planner's to
+/// choose.
+double denseSeconds(const ProblemSummary& problem, const Options& options, int count) {
+  const CostModel costs(problem.size, problem.resources);
+  const bool usable =
+      problem.ordered && problem.massRank == MassRank::full && leavesOperatorOpen(options) &&
+      options.op == EPS_ZOLO_OPERATOR_AUTO && options.solver == EPS_ZOLO_SOLVER_AUTO &&
+      options.counts(problem.size.assembled) && options.blockSize + options.basisSize == 0 &&
+      problem.spread < widestScaleRatio &&  // LAPACK's errors are relative to the stiffest row
+      costs.denseBytes() + costs.factorBytes() <= memoryBudget(problem.resources, options);
+  return usable ? costs.dense(count) + noticeableSeconds : infinity;
+}
+
 /// LAPACK's vectors start the stages that follow, which then need only count.
-Route denseStages(const ProblemSummary& problem, const Options& options) {
-  if (options.op != EPS_ZOLO_OPERATOR_DENSE) return {};
+Route denseStages(const ProblemSummary& problem, const Options& options, bool chosen) {
+  if (options.op != EPS_ZOLO_OPERATOR_DENSE && !chosen) return {};
   demand(countsOf(problem, options) == CertificateKind::inertia, options, inertiaNeed);
   demand(problem.massRank == MassRank::full, options, definiteMassNeed);
   const double bytes = CostModel(problem.size, problem.resources).denseBytes(),
@@ -98,6 +123,8 @@ Stage shiftStage(const ProblemSummary& problem, const Selection& selection, cons
   if (!selection.map.pole && selection.order != Selection::Order::largestMagnitude &&
       leastDiagonal(problem, side) >= 0)
     return at(0);
+  if (const std::optional<Interval>& shifts = problem.history.shifts)
+    return at(side > 0 ? shifts->a : shifts->b);
   if (problem.massRank == MassRank::full && !forced) return at(infinity);
   return at(std::isfinite(bound) ? bound : -side * (1 + offCentre) * problem.typical);
 }
@@ -110,26 +137,27 @@ class EndPlanner {
         options_(options),
         end_(end),
         count_(count),
-        width_(std::min(lobpcgWidth(count), problem.size.rows)),
+        width_(std::min(lobpcgWidth(count, !problem.size.generalMass), problem.size.rows)),
         iterative_(options.solveIteratively(problem.size.assembled)),
         costs_(sizeWithFactor(problem), problem.resources),
         budget_(memoryBudget(problem.resources, options)) {}
 
-  /// `spent` is the time that an earlier polynomial was given, and has found too short.
-  Route stages(double spent) {
+  Route stages(bool twoEnds) {
     if (costs_.lobpcgBytes(width_) > budget_) return {};
     if (iterative_) return withoutFactors();
-    if (!problem_.ordered) return beforeOrdering();
+    if (!problem_.ordered) return beforeOrdering(twoEnds);
     if (problem_.keptSide == end_.side && end_.shift &&
         problem_.keptSolvesLost * costs_.singleSolve() <= costs_.singleFactorization())
       add(OperatorKind::keptFactor, costs_.singleFactorization() + searchSeconds(costs_.singleSolve()));
     const bool fit = planShifts(problem_, options_, count_).shortage.empty();
     const double shifted = shiftInvertSeconds(), single = singleFactorSeconds(),
-                 best = std::min({shifted, single, end_.shift && !fit ? multigridSeconds() : infinity}),
-                 otherwise = fit ? shifted : infinity;
-    inform(format("forecasts: %.2g s with a single-precision factor, %.2g s by shift-and-invert", single,
+                 otherwise = std::min(fit ? shifted : infinity, denseSeconds(problem_, options_, count_)),
+                 best = std::min(
+                     {shifted, otherwise, single, end_.shift && !fit ? multigridSeconds() : infinity});
+    inform(format("forecasts: %.2g s with a single-precision factor, %.2g s by exact solves", single,
                   otherwise));
-    if (best > forecastError * spent) tryPolynomial(best);
+    if (best > forecastError * givenUpAfter(problem_, OperatorKind::polynomial).value_or(0))
+      tryPolynomial(best, twoEnds);
     if (single + noticeableSeconds < otherwise) add(OperatorKind::singleFactor, otherwise);
     if (fit) return route_;
     if (end_.shift) add(OperatorKind::petscPc, shifted);
@@ -162,12 +190,27 @@ class EndPlanner {
 
   void add(OperatorKind op, double mostSeconds, bool lastResort = false) {
     const bool factor = op == OperatorKind::singleFactor || op == OperatorKind::keptFactor;
-    const double vectors = costs_.lobpcgBytes(width_), bytes = vectors + (factor ? singleFactorBytes() : 0);
+    const double vectors = costs_.lobpcgBytes(width_),
+                 products = (problem_.size.generalMass ? 2 : 1) * vectors,
+                 least = vectors + (factor ? singleFactorBytes() : 0);
+    const bool keeps = costs_.keepingProductsPays(width_) && least + products <= budget_;
+    const double bytes = least + (keeps ? products : 0);
     const int spare =
         static_cast<int>(std::clamp<double>((budget_ - bytes) / vectors * width_, 0, widestBlock));
     route_.push_back({op, ExtractionKind::lobpcg, CertificateKind::conjugateGradients,
-                      Interval{-infinity, infinity}, mostSeconds, bytes, width_ + spare,
+                      Interval{-infinity, infinity}, mostSeconds, bytes, width_ + spare, keeps,
                       lastResort || iterative_});
+  }
+
+  /// One Krylov space finds both ends, and needs the fewest passes over long rows. It has no restart, and
+  /// gives up when it has taken the memory that LOBPCG would.
+  void tryLanczos() {
+    if (problem_.size.generalMass || options_.op != EPS_ZOLO_OPERATOR_AUTO ||
+        givenUpAfter(problem_, OperatorKind::product))
+      return;
+    const double columns = std::min(2 * costs_.lobpcgBytes(width_), budget_ / 2) / costs_.columnBytes();
+    route_.emplace_back(shiftStageAt(infinity, CertificateKind::filter)).mostWidth =
+        static_cast<int>(columns) * (problem_.size.hasLongRows() ? productPanel / 2 : 1);
   }
 
   /// For a PC. Where both ends are searched, the bounds are all that is known.
@@ -185,18 +228,18 @@ class EndPlanner {
   }
 
   /// The first steps of a polynomial show its rate, and may save the ordering.
-  Route beforeOrdering() {
+  Route beforeOrdering(bool twoEnds) {
     constexpr double orderings = 10;  // beyond the time of so many, it is better to know than to guess
     const int threads = problem_.resources.threads;
     // Threads make the guess no better, so they do not make it worth a longer trial.
     const double serial = CostModel(problem_.size, {1, 1, 1}).ordering(),
                  trial = std::max(orderings * serial / threads, costs_.ordering());
-    tryPolynomial(std::min((costs_.ordering() + shiftInvertSeconds()) / forecastError, trial));
+    tryPolynomial(std::min((costs_.ordering() + shiftInvertSeconds()) / forecastError, trial), twoEnds);
     return route_;
   }
 
   /// Adds a polynomial, if that could finish well within the time.
-  void tryPolynomial(double seconds) {
+  void tryPolynomial(double seconds, bool twoEnds = false) {
     constexpr double fewestProducts = 60, filterSteps = 6;  // of an isolated eigenvalue
     constexpr double perLayer = 10;  // smooth modes and their count need so many for each layer of the mesh
     // A polynomial in a lumped B is no filter, and cannot take fewer steps than a factor.
@@ -205,7 +248,12 @@ class EndPlanner {
                  least = std::max(fewestProducts, perLayer * layers) * costs_.product(width_) +
                          steps * costs_.lobpcgStep(width_);
     inform(format("forecasts: at least %.2g s with a polynomial, which may take %.2g s", least, seconds));
-    if (least + noticeableSeconds <= seconds) add(OperatorKind::polynomial, seconds);
+    const bool worthwhile = least + noticeableSeconds <= seconds;
+    if ((twoEnds && worthwhile) ||
+        (problem_.size.hasLongRows() &&
+         costs_.product(lanczosBasis(count_, productPanel)) + noticeableSeconds <= seconds))
+      tryLanczos();
+    if (worthwhile) add(OperatorKind::polynomial, seconds);
   }
 
   [[nodiscard]] double shiftInvertSeconds() const {
@@ -229,8 +277,7 @@ class EndPlanner {
 
   /// Infinite if a single-precision factor cannot be used.
   [[nodiscard]] double singleFactorSeconds() const {
-    const bool usable = end_.shift && !problem_.size.complex &&
-                        problem_.resources.nodeRanks == problem_.resources.ranks &&
+    const bool usable = end_.shift && problem_.resources.nodeRanks == problem_.resources.ranks &&
                         costs_.lobpcgBytes(width_) + singleFactorBytes() <= budget_;
     return usable ? costs_.singleFactorization() + searchSeconds(costs_.singleSolve()) : infinity;
   }
@@ -245,22 +292,18 @@ class EndPlanner {
   Route route_;
 };
 
-Route endStages(const ProblemSummary& problem, const Selection& selection, const Options& options,
-                const Route& tried) {
+Route endStages(const ProblemSummary& problem, const Selection& selection, const Options& options) {
   const std::vector<End> ends = endsOf(problem, selection, options);
-  const bool forced = forcesPreconditioner(options) && tried.empty() && !problem.density,
+  const bool forced = forcesPreconditioner(options) && problem.history.givenUp.empty() && !problem.density,
              definite = problem.massRank == MassRank::full;
   demand(!forced || mayUsePreconditioner(options), options, "the default certificate and extraction");
   demand(!forced || definite, options, definiteMassNeed);
   demand(!forced || !ends.empty(), options, endNeed);
   if (ends.empty() || !definite) return {};
   EndPlanner planner(problem, options, std::min(selection.count, problem.size.rows), ends.front());
-  return forced ? planner.forcedStage() : planner.stages(tried.empty() ? 0 : tried.back().mostSeconds);
-}
-
-bool leavesOperatorOpen(const Options& options) {
-  return !options.usesFilter() && options.orders.inner + options.orders.outer == 0 && !options.gaps &&
-         options.partitions <= 1 && options.certificate != EPS_ZOLO_CERTIFICATE_INERTIA;
+  const bool twoEnds = ends.size() > 1 && problem.leastDiagonal <= 0 && problem.greatestDiagonal >= 0 &&
+                       problem.lowest < 0 && problem.highest > 0;
+  return forced ? planner.forcedStage() : planner.stages(twoEnds);
 }
 
 /// Of an interval with this many eigenvalues. Infinite if its factors do not fit.
@@ -304,7 +347,8 @@ bool mayUseOnePole(const ProblemSummary& problem, const Options& options, Interv
       magnitude > widestScaleRatio * problem.typical || problem.spread > squared(widestScaleRatio))
     return false;
   const Plan plan = planSlices(problem, options, std::min(usualCount, problem.size.rows));
-  return plan.realPole && plan.shortage.empty();
+  return plan.realPole && plan.shortage.empty() && !givenUpAfter(problem, OperatorKind::realPole) &&
+         problem.count.value_or(0) <= 2 * plan.sliceCount;
 }
 
 /// Where a product is the program's own code, plain Lanczos needs the fewest at an end of the spectrum. It
@@ -352,26 +396,31 @@ std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selectio
   return {};
 }
 
-Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options,
-                const Route& tried) {
+Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options) {
   demandRealPoleOptions(options);
   const CertificateKind certificate = countsOf(problem, options);
   demand(options.op != EPS_ZOLO_OPERATOR_POLES || certificate == CertificateKind::inertia, options,
          inertiaNeed);
-  Route route = denseStages(problem, options);
+  Route route = denseStages(problem, options, false);
   if (startsWithLanczos(problem, selection, options)) route.push_back(shiftStageAt(infinity, certificate));
   if (problem.density) {
     for (const Stage& peak : peakStages(problem, options, stretchAround(*problem.density, selection)))
       route.emplace_back(peak).mostPairs = 4.0 * selection.count + widestBlock;
   }
-  append(route, endStages(problem, selection, options, tried));
+  append(route, endStages(problem, selection, options));
   const Stage shifts = shiftStage(problem, selection, options);
+  if (problem.ordered && certificate == CertificateKind::inertia) {
+    const int count = std::min(selection.count, problem.size.rows);
+    const Plan plan = planShifts(problem, options, count);
+    const double dense = denseSeconds(problem, options, count);
+    if (std::isfinite(dense))
+      inform(format("forecasts: %.2g s by LAPACK, %.2g s with factors", dense, plan.seconds));
+    append(route, dense < plan.seconds ? denseStages(problem, options, true) : Route());
+    // Many pairs are found faster by Zolotarev poles, on the intervals that the first few pairs locate.
+    if (plan.polePairs && plan.shortage.empty() && !(dense < plan.seconds))
+      append(route, {shifts, poleStage(certificate, options, {-infinity, infinity})});
+  }
   route.push_back(shifts);
-  if (!problem.ordered || certificate != CertificateKind::inertia) return route;
-  // Many pairs are found faster by Zolotarev poles, on the intervals that the first few pairs locate.
-  const Plan plan = planShifts(problem, options, std::min(selection.count, problem.size.rows));
-  if (plan.polePairs && plan.shortage.empty())
-    route.insert(route.end(), {poleStage(certificate, options, {-infinity, infinity}), shifts});
   return route;
 }
 
@@ -388,12 +437,14 @@ Route planRoute(const ProblemSummary& problem, const Region& intervals, const Op
     demand(!options.solveIteratively(problem.size.assembled), options, inertiaNeed);
     demand(problem.massRank == MassRank::full, options, definiteMassNeed);
   }
-  Route route = denseStages(problem, options);
+  const bool dense = problem.count && denseSeconds(problem, options, *problem.count) <
+                                          secondsByFactors(problem, options, *problem.count);
+  Route route = denseStages(problem, options, dense);
   for (const Interval& interval : intervals) {
-    const Route peaks = peakStages(problem, options, interval);
+    const Route peaks = dense ? Route() : peakStages(problem, options, interval);
     append(route, peaks);
-    if (peaks.empty() && certificate == CertificateKind::inertia && options.op == EPS_ZOLO_OPERATOR_AUTO &&
-        mayUseOnePole(problem, options, interval))
+    if (!dense && peaks.empty() && certificate == CertificateKind::inertia &&
+        options.op == EPS_ZOLO_OPERATOR_AUTO && mayUseOnePole(problem, options, interval))
       route.push_back({OperatorKind::realPole, ExtractionKind::krylov, CertificateKind::filter, interval});
     route.emplace_back(poleStage(certificate, options, interval)).lastResort = true;
   }
@@ -413,6 +464,18 @@ Interval likelyPart(const ProblemSummary& problem, Interval interval) {
   const bool fromZero = problem.leastDiagonal >= 0 && interval.b > 0;
   return {std::max({interval.a, problem.lowest, fromZero ? 0 : -infinity}),
           std::min(interval.b, problem.highest)};
+}
+
+bool wantsCount(const ProblemSummary& problem, const Options& options) {
+  const double dense = denseSeconds(problem, options, problem.size.rows);
+  return std::isfinite(dense) && dense < secondsByFactors(problem, options, problem.size.rows);
+}
+
+Options optionsOf(const Stage& stage, const ProblemSummary& problem, Options options) {
+  if (stage.op == OperatorKind::product && stage.certificate == CertificateKind::filter &&
+      !problem.size.generalMass)
+    options.solver = EPS_ZOLO_SOLVER_KSP;
+  return options;
 }
 
 bool wantsDensity(const ProblemSummary& problem, const Request& request, const Options& options) {

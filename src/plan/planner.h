@@ -22,10 +22,15 @@ std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selectio
 /// Whether a polynomial may stand for the inner function, so that the planner needs the problem's density.
 bool wantsDensity(const ProblemSummary& problem, const Request& request, const Options& options);
 
-/// The stages to try in turn, after those that were `tried`. The last one finds and certifies whatever the
+/// Whether LAPACK may be the fastest for some intervals, so that the planner needs their count.
+bool wantsCount(const ProblemSummary& problem, const Options& options);
+
+/// The stages to try in turn, after those that were given up. The last one finds and certifies whatever the
 /// others have left. Before the pencil is ordered, only those stages stand that need no ordering.
-Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options,
-                const Route& tried = {});
+Route planRoute(const ProblemSummary& problem, const Selection& selection, const Options& options);
+
+/// For a stage of Lanczos. Products with B^-1 A need no factor, unless B does.
+Options optionsOf(const Stage& stage, const ProblemSummary& problem, Options options);
 
 /// For each interval, the stages to try in turn, up to a last resort. Once that is counted and cut, planSlice
 /// chooses the operator of each slice.

@@ -13,7 +13,7 @@ enum class Shortfall {
   inaccurate,     ///< it has converged, but rounding keeps the residuals up
   outOfReach,     ///< what is missing needs another operator
   crowdedBlock,   ///< a cluster fills the block of a pass
-  vagueCopies,    ///< a selection cuts a cluster, whose errors add up beyond the tolerance
+  vagueCopies,    ///< the request ends among values whose errors leave their side in doubt
   hiddenPairs,    ///< the rounding of a selection's last pair spans sharper eigenvalues that are missing
   inexactFactor,  ///< the solves with a factor have too large a backward error
   singularShift,  ///< a shift is an eigenvalue
@@ -37,6 +37,9 @@ enum class Remedy {
   widenMargins,  ///< keep later counts farther from the pairs
   onePartition,  ///< solve the interval again on all ranks together
 };
+
+/// See Remedy::reopenCopies. Errors add up over at most a thousand copies.
+inline constexpr double reopenedTightening = 1e-3;
 
 /// The remedy that follows so many earlier ones for this cause. Empty if none is left.
 std::optional<Remedy> remedyFor(Shortfall cause, int tried);

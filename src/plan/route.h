@@ -40,7 +40,8 @@ struct Stage {
   /// The cost of a stage under LOBPCG. That of a stage that factorizes is in its Plan.
   double mostSeconds = infinity;  ///< after which the next stage would be the faster
   double bytes = 0;               ///< on each rank
-  int mostWidth = 0;              ///< of a block that there is memory for
+  int mostWidth = 0;              ///< of a block that there is memory for; or of a basis without restarts
+  bool keepsProducts = false;     ///< A X and B X are updated with the vectors, and not formed anew
   bool lastResort = false;      ///< no later stage can take over its stretch; under LOBPCG, no factorization
   double mostPairs = infinity;  ///< beyond which the stretch of a selection is too crowded to be solved whole
 

@@ -2,6 +2,7 @@
 // plan for any problem without building it.
 #pragma once
 
+#include "plan/route.h"
 #include "spectrum/definiteness.h"
 #include "spectrum/density.h"
 
@@ -19,6 +20,12 @@ struct PencilSize {
   bool assembled = true, complex = false;
   bool generalMass = false;  ///< B is not diagonal
   FactorSize factor = {};
+
+  /// Whether reading the entries takes longer than all work on the vectors, as in a kernel matrix.
+  [[nodiscard]] bool hasLongRows() const {
+    constexpr double longRow = 500;  // some times the length of a Lanczos basis
+    return entries > longRow * rows;
+  }
 };
 
 PencilSize measure(const Pencil& pencil, const SymbolicFactor& symbolic = {});
@@ -32,6 +39,13 @@ struct Resources {
 };
 
 Resources resourcesOf(Comm comm);
+
+/// What the earlier solves of a sequence have shown.
+struct History {
+  Route givenUp = {};
+  std::optional<Interval> shifts = {};  ///< at which the last one found the pairs of its selection
+  std::optional<int> count = {};        ///< of its pairs
+};
 
 struct ProblemSummary {
   PencilSize size;
@@ -50,6 +64,8 @@ struct ProblemSummary {
   bool namesPreconditioner = false;  ///< -eps_zolo_st_pc_type is given
   double keptSide = 0;               ///< the side and the lost solves of a kept SingleFactor; 0 for none
   int keptSolvesLost = 0;
+  History history = {};           ///< its stages include those that this solve has given up
+  std::optional<int> count = {};  ///< of the intervals' eigenvalues, if the planner has asked for it
 };
 
 /// The rows in a cut through the middle of the matrix's graph. It takes the time of a few products.

@@ -10,8 +10,10 @@ namespace {
 constexpr int widestPanel = 2 * productPanel;  // a cache line
 
 using PanelRow = std::array<float, widestPanel>;
+/// A complex vector x is lifted as two real ones, x and i x.
+constexpr int mostRealLifted = realsIn<Scalar> * mostLifted;
 /// Of each lifted vector with each column.
-using Parts = std::array<double, std::size_t{mostLifted} * widestPanel>;
+using Parts = std::array<double, std::size_t{mostRealLifted} * widestPanel>;
 
 /// Rows that are multiplied together, padded to one length. Short rows of uneven length would each cost a
 /// mispredicted branch.
@@ -33,7 +35,7 @@ struct PanelStep {
   float* previous;  ///< becomes the next t
   int liftedCount;
   PanelRow ofCurrent{}, ofPrevious{}, ofResidual{};
-  std::array<PanelRow, mostLifted> parts{};
+  std::array<PanelRow, mostRealLifted> parts{};
 };
 
 /// A memory latency, in layers and in bytes of a panel.
@@ -76,7 +78,7 @@ Parts advanceBundles(const PanelStep step, int begin, int end) {
   Row x, factors;
   const auto rowOf = [](auto* panel, std::ptrdiff_t row) { return panel + row * Width; };
   for (int first = begin; first < end; first += strip) {
-    std::array<PanelRow, mostLifted> parts{};
+    std::array<PanelRow, mostRealLifted> parts{};
     for (std::ptrdiff_t bundle = first; bundle < std::min(first + strip, end); ++bundle) {
       const std::ptrdiff_t top = bundle * bundleRows;
       Row rows[bundleRows];
@@ -125,19 +127,22 @@ Parts advanceBundles(const PanelStep step, int begin, int end) {
 
 ZOLO_END_KERNELS
 
+/// With complex entries, the real and the imaginary part of each unknown have a row each.
 class PanelRecurrence : public Recurrence {
  public:
   PanelRecurrence(const Pencil& pencil, const std::vector<double>& lumped)
       : pencil_(pencil),
-        rows_(pencil.layout().localRows()),
-        bundles_((rows_ + bundleRows - 1) / bundleRows),
-        roots_(pencil.product().withGhosts(inverseRoots(lumped))) {
+        parts_(pencil.rows().complex ? 2 : 1),
+        rows_(parts_ * pencil.layout().localRows()),
+        bundles_((rows_ + bundleRows - 1) / bundleRows) {
+    const std::vector<double> roots = pencil.product().withGhosts(inverseRoots(lumped));
     pencil_.comm().together([&] {
+      roots_.resize(parts_ * roots.size());
+      for (int i = 0; i < sizeOf(roots_); ++i) roots_[i] = roots[i / parts_];
       starts_.assign(bundles_ + 1, 0);
-      const supernodal::Pattern& pattern = pencil.rows().pattern;
       for (int i = 0; i < rows_; ++i) {
         std::size_t& layers = starts_[i / bundleRows + 1];
-        layers = std::max(layers, pattern.start[i + 1] - pattern.start[i]);
+        layers = std::max(layers, lengthOf(i / parts_));
       }
       std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
       layers_.reserve(starts_.back() + layersAhead);
@@ -154,41 +159,64 @@ class PanelRecurrence : public Recurrence {
   }
 
   void lift(Block vectors, const std::vector<double>& amounts) override {
-    liftedCount_ = vectors.cols;
+    liftedCount_ = parts_ * vectors.cols;
+    const auto entryOf = [&](int i, int k) {
+      const Complex z = vectors(i / parts_, k / parts_) * (k % parts_ == 0 ? Complex(1) : Complex(0, 1));
+      return std::sqrt(amounts[k / parts_]) * (i % parts_ == 0 ? z.real() : z.imag()) / roots_[i];
+    };
     pencil_.comm().together([&] { lifted_.reserve(std::size_t{bundleRows} * bundles_ * liftedCount_); });
     forRows(bundles_, bundleRows * liftedCount_, [&](int begin, int end) {
       float* entry = lifted_.data() + std::ptrdiff_t{begin} * bundleRows * liftedCount_;
       for (int top = begin * bundleRows; top < end * bundleRows; top += bundleRows) {
         for (int k = 0; k < liftedCount_; ++k) {
           for (int i = top; i < top + bundleRows; ++i)
-            *entry++ = i < rows_
-                           ? static_cast<float>(std::sqrt(amounts[k]) * std::real(vectors(i, k)) / roots_[i])
-                           : 0;
+            *entry++ = i < rows_ ? static_cast<float>(entryOf(i, k)) : 0;
         }
       }
     });
   }
 
   void run(const Terms& terms, Block r, Block y) override {
-    forRealParts(pencil_.layout(), r, y, [&](View<double> x) {
+    forRealColumns(pencil_, r, y, [&](View<double> x) {
       for (int first = 0; first < x.cols; first += widestPanel) {
         const View<double> panel = x.columns(first, std::min(widestPanel, x.cols - first));
-        panel.cols > productPanel ? runPanel<widestPanel>(&terms[first], panel)
-                                  : runPanel<productPanel>(&terms[first], panel);
+        panel.cols > productPanel       ? runPanel<widestPanel>(&terms[first], panel)
+        : panel.cols > productPanel / 2 ? runPanel<productPanel>(&terms[first], panel)
+                                        : runPanel<productPanel / 2>(&terms[first], panel);
       }
     });
   }
 
  private:
+  [[nodiscard]] bool hasImaginaryPartAt(std::size_t e) const {
+    const Rows& rows = pencil_.rows();
+    return rows.complex && (rows.a.im[e] != 0 || (rows.mass == Mass::general && rows.b.im[e] != 0));
+  }
+
+  /// The real entries for each part of this unknown.
+  [[nodiscard]] std::size_t lengthOf(int unknown) const {
+    std::size_t length = 0;
+    pencil_.rows().forRow(unknown,
+                          [&](std::size_t e, int /*column*/) { length += hasImaginaryPartAt(e) ? 2 : 1; });
+    return length;
+  }
+
   void fillBundle(const Combination& matrix, int bundle) {
     Layer* const layers = layers_.data() + starts_[bundle];
     const int top = bundle * bundleRows;
     std::fill(layers, layers_.data() + starts_[bundle + 1], Layer{{top, top, top, top}, {}});
     for (int i = top; i < std::min(top + bundleRows, rows_); ++i) {
-      const int* columns = pencil_.product().localColumns().data() + pencil_.rows().pattern.start[i];
-      pencil_.forRowValues<double>(matrix, i, false, [&](int k, double value) {
-        layers[k].columns[i - top] = columns[k];
-        layers[k].values[i - top] = static_cast<float>(roots_[i] * value * roots_[columns[k]]);
+      const int part = i % parts_;
+      const std::size_t start = pencil_.rows().pattern.start[i / parts_];
+      const int* columns = pencil_.product().localColumns().data() + start;
+      Layer* layer = layers;
+      const auto put = [&](int column, double value) {
+        layer->columns[i - top] = column;
+        layer++->values[i - top] = static_cast<float>(roots_[i] * value * roots_[column]);
+      };
+      pencil_.forRowValues<Scalar>(matrix, i / parts_, false, [&](int k, Scalar value) {
+        put(parts_ * columns[k] + part, std::real(value));
+        if (hasImaginaryPartAt(start + k)) put(2 * columns[k] + 1 - part, (2 * part - 1) * std::imag(value));
       });
     }
   }
@@ -242,7 +270,7 @@ class PanelRecurrence : public Recurrence {
   Parts advance(PanelStep step, const Parts& parts) const {
     for (int k = 0; k < liftedCount_; ++k)
       std::copy_n(&parts[std::size_t{widestPanel} * k], widestPanel, step.parts[k].begin());
-    pencil_.product().fetchGhostRows(step.t, Width);
+    pencil_.product().fetchGhosts(step.t, sizeof(float) * parts_ * Width);
     const auto advancePiece = [&](int begin, int end) {
       const simd::FlushedDenormals flushed(true);
       Parts piece{};
@@ -257,7 +285,7 @@ class PanelRecurrence : public Recurrence {
   }
 
   const Pencil& pencil_;
-  int rows_, bundles_, liftedCount_ = 0;
+  int parts_, rows_, bundles_, liftedCount_ = 0;
   std::vector<double> roots_;  ///< D^-1/2, with ghosts
   double unit_ = 1;
   std::vector<std::size_t> starts_;

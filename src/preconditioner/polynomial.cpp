@@ -21,6 +21,7 @@ constexpr double mostMagnification = 1e4;
 /// The same where the magnified vectors are not the pencil's. It is then the preconditioner's condition
 /// number.
 constexpr double mostDistortion = 100;
+constexpr int boundingSteps = 20;        // of Lanczos; its bound is then a few hundredths too high
 constexpr double slownessOfLifting = 3;  // of a product; it must allow so many times the degree
 constexpr double settled = 1e-4;  // of its distance: a value that moves less has a vector good enough to lift
 
@@ -47,9 +48,8 @@ double boundByDiscs(const Pencil& pencil, const Combination& matrix, const std::
   return pencil.comm().reduced(*std::max_element(bounds.begin(), bounds.end()), MPI_MAX);
 }
 
-/// A guess at the same for shells, by Lanczos. One that is too low stalls the search, and spoils no proof.
+/// A guess at the same, by Lanczos. One that is too low stalls the search, and spoils no proof.
 double boundByLanczos(const Pencil& pencil, const Combination& matrix, const std::vector<double>& lumped) {
-  constexpr int steps = 30;
   const Dense work = pencil.layout().allocate(2);
   const Block start = work.columns(0, 1), scaled = work.columns(1, 1);
   const std::vector<double> roots = inverseRoots(lumped);
@@ -60,7 +60,7 @@ double boundByLanczos(const Pencil& pencil, const Combination& matrix, const std
     pencil.apply(matrix, scaled, y);
     scaleRows(y, roots.data());
   };
-  return estimateDensity(pencil.layout(), apply, nullptr, start, steps).highest();
+  return estimateDensity(pencil.layout(), apply, nullptr, start, boundingSteps).highest();
 }
 
 /// About the least ratio of row weights that so many rows stay below. So then do as many eigenvalues.
@@ -90,8 +90,7 @@ class Polynomial : public Preconditioner {
   [[nodiscard]] bool takesPanels() const override { return pencil_.assembled(); }
 
   bool setUp() override {
-    const bool real = pencil_.assembled() && !pencil_.rows().complex;
-    recurrence_ = real ? createPanelRecurrence(pencil_, lumped_) : createBlockRecurrence(pencil_, lumped_);
+    recurrence_ = (pencil_.assembled() ? createPanelRecurrence : createBlockRecurrence)(pencil_, lumped_);
     return true;
   }
 
@@ -106,6 +105,12 @@ class Polynomial : public Preconditioner {
     edge_ =
         std::min(std::max(last, wanted + width * squared(std::tanh(folds / (2 * most)))), top_ - width / 4);
     degree_ = std::min(most, static_cast<int>(std::ceil(folds / rateAt(wanted))));
+    // The discs of a hub reach far beyond the spectrum. A better bound pays once it costs less than a step.
+    if (degree_ > boundingSteps && !sharpTop_) {
+      sharpTop_ = true;
+      top_ = std::min(boundByLanczos(pencil_, {side_, -shift_}, lumped_) / unit_, top_);
+      return adapt(focus);
+    }
 
     // With a shell's rough row weights, or with lowered rows, the Ritz vectors are far from eigenvectors.
     const bool mayLift = (pencil_.assembled() || pencil_.rows().mass != Mass::general) && std::isinf(level_);
@@ -186,6 +191,8 @@ class Polynomial : public Preconditioner {
     const double bound = pencil_.assembled() ? boundByDiscs(pencil_, matrix, lumped_)
                                              : boundByLanczos(pencil_, matrix, lumped_);
     unit_ = bound > 0 ? bound : pencil_.scales().typical;
+    top_ = 1;
+    sharpTop_ = !pencil_.assembled();
     recurrence_->setMatrix(side_, shift_, unit_);
   }
 
@@ -208,8 +215,6 @@ class Polynomial : public Preconditioner {
     return terms;
   }
 
-  static constexpr double top_ = 1;  // of the spectrum, by the choice of the unit
-
   const Pencil& pencil_;
   double side_;
   bool lowersRows_;
@@ -217,6 +222,8 @@ class Polynomial : public Preconditioner {
   double softest_ = 0, level_ = infinity;  ///< ratios of row weights; stiff rows are lowered to the latter
   std::unique_ptr<Recurrence> recurrence_;
   double shift_ = 0, unit_ = 0;
+  double top_ = 1;                ///< of the spectrum, in that unit
+  bool sharpTop_ = false;         ///< it is from Lanczos
   double lumping_ = 1;            ///< x^H D x of the first Ritz vector
   double edge_ = 0;               ///< from here to the top, the error is damped
   int degree_ = 0, reached_ = 0;  ///< the latter by all steps together

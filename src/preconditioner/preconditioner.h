@@ -63,11 +63,16 @@ std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, 
 /// Whether the options choose a PC.
 bool namesPreconditioner(PetscObject owner);
 
-/// Calls work(x) on the real parts of r, and on the imaginary ones if there are any. It turns x into that
-/// part of y.
+/// Calls work(x), which turns real columns from r into those of y. With complex entries, x has two rows for
+/// each unknown. Otherwise there is a call for the real parts, and one for any imaginary parts.
 template <class Work>
-void forRealParts(const Layout& layout, Block r, Block y, Work work) {
+void forRealColumns(const Pencil& pencil, Block r, Block y, Work work) {
 #if defined(PETSC_USE_COMPLEX)
+  if (pencil.rows().complex) {
+    if (y.data != r.data) copy(r, y);
+    return work(asReal(y));
+  }
+  const Layout& layout = pencil.layout();
   const int parts = layout.comm().any(hasImaginaryPart(r)) ? 2 : 1;
   const Matrix<double> both = layout.allocate<double>(parts * r.cols);
   forEntries(r, [&](int i, int j) {
@@ -77,7 +82,7 @@ void forRealParts(const Layout& layout, Block r, Block y, Work work) {
   for (int k = 0; k < parts; ++k) work(both.columns(k * r.cols, r.cols));
   forEntries(y, [&](int i, int j) { y(i, j) = {both(i, j), parts == 2 ? both(i, r.cols + j) : 0}; });
 #else
-  (void)layout;
+  (void)pencil;
   if (y.data != r.data) copy(r, y);
   work(y);
 #endif

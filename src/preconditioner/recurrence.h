@@ -27,8 +27,8 @@ class Recurrence : Pinned {
   virtual void run(const Terms& terms, Block r, Block y) = 0;
 };
 
-/// For real entries. It works in single precision, on panels of 8 or 16 columns that stay in one layout
-/// throughout. That takes a quarter of the time of products with blocks and sums between them.
+/// For an assembled pencil. It works in single precision, on panels of 4 to 16 columns that stay in one
+/// layout throughout. That takes a quarter of the time of products with blocks and sums between them.
 std::unique_ptr<Recurrence> createPanelRecurrence(const Pencil& pencil, const std::vector<double>& lumped);
 /// For any pencil. It keeps a reference to `lumped`, which is D.
 std::unique_ptr<Recurrence> createBlockRecurrence(const Pencil& pencil, const std::vector<double>& lumped);

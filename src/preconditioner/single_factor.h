@@ -6,10 +6,14 @@
 
 namespace zolo {
 
-/// Of side A - shift B, for real entries and ranks that share memory. It outlives its pencil, to serve the
-/// next ones of a sequence.
+/// Of side A - shift B, for ranks that share memory. It outlives its pencil, to serve the next ones of a
+/// sequence.
 struct SingleFactor {
-  std::unique_ptr<supernodal::Factor<float>> factor;  ///< null until a preconditioner has been set up on it
+  [[nodiscard]] bool exists() const { return real || complex; }
+
+  /// Both are null until a preconditioner has been set up on it.
+  std::unique_ptr<supernodal::Factor<float>> real;
+  std::unique_ptr<supernodal::Factor<SingleComplex>> complex;
   std::vector<double> rowFactors;  ///< of the matrix that was factorized, in the user's units
   double side = 1;
   int solvesWhenNew = 0, solvesLost = 0;  ///< in its first solve, and in later ones beyond that many

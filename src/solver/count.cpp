@@ -24,15 +24,27 @@ class SharpCounter {
     return sharp ? ends.count() : sizeOf(solve(interval).pairs);
   }
 
+  /// With those that lie within their rounding of an end.
+  int inOrBeside(Interval interval) {
+    const int before = cutBeside(interval.a, -1).below;
+    return std::max(cutBeside(interval.b, 1).below - before, 0);
+  }
+
   int inOpen(Interval interval) { return std::max(beside(interval.b, -1) - beside(interval.a, 1), 0); }
 
  private:
+  Cut cutBeside(double point, double side) {
+    const auto [place, fresh] = cuts_.try_emplace({point, side});
+    if (fresh) place->second = countBeside(counter_, point, side);
+    if (fresh) refuseLosses({place->second, place->second});
+    return place->second;
+  }
+
   /// The eigenvalues below the point; on side 1, with those that are on it.
   int beside(double point, double side) {
     const auto [place, fresh] = known_.try_emplace({point, side});
     if (!fresh) return place->second;
-    const Cut cut = countBeside(counter_, point, side);
-    refuseLosses({cut, cut});
+    const Cut cut = cutBeside(point, side);
     if (countIsSharp(counter_, {point, point}, cut, side)) return place->second = cut.below;
     const Solution around = solve(windowAround(point));
     const auto counts = [&](const Pair& pair) {
@@ -45,7 +57,7 @@ class SharpCounter {
 
   /// It holds the eigenvalues that are within their rounding of the point, each with that rounding.
   Interval windowAround(double point) {
-    const int before = countBeside(counter_, point, -1).below, after = countBeside(counter_, point, 1).below;
+    const int before = cutBeside(point, -1).below, after = cutBeside(point, 1).below;
     const double scale = problem_.pencil().scales().typical + std::abs(point);
     double reach = filterMargin * roundingUnit * scale;
     while (std::isfinite(reach) && (counter_.countAt(point - reach, 1).below > before ||
@@ -74,6 +86,7 @@ class SharpCounter {
   Problem& problem_;
   const Settings settings_;
   InertiaCounter counter_;
+  std::map<std::pair<double, double>, Cut> cuts_;
   std::map<std::pair<double, double>, int> known_;
 };
 
@@ -93,7 +106,16 @@ int countInterval(StandardForm& form, Interval interval, const Settings& user) {
   return total;
 }
 
+std::function<int(Interval)> generousCounter(StandardForm& form, const Settings& user) {
+  return [counter = std::make_shared<SharpCounter>(form, user), map = form.map()](Interval interval) {
+    int total = 0;
+    for (const Interval& piece : map.images({interval})) total += counter->inOrBeside(piece);
+    return total;
+  };
+}
+
 std::vector<int> countBelow(StandardForm& form, const std::vector<double>& points, const Settings& user) {
+  if (points == std::vector{infinity} && form.hasOnlyFiniteValues()) return {form.given().size()};
   checkSkewPartNear(
       form,
       {*std::min_element(points.begin(), points.end()), *std::max_element(points.begin(), points.end())},

@@ -115,8 +115,8 @@ PassResult EndSearch::pass(const Effort& effort) {
   const double margin = roundingUnit * pencil_.scales().stiffest,
                floor = selection_.order == Selection::Order::nearest ? end.side * selection_.target - margin
                                                                      : -infinity;
-  const PassResult result =
-      end.lobpcg.pass(end.wanted, lenient, Approximate::of(end.st), {end.seconds, floor, stage_->mostWidth});
+  const PassResult result = end.lobpcg.pass(end.wanted, lenient, Approximate::of(end.st),
+                                            {end.seconds, floor, stage_->mostWidth, stage_->keepsProducts});
   end.seconds -= end.lobpcg.seconds();
   end.tested = -infinity;
   end.widened = false;
@@ -154,7 +154,7 @@ double EndSearch::pointToCount(const Side& end) const {
 void EndSearch::count(Side& end) {
   const double point = pointToCount(end);
   if (std::exchange(end.tested, point) == point) return giveUpStage();
-  if (end.lobpcg.values().empty()) end.lobpcg.start(lobpcgWidth(0));
+  if (end.lobpcg.values().empty()) end.lobpcg.start(lobpcgWidth(0, true));
   const std::vector<double>& values = end.lobpcg.values();
   const auto known = static_cast<int>(std::lower_bound(values.begin(), values.end(), point) - values.begin());
   if (known <= end.lobpcg.locked()) {

@@ -13,7 +13,12 @@ IntervalSolve::IntervalSolve(Problem& problem, const Stage& stage, Settings sett
       sliced_(countAndSlice(problem, stage, settings_)),
       partitions_(Teams::reusing(sliced_.teams, sliced_.teams->whole(), sliced_.plan.partitions)) {
   const int index = partitions_->index();
-  WarmStart seeds(std::move(initial), pencil_, sliced_.whole, settings_.tolerance);
+  double narrowest = infinity;
+  for (const std::vector<Slice>& share : sliced_.shares) {
+    for (const Slice& slice : share)
+      narrowest = std::min(narrowest, slice.cluster ? infinity : slice.width());
+  }
+  WarmStart seeds(std::move(initial), pencil_, sliced_.whole, narrowest, settings_.tolerance);
   if (isDivided()) {
     sliced_.teams = partitions_;  // which frees the copies of the pencil that only counted
     seeds = seeds.partIn(stretchOf(sliced_.whole, sliced_.shares, index), *partitions_);

@@ -4,6 +4,7 @@
 #include "form/deflation.h"
 #include "petsc/events.h"
 #include "petsc/tall.h"
+#include "spectrum/ends.h"
 
 namespace zolo {
 namespace {
@@ -32,6 +33,7 @@ Runner::Runner(Problem& problem, Request request, Settings settings, Dense initi
       settings_(std::move(settings)),
       vectors_(OwnedBV::share(vectors)),
       initial_(std::move(initial)) {
+  if (initial_.cols == 0 || settings_.options.op != EPS_ZOLO_OPERATOR_AUTO) problem_.history() = {};
   plan();
   setUpNextStage();
 }
@@ -41,12 +43,24 @@ void Runner::plan() {
   ProblemSummary summary = problem_.summary(request_, options);
   summary.density.reset();
   if (wantsDensity(summary, request_, options)) summary.density = problem_.density(settings_.owner);
+  summary.history = problem_.history();
+  append(summary.history.givenUp, done_.report.route);
   if (selection_ == nullptr) {
+    summary.count = summary.history.count;
+    if (!summary.count && wantsCount(summary, options)) summary.count = countIntervals();
     ahead_ = planRoute(summary, std::get<Region>(request_), options);
     return;
   }
   summary.namesPreconditioner = namesPreconditioner(settings_.owner);
-  ahead_ = planRoute(summary, *selection_, options, done_.report.route);
+  ahead_ = planRoute(summary, *selection_, options);
+}
+
+int Runner::countIntervals() {
+  InertiaCounter counter = problem_.counter(settings_.options);
+  int count = 0;
+  for (const Interval& interval : std::get<Region>(request_)) count += countEnds(counter, interval).count();
+  done_.report.work.counts += counter.factorizations();
+  return count;
 }
 
 void Runner::setUpNextStage() {
@@ -62,6 +76,8 @@ void Runner::setUpNextStage() {
     return setUpInterval();
   if (stage_.extraction == ExtractionKind::krylov) return setUpShifts();
   if (stage_.op == OperatorKind::dense) {
+    closeEnds();
+    settings_.options.op = EPS_ZOLO_OPERATOR_DENSE;  // the later stages then expect its vectors
     initial_ = denseEigenvectors(problem_.pencil(), request_);
     record(done_.report.route, stage_);
   } else if (setUpEnds()) {
@@ -78,22 +94,28 @@ bool Runner::setUpEnds() {
   return true;
 }
 
+void Runner::closeEnds() {
+  if (!ends_) return;
+  Report trials;
+  ends_->describe(trials);
+  done_.report.work += trials.work;
+  if (passes_ > 0) initial_ = ends_->vectors();
+  ends_.reset();
+  passes_ = 0;
+}
+
 void Runner::setUpShifts() {
   if (shifts_) return;
-  if (ends_) {
-    Report trials;
-    ends_->describe(trials);
-    done_.report.work += trials.work;
-    if (passes_ > 0) initial_ = ends_->vectors();
-    ends_.reset();
-    passes_ = 0;
-  }
-  (void)problem_.ordered(settings_.options);
-  const Plan& plan = done_.report.plan = fitting(planShifts(
-      problem_.summary(), settings_.options, std::min(selection_->count, problem_.pencil().size())));
-  shifts_.emplace(problem_, *selection_, settings_, plan, stage_, vectors_, done_.report.route);
+  closeEnds();
+  Settings own = settings_;
+  own.options = optionsOf(stage_, problem_.summary(), own.options);
+  (void)problem_.ordered(own.options);
+  const Plan& plan = done_.report.plan = fitting(
+      planShifts(problem_.summary(), own.options, std::min(selection_->count, problem_.pencil().size())));
+  shifts_.emplace(problem_, *selection_, own, plan, stage_, vectors_, done_.report.route);
   shifts_->warmStart(std::exchange(initial_, {}), settings_.options.op == EPS_ZOLO_OPERATOR_DENSE);
-  shifts_->setUp();
+  const bool locates = !ahead_.empty() && ahead_.front().op == OperatorKind::poles;
+  if (!locates || !shifts_->locatesByGuesses()) shifts_->setUp();
 }
 
 void Runner::setUpInterval() {
@@ -130,7 +152,23 @@ Solution Runner::solve(const Monitor& monitor) {
   Solution solution = ends_ || shifts_ ? search().solution() : done_;
   solution.report = report();
   solution.finished = outcome == Outcome::complete;
+  if (solution.finished) remember(solution);
   return solution;
+}
+
+void Runner::remember(const Solution& solution) {
+  History& history = problem_.history();
+  const Route& route = solution.report.route;
+  history.count = sizeOf(solution.pairs);
+  if (route.empty()) return;
+  if (route.back().op == OperatorKind::realShift) history.shifts = route.back().stretch;
+  for (const Stage& stage : route) {
+    const auto& known = history.givenUp;
+    // A stage with counts has no later one to give way to.
+    if (stage.certificate != CertificateKind::inertia && stage.op != route.back().op &&
+        std::find(known.begin(), known.end(), stage) == known.end())
+      history.givenUp.push_back(stage);
+  }
 }
 
 Outcome Runner::runStage(const Monitor& monitor) {
@@ -148,6 +186,7 @@ Outcome Runner::runStage(const Monitor& monitor) {
     done_.report.work += tried.work;
     initial_ = shifts_->store().locked.copyFrom(0);
     shifts_.reset();
+    passes_ = 0;
     return outcome;
   }
 

@@ -20,9 +20,12 @@ class Runner : Pinned {
 
  private:
   void plan();
+  [[nodiscard]] int countIntervals();
   /// Passes over the stages that need no pass, or cannot start.
   void setUpNextStage();
   [[nodiscard]] bool setUpEnds();
+  /// Takes over the work and the vectors of LOBPCG, if that has run.
+  void closeEnds();
   void setUpShifts();
   void setUpInterval();
 
@@ -31,6 +34,8 @@ class Runner : Pinned {
   /// Puts the pairs of an interval before those of the earlier ones.
   void addInterval(Solution more);
   [[nodiscard]] SelectionSearch& search();
+  /// Tells the next solve of a sequence what this one has learnt.
+  void remember(const Solution& solution);
 
   Problem& problem_;
   const Request request_;

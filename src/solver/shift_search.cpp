@@ -5,6 +5,7 @@
 #include "extraction/refinement.h"
 #include "petsc/events.h"
 #include "solver/shifts.h"
+#include "solver/warm_start.h"
 #include "spectrum/ends.h"
 
 namespace zolo {
@@ -43,6 +44,7 @@ ShiftSearch::ShiftSearch(Problem& problem, const Selection& selection, const Set
                       stage.certificate == CertificateKind::inertia, ran),
       factors_(factorsFor(problem, plan, settings)),
       first_(stage),
+      sparePairs_(plan.sparePairs + productPanel),
       width_(plan.blockSize),
       most_(selection.count),
       asked_(selection.count),
@@ -54,24 +56,52 @@ ShiftSearch::ShiftSearch(Problem& problem, const Selection& selection, const Set
 
 void ShiftSearch::warmStart(Dense initial, bool exact) {
   if (initial.cols == 0) return;
-  if (!exact) initial.cols = ritzVectors(pencil_, initial).cols;
+  if (!exact) {
+    store_.guesses = sortIntoPairs(store_.test, std::move(initial), goal({}).slice);
+    if (!areNearlyConverged(store_.guesses.pairs)) {
+      for (Pair& pair : store_.guesses.pairs) pair.excess = std::max(pair.excess, 2.0);
+      return;
+    }
+    initial = std::move(store_.guesses.vectors);
+    initial.cols = ritzVectors(pencil_, initial.columns(0, store_.guesses.size())).cols;
+  }
   const Goal any = goal({});
   Refinement refinement(store_, factors_, any, infinity);
-  refinement.lock(refinement.extract(std::move(initial), exact));
+  refinement.lock(refinement.extract(std::move(initial), true));
 }
 
 std::vector<Interval> ShiftSearch::locate(Dense& guesses) {
-  if (cutoff_.hasEnough() || setUp()) return {};
-  most_ = std::min(selection_.count, productPanel);
-  step();
-  most_ = selection_.count;
+  if (cutoff_.hasEnough()) return {};
+  const bool warm = locatesByGuesses();
+  std::vector<double> values;
+  if (warm) {
+    values = valuesOf(store_.guesses.pairs);
+  } else {
+    if (setUp()) return {};
+    most_ = std::min(selection_.count, productPanel);
+    step();
+    most_ = selection_.count;
+    for (const Estimate& estimate : shifts_.estimates()) values.push_back(estimate.value);
+  }
+  // Parts in the null space of B give Ritz values of any size.
+  const auto isWild = [&](double value) {
+    return factors_.massRank() != MassRank::full &&
+           std::abs(value) > widestScaleRatio * pencil_.scales().typical;
+  };
+  values.erase(std::remove_if(values.begin(), values.end(), isWild), values.end());
+  append(values, valuesOf(ledger_.pairs()));
   giveUpOperator();
   findHorizon();
   factors_.releaseFilter();
   std::vector<Interval> intervals =
-      zolo::locate(selection_, ledger_, cutoff_, shifts_.bestEstimate(), factors_.counter());
+      zolo::locate(selection_, ledger_, cutoff_, values, sparePairs_, factors_.counter());
   factors_.releaseCounter();
-  if (!intervals.empty()) guesses = std::exchange(store_.guesses, {pencil_.layout().allocate(0), {}}).vectors;
+  if (intervals.empty()) return {};
+  Subspace open = std::exchange(store_.guesses, {pencil_.layout().allocate(0), {}});
+  open.vectors.cols = open.size();
+  guesses = warm && store_.locked.size() > 0
+                ? sideBySide(pencil_.layout(), store_.locked.copyFrom(0), open.vectors)
+                : std::move(open.vectors);
   return intervals;
 }
 
@@ -156,10 +186,16 @@ PassResult ShiftSearch::pass(const Effort& effort) {
     ranking.band = bandFor(thetas, ranking);
     return ranking;
   };
-  const Reorthogonalization kind =
-      std::isfinite(shift) ? Reorthogonalization::delayed : Reorthogonalization::full;
-  PassResult result = krylov_.pass(
-      sought, {{width, Step::realPole}, 2 * width, lanczosBasis(sought.missing, width), rank, kind, true});
+  const bool restarts = first_.mostWidth == 0;
+  const Reorthogonalization kind = std::isfinite(shift) ? Reorthogonalization::delayed
+                                   : restarts           ? Reorthogonalization::full
+                                                        : Reorthogonalization::partial;
+  PassResult result = krylov_.pass(sought, {{width, Step::realPole},
+                                            2 * width,
+                                            std::max(lanczosBasis(sought.missing, width), first_.mostWidth),
+                                            rank,
+                                            kind,
+                                            restarts});
   shifts_.noteEstimates(shift, result.open, store_.guesses.pairs);
   blindShifts_ = 0;
   const auto nearer = [&](const Pair& pair) { return selection_.key(pair.value) < keyBefore; };
@@ -169,6 +205,7 @@ PassResult ShiftSearch::pass(const Effort& effort) {
   if (onlyCopies) cutoff_.noteOnlyCopies();
   if (result.proof) enter(*result.proof);
   if (!ledger_.exact()) judgeWithoutCounts(result, gained, onlyCopies);
+  spent_ = spent_ || (!restarts && result.shortfall == Shortfall::outOfReach);
   const bool done =
       ledger_.exact() && result.exhausted && (!gained || (cutoff_.hasEnough() && !result.crowded));
   // Without an inverse nothing has been tried against the errors yet.
@@ -275,8 +312,7 @@ double ShiftSearch::wantedScale() {
 }
 
 Goal ShiftSearch::goal(Effort effort) const {
-  constexpr double sharpening = 1e-3;  // errors add up over at most a thousand copies
-  if (reopenings_ > 0) effort.tightening *= sharpening;
+  if (reopenings_ > 0) effort.tightening *= reopenedTightening;
   Goal goal{std::min(most_, pencil_.size() - store_.locked.size()), effort};
   goal.admissible = finite();
   return goal;

@@ -16,8 +16,12 @@ class ShiftSearch : public SelectionSearch {
 
   /// `exact` says that the vectors are expected to be eigenvectors already.
   void warmStart(Dense initial, bool exact);
-  /// Intervals that hold most of the selection, from a pass for its first few pairs; none if enough are
-  /// known. The vectors that have not converged go to `guesses`.
+  /// Whether the initial space shows where most of the selection lies, so that locate() needs no factor.
+  [[nodiscard]] bool locatesByGuesses() const {
+    return 2 * (store_.guesses.size() + store_.locked.size()) > selection_.count && !hasFactorized_;
+  }
+  /// Intervals that hold most of the selection, from the initial space or a pass for its first few pairs;
+  /// none if enough are known. The vectors from which they should start go to `guesses`.
   std::vector<Interval> locate(Dense& guesses);
   /// Takes the pairs of those intervals in place of its own.
   void adopt(const Solution& bulk);
@@ -53,6 +57,7 @@ class ShiftSearch : public SelectionSearch {
 
   Factors factors_;
   const Stage first_;
+  const int sparePairs_;  ///< that the located intervals may hold
   ShiftStrategy shifts_{selection_, ledger_, cutoff_, pencil_, factors_.massRank()};
   Krylov krylov_{store_, factors_};
   int width_, most_;  ///< of a block, and the pairs that a pass looks for

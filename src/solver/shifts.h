@@ -51,9 +51,9 @@ class ShiftStrategy {
   int bisections_ = 0, expansions_ = 0, nudges_ = 0;
 };
 
-/// Intervals that hold the selection and few more, by extrapolation from the locked pairs and a few counts.
-/// They stop short of a cluster that would bring in many more, and may then be none.
+/// Intervals that hold the selection and at most `spare` more, by a few counts. `values` estimate its first
+/// eigenvalues. They stop short of a cluster that would bring in more, and may then be none.
 std::vector<Interval> locate(const Selection& selection, Ledger& ledger, const Cutoff& cutoff,
-                             const std::optional<Estimate>& next, InertiaCounter& counter);
+                             const std::vector<double>& values, int spare, InertiaCounter& counter);
 
 }  // namespace zolo

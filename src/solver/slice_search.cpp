@@ -164,6 +164,7 @@ Goal SliceSearch::goal(const Effort& effort) const {
   const Slice& slice = open_.slice;
   const Scales& scales = pencil_.scales();
   Goal goal{open_.missing, effort, slice, windowOf(slice), passes_};
+  if (reopenings_ > 0) goal.effort.tightening *= reopenedTightening;
   if (!ledger_.exact())
     goal.missing = goal.window.count(store_.guesses, false) + plan_.blockSize * (1 + passes_);
   goal.certifies = !ledger_.exact() || (sliced_.single() && holdSameEigenvalues(slice, sliced_.whole) &&
@@ -200,6 +201,15 @@ PassResult SliceSearch::pass(const Effort& effort) {
   return result;
 }
 
+bool SliceSearch::hasPairInDoubt() const {
+  const Interval interval = sliced_.stage.stretch;
+  const Slice enclosure = encloseWithoutCounts(pencil_.scales(), interval);
+  return std::any_of(ledger_.pairs().begin(), ledger_.pairs().end(), [&](const Pair& pair) {
+    return showsOutside(interval, enclosure, pair.value, pair.rounding, 0) &&
+           !showsOutside(interval, enclosure, pair.value, pair.rounding, pair.uncertainty);
+  });
+}
+
 void SliceSearch::settleByFilter(PassResult& result, bool gained) {
   if (store_.locked.size() == pencil_.size()) return ledger_.settle({-infinity, infinity});
   if (!result.exhausted || result.missing) return;
@@ -222,6 +232,17 @@ void SliceSearch::settleByFilter(PassResult& result, bool gained) {
       belowByPole_ = *negatives - store_.locked.count({window.floor, pole, window.openBelow});
   }
   const bool countsFollow = !sliced_.stage.lastResort && !plan_.spectrum;
+  if (hasPairInDoubt()) {
+    if (!countsFollow && remedyFor(Shortfall::vagueCopies, reopenings_++) == Remedy::reopenCopies) {
+      inform("a pair is too vague to tell on which side of an end it lies");
+      store_.locked.keepIf([&](int j) {
+        const double value = store_.locked.pairs()[j].value;
+        return sliced_.stage.stretch.a < value && value < slice.lower.at;
+      });
+      return;
+    }
+    sound = sound && !countsFollow;
+  }
   if (!sound && countsFollow) result.shortfall = Shortfall::outOfReach;
   // Where nothing can give a proof, a pass that finds nothing new is all that there is to go by.
   if (!sound && (countsFollow || (gained && !result.proof))) return;

@@ -44,6 +44,8 @@ class SliceSearch : public Search {
   [[nodiscard]] Goal goal(const Effort& effort) const;
   void addSlices(const std::vector<Slice>& slices);
   void splitSlice();
+  /// Whether a value lies beyond an end of the interval, but by less than its error.
+  [[nodiscard]] bool hasPairInDoubt() const;
   /// Completes the open slice if the filter allows, and may change the shortfall if it does not.
   void settleByFilter(PassResult& result, bool gained);
   void keepNearbyGuesses();
@@ -64,7 +66,7 @@ class SliceSearch : public Search {
   bool spent_ = false;           ///< that operator has been given up
   std::vector<Cut> finished_;
   std::optional<Cut> begun_;  ///< the upper cut of the slice that is being worked on
-  int passes_ = 0, idlePasses_ = 0;
+  int passes_ = 0, idlePasses_ = 0, reopenings_ = 0;
   int tried_ = 0;  ///< eigenvalues up to the end of the last slice that had a real pole or powers
 };
 

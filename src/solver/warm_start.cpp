@@ -2,6 +2,7 @@
 
 #include "extraction/rayleigh_ritz.h"
 #include "extraction/refinement.h"
+#include "petsc/tall.h"
 
 namespace zolo {
 namespace {
@@ -9,9 +10,61 @@ namespace {
 /// Of a width: a value that is less certain than this says little about where its vector belongs.
 constexpr double vagueSeed = 0.02;
 
-/// B-normalized approximate eigenvectors from the span of `vectors`, by ascending value. Vectors that look
-/// like eigenvectors already are kept as they are, so they need not be orthogonal.
-Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vectors, const Slice& whole) {
+/// A panel of the columns, evenly spread.
+std::vector<int> sampleOf(Block x) {
+  std::vector<int> some(std::min(productPanel, x.cols));
+  for (int k = 0; k < sizeOf(some); ++k) some[k] = k * x.cols / sizeOf(some);
+  return some;
+}
+
+/// Whether the vectors are not orthonormal, or mix eigenvectors that their span holds apart. Only then is
+/// Rayleigh-Ritz worth its cost.
+bool areMixed(const Pencil& pencil, Block x) {
+  constexpr double clearly = 0.1;  // of an overlap, and of a residual
+  const Layout& layout = pencil.layout();
+  const std::vector<int> some = sampleOf(x);
+  const Dense sample = layout.allocate(sizeOf(some)), r = layout.allocate(sample.cols),
+              inSpan = layout.allocate(sample.cols);
+  copyColumns(x, some, Block(sample));
+  Dense storage;
+  const Block weighted = pencil.weighted<Scalar>(sample, storage);
+  pencil.applyA<Scalar>(sample, r);
+  const Dense overlaps = innerProducts(pencil.comm(), x, weighted),
+              parts = innerProducts(pencil.comm(), x, r);
+  for (int k = 0; k < sample.cols; ++k) {
+    addScaled(-std::exchange(parts(some[k], k), 0), weighted.columns(k, 1), r.columns(k, 1));
+    overlaps(some[k], k) -= 1;
+  }
+  if (!(frobeniusNorm<Scalar>(overlaps) < clearly * std::sqrt(sample.cols))) return true;
+  const auto length = [&] { return std::sqrt(pencil.comm().reduced(realDot<Scalar>(r, r), MPI_SUM)); };
+  const double before = length();
+  combine(1, x, parts, 0, inSpan);
+  addScaled<Scalar>(-1.0, pencil.weighted<Scalar>(inSpan, storage), r);
+  return length() < clearly * before;
+}
+
+/// Such vectors save fewer solves than it takes to sort them.
+bool areVague(ConvergenceTest& test, Block x, double width) {
+  const std::vector<int> some = sampleOf(x);
+  const Dense sample = test.pencil().layout().allocate(sizeOf(some));
+  copyColumns(x, some, Block(sample));
+  const std::vector<Pair> pairs = test.assess(sample, {});
+  return std::all_of(pairs.begin(), pairs.end(),
+                     [&](const Pair& pair) {
+                       return pair.excess > nearRounding && pair.uncertainty > vagueSeed * width;
+                     }) &&
+         !areMixed(test.pencil(), x);
+}
+
+}  // namespace
+
+bool areNearlyConverged(const std::vector<Pair>& pairs) {
+  return 2 * std::count_if(pairs.begin(), pairs.end(), [](const Pair& pair) { return pair.excess < 2; }) >
+         sizeOf(pairs);
+}
+
+Subspace sortIntoPairs(ConvergenceTest& test, Dense vectors, const Slice& whole) {
+  const Pencil& pencil = test.pencil();
   normalize(pencil, vectors);
   Subspace seeds{{}, test.assess(vectors, whole)};
   seeds.vectors = std::move(vectors);
@@ -20,10 +73,9 @@ Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vector
     return std::isfinite(pair.value + pair.uncertainty) &&
            pair.rounding < pencil.scales().typical + whole.largestMagnitude();
   }));
-  const auto vague = [&](const Pair& pair) { return pair.uncertainty > vagueSeed * whole.width(); };
-  if (2 * std::count_if(seeds.pairs.begin(), seeds.pairs.end(), vague) > seeds.size()) {
-    seeds.pairs = test.assess(ritzVectors(pencil, seeds.vectors.columns(0, seeds.size())), whole);
-  }
+  const Block kept = seeds.vectors.columns(0, seeds.size());
+  if (seeds.size() > 1 && !areNearlyConverged(seeds.pairs) && areMixed(pencil, kept))
+    seeds.pairs = test.assess(ritzVectors(pencil, kept), whole);
 
   std::vector<int> order(seeds.size());
   std::iota(order.begin(), order.end(), 0);
@@ -33,12 +85,12 @@ Subspace sortIntoPairs(const Pencil& pencil, ConvergenceTest& test, Dense vector
   return seeds.select(pencil.comm(), order);
 }
 
-}  // namespace
-
-WarmStart::WarmStart(Dense vectors, const Pencil& pencil, const Slice& whole, const Tolerance& tolerance) {
+WarmStart::WarmStart(Dense vectors, const Pencil& pencil, const Slice& whole, double narrowest,
+                     const Tolerance& tolerance) {
   if (vectors.cols == 0) return;
   ConvergenceTest test(pencil, tolerance);
-  seeds_ = sortIntoPairs(pencil, test, std::move(vectors), whole);
+  if (areVague(test, vectors, narrowest)) return;
+  seeds_ = sortIntoPairs(test, std::move(vectors), whole);
   largestWanted_ = test.largestWanted();
 }
 
@@ -78,7 +130,7 @@ bool WarmStart::supply(PairStore& store, Factors& factors, const Goal& goal) {
   copy(seeds_.vectors.columns(first, count), vectors.columns(guesses.size(), count));
   const auto taken = seeds_.pairs.begin() + first;
   // Rayleigh-Ritz is worth its cost only where it may leave pairs converged.
-  if (2 * std::count_if(taken, taken + count, [](const Pair& pair) { return pair.excess < 2; }) > count) {
+  if (areNearlyConverged({taken, taken + count})) {
     const bool converged = guesses.size() == 0 && countConverged({taken, taken + count}) == count;
     Refinement refinement(store, factors, goal, slice.largestMagnitude());
     refinement.lock(refinement.extract(std::move(vectors), converged));

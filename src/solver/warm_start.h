@@ -7,11 +7,20 @@
 
 namespace zolo {
 
+/// B-normalized approximate eigenvectors from the span of `vectors`, by ascending value. Vectors that look
+/// like eigenvectors already are kept as they are, so they need not be orthogonal.
+Subspace sortIntoPairs(ConvergenceTest& test, Dense vectors, const Slice& whole);
+
+/// Whether most of them pass the test, or nearly.
+bool areNearlyConverged(const std::vector<Pair>& pairs);
+
 class WarmStart {
  public:
   WarmStart() = default;
-  /// For the eigenvalues of `whole`, from vectors that all ranks hold in the user's layout.
-  WarmStart(Dense vectors, const Pencil& pencil, const Slice& whole, const Tolerance& tolerance);
+  /// For the eigenvalues of `whole`, from vectors that all ranks hold in the user's layout. `narrowest` is
+  /// the least width of a slice.
+  WarmStart(Dense vectors, const Pencil& pencil, const Slice& whole, double narrowest,
+            const Tolerance& tolerance);
   /// The part for a stretch, on the ranks of this partition.
   [[nodiscard]] WarmStart partIn(const Slice& stretch, const Teams& partitions) const;
 

@@ -28,7 +28,7 @@ class Factor<T>::Elimination {
         packed_(packedSize) {}
 
   void run(int task) {
-    const simd::FlushedDenormals flushed(std::is_same_v<T, float>);
+    const simd::FlushedDenormals flushed(isSingle<T>);
     const Schedule& schedule = factor_.schedule_;
     const Division& division = schedule.division();
     const Task& tile = division.tiles.all[task];
@@ -312,5 +312,8 @@ SharedArray<double> Factor<T>::growth() const {
 template class Factor<float>;
 template class Factor<double>;
 template class Factor<Complex>;
+#if ZOLO_COMPLEX
+template class Factor<SingleComplex>;
+#endif
 
 }  // namespace zolo::supernodal

@@ -304,7 +304,7 @@ void PanelKernel<E, N, parts>::load(const int* positionOf, Block b, double sign)
       for (int j = 0; j < N; ++j) {
         const T entry = first + j < b.cols ? b(i, first + j) : T(0);
         to[j] = static_cast<Real>(std::real(entry));
-        if constexpr (parts == 2) to[N + j] = sign * std::imag(entry);
+        if constexpr (parts == 2) to[N + j] = static_cast<Real>(sign * std::imag(entry));
       }
     }
   }

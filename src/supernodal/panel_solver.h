@@ -23,7 +23,7 @@ void runStage(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::wide
 template <class E, class Stage>
 void runSweep(RealOf<E>* panel, int columns, Stage stage, int lanes = simd::widestLanes()) {
   if constexpr (!isComplex<E>) {
-    const int perVector = std::is_same_v<E, float> ? 2 * lanes : lanes;
+    const int perVector = isSingle<E> ? 2 * lanes : lanes;
     if (roundUp(columns, perVector) % (2 * perVector) == 0) {
       return simd::dispatch(
           [&](auto doubles) {
@@ -40,7 +40,7 @@ void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, i
   const Schedule& schedule = factor.schedule();
   schedule.peers().barrier();
   onThreads(schedule.threads(), [&](int thread) {
-    const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+    const simd::FlushedDenormals flushed(isSingle<E>);
     sweepPanel(factor, adjoint, thread,
                [&](auto stage) { runSweep<E>(entries_.data(), columns, stage, lanes); });
   });
@@ -50,7 +50,7 @@ void PanelSolver<E>::sweep(const Factor<E>& factor, bool adjoint, int columns, i
 template <class E>
 void PanelSolver<E>::hold(const Schedule& schedule, int columns, int lanes) {
   const Peers& peers = schedule.peers();
-  const int length = realsIn<E> * roundUp(columns, lanes * (std::is_same_v<E, float> ? 2 : 1));
+  const int length = realsIn<E> * roundUp(columns, lanes * (isSingle<E> ? 2 : 1));
   // In another layout, a peer's rows overlap those that the others may still be reading.
   if (std::exchange(rowLength_, length) != length) peers.barrier();
   if (const std::size_t size = std::size_t{1} * length * schedule.rowsWithSpill(); size > entries_.size()) {
@@ -76,7 +76,7 @@ void PanelSolver<E>::solveByPanels(const Factor<E>& factor, bool adjoint, Comple
     hold(factor.schedule(), columns, lanes);
     const auto onRows = [&](Block whole, auto move) {
       forRows(whole.rows, columns, [&](int begin, int end) {
-        const simd::FlushedDenormals flushed(std::is_same_v<E, float>);
+        const simd::FlushedDenormals flushed(isSingle<E>);
         const Block part = whole.block(begin, first, end - begin, columns);
         runStage<E>(
             entries_.data(), columns, [&](auto kernel) { move(kernel, factor.positions() + begin, part); },

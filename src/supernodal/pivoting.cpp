@@ -65,5 +65,8 @@ ZOLO_END_KERNELS
 template void eliminateWithPivoting(View<float>, float*, Exchange*, float*);
 template void eliminateWithPivoting(View<double>, double*, Exchange*, double*);
 template void eliminateWithPivoting(View<Complex>, Complex*, Exchange*, Complex*);
+#if ZOLO_COMPLEX
+template void eliminateWithPivoting(View<SingleComplex>, SingleComplex*, Exchange*, SingleComplex*);
+#endif
 
 }  // namespace zolo::supernodal

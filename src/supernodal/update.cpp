@@ -122,6 +122,10 @@ template void subtractUpdate(View<double>, const Partner<double>&, const int*, c
                              double*);
 template void subtractUpdate(View<Complex>, const Partner<Complex>&, const int*, const int*, View<Complex>,
                              Complex*);
+#if ZOLO_COMPLEX
+template void subtractUpdate(View<SingleComplex>, const Partner<SingleComplex>&, const int*, const int*,
+                             View<SingleComplex>, SingleComplex*);
+#endif
 
 }  // namespace zolo::supernodal
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -61,6 +61,12 @@ TEST_F(Eigs, SolvesAComplexFileInEitherBuild) {
   expectValues({-5, 5});
 }
 
+TEST_F(Eigs, NumbersItsTableAsAsked) {
+  EXPECT_CONTAINS(eigs("A.mtx -eps_zolo_indices 2,3 -values values").output, "      3   ");
+  expectValues({2, 2 + std::sqrt(2.0)});
+  EXPECT_CONTAINS(eigs("A.mtx -eps_zolo_indices 2,3 -eps_nev 1").output, "is a whole request");
+}
+
 TEST_F(Eigs, CountsAndSelects) {
   EXPECT_EQ(eigs("-count A.mtx -eps_interval 2,9").output, "2\n");
   EXPECT_EQ(eigs("A.mtx -eps_nev 1 -table 0 -values /dev/stdout").output.substr(0, 9), "3.4142135");

@@ -63,10 +63,54 @@ TEST(Planner, ANearlyDenseFactorLeavesTheLowestPairsToAPolynomial) {
 }
 
 TEST(Planner, APolynomialIsNotTriedAgainForHardlyMoreTime) {
-  const ProblemSummary problem = cube(60);
+  ProblemSummary problem = cube(60);
   const Route first = planRoute(problem, {Order::smallest, 4}, {});
   ASSERT_EQ(first.front().op, Op::polynomial);
-  EXPECT_NE(planRoute(problem, {Order::smallest, 4}, {}, {first.front()}).front().op, Op::polynomial);
+  problem.history.givenUp = {first.front()};
+  EXPECT_NE(planRoute(problem, {Order::smallest, 4}, {}).front().op, Op::polynomial);
+}
+
+TEST(Planner, OneKrylovSpaceServesBothEnds) {
+  ProblemSummary problem = spinChain();
+  const Route route = planRoute(problem, {Order::largestMagnitude, 10}, {});
+  EXPECT_EQ(operatorsOf(route), (std::vector{Op::product, Op::polynomial, Op::product}));
+  EXPECT_FALSE(needsOrdering(route.front()));
+  problem.leastDiagonal = 1;
+  EXPECT_EQ(planRoute(problem, {Order::largestMagnitude, 10}, {}).front().op, Op::polynomial);
+}
+
+TEST(Planner, LapackTakesALargeShareOfAFullFactorButNoSmallProblem) {
+  const auto full = [](int rows) {
+    ProblemSummary problem = cube(1);
+    problem.size = {rows, rows * rows / 4.0, true, false, true, guessFactor(rows, rows)};
+    return problem;
+  };
+  EXPECT_EQ(operatorsOf(planRoute(full(2000), {Order::smallest, 1000}, {})),
+            (std::vector{Op::dense, Op::realShift}));
+  EXPECT_NE(planRoute(full(2000), {Order::smallest, 10}, {}).front().op, Op::dense);
+  EXPECT_NE(planRoute(full(200), {Order::smallest, 100}, {}).front().op, Op::dense);
+  EXPECT_FALSE(wantsCount(full(200), {}));
+  EXPECT_FALSE(wantsCount(plate(300), {}));
+
+  ProblemSummary counted = full(2000);
+  ASSERT_TRUE(wantsCount(counted, {}));
+  counted.count = 1000;
+  EXPECT_EQ(operatorsOf(planRoute(counted, Region{{1, 2}}, {})), (std::vector{Op::dense, Op::poles}));
+  counted.count = 10;
+  EXPECT_NE(planRoute(counted, Region{{1, 2}}, {}).front().op, Op::dense);
+}
+
+TEST(Planner, ASequenceStartsFromItsLastShiftAndCount) {
+  ProblemSummary problem = plate(10);
+  problem.leastDiagonal = -1;
+  ASSERT_EQ(planRoute(problem, {Order::smallest, 4}, {}).front().op, Op::product);
+  problem.history.shifts = {-3, -2};
+  EXPECT_EQ(planRoute(problem, {Order::smallest, 4}, {}).front().stretch.a, -3);
+
+  ProblemSummary wide = cube(40);
+  ASSERT_EQ(planRoute(wide, Region{{1, 2}}, {}).front().op, Op::realPole);
+  wide.count = 3000;
+  EXPECT_EQ(planRoute(wide, Region{{1, 2}}, {}).front().op, Op::poles);
 }
 
 TEST(Planner, ASmallProblemKeepsItsCountsAndNeverGoesToLapack) {

@@ -30,21 +30,21 @@ class Preconditioning : public testing::Test {
 };
 
 TEST_F(Preconditioning, ASingleFactorIsAnInverseToSinglePrecision) {
-  use(laplacian(12, 13));
+  use(withPhases(laplacian(12, 13)));
   const auto kept = std::make_shared<SingleFactor>();
   const auto factor = createFactorPreconditioner(problem_->ordered(), -1, kept);
   ASSERT_TRUE(factor->setUp());
   EXPECT_TRUE(factor->isDefinite());
   // The condition number is below 9.
   EXPECT_LT(errorOf(*factor, -1), 100 * std::numeric_limits<float>::epsilon());
-  EXPECT_NE(kept->factor, nullptr);
+  EXPECT_TRUE(kept->exists());
 }
 
 TEST_F(Preconditioning, AFactorInsideTheSpectrumIsNotKept) {
   use(laplacian(12, 13));
   const auto kept = std::make_shared<SingleFactor>();
   EXPECT_FALSE(createFactorPreconditioner(problem_->ordered(), 1, kept)->setUp());
-  EXPECT_EQ(kept->factor, nullptr);
+  EXPECT_FALSE(kept->exists());
 }
 
 TEST_F(Preconditioning, MultigridHalvesAnErrorButProvesNothing) {

@@ -35,6 +35,27 @@ def lowest(_=None):
     return zolo.eigsh(pencil(LARGE)[0], 3, which="SA")[0]
 
 
+class Numbers(unittest.TestCase):
+    def test_a_subset_by_index_is_that_of_eigh(self):
+        for size in (20, LARGE):
+            A, M = pencil(size)
+            for subset in ((0, 2), (7, 12), (size - 3, size - 1)):
+                expected = scipy.linalg.eigh(A.toarray(), M.toarray(), eigvals_only=True, subset_by_index=subset)
+                values, vectors = zolo.eigsh(A, M=M, subset_by_index=subset)
+                np.testing.assert_allclose(values, expected, rtol=1e-10)
+                np.testing.assert_allclose(A @ vectors, M @ vectors * values, atol=1e-9 * abs(values).max())
+        with self.assertRaisesRegex(ValueError, "0 <= i <= j"):
+            zolo.eigsh(A, subset_by_index=(3, size))
+
+    def test_an_answer_tells_its_first_index(self):
+        A = sp.diags(np.arange(float(LARGE))).tocsr()
+        with zolo.Solver(A) as solver:
+            solver.eigsh(3, sigma=20.2, v0=np.ones(LARGE))
+            self.assertEqual(solver.first_index(), 19)
+            solver.eigsh(4, which="BE")
+            self.assertRaises(zolo.Error, solver.first_index)
+
+
 class Digits(unittest.TestCase):
     def test_a_stiff_link_warns_of_the_digits_left(self):
         for size in (20, LARGE):

@@ -38,6 +38,33 @@ void expectTrueInertias(const Trial& trial, const std::vector<double>& spectrum)
   call(PetscFree(below));
 }
 
+TEST(Ends, OneKrylovSpaceFindsTheLargestMagnitudesOfHubs) {
+  const MachineScope model(favouringPolynomials());
+  Model stars{Sparse{600}};
+  for (int leaf = 4; leaf < stars.a.size; ++leaf) {
+    stars.a.couple(leaf % 7 % 3, leaf, 1);
+    stars.a.couple(leaf - 1, leaf, 0.5);
+  }
+  std::vector<double> spectrum = denseSpectrum(stars);
+  std::sort(spectrum.begin(), spectrum.end(), [](double x, double y) { return std::abs(x) > std::abs(y); });
+  const Trial trial = Trial::asking(withPhases(stars), "-eps_nev 5");
+  trial.expectSolves(lowest(spectrum, 5));
+  EXPECT_EQ(trial.operators(), std::vector{OperatorKind::product});
+  EXPECT_EQ(trial.report().certificate, CertificateKind::filter);
+}
+
+TEST(Ends, BunchedMagnitudesGoFromLanczosToAPolynomial) {
+  const MachineScope model(favouringPolynomials());
+  const double shift = 4.0001;
+  std::vector<double> spectrum = boxSpectrum(60, 61, false);
+  for (double& value : spectrum) value -= shift;
+  std::sort(spectrum.begin(), spectrum.end(), [](double x, double y) { return std::abs(x) > std::abs(y); });
+  const Sparse matrix = blockDiagonal(laplacian(60, 61).a + identity(60 * 61, -shift), identity(1));
+  const Trial trial = Trial::asking({matrix}, "-eps_nev 4");
+  trial.expectSolves(lowest(spectrum, 4));
+  EXPECT_EQ(trial.operators(), (std::vector{OperatorKind::product, polynomial}));
+}
+
 TEST(Ends, APolynomialServesBothEndsWithoutAFactor) {
   const MachineScope model(favouringPolynomials());
   for (const bool generalized : {false, true}) {
@@ -74,7 +101,7 @@ TEST(Ends, OneSinglePrecisionFactorServesSearchAndCount) {
 
 TEST(Ends, AFactorThatIsTooInexactGivesWayToOneInDoublePrecision) {
   MachineModel rates = favouringSingleFactors();
-  rates.factorization = isComplex<Scalar> ? 200 : 50;  // worth about 70 steps, and this beam needs 120
+  rates.factorization = 25 * realsIn<Scalar>;  // it allows about 70 steps, and this beam needs 120
   const MachineScope model(rates);
   const Trial trial = Trial::asking(beam(2048, true), "-eps_nev 3 -eps_target 0");
   ASSERT_EQ(trial.attempt(), "");

@@ -1,4 +1,5 @@
 // The route that ran, as the view and the C calls give it.
+#include "support/machines.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -57,6 +58,17 @@ TEST(Route, AForcedOperatorIsRefusedOrServedOnEveryRank) {
   const Trial narrow({diagonal({1, 2, 3})}, 2 - 1e-9, 2 + 1e-9, "-eps_zolo_operator real_pole");
   narrow.expectSolves({2});
   EXPECT_CONTAINS(narrow.view(), "the forced operator could not serve");
+}
+
+TEST(Route, ThePlannerMayChooseLapack) {
+  const MachineScope model(favouringLapack());
+  const std::vector<double> spectrum = boxSpectrum(10, 11, true);
+  for (const std::string& request : {std::string("-eps_nev 50 -eps_smallest_real"),
+                                     format("-eps_interval -inf,%.17g", (spectrum[49] + spectrum[50]) / 2)}) {
+    const Trial trial = Trial::asking(withPhases(elements(10, 11)), request);
+    trial.expectSolves({spectrum.begin(), spectrum.begin() + 50});
+    EXPECT_EQ(trial.operators(), std::vector{OperatorKind::dense});
+  }
 }
 
 }  // namespace

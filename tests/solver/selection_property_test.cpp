@@ -70,8 +70,7 @@ void checkSelection(const RandomPencil& sample) {
 void checkEnd(const RandomPencil& drawn) {
   const RandomPencil sample = withDefiniteMass(drawn);
   Dice dice(sample.seed);
-  // A factor in single precision takes only real entries.
-  const int route = std::max(dice.below(4), isComplex<Scalar> ? 1 : 0);
+  const int route = dice.below(4);
   const MachineScope rates(route == 0 ? favouringSingleFactors() : favouringPolynomials());
   std::vector<double> spectrum = *sample.byLapack;
   const double shift = route == 0 || dice.below(2) == 0 ? dice.decades(-3, 0) - spectrum.front() : 0;
@@ -92,7 +91,9 @@ void checkEnd(const RandomPencil& drawn) {
                  (route == 1 && shift != 0 ? "-eps_zolo_solver ksp -eps_zolo_st_pc_type redundant" : ""));
   expectSelects(trial, asked, spectrum, sample.unit,
                 [&](double) { return accuracyOf(sample) * (1 + std::abs(shift)); });
-  EXPECT_EQ(trial.report().route.at(0).extraction, ExtractionKind::lobpcg);
+  const Stage first = trial.report().route.at(0);
+  EXPECT_TRUE(first.extraction == ExtractionKind::lobpcg ||
+              (order == 3 && first.op == OperatorKind::product));
 }
 
 /// Fixed unknowns that are left in the matrices, as ones, without mass or as penalties.

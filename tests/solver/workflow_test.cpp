@@ -56,6 +56,23 @@ TEST(WarmStart, SavesSolvesAndTheOrderingAfterASmallChange) {
   }
 }
 
+TEST(WarmStart, LocatesManyPairsWithNoPassOfItsOwn) {
+  Trial trial = Trial::asking(laplacian(30, 31), "-eps_nev 100 -eps_smallest_real -eps_zolo_operator poles");
+  ASSERT_EQ(trial.attempt(), "");
+  const Dense vectors = trial.vectors();
+  const int coldSolves = trial.solves(), coldFactorizations = trial.factorizations();
+  Model changed = laplacian(30, 31);
+  for (int i = 0; i < changed.a.size; ++i) changed.a.add(i, i, 1e-3 * std::sin(i));
+  std::vector<double> expected = denseSpectrum(changed);
+  expected.resize(100);
+  trial.setPencil(changed);
+  trial.setSpace(EPSSetInitialSpace, vectors);
+  trial.expectSolves(expected);
+  EXPECT_EQ(trial.operators().front(), OperatorKind::poles);
+  EXPECT_LT(trial.solves(), coldSolves);
+  EXPECT_LT(trial.factorizations(), coldFactorizations);
+}
+
 TEST(WarmStart, AUselessOrPartialSpaceDoesNoHarm) {
   const std::vector<double> expected = within(boxSpectrum(20, 20, false), 3.7, 4.3);
   const Trial trial(laplacian(20, 20), 3.7, 4.3);

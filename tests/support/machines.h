@@ -27,6 +27,7 @@ inline MachineModel withThreadGrain(double entries) {
 inline MachineModel favouringRealPoles() {
   MachineModel model = machine();
   model.flopRate = 1;
+  model.lapack = 1e20;
   model.complexSolve = model.complexFactorization = 1e6;
   return model;
 }
@@ -34,7 +35,15 @@ inline MachineModel favouringRealPoles() {
 inline MachineModel favouringPolynomials() {
   MachineModel model = machine();
   model.flopRate = 1;
+  model.lapack = 1e20;
   model.factorization = 1e4;
+  return model;
+}
+
+inline MachineModel favouringLapack() {
+  MachineModel model = machine();
+  model.flopRate = 1;
+  model.lapack = 1e-6;
   return model;
 }
 

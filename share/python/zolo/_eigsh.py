@@ -1,6 +1,6 @@
 """The arguments and results of scipy.sparse.linalg.eigsh."""
 import operator
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple, Optional, Tuple
 
 import numpy
 
@@ -23,10 +23,30 @@ class Request(NamedTuple):
     passes: int
     with_vectors: bool
     buckling: bool
+    first: Optional[int]  # of the pairs, if they are asked for by number
+    start: Optional[Array]
 
 
-def checked_request(size: int, k: int, sigma: Optional[float], which: str, maxiter: Optional[int], tol: float,
-                    with_vectors: bool, mode: str, interval: Optional[Interval]) -> Request:
+def _checked_start(v0: Any, pencil: Pencil) -> Optional[Array]:
+    if v0 is None:
+        return None
+    start: Array = numpy.ravel(v0)
+    if start.size != pencil.size or not numpy.isfinite(start).all():
+        raise ValueError(f"v0 must have {pencil.size} finite entries")
+    return start if pencil.is_complex else start.real
+
+
+def checked_request(pencil: Pencil, k: int, sigma: Optional[float], which: str, v0: Any, maxiter: Optional[int], tol: float,
+                    with_vectors: bool, mode: str, interval: Optional[Interval],
+                    subset_by_index: Optional[Tuple[int, int]]) -> Request:
+    size, first = pencil.size, None
+    if subset_by_index is not None:
+        if interval is not None or sigma is not None or which != "LM":
+            raise ValueError("subset_by_index is a whole request; leave out interval, sigma and which")
+        first, last = map(operator.index, subset_by_index)
+        if not 0 <= first <= last < size:
+            raise ValueError(f"subset_by_index must be (i, j) with 0 <= i <= j < {size}, not ({first}, {last})")
+        k = last - first + 1
     if mode not in MODES:
         raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
     if which not in WHICH:
@@ -43,11 +63,13 @@ def checked_request(size: int, k: int, sigma: Optional[float], which: str, maxit
                    Transform.of(None if sigma is None else float(numpy.real(sigma)), mode),
                    None if interval is None else ends_of(interval), float(tol) if tol > 0 else FULL_TOLERANCE,
                    0 if maxiter is None else min(int(maxiter), 2**31 - 1), bool(with_vectors),
-                   mode == "buckling" and sigma is not None)
+                   mode == "buckling" and sigma is not None, first, _checked_start(v0, pencil))
 
 
 def _by_worker(pencil: Pencil, request: Request) -> Pairs:
-    search = Search(pencil, request.transform, request.tol, request.passes)
+    search = Search(pencil, request.transform, request.tol, request.passes, request.start)
+    if request.first is not None:
+        return search.numbered(request.first, request.k, request.with_vectors)
     if request.interval is not None:
         return search.all_in(request.interval, request.with_vectors)
     values, vectors = search.candidates(request.k, request.which, request.with_vectors)

@@ -59,6 +59,7 @@ class Search(NamedTuple):
     transform: Transform
     tol: float
     passes: int
+    start: Optional[Array]
 
     def candidates(self, k: int, which: str, with_vectors: bool) -> Pairs:
         sigma, offset, factor = self.transform
@@ -79,6 +80,10 @@ class Search(NamedTuple):
     def all_in(self, interval: Interval, with_vectors: bool) -> Pairs:
         return self._first(0, "all", region=interval, with_vectors=with_vectors)
 
+    def numbered(self, first: int, k: int, with_vectors: bool) -> Pairs:
+        """`first` counts from 0."""
+        return self._first(k, "numbered", first + 1, with_vectors=with_vectors)
+
     def _largest_in_magnitude(self, k: int, largest_above: bool) -> Pairs:
         """Keys beyond the offset in magnitude fall with the distance from sigma; the far ones tend to the offset."""
         near = self._walk(self.transform.sigma, k, largest_above, around=False)
@@ -98,7 +103,7 @@ class Search(NamedTuple):
 
     def _first(self, k: int, order: str, target: float = 0, region: Interval = WHOLE_LINE,
                with_vectors: bool = True) -> Pairs:
-        return self.pencil.solve(order, k, target, region, self.tol, self.passes, with_vectors)
+        return self.pencil.solve(order, k, target, region, self.tol, self.passes, with_vectors, self.start)
 
     def _joined(self, parts: List[Pairs]) -> Pairs:
         values, vectors = (numpy.concatenate(arrays, axis=-1) for arrays in zip(*parts))

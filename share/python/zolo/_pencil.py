@@ -2,7 +2,7 @@
 import itertools
 import math
 from contextlib import contextmanager
-from typing import Any, Iterator, Sequence, Tuple
+from typing import Any, Iterator, Optional, Sequence, Tuple
 
 import numpy
 
@@ -12,8 +12,6 @@ from ._matrices import SMALL, Array, Operator, Pairs, compressed_rows
 
 Interval = Tuple[float, float]
 WHOLE_LINE = (-math.inf, math.inf)
-# For a dense matrix, each wanted pair keeps LAPACK ahead for about so many more rows; see docs/performance.md.
-ROWS_PER_PAIR = 20
 
 new_name = itertools.count().__next__
 
@@ -41,6 +39,7 @@ class Pencil:
         self.is_complex = self.dtype.kind == "c"
         self.has_entries = not any(isinstance(matrix, Operator) for matrix in self._matrices)
         self.rounding = 0.0  # how far a rounding of the entries can move the values of the request in hand
+        self.solves = 0  # for that request
         self._shift, self._inverse = math.nan, None
 
     @contextmanager
@@ -52,16 +51,13 @@ class Pencil:
         finally:
             self._shift, self._inverse = math.nan, None
 
-    def _suits_lapack(self, count: int) -> bool:
-        """Whether to ask for the solver's dense operator, for so many pairs."""
-        is_dense = isinstance(self.A, numpy.ndarray) and self.size <= SMALL + ROWS_PER_PAIR * count
-        return self.has_entries and (self.size <= SMALL or (is_dense and numpy.count_nonzero(self.A) > self.A.size / 4))
-
     def solve(self, order: str, count: int, target: float, region: Interval, tol: float, passes: int,
-              with_vectors: bool) -> Pairs:
+              with_vectors: bool, start: Optional[Array] = None) -> Pairs:
         """The first `count` in an order of src/cli/worker.cpp, or "all", within the region. They ascend."""
-        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, self._suits_lapack(count),
-                                    self._shift], order)
+        small = self.has_entries and self.size <= SMALL
+        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, small, self._shift], order,
+                          [numpy.empty(0) if start is None else start])
+        self.solves += 1
         ascending = numpy.argsort(reply.numbers[:-1], kind="stable")
         self.rounding = max(self.rounding, float(reply.numbers[-1]))
         values, vectors = reply.numbers[ascending], reply.vectors.reshape(-1, self.size).T
@@ -76,6 +72,11 @@ class Pencil:
 
     def count(self, interval: Interval) -> int:
         return int(self._ask("count", interval).numbers[0])
+
+    def first_index(self) -> int:
+        if self.solves != 1:
+            raise Error("the last answer is not that of one solve of these matrices; use below() with its lowest value")
+        return int(self._ask("first", []).numbers[0]) - 1
 
     def below(self, points: Sequence[float]) -> Array:
         return self._ask("below", points).numbers.astype(int)
@@ -93,19 +94,21 @@ class Pencil:
         image: Array = self._checked(reply).vectors.reshape(-1, self.size).T
         return image if self.is_complex else image.real
 
-    def _ask(self, word: str, numbers: Sequence[float], text: str = "") -> _worker.Reply:
+    def _ask(self, word: str, numbers: Sequence[float], text: str = "", vectors: Sequence[Array] = ()) -> _worker.Reply:
         with _worker.borrow(self.is_complex, self.name) as worker:
-            reply = self._ask_of(worker, word, numbers, text)
+            reply = self._ask_of(worker, word, numbers, text, vectors)
         return self._checked(reply)
 
-    def _ask_of(self, worker: _worker.Worker, word: str, numbers: Sequence[float], text: str = "") -> _worker.Reply:
+    def _ask_of(self, worker: _worker.Worker, word: str, numbers: Sequence[float], text: str = "",
+                vectors: Sequence[Array] = ()) -> _worker.Reply:
         if worker.held.get(self.name) != self._version:
             arrays = [array for matrix in self._matrices for array in compressed_rows(matrix, worker.scalar)]
             reply = worker.ask("load", [self.name, self.size, len(self._matrices)], arrays=arrays)
             worker.held[self.name] = -1 if reply.word == "failed" else self._version
             if reply.word == "failed":
                 return reply
-        return worker.ask(word, [self.name, *numbers], text, operators=[self.A, self.M, self._inverse])
+        return worker.ask(word, [self.name, *numbers], text, [worker.columns(vector) for vector in vectors],
+                          [self.A, self.M, self._inverse])
 
     @staticmethod
     def _checked(reply: _worker.Reply) -> _worker.Reply:

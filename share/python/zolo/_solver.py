@@ -1,6 +1,6 @@
 """The calls on matrices: Solver for a loop, and functions for a single question."""
 import weakref
-from typing import Any, Optional
+from typing import Any, Optional, Tuple
 
 import numpy
 
@@ -44,14 +44,19 @@ class Solver:
     def eigsh(self, k: int = 6, sigma: Optional[float] = None, which: str = "LM", v0: Any = None,
               ncv: Optional[int] = None, maxiter: Optional[int] = None, tol: float = 0, return_eigenvectors: bool = True,
               Minv: Any = None, OPinv: Any = None, mode: str = "normal", rng: Any = None, *,
-              interval: Optional[Interval] = None) -> Any:
+              interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None) -> Any:
         """As `zolo.eigsh`, without A and M."""
         pencil = self._pencil
-        request = _eigsh.checked_request(pencil.size, k, sigma, which, maxiter, tol, return_eigenvectors, mode, interval)
-        pencil.rounding = 0.0
+        request = _eigsh.checked_request(pencil, k, sigma, which, v0, maxiter, tol, return_eigenvectors, mode, interval,
+                                         subset_by_index)
+        pencil.rounding, pencil.solves = 0.0, 0
         answer = _eigsh.solve(pencil, request, OPinv)
         _warn_of_lost_digits(answer[0] if return_eigenvectors else answer, pencil.rounding, tol)
         return answer
+
+    def first_index(self) -> int:
+        """The place of the last answer's lowest eigenvalue in the whole spectrum, from 0. It may take a count."""
+        return self._pencil.first_index()
 
     def count(self, a: float, b: float) -> int:
         """The number of eigenvalues in [a, b], by inertia."""
@@ -107,20 +112,21 @@ class OneCall(Solver):
 def eigsh(A: Any, k: int = 6, M: Any = None, sigma: Optional[float] = None, which: str = "LM", v0: Any = None,
           ncv: Optional[int] = None, maxiter: Optional[int] = None, tol: float = 0, return_eigenvectors: bool = True,
           Minv: Any = None, OPinv: Any = None, mode: str = "normal", rng: Any = None, *,
-          interval: Optional[Interval] = None) -> Any:
+          interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None) -> Any:
     """Eigenvalues w, ascending, and M-orthonormal columns v with A v = w M v; or w alone. None is skipped.
 
     A and M are Hermitian sparse matrices, arrays or LinearOperators, real or complex. The arguments are those of
     scipy.sparse.linalg.eigsh: `which` picks k eigenvalues, and with `sigma` it refers to 1 / (w - sigma), so that
     the default gives the nearest. `interval=(a, b)` asks for all in [a, b] instead; an end may be infinite.
+    `subset_by_index=(i, j)` asks for those from place i to place j, counted from 0, as in scipy.linalg.eigh.
 
-    OPinv is used if A or M is an operator. v0, ncv, Minv and rng have no effect. `maxiter` limits the passes.
+    OPinv is used if A or M is an operator. The search starts from v0. ncv, Minv and rng have no effect. `maxiter` limits the passes.
     Raises `Error` with the cause, or `NoConvergence`. Warns if nothing proves the list complete, and if the entries
     fix the values to fewer digits than `tol` asks for.
     """
     with OneCall(A, M) as solver:
         return solver.eigsh(k, sigma, which, v0, ncv, maxiter, tol, return_eigenvectors, Minv, OPinv, mode, rng,
-                            interval=interval)
+                            interval=interval, subset_by_index=subset_by_index)
 
 
 def projector(A: Any, interval: Interval, M: Any = None, tol: float = 1e-10) -> Any:
