@@ -267,7 +267,7 @@ class Krylov::Pass {
                  separateMixtures(pencil_.comm(), *bothParts_, coordinates.columns(0, count));
 
     const Timed timed(Phase::extract);
-    vectors_ = arnoldi.finish(coordinates);
+    pencil_.comm().together([&] { vectors_ = arnoldi.finish(coordinates); });  // memory is at its peak
     owner_.restart_ = pencil_.layout().allocate(mixtures);
     copy(vectors_.columns(known, mixtures), Block(owner_.restart_));
     vectors_.cols = known;
