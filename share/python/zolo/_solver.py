@@ -120,7 +120,8 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: Optional[float] = None, whic
     the default gives the nearest. `interval=(a, b)` asks for all in [a, b] instead; an end may be infinite.
     `subset_by_index=(i, j)` asks for those from place i to place j, counted from 0, as in scipy.linalg.eigh.
 
-    OPinv is used if A or M is an operator. The search starts from v0. ncv, Minv and rng have no effect. `maxiter` limits the passes.
+    OPinv is used if A or M is an operator. The search starts from v0. ncv, Minv and rng have no effect.
+    `maxiter` limits the passes.
     Raises `Error` with the cause, or `NoConvergence`. Warns if nothing proves the list complete, and if the entries
     fix the values to fewer digits than `tol` asks for.
     """
