@@ -69,8 +69,8 @@ TEST_F(RealPole, GivesWayToThePapersOptions) {
 }
 
 TEST_F(RealPole, AnEndInsideATightClusterKeepsOutWhatLiesBeyond) {
-  std::vector<double> spectrum;
-  for (int k = 0; k < 600; ++k) spectrum.push_back(k < 20 ? 0.1 + 2e-10 * k : 0.003 * k - 0.5001);
+  std::vector<double> spectrum(600);
+  for (int k = 0; k < 600; ++k) spectrum[k] = k < 20 ? 0.1 + 2e-10 * k : 0.003 * k - 0.5001;
   const double end = 0.1 + 2e-10 * 9.5;
   for (const char* certificate : {"auto", "filter"}) {
     const Trial trial({diagonal(spectrum)}, 0.05, end,
