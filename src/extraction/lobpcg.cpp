@@ -252,6 +252,9 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
   start(columns);
   const int width = sizeOf(values_);
   seconds_ = 0;
+  // A block that is narrower than was asked for has no further dimension.
+  const bool mayWiden = width == columns && width < limits.width;
+  const PassResult crowded{Shortfall::advancing, false, true};
   PassResult result{Shortfall::outOfReach};
   for (Headway headway; !values_.empty(); ++steps_) {
     const int last = std::min(count, sizeOf(values_)) - 1, wanted = withNeighbours(last + 1);
@@ -272,11 +275,9 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
     const bool stalled = headway.hasStalled(excess, values_[last], pairs_[last].rounding, seconds_);
     // With no limit on the time, nothing better than a wider block is waiting.
     const bool stuck = stalled && excess >= nearRounding && std::isinf(limits.seconds);
-    // A block that is narrower than was asked for has no further dimension.
     const bool narrow = leastWidth_ == 0 && excess > nearRounding && hasNarrowGap(last + 1);
-    if ((stuck || narrow || (headway.creeps() && endsInCluster(wanted))) && width == columns &&
-        width < limits.width) {
-      result = {Shortfall::advancing, false, true};
+    if ((stuck || narrow || (headway.creeps() && endsInCluster(wanted))) && mayWiden) {
+      result = crowded;
       break;
     }
     if (stalled) {
@@ -287,7 +288,11 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
         {vectors(), values_, values_[wanted - 1], std::clamp(4 * excess, leastGain, mostGain)});
     const double ahead = std::log(std::min(excess, 1 / epsilon)) *
                          std::min(preconditioner.secondsPerFold(width).value_or(0), headway.secondsPerFold());
-    if (seconds() + ahead > limits.seconds) break;
+    if (seconds() + ahead > limits.seconds) {
+      // Half a panel may lie inside one cluster, as the modes of a solid's corners do, and see no gap at all.
+      if (mayWiden && width < productPanel) result = crowded;
+      break;
+    }
     seconds_ += preconditioner.seconds(sizeOf(active)) + costs_.lobpcgStep(width);
 
     const Block residuals = basis_.columns(projected_.cols, sizeOf(active));

@@ -65,6 +65,16 @@ TEST(Ends, BunchedMagnitudesGoFromLanczosToAPolynomial) {
   EXPECT_EQ(trial.operators(), (std::vector{OperatorKind::product, polynomial}));
 }
 
+TEST(Ends, HalfAPanelInsideAClusterWidensAndKeepsItsPolynomial) {
+  const MachineScope model(favouringPolynomials());
+  Model bumps = laplacian(24, 25);
+  for (const int row : {106, 118, 306, 318, 481, 493}) bumps.a.add(row, row, 8 + 1e-3 * row / 600);
+  const std::vector<double> spectrum = denseSpectrum(bumps);
+  const Trial trial = Trial::asking(bumps, "-eps_nev 2 -eps_largest_real");
+  trial.expectSolves({spectrum[599], spectrum[598]});
+  EXPECT_EQ(trial.operators(), std::vector{polynomial});
+}
+
 TEST(Ends, APolynomialServesBothEndsWithoutAFactor) {
   const MachineScope model(favouringPolynomials());
   for (const bool generalized : {false, true}) {
