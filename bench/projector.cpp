@@ -99,7 +99,7 @@ std::string rowOf(const Case& problem, int columns, bool withRivals, const std::
   std::string row = format("| %d × %d × %d | %d | %g | %.2f s, %.2f s |", problem.grid[0], problem.grid[1],
                            problem.grid[2], size / 2, 2 * problem.halfGap, seconds, setUp);
   const auto add = [&, ourSeconds = seconds](double rival) {
-    addScaled(-1, ours, theirs);
+    addScaled(-1.0, ours, theirs);
     if (frobeniusNorm(theirs) > 10 * tolerance * frobeniusNorm(x))
       throw Error(PETSC_ERR_PLIB,
                   format("The products differ by %.1e", frobeniusNorm(theirs) / frobeniusNorm(x)));

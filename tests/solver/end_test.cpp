@@ -66,12 +66,16 @@ TEST(Ends, BunchedMagnitudesGoFromLanczosToAPolynomial) {
 }
 
 TEST(Ends, HalfAPanelInsideAClusterWidensAndKeepsItsPolynomial) {
-  const MachineScope model(favouringPolynomials());
+  MachineModel rates = favouringPolynomials();
+  // The trial then allows a few hundred products, and half a panel needs 1500.
+  rates.product *= 6.0 * Comm(PETSC_COMM_WORLD).size() / realsIn<Scalar>;
+  const MachineScope model(rates);
   Model bumps = laplacian(24, 25);
   for (const int row : {106, 118, 306, 318, 481, 493}) bumps.a.add(row, row, 8 + 1e-3 * row / 600);
   const std::vector<double> spectrum = denseSpectrum(bumps);
   const Trial trial = Trial::asking(bumps, "-eps_nev 2 -eps_largest_real");
   trial.expectSolves({spectrum[599], spectrum[598]});
+  EXPECT_EQ(trial.report().work.panel, productPanel);
   EXPECT_EQ(trial.operators(), std::vector{polynomial});
 }
 
