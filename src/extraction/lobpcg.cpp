@@ -114,6 +114,12 @@ void Lobpcg::widen(int most) {
       std::min(leastWidth_ == 0 ? roundUp(width + productPanel / 2, productPanel) : 2 * width, most);
 }
 
+void Lobpcg::keepProducts() {
+  if (!values_.empty() || suggested_.cols > basis_.cols || graded_) return;
+  keptA_ = pencil_.layout().allocate(basis_.cols);
+  if (pencil_.rows().mass == Mass::general) keptB_ = pencil_.layout().allocate(basis_.cols);
+}
+
 Block Lobpcg::imageOf(int first, int count) {
   if (keptA_.cols > 0) return keptA_.columns(first, count);
   return pencil_.layout().reshape(image_, std::min(productPanel, basis_.cols)).columns(0, count);
@@ -245,10 +251,7 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
   unlock();
   const int columns = std::max({lobpcgWidth(count, !withDirections), leastWidth_, sizeOf(values_)});
   reserve((withDirections ? 3 : 2) * std::min(columns, pencil_.size()));
-  if (limits.keepsProducts && values_.empty() && suggested_.cols <= basis_.cols && !graded_) {
-    keptA_ = pencil_.layout().allocate(basis_.cols);
-    if (pencil_.rows().mass == Mass::general) keptB_ = pencil_.layout().allocate(basis_.cols);
-  }
+  if (limits.keepsProducts) keepProducts();
   start(columns);
   const int width = sizeOf(values_);
   seconds_ = 0;
@@ -307,9 +310,8 @@ PassResult Lobpcg::pass(int count, bool lenient, Approximate& inverse, Limits li
     extend(residuals.cols, width, withDirections ? active : std::vector<int>());
   }
   if (keptA_.cols > 0) pairs_.clear();
-  lock(static_cast<int>(
-      std::find_if(pairs_.begin(), pairs_.end(), [](const Pair& pair) { return !pair.converged(); }) -
-      pairs_.begin()));
+  const auto open = std::find_if_not(pairs_.begin(), pairs_.end(), std::mem_fn(&Pair::converged));
+  lock(static_cast<int>(open - pairs_.begin()));
   inform(format("%d steps of LOBPCG: %d pairs have converged", steps_, locked()));
   if (locked() < sizeOf(values_)) result.open.push_back({side_ * values_[locked()], 0});
   return result;

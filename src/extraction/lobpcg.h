@@ -50,6 +50,8 @@ class Lobpcg {
   [[nodiscard]] bool endsInCluster(int count) const;
   /// Whether the values after so many span far less than as many before them.
   [[nodiscard]] bool hasNarrowGap(int count) const;
+  /// Makes room for A X and B X, where a fresh block starts.
+  void keepProducts();
   /// Where A times these columns of the basis is, or goes.
   Block imageOf(int first, int count);
   /// Puts the residuals of the vectors that still need work after the basis, and returns their indices.
