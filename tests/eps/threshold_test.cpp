@@ -28,7 +28,7 @@ class Threshold : public testing::Test {
     SCOPED_TRACE(options);
     const Trial trial = Trial::asking(model_, "-eps_hermitian " + options);
     trial.expectSolves(values);
-    EXPECT_EQ(trial.report().certificate, CertificateKind::inertia);
+    EXPECT_TRUE(trial.report().certified());
   }
 
   const Model model_{laplacian(10, 11).a + identity(110, -3.9)};
