@@ -27,6 +27,10 @@ class Factors : Pinned {
   void releaseCounter();
 
   [[nodiscard]] MassRank massRank() const { return massRank_; }
+  /// Only then is a proof by the filter sound.
+  [[nodiscard]] bool knowsNullSpaceOfMass() const {
+    return massRank_ == MassRank::full || massRank_ == MassRank::zeroRows;
+  }
   [[nodiscard]] const CostModel& costs() const { return costs_; }
   /// All the work so far, and the designs of the filter in hand.
   [[nodiscard]] Work work() const;

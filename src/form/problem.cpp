@@ -150,6 +150,10 @@ MassCheck Problem::check(const Options& options) {
   return result;
 }
 
+MassRank Problem::apparentMassRank() const {
+  return massRank_ == MassRank::unknown ? inspectMassDiagonal(*pencil_).accepted() : massRank_;
+}
+
 void Problem::tryCheapProofs(const Options& options) {
   if (massRank_ != MassRank::unknown || inspectMassDiagonal(*pencil_).rank != MassRank::unknown) return;
   const double flops = solvesIteratively(options) ? infinity

@@ -63,6 +63,8 @@ class Problem {
   InertiaCounter counter(const Options& options, FactorsAt use = FactorsAt::realPoints);
   /// Runs those checks now. The next counter answers for their factorizations.
   MassCheck check(const Options& options);
+  /// What is known of B's rank without a factorization. It refuses a B whose diagonal is at fault.
+  [[nodiscard]] MassRank apparentMassRank() const;
   /// Tries the proofs that need no ordering. No check follows if one succeeds.
   void tryCheapProofs(const Options& options);
   /// Whether B is definite; see exceedsMargin. No check follows if it is.

@@ -21,13 +21,12 @@ const Deficit& firstToSearch(const std::vector<Deficit>& deficits) {
 
 Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings) {
   if (!settings.options.counts(problem.pencil().assembled())) {
-    const MassRank rank = problem.summary().massRank;
     return {settings.owner,
             settings.solver,
             std::make_shared<Teams>(problem.ordered(settings.options), plan.teamsAmong(plan.resources.ranks)),
             plan.backend,
             std::nullopt,
-            rank == MassRank::unknown ? inspectMassDiagonal(problem.pencil()).accepted() : rank};
+            problem.apparentMassRank()};
   }
   InertiaCounter counter = problem.counter(settings.options);
   const auto teams =
@@ -218,12 +217,13 @@ PassResult ShiftSearch::pass(const Effort& effort) {
 }
 
 std::optional<Interval> ShiftSearch::bandFor(const std::vector<double>& thetas, const Ranking& ranking) {
+  if (!certifies_ || most_ < selection_.count) return std::nullopt;
   const Operator& function = factors_.inner().function();
   std::vector<double> keys;
   for (const Pair& pair : ledger_.pairs()) keys.push_back(selection_.key(pair.value));
   for (int k = 0; k < ranking.wanted; ++k)
     keys.push_back(selection_.key(function.eigenvalueAt(thetas[ranking.order[k]])));
-  if (!certifies_ || most_ < selection_.count || sizeOf(keys) < selection_.count) return std::nullopt;
+  if (sizeOf(keys) < selection_.count) return std::nullopt;
   std::sort(keys.begin(), keys.end());
   Interval band{-infinity, infinity};
   const std::vector<Interval> pieces = selection_.within(keys[selection_.count - 1]);
@@ -263,8 +263,7 @@ void ShiftSearch::enter(const Proof& proof) {
                pole}};
     if (ledger_.exact() && below != 0 && below != pencil_.size() && !ledger_.isClear(pole)) return;
   }
-  const bool sound =
-      proof.sound && (factors_.massRank() == MassRank::full || factors_.massRank() == MassRank::zeroRows);
+  const bool sound = proof.sound && factors_.knowsNullSpaceOfMass();
   if (!sound && (ledger_.exact() || !first_.lastResort)) return;
   for (const auto& [range, anchor] : ranges) {
     for (const double end : {range.a, range.b}) {

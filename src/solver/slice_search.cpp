@@ -221,8 +221,7 @@ void SliceSearch::settleByFilter(PassResult& result, bool gained) {
     return;
   }
   const Slice& slice = open_.slice;
-  bool sound = result.proof && result.proof->sound &&
-               (factors_.massRank() == MassRank::full || factors_.massRank() == MassRank::zeroRows);
+  bool sound = result.proof && result.proof->sound && factors_.knowsNullSpaceOfMass();
   if (const std::optional<int> negatives = factors_.inner().eigenvaluesBelow(); negatives && sound) {
     const Cut pole{factors_.inner().function().shift()};
     sound = ledger_.isClear(pole) &&

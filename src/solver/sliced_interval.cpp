@@ -16,9 +16,7 @@ SlicedInterval cutWithoutCounts(Problem& problem, const Stage& stage, const Sett
   const ProblemSummary summary = problem.summary(Region{stage.stretch}, settings.options);
   const Plan plan = fitting(peak ? planPeaks(summary, settings.options, stage.stretch)
                                  : planWithoutCounts(summary, settings.options, stage));
-  const MassRank rank = summary.massRank == MassRank::unknown
-                            ? inspectMassDiagonal(problem.pencil()).accepted()
-                            : summary.massRank;
+  const MassRank rank = problem.apparentMassRank();
   Slice whole = encloseWithoutCounts(problem.pencil().scales(), stage.stretch);
   std::vector<Slice> slices;
   if (peak && whole.width() > 0) {

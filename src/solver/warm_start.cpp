@@ -17,15 +17,21 @@ std::vector<int> sampleOf(Block x) {
   return some;
 }
 
+Dense copyOfSample(const Layout& layout, Block x) {
+  const std::vector<int> some = sampleOf(x);
+  Dense sample = layout.allocate(sizeOf(some));
+  copyColumns(x, some, Block(sample));
+  return sample;
+}
+
 /// Whether the vectors are not orthonormal, or mix eigenvectors that their span holds apart. Only then is
 /// Rayleigh-Ritz worth its cost.
 bool areMixed(const Pencil& pencil, Block x) {
   constexpr double clearly = 0.1;  // of an overlap, and of a residual
   const Layout& layout = pencil.layout();
   const std::vector<int> some = sampleOf(x);
-  const Dense sample = layout.allocate(sizeOf(some)), r = layout.allocate(sample.cols),
+  const Dense sample = copyOfSample(layout, x), r = layout.allocate(sample.cols),
               inSpan = layout.allocate(sample.cols);
-  copyColumns(x, some, Block(sample));
   Dense storage;
   const Block weighted = pencil.weighted<Scalar>(sample, storage);
   pencil.applyA<Scalar>(sample, r);
@@ -45,10 +51,7 @@ bool areMixed(const Pencil& pencil, Block x) {
 
 /// Such vectors save fewer solves than it takes to sort them.
 bool areVague(ConvergenceTest& test, Block x, double width) {
-  const std::vector<int> some = sampleOf(x);
-  const Dense sample = test.pencil().layout().allocate(sizeOf(some));
-  copyColumns(x, some, Block(sample));
-  const std::vector<Pair> pairs = test.assess(sample, {});
+  const std::vector<Pair> pairs = test.assess(copyOfSample(test.pencil().layout(), x), {});
   return std::all_of(pairs.begin(), pairs.end(),
                      [&](const Pair& pair) {
                        return pair.excess > nearRounding && pair.uncertainty > vagueSeed * width;
