@@ -71,7 +71,7 @@ add_solver_test(solver-1-random 1 Property*:Rare*:Oracle*)
 set_tests_properties(solver-1-random PROPERTIES COST 1)  # under the sanitizers it is the longest, so it starts first
 add_solver_test(solver-2 2 -Oracle*)  # three ranks run those
 # Three ranks may have to share two cores, so they run only the tests to which an odd number matters.
-add_solver_test(solver-3 3 Property*:Oracle*:Partitions*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*:-Property.*Ends*:Property.Polynomials*)
+add_solver_test(solver-3 3 Property*:Oracle*:Partitions*:PretendedNodes*:Renumbered*:Poles*:Refusal*:Failure*:Machine*:Threads*:Paths/Hard.Tiny*:-Property.*Ends*:Property.Polynomials*)
 
 # These use both of Debian's builds, so the real one runs them for both.
 if(ZOLO_SCALAR STREQUAL real AND NOT SLEPC_DIR AND NOT ZOLO_SANITIZE)

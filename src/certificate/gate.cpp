@@ -61,7 +61,7 @@ const Measured* firstInaccurate(const Question& question, Measures& measures, st
   for (int j = 0; j < sizeOf(pairs); ++j) {
     if (fails(pairs[j])) doubtful.push_back(j);
   }
-  if (!doubtful.empty() && question.solveShifted) {
+  if (!doubtful.empty() && question.factorizeAt) {
     inform(format("a shifted solve bounds the errors of %d values", sizeOf(doubtful)));
     measures.sharpen(pairs, doubtful);
   }

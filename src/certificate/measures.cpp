@@ -148,44 +148,58 @@ bool Measures::sketch(std::vector<Measured>& pairs) const {
   return !copy_.comm().any(inB + rowsThatDiffer(1) > 0);
 }
 
-/// Let c_k = x_k^H r, over all eigenvectors x_k. The value is then off by c_j, and by |c_k|^2 / |lambda_k -
-/// lambda| for each other k, but by no more than |c_k|. The returned vectors give their c_k directly. The
-/// others are in y = (A - shift B)^-1 r, whose length is the angle by which x must turn.
 void Measures::sharpen(std::vector<Measured>& pairs, const std::vector<int>& doubtful) {
-  const Layout& layout = copy_.layout();
-  const Comm comm = copy_.comm();
-  const Dense x = inUnitsOf(copy_, vectors_), bx = layout.allocate(x.cols),
-              r = layout.allocate(sizeOf(doubtful));
-  copy_.applyB<Scalar>(x, bx);
   Interval span{infinity, -infinity};
-  for (int k = 0; k < r.cols; ++k) {
-    const double value = values_[doubtful[k]];
-    const CompensatedSums compensated;
-    const Products products = productsOf(vectors_.columns(doubtful[k], 1), byUser_);
-    copy(products.ax, r.columns(k, 1));
-    addScaled(-value, products.bx, r.columns(k, 1));
-    span = {std::min(span.a, value), std::max(span.b, value)};
-  }
-  const Dense parts = innerProducts(comm, x, r);
-  removeParts(comm, x, bx, r);
+  for (const int j : doubtful) span = {std::min(span.a, values_[j]), std::max(span.b, values_[j])};
   const double middle = span.a / 2 + span.b / 2,
                shift = middle + offCentre * std::max({span.b - span.a, mostRounding * std::abs(middle),
                                                       pairs[doubtful.front()].radius()});
-  const Dense y = sideBySide(layout, r, {}), image = layout.allocate(y.cols);
-  question_.solveShifted(shift, y);
-  removeParts(comm, bx, x, y);
+  const ShiftedSolve solve = question_.factorizeAt(shift);
+  for (int first = 0; first < sizeOf(doubtful); first += productPanel) {
+    const int end = std::min(first + productPanel, sizeOf(doubtful));
+    sharpenPanel(pairs, {doubtful.begin() + first, doubtful.begin() + end}, shift, solve);
+  }
+}
+
+/// Let c_k = x_k^H r, over all eigenvectors x_k. The value is then off by c_j, and by |c_k|^2 / |lambda_k -
+/// lambda| for each other k, but by no more than |c_k|. The returned vectors give their c_k directly. The
+/// others are in y = (A - shift B)^-1 r, whose length is the angle by which x must turn.
+void Measures::sharpenPanel(std::vector<Measured>& pairs, const std::vector<int>& some, double shift,
+                            const ShiftedSolve& solve) {
+  const Layout& layout = copy_.layout();
+  const Comm comm = copy_.comm();
+  const Dense r = layout.allocate(sizeOf(some)), y = layout.allocate(r.cols), image = layout.allocate(r.cols);
+  for (int k = 0; k < r.cols; ++k) {
+    const CompensatedSums compensated;
+    const Products products = productsOf(vectors_.columns(some[k], 1), byUser_);
+    copy(products.ax, r.columns(k, 1));
+    addScaled(-values_[some[k]], products.bx, r.columns(k, 1));
+  }
+  // The answer stays in the user's units, since a copy of it might not fit in memory.
+  const auto partsOf = [&](Block load) { return innerProducts(comm, vectors_, inUnitsOf(copy_, load)); };
+  const auto combination = [&](Dense parts) {
+    for (int j = 0; j < parts.rows; ++j) scale(parts.rowRange(j, 1), 1 / pairs[j].norms.mass);
+    combine(1, vectors_, parts, 0, image);
+    return inUnitsOf(copy_, image);
+  };
+  const Dense parts = partsOf(r);
+  copy_.applyB<Scalar>(combination(Dense::copyOf(parts)), y);
+  addScaled<Scalar>(-1.0, y, r);
+  copy<Scalar>(r, y);
+  solve(y);
+  copy_.applyB<Scalar>(y, image);
+  addScaled<Scalar>(-1.0, combination(partsOf(image)), y);
   // With a pole, lengths are measured in the definite matrix A - pole B.
   copy_.apply<Scalar>(changes_.pole ? Combination{1, -*changes_.pole} : Combination{0, 1}, y, image);
   const std::vector<double> moves = columnDots(comm, r, y), squares = columnDots(comm, y, image);
-  forEntries(y,
-             [&](int i, int k) { image(i, k) = copy_.scales().weight(i, values_[doubtful[k]]) * y(i, k); });
+  forEntries(y, [&](int i, int k) { image(i, k) = copy_.scales().weight(i, values_[some[k]]) * y(i, k); });
   const std::vector<double> ofErrors = columnDots(comm, y, image);
   for (int k = 0; k < r.cols; ++k) {
-    Measured& pair = pairs[doubtful[k]];
+    Measured& pair = pairs[some[k]];
     const double value = pair.norms.value, mass = std::abs(pair.norms.mass),
                  length = changes_.pole ? std::abs(value - *changes_.pole) : 1;
     double error = (std::abs(moves[k]) + std::abs((value - shift) * squares[k]) / length) / mass;
-    for (int j = 0; j < x.cols; ++j) {
+    for (int j = 0; j < vectors_.cols; ++j) {
       const double part = std::abs(parts(j, k)) / std::sqrt(mass) / std::sqrt(std::abs(pairs[j].norms.mass));
       error += part * std::fmin(part / std::abs(values_[j] - value), 1.0);
     }

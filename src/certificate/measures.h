@@ -6,9 +6,6 @@
 
 namespace zolo {
 
-/// Replaces x, in the copy's units, by (A - shift B)^-1 x up to its sign. It factorizes.
-using ShiftedSolve = std::function<void(double shift, Block x)>;
-
 struct Question {
   Mat a, b;            ///< the user's; b is null for the identity
   const Pencil& copy;  ///< of a and b, for fast products; for shells it calls their MatMult
@@ -16,7 +13,7 @@ struct Question {
   const Tolerance& tolerance;
   bool massNormalized;   ///< the vectors have B-norm 1; otherwise 2-norm 1
   Block deflation = {};  ///< B-orthogonal columns, to which the answer must be B-orthogonal too
-  ShiftedSolve solveShifted = nullptr;
+  std::function<ShiftedSolve(double shift)> factorizeAt = nullptr;
 };
 
 struct Measured {
@@ -54,6 +51,8 @@ class Measures {
   };
 
   Products productsOf(Block vectors, bool byUser);
+  void sharpenPanel(std::vector<Measured>& pairs, const std::vector<int>& some, double shift,
+                    const ShiftedSolve& solve);
   [[nodiscard]] std::vector<double> weightsOf(Block x, const double* values, double leastScale) const;
 
   const Question& question_;

@@ -14,6 +14,8 @@ struct MachineModel {
   /// Bytes a second from the memory of a node: assumed, as of eight channels of DDR4.
   double nodeBandwidth = 160e9;
   double latency = 2e-6;  ///< seconds for a short message: assumed, as of InfiniBand
+  /// Bytes a second that a rank packs and passes on, and that leave a node: assumed, as of 100 Gbit/s.
+  double rankBandwidth = 2e9, networkBandwidth = 12.5e9;
   /// The times of a solve and of a factorization at a complex pole, over those at a real one.
   double complexSolve = 3, complexFactorization = 6;
   /// The same in single precision, over those in double.

@@ -4,16 +4,18 @@
 
 namespace zolo {
 
-Factors::Factors(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind backend,
+Factors::Factors(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, const Plan& plan,
                  std::optional<InertiaCounter> counter, MassRank massRank)
     : owner_(owner),
       solver_(OwnedKSP::share(solver)),
       teams_(std::move(teams)),
-      backend_(backend),
+      backend_(plan.backend),
       counter_(std::move(counter)),
       massRank_(massRank),
       costs_(measure(teams_->whole()->pencil(), *teams_->whole()->symbolic()),
-             {teams_->whole()->comm().size()}, backend) {}
+             {teams_->whole()->comm().size()}, backend_) {
+  teams_->whole()->symbolic()->mostBytes = plan.roomForFactor();
+}
 
 Filter& Factors::filter() {
   if (!filter_) filter_.emplace(owner_, solver_, teams_, backend_);

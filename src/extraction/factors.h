@@ -9,7 +9,7 @@ namespace zolo {
 class Factors : Pinned {
  public:
   /// `owner` lends its options prefix. There is no counter where the filter alone certifies.
-  Factors(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, BackendKind backend,
+  Factors(PetscObject owner, KSP solver, std::shared_ptr<const Teams> teams, const Plan& plan,
           std::optional<InertiaCounter> counter, MassRank massRank);
 
   /// It is made on first use, without factors.

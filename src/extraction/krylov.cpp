@@ -79,7 +79,7 @@ class Krylov::Pass {
 
   PassResult lockPairs() {
     vectors_.cols = sizeOf(choice_.converged);
-    if (store_.locked.size() == 0) vectors_.trim();  // room for the eigenvectors
+    vectors_.trim();  // room for the eigenvectors
     Refinement refinement(store_, factors_, goal_, choice_.magnitude);
     refinement.purify(vectors_);
     Subspace found = refinement.extract(std::move(vectors_), separated_);
@@ -268,6 +268,7 @@ class Krylov::Pass {
 
     const Timed timed(Phase::extract);
     pencil_.comm().together([&] { vectors_ = arnoldi.finish(coordinates); });  // memory is at its peak
+    vectors_.trim();
     owner_.restart_ = pencil_.layout().allocate(mixtures);
     copy(vectors_.columns(known, mixtures), Block(owner_.restart_));
     vectors_.cols = known;

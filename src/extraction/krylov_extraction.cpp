@@ -193,7 +193,7 @@ class KrylovExtraction : public Extraction {
       return first;
     constexpr int fewestSteps = 12;  // that the basis must have room for
     const int wide = std::min(
-                  {roundUp(goal.missing + 2, productPanel), widestBlock, plan_.basisLimit / fewestSteps}),
+                  {roundUp(goal.missing + 2, productPanel), widestBlock, basisLimit() / fewestSteps}),
               room = pencil_.size() - (store_.locked.size() - goal.firstDeflated);
     return {std::max(1, std::min(std::max(usualWidth(), forCopies ? wide : 0), room)),
             hasRealPole() ? Step::realPole : Step::onePart};
@@ -214,13 +214,20 @@ class KrylovExtraction : public Extraction {
     return lastShare_ > 0 ? size : size + width * (costs.checkStride(size, costs.step(size, block)) - 1);
   }
 
+  /// Without counts, the plan has set no memory aside for the pairs.
+  [[nodiscard]] int basisLimit() const {
+    const int limit = plan_.realPole && !hasRealPole() ? plan_.poleBasisLimit : plan_.basisLimit;
+    return std::max(limit - (factors_.isCounted() ? 0 : store_.locked.size()),
+                    std::min(limit, spareSteps * usualWidth()));
+  }
+
   /// The basis size at which a pass has failed.
   [[nodiscard]] int capacity(const Goal& goal, KrylovBlock block) const {
     const int spare = spareSteps * block.width;
-    return std::min(plan_.basisLimit, !factors_.isCounted()
-                                          ? 4 * (typicalBasis(mostWanted(goal), block.width) + spare)
-                                      : isWide(block) ? spare + 4 * widestBlock
-                                                      : spare + 2 * typicalBasis(goal.missing, block.width));
+    return std::min(basisLimit(), !factors_.isCounted()
+                                      ? 4 * (typicalBasis(mostWanted(goal), block.width) + spare)
+                                  : isWide(block) ? spare + 4 * widestBlock
+                                                  : spare + 2 * typicalBasis(goal.missing, block.width));
   }
 
   Krylov krylov_{store_, factors_};

@@ -14,6 +14,13 @@ const char* nameOf(BackendKind kind);
 bool isBuilt(BackendKind kind);
 void requireBuilt(BackendKind kind);
 
+/// Of the squarest grid of so many ranks, which SuperLU_DIST works on.
+inline int gridRows(int ranks) {
+  int rows = static_cast<int>(std::sqrt(ranks));
+  while (ranks % rows != 0) --rows;
+  return rows;
+}
+
 /// A - shift B; for an infinite shift, B.
 inline Combination shifted(Complex shift) {
   return std::isinf(shift.real()) ? Combination{0, 1} : Combination{1, -shift};
@@ -58,6 +65,10 @@ std::unique_ptr<Backend> createHermitianBackend(std::shared_ptr<OrderedPencil> o
 /// Its options take the owner's prefix and then "st_".
 std::unique_ptr<Backend> createKspBackend(std::shared_ptr<OrderedPencil> ordered, PetscObject owner,
                                           double accuracy);
+
+/// See LibraryNeeds.
+double analyseByMumps(const OrderedPencil& ordered);
+double analyseBySuperlu(const OrderedPencil& ordered);
 
 /// Applies Pencil::inverse().
 std::unique_ptr<Backend> createGivenBackend(std::shared_ptr<OrderedPencil> ordered);

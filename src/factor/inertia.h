@@ -25,7 +25,6 @@ enum class Precision { single, full };
 /// The supernodal factor requires ranks that share memory.
 std::unique_ptr<HermitianFactor> createSupernodalInertia(const OrderedPencil& ordered, Precision precision);
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered);
-
 class Inertia {
  public:
   /// `trySupernodal` lets ranks that share memory try the supernodal kernel before MUMPS.

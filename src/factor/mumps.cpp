@@ -43,6 +43,8 @@ enum Control {
   solutionFormat = 21,
 };
 
+constexpr int firstExtraSpace = 30;  // per cent, for delayed pivots
+
 bool lacksWorkSpace(int status) {
   return status == -8 || status == -9 || status == -11 || status == -14 || status == -15 || status == -17 ||
          status == -20;
@@ -106,7 +108,7 @@ Mumps<T>::Mumps(Layout layout, Coordinates entries, std::vector<int> positionOf,
   id.control(ordering) = 1;     // ours
   id.control(scaling) = 7;      // at each factorization
   id.control(compression) = 1;  // none: the ordering must hold for any values
-  id.control(extraSpace) = 30;
+  id.control(extraSpace) = firstExtraSpace;
   id.control(inputFormat) = 3;  // distributed
   if (use == Use::inertia) {
     id.control(serialRoot) = 1;  // ScaLAPACK does not count negative pivots
@@ -130,14 +132,28 @@ template <class T>
 Mumps<T>::~Mumps() = default;
 
 template <class T>
-bool Mumps<T>::factor(std::vector<T> values) {
+double Mumps<T>::expectedBytes() const {
+  constexpr double unit = 1e6;  // of INFOG(16), which is rounded up
+  return unit * (instance_->infog[15] - 0.5) * (100 + instance_->control(extraSpace)) /
+         (100 + firstExtraSpace);
+}
+
+template <class T>
+bool Mumps<T>::factor(std::vector<T> values, double mostBytes) {
   Instance& id = *instance_;
   id.a_loc = native(values.data());
-  int status = id.run(Job::factor);
+  const auto attempt = [&] {
+    if (expectedBytes() <= mostBytes) return id.run(Job::factor);
+    throw Error(PETSC_ERR_MEM,
+                format("A factor with pivoting would need about %.0f MB more memory on each rank than "
+                       "is available. To go on, use more nodes, or raise -eps_zolo_memory by that much",
+                       std::ceil((expectedBytes() - mostBytes) / (1 << 20))));
+  };
+  int status = attempt();
   for (int retry = 0; retry < 16 && lacksWorkSpace(status); ++retry) {
     id.control(extraSpace) = 2 * id.control(extraSpace) + 40;
     inform(format("MUMPS status %d; retrying with %d%% extra work space", status, id.control(extraSpace)));
-    status = id.run(Job::factor);
+    status = attempt();
   }
   id.a_loc = nullptr;
   if (isSingular(status)) return false;

@@ -22,8 +22,10 @@ class Mumps : Pinned {
   Mumps(Layout layout, Coordinates entries, std::vector<int> positionOf, Use use);
   ~Mumps();
 
-  /// False when the matrix is singular. A shortage of work space is retried with more.
-  [[nodiscard]] bool factor(std::vector<T> values);
+  /// False when the matrix is singular. A shortage of work space is retried with more, up to `mostBytes`.
+  [[nodiscard]] bool factor(std::vector<T> values, double mostBytes);
+  /// On the busiest rank, by the analysis.
+  [[nodiscard]] double expectedBytes() const;
   [[nodiscard]] int negativePivots() const;
   /// Solves in place, with the matrix or its transpose.
   void solve(View<T> x, bool transposed);

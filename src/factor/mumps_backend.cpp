@@ -1,6 +1,7 @@
 #include "factor/backend.h"
 #include "factor/inertia.h"
 #include "factor/mumps.h"
+#include "petsc/events.h"
 
 #if ZOLO_HAVE_MUMPS
 namespace zolo {
@@ -47,7 +48,7 @@ class MumpsBackend : public Backend {
                  [&](int, int, std::size_t e) { values[kept++] = values[e]; });
       values.resize(kept);
     });
-    return mumps_.factor(std::move(values));
+    return mumps_.factor(std::move(values), ordered().symbolic()->mostBytes);
   }
 
   void solve(View<Complex> x, bool adjoint) override {
@@ -66,6 +67,7 @@ class Pivoted : public HermitianFactor {
  public:
   explicit Pivoted(const OrderedPencil& ordered)
       : pencil_(ordered.pencil()),
+        symbolic_(*ordered.symbolic()),
         copies_(pencil_.rows().complex ? 2 : 1),
         mumps_(Layout(ordered.comm(), copies_ * pencil_.layout().localRows()),
                coordinatesOf(pencil_, true, copies_), embeddedOrder(ordered.symbolic()->ordering.positionOf),
@@ -80,7 +82,8 @@ class Pivoted : public HermitianFactor {
         values.push_back(kind == 0 ? entries[e].real() : kind * entries[e].imag());
       });
     });
-    if (!mumps_.factor(std::move(values)) || mumps_.negativePivots() % copies_ != 0) return std::nullopt;
+    if (!mumps_.factor(std::move(values), symbolic_.mostBytes) || mumps_.negativePivots() % copies_ != 0)
+      return std::nullopt;
     return mumps_.negativePivots() / copies_;
   }
 
@@ -100,6 +103,7 @@ class Pivoted : public HermitianFactor {
   }
 
   const Pencil& pencil_;
+  const SymbolicFactor& symbolic_;
   int copies_;
   Mumps<double> mumps_;
 };
@@ -108,6 +112,13 @@ class Pivoted : public HermitianFactor {
 
 std::unique_ptr<HermitianFactor> createMumpsInertia(const OrderedPencil& ordered) {
   return std::make_unique<Pivoted>(ordered);
+}
+
+double analyseByMumps(const OrderedPencil& ordered) {
+  const Timed timed(Phase::order);
+  const Mumps<double> mumps(ordered.pencil().layout(), coordinatesOf(ordered.pencil(), true, 1),
+                            ordered.symbolic()->ordering.positionOf, Mumps<double>::Use::inertia);
+  return mumps.expectedBytes() * ordered.comm().size();
 }
 
 std::unique_ptr<Backend> createMumpsBackend(std::shared_ptr<OrderedPencil> ordered) {

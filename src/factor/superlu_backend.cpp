@@ -1,6 +1,7 @@
 // SuperLU_DIST called directly, since PETSc's interface offers only its own scalar type.
 #include "dense/process_state.h"
 #include "factor/backend.h"
+#include "petsc/events.h"
 
 #if ZOLO_HAVE_SUPERLU_DIST
 #include <superlu_zdefs.h>
@@ -11,8 +12,7 @@ namespace {
 class ProcessGrid : Pinned {
  public:
   explicit ProcessGrid(Comm comm) {
-    int rows = static_cast<int>(std::sqrt(comm.size()));
-    while (comm.size() % rows != 0) --rows;
+    const int rows = gridRows(comm.size());
     superlu_gridinit(comm, rows, comm.size() / rows, &grid_);
   }
   ~ProcessGrid() { superlu_gridexit(&grid_); }
@@ -23,17 +23,44 @@ class ProcessGrid : Pinned {
   gridinfo_t grid_{};
 };
 
+superlu_dist_options_t optionsForOurOrdering() {
+  superlu_dist_options_t options{};
+  set_default_options_dist(&options);
+  options.Equil = NO;
+  options.RowPerm = NOROWPERM;
+  options.ColPerm = MY_PERMC;
+  options.IterRefine = NOREFINE;
+  options.PrintStat = NO;
+  return options;
+}
+
+/// The entries of L and U by SuperLU_DIST's symbolic factorization, with the zeros that pad its blocks.
+double storedEntries(const supernodal::Pattern& pattern, const std::vector<int>& positionOf) {
+  const int n = pattern.rows();
+  std::vector<int_t> starts(pattern.start.begin(), pattern.start.end()), tree(n),
+      indices(pattern.column.begin(), pattern.column.end());
+  std::vector<std::remove_pointer_t<decltype(zScalePermstruct_t::perm_c)>> order(positionOf.begin(),
+                                                                                 positionOf.end());
+  NCformat store{static_cast<int_t>(indices.size()), nullptr, indices.data(), starts.data()};
+  SuperMatrix matrix{SLU_NC, SLU_Z, SLU_GE, n, n, &store}, permuted{};
+  superlu_dist_options_t options = optionsForOurOrdering();
+  sp_colorder(&options, &matrix, order.data(), tree.data(), &permuted);
+  for (int_t& row : indices) row = order[row];
+  Glu_persist_t blocks{};
+  Glu_freeable_t structure{};
+  const bool done = symbfact(&options, 0, &permuted, order.data(), tree.data(), &blocks, &structure) <= 0;
+  Destroy_CompCol_Permuted_dist(&permuted);
+  if (!done) throw std::bad_alloc();
+  symbfact_SubFree(&structure);
+  for (int_t* array : {blocks.xsup, blocks.supno}) superlu_free_dist(array);
+  return static_cast<double>(structure.nnzLU);
+}
+
 /// One LU factorization in our ordering. Like the supernodal kernel it needs no pivoting, so its symbolic
 /// analysis serves every later shift.
 class Factorization : Pinned {
  public:
   Factorization(const OrderedPencil& ordered, ProcessGrid& grid) : pencil_(ordered.pencil()), grid_(grid) {
-    set_default_options_dist(&options_);
-    options_.Equil = NO;
-    options_.RowPerm = NOROWPERM;
-    options_.ColPerm = MY_PERMC;
-    options_.IterRefine = NOREFINE;
-    options_.PrintStat = NO;
     zScalePermstructInit(pencil_.size(), pencil_.size(), &permutations_);
     zLUstructInit(pencil_.size(), &factors_);
     const std::vector<int>& positionOf = ordered.symbolic()->ordering.positionOf;
@@ -104,7 +131,7 @@ class Factorization : Pinned {
 
   const Pencil& pencil_;
   ProcessGrid& grid_;
-  superlu_dist_options_t options_{};
+  superlu_dist_options_t options_ = optionsForOurOrdering();
   NRformat_loc store_{};
   zScalePermstruct_t permutations_{};
   zLUstruct_t factors_{};
@@ -133,6 +160,19 @@ class SuperluBackend : public Backend {
 };
 
 }  // namespace
+
+double analyseBySuperlu(const OrderedPencil& ordered) {
+  const Timed timed(Phase::order);
+  double entries = 0;
+  withWholePattern(ordered.pencil().layout(), ordered.pencil().rows().pattern,
+                   [&](const supernodal::Pattern& whole) {
+                     if (ordered.comm().rank() == 0)
+                       entries = storedEntries(whole, ordered.symbolic()->ordering.positionOf);
+                   });
+  inform(format("SuperLU_DIST would store %.3g entries, where L has %.3g", entries,
+                ordered.symbolic()->factorEntries));
+  return sizeof(double) * ordered.comm().reduced(entries, MPI_MAX);
+}
 
 std::unique_ptr<Backend> createSuperluBackend(std::shared_ptr<OrderedPencil> ordered) {
   return std::make_unique<SuperluBackend>(std::move(ordered));

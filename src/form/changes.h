@@ -6,6 +6,9 @@
 
 namespace zolo {
 
+/// Replaces x, in the units of zolo's copy, by (A - shift B)^-1 x up to its sign. It holds the factor.
+using ShiftedSolve = std::function<void(Block x)>;
+
 /// Whether tiny eigenvalues may be merged with a zero one, as in a graph Laplacian. In a generalized problem
 /// they may not: the zero may belong to a part in quite other units, and then says nothing of the rest.
 inline bool mayMergeWithZero(const Pencil& pencil) { return pencil.rows().mass == Mass::identity; }

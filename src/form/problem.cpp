@@ -65,6 +65,15 @@ double Problem::separator() {
 std::shared_ptr<OrderedPencil> Problem::ordered(const Options& options) {
   if (solvesIteratively(options) || !pencil_->assembled()) return unordered();
   if (!ordered_) ordered_ = std::make_shared<OrderedPencil>(pencil_, orderPencil(*pencil_, workload_));
+  [[maybe_unused]] LibraryNeeds& needs = ordered_->symbolic()->needs;
+#if ZOLO_HAVE_MUMPS
+  if (needs.mumps == 0 && wantsAnalysis(BackendKind::mumps, summary(), options))
+    needs.mumps = analyseByMumps(*ordered_);
+#endif
+#if ZOLO_HAVE_SUPERLU_DIST
+  if (needs.superlu == 0 && wantsAnalysis(BackendKind::superlu, summary(), options))
+    needs.superlu = analyseBySuperlu(*ordered_);
+#endif
   return ordered_;
 }
 
@@ -121,13 +130,14 @@ void Problem::requireInertia(const Options& options) const {
 
 Plan Problem::planCounts(const Options& options, FactorsAt use) {
   requireInertia(options);
-  (void)ordered();
+  (void)ordered(options);
   return fitting(planFactors(summary(), options, use));
 }
 
 InertiaCounter Problem::createCounter(const Plan& plan, MassRank rank) {
   keptFactor_.reset();
-  return {std::make_shared<Teams>(ordered(), plan.countingTeams), plan.supernodalCounts(), rank,
+  ordered_->symbolic()->mostBytes = plan.roomForFactor();
+  return {std::make_shared<Teams>(ordered_, plan.countingTeams), plan.supernodalCounts(), rank,
           plan.countsAtOnce};
 }
 

@@ -51,9 +51,13 @@ Dense withoutNullSpace(const Layout& layout, Block vectors, Block nullSpace) {
 /// The vectors are orthogonal in the definite matrix, whose products round badly if it is a stiffness. This
 /// makes them so in the user's B too, to first order.
 void orthogonalizeInFirstMatrix(const Pencil& pencil, Block x) {
-  const Dense image = pencil.layout().allocate(x.cols);
-  pencil.applyA<Scalar>(x, image);
-  const Dense gram = innerProducts(pencil.comm(), x, image), mix = Dense::identity(x.cols);
+  const Dense gram(x.cols, x.cols), mix = Dense::identity(x.cols);
+  Dense image;
+  for (int first = 0; first < x.cols; first += widestBlock) {
+    const Block part = x.columns(first, std::min(widestBlock, x.cols - first));
+    pencil.applyA<Scalar>(part, pencil.layout().reshape(image, part.cols));
+    copy<Scalar>(innerProducts(pencil.comm(), x, image), gram.columns(first, part.cols));
+  }
   for (int j = 0; j < x.cols; ++j) {
     for (int i = 0; i < x.cols; ++i) {
       // Each pair is mended in its vector of the higher mode, which bears the change better.
@@ -80,8 +84,9 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
         format("%d fixed rows are cleared, but not their columns; the free block is solved", cleared));
   // Messages name rows by the user's numbers.
   const std::vector<double>& mass = pencil->rows().bDiagonal;
-  if (statement.mayRenumber && std::all_of(mass.begin(), mass.end(), [](double entry) { return entry > 0; }))
-    renumbering_ = Renumbering(*pencil);
+  const bool massless = std::any_of(mass.begin(), mass.end(), [](double entry) { return !(entry > 0); });
+  if (statement.mayRenumber && !layout_.comm().any(massless))
+    renumbering_ = Renumbering(*pencil, user.options.megabytes * megabyte);
   pencil = renumbering_.apply(std::move(pencil));
   toOurs(statement.nullVectors);
   toOurs(statement.deflation);
@@ -93,7 +98,7 @@ StandardForm::StandardForm(Statement statement, const Request& request, const Se
         format("the pencil is singular; its null space of dimension %d is left out", nullSpace_.cols));
     const std::vector<int> rows = pivotRows(*pencil, nullSpace_, deflation_);
     pencil = withFixedUnknowns(*pencil, rows);
-    for (const int i : rows) changes_.fixed.push_back(renumbering_.oldOf(i));
+    append(changes_.fixed, renumbering_.oldRows(rows));
     toUsers(nullSpace_);
     Dense unused;
     nullSpace_.cols = Orthonormalizer(layout_, nullptr).run({}, nullSpace_, unused).vectors.x.cols;
@@ -135,7 +140,7 @@ bool StandardForm::fixUnknowns(const std::vector<int>& rows) {
   if (count == 0) return false;
   droppedCount_ += count;
   replacePencil(withFixedUnknowns(problem_->pencil(), rows));
-  for (const int i : rows) changes_.fixed.push_back(renumbering_.oldOf(i));
+  append(changes_.fixed, renumbering_.oldRows(rows));
   return true;
 }
 
@@ -154,6 +159,7 @@ void StandardForm::makeRegular(const Request& request, const Options& options) {
 std::string StandardForm::makeDefinite(const Request& request, const Options& options) {
   const Selection* selection = std::get_if<Selection>(&request);
   if (problem_->solvesIteratively(options) || options.op == EPS_ZOLO_OPERATOR_POLYNOMIAL ||
+      problem_->summary().resources.nodes > 1 ||
       (selection != nullptr && !endsOf(problem_->summary(request, options), *selection, options).empty()))
     problem_->tryCheapProofs(options);
   MassCheck mass = problem_->check(options);
@@ -252,25 +258,28 @@ std::vector<Cut> StandardForm::toUser(std::vector<Cut> cuts) const {
   return cuts;
 }
 
-void StandardForm::solveShifted(const Settings& settings, double shift, Block x) {
+ShiftedSolve StandardForm::factorizeAt(const Settings& settings, double shift) {
   const Pencil& pencil = problem_->pencil();
   const std::shared_ptr<OrderedPencil> ordered = problem_->ordered(settings.options);
   const Plan plan = fitting(planFactors(problem_->summary(), settings.options, FactorsAt::realPoints));
-  Filter filter(settings.owner, settings.solver,
-                std::make_shared<Teams>(ordered, plan.teamsAmong(pencil.comm().size())), plan.backend);
+  const auto filter =
+      std::make_shared<Filter>(settings.owner, settings.solver,
+                               std::make_shared<Teams>(ordered, plan.teamsOn(pencil.comm())), plan.backend);
   const double at = map_.fromUser(shift);
-  if (!filter.setShift(at, roundingAsymmetry)) refuseSingularShifts(shift);
-  const Dense b = pencil.layout().allocate(x.cols), y = pencil.layout().allocate(x.cols);
-  fill<Scalar>(b, 0);
-  renumbering_.toNew(x);
-  copy(x, b.rowRange(0, x.rows));
-  // With a pole, A - shift B is the standard form's matrix over -at, apart from the multipliers.
-  for (const int i : multipliers_) scale(b.rowRange(i, 1), -1 / at);
-  multiply(filter.inner().shell(), {b, b}, y);
-  for (const int i : multipliers_) scale(y.rowRange(i, 1), -1 / at);
-  scale<Scalar>(y, (map_.pole ? at : 1) / filter.inner().function().residue());
-  copy(y.rowRange(0, x.rows), x);
-  renumbering_.toOld(x);
+  if (!filter->setShift(at, roundingAsymmetry)) refuseSingularShifts(shift);
+  return [this, &pencil, filter, at](Block x) {
+    const Dense b = pencil.layout().allocate(x.cols), y = pencil.layout().allocate(x.cols);
+    fill<Scalar>(b, 0);
+    renumbering_.toNew(x);
+    copy(x, b.rowRange(0, x.rows));
+    // With a pole, A - shift B is the standard form's matrix over -at, apart from the multipliers.
+    for (const int i : multipliers_) scale(b.rowRange(i, 1), -1 / at);
+    multiply(filter->inner().shell(), {b, b}, y);
+    for (const int i : multipliers_) scale(y.rowRange(i, 1), -1 / at);
+    scale<Scalar>(y, (map_.pole ? at : 1) / filter->inner().function().residue());
+    copy(y.rowRange(0, x.rows), x);
+    renumbering_.toOld(x);
+  };
 }
 
 Dense StandardForm::deflationSpace() const {

@@ -1,6 +1,7 @@
 // The user's problem as a regular pencil with a semidefinite B, and the way back from its eigenpairs.
 #pragma once
 
+#include "form/changes.h"
 #include "form/definite_form.h"
 #include "form/problem.h"
 #include "pencil/renumbering.h"
@@ -48,8 +49,8 @@ class StandardForm {
 
   /// Its counts as those of the user's eigenvalues, ascending.
   [[nodiscard]] std::vector<Cut> toUser(std::vector<Cut> cuts) const;
-  /// See ShiftedSolve. The settings are those for the standard form.
-  void solveShifted(const Settings& settings, double shift, Block x);
+  /// The settings are those for the standard form.
+  ShiftedSolve factorizeAt(const Settings& settings, double shift);
 
   [[nodiscard]] const Changes& changes() const { return changes_; }
   /// On all ranks; see Options::dropNullSpace.

@@ -5,7 +5,7 @@
 
 namespace zolo {
 
-Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)) {
+Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)), imported_(true) {
   if (hasEntries(a) && hasEntries(b)) {
     rows_ = importRows(layout_, a, b, reading.hermitian);
     if (reading.earlier != nullptr) keepPattern(comm(), reading.earlier->rows_.pattern, rows_);
@@ -48,6 +48,7 @@ Pencil::Pencil(Layout layout, Rows rows, Scales scales)
 void Pencil::finish() {
   entries_ =
       assembled() ? comm().reduced(static_cast<double>(rows_.pattern.column.size()), MPI_SUM) : 7.0 * size();
+  ghosts_ = assembled() ? comm().reduced<double>(product_->ghosts(), MPI_SUM) : 0;
   shellA_ = createShell(layout_, [this](Operand operand, Block y) { applyA(operand.x, y); });
   if (rows_.mass == Mass::identity) return;
   shellB_ = createShell(layout_, [this](Operand operand, Block y) { applyB(operand.x, y); });

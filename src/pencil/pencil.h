@@ -35,6 +35,10 @@ class Pencil : Pinned {
   [[nodiscard]] int size() const { return layout_.total(); }
   /// The number of entries on all ranks together. A shell is assumed to have 7 in each row.
   [[nodiscard]] double entries() const { return entries_; }
+  /// The rows that a product fetches from other ranks, summed over all ranks.
+  [[nodiscard]] double ghosts() const { return ghosts_; }
+  /// False if it was made from another pencil, which then takes as much memory beside it.
+  [[nodiscard]] bool isImported() const { return imported_; }
   /// False if A or B is known only by its products. Then rows() holds only flags, and a B that is diagonal.
   [[nodiscard]] bool assembled() const { return !userA_; }
   /// Only a pencil that is not assembled keeps them.
@@ -109,7 +113,8 @@ class Pencil : Pinned {
   Rows rows_;
   mutable std::optional<SparseProduct> product_;
   Scales scales_;
-  double entries_ = 0;
+  double entries_ = 0, ghosts_ = 0;
+  bool imported_ = false;
   OwnedMat shellA_, shellB_;
 };
 

@@ -1,6 +1,7 @@
 #include "pencil/product.h"
 
 #include <array>
+#include <bitset>
 
 #include "dense/simd.h"
 #include "dense/skinny.h"
@@ -172,18 +173,24 @@ SparseProduct::SparseProduct(const Layout& layout, const supernodal::Pattern& pa
   std::vector<int> ghosts;
   layout.comm().together([&] {
     if (layout.comm().size() > 1) {
-      std::copy_if(pattern.column.begin(), pattern.column.end(), std::back_inserter(ghosts),
-                   [&](int column) { return !mine.contains(column); });
-      std::sort(ghosts.begin(), ghosts.end());
-      ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+      // Sorting a copy of each entry's column would take several times as long, where most are ghosts.
+      constexpr int word = 64;
+      std::vector<std::bitset<word>> isGhost(layout.total() / word + 1);
+      for (const int column : pattern.column) isGhost[column / word][column % word] = !mine.contains(column);
+      std::vector<int> before;
+      for (int k = 0; k < sizeOf(isGhost); ++k) {
+        before.push_back(mine.size() + sizeOf(ghosts));
+        for (int bit = 0; bit < word && (isGhost[k] >> bit).any(); ++bit) {
+          if (isGhost[k][bit]) ghosts.push_back(k * word + bit);
+        }
+      }
       ghosts_ = sizeOf(ghosts);
-      renumbered_.reserve(pattern.column.size());
+      reserveLarge(renumbered_, pattern.column.size());
       for (const int column : pattern.column) {
-        const auto ghost = [&] {
-          return std::lower_bound(ghosts.begin(), ghosts.end(), column) - ghosts.begin();
-        };
-        renumbered_.push_back(mine.contains(column) ? column - mine.begin
-                                                    : mine.size() + static_cast<int>(ghost()));
+        const std::bitset<word> earlier = isGhost[column / word] << (word - column % word);
+        renumbered_.push_back(mine.contains(column)
+                                  ? column - mine.begin
+                                  : before[column / word] + static_cast<int>(earlier.count()));
       }
     }
     panel_.reserve(static_cast<std::size_t>(mine.size() + ghosts_ + 1) * productPanel);

@@ -89,6 +89,13 @@ supernodal::Pattern spreadPattern(const supernodal::Pattern& pattern, const Redi
   return result;
 }
 
+void withWholePattern(const Layout& layout, const supernodal::Pattern& pattern,
+                      const std::function<void(const supernodal::Pattern&)>& use) {
+  if (layout.comm().size() == 1) return use(pattern);
+  const supernodal::Pattern whole = spreadPattern(pattern, Redistribution::toRank(layout, 0));
+  layout.comm().together([&] { use(whole); });
+}
+
 Rows spreadRows(const Rows& rows, const Redistribution& redistribution) {
   const auto spreadValues = [&](const Values& values) {
     Values result{redistribution.spreadItems(values.re, rows.pattern.start), {}};

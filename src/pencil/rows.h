@@ -1,6 +1,7 @@
 // The solver's own copy of the entries of A and B: this rank's rows, on one symmetric pattern.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "petsc/layout.h"
@@ -67,6 +68,9 @@ Rows massAlone(const Rows& rows);
 Rows combineRows(const Rows& rows, int first, const std::array<double, 4>& m);
 
 supernodal::Pattern spreadPattern(const supernodal::Pattern& pattern, const Redistribution& redistribution);
+/// Calls `use` on all ranks. The first rank gets the whole pattern, and the others an empty one.
+void withWholePattern(const Layout& layout, const supernodal::Pattern& pattern,
+                      const std::function<void(const supernodal::Pattern&)>& use);
 Rows spreadRows(const Rows& rows, const Redistribution& redistribution);
 
 }  // namespace zolo

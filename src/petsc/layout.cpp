@@ -42,8 +42,7 @@ OwnedSF Layout::linkTo(const std::vector<int>& rows) const {
   std::vector<PetscSFNode> owners;
   owners.reserve(rows.size());
   for (const int row : rows) {
-    const int rank =
-        static_cast<int>(std::upper_bound(starts_.begin(), starts_.end(), row) - starts_.begin()) - 1;
+    const int rank = ownerOf(row);
     owners.push_back({rank, row - starts_[rank]});
   }
   OwnedSF forest;
@@ -53,65 +52,74 @@ OwnedSF Layout::linkTo(const std::vector<int>& rows) const {
   return forest;
 }
 
-Redistribution::Redistribution(Layout source, Range wanted)
-    : source_(std::move(source)), wanted_(source_.comm().gather(wanted)) {}
+Redistribution::Redistribution(const Layout& source, Range wanted) : comm_(source.comm()) {
+  const auto partOf = [](Range whole, Range other) {
+    const Range rows = whole.overlap(other);
+    return rows.size() > 0 ? Range{rows.begin - whole.begin, rows.end - whole.begin} : Range{};
+  };
+  for (const Range theirs : comm_.gather(wanted)) leaving_.push_back(partOf(source.mine(), theirs));
+  for (int r = 0; r < comm_.size(); ++r) arriving_.push_back(partOf(wanted, source.of(r)));
+}
+
+Redistribution::Redistribution(Comm comm, const std::vector<int>& counts) : comm_(comm) {
+  std::vector<int> arrivals(counts.size());
+  MPI_Alltoall(counts.data(), 1, MPI_INT, arrivals.data(), 1, MPI_INT, comm);
+  for (int r = 0, sent = 0, received = 0; r < comm.size(); sent += counts[r], received += arrivals[r++]) {
+    leaving_.push_back({sent, sent + counts[r]});
+    arriving_.push_back({received, received + arrivals[r]});
+  }
+}
 
 template <class T>
 std::vector<View<T>> Redistribution::ownedPieces(View<T> owned, Range columns) const {
-  const std::vector<Range> chosen = source_.comm().gather(columns);
-  std::vector<View<T>> pieces(wanted_.size());
+  const std::vector<Range> chosen = comm_.gather(columns);
+  std::vector<View<T>> pieces(comm_.size());
   for (int r = 0; r < sizeOf(pieces); ++r) {
-    const Range rows = source_.mine().overlap(wanted_[r]);
-    if (rows.size() == 0) continue;
-    pieces[r] =
-        owned.block(rows.begin - source_.mine().begin, chosen[r].begin, rows.size(), chosen[r].size());
+    const Range rows = leaving_[r];
+    if (rows.size() > 0) pieces[r] = owned.block(rows.begin, chosen[r].begin, rows.size(), chosen[r].size());
   }
   return pieces;
 }
 
 template <class T>
 std::vector<View<T>> Redistribution::wantedPieces(View<T> wanted) const {
-  const Range mine = wanted_[source_.comm().rank()];
-  std::vector<View<T>> pieces(wanted_.size());
+  std::vector<View<T>> pieces(comm_.size());
   for (int r = 0; r < sizeOf(pieces); ++r) {
-    const Range rows = mine.overlap(source_.of(r));
-    if (rows.size() > 0) pieces[r] = wanted.rowRange(rows.begin - mine.begin, rows.size());
+    if (arriving_[r].size() > 0) pieces[r] = wanted.rowRange(arriving_[r].begin, arriving_[r].size());
   }
   return pieces;
 }
 
 template <class T>
 void Redistribution::spread(View<T> owned, Range columns, View<T> wanted) const {
-  exchange(source_.comm(), ownedPieces(owned, columns), wantedPieces(wanted));
+  exchange(comm_, ownedPieces(owned, columns), wantedPieces(wanted));
 }
 
 template <class T>
 void Redistribution::collect(View<T> wanted, Range columns, View<T> owned) const {
-  exchange(source_.comm(), wantedPieces(wanted), ownedPieces(owned, columns));
+  exchange(comm_, wantedPieces(wanted), ownedPieces(owned, columns));
 }
 
 template <class T>
 void Redistribution::addBack(View<T> wanted, Range columns, View<T> owned) const {
   const std::vector<View<T>> targets = ownedPieces(owned, columns);
   std::vector<Matrix<T>> arrived;
-  source_.comm().together([&] {
+  comm_.together([&] {
     for (const View<T>& target : targets) arrived.emplace_back(target.rows, target.cols);
   });
-  exchange<T>(source_.comm(), wantedPieces(wanted), {arrived.begin(), arrived.end()});
+  exchange<T>(comm_, wantedPieces(wanted), {arrived.begin(), arrived.end()});
   for (std::size_t r = 0; r < targets.size(); ++r) addScaled<T>(1.0, arrived[r], targets[r]);
 }
 
 template <class T>
 std::vector<T> Redistribution::spreadItems(const std::vector<T>& items,
                                            const std::vector<std::size_t>& offsets) const {
-  const Comm comm = source_.comm();
+  const Comm comm = comm_;
   std::vector<int> sendCounts(comm.size(), 0), sendStarts(comm.size(), 0), counts(comm.size()),
       starts(comm.size());
   for (int r = 0; r < comm.size(); ++r) {
-    const Range rows = source_.mine().overlap(wanted_[r]);
-    if (rows.size() == 0) continue;
-    sendStarts[r] = static_cast<int>(offsets[rows.begin - source_.mine().begin]);
-    sendCounts[r] = static_cast<int>(offsets[rows.end - source_.mine().begin]) - sendStarts[r];
+    sendStarts[r] = static_cast<int>(offsets[leaving_[r].begin]);
+    sendCounts[r] = static_cast<int>(offsets[leaving_[r].end]) - sendStarts[r];
   }
   MPI_Alltoall(sendCounts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
   std::vector<T> result;

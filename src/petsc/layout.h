@@ -34,6 +34,9 @@ class Layout {
   [[nodiscard]] int total() const { return starts_.back(); }
   [[nodiscard]] Range of(int rank) const { return {starts_[rank], starts_[rank + 1]}; }
   [[nodiscard]] Range mine() const { return of(comm_.rank()); }
+  [[nodiscard]] int ownerOf(int row) const {
+    return static_cast<int>(std::upper_bound(starts_.begin(), starts_.end(), row) - starts_.begin()) - 1;
+  }
   [[nodiscard]] int localRows() const { return mine().size(); }
 
   /// A star forest whose leaves are these global rows, in order.
@@ -61,10 +64,13 @@ class Layout {
   std::vector<int> starts_;
 };
 
-/// Each rank names a range of rows that it wants; ranges may overlap.
+/// Sends runs of each rank's rows to the ranks that want them, which hold them in the order of their senders.
 class Redistribution {
  public:
-  Redistribution(Layout source, Range wanted);
+  /// Each rank names a range of rows that it wants; ranges may overlap.
+  Redistribution(const Layout& source, Range wanted);
+  /// Each rank sends its first counts[0] rows to rank 0, the next counts[1] to rank 1, and so on.
+  Redistribution(Comm comm, const std::vector<int>& counts);
   static Redistribution toRank(const Layout& source, int rank) {
     return {source, {0, source.comm().rank() == rank ? source.total() : 0}};
   }
@@ -96,8 +102,8 @@ class Redistribution {
   template <class T>
   [[nodiscard]] std::vector<View<T>> wantedPieces(View<T> wanted) const;
 
-  Layout source_;
-  std::vector<Range> wanted_;  ///< by rank
+  Comm comm_;
+  std::vector<Range> leaving_, arriving_;  ///< for each rank, among the owned and among the wanted rows
 };
 
 }  // namespace zolo

@@ -44,7 +44,8 @@ double denseSeconds(const ProblemSummary& problem, const Options& options, int c
       options.op == EPS_ZOLO_OPERATOR_AUTO && options.solver == EPS_ZOLO_SOLVER_AUTO &&
       options.counts(problem.size.assembled) && options.blockSize + options.basisSize == 0 &&
       problem.spread < widestScaleRatio &&  // LAPACK's errors are relative to the stiffest row
-      costs.denseBytes() + costs.factorBytes() <= memoryBudget(problem.resources, options);
+      standingBytes(problem, options) + costs.denseBytes() + costs.factorBytes() <=
+          memoryBudget(problem.resources, options);
   return usable ? costs.dense(count) + noticeableSeconds : infinity;
 }
 

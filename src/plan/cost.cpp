@@ -11,16 +11,22 @@ struct BackendCosts {
   double factorPerFlop, factorPerRow;          ///< with a count
   double memory;                               ///< over that of the factor's entries
   double solveScaling = 1, factorScaling = 1;  ///< exponents of the ranks, for another library's schedule
+  double perEntry = 0;                         ///< bytes for its own copy of each entry
+  double gathered = 0, rowArrays = 0;  ///< copies of the whole pattern, and arrays over all rows, on one rank
 };
+
+/// Fitted to SuperLU_DIST 8 on 1 to 9 ranks: its indices over its entries, and the bytes on each rank for its
+/// solves with 16 columns and for its messages.
+constexpr double superluOverhead = 1.3, superluPerRow = 3800, superluBuffers = 60e6;
 
 BackendCosts costsOf(BackendKind backend) {
   switch (backend) {
     case BackendKind::supernodal: return {4, 133, 0.83, 6700, 1.15};
-    case BackendKind::mumps: return {23, 2000, 2, 1e5, 1.6, 0.45, 0.5};
+    case BackendKind::mumps: return {23, 2000, 2, 1e5, 1.6, 0.45, 0.5, 24, 2, 20};
     case BackendKind::superlu: return {27, 1000, 3.3, 2.3e5, 3, 0.3, 0.5};
     case BackendKind::ksp: break;
   }
-  return {0, 3.3e4, 0, 0, 3};
+  return {0, 3.3e4, 0, 0, 0, 1, 1, 120};
 }
 
 }  // namespace
@@ -40,10 +46,13 @@ CostModel::CostModel(const PencilSize& size, const Resources& workers, BackendKi
     solve.chain = costs.solvePerEntry * 1.5 * block * factor.chainColumns;
     solve.bytes = 2 * sizeof(double) * (factor.entries / productPanel + 2.0 * size.rows);
     factorization.chain = costs.factorPerFlop * 2.3 * block * block * factor.chainColumns;
+    solve.mostCores = factorization.mostCores =
+        1.0 * workers.nodeRanks * workers.threads;  // each node has its own
   } else {
     solve.mostCores = std::pow(workers.ranks, costs.solveScaling);
     factorization.mostCores = std::pow(workers.ranks, costs.factorScaling);
   }
+  solve.sent = solveTraffic();
   // Complex entries make a real pole's factor complex too, and give a complex pole's a second triangle.
   solve_ = (size.complex ? machine_.complexSolve : 1) * seconds(solve);
   factorization_ = machine_.factorization * (size.complex ? 4 : 1) * seconds(factorization);
@@ -54,8 +63,9 @@ CostModel::CostModel(const PencilSize& size, const Resources& workers, BackendKi
 double CostModel::seconds(const Cost& cost) const {
   const double cores = std::min<double>(workers_.ranks * workers_.threads, cost.mostCores),
                computing = (cost.flops + (cores - 1) * std::min(cost.chain, cost.flops)) / cores,
-               bandwidth = machine_.nodeBandwidth * workers_.ranks / workers_.nodeRanks;
-  return std::max(computing / machine_.flopRate, cost.bytes / bandwidth) +
+               network = workers_.nodes > 1 ? workers_.nodes * machine_.networkBandwidth : infinity;
+  return std::max(computing / machine_.flopRate, cost.bytes / (workers_.memories * machine_.nodeBandwidth)) +
+         cost.sent / std::min(workers_.ranks * machine_.rankBandwidth, network) +
          cost.messages * std::log2(workers_.ranks) * machine_.latency;
 }
 
@@ -76,7 +86,8 @@ double CostModel::product(int columns) const {
   // Each entry has an index and a float, and each row a panel of floats in four vectors.
   const double bytes = 8 * entries + 4.0 * sizeof(float) * productPanel * panels * rows;
   return machine_.product * (size_.assembled ? 1 : slowness) *
-         seconds({perEntry * entries + perRow * rows * panels, bytes, panels});
+         seconds({perEntry * entries + perRow * rows * panels, bytes, panels, 0, infinity,
+                  haloBytes(roundUp(columns, productPanel), parts * sizeof(float))});
 }
 
 double CostModel::dense(int count) const {
@@ -91,7 +102,8 @@ double CostModel::dense(int count) const {
 
 double CostModel::multigrid(int columns) const {
   constexpr double perEntry = 500;  // flops of GAMG on a grid of 7 points; it uses no threads
-  return columns * seconds({perEntry * size_.entries, 0, stepMessages, 0, 1.0 * workers_.ranks});
+  return columns * seconds({perEntry * size_.entries, 0, stepMessages, 0, 1.0 * workers_.ranks,
+                            haloBytes(productPanel)});
 }
 
 double CostModel::lobpcgStep(int width) const {
@@ -102,8 +114,8 @@ double CostModel::lobpcgStep(int width) const {
                onVectors =
                    products * perEntry * size_.entries + (perPair * width + perRow) * width * size_.rows,
                projected = perCube * std::pow(2.0 * width, 3);
-  return seconds(
-      {scalarFlops() * (onVectors + projected), 0, stepMessages + products, scalarFlops() * projected});
+  return seconds({scalarFlops() * (onVectors + projected), 0, stepMessages + products,
+                  scalarFlops() * projected, infinity, products * haloBytes(productPanel)});
 }
 
 bool CostModel::keepingProductsPays(int width) const {
@@ -157,9 +169,14 @@ double CostModel::peak(int count, int width, double degree) const {
   const int basis = 3 * count + 16 * width,
             panels = (width * realsIn<Scalar> + productPanel - 1) / productPanel;
   const double bytes = 12 * size_.entries + 4.0 * sizeof(double) * productPanel * size_.rows,
-               product = panels * seconds({perEntry * size_.entries + perRow * size_.rows, bytes, 1});
-  return (degree * product + onRows(width * (2.0 * basis + 32.0 * width), basis + 8.0 * width)) * basis /
-             width +
+               product = panels * seconds({perEntry * size_.entries + perRow * size_.rows, bytes, 1, 0,
+                                           infinity, haloBytes(productPanel, sizeof(double))});
+  // A general B takes an iterative solve in each degree, one column at a time.
+  constexpr double productsInSolve =
+      100;  // 20 to 30 steps of GMRES with ILU, in a real form of twice the size
+  return (degree * product * (size_.generalMass ? productsInSolve : 1) +
+          onRows(width * (2.0 * basis + 32.0 * width), basis + 8.0 * width)) *
+             basis / width +
          4 * check(basis) + onRows(count * (2.0 * basis + 6.0 * count), basis);
 }
 
@@ -173,13 +190,46 @@ int CostModel::bestSliceCount(KrylovBlock block) const {
   return best;
 }
 
-double CostModel::factorBytes(int poles, int teams) const {
-  // The count's real factor takes half the room of a pole's.
-  const double factors = std::ceil(1.0 * poles / teams) + 0.5,
-               entries = (size_.complex ? 2 : 1) * factors * size_.factor.entries;
-  return (costsOf(backend_).memory * sizeof(Complex) * entries + 40 * size_.entries + 200.0 * size_.rows) /
-         std::max(1, workers_.ranks / teams);
+double CostModel::solveTraffic() const {
+  // Each row goes to the rank that solves for it, and back.
+  const int groups = backend_ == BackendKind::supernodal ? workers_.nodes : workers_.ranks;
+  return groups == 1 ? 0 : 2.0 * sizeof(Scalar) * size_.rows * (1 - 1.0 / workers_.ranks);
 }
+
+double CostModel::copyBytes() const {
+  constexpr double perRow = 120;  // five scales, a start and a panel
+  const double values = (size_.complex ? 2 : 1) * (size_.generalMass ? 2 : 1),
+               perEntry = sizeof(double) * values + sizeof(int) * (workers_.ranks > 1 ? 2 : 1);
+  return ((size_.assembled ? perEntry * size_.entries : 0) + perRow * size_.rows +
+          haloBytes(productPanel, sizeof(double))) /
+         workers_.ranks;
+}
+
+double CostModel::pencilBytes() const {
+  return size_.copies * copyBytes() + (size_.factor.entries > 0 ? 4.0 * sizeof(int) * size_.rows : 0);
+}
+
+double CostModel::factorBytes(int poles) const {
+  constexpr double perRow = 200;  // the analysis, the pivots and the panel of the solves
+  const BackendCosts costs = costsOf(backend_);
+  const LibraryNeeds& needs = size_.factor.needs;
+  const bool mumps = backend_ == BackendKind::mumps, superlu = backend_ == BackendKind::superlu;
+  // MUMPS takes a complex Hermitian matrix for a real one of twice the size.
+  const double reals = poles == 0 ? (size_.complex ? (mumps ? 4 : 2) : 1) : poles * (size_.complex ? 4 : 2),
+               analysed = mumps     ? needs.mumps
+                          : superlu ? superluOverhead * needs.superlu
+                                    : 0,
+               real = analysed > 0 ? analysed : costs.memory * sizeof(double) * size_.factor.entries,
+               shared = reals * (real + perRow * size_.rows),
+               copy = size_.assembled ? costs.perEntry * size_.entries : 0;
+  double unshared =
+      sizeof(int) * (costs.gathered * size_.entries + (costs.rowArrays + workers_.threads) * size_.rows);
+  if (superlu)
+    unshared += superluPerRow * size_.rows / gridRows(workers_.ranks) + std::min(superluBuffers, shared);
+  return shared / workers_.ranks + std::max(poles, 1) * (copy / workers_.ranks + unshared);
+}
+
+double CostModel::multigridBytes() const { return 5 * copyBytes(); }
 
 double CostModel::columnBytes() const {
   return sizeof(Scalar) * std::ceil(1.0 * size_.rows / workers_.ranks);

@@ -48,6 +48,7 @@ struct Cost {
   double messages = 0;  ///< rounds of them, such as a reduction or an exchange of ghost rows
   double chain = 0;     ///< those of the flops that must follow one another
   double mostCores = infinity;
+  double sent = 0;  ///< bytes in those messages
 };
 
 /// Times are seconds on the machine model, and memory is bytes on each rank.
@@ -89,8 +90,20 @@ class CostModel {
   /// The count at which a slice costs the least per pair.
   [[nodiscard]] int bestSliceCount(KrylovBlock block) const;
 
-  /// The factors of so many poles, which teams of the ranks divide, and the real factor of a count.
-  [[nodiscard]] double factorBytes(int poles = 0, int teams = 1) const;
+  /// What a product with so many columns of these entries sends between ranks, summed over all of them.
+  [[nodiscard]] double haloBytes(int columns, double entryBytes = sizeof(Scalar)) const {
+    return size_.ghosts * columns * entryBytes;
+  }
+  /// What a solve sends for each column, summed likewise.
+  [[nodiscard]] double solveTraffic() const;
+
+  /// One copy of the entries, with its scales and the panel of its products.
+  [[nodiscard]] double copyBytes() const;
+  /// All copies on these ranks, and the ordering if there is one.
+  [[nodiscard]] double pencilBytes() const;
+  /// The factors of so many complex poles, or else one real factor. It includes their work space.
+  [[nodiscard]] double factorBytes(int poles = 0) const;
+  [[nodiscard]] double multigridBytes() const;
   [[nodiscard]] double columnBytes() const;
   [[nodiscard]] double lobpcgBytes(int width) const { return 4.0 * (width + productPanel) * columnBytes(); }
   /// The first rank holds A, B and twice as much for LAPACK's work.

@@ -31,7 +31,8 @@ class EndPlanner {
         width_(std::min(lobpcgWidth(count, !problem.size.generalMass), problem.size.rows)),
         iterative_(options.solveIteratively(problem.size.assembled)),
         costs_(sizeWithFactor(problem), problem.resources),
-        budget_(memoryBudget(problem.resources, options)) {}
+        standing_(standingBytes(problem, options) + costs_.copyBytes()),
+        budget_(memoryBudget(problem.resources, options) - standing_) {}
 
   Route stages(bool twoEnds) {
     if (costs_.lobpcgBytes(width_) > budget_) return {};
@@ -59,7 +60,8 @@ class EndPlanner {
 
   Route forcedStage() {
     if (const double bytes = costs_.lobpcgBytes(width_); bytes > budget_)
-      throw Error(PETSC_ERR_MEM, shortageOf("The block of LOBPCG", bytes, budget_, "Lower -eps_nev"));
+      throw Error(PETSC_ERR_MEM, shortageOf("The block of LOBPCG", standing_ + bytes, standing_ + budget_,
+                                            "lower -eps_nev"));
     if (options_.op == EPS_ZOLO_OPERATOR_POLYNOMIAL) {
       add(OperatorKind::polynomial, infinity, true);
       return route_;
@@ -83,13 +85,16 @@ class EndPlanner {
     const bool factor = op == OperatorKind::singleFactor || op == OperatorKind::keptFactor;
     const double vectors = costs_.lobpcgBytes(width_),
                  products = (problem_.size.generalMass ? 2 : 1) * vectors,
-                 least = vectors + (factor ? singleFactorBytes() : 0);
+                 least = vectors + (factor                        ? singleFactorBytes()
+                                    : op == OperatorKind::petscPc ? costs_.multigridBytes()
+                                                                  : 0);
+    if (least > budget_ && options_.op == EPS_ZOLO_OPERATOR_AUTO && !problem_.namesPreconditioner) return;
     const bool keeps = costs_.keepingProductsPays(width_) && least + products <= budget_;
     const double bytes = least + (keeps ? products : 0);
     const int spare =
         static_cast<int>(std::clamp<double>((budget_ - bytes) / vectors * width_, 0, widestBlock));
     route_.push_back({op, ExtractionKind::lobpcg, CertificateKind::conjugateGradients,
-                      Interval{-infinity, infinity}, mostSeconds, bytes, width_ + spare, keeps,
+                      Interval{-infinity, infinity}, mostSeconds, standing_ + bytes, width_ + spare, keeps,
                       lastResort || iterative_});
   }
 
@@ -173,7 +178,7 @@ class EndPlanner {
 
   /// Infinite if a single-precision factor cannot be used.
   [[nodiscard]] double singleFactorSeconds() const {
-    const bool usable = end_.shift && problem_.resources.nodeRanks == problem_.resources.ranks &&
+    const bool usable = end_.shift && problem_.resources.nodes == 1 &&
                         costs_.lobpcgBytes(width_) + singleFactorBytes() <= budget_;
     return usable ? costs_.singleFactorization() + searchSeconds(costs_.singleSolve()) : infinity;
   }
@@ -184,7 +189,8 @@ class EndPlanner {
   const int count_, width_;
   const bool iterative_;
   const CostModel costs_;
-  const double budget_;
+  const double standing_;  ///< with the preconditioner's own copy of the entries
+  const double budget_;    ///< beside that
   Route route_;
 };
 

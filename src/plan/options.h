@@ -28,6 +28,8 @@ struct Indices {
   [[nodiscard]] int count() const { return last - first + 1; }
 };
 
+inline constexpr double megabyte = 1024.0 * 1024;
+
 struct Options {
   std::optional<Indices> indices;  ///< they take the place of SLEPc's own request
   zolotarev::Orders orders;
@@ -42,6 +44,7 @@ struct Options {
   bool check = true;
   bool dropNullSpace = false;  ///< of a pencil that would be refused as singular
   double megabytes = 0;        ///< for each rank
+  int heldColumns = 0;         ///< vectors that take memory beside those of the stage that is planned
   int basisSize = 0;           ///< from ncv
 
   [[nodiscard]] bool usesFilter() const { return extraction == EPS_ZOLO_EXTRACTION_FILTER; }

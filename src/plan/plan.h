@@ -1,8 +1,7 @@
 // How the stages that factorize use the machine: back end, division of the ranks, panel width and slice size.
 #pragma once
 
-#include "plan/cost.h"
-#include "plan/options.h"
+#include "plan/memory.h"
 #include "spectrum/slicing.h"
 
 namespace zolo {
@@ -23,28 +22,30 @@ struct Plan {
   int sliceCount = 0;                ///< eigenvalues in a slice
   int sparePairs = 0;                ///< that take as long as a count, beside those of a selection
   int basisLimit = 0;                ///< columns
+  int poleBasisLimit = 0;            ///< the same beside a pole pair, if the plan has a real pole
   double budget = 0;                 ///< bytes on each rank
   double bytes = 0, seconds = 0;     ///< the forecast; the time is that of the slices
+  double factorBytes = 0;            ///< the part of `bytes` that the factors take
+  bool countsBesideOperator = true;  ///< there is memory for the factors of both
+  std::string poleShortage;          ///< if only a real pole fits
   std::string shortage;              ///< empty unless it does not fit in memory
 
-  /// The fewest teams among all ranks, or among a partition's, in which the ranks share memory.
-  [[nodiscard]] int nodesAmong(int some) const {
-    if (resources.nodeRanks == resources.ranks) return 1;
-    const bool aligned = some == resources.ranks || resources.ranks % partitions == 0;
-    return aligned ? some / std::gcd(some, resources.nodeRanks) : some;
-  }
-  [[nodiscard]] int teamsAmong(int some) const {
-    return backend == BackendKind::supernodal ? nodesAmong(some) : std::min(poleTeams, some);
-  }
+  /// The forecast for one partition, and the number on these ranks. That call is collective.
+  [[nodiscard]] int teams() const;
+  [[nodiscard]] int teamsOn(Comm comm) const;
+  /// What a factor may take, if pivoting makes it larger than was planned.
+  [[nodiscard]] double roomForFactor() const { return budget - bytes + factorBytes; }
   [[nodiscard]] bool hasInertia() const { return backend != BackendKind::ksp; }
   /// Whether counts try the supernodal kernel first.
   [[nodiscard]] bool supernodalCounts() const { return backend != BackendKind::mumps; }
 };
 
-/// Bytes on each rank.
-double memoryBudget(const Resources& resources, const Options& options);
-/// The message for something that needs more than the budget.
-std::string shortageOf(const std::string& what, double bytes, double budget, const char* cure);
+/// Otherwise no saving is worth the accuracy of a pole pair, or the certainty of counts.
+bool hasCostlyFactor(const PencilSize& size);
+
+/// Whether the limit is so near that this library should be asked what it needs.
+bool wantsAnalysis(BackendKind library, const ProblemSummary& problem, const Options& options);
+
 /// Refuses a plan that has a shortage.
 Plan fitting(Plan plan);
 

@@ -27,11 +27,12 @@ Route denseStages(const ProblemSummary& problem, const Options& options, bool ch
   if (options.op != EPS_ZOLO_OPERATOR_DENSE && !chosen) return {};
   demand(countsOf(problem, options) == CertificateKind::inertia, options, inertiaNeed);
   demand(problem.massRank == MassRank::full, options, definiteMassNeed);
-  const double bytes = CostModel(problem.size, problem.resources).denseBytes(),
+  const double bytes =
+                   standingBytes(problem, options) + CostModel(problem.size, problem.resources).denseBytes(),
                budget = memoryBudget(problem.resources, options);
   if (bytes > budget)
     throw Error(PETSC_ERR_MEM,
-                shortageOf("The dense matrices", bytes, budget, "Drop -eps_zolo_operator dense"));
+                shortageOf("The dense matrices", bytes, budget, "drop -eps_zolo_operator dense"));
   return {{OperatorKind::dense, ExtractionKind::lapack, CertificateKind::inertia}};
 }
 
@@ -85,12 +86,19 @@ Route peakStages(const ProblemSummary& problem, const Options& options, Interval
                  otherwise = secondsByFactors(problem, options, static_cast<int>(count));
     inform(format("forecasts: %.2g s with a polynomial, %.2g s with factors", plan.seconds, otherwise));
     if (!plan.shortage.empty() || forecastError * plan.seconds + noticeableSeconds > otherwise) return {};
+    // Where each degree solves with B, a refusal is better than days of work that more memory would save.
+    constexpr double mostSlowdown = 1000;
+    Options unlimited = options;
+    unlimited.megabytes = infinity;
+    const double withMemory = secondsByFactors(problem, unlimited, static_cast<int>(count));
+    if (problem.size.generalMass && plan.seconds > mostSlowdown * (withMemory + noticeableSeconds)) return {};
   }
   return {{OperatorKind::peak, ExtractionKind::krylov, CertificateKind::filter, interval}};
 }
 
-/// One real factorization may serve a whole interval, since the filter can prove the answer without counts.
-bool mayUseOnePole(const ProblemSummary& problem, const Options& options, Interval interval) {
+/// One factorization may serve a whole interval, since the filter can prove the answer without counts. It is
+/// at a real pole, but for SuperLU_DIST, which is complex here and cannot count.
+std::optional<OperatorKind> singlePoleFor(const ProblemSummary& problem, Options options, Interval interval) {
   const auto [a, b] = likelyPart(problem, interval);
   const double magnitude = std::max(std::abs(a), std::abs(b));
   // Beyond these limits, the errors of the solves would leave the filter undecided.
@@ -98,10 +106,17 @@ bool mayUseOnePole(const ProblemSummary& problem, const Options& options, Interv
       options.solveIteratively(problem.size.assembled) ||
       !(b - a > softScale * (problem.typical + magnitude)) ||
       magnitude > widestScaleRatio * problem.typical || problem.spread > squared(widestScaleRatio))
-    return false;
+    return std::nullopt;
+  options.certificate = EPS_ZOLO_CERTIFICATE_FILTER;
   const Plan plan = planSlices(problem, options, std::min(usualCount, problem.size.rows));
-  return plan.realPole && plan.shortage.empty() && !givenUpAfter(problem, OperatorKind::realPole) &&
-         problem.count.value_or(0) <= 2 * plan.sliceCount;
+  const OperatorKind op = plan.realPole ? OperatorKind::realPole : OperatorKind::poles;
+  const bool bounded = std::isfinite(std::max(interval.a, problem.lowest)),
+             serves = plan.realPole ||
+                      (plan.backend == BackendKind::superlu && bounded && hasCostlyFactor(problem.size));
+  if (!serves || !plan.shortage.empty() || givenUpAfter(problem, op) ||
+      problem.count.value_or(0) > 2 * plan.sliceCount)
+    return std::nullopt;
+  return op;
 }
 
 /// Where a product is the program's own code, plain Lanczos needs the fewest at an end of the spectrum. It
@@ -172,18 +187,18 @@ Route planRoute(const ProblemSummary& problem, const Region& intervals, const Op
     const Route peaks = dense ? Route() : peakStages(problem, options, interval);
     append(route, peaks);
     if (!dense && peaks.empty() && certificate == CertificateKind::inertia &&
-        options.op == EPS_ZOLO_OPERATOR_AUTO && mayUseOnePole(problem, options, interval))
-      route.push_back({OperatorKind::realPole, ExtractionKind::krylov, CertificateKind::filter, interval});
+        options.op == EPS_ZOLO_OPERATOR_AUTO) {
+      if (const std::optional<OperatorKind> op = singlePoleFor(problem, options, interval))
+        route.push_back({*op, ExtractionKind::krylov, CertificateKind::filter, interval});
+    }
     route.emplace_back(poleStage(certificate, options, interval)).lastResort = true;
   }
   return route;
 }
 
 Plan planWithoutCounts(const ProblemSummary& problem, Options options, const Stage& stage) {
-  if (stage.op == OperatorKind::realPole) {
-    options.op = EPS_ZOLO_OPERATOR_REAL_POLE;
-    options.certificate = EPS_ZOLO_CERTIFICATE_FILTER;
-  }
+  if (stage.op == OperatorKind::realPole) options.op = EPS_ZOLO_OPERATOR_REAL_POLE;
+  options.certificate = EPS_ZOLO_CERTIFICATE_FILTER;
   return planSlices(problem, options, std::min(usualCount, problem.size.rows));
 }
 
@@ -241,7 +256,12 @@ Stage planSlice(const Plan& plan, const Options& options, CertificateKind certif
   constexpr double narrowest = 1e-7;  // of the scale: the pivots of a narrower slice are too near to zero
   Stage stage = poleStage(certificate, options, {slice.lower.at, slice.upper.at});
   if (plan.spectrum) stage.op = OperatorKind::peak;
-  if (plan.spectrum || polesOnly || options.usesFilter()) return stage;
+  if (!plan.poleShortage.empty()) {
+    if (slice.width() <= narrowest * (typical + slice.largestMagnitude()))
+      throw Error(PETSC_ERR_MEM, plan.poleShortage);
+    stage.op = OperatorKind::realPole;
+  }
+  if (stage.op != OperatorKind::poles || polesOnly || options.usesFilter()) return stage;
   // A Krylov space holds one copy of an eigenvalue for each column of its block. Where counts have shown a
   // large cluster to stand alone, a pole above it damps all else so fast that a few powers do.
   if (slice.cluster && slice.count() > leastCluster && slice.count() <= plan.basisLimit &&

@@ -42,16 +42,33 @@ PencilSize measure(const Pencil& pencil, const SymbolicFactor& symbolic) {
           pencil.assembled(),
           pencil.rows().complex,
           pencil.rows().mass == Mass::general,
-          {symbolic.factorEntries, symbolic.factorFlops, symbolic.chainColumns}};
+          {symbolic.factorEntries, symbolic.factorFlops, symbolic.chainColumns, symbolic.needs},
+          pencil.ghosts(),
+          pencil.isImported() ? 1 : 2};
+}
+
+Resources Resources::share(int groups) const {
+  if (groups == 1) return *this;
+  Resources part = *this;
+  part.ranks = groups == nodes ? nodeRanks : ranks / groups;
+  const bool regular = nodes * nodeRanks == ranks && ranks % groups == 0;
+  part.nodeRanks = nodes == 1 || groups == nodes ? part.ranks : regular ? std::gcd(part.ranks, nodeRanks) : 1;
+  part.nodes = part.ranks / part.nodeRanks;
+  part.memories = memories / groups;
+  return part;
 }
 
 Resources resourcesOf(Comm comm) {
+  const Nodes nodes = nodesOf(comm);
   return {comm.size(),
-          ranksSharingMemory(comm),
+          nodes.fewestRanks(),
           threadCount(),
           comm.reduced(simd::widestLanes(), MPI_MIN),
           comm.reduced(simd::widestLanes(), MPI_MAX),
-          availableMemory(comm)};
+          availableMemory(comm),
+          nodes.count,
+          1.0 * nodes.count,
+          nodes.whyApart};
 }
 
 double guessSeparator(const Pencil& pencil) {
@@ -64,7 +81,8 @@ double guessSeparator(const Pencil& pencil) {
       });
   int level = 0;
   comm.together([&] { level = middleLevel(pencil); });
-  // Each is too large on some meshes: a band under a scattered numbering, a level under a wide stencil.
+  // Each is too large on some meshes: a band under a scattered numbering, a level under a wide stencil. A
+  // rank's ghosts separate the graph too, and Renumbering has made them few if that can be done.
   const double band = comm.reduced(envelope, MPI_SUM) / pencil.size(),
                cut = comm.reduced(std::max(level, pencil.product().ghosts()), MPI_MAX);
   return std::max(std::min(band, cut), 1.0);

@@ -11,6 +11,7 @@ namespace zolo {
 struct FactorSize {
   double entries = 0, flops = 0;
   double chainColumns = 0;  ///< on the longest chain of the elimination tree
+  LibraryNeeds needs = {};
 };
 
 /// What the costs depend on.
@@ -20,6 +21,8 @@ struct PencilSize {
   bool assembled = true, complex = false;
   bool generalMass = false;  ///< B is not diagonal
   FactorSize factor = {};
+  double ghosts = 0;  ///< see Pencil
+  int copies = 1;     ///< of the entries, that zolo holds
 
   /// Whether reading the entries takes longer than all work on the vectors, as in a kernel matrix.
   [[nodiscard]] bool hasLongRows() const {
@@ -32,10 +35,16 @@ PencilSize measure(const Pencil& pencil, const SymbolicFactor& symbolic = {});
 
 struct Resources {
   int ranks = 1;
-  int nodeRanks = ranks;  ///< see ranksSharingMemory
+  int nodeRanks = ranks;  ///< on the smallest node
   int threads = threadCount();
   int fewestLanes = 8, mostLanes = 8;  ///< doubles in the ranks' vector registers
   double freeBytes = infinity;         ///< on each rank
+  int nodes = ranks / nodeRanks;       ///< see Nodes
+  double memories = nodes;             ///< whose bandwidth these ranks have to themselves
+  const char* whyApart = nullptr;
+
+  /// Those of the least favoured among so many groups, as Teams forms them.
+  [[nodiscard]] Resources share(int groups) const;
 };
 
 Resources resourcesOf(Comm comm);

@@ -6,14 +6,19 @@
 namespace zolo {
 namespace {
 
-/// Calls use(pattern) on all ranks. The first rank gets the whole pattern, and the others an empty one.
-template <class Use>
-void withWholePattern(const Pencil& pencil, Use use) {
-  const Comm comm = pencil.comm();
-  supernodal::Pattern gathered;
-  if (comm.size() > 1)
-    gathered = spreadPattern(pencil.rows().pattern, Redistribution::toRank(pencil.layout(), 0));
-  comm.together([&] { use(comm.size() > 1 ? gathered : pencil.rows().pattern); });
+/// The team of each rank. As many teams as nodes are those nodes; any others are equal, and cut few nodes.
+std::vector<int> teamsOfRanks(Comm comm, int count) {
+  const Nodes nodes = nodesOf(comm);
+  if (nodes.count == count) return nodes.ofRank;
+  std::vector<int> byNode(comm.size()), teams(comm.size());
+  std::iota(byNode.begin(), byNode.end(), 0);
+  std::stable_sort(byNode.begin(), byNode.end(),
+                   [&](int r, int s) { return nodes.ofRank[r] < nodes.ofRank[s]; });
+  for (int team = 0; team < count; ++team) {
+    const Range members = shareOf(comm.size(), team, count);
+    for (int k = members.begin; k < members.end; ++k) teams[byNode[k]] = team;
+  }
+  return inOrderOfAppearance(teams);
 }
 
 }  // namespace
@@ -21,11 +26,11 @@ void withWholePattern(const Pencil& pencil, Use use) {
 std::shared_ptr<const SymbolicFactor> orderPencil(const Pencil& pencil, supernodal::Workload workload) {
   const Timed timed(Phase::order);
   supernodal::Ordering ordering;
-  const SplitComm node(pencil.comm(), pencil.comm().rank() / ranksSharingMemory(pencil.comm()));
+  const int ownNode = nodesOf(pencil.comm()).ofRank[pencil.comm().rank()];
+  const SplitComm node(pencil.comm(), ownNode);
   const std::shared_ptr<const Peers> peers = createPeers(node.get());
-  withWholePattern(pencil, [&](const supernodal::Pattern& pattern) {
-    if (pencil.comm().rank() < peers->size())
-      ordering = supernodal::chooseOrdering(pattern, workload, *peers);
+  withWholePattern(pencil.layout(), pencil.rows().pattern, [&](const supernodal::Pattern& pattern) {
+    if (ownNode == 0) ordering = supernodal::chooseOrdering(pattern, workload, *peers);
   });
   for (std::vector<int>* part : {&ordering.rowAt, &ordering.positionOf, &ordering.parent, &ordering.height})
     pencil.comm().broadcast(*part);
@@ -41,7 +46,7 @@ std::shared_ptr<const supernodal::Analysis> OrderedPencil::analysis() const {
   if (!comm().any(!symbolic_->analysis)) return symbolic_->analysis;
   const Timed timed(Phase::order);
   const auto analysis = std::make_shared<supernodal::Analysis>();
-  withWholePattern(*pencil_, [&](const supernodal::Pattern& pattern) {
+  withWholePattern(pencil_->layout(), pencil_->rows().pattern, [&](const supernodal::Pattern& pattern) {
     if (comm().rank() == 0) *analysis = {pattern, symbolic_->ordering};
   });
   analysis->share(*peers());
@@ -56,7 +61,8 @@ Teams::Teams(std::shared_ptr<OrderedPencil> whole, int count)
   if (count == 1) return;
   const Comm comm = whole_->comm();
   const Pencil& source = whole_->pencil();
-  while (firstRankOf(index_ + 1) <= comm.rank()) ++index_;
+  teamOf_ = teamsOfRanks(comm, count);
+  index_ = teamOf_[comm.rank()];
   auto split = std::make_unique<SplitComm>(comm, index_);
   const Comm team = split->get();
   const Range wanted = shareOf(source.size(), team.rank(), team.size());

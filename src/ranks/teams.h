@@ -9,11 +9,19 @@
 
 namespace zolo {
 
+/// The bytes of a real factor on all ranks, by each library's own analysis; 0 until that has run. MUMPS's
+/// are those of its busiest rank, times the ranks.
+struct LibraryNeeds {
+  double mumps = 0, superlu = 0;
+};
+
 struct SymbolicFactor {
   supernodal::Ordering ordering;
   double factorEntries = ordering.factorEntries(), factorFlops = ordering.factorFlops(),
          chainColumns = ordering.chainColumns();
   mutable std::shared_ptr<const supernodal::Analysis> analysis = nullptr;  ///< made on first use
+  mutable LibraryNeeds needs = {};
+  mutable double mostBytes = infinity;  ///< that the latest plan leaves on a rank for a factor by MUMPS
 };
 
 /// Orders on the first node, which gathers the pattern but no values.
@@ -54,7 +62,9 @@ class Teams {
   [[nodiscard]] int count() const { return count_; }
   /// This rank's team.
   [[nodiscard]] int index() const { return index_; }
-  [[nodiscard]] int firstRankOf(int team) const { return shareOf(whole_->comm().size(), team, count_).begin; }
+  [[nodiscard]] int firstRankOf(int team) const {
+    return static_cast<int>(std::find(teamOf_.begin(), teamOf_.end(), team) - teamOf_.begin());
+  }
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& whole() const { return whole_; }
   [[nodiscard]] const std::shared_ptr<OrderedPencil>& mine() const { return mine_; }
   /// Moves rows from the layout of all ranks to that of each team. Requires more than one team.
@@ -71,6 +81,7 @@ class Teams {
  private:
   std::shared_ptr<OrderedPencil> whole_, mine_;
   int count_, index_ = 0;
+  std::vector<int> teamOf_{0};  ///< by rank, if there are several teams
   std::optional<Redistribution> rows_;
 };
 

@@ -27,8 +27,7 @@ IntervalSolve::IntervalSolve(Problem& problem, const Stage& stage, Settings sett
     // An undivided interval works with the user's own KSP and BV.
     const std::shared_ptr<OrderedPencil>& mine = partitions_->mine();
     if (isDivided()) settings_ = settings_.withOwnSolver(mine->comm());
-    search_.emplace(sliced_, index,
-                    Teams::reusing(sliced_.teams, mine, sliced_.plan.teamsAmong(mine->comm().size())),
+    search_.emplace(sliced_, index, Teams::reusing(sliced_.teams, mine, sliced_.plan.teamsOn(mine->comm())),
                     settings_, isDivided() ? createBasis(mine->pencil().layout()) : OwnedBV::share(vectors),
                     std::move(seeds), ran_);
     search_->setUp();

@@ -28,7 +28,7 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   const auto parts = std::make_shared<Parts>();
   parts->solver = Filter::createSolver(owner, layout.comm());
   Filter::readSolverOptions(owner, parts->solver);
-  const auto teams = std::make_shared<Teams>(problem.ordered(), plan.teamsAmong(layout.comm().size()));
+  const auto teams = std::make_shared<Teams>(problem.ordered(), plan.teamsOn(layout.comm()));
   Filter& filter = parts->filter.emplace(owner, parts->solver, teams, plan.backend);
   filter.setDesign(composeFilter(gaps, std::max(tolerance / 2, epsilon), options.orders), 1e-13);
   if (counter.massRank() != MassRank::full) filter.measureByRowWeights(slice.largestMagnitude());

@@ -101,9 +101,10 @@ void viewSolver(PetscViewer viewer, const Options& options, const std::optional<
   viewRoute(viewer, *report, options.op);
   if (byCurvature) return viewPreconditionedWork(viewer, *report);
   const Plan& plan = report->plan;
-  const int ranks = plan.resources.ranks / plan.partitions;
-  printLine(viewer, format("partitions: %d, each of %d ranks in %d teams", plan.partitions, ranks,
-                           plan.teamsAmong(ranks)));
+  printLine(viewer, format("partitions: %d, each of %d ranks in %d teams", plan.partitions,
+                           plan.resources.share(plan.partitions).ranks, plan.teams()));
+  if (plan.resources.whyApart != nullptr)
+    printLine(viewer, format("the ranks of a node do not share their factors: %s", plan.resources.whyApart));
   printLine(viewer, format("threads: %d on each rank", plan.resources.threads));
   printLine(viewer, format("forecast: %.0f MB on each rank, %.2g s for the slices", plan.bytes / (1 << 20),
                            plan.seconds));

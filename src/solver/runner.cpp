@@ -110,8 +110,12 @@ void Runner::setUpShifts() {
   Settings own = settings_;
   own.options = optionsOf(stage_, problem_.summary(), own.options);
   (void)problem_.ordered(own.options);
-  const Plan& plan = done_.report.plan = fitting(
-      planShifts(problem_.summary(), own.options, std::min(selection_->count, problem_.pencil().size())));
+  const auto planBeside = [&](int columns) {
+    own.options.heldColumns = columns;
+    return planShifts(problem_.summary(), own.options, std::min(selection_->count, problem_.pencil().size()));
+  };
+  if (initial_.cols > 0 && !planBeside(initial_.cols).shortage.empty()) initial_ = {};  // it only saves time
+  const Plan& plan = done_.report.plan = fitting(planBeside(initial_.cols));
   shifts_.emplace(problem_, *selection_, own, plan, stage_, vectors_, done_.report.route);
   shifts_->warmStart(std::exchange(initial_, {}), settings_.options.op == EPS_ZOLO_OPERATOR_DENSE);
   const bool locates = !ahead_.empty() && ahead_.front().op == OperatorKind::poles;
@@ -123,6 +127,7 @@ void Runner::setUpInterval() {
     earlier_ =
         sideBySide(problem_.pencil().layout(), Entries(vectors_).block().columns(0, sizeOf(done_.pairs)), {});
   Settings own = settings_;
+  own.options.heldColumns = 2 * earlier_.cols + initial_.cols;
   own.tolerance.ownScale = selection_ != nullptr;
   const bool last = ahead_.empty() || ahead_.front().op != OperatorKind::poles;
   interval_.emplace(problem_, stage_, own, last ? std::exchange(initial_, {}) : Dense::copyOf(initial_),

@@ -59,9 +59,9 @@ void Search::acceptRounding() {
 }
 
 SelectionSearch::SelectionSearch(const Pencil& pencil, Selection selection, const Tolerance& tolerance,
-                                 BV vectors, bool counted, Route& ran)
+                                 BV vectors, bool counted, Route& ran, int spare)
     : Search(pencil, tolerance, OwnedBV::share(vectors),
-             std::min(selection.count + productPanel + 1, pencil.size()),
+             std::min(selection.count + spare + productPanel + 1, pencil.size()),
              {{pencil.scales().lowest}, {pencil.scales().highest, 0, pencil.size()}}, counted, ran),
       selection_(std::move(selection)) {}
 

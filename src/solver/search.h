@@ -76,8 +76,9 @@ class SelectionSearch : public Search {
   [[nodiscard]] virtual Solution solution();
 
  protected:
+  /// It makes room for `spare` more pairs at once, since the array of the vectors is copied when it grows.
   SelectionSearch(const Pencil& pencil, Selection selection, const Tolerance& tolerance, BV vectors,
-                  bool counted, Route& ran);
+                  bool counted, Route& ran, int spare = 0);
 
   Selection selection_;
   Cutoff cutoff_{ledger_, selection_};

@@ -23,16 +23,16 @@ Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings)
   if (!settings.options.counts(problem.pencil().assembled())) {
     return {settings.owner,
             settings.solver,
-            std::make_shared<Teams>(problem.ordered(settings.options), plan.teamsAmong(plan.resources.ranks)),
-            plan.backend,
+            std::make_shared<Teams>(problem.ordered(settings.options), plan.teamsOn(problem.pencil().comm())),
+            plan,
             std::nullopt,
             problem.apparentMassRank()};
   }
   InertiaCounter counter = problem.counter(settings.options);
   const auto teams =
-      Teams::reusing(counter.teams(), problem.ordered(), plan.teamsAmong(plan.resources.ranks));
+      Teams::reusing(counter.teams(), problem.ordered(), plan.teamsOn(problem.pencil().comm()));
   const MassRank rank = counter.massRank();
-  return {settings.owner, settings.solver, teams, plan.backend, std::move(counter), rank};
+  return {settings.owner, settings.solver, teams, plan, std::move(counter), rank};
 }
 
 }  // namespace
@@ -40,7 +40,8 @@ Factors factorsFor(Problem& problem, const Plan& plan, const Settings& settings)
 ShiftSearch::ShiftSearch(Problem& problem, const Selection& selection, const Settings& settings,
                          const Plan& plan, const Stage& stage, BV vectors, Route& ran)
     : SelectionSearch(problem.pencil(), selection, settings.tolerance, vectors,
-                      stage.certificate == CertificateKind::inertia, ran),
+                      stage.certificate == CertificateKind::inertia, ran,
+                      plan.polePairs ? plan.sparePairs + productPanel : 0),
       factors_(factorsFor(problem, plan, settings)),
       first_(stage),
       sparePairs_(plan.sparePairs + productPanel),

@@ -22,7 +22,7 @@ SliceSearch::SliceSearch(const SlicedInterval& sliced, int partition,
       sliced_(sliced),
       plan_(sliced.plan),
       options_(settings.options),
-      factors_(settings.owner, settings.solver, teams, plan_.backend,
+      factors_(settings.owner, settings.solver, teams, plan_,
                sliced.counted()
                    ? std::optional(InertiaCounter(teams, plan_.supernodalCounts(), sliced.massRank))
                    : std::nullopt,
@@ -60,12 +60,20 @@ Window SliceSearch::windowOf(const Slice& slice) const {
           b > slice.upper.at && slice.upper.at >= sliced_.whole.upper.at};
 }
 
+InertiaCounter& SliceSearch::counter() {
+  if (!plan_.countsBesideOperator) {
+    factors_.releaseFilter();
+    served_.reset();
+  }
+  return factors_.counter();
+}
+
 bool SliceSearch::isComplete() {
   std::optional<Stretch> open;
   while ((open = enclosure_.firstIncomplete())) {
     const std::optional<Cut> cut = enclosure_.nextCount(open->slice);
     if (!cut) break;
-    ledger_.add(factors_.counter().countAt(cut->at, cut->slack));
+    ledger_.add(counter().countAt(cut->at, cut->slack));
   }
   if (begun_ && (!open || open->slice.lower.at >= begun_->at) &&
       (finished_.empty() || begun_->at > finished_.back().at)) {
@@ -106,6 +114,7 @@ Search::Readiness SliceSearch::setUpOperator() {
                                 factors_.massRank(), gaps_ || slice.lower.below < tried_);
   if (stage.op == OperatorKind::realPole || stage.extraction == ExtractionKind::power)
     tried_ = slice.upper.below;
+  if (!plan_.countsBesideOperator) factors_.releaseCounter();
   extraction_->setUp(stage, slice, gaps_);
   record(ran_, stage);
   served_ = slice;
@@ -139,7 +148,7 @@ void SliceSearch::splitSlice() {
     return ledger_.add(
         {slice.lower.at + (0.5 + offCentre) * slice.width(), 0, slice.lower.below + slice.count() / 2});
   }
-  InertiaCounter& counter = factors_.counter();
+  InertiaCounter& counter = this->counter();
   for (const Cut& end : {slice.lower, slice.upper}) {
     const Cut wider = std::abs(end.slack) == 1 ? withoutSlack(counter, end, slice.width()) : end;
     if (wider.at == end.at) continue;

@@ -40,6 +40,8 @@ class SliceSearch : public Search {
   }
   void apply(Remedy remedy) override;
 
+  /// It frees the operator in hand, unless there is memory for both.
+  InertiaCounter& counter();
   [[nodiscard]] Window windowOf(const Slice& slice) const;
   [[nodiscard]] Goal goal(const Effort& effort) const;
   void addSlices(const std::vector<Slice>& slices);

@@ -36,7 +36,7 @@ SlicedInterval cutWithoutCounts(Problem& problem, const Stage& stage, const Sett
     slices = {whole};
   }
   return {stage, whole,    plan,
-          rank,  {slices}, std::make_shared<Teams>(ordered, plan.teamsAmong(ordered->comm().size()))};
+          rank,  {slices}, std::make_shared<Teams>(ordered, plan.teamsOn(ordered->comm()))};
 }
 
 }  // namespace
@@ -45,8 +45,8 @@ SlicedInterval countAndSlice(Problem& problem, const Stage& stage, const Setting
   if (stage.certificate != CertificateKind::inertia) return cutWithoutCounts(problem, stage, settings);
   const Options& options = settings.options;
   const Interval interval = stage.stretch;
-  Plan plan = problem.planCounts(options, FactorsAt::poles);
-  InertiaCounter counter = problem.counter(options, FactorsAt::poles);
+  Plan plan = problem.planCounts(options);
+  InertiaCounter counter = problem.counter(options);
 
   const Slice ends = countEnds(counter, interval), whole = pullInEnds(counter, ends);
   std::vector<std::vector<Slice>> shares(1);

@@ -70,11 +70,11 @@ Solution Solver::solve(const Monitor& monitor) {
     for (const auto& [a, b] : std::get<Region>(request_)) checkSkewPartNear(form_, {a, b}, user_);
   }
   const Dense deflation = form_.deflationSpace();
-  const auto solveShifted = [&](double shift, Block x) { form_.solveShifted(settings_, shift, x); };
+  const auto factorizeAt = [&](double shift) { return form_.factorizeAt(settings_, shift); };
   Changes changes = form_.changes();
   changes.add(solution.changes);
   report.rounding = passGate({user_.matrix, user_.mass, form_.given(), request_, user_.tolerance,
-                              form_.isMassNormalized(), deflation, solveShifted},
+                              form_.isMassNormalized(), deflation, factorizeAt},
                              changes, valuesOf(solution.pairs),
                              Entries(vectors_).block().columns(0, sizeOf(solution.pairs)),
                              report.certified() ? std::optional(evidence) : std::nullopt);

@@ -1,6 +1,7 @@
 // Cholesky without fill, in which each entry that is dropped is also taken from the two diagonal entries
 // beside it. What is dropped is then semidefinite, so positive pivots prove the matrix definite.
 // Consistent mass matrices of linear elements pass, although they are not diagonally dominant.
+#include "ranks/node.h"
 #include "spectrum/definiteness.h"
 
 namespace zolo {
@@ -90,6 +91,7 @@ bool proves(const Pencil& pencil, double margin, double budget) {
 }  // namespace
 
 bool provesMassDefinite(const Pencil& pencil, double margin, double budget) {
+  if (nodesOf(pencil.comm()).count > 1) return false;  // one node need not have room for all of B
   return pencil.rows().complex ? proves<Complex>(pencil, margin, budget)
                                : proves<double>(pencil, margin, budget);
 }

@@ -29,13 +29,14 @@ class Changed : public testing::Test {
     KSP solver = nullptr;
     call(EPSZoloGetKSP(owner.eps(), &solver));
     const Settings settings{asObject(owner.eps()), solver, {}, {1e-10, [](double, double r) { return r; }}};
-    const auto solveShifted = [&](double shift, Block x) {
+    std::optional<StandardForm> form;
+    const auto factorizeAt = [&](double shift) {
       ++shiftedSolves_;
-      StandardForm({pencil, true, {}, {}, false}, *request_, settings, nullptr)
-          .solveShifted(settings, shift, x);
+      return form.emplace(Statement{pencil, true, {}, {}, false}, *request_, settings, nullptr)
+          .factorizeAt(settings, shift);
     };
     try {
-      rounding_ = passGate({a, b, *pencil, *request_, settings.tolerance, true, deflation_, solveShifted},
+      rounding_ = passGate({a, b, *pencil, *request_, settings.tolerance, true, deflation_, factorizeAt},
                            changes_, values_, vectors_, evidence_);
     } catch (const Error& error) {
       return error.what();

@@ -113,13 +113,17 @@ TEST(Refusal, BadRequests) {
   EXPECT_CONTAINS(all.attempt(), "-eps_interval a,b");
 }
 
-TEST(Refusal, ASelectionNeedsNoRoomForAComplexFactor) {
+TEST(Refusal, ARealFactorServesWhereAComplexOneDoesNotFit) {
   if (Comm(PETSC_COMM_WORLD).size() > 1) GTEST_SKIP() << "The limit is for one rank";
   const Model cube{kronecker(laplacian(20, 21).a, identity(22)) +
                    kronecker(identity(20 * 21), laplacian(22, 1).a)};
-  // A real factor takes about 11 MB, and a complex one twice that.
-  const std::string limit = "-eps_zolo_solver supernodal -eps_zolo_memory 20 ";
-  EXPECT_CONTAINS(Trial(cube, 0, 0.1, limit).attempt(), "The factors would need about");
+  const std::string tight = "-eps_zolo_solver supernodal -eps_zolo_memory ",
+                    limit =
+                        tight + format("%g ", advisedMegabytes(Trial(cube, 2, 2.1, tight + "1").attempt()));
+  EXPECT_CONTAINS(Trial(cube, 2, 2.1, limit + "-eps_zolo_operator poles").attempt(), "would need about");
+  const Trial interval(cube, 2, 2.1, limit);
+  ASSERT_EQ(interval.attempt(), "");
+  EXPECT_EQ(interval.values().size(), 1U);
   const Trial lowest = Trial::asking(cube, limit + "-eps_nev 1 -eps_smallest_real -eps_zolo_block_size 2");
   ASSERT_EQ(lowest.attempt(), "");
   lowest.expectSoundPairs();
@@ -129,11 +133,11 @@ TEST(Refusal, WillNotFit) {
   Trial trial(laplacian(60, 60), 0, 8, "-eps_zolo_memory 0.5");
   std::string message = trial.attempt();
   EXPECT_CONTAINS(message, "The factors would need about");
-  EXPECT_CONTAINS(message, "-eps_zolo_solver mumps");
+  EXPECT_CONTAINS(message, "MB with -eps_zolo_memory");
   call(EPSZoloSetMemory(trial.eps(), 20));
   message = trial.attempt();
   EXPECT_CONTAINS(message, "3600 eigenvectors and their basis would need about");
-  EXPECT_CONTAINS(message, "Narrow -eps_interval");
+  EXPECT_CONTAINS(message, "narrow -eps_interval to");
   expectRecovers(trial);
 }
 

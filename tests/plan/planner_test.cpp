@@ -1,6 +1,7 @@
 // The planner's decisions, for problems that are only described. No matrix is built.
 #include "plan/planner.h"
 
+#include "support/summaries.h"
 #include "support/trial.h"
 
 namespace zolo::test {
@@ -8,35 +9,6 @@ namespace {
 
 using Op = OperatorKind;
 using Order = Selection::Order;
-
-/// A grid of 7 points with this many rows on a side, once it is ordered.
-ProblemSummary cube(int side) {
-  ProblemSummary problem{{side * side * side, 7.0 * side * side * side}, {1, 1, 1}};
-  problem.separator = side * side;
-  problem.size.factor = guessFactor(problem.size.rows, problem.separator);
-  problem.ordered = true;
-  problem.typical = problem.highest = 12;
-  problem.lowest = 0;
-  problem.leastDiagonal = problem.greatestDiagonal = 6;
-  return problem;
-}
-
-ProblemSummary plate(int side) {
-  ProblemSummary problem = cube(1);
-  problem.size = {side * side, 5.0 * side * side};
-  problem.separator = side;
-  problem.size.factor = guessFactor(problem.size.rows, side);
-  return problem;
-}
-
-/// A tenth of its rows separate it, so its factor is nearly dense.
-ProblemSummary spinChain() {
-  ProblemSummary problem{{184756, 11 * 184756.0}, {1, 1, 1}};
-  problem.separator = 18000;
-  problem.lowest = problem.leastDiagonal = -10;
-  problem.highest = problem.greatestDiagonal = 5;
-  return problem;
-}
 
 std::vector<Op> operatorsOf(const Route& route) {
   std::vector<Op> kinds;
@@ -232,17 +204,6 @@ TEST(Planner, AForcedOperatorThatCannotServeSaysWhy) {
   EXPECT_CONTAINS(inside(large, EPS_ZOLO_OPERATOR_DENSE), "The dense matrices would need");
 }
 
-TEST(Planner, ACrowdedClusterOfNodesGetsDistributedFactors) {
-  if (ZOLO_HAVE_MUMPS == 0) GTEST_SKIP();
-  ProblemSummary problem = cube(100);
-  problem.resources = {64, 8, 1};
-  EXPECT_EQ(planFactors(problem, {}, FactorsAt::poles).backend, BackendKind::supernodal);
-  problem.resources.freeBytes = 3e9;
-  const Plan plan = planFactors(problem, {}, FactorsAt::poles);
-  EXPECT_EQ(plan.backend, BackendKind::mumps);
-  EXPECT_EQ(plan.shortage, "");
-}
-
 TEST(CostModel, FlopsBytesAndMessagesEachLimitTheTime) {
   const CostModel one(cube(10).size, {1, 1, 1}), many(cube(10).size, {4, 4, 4});
   const double flops = machine().flopRate, bytes = machine().nodeBandwidth;
@@ -263,7 +224,8 @@ TEST(CostModel, MoreCoresHelpButNeverMoreThanTheirNumber) {
       EXPECT_GT(gain, 1);
       EXPECT_LE(gain, 8);
     }
-    EXPECT_DOUBLE_EQ(one.factorBytes(1), 8 * eight.factorBytes(1));
+    EXPECT_LT(eight.factorBytes(1), one.factorBytes(1) / 3);
+    EXPECT_GE(eight.factorBytes(1), one.factorBytes(1) / 8);
     EXPECT_GT(one.factorBytes(1), sizeof(Complex) * size.factor.entries);
   }
 }

@@ -243,7 +243,7 @@ TEST(Ends, AnEndIsSolvedWhereNoFactorFits) {
   const Sparse line = laplacian(14, 1).a,
                cube = kronecker(laplacian(14, 15).a, identity(14)) + kronecker(identity(210), line);
   const std::string limit =
-      format("-eps_zolo_memory %g ", (isComplex<Scalar> ? 3.0 : 1.5) / Comm(PETSC_COMM_WORLD).size());
+      format("-eps_zolo_memory %g ", (isComplex<Scalar> ? 5.0 : 3.5) / Comm(PETSC_COMM_WORLD).size());
   const Trial counted = Trial::asking({cube}, "-eps_nev 2 -eps_smallest_real");
   ASSERT_EQ(counted.attempt(), "");
   EXPECT_CONTAINS(

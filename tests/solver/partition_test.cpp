@@ -2,8 +2,6 @@
 #include "support/machines.h"
 #include "support/trial.h"
 
-#include "ranks/node.h"
-
 namespace zolo::test {
 namespace {
 
@@ -76,22 +74,14 @@ TEST(Partitions, KeepTheConvergedPairsAtThePassLimit) {
   trial.expectSoundPairs();
 }
 
-TEST(Partitions, AreChosenFromTheCountAndTheMemory) {
+TEST(Partitions, AreChosenFromTheCount) {
   const Trial many(laplacian(40, 41), 1, 3), few(laplacian(40, 41), 1, 1.1);
   call(EPSSetUp(many.eps()));
   call(EPSSetUp(few.eps()));
   EXPECT_EQ(many.report().plan.partitions, ranks());
   EXPECT_EQ(few.report().plan.partitions, 1);
-  EXPECT_EQ(few.report().plan.teamsAmong(ranks()), 1);
+  EXPECT_EQ(few.report().plan.teams(), 1);
   EXPECT_EQ(few.report().plan.backend, BackendKind::supernodal);
-  if (ranks() == 1 || !ZOLO_HAVE_MUMPS) return;
-  const Trial tight(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
-  tight.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
-  EXPECT_EQ(tight.report().plan.backend, BackendKind::supernodal);
-  const MachineScope nodes(withNodesOf(1));
-  const Trial spread(laplacian(60, 61), 1, 1.01, "-eps_zolo_memory 5.5 -eps_zolo_block_size 4");
-  spread.expectSolves(within(boxSpectrum(60, 61, false), 1, 1.01));
-  EXPECT_EQ(spread.report().plan.backend, BackendKind::mumps);
 }
 
 TEST(Partitions, ServeAnyDivisionIntoNodes) {
@@ -101,7 +91,7 @@ TEST(Partitions, ServeAnyDivisionIntoNodes) {
       expectInterval(withPhases(elements(20, 21)), plate, 1, 3, partitions(count));
     const Trial lowest = Trial::asking(elements(20, 21), "-eps_nev 3 -eps_smallest_real");
     lowest.expectSolves({plate[0], plate[1], plate[2]});
-    EXPECT_EQ(lowest.report().plan.teamsAmong(ranks()), ranks() / std::gcd(ranks(), size));
+    EXPECT_EQ(lowest.report().plan.teams(), (ranks() + size - 1) / size);
   }
 }
 
@@ -110,7 +100,7 @@ TEST(Poles, AreSpreadOverTeams) {
   for (const std::string& solver : directSolvers()) {
     const Trial trial(withPhases(elements(20, 21)), 2, 2.5, partitions(1) + "-eps_zolo_order 3 " + solver);
     trial.expectSolves(within(plate, 2, 2.5));
-    EXPECT_EQ(trial.report().plan.teamsAmong(ranks()), ranks());
+    EXPECT_EQ(trial.report().plan.teams(), ranks());
     EXPECT_EQ(trial.report().work.factorizations, 3);
   }
 }

@@ -212,6 +212,12 @@ void Trial::expectSolves(const std::vector<double>& expected) const {
   expectSoundPairs();
 }
 
+double advisedMegabytes(const std::string& refusal) {
+  const std::string lead = "allow ";
+  EXPECT_CONTAINS(refusal, lead);
+  return std::stod(refusal.substr(refusal.rfind(lead) + lead.size()));
+}
+
 OwnedMat opaque(const Sparse& matrix) {
   const auto stored = std::make_shared<OwnedMat>(assemble(matrix));
   return createShell(Layout::rowsOf(*stored),

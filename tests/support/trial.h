@@ -21,6 +21,9 @@ std::vector<std::string> directSolvers();
 /// The message of the error that `action` returns, or "" if it succeeds.
 std::string errorOf(const std::function<PetscErrorCode()>& action);
 
+/// The limit that a refusal names as its cure.
+double advisedMegabytes(const std::string& refusal);
+
 class Trial {
  public:
   /// The type is zolo and the tolerance 1e-10, unless the options say otherwise.
