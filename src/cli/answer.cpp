@@ -3,6 +3,7 @@
 #include "petsc/methods.h"
 #include "petsc/shell.h"
 #include "plan/options.h"
+#include "plan/route.h"
 #include "slepcepszolo.h"
 
 namespace zolo::cli {
@@ -115,7 +116,7 @@ Answer Answer::of(EPS eps) {
     for (int i = 0; call(EPSZoloGetStage(eps, i, &operatorName, &extraction)), operatorName != nullptr; ++i)
       answer.route.emplace_back(operatorName, extraction);
     call(EPSZoloGetCertified(eps, &certified));
-    answer.affordsCounts = answer.operatorName != "a Chebyshev peak";
+    answer.affordsCounts = answer.operatorName != peakName;
   }
   answer.wanted = static_cast<int>(wanted);
   answer.converged = reason == EPS_CONVERGED_TOL;
@@ -128,6 +129,7 @@ Answer Answer::of(EPS eps) {
     const int index = sizeOf(answer.modes);
     PetscReal error = 0;
     call(EPSComputeError(eps, index, EPS_ERROR_BACKWARD, &error));
+    if (std::isnan(error)) call(EPSComputeError(eps, index, EPS_ERROR_ABSOLUTE, &error));  // 0 / 0 for A = 0
     bounds.measure(answer.modes.emplace_back(Mode{index, value, error, 0, 0}));
   }
   return answer;

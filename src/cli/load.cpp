@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "cli/output.h"
 #include "formats/origin.h"
 #include "petsc/layout.h"
 
@@ -32,6 +33,7 @@ void convertValues(formats::SparseMatrix& matrix, const std::string& name) {
   if (matrix.complex && !isComplex<Scalar>)
     throw formats::FileError(name + ": the matrix is complex, and needs the zolo-eigs of the complex build");
   if (matrix.complex == isComplex<Scalar>) return;
+  formats::checkNonzeros(name, matrix.values.size(), true);
   std::vector<double> pairs(2 * matrix.values.size(), 0.0);
   for (std::size_t e = 0; e < matrix.values.size(); ++e) pairs[2 * e] = matrix.values[e];
   matrix.values = std::move(pairs);
@@ -76,6 +78,13 @@ void addLabels(formats::FilePencil& pencil, const std::string& path) {
 formats::Mesh meshFor(formats::FilePencil& pencil, const std::string& path) {
   if (pencil.labels.empty()) throw formats::FileError("-mesh needs the node of each row; add -dofs job.dof");
   formats::Mesh mesh = formats::readDeck(path);
+  if (mesh.renumbered) {
+    formats::Mesh other = formats::readDeck(path, formats::AssemblyNodes::first);
+    const auto fit = [&](const formats::Mesh& some) {
+      return rowsAtEase(pencil.matrices[0], pencil.labels, some);
+    };
+    if (fit(other) > fit(mesh)) mesh = std::move(other);
+  }
   // Both programs add nodes of their own: Abaqus negative ones, and CalculiX some beyond the last.
   bool anyKnown = false;
   for (const formats::Label label : pencil.labels) {
@@ -88,6 +97,28 @@ formats::Mesh meshFor(formats::FilePencil& pencil, const std::string& path) {
   if (!anyKnown) throw formats::FileError(path + " has no node of the matrices; take all files from one job");
   pencil.notes.insert(pencil.notes.end(), mesh.notes.begin(), mesh.notes.end());
   return mesh;
+}
+
+/// What the rows stand for. Unless the matrices name their own nodes, they are taken to be CalculiX's, whose
+/// directions are global.
+void interpretRows(formats::FilePencil& read, const Arguments& arguments, LoadedPencil& pencil) {
+  const bool byList = arguments.has("-dofs"), meshed = arguments.has("-mesh");
+  if (byList) addLabels(read, arguments.text("-dofs"));
+  if (meshed) pencil.mesh = meshFor(read, arguments.text("-mesh"));
+  const bool weighs = !read.labels.empty() && read.matrices.size() > 1 && !arguments.flag("-count", false);
+  if (!weighs && !pencil.asGrid) return;
+  RowMeaning meaning = meshed ? meaningByMesh(read.matrices[0], read.labels, pencil.mesh, !byList)
+                              : meaningByLabels(read.matrices[0], read.labels, byList);
+  if (weighs && !meaning.doubt.empty()) {
+    if (!meshed || arguments.has("-mass_fraction")) throw formats::FileError(meaning.doubt);
+    read.notes.push_back(meaning.doubt);
+  }
+  if (pencil.asGrid) pencil.shapes = Shapes(pencil.mesh, read.labels, meaning);
+  if (const int unknown = pencil.shapes.nodesWithoutValue(); unknown > 0)
+    read.notes.push_back(
+        format("%d nodes have no rows, and %s does not tell their motion; they are written as NaN", unknown,
+               arguments.text("-mesh").c_str()));
+  if (weighs && meaning.doubt.empty()) pencil.translations = std::move(meaning.translations);
 }
 
 }  // namespace
@@ -112,6 +143,7 @@ LoadedMatrix toPetsc(Comm comm, formats::SparseMatrix rows) {
 
 LoadedPencil loadPencil(Comm comm, const Arguments& arguments) {
   LoadedPencil pencil;
+  pencil.asGrid = arguments.has("-mesh") && isGrid(arguments.text("-vectors"));
   formats::FilePencil read{std::vector<formats::SparseMatrix>(arguments.files.size()), {}, {}};
   comm.onFirst([&] {
     try {
@@ -121,11 +153,10 @@ LoadedPencil loadPencil(Comm comm, const Arguments& arguments) {
           PETSC_ERR_MEM,
           "out of memory while reading the matrices, which takes up to 60 bytes an entry on the first rank");
     }
+    interpretRows(read, arguments, pencil);
     for (int k = 0; k < sizeOf(read.matrices); ++k) convertValues(read.matrices[k], arguments.files[k]);
-    if (arguments.has("-dofs")) addLabels(read, arguments.text("-dofs"));
-    if (arguments.has("-mesh")) pencil.mesh = meshFor(read, arguments.text("-mesh"));
   });
-  pencil.meshed = arguments.has("-mesh");
+  pencil.weighed = comm.any(!pencil.translations.empty());
   pencil.a = toPetsc(comm, std::move(read.matrices[0]));
   if (read.matrices.size() > 1) pencil.b = toPetsc(comm, std::move(read.matrices[1]));
   pencil.labelled = comm.any(!read.labels.empty());

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/arguments.h"
-#include "formats/model.h"
+#include "cli/shapes.h"
 #include "petsc/comm.h"
 #include "petsc/handle.h"
 
@@ -16,10 +16,13 @@ struct LoadedMatrix {
 
 struct LoadedPencil {
   LoadedMatrix a, b;
-  std::vector<formats::Label> labels;  ///< on the first rank
-  formats::Mesh mesh;                  ///< on the first rank
-  bool labelled = false, meshed = false;
-  std::vector<std::string> notes;  ///< on the first rank
+  std::vector<formats::Label> labels;      ///< on the first rank
+  formats::Mesh mesh;                      ///< on the first rank
+  Motions translations;                    ///< on the first rank
+  Shapes shapes;                           ///< on the first rank, for a grid
+  bool labelled = false, weighed = false;  ///< the latter if the translations are known, and there is a B
+  bool asGrid = false;                     ///< the vectors are written on the mesh
+  std::vector<std::string> notes;          ///< on the first rank
 };
 
 /// Spreads the rows that the first rank holds. Their values are this build's scalars.

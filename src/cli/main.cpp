@@ -28,7 +28,7 @@ zstd, tar or zip.
   -modes N        the lowest N modes of K and M, in hertz; with -hz a,b, of that band
   -dofs FILE      the node.direction of each row, as in CalculiX's .dof; adds effective masses
   -mass_fraction F  as many modes as have this share of the mass in each direction
-  -mesh FILE      the input deck of Abaqus or CalculiX, for -vectors modes.vtu
+  -mesh FILE      the input deck of Abaqus or CalculiX, for those masses and -vectors modes.vtu
   -hz a,b         the interval in hertz, for K and M; adds a column of frequencies
   -eps_nev K      in place of an interval, with -eps_smallest_real, -eps_largest_real or -eps_target T
   -eps_zolo_indices i,j  in place of either: the eigenvalues with these numbers, from 1

@@ -7,8 +7,6 @@
 namespace zolo::cli {
 namespace {
 
-/// Abaqus keeps a fixed unknown, with a stiffness of 1e36. Its mass is the support's.
-constexpr double penalty = 1e30;
 /// Ten printed digits move a rigid-body mode by less than this share of its stiffness, and of the first
 /// elastic eigenvalue.
 constexpr double printedStiffness = 1e-9, shareOfElastic = 1e-3;
@@ -23,21 +21,14 @@ double realDotOf(Vec x, Vec y) {
 
 Translations::Translations(const LoadedPencil& pencil) : mass_(pencil.b.matrix) {
   const Layout layout = Layout::rowsOf(mass_);
-  OwnedVec stiffness, translation;
-  call(MatCreateVecs(mass_, stiffness.out(), translation.out()));
-  call(MatGetDiagonal(pencil.a.matrix, stiffness));
-  // Negative nodes are inside the elements of Abaqus, and do not move with the body.
-  std::vector<int> directions;
-  directions.reserve(pencil.labels.size());
-  for (const formats::Label label : pencil.labels) directions.push_back(label.node > 0 ? label.component : 0);
-  directions =
-      Redistribution(Layout(layout.comm(), sizeOf(directions)), layout.mine()).spreadItems(directions);
+  const Redistribution toAll(Layout(layout.comm(), sizeOf(pencil.translations)), layout.mine());
+  OwnedVec translation;
+  call(MatCreateVecs(mass_, translation.out(), nullptr));
   for (int d = 0; d < 3; ++d) {
-    {
-      const Entries r(translation, Entries::Access::write), diagonal(stiffness, Entries::Access::read);
-      for (int i = 0; i < layout.localRows(); ++i)
-        r.block()(i, 0) = directions[i] == d + 1 && std::abs(diagonal.block()(i, 0)) < penalty ? 1 : 0;
-    }
+    std::vector<double> whole;
+    for (const formats::Point& motions : pencil.translations) whole.push_back(motions[d]);
+    const std::vector<double> mine = toAll.spreadItems(whole);
+    std::copy(mine.begin(), mine.end(), Entries(translation, Entries::Access::write).block().data);
     call(VecDuplicate(translation, inertia_[d].out()));
     call(MatMult(mass_, translation, inertia_[d]));
     total_[d] = realDotOf(translation, inertia_[d]);

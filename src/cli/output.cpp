@@ -110,7 +110,8 @@ std::vector<std::string> notesOnFormats(const Arguments& arguments) {
   if (isUnknown("-values", "  .txt .csv .npy "))
     notes.push_back(arguments.text("-values") +
                     " is written as text, one value a line; .csv and .npy choose other formats");
-  if (isUnknown("-vectors", " .csv .npy .mtx .petsc ") && !arguments.has("-mesh"))
+  if (isUnknown("-vectors",
+                arguments.has("-mesh") ? " .csv .npy .mtx .petsc .vtu " : " .csv .npy .mtx .petsc "))
     notes.push_back(arguments.text("-vectors") +
                     " is written as PETSc binary vectors; .csv, .npy and .mtx choose other "
                     "formats, and so does .vtu with -mesh");
@@ -139,7 +140,7 @@ std::string valuesAs(const std::string& path, const Answer& answer) {
 }
 
 void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, const std::string& path) {
-  const Kind kind = pencil.meshed ? Kind::grid : kindOf(path);
+  const Kind kind = pencil.asGrid ? Kind::grid : kindOf(path);
   const std::vector<Mode> modes = answer.ascending();
   const Layout layout = Layout::rowsOf(pencil.a.matrix);
   const Comm comm = layout.comm();
@@ -169,7 +170,7 @@ void writeVectors(EPS eps, const Answer& answer, const LoadedPencil& pencil, con
     if (kind == Kind::grid) file->write(endOfGrid);
     file->commit();
   });
-  if (!pencil.labelled || pencil.meshed || labelsPathFor(path).empty()) return;
+  if (!pencil.labelled || pencil.asGrid || labelsPathFor(path).empty()) return;
   std::string labels = "node,component\n";
   for (const formats::Label label : pencil.labels) labels += labelText(label, ",") + "\n";
   writeWhole(comm, labelsPathFor(path), labels);

@@ -87,8 +87,6 @@ void checkRequest(const Arguments& arguments) {
     refuse(
         "say which eigenvalues you want: -eps_interval a,b or -hz a,b, or (without -count) -modes N, "
         "-eps_nev K or -eps_zolo_indices i,j");
-  if (arguments.has("-mesh") && !isGrid(arguments.text("-vectors")))
-    refuse("-mesh serves to write the shapes; add -vectors modes.vtu");
   if (solverType() != EPSZOLO && (counts || arguments.has("-plot")))
     refuse("-count and -plot need zolo's own solver; leave out -eps_type");
 }

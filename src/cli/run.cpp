@@ -74,7 +74,7 @@ Answer solveForShare(EPS eps, const std::optional<Translations>& translations, d
 
 Answer answerRequest(EPS eps, const Arguments& arguments, const LoadedPencil& pencil) {
   std::optional<Translations> translations;
-  if (pencil.labelled && pencil.b.matrix) translations.emplace(pencil);
+  if (pencil.weighed) translations.emplace(pencil);
   const bool countOnly = arguments.flag("-count", false), byShare = arguments.has("-mass_fraction");
   if (byShare && !translations)
     throw Error(PETSC_ERR_USER_INPUT,
@@ -169,7 +169,7 @@ Status run(Arguments arguments) {
   const double start = MPI_Wtime();
   pencil = loadPencil(comm, arguments);
   const double readSeconds = MPI_Wtime() - start;
-  if (pencil.labelled && arguments.has("-vectors") && !pencil.meshed) {
+  if (pencil.labelled && arguments.has("-vectors") && !pencil.asGrid) {
     if (const std::string labels = labelsPathFor(arguments.text("-vectors")); !labels.empty())
       outputs.push_back(labels);
     checkOnFirstRank(comm, outputs, arguments);

@@ -19,6 +19,23 @@ std::string dataArray(const char* type, const std::string& name, const std::vect
   return text + "\n</DataArray>\n";
 }
 
+/// VTK has the middle of an edge last, and the base of a wedge turned the other way.
+std::vector<int> connectivityOf(const formats::Mesh& mesh) {
+  constexpr std::array edge{0, 2, 1};
+  constexpr std::array wedge{0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13};
+  std::vector<int> all;
+  for (int cell = 0; cell < sizeOf(mesh.types); ++cell) {
+    const std::vector<int> places = mesh.placesOf(cell);
+    const int type = mesh.types[cell];
+    for (int k = 0; k < sizeOf(places); ++k) {
+      all.push_back(places[type == formats::quadraticEdge                              ? edge[k]
+                           : type == formats::wedge || type == formats::quadraticWedge ? wedge[k]
+                                                                                       : k]);
+    }
+  }
+  return all;
+}
+
 }  // namespace
 
 std::string startOfGrid(const formats::Mesh& mesh, const Answer& answer) {
@@ -33,27 +50,16 @@ std::string startOfGrid(const formats::Mesh& mesh, const Answer& answer) {
          format("<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n", sizeOf(mesh.points),
                 sizeOf(mesh.types)) +
          "<Points>\n" + dataArray("Float64", "points", coordinates, 3) + "</Points>\n<Cells>\n" +
-         dataArray("Int32", "connectivity", mesh.corners) + dataArray("Int32", "offsets", mesh.ends) +
+         dataArray("Int32", "connectivity", connectivityOf(mesh)) + dataArray("Int32", "offsets", mesh.ends) +
          dataArray("UInt8", "types", mesh.types) + "</Cells>\n" +
          (hertz.empty() ? "<PointData>\n" : "<PointData Vectors=\"mode_1\">\n") +
          dataArray("Int32", "node", mesh.nodes);
 }
 
 std::string shapeArray(const LoadedPencil& pencil, int number, Block vector) {
-  // CalculiX expands a node of a shell or a beam into several, which keep its label. Their mean is its
-  // motion.
-  std::vector<double> sums(3 * pencil.mesh.points.size(), 0.0), counts = sums;
-  for (int i = 0; i < vector.rows; ++i) {
-    const auto [node, component] = pencil.labels[i];
-    const int place = pencil.mesh.placeOf(node);
-    if (place < 0 || component < 1 || component > 3) continue;
-    sums[3 * place + component - 1] += std::real(vector(i, 0));
-    ++counts[3 * place + component - 1];
-  }
-  std::vector<float> motions(sums.size());
-  for (std::size_t k = 0; k < sums.size(); ++k)
-    motions[k] = static_cast<float>(sums[k] / std::max(counts[k], 1.0));
-  return dataArray("Float32", format("mode_%d", number), motions, 3);
+  std::vector<double> values(vector.rows);
+  for (int i = 0; i < vector.rows; ++i) values[i] = std::real(vector(i, 0));
+  return dataArray("Float32", format("mode_%d", number), pencil.shapes.of(values), 3);
 }
 
 }  // namespace zolo::cli

@@ -183,10 +183,10 @@ SparseMatrix assemble(StoredMatrix stored, std::vector<std::string>& notes) {
   std::size_t total = 0;
   for (const Entry& entry : stored.entries) {
     total += halved && entry.row != entry.column ? 2 : 1;
-    if (total > largestIndex) stored.fail({}, "the matrix has 2^31 nonzeros or more, which is the limit");
     ++matrix.starts[entry.row + 1];
     matrix.complex = matrix.complex || entry.value.imag() != 0;
   }
+  checkNonzeros(stored.path, total, matrix.complex);
   std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
   matrix.columns.reserve(stored.entries.size());
   matrix.values.reserve(stored.entries.size() * (matrix.complex ? 2 : 1));

@@ -38,9 +38,9 @@ class FreeFemReader : TextReader {
     takeSize(0, 1);
     claimed_ = numbers_.index(words_[morse ? 3 : 2], "the number of entries", 0);
     reading_.limits.checkCount(lines_.place(), claimed_, lines_.bytes().mostBytes());
-    // The flag is 1 or 2 for the lower triangle of a symmetric or Hermitian matrix.
+    // The flag is 1 for the lower triangle of a Hermitian matrix, and 2 for that of a symmetric one.
     const int half = numbers_.index(words_[morse ? 2 : 3], "the flag half", 0, 2);
-    matrix_.symmetry = std::array{Symmetry::general, Symmetry::symmetric, Symmetry::hermitian}[half];
+    matrix_.symmetry = std::array{Symmetry::general, Symmetry::hermitian, Symmetry::symmetric}[half];
     if (!morse) base_ = numbers_.index(words_[4], "the flag fortran", 0, 1);
   }
 

@@ -88,6 +88,7 @@ void sendList(const std::string& path, std::FILE* stream) {
       Listed listed{{}, static_cast<double>(matrix.dims[0]), matrix.isComplex != 0};
       name.copy(listed.name.data(), listed.name.size() - 1);
       send(stream, listed);
+      require(std::fflush(stream) == 0);  // a later variable may end this process
     });
   }
 }
@@ -157,8 +158,10 @@ double verifiedSize(ByteInput& bytes, const Reading& reading) {
   return verifyVariables(bytes, bigEndian);
 }
 
-/// Scalars are matrices only for those who name them.
-Listed choose(const std::vector<Listed>& all, const ByteInput& bytes, Reading& reading) {
+/// Scalars are matrices only for those who name them. A list that ended in a `failure` serves the names in
+/// it.
+Listed choose(const std::vector<Listed>& all, const std::string& failure, const ByteInput& bytes,
+              Reading& reading) {
   const std::string name = reading.takeName();
   std::vector<std::string> present;
   for (const std::string& spelling :
@@ -167,6 +170,7 @@ Listed choose(const std::vector<Listed>& all, const ByteInput& bytes, Reading& r
       if (spelling == listed.name.data()) return listed;
     }
   }
+  if (!failure.empty()) bytes.fail(failure);
   for (const Listed& listed : all) {
     if (listed.rows > 1) present.emplace_back(listed.name.data());
   }
@@ -176,6 +180,7 @@ Listed choose(const std::vector<Listed>& all, const ByteInput& bytes, Reading& r
 }  // namespace
 
 StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
+  const bool inHdf5 = isVersion73(bytes);
   const auto copy = reading.isWholeFile(bytes) ? nullptr : temporaryCopy(bytes);
   const std::string path = copy ? *copy : bytes.path();
   ByteInput file = openBytes(path);
@@ -183,36 +188,38 @@ StoredMatrix readMatlab(ByteInput& bytes, Reading& reading) {
   // One stored byte can become a double.
   const double unpacked = verifiedSize(file, reading), room = 8 * unpacked + (256 << 20),
                seconds = 5 + unpacked / 2e7;
-  const auto isolate = [&](const std::function<void(std::FILE*)>& produce,
-                           const std::function<void(std::FILE*)>& consume) {
-    if (!runIsolated(room, seconds, produce, consume))
-      bytes.fail("matio cannot read this MATLAB file; it is damaged, so save it again");
-  };
+  const std::string failure =
+      inHdf5 ? "matio cannot read this MATLAB file. It is damaged, or holds a function handle or an object, "
+               "which matio cannot pass in version 7.3. Save the matrices alone, or with -v7"
+             : "matio cannot read this MATLAB file; it is damaged, so save it again";
 
   std::vector<Listed> all;
-  isolate([&](std::FILE* stream) { sendList(path, stream); },
-          [&](std::FILE* stream) {
-            for (Listed listed{}; std::fread(&listed, sizeof listed, 1, stream) == 1;) {
-              if (all.size() == mostNames)
-                bytes.fail("it has more than " + std::to_string(mostNames) +
-                           " variables, which is the limit; save the matrix alone");
-              all.push_back(listed);
-            }
-          });
-  const Listed chosen = choose(all, bytes, reading);
+  const bool whole = runIsolated(
+      room, seconds, [&](std::FILE* stream) { sendList(path, stream); },
+      [&](std::FILE* stream) {
+        for (Listed listed{}; std::fread(&listed, sizeof listed, 1, stream) == 1;) {
+          if (all.size() == mostNames)
+            bytes.fail("it has more than " + std::to_string(mostNames) +
+                       " variables, which is the limit; save the matrix alone");
+          all.push_back(listed);
+        }
+      });
+  const Listed chosen = choose(all, whole ? "" : failure, bytes, reading);
   reading.declare(chosen.complex);
 
   StoredMatrix matrix(bytes, reading.limits);
   matrix.path += std::string(":") + chosen.name.data();
   matrix.size = reading.limits.checkedSize(bytes.path(), chosen.rows, chosen.rows);
-  isolate([&](std::FILE* stream) { sendMatrix(path, chosen.name.data(), stream); },
-          [&](std::FILE* stream) {
-            for (Entry entry{}; std::fread(&entry, sizeof entry, 1, stream) == 1;) {
-              if (std::min(entry.row, entry.column) < 0 || std::max(entry.row, entry.column) >= matrix.size)
-                bytes.fail("an index is out of range; the file is damaged");
-              matrix.add(entry);
-            }
-          });
+  const bool sound = runIsolated(
+      room, seconds, [&](std::FILE* stream) { sendMatrix(path, chosen.name.data(), stream); },
+      [&](std::FILE* stream) {
+        for (Entry entry{}; std::fread(&entry, sizeof entry, 1, stream) == 1;) {
+          if (std::min(entry.row, entry.column) < 0 || std::max(entry.row, entry.column) >= matrix.size)
+            bytes.fail("an index is out of range; the file is damaged");
+          matrix.add(entry);
+        }
+      });
+  if (!sound) bytes.fail(failure);
   return matrix;
 }
 

@@ -85,7 +85,6 @@ double verifyVariables(ByteInput& bytes, bool bigEndian) {
     const std::uint64_t type = bytes.takeBits(4, bigEndian), length = bytes.takeBits(4, bigEndian);
     if (type != compressedType) {
       total += static_cast<double>(length);
-      if (total > bytes.mostBytes()) bytes.fail("the file ends within a variable; it is truncated");
       type == arrayType ? verifyArray(bytes, bigEndian, length, 0) : skip(bytes, length);
       continue;
     }

@@ -64,6 +64,13 @@ FilePencil readPencil(const std::vector<std::string>& operands, const Limits& li
   return pencil;
 }
 
+void checkNonzeros(const std::string& name, std::size_t count, bool complex) {
+  if ((complex ? 2 : 1) * count <= largestIndex) return;
+  throw FileError(name +
+                  (complex ? ": the matrix has 2^30 nonzeros or more, which is the limit for complex scalars"
+                           : ": the matrix has 2^31 nonzeros or more, which is the limit"));
+}
+
 bool holdsComplexNumbers(const std::string& operand, const Limits& limits) {
   const Operand parts(operand);
   if (std::error_code ignored;

@@ -36,6 +36,9 @@ struct FilePencil {
 FilePencil readPencil(const std::vector<std::string>& operands, const Limits& limits = {},
                       bool mirror = true);
 
+/// Refuses a matrix whose real and imaginary parts could not be indexed by an int.
+void checkNonzeros(const std::string& name, std::size_t count, bool complex);
+
 /// Reads no more than it must; false if it cannot tell.
 bool holdsComplexNumbers(const std::string& operand, const Limits& limits = {});
 

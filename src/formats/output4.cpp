@@ -6,9 +6,14 @@
 namespace zolo::formats {
 namespace {
 
-constexpr std::size_t fieldWidth = 8, headerIntegers = 4;
+constexpr std::size_t fieldWidth = 8;
 constexpr int shortHeader = 24, longHeader = 48;  // bytes, with words of 4 and of 8
 constexpr long long rowRange = 65536;             // of a string's one-word header
+
+/// Of the first two fields of a header. From ten million rows on they are twice as wide, which a mark tells.
+std::size_t sizeWidthOf(const std::string& header) {
+  return header.find("|I16") == std::string::npos ? fieldWidth : 2 * fieldWidth;
+}
 
 struct Header {
   long long columns, rows, form, type;
@@ -34,7 +39,10 @@ class TextRecords {
 
   Header header() {
     start();
-    Header header{integer(), integer(), integer(), integer(), std::string(fieldAt(line_, at_, fieldWidth))};
+    const std::size_t wide = sizeWidthOf(line_);
+    Header header{integer(wide), integer(wide), integer(), integer(),
+                  std::string(fieldAt(line_, at_, fieldWidth))};
+    line_.resize(std::min(line_.find('|'), line_.size()));
     const std::string format = lowerCase(fieldAt(line_, at_ + fieldWidth, line_.size()));
     const std::size_t letter = format.find_first_of("ed"), point = format.find('.');
     constexpr int usualWidth = 16, widest = 99;
@@ -60,7 +68,9 @@ class TextRecords {
     at_ = line_.size();
   }
 
-  long long integer() { return numbers_.index(take(fieldWidth), "this field", -largestIndex); }
+  long long integer(std::size_t width = fieldWidth) {
+    return numbers_.index(take(width), "this field", -largestIndex);
+  }
   /// It may be too large for a field of 8.
   long long stringHeader() { return numbers_.index(take(line_.size()), "this field", 0); }
 
@@ -243,10 +253,10 @@ bool isOutput4(ByteInput& bytes) {
 
 bool isOutput4(LineInput& lines) {
   const std::string& line = lines.peek();
-  if (line.size() <= headerIntegers * fieldWidth || !isLetter(line[headerIntegers * fieldWidth]))
-    return false;
-  for (std::size_t k = 0; k < headerIntegers; ++k) {
-    const std::string_view field = fieldAt(line, k * fieldWidth, fieldWidth);
+  const std::size_t wide = sizeWidthOf(line), name = 2 * (wide + fieldWidth);
+  if (line.size() <= name || !isLetter(line[name])) return false;
+  for (std::size_t at = 0, width = wide; at < name; at += width, width = at < 2 * wide ? wide : fieldWidth) {
+    const std::string_view field = fieldAt(line, at, width);
     if (field.empty() || field.find_first_not_of("-0123456789") != std::string_view::npos) return false;
   }
   return true;

@@ -135,6 +135,44 @@ std::optional<std::size_t> linesAbove(LineInput& lines, char given) {
   return startsNumeric ? std::optional<std::size_t>(0) : std::nullopt;
 }
 
+Words withoutMargin(std::string_view line, char given) {
+  Words cells;
+  split(line, given, cells);
+  cells.erase(cells.begin(),
+              std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }));
+  return cells;
+}
+
+struct LabelLine {
+  std::size_t ahead;
+  std::vector<std::string> labels;
+};
+
+/// The line that labels the columns of a dense matrix, as pandas and R write it. The corner above the labels
+/// of the rows is empty, missing or a word; if it is a word, rows and columns have the same labels.
+std::optional<LabelLine> labelLineOf(LineInput& lines, char given) {
+  for (std::size_t k = 0; k < mostTitleLines && !lines.peek(k + 2).empty(); ++k) {
+    const Words top = withoutMargin(lines.peek(k), given), first = withoutMargin(lines.peek(k + 1), given),
+                second = withoutMargin(lines.peek(k + 2), given);
+    if (top.size() < 2 || trimmed(lines.peek(k))[0] == '$') continue;
+    const bool numeric = std::all_of(top.begin(), top.end(), looksNumeric);
+    if (first.size() < 2 || second.size() < 2 || !looksNumeric(first[1])) continue;
+    Words above, below;
+    split(lines.peek(k), given, above);
+    split(lines.peek(k + 1), given, below);
+    const auto repeats = [&](std::size_t from) {
+      return top.size() > from + 1 && top[from] == first[0] && top[from + 1] == second[0];
+    };
+    const bool fits = std::max(first.size(), second.size()) == top.size() + 1,
+               emptyCorner = above.size() - top.size() == below.size() - first.size() + 1;
+    if (fits && (emptyCorner ? repeats(0) || orderOf(above).empty() : !numeric && repeats(0)))
+      return LabelLine{k, {top.begin(), top.end()}};
+    if (!looksNumeric(top[0]) && repeats(1)) return LabelLine{k, {top.begin() + 1, top.end()}};
+    if (numeric) break;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool Table::isComment(std::string_view line) {
@@ -143,10 +181,17 @@ bool Table::isComment(std::string_view line) {
   return cells.empty();
 }
 
-bool Table::startsAt(LineInput& lines) { return namedSeparator(lines.peek()) != 0 || linesAbove(lines, 0); }
+bool Table::startsAt(LineInput& lines) {
+  return namedSeparator(lines.peek()) != 0 || linesAbove(lines, 0) || labelLineOf(lines, 0);
+}
 
 Table::Table(LineInput& lines) : lines_(lines), given_(namedSeparator(lines.peek())) {
   if (given_ != 0) lines.read(line_);
+  if (std::optional<LabelLine> found = labelLineOf(lines, given_)) {
+    for (std::size_t k = 0; k <= found->ahead; ++k) lines.read(line_);
+    columnLabels_ = std::move(found->labels);
+    return;
+  }
   for (std::size_t left = linesAbove(lines, given_).value_or(0); left > 0; --left) {
     lines.read(line_);
     split(line_, given_, cells_);
@@ -174,6 +219,9 @@ const Words& Table::next() {
   fields_.assign(
       std::min(filled, cells_.begin() + static_cast<std::ptrdiff_t>(std::min(*margin_, cells_.size()))),
       cells_.end());
+  if (columnLabels_.empty()) return fields_;
+  rowLabel_ = fields_.front();
+  if (fields_.size() > 1) fields_.erase(fields_.begin());
   return fields_;
 }
 
@@ -190,9 +238,7 @@ std::vector<Words> Table::peekAll(std::size_t most) const {
 }
 
 std::size_t Table::firstWidth() const {
-  Words cells;
-  split(lines_.peek(), given_, cells);
-  return cells.end() - std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); });
+  return columnLabels_.empty() ? withoutMargin(lines_.peek(), given_).size() : columnLabels_.size();
 }
 
 void Table::requireKnownHeading() const {

@@ -27,6 +27,9 @@ class Table {
   [[nodiscard]] std::size_t firstWidth() const;
 
   [[nodiscard]] bool hasHeading() const { return !order_.empty(); }
+  /// Of a dense matrix whose rows have labels too; otherwise none. next() leaves out a row's own.
+  [[nodiscard]] const std::vector<std::string>& columnLabels() const { return columnLabels_; }
+  [[nodiscard]] std::string_view rowLabel() const { return rowLabel_; }
   /// Refuses a line above triplets that names their columns in an unknown way.
   void requireKnownHeading() const;
   /// The separator of the last row, if its fields stood in their usual places.
@@ -38,6 +41,8 @@ class Table {
   std::vector<std::size_t> order_;  ///< of the columns under a heading
   std::vector<std::string> title_;  ///< the fields of the last line above the numbers
   long titleLine_ = 0;
+  std::vector<std::string> columnLabels_;
+  std::string_view rowLabel_;
   std::optional<std::size_t> margin_;  ///< empty columns at the left
   std::string line_;
   Words cells_, fields_;

@@ -34,7 +34,9 @@ Layout Layout::rowsOf(Mat matrix) {
   PetscInt local = 0, total = 0;
   call(MatGetLocalSize(matrix, &local, nullptr));
   call(MatGetSize(matrix, &total, nullptr));
-  if (static_cast<int>(total) != total) throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^31 rows");
+  // Real solvers take a complex row for two.
+  if (total > std::numeric_limits<int>::max() / 2)
+    throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^30 rows");
   return {PetscObjectComm(asObject(matrix)), static_cast<int>(local)};
 }
 
@@ -125,7 +127,7 @@ std::vector<T> Redistribution::spreadItems(const std::vector<T>& items,
   std::vector<T> result;
   comm.together([&] {
     const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
-    if (total > std::numeric_limits<int>::max())
+    if (std::max(total, static_cast<double>(items.size())) > std::numeric_limits<int>::max())
       throw Error(PETSC_ERR_SUP, "zolo supports fewer than 2^31 nonzeros");
     reserveLarge(result, static_cast<std::size_t>(total));
     result.resize(static_cast<std::size_t>(total));

@@ -8,7 +8,7 @@ const char* nameOf(OperatorKind kind) {
     case OperatorKind::realPole: return "a real pole inside the slice";
     case OperatorKind::realShift: return "real shift";
     case OperatorKind::product: return "B^-1 A, with no shift";
-    case OperatorKind::peak: return "a Chebyshev peak";
+    case OperatorKind::peak: return peakName;
     case OperatorKind::polynomial: return "a Chebyshev polynomial";
     case OperatorKind::singleFactor: return "a single-precision factor";
     case OperatorKind::keptFactor: return "the single-precision factor of an earlier solve";

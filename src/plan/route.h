@@ -26,6 +26,9 @@ enum class OperatorKind {
 enum class ExtractionKind { none, krylov, filter, power, lobpcg, lapack };
 enum class CertificateKind { none, inertia, conjugateGradients, filter };
 
+/// zolo-eigs tells by this name that the solve has avoided a factor.
+inline constexpr const char* peakName = "a Chebyshev peak";
+
 /// As -eps_view and EPSZoloGetMethod() give them.
 const char* nameOf(OperatorKind kind);
 const char* nameOf(ExtractionKind kind);

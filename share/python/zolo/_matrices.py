@@ -87,7 +87,8 @@ def compressed_rows(matrix: Any, scalar: Any) -> Tuple[Array, Array, Array]:
         values = matrix[stored]
     else:
         starts, columns, values = matrix.indptr, matrix.indices, matrix.data
-    if max(len(values), len(starts)) >= 2**31:
-        raise ValueError("a matrix has 2^31 rows or nonzeros or more, which is the limit")
+    bits = 30 if numpy.dtype(scalar).kind == "c" else 31
+    if max(len(values), len(starts)) >= 2**bits:
+        raise ValueError(f"a matrix has 2^{bits} rows or nonzeros or more, which is the limit")
     return (numpy.ascontiguousarray(starts, numpy.int32), numpy.ascontiguousarray(columns, numpy.int32),
             numpy.ascontiguousarray(values, scalar))
