@@ -703,6 +703,26 @@ ZOLO_EXTERN PetscErrorCode EPSZoloGetMemory(EPS eps, PetscReal *megabytes);
 ZOLO_EXTERN PetscErrorCode EPSZoloSetInverse(EPS eps, PetscReal sigma, Mat inverse);
 
 /*@
+   EPSZoloSetPreconditioner - Gives the program's own preconditioner for an end of the spectrum, for shell matrices.
+
+   Logically Collective
+
+   Input Parameters:
++  eps            - the eigensolver
+-  preconditioner - a matrix whose `MatMult()` roughly solves with A - sigma B, or `NULL` for none
+
+   Notes:
+   The point sigma should lie just before the wanted end, as 0 does for the lowest modes of a stiffness matrix. A target is
+   then taken to lie there too. LOBPCG tries the preconditioner first. The proof does not rely on it, so a poor one costs
+   only time. It is not used if A and B are both assembled; `-eps_zolo_st_pc_type` serves those.
+
+   Level: advanced
+
+.seealso: `EPSZOLO`, `EPSZoloSetInverse()`
+@*/
+ZOLO_EXTERN PetscErrorCode EPSZoloSetPreconditioner(EPS eps, Mat preconditioner);
+
+/*@
    EPSZoloGetKSP - Gets the `KSPMSGMRES` that applies the outer function.
 
    Collective
@@ -780,7 +800,7 @@ ZOLO_EXTERN PetscErrorCode EPSZoloCountBelow(EPS eps, PetscInt n, const PetscRea
 .  eps - the eigensolver
 
    Output Parameter:
-.  R - a shell matrix with `MatMult()` and `MatMatMult()`; the caller destroys it
+.  R - a shell matrix with `MatMult()`, `MatMatMult()` and `MatMultHermitianTranspose()`; the caller destroys it
 
    Notes:
    No solve is needed, and R does not depend on the EPS afterwards. It uses the orders that are set, and

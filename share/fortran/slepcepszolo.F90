@@ -195,6 +195,11 @@ module slepcepszolo
       PetscReal, value :: sigma
     end function
 
+    integer(c_int) function EPSZoloSetPreconditioner(eps, preconditioner) bind(C, name="EPSZoloSetPreconditioner")
+      import
+      PetscFortranAddr, value :: eps, preconditioner
+    end function
+
     integer(c_int) function EPSZoloGetMemory(eps, megabytes) bind(C, name="EPSZoloGetMemory")
       import
       PetscFortranAddr, value :: eps

@@ -50,8 +50,10 @@ class Bounds {
     call(EPSGetOperators(eps, &a_, generalized ? &b_ : nullptr));
     for (OwnedVec* vector : {&x_, &ax_, &bx_, &diagonalA_, &diagonalB_})
       call(MatCreateVecs(a_, vector->out(), nullptr));
-    call(MatGetDiagonal(a_, diagonalA_));
-    call(b_ != nullptr ? MatGetDiagonal(b_, diagonalB_) : VecSet(diagonalB_, 1));
+    // Python's operators have no diagonal, and get plain norms.
+    const bool weighted = !hasType(a_, MATSHELL) && (b_ == nullptr || !hasType(b_, MATSHELL));
+    call(weighted ? MatGetDiagonal(a_, diagonalA_) : VecSet(diagonalA_, 0));
+    call(weighted && b_ != nullptr ? MatGetDiagonal(b_, diagonalB_) : VecSet(diagonalB_, 1));
   }
 
   void measure(Mode& mode) const {
@@ -100,27 +102,52 @@ std::vector<double> eigenvaluesOf(EPS eps) {
   return values;
 }
 
+/// A symmetric structure has several largest entries, of either sign, among which rounding must not choose.
+void fixSign(Block column) {
+  constexpr double nearlyLargest = 0.99;
+  const Scalar *const first = column.data, *const last = first + column.rows;
+  const double largest =
+      std::abs(*std::max_element(first, last, [](Scalar x, Scalar y) { return std::abs(x) < std::abs(y); }));
+  const Scalar* leader =
+      std::find_if(first, last, [&](Scalar x) { return std::abs(x) >= nearlyLargest * largest; });
+  if (leader == last || largest == 0) return;
+  const Scalar factor = std::abs(*leader) / *leader;
+  for (int i = 0; i < column.rows; ++i) column(i, 0) *= factor;
+}
+
+void Answer::takeMethod(EPS eps) {
+  const char *name = nullptr, *way = nullptr, *proof = nullptr;
+  PetscBool proven = PETSC_FALSE;
+  call(EPSZoloGetMethod(eps, &name, &way, &proof));
+  std::tie(operatorName, extraction, certificate) = std::tuple(name, way, proof);
+  for (int i = 0; call(EPSZoloGetStage(eps, i, &name, &way)), name != nullptr; ++i)
+    route.emplace_back(name, way);
+  call(EPSZoloGetCertified(eps, &proven));
+  certified = proven == PETSC_TRUE;
+  affordsCounts = operatorName != peakName;
+}
+
+std::vector<double> errorBoundsOf(EPS eps) {
+  const Bounds bounds(eps);
+  std::vector<double> all;
+  for (const double value : eigenvaluesOf(eps)) {
+    Mode mode{sizeOf(all), value, 0, 0, 0};
+    bounds.measure(mode);
+    all.push_back(mode.bound);
+  }
+  return all;
+}
+
 Answer Answer::of(EPS eps) {
   PetscInt wanted = 0;
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
-  PetscBool certified = PETSC_FALSE;
-
   call(EPSGetDimensions(eps, &wanted, nullptr, nullptr));
   call(EPSGetConvergedReason(eps, &reason));
   Answer answer;
-  if (hasType(eps, EPSZOLO)) {
-    const char *operatorName = nullptr, *extraction = nullptr, *certificate = nullptr;
-    call(EPSZoloGetMethod(eps, &operatorName, &extraction, &certificate));
-    std::tie(answer.operatorName, answer.extraction, answer.certificate) =
-        std::tuple(operatorName, extraction, certificate);
-    for (int i = 0; call(EPSZoloGetStage(eps, i, &operatorName, &extraction)), operatorName != nullptr; ++i)
-      answer.route.emplace_back(operatorName, extraction);
-    call(EPSZoloGetCertified(eps, &certified));
-    answer.affordsCounts = answer.operatorName != peakName;
-  }
+  answer.certified = false;
+  if (hasType(eps, EPSZOLO)) answer.takeMethod(eps);
   answer.wanted = static_cast<int>(wanted);
   answer.converged = reason == EPS_CONVERGED_TOL;
-  answer.certified = certified == PETSC_TRUE;
   answer.reason = EPSConvergedReasons[reason];
   if (answer.converged && hasType(eps, EPSZOLO)) noteRounding(eps, answer);
   if (answer.certified && answer.affordsCounts) answer.inertias = inertiasOf(eps);

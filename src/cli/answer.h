@@ -21,6 +21,12 @@ double eigenvalueOf(double hertz);
 /// In the EPS's order.
 std::vector<double> eigenvaluesOf(EPS eps);
 
+/// On the error of each, in that order.
+std::vector<double> errorBoundsOf(EPS eps);
+
+/// Makes the first entry within 1% of the largest real and positive.
+void fixSign(Block column);
+
 using Masses = std::array<double, 3>;  ///< in x, y and z
 
 struct Mode {
@@ -35,6 +41,8 @@ struct Mode {
 struct Answer {
   /// Takes what the solved EPS has.
   static Answer of(EPS eps);
+  /// Only its route and its certificate, if its type is zolo.
+  void takeMethod(EPS eps);
 
   [[nodiscard]] Status status() const { return converged && certified ? complete : incomplete; }
   [[nodiscard]] std::vector<Mode> ascending() const;

@@ -48,6 +48,7 @@ class Channel {
   void writeBytes(const void* data, std::size_t bytes) const {
     if (bytes > 0 && std::fwrite(data, bytes, 1, output_) != 1) std::_Exit(0);
   }
+  void flush() const { readBytes(nullptr, 0); }
   /// Sends what has been written first, so that a message goes in one piece.
   void readBytes(void* data, std::size_t bytes) const {
     if (std::fflush(output_) != 0 || (bytes > 0 && std::fread(data, bytes, 1, input_) != 1)) std::_Exit(0);

@@ -83,7 +83,11 @@ Status runWithSlepc(const Arguments& arguments, const char* program) {
   std::transform(words.begin(), words.end(), pointers.begin(), [](std::string& word) { return word.data(); });
   int count = sizeOf(words);
   char** options = pointers.data();
+  const char* const given = std::getenv("TMPDIR");
+  const std::string own = given != nullptr ? given : "";
+  setenv("TMPDIR", folderForMpi().c_str(), 1);
   if (SlepcInitialize(&count, &options, nullptr, usage) != success) return failed;
+  setenv("TMPDIR", own.c_str(), 1);  // a file that the user has sent elsewhere must not fill /tmp
   // A closed pipe then fails the write, which removes the temporary file and gives a message.
   (void)std::signal(SIGPIPE, SIG_IGN);
   const Status status = runReportingErrors(arguments);
@@ -97,6 +101,7 @@ int main(int argc, char** argv) try {
   using namespace zolo::cli;
   restartWithSerialBlas(argv);
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);  // without mpiexec, Open MPI then starts no daemon
+  setenv("BLIS_NUM_THREADS", "1", 1);                 // Debian's BLIS can be told in no other way
   if (argc == 2 && std::string(argv[1]) == workerOption) serve(Channel(STDIN_FILENO));
   const Arguments arguments({argv + 1, argv + argc});
   if (arguments.has("-help") || (arguments.has("-version") && arguments.files.empty()))

@@ -76,19 +76,6 @@ std::string columnAs(Kind kind, Block column) {
                          std::size_t{realsIn<Scalar>} * column.rows, kind == Kind::other);
 }
 
-/// A symmetric structure has several largest entries, of either sign, among which rounding must not choose.
-void fixSign(Block column) {
-  constexpr double nearlyLargest = 0.99;
-  const Scalar *const first = column.data, *const last = first + column.rows;
-  const double largest =
-      std::abs(*std::max_element(first, last, [](Scalar x, Scalar y) { return std::abs(x) < std::abs(y); }));
-  const Scalar* leader =
-      std::find_if(first, last, [&](Scalar x) { return std::abs(x) >= nearlyLargest * largest; });
-  if (leader == last || largest == 0) return;
-  const Scalar factor = std::abs(*leader) / *leader;
-  for (int i = 0; i < column.rows; ++i) column(i, 0) *= factor;
-}
-
 void writeRows(OutputFile& file, Block vectors, const std::vector<formats::Label>& labels) {
   for (int i = 0; i < vectors.rows; ++i) {
     std::string line = labels.empty() ? std::to_string(i + 1) : labelText(labels[i], ",");

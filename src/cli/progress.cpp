@@ -29,56 +29,44 @@ std::string durationText(double seconds) {
 
 }  // namespace
 
-ProgressLine::ProgressLine(EPS eps, bool shown)
-    : eps_(eps), shown_(shown && Comm(PETSC_COMM_WORLD).rank() == 0) {
-  if (!shown) return;
+Progress::Progress(EPS eps, Show show, bool lively) : eps_(eps), show_(std::move(show)), lively_(lively) {
+  if (!show_) return;
   const auto afterPass = [](EPS, PetscInt, PetscInt converged, Scalar*, Scalar*, PetscReal*, PetscInt,
                             void* context) {
     return guarded([&] {
-      auto& self = *static_cast<ProgressLine*>(context);
+      auto& self = *static_cast<Progress*>(context);
       self.locked_ = static_cast<int>(converged);
-      if (onTerminal()) self.drawn_ = 0;
+      if (self.lively_) self.drawn_ = 0;
       self.notePhase("ZoloExtract", 0, 0);
     });
   };
   const auto atPhase = [](const char* event, PetscInt converged, PetscReal forecast, void* context) {
-    static_cast<ProgressLine*>(context)->notePhase(event, static_cast<int>(converged), forecast);
+    static_cast<Progress*>(context)->notePhase(event, static_cast<int>(converged), forecast);
   };
   call(EPSMonitorSet(eps, afterPass, this, nullptr));
   call(EPSZoloSetProgress(eps, atPhase, this));
 }
 
-ProgressLine::~ProgressLine() {
-  clear();
-  (void)EPSZoloSetProgress(eps_, nullptr, nullptr);
-}
+Progress::~Progress() { (void)EPSZoloSetProgress(eps_, nullptr, nullptr); }
 
-void ProgressLine::announce(const std::string& activity) {
-  solving_ = false;
-  show(activity);
-}
-
-void ProgressLine::startSolving() {
+void Progress::startSolving() {
   solving_ = true;
   started_ = MPI_Wtime();
+  locked_ = found_ = 0;
+  activity_.clear();
 }
 
-void ProgressLine::clear() {
-  if (shown_ && onTerminal() && length_ > 0)
-    (void)std::fprintf(stderr, "\r%*s\r", static_cast<int>(length_), "");
-  length_ = 0;
-}
-
-void ProgressLine::notePhase(const std::string& event, int converged, double forecast) {
+void Progress::notePhase(const std::string& event, int converged, double forecast) {
   const auto activity = activities.find(event);
   const double now = MPI_Wtime();
   if (!solving_ || activity == activities.end()) return;
-  if (activity->second == activity_ && now - drawn_ < (onTerminal() ? terminalPause : logPause)) return;
+  if (activity->second == activity_ && now - drawn_ < (lively_ ? terminalPause : logPause)) return;
   activity_ = activity->second;
   drawn_ = now;
   PetscInt wanted = 0;
   (void)EPSGetDimensions(eps_, &wanted, nullptr, nullptr);
   std::string text = activity_;
+  double share = -1;
   // An interval's count is known once something else than counting starts.
   if (found_ > 0 || forecast > 0 || activity_ == "filtering" || activity_ == "extracting") {
     found_ = std::min(std::max(found_, locked_ + converged), std::max(static_cast<int>(wanted), locked_));
@@ -88,9 +76,27 @@ void ProgressLine::notePhase(const std::string& event, int converged, double for
     const double secondsLeft =
         (locked_ == 0 && forecast > 0) || found_ == 0 ? forecast : (now - started_) * missing / found_;
     text += format(": %d of %d eigenvalues found", found_, found_ + missing);
+    share = 1.0 * found_ / std::max(found_ + missing, 1);
     if (secondsLeft > 0 && missing > 0) text += ", about " + durationText(secondsLeft) + " left";
   }
-  show(text);
+  show_(text, share);
+}
+
+ProgressLine::ProgressLine(EPS eps, bool shown)
+    : shown_(shown && Comm(PETSC_COMM_WORLD).rank() == 0),
+      progress_(eps,
+                shown ? [this](const std::string& text, double /*share*/) { show(text); } : Progress::Show(),
+                onTerminal()) {}
+
+void ProgressLine::announce(const std::string& activity) {
+  progress_.stopSolving();
+  show(activity);
+}
+
+void ProgressLine::clear() {
+  if (shown_ && onTerminal() && length_ > 0)
+    (void)std::fprintf(stderr, "\r%*s\r", static_cast<int>(length_), "");
+  length_ = 0;
 }
 
 void ProgressLine::show(const std::string& text) {

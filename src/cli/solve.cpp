@@ -1,6 +1,7 @@
 #include "cli/solve.h"
 
 #include <dlfcn.h>
+#include <unistd.h>
 
 #include <array>
 
@@ -53,6 +54,18 @@ std::optional<std::string> optionValue(const char* option) {
   PetscBool given = PETSC_FALSE;
   call(PetscOptionsGetString(nullptr, nullptr, option, text.data(), text.size(), &given));
   return given ? std::optional<std::string>(text.data()) : std::nullopt;
+}
+
+std::string folderForMpi() {
+  const char* const given = std::getenv("TMPDIR");
+  for (const std::string folder : {given != nullptr && *given != '\0' ? given : "/tmp", "/tmp"}) {
+    // Only a trial tells, since root passes any test of the permissions.
+    if (std::string trial = folder + "/zolo-XXXXXX";
+        mkdtemp(trial.data()) != nullptr && rmdir(trial.c_str()) == 0)
+      return folder;
+  }
+  throw std::runtime_error(
+      "MPI needs a temporary folder, and neither TMPDIR nor /tmp can be written. Set TMPDIR to one that can");
 }
 
 OwnedEPS createEps() {

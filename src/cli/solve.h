@@ -17,6 +17,9 @@ std::optional<std::string> failureOf(const std::function<void()>& work);
 std::optional<std::string> optionValue(const char* option);
 inline bool isGiven(const char* option) { return optionValue(option).has_value(); }
 
+/// TMPDIR, or /tmp if that cannot be written. Open MPI would abort without naming the cause.
+std::string folderForMpi();
+
 /// Of the type zolo, which leaves out a common null space. Refuses a `ulimit -v` that is too low for the
 /// BLAS.
 OwnedEPS createEps();

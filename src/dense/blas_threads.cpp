@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
+#include <filesystem>
 
 namespace zolo {
 namespace {
@@ -51,6 +53,25 @@ thread_local int serialScopes = 0;
 thread_local std::array<int, BlasThreads::libraries> ofProgram{};
 
 }  // namespace
+
+const std::string& blasFile() {
+  static const std::string file = [] {
+    Dl_info owner{};
+    std::error_code ignored;
+    const bool found = dladdr(dlsym(RTLD_DEFAULT, "dgemm_"), &owner) != 0;
+    return found ? std::filesystem::canonical(owner.dli_fname, ignored).string() : "";
+  }();
+  return file;
+}
+
+int threadsOfHiddenBlas(const std::string& file) {
+  if (file.find("blis-pthread/libblas") == std::string::npos) return 1;
+  for (const char* name : {"BLIS_NUM_THREADS", "OMP_NUM_THREADS"}) {
+    if (const char* value = std::getenv(name))
+      return static_cast<int>(std::max(std::strtol(value, nullptr, 10), 1L));
+  }
+  return 1;
+}
 
 BlasThreads::BlasThreads(int most) {
   for (int k = 0; k < libraries; ++k) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <string>
 
 #include "dense/buffer.h"
 
@@ -19,5 +20,12 @@ class BlasThreads : Pinned {
  private:
   std::array<int, libraries> saved_{};  ///< negative where nothing was changed
 };
+
+/// The file that holds the BLAS, with its links resolved.
+const std::string& blasFile();
+
+/// Debian's BLIS exports no call that sets its threads. It takes their number from the environment, and its
+/// pthread build starts them in each call, also inside ours. For any other BLAS this is 1.
+int threadsOfHiddenBlas(const std::string& file);
 
 }  // namespace zolo

@@ -225,6 +225,11 @@ PetscErrorCode EPSZoloSetInverse(EPS eps, PetscReal sigma, Mat inverse) {
       eps, [&](EpsContext& context) { context.setInverse(sigma, inverse); }, __func__);
 }
 
+PetscErrorCode EPSZoloSetPreconditioner(EPS eps, Mat preconditioner) {
+  return State::change(
+      eps, [&](EpsContext& context) { context.setPreconditioner(preconditioner); }, __func__);
+}
+
 PetscErrorCode EPSZoloGetKSP(EPS eps, KSP* ksp) {
   return guarded([&] { give(ksp, State::require(eps).linearSolver()); });
 }

@@ -54,6 +54,11 @@ void EpsContext::setInverse(double shift, Mat inverse) {
   inverseShift_ = shift;
 }
 
+void EpsContext::setPreconditioner(Mat preconditioner) {
+  (void)changeOptions();
+  preconditioner_ = OwnedMat::share(preconditioner);
+}
+
 KSP EpsContext::linearSolver() {
   if (!linearSolver_) linearSolver_ = Filter::createSolver(asObject(eps_), PetscObjectComm(asObject(eps_)));
   return linearSolver_;
@@ -61,16 +66,19 @@ KSP EpsContext::linearSolver() {
 
 Statement EpsContext::statement(Block deflation, bool mayRenumber, bool equilibrated) {
   const auto [a, b] = operatorsOf(eps_);
-  if (inverse_ &&
-      Layout::rowsOf(a).comm().any(Layout::rowsOf(inverse_).localRows() != Layout::rowsOf(a).localRows()))
-    throw Error(PETSC_ERR_ARG_SIZ,
-                "The inverse must have the layout of A; give another by EPSZoloSetInverse(), or NULL");
+  const auto checkLayout = [layout = Layout::rowsOf(a)](Mat given, const char* name, const char* setter) {
+    if (given != nullptr && layout.comm().any(Layout::rowsOf(given).localRows() != layout.localRows()))
+      throw Error(PETSC_ERR_ARG_SIZ,
+                  format("The %s must have the layout of A; give another by %s(), or NULL", name, setter));
+  };
+  checkLayout(inverse_, "inverse", "EPSZoloSetInverse");
+  checkLayout(preconditioner_, "preconditioner", "EPSZoloSetPreconditioner");
   const EPSProblemType type = eps_->problem_type;
   const bool definite = type == EPS_HEP || type == EPS_GHEP;
   const bool hermitian = definite || type == EPS_GHIEP;
   return {std::make_shared<Pencil>(a, b,
                                    Pencil::Reading{hermitian, equilibrated, form_ ? &form_->given() : nullptr,
-                                                   inverse_, inverseShift_}),
+                                                   inverse_, inverseShift_, preconditioner_}),
           definite,
           nullVectorsOf(Layout::rowsOf(a), a, b),
           Dense::copyOf(deflation),

@@ -27,6 +27,7 @@ class EpsContext {
   [[nodiscard]] KrylovSchurSettings& krylovSchur() { return krylovSchur_; }
   void watch(ProgressScope::Show show) { show_ = std::move(show); }
   void setInverse(double shift, Mat inverse);
+  void setPreconditioner(Mat preconditioner);
 
   /// Made on first use.
   KSP linearSolver();
@@ -72,7 +73,7 @@ class EpsContext {
   Options options_;
   KrylovSchurSettings krylovSchur_;
   OwnedKSP linearSolver_;
-  OwnedMat inverse_;
+  OwnedMat inverse_, preconditioner_;
   double inverseShift_ = 0;
   ProgressScope::Show show_;
   Dense initial_, deflation_;  ///< for the next solve

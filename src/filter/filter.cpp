@@ -175,6 +175,21 @@ bool Filter::apply(Block x, Block y, Shortcut* shortcut) {
   return converged_;
 }
 
+/// The inner operator is S B with a Hermitian S. So R = r(0) + h(S B) S B has the adjoint r(0) + B h(S B) S,
+/// which needs no solve with B.
+bool Filter::applyAdjoint(Block x, Block y) {
+  const Pencil& pencil = inner_.pencil();
+  const Dense solved = pencil.layout().allocate(x.cols), image = pencil.layout().allocate(x.cols);
+  inner_.solve(x, solved);
+  const OuterFunction own = outer_;
+  use(own.slopeFromZero());
+  const bool converged = apply(solved, image);
+  use(own);
+  pencil.applyB<Scalar>(image, y);
+  addScaled(own.atZero(), x, y);
+  return converged;
+}
+
 double Filter::applyTo(Mat inner, const OuterFunction& outer, Block x, Block y, double tolerance, int steps) {
   const SavedSettings saved(solver_);
   saved.limit(std::clamp(tolerance, epsilon, 0.5), steps);

@@ -41,6 +41,8 @@ class Filter : Pinned {
   /// y = R x. Returns false if GMRES fell short of its tolerance. A shortcut requires a single panel with a
   /// shared Krylov space.
   bool apply(Block x, Block y, Shortcut* shortcut = nullptr);
+  /// The same for the adjoint of R in the plain inner product.
+  [[nodiscard]] bool applyAdjoint(Block x, Block y);
   [[nodiscard]] Mat shell() const { return shell_; }
   /// y = R x for another outer function, of an operator that is made from the inner one and is self-adjoint
   /// like it. All columns share one Krylov space. Returns the norm of the residuals, as

@@ -26,6 +26,18 @@ struct OuterFunction {
     return result;
   }
 
+  /// The function (f(x) - f(0)) / x.
+  [[nodiscard]] OuterFunction slopeFromZero() const {
+    OuterFunction result{poles};
+    for (zolotarev::Pole& pole : result.poles) pole.weight /= pole.position;
+    return result;
+  }
+  [[nodiscard]] double atZero() const {
+    double sum = constant;
+    for (const auto& [position, weight] : poles) sum -= 2 * (weight / position).real();
+    return sum;
+  }
+
   /// For a self-adjoint operator, how much the result can change with the residuals of its shifted systems
   /// (1), or with the operator itself (2).
   [[nodiscard]] double sensitivity(int power) const {

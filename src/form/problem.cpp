@@ -107,6 +107,7 @@ const Density& Problem::density(PetscObject owner) {
 
 ProblemSummary Problem::summary(const Request& request, const Options& options) {
   ProblemSummary result = summary();
+  result.hasPreconditioner = pencil_->preconditioner() != nullptr;
   if (!pencil_->assembled()) return result;
   std::array least{infinity, infinity};  // of the diagonals of A and of -A
   for (int i = 0; i < pencil_->layout().localRows(); ++i)

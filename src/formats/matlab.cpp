@@ -83,7 +83,7 @@ void visit(matvar_t* variable, const std::string& name, int depth,
 void sendList(const std::string& path, std::FILE* stream) {
   const File file = openStrictly(path);
   while (const Variable top{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
-    if (top->name == nullptr) continue;
+    if (top->name == nullptr || *top->name == 0) continue;  // what MATLAB keeps for handles and objects
     visit(top.get(), top->name, 0, [&](const std::string& name, const matvar_t& matrix) {
       Listed listed{{}, static_cast<double>(matrix.dims[0]), matrix.isComplex != 0};
       name.copy(listed.name.data(), listed.name.size() - 1);

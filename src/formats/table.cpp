@@ -164,8 +164,10 @@ std::optional<LabelLine> labelLineOf(LineInput& lines, char given) {
       return top.size() > from + 1 && top[from] == first[0] && top[from + 1] == second[0];
     };
     const bool fits = std::max(first.size(), second.size()) == top.size() + 1,
-               emptyCorner = above.size() - top.size() == below.size() - first.size() + 1;
-    if (fits && (emptyCorner ? repeats(0) || orderOf(above).empty() : !numeric && repeats(0)))
+               afterTab = !numeric && lines.peek(k)[0] == ' ' && lines.peek(k + 1)[0] != ' ',
+               emptyCorner = afterTab || above.size() - top.size() == below.size() - first.size() + 1;
+    // FEAST's header has two equal numbers.
+    if (fits && ((repeats(0) && top[0] != top[1]) || (emptyCorner && orderOf(above).empty())))
       return LabelLine{k, {top.begin(), top.end()}};
     if (!looksNumeric(top[0]) && repeats(1)) return LabelLine{k, {top.begin() + 1, top.end()}};
     if (numeric) break;

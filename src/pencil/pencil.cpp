@@ -18,6 +18,7 @@ Pencil::Pencil(Mat a, Mat b, Reading reading) : layout_(Layout::rowsOf(a)), impo
     rows_.mass = b == nullptr ? Mass::identity : Mass::general;
     rows_.complex = isComplex<Scalar>;
     inverse_ = takingBlocks(layout_, reading.inverse);
+    preconditioner_ = takingBlocks(layout_, reading.preconditioner);
     if (inverse_) inverseShift_ = reading.inverseShift;
     if (b != nullptr && hasEntries(b)) {
       std::vector<double> diagonal = importRows(layout_, b, nullptr, reading.hermitian).a.re;

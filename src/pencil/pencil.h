@@ -22,10 +22,11 @@ class Pencil : Pinned {
     const Pencil* earlier;  ///< the previous pencil of a sequence, whose pattern may be kept
     Mat inverse = nullptr;  ///< the program's own, of A - inverseShift B
     double inverseShift = 0;
+    Mat preconditioner = nullptr;  ///< the program's own too
   };
 
   /// b is null for a standard problem.
-  Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr, nullptr, 0});
+  Pencil(Mat a, Mat b, Reading reading = {true, false, nullptr, nullptr, 0, nullptr});
   /// For rows that are already scaled to these units.
   Pencil(Layout layout, Rows rows, std::vector<double> units);
   Pencil(Layout layout, Rows rows, Scales scales);
@@ -43,6 +44,7 @@ class Pencil : Pinned {
   [[nodiscard]] bool assembled() const { return !userA_; }
   /// Only a pencil that is not assembled keeps them.
   [[nodiscard]] Mat inverse() const { return inverse_; }
+  [[nodiscard]] Mat preconditioner() const { return preconditioner_; }
   [[nodiscard]] std::optional<double> inverseShift() const { return inverseShift_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   /// A's diagonal entry in local row i. The pencil must be assembled.
@@ -108,7 +110,7 @@ class Pencil : Pinned {
 
   Layout layout_;
   OwnedMat userA_, userB_;  ///< kept only when their entries cannot be read
-  OwnedMat inverse_;
+  OwnedMat inverse_, preconditioner_;
   std::optional<double> inverseShift_;
   Rows rows_;
   mutable std::optional<SparseProduct> product_;

@@ -9,6 +9,8 @@
 #include <set>
 #include <sstream>
 
+#include "dense/blas_threads.h"
+
 namespace zolo {
 namespace {
 
@@ -37,28 +39,41 @@ int processesIn(const Path& group) {
 /// Bytes of address space for a thread's stack, heap and BLAS buffer. OpenMP aborts if it cannot start one.
 constexpr double threadSpace = 256 << 20;
 
-/// Those that a process may run on. The hardware threads of a core count once.
+/// The hardware threads that a process may run on. OpenMP's binding leaves the calling thread a single place.
+std::vector<int> processorsOf(pid_t process) {
+  std::vector<int> processors;
+  for (int place = 0; process == 0 && place < omp_get_num_places(); ++place) {
+    const std::size_t known = processors.size();
+    processors.resize(known + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, processors.data() + known);
+  }
+  if (cpu_set_t allowed; processors.empty() && sched_getaffinity(process, sizeof allowed, &allowed) == 0) {
+    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+      if (CPU_ISSET(cpu, &allowed)) processors.push_back(cpu);
+    }
+  }
+  return processors;
+}
+
 int coresOf(pid_t process) {
-  static const std::vector<double> firstSibling = [] {
+  static const std::vector<double> siblings = [] {
     std::vector<double> first(std::clamp<long>(sysconf(_SC_NPROCESSORS_CONF), 1, CPU_SETSIZE));
     for (int cpu = 0; cpu < sizeOf(first); ++cpu)
       first[cpu] = readNumber(format("/sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu))
                        .value_or(cpu);
     return first;
   }();
-  // OpenMP's binding leaves the calling thread a single place.
-  if (cpu_set_t allowed; (process != 0 || omp_get_proc_bind() == omp_proc_bind_false) &&
-                         sched_getaffinity(process, sizeof allowed, &allowed) == 0) {
-    std::set<double> cores;
-    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
-      if (CPU_ISSET(cpu, &allowed)) cores.insert(cpu < sizeOf(firstSibling) ? firstSibling[cpu] : cpu);
-    }
-    return sizeOf(cores);
-  }
-  return omp_get_num_procs();
+  const std::vector<int> processors = processorsOf(process);
+  return processors.empty() ? omp_get_num_procs() : coresAmong(processors, siblings);
 }
 
 }  // namespace
+
+int coresAmong(const std::vector<int>& processors, const std::vector<double>& siblings) {
+  std::set<double> cores;
+  for (const int cpu : processors) cores.insert(cpu < sizeOf(siblings) ? siblings[cpu] : cpu);
+  return sizeOf(cores);
+}
 
 std::optional<double> readNumber(const Path& path, const std::string& label) {
   std::ifstream file(path);
@@ -139,6 +154,7 @@ int availableThreads(Comm comm) {
     const int own = coresOf(0), all = sharing > 1 ? std::max(own, coresOf(getppid())) : own;
     threads = std::min({threads, 1.0 * own, std::min<double>(all, coresInControlGroups("/")) / sharing,
                         addressSpaceLeft() / (4 * threadSpace)});
+    threads /= threadsOfHiddenBlas(blasFile());
   }
   return comm.reduced(std::max(static_cast<int>(threads), 1), MPI_MIN);
 }

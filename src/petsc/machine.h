@@ -34,6 +34,9 @@ double availableMemory(Comm comm);
 /// The part of that which the control groups decide, in the file system under `root`.
 double memoryInControlGroups(const std::filesystem::path& root, int sharing);
 
+/// `siblings` has the first hardware thread on the core of each.
+int coresAmong(const std::vector<int>& processors, const std::vector<double>& siblings);
+
 /// The threads that every rank may run: its share of the cores, and no more than OMP_NUM_THREADS.
 int availableThreads(Comm comm);
 

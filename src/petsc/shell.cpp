@@ -32,6 +32,21 @@ PetscErrorCode multiplyShell(Mat shell, Vectors x, Vectors y) {
 
 PetscErrorCode multiplyDense(Mat shell, Mat x, Mat y, void* /*data*/) { return multiplyShell(shell, x, y); }
 
+constexpr const char* adjointName = "ZoloAdjoint";
+
+/// PETSc makes the adjoint's product from this one.
+PetscErrorCode multiplyTransposed(Mat shell, Vec x, Vec y) {
+  return guarded([&] {
+    PetscObject adjoint = nullptr;
+    call(PetscObjectQuery(asObject(shell), adjointName, &adjoint));
+    const Dense conjugated = Dense::copyOf(Entries(x, Access::read).block());
+    const Entries image(y, Access::write);
+    forEntries(conjugated, [&](int i, int j) { conjugated(i, j) = conjugate(conjugated(i, j)); });
+    operatorOf(reinterpret_cast<Mat>(adjoint))(Block(conjugated), image.block());
+    forEntries(conjugated, [own = image.block()](int i, int j) { own(i, j) = conjugate(own(i, j)); });
+  });
+}
+
 PetscErrorCode destroyShell(Mat shell) {
   return guarded([&] {
     delete &operatorOf(shell);
@@ -71,9 +86,14 @@ OwnedMat createShell(const Layout& layout, BlockOperator apply) {
   return shell;
 }
 
-OwnedMat createUserShell(const Layout& layout, BlockOperator apply) {
+OwnedMat createUserShell(const Layout& layout, BlockOperator apply, BlockOperator adjoint) {
   OwnedMat shell = createShell(layout, std::move(apply));
   call(PetscObjectComposeFunction(asObject(shell.get()), "ZoloMultiplyBlock_C", nullptr));
+  if (!adjoint) return shell;
+  call(PetscObjectCompose(asObject(shell.get()), adjointName,
+                          asObject(createShell(layout, std::move(adjoint)).get())));
+  call(MatShellSetOperation(shell, MATOP_MULT_TRANSPOSE,
+                            reinterpret_cast<ShellOperation>(multiplyTransposed)));
   return shell;
 }
 

@@ -21,7 +21,7 @@ using BlockOperator = std::function<void(Operand, Block y)>;
 OwnedMat createShell(const Layout& layout, BlockOperator apply);
 
 /// The same for a user, who may scale or shift it. Only its MatMult then knows its products.
-OwnedMat createUserShell(const Layout& layout, BlockOperator apply);
+OwnedMat createUserShell(const Layout& layout, BlockOperator apply, BlockOperator adjoint = nullptr);
 
 /// The matrix itself; or, if the program has given it MATPRODUCT_AB, one of our shells that passes blocks on.
 OwnedMat takingBlocks(const Layout& layout, Mat matrix);

@@ -66,6 +66,10 @@ class EndPlanner {
       add(OperatorKind::polynomial, infinity, true);
       return route_;
     }
+    if (problem_.hasPreconditioner) {
+      add(OperatorKind::given, infinity);
+      return route_;
+    }
     demand(problem_.size.assembled, options_, "assembled matrices");
     demand(hasShift(), options_,
            "a point known to lie before the spectrum, as 0 does for the lowest modes of a stiffness matrix");
@@ -115,6 +119,7 @@ class EndPlanner {
   }
 
   Route withoutFactors() {
+    if (problem_.hasPreconditioner) add(OperatorKind::given, infinity);
     if (problem_.size.assembled && problem_.namesPreconditioner && hasShift())
       add(OperatorKind::petscPc, infinity);
     if (end_.shift) tryPolynomial(multigridSeconds());
@@ -216,7 +221,7 @@ std::vector<End> endsOf(const ProblemSummary& problem, const Selection& selectio
   }
   for (const End& end : {lower, upper}) {
     const double target = end.side * selection.target;
-    if (target <= end.bound || (target <= 0 && end.shift)) return {end};
+    if (target <= end.bound || (target <= 0 && end.shift) || problem.hasPreconditioner) return {end};
   }
   return {};
 }

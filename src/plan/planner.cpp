@@ -123,7 +123,8 @@ std::optional<OperatorKind> singlePoleFor(const ProblemSummary& problem, Options
 /// cannot cope with penalty rows.
 bool startsWithLanczos(const ProblemSummary& problem, const Selection& selection, const Options& options) {
   if (problem.size.assembled || problem.size.generalMass || options.op != EPS_ZOLO_OPERATOR_AUTO ||
-      options.usesFilter() || problem.spread > squared(alikeRows) || hasInverse(problem, selection))
+      options.usesFilter() || problem.spread > squared(alikeRows) || hasInverse(problem, selection) ||
+      problem.hasPreconditioner)
     return false;
   if (!problem.density) return !endsOf(problem, selection, options).empty();
   const Density& density = *problem.density;
@@ -280,7 +281,8 @@ bool obeys(const Stage& stage, EPSZoloOperator forced) {
     case EPS_ZOLO_OPERATOR_POLYNOMIAL:
       return stage.op == OperatorKind::polynomial || stage.op == OperatorKind::peak;
     case EPS_ZOLO_OPERATOR_PRECONDITIONER:
-      return stage.op == OperatorKind::singleFactor || stage.op == OperatorKind::petscPc;
+      return stage.op == OperatorKind::singleFactor || stage.op == OperatorKind::petscPc ||
+             stage.op == OperatorKind::given;
     case EPS_ZOLO_OPERATOR_DENSE: return stage.op == OperatorKind::dense;
     case EPS_ZOLO_OPERATOR_AUTO: break;
   }

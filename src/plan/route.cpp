@@ -13,6 +13,7 @@ const char* nameOf(OperatorKind kind) {
     case OperatorKind::singleFactor: return "a single-precision factor";
     case OperatorKind::keptFactor: return "the single-precision factor of an earlier solve";
     case OperatorKind::petscPc: return "PETSc's preconditioner";
+    case OperatorKind::given: return "the program's preconditioner";
     case OperatorKind::dense: return "the dense matrices";
     case OperatorKind::none: break;
   }

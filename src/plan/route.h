@@ -16,10 +16,11 @@ enum class OperatorKind {
   realShift,     ///< (A - shift B)^-1 B, near the values of a selection
   product,       ///< B^-1 A
   peak,          ///< a polynomial that stands for the inner function
-  polynomial,    ///< this and the next three are preconditioners at an end of the spectrum
+  polynomial,    ///< this and the next four are preconditioners at an end of the spectrum
   singleFactor,  ///< a factor in single precision
   keptFactor,    ///< that of an earlier solve
   petscPc,
+  given,  ///< the program's own preconditioner
   dense,
 };
 

@@ -70,7 +70,8 @@ struct ProblemSummary {
   /// The rest is filled in for a request. These are the extremes of A's diagonal, if it has entries.
   double leastDiagonal = -infinity, greatestDiagonal = infinity;
   double separator = 1;              ///< see guessSeparator
-  bool namesPreconditioner = false;  ///< -eps_zolo_st_pc_type is given
+  bool namesPreconditioner = false;  ///< by -eps_zolo_st_pc_type
+  bool hasPreconditioner = false;    ///< by EPSZoloSetPreconditioner()
   double keptSide = 0;               ///< the side and the lost solves of a kept SingleFactor; 0 for none
   int keptSolvesLost = 0;
   History history = {};           ///< its stages include those that this solve has given up

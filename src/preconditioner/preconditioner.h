@@ -60,6 +60,8 @@ struct Structure {
 /// PETSc's PC for side A - shift B: GAMG, or what is chosen by the options under "eps_zolo_st_".
 std::unique_ptr<Preconditioner> createPetscPreconditioner(const Pencil& pencil, double side, double shift,
                                                           Structure structure);
+/// Applies Pencil::preconditioner().
+std::unique_ptr<Preconditioner> createGivenPreconditioner(const Pencil& pencil);
 /// Whether the options choose a PC.
 bool namesPreconditioner(PetscObject owner);
 

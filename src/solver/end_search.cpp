@@ -61,6 +61,7 @@ bool EndSearch::isComplete() {
 std::unique_ptr<Preconditioner> EndSearch::createPreconditioner(const End& end) {
   if (stage_->op == OperatorKind::polynomial)
     return createPolynomial(pencil_, end.side, stage_->lastResort ? StiffRows::lowered : StiffRows::kept);
+  if (stage_->op == OperatorKind::given) return createGivenPreconditioner(pencil_);
   const double shift = end.shift.value_or(end.bound);
   std::shared_ptr<SingleFactor>& kept = problem_.keptFactor();
   if (stage_->op != OperatorKind::keptFactor) kept.reset();

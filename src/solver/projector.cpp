@@ -14,8 +14,8 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   counter.measureGaps();
   const Slice slice = pullInEnds(counter, countEnds(counter, interval), false);
   const Layout& layout = problem.pencil().layout();
-  if (slice.count() == 0)
-    return createUserShell(layout, [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); });
+  const auto nothing = [](Operand /*operand*/, Block y) { fill<Scalar>(y, 0); };
+  if (slice.count() == 0) return createUserShell(layout, nothing, nothing);
   // Nothing checks the projector's results, so its gaps must be right.
   const bool given = options.gaps && areEmpty(*options.gaps, counter, slice);
   const zolotarev::Gaps gaps = given ? *options.gaps : certifiedGaps(counter, slice);
@@ -36,16 +36,21 @@ OwnedMat createProjector(PetscObject owner, Problem& problem, const Options& opt
   // The projector may outlive an options database that the owner was given.
   for (PetscObject object : {asObject(parts->solver.get()), asObject(preconditionerOf(parts->solver))})
     call(PetscObjectSetOptions(object, nullptr));
-  return createUserShell(layout, [parts, threads = threadCount()](Operand operand, Block y) {
-    const ThreadScope scope(threads);
-    const Pencil& pencil = parts->filter->inner().pencil();
-    const Dense x = sideBySide(pencil.layout(), operand.x, {});
-    pencil.scales().fromUserUnits(x);
-    if (parts->filter->apply(x, y)) return pencil.scales().toUserUnits(y);
-    throw Error(PETSC_ERR_NOT_CONVERGED,
-                "The projector's GMRES did not converge. Move the interval's ends into wider gaps of the "
-                "spectrum, or raise -eps_zolo_order or -eps_zolo_ksp_max_it");
-  });
+  const auto product = [parts, threads = threadCount()](bool adjoint) {
+    return [=](Operand operand, Block y) {
+      const ThreadScope scope(threads);
+      const Pencil& pencil = parts->filter->inner().pencil();
+      const Scales& scales = pencil.scales();
+      const Dense x = sideBySide(pencil.layout(), operand.x, {});
+      adjoint ? scales.toUserUnits(x) : scales.fromUserUnits(x);
+      if (adjoint ? parts->filter->applyAdjoint(x, y) : parts->filter->apply(x, y))
+        return adjoint ? scales.fromUserUnits(y) : scales.toUserUnits(y);
+      throw Error(PETSC_ERR_NOT_CONVERGED,
+                  "The projector's GMRES did not converge. Move the interval's ends into wider gaps of the "
+                  "spectrum, or raise -eps_zolo_order or -eps_zolo_ksp_max_it");
+    };
+  };
+  return createUserShell(layout, product(false), product(true));
 }
 
 }  // namespace zolo

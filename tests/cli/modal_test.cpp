@@ -96,6 +96,29 @@ TEST_F(Modal, WritesShapesWithAFixedSign) {
   for (int k = 0; k < 6; ++k) EXPECT_NEAR(shape[k], k == 4 ? 1 : 0, 1e-7);
 }
 
+TEST_F(Modal, OnlyACardThatMovesNodesIsSaidNotToBeApplied) {
+  write("job.inp", read("job.inp") + "*ORIENTATION, NAME=O, SYSTEM=RECTANGULAR\n1,0,0,0,1,0\n");
+  const std::string request = "K M -modes 2 -dofs job.dof -mesh job.inp";
+  EXPECT_EQ(eigs(request).output.find("not applied"), std::string::npos);
+  write("job.inp", read("job.inp") + "*NODE, SYSTEM=C\n9, 1, 90\n");
+  EXPECT_CONTAINS(eigs(request).output, "not applied");
+}
+
+TEST_F(Modal, AnUnusableTemporaryFolderIsNamedOnlyIfItIsNeeded) {
+  const auto [status, output] = eigs("K M -modes 2", "TMPDIR=/no/such/folder ");
+  EXPECT_EQ(status, 0) << output;
+  const Outcome piped = eigs("- -modes 2", "cat K | TMPDIR=/no/such/folder ");
+  EXPECT_EQ(piped.status, 2);
+  EXPECT_CONTAINS(piped.output, "TMPDIR");
+}
+
+TEST_F(Modal, AZeroMatrixHasNoBackwardError) {
+  write("Z", "%%MatrixMarket matrix coordinate real symmetric\n2 2 0\n");
+  const std::string output = eigs("Z -eps_interval -1,1").output;
+  EXPECT_CONTAINS(output, "0.0e+00");
+  EXPECT_EQ(output.find("nan"), std::string::npos);
+}
+
 TEST_F(Modal, TheTableHasNoDigitsOfRounding) {
   write("F", "1 1 1e12\n2 1 -1e12\n2 2 1.000000000002e12\n");
   // The lower eigenvalue is 1, and rounding the entries moves it by 1e-4.

@@ -36,6 +36,14 @@ TEST(Blas, BlisAndMklAreSerialOnEachThreadAndThenAsTheyWere) {
   EXPECT_EQ(std::pair(blisThreads, mklOverride), std::pair(ofProgram, 0));
 }
 
+TEST(Blas, TheThreadsOfDebiansBlisAreReadFromTheEnvironment) {
+  setenv("BLIS_NUM_THREADS", "6", 1);
+  EXPECT_EQ(threadsOfHiddenBlas("/usr/lib/blis-pthread/libblas.so.3"), 6);
+  EXPECT_EQ(threadsOfHiddenBlas("/usr/lib/openblas-pthread/libblas.so.3"), 1);
+  unsetenv("BLIS_NUM_THREADS");
+  EXPECT_NE(blasFile(), "");
+}
+
 TEST(Blas, OpenBlasIsSerialMeanwhileAndThenAsItWas) {
   const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
   const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));

@@ -175,6 +175,11 @@ TEST(Machine, MumpsCanGatherItsRightHandSides) {
   call(PetscOptionsClearValue(nullptr, "-mat_mumps_icntl_20"));
 }
 
+TEST(Machine, TheHardwareThreadsOfACoreCountOnce) {
+  EXPECT_EQ(coresAmong({0, 1, 2, 3}, {0, 1, 0, 1}), 2);
+  EXPECT_EQ(coresAmong({1, 3}, {0, 1, 0, 1}), 1);
+}
+
 TEST(Machine, TheTightestControlGroupLimitsMemoryAndCores) {
   std::string root = std::filesystem::temp_directory_path() / "zolo-test-XXXXXX";
   ASSERT_NE(mkdtemp(root.data()), nullptr);

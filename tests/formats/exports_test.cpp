@@ -81,7 +81,7 @@ TEST_F(Exports, ADoubtfulFileIsRefused) {
       {replaced(feast, "3 2 2", "4 2 2"), "a.mtx:5: this index is out of range"},
       {replaced(feast, "3 3 7", "3 4 7"), "the matrix is 3 by 4"},
       {"1 1 4.\n2 2", "a.mtx:2: this line has 2 fields, but those before it have 3; the file is truncated"},
-      {"2. -1. 0.\n-1. 2. -1.\n", "a.mtx:1: the column -1 is out of range"},
+      {"2. -1. 0.\n-1. 2. -1.\n", "a.mtx:2: the file ends after 2 lines of numbers"},
       {sample("Abaqus") + "7,6, 7,6, 1.\n", "a.mtx:7: this entry was given before, on line 6"},
       {sample("Abaqus") + "7,6, 7,1, 3.\n", "contradicts its mirror image"},
       {boeing.substr(0, boeing.size() - 5), "a.mtx:8: the last line is cut short"},

@@ -90,7 +90,10 @@ TEST_F(Fuzz, BinaryFormats) {
 TEST_F(Fuzz, DecksAndLabels) {
   const std::string deck =
       "*Node\n1, 0, 0\n2, 1., 0\n5, 0, 1.5, 2\n*Element, type=S3,\n elset=E\n1, 1, 2,\n5\n"
-      "** beam\n*ELEMENT, TYPE=B32\n2, 1, 2, 5\n*Step\n";
+      "** beam\n*ELEMENT, TYPE=B32\n2, 1, 2, 5\n*Nset, nset=N, generate\n1, 5\n*Transform, nset=N, "
+      "type=C\n0,0,0,0,0,1\n"
+      "*Surface, name=S\nE, SPOS\n*Surface, name=T, type=NODE\n2\n*Tie\nT, S\n*Equation\n2\n1,1,1., 2,1,-1.\n"
+      "*Rigid Body, nset=N, ref node=1\n*Step\n*Boundary\nN, 1, 2\n";
   for (int trial = 0; trial < trials_; ++trial) {
     try {
       const formats::Mesh mesh = formats::readDeck(write("job.inp", mutated(deck)));

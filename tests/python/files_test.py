@@ -2,6 +2,7 @@
 import gzip
 import json
 import os
+import struct
 import subprocess
 import tempfile
 import unittest
@@ -32,6 +33,34 @@ class Files(InFolder):
     def peak_bytes(self, arguments):
         subprocess.run(["/usr/bin/time", "-qf", "%M", "-o", "peak", PROGRAM, *arguments.split()], capture_output=True)
         return 1024 * int(Path("peak").read_text())
+
+    def test_a_workspace_may_hold_function_handles(self):
+        # MATLAB packs its variables, and appends what the handles need without packing it.
+        def element(kind, data):
+            return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+        def array(kind, name, contents):
+            return element(14, element(6, struct.pack("<II", kind, 0)) + element(5, struct.pack("<ii", 1, 1))
+                           + element(1, name) + contents)
+
+        scipy.io.savemat("a.mat", {"K": np.diag(np.arange(1.0, 41))}, do_compression=True)
+        with open("a.mat", "ab") as file:
+            file.write(array(16, b"f", array(6, b"", element(9, bytes(8)))) + array(9, b"", element(2, b"\1")))
+        self.eigs("a.mat -modes 2 -values w.npy")
+        np.testing.assert_allclose(np.load("w.npy"), [1, 2])
+
+    def test_version_73_serves_the_matrices_before_a_function_handle(self):
+        with h5py.File("a.mat", "w", userblock_size=512) as file:
+            for name in ("K", "m"):
+                file[name] = np.diag([1.0, 2])
+                file[name].attrs["MATLAB_class"] = np.bytes_("double")
+            file.create_group("f").attrs["MATLAB_class"] = np.bytes_("function_handle")
+        with open("a.mat", "r+b") as file:
+            file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+        self.eigs("a.mat:K -modes 1")
+        with self.assertRaises(subprocess.CalledProcessError) as caught:
+            self.eigs("a.mat:m -modes 1")
+        self.assertIn(b"holds a function handle", caught.exception.stderr)
 
     def test_reads_what_scipy_writes(self):
         A, Z = pencil(40)[0], pencil(40, True)[0]

@@ -120,6 +120,24 @@ TEST(Operators, AShellThatTakesBlocksGetsThemUnlessPetscHasChangedIt) {
   trial.expectSolves({grid[0] + 1, grid[1] + 1});
 }
 
+TEST(Operators, TheProgramsPreconditionerSpeedsUpTheSearchButCannotSpoilIt) {
+  std::vector<double> values, good, wrong;
+  for (int i = 1; i <= 300; ++i) {
+    values.push_back(i * i);
+    good.push_back((1 + 0.3 * std::sin(i)) / (i * i));
+    wrong.push_back(i == 2 ? 0 : good.back());  // it hides the second eigenvector
+  }
+  for (const std::vector<double>& inverses : {good, wrong}) {
+    std::vector<int> solves;
+    const Trial trial = onShell(opaque(diagonal(values)), "-eps_nev 3 -eps_target 0");
+    call(EPSZoloSetPreconditioner(trial.eps(), watched(diagonal(inverses), solves)));
+    trial.expectSolves({1, 4, 9});
+    EXPECT_TRUE(trial.report().certified());
+    EXPECT_EQ(trial.operators().front(), OperatorKind::given);
+    EXPECT_FALSE(solves.empty());
+  }
+}
+
 TEST(Operators, TheProgramsInverseIsUsedAndChecked) {
   std::vector<double> values(300), inverses;
   for (int i = 0; i < sizeOf(values); ++i) values[i] = i - i % 3;

@@ -15,13 +15,14 @@ With slepc4py, where everything else is set through PETSc's options:
 from typing import Any, Optional, Tuple
 
 from . import _plugin
+from ._eigsh import Info
 from ._errors import Error, NoConvergence
 from ._plugin import TYPE, library_path, register
 from ._solver import OneCall as _OneCall
 from ._solver import Solver, eigsh, projector
 from ._worker import stop_workers
 
-__all__ = ["TYPE", "Error", "NoConvergence", "Solver", "count", "eigsh", "library_path", "projector", "register",
+__all__ = ["TYPE", "Error", "Info", "NoConvergence", "Solver", "count", "eigsh", "library_path", "projector", "register",
            "stop_workers"]
 
 

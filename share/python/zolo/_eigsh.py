@@ -27,6 +27,41 @@ class Request(NamedTuple):
     start: Optional[Array]
 
 
+class Info(NamedTuple):
+    """How an answer was found."""
+    route: Tuple[Tuple[str, ...], ...]  # the operator and the extraction of each stage that ran
+    certificate: Optional[str]  # what proves that none is missing; None if nothing does
+    error_bounds: Array  # one for each eigenvalue
+    rounding: float  # how far a rounding of the entries can move an eigenvalue
+    solver_seconds: float
+    seconds: float  # of the whole call
+
+    @staticmethod
+    def of(pencil: Pencil, values: Array, seconds: float) -> "Info":
+        solves = pencil.solves
+        found, bounds = (numpy.concatenate([solve[field] for solve in solves]) for field in (0, 2))
+        # Copies of an eigenvalue share their largest bound. A value in single precision has moved from the one found.
+        distances = (abs(found - value) for value in values.astype(float))
+        own = numpy.array([(bounds + distance)[distance == distance.min()].max() for distance in distances])
+        certificates = dict.fromkeys(solve.certificate for solve in solves)
+        return Info(tuple(stage for solve in solves for stage in solve.route),
+                    None if "" in certificates else " and ".join(certificates), own, pencil.rounding,
+                    sum(solve.seconds for solve in solves), seconds)
+
+
+def checked_preconditioner(given: Any, pencil: Pencil) -> Any:
+    """As for lobpcg, a function of a block serves too."""
+    if given is None:
+        return None
+    plain = callable(given) and not hasattr(given, "matvec")
+    matrix = Operator(pencil.size, pencil.dtype, given) if plain else as_matrix(given, "preconditioner")
+    if matrix.shape != pencil.A.shape:
+        raise ValueError(f"A has the shape {pencil.A.shape}, but the preconditioner has {matrix.shape}")
+    if matrix.dtype.kind == "c" and not pencil.is_complex:
+        raise TypeError("the preconditioner is complex, but A and M are real; give a real one")
+    return None if pencil.has_entries else matrix
+
+
 def _checked_start(v0: Any, pencil: Pencil) -> Optional[Array]:
     if v0 is None:
         return None
@@ -91,7 +126,8 @@ def _by_inverse(pencil: Pencil, request: Request, inverse: Any) -> Pairs:
         return 1 / values[order], vectors[:, order]
 
     identity = Operator(pencil.size, pencil.dtype, lambda block: block)
-    traded = Pencil(identity if pencil.M is None else pencil.M, pencil.A, new_name())
+    traded = Pencil(identity if pencil.M is None else pencil.M, pencil.A, new_name(), pencil.settings)
+    traded.describes = pencil.describes
     solve = Operator(pencil.size, inverse.dtype, lambda block: -sigma * (inverse @ block))
     try:
         with traded.inverted_by(1 / sigma, solve):
@@ -100,6 +136,9 @@ def _by_inverse(pencil: Pencil, request: Request, inverse: Any) -> Pairs:
     except NoConvergence as error:
         raise NoConvergence(str(error), *restored(error.eigenvalues, error.eigenvectors)) from None
     finally:
+        if pencil.describes:
+            pencil.solves = [own._replace(values=1 / own.values, error_bounds=own.error_bounds / own.values**2)
+                             for own in traded.solves]
         _worker.forget(traded.name)
 
 

@@ -2,13 +2,15 @@
 import itertools
 import math
 from contextlib import contextmanager
-from typing import Any, Iterator, Optional, Sequence, Tuple
+from typing import Any, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
 import numpy
 
 from . import _worker
+from ._advice import for_python
 from ._errors import Error, NoConvergence, warn
 from ._matrices import SMALL, Array, Operator, Pairs, compressed_rows
+from ._settings import Bar, Settings
 
 Interval = Tuple[float, float]
 WHOLE_LINE = (-math.inf, math.inf)
@@ -23,13 +25,22 @@ def ends_of(interval: Interval) -> Interval:
     return float(a), float(b)
 
 
+class Solve(NamedTuple):
+    """One of the solves that a request has taken. Only one that is described has the last three."""
+    values: Array
+    seconds: float
+    error_bounds: Array = numpy.empty(0)
+    certificate: str = ""
+    route: Tuple[Tuple[str, ...], ...] = ()
+
+
 class Pencil:
     """Its matrices never change. One that takes over the name of another inherits what the worker has learnt of that.
 
     A worker that lacks it is sent it, so it outlives an interrupt or a fork.
     """
 
-    def __init__(self, A: Any, M: Any, name: int) -> None:
+    def __init__(self, A: Any, M: Any, name: int, settings: Settings) -> None:
         if M is not None and M.shape != A.shape:
             raise ValueError(f"A has the shape {A.shape}, but M has {M.shape}")
         self.A, self.M, self.name, self._version = A, M, name, new_name()
@@ -39,7 +50,10 @@ class Pencil:
         self.is_complex = self.dtype.kind == "c"
         self.has_entries = not any(isinstance(matrix, Operator) for matrix in self._matrices)
         self.rounding = 0.0  # how far a rounding of the entries can move the values of the request in hand
-        self.solves = 0  # for that request
+        self.solves: List[Solve] = []  # for that request
+        self.describes = False  # those solves
+        self.settings = settings
+        self.preconditioner: Any = None
         self._shift, self._inverse = math.nan, None
 
     @contextmanager
@@ -55,11 +69,19 @@ class Pencil:
               with_vectors: bool, start: Optional[Array] = None) -> Pairs:
         """The first `count` in an order of src/cli/worker.cpp, or "all", within the region. They ascend."""
         small = self.has_entries and self.size <= SMALL
-        reply = self._ask("solve", [count, target, *region, tol, passes, with_vectors, small, self._shift], order,
-                          [numpy.empty(0) if start is None else start])
-        self.solves += 1
-        ascending = numpy.argsort(reply.numbers[:-1], kind="stable")
-        self.rounding = max(self.rounding, float(reply.numbers[-1]))
+        numbers = [count, target, *region, tol, passes, with_vectors, small, self._shift, self.preconditioner is not None]
+        with _worker.borrow(self.is_complex, self.name) as worker:
+            reply = self._ask_of(worker, "solve", numbers, order, [numpy.empty(0) if start is None else start])
+            method = self._ask_of(worker, "describe", []) if self.describes and reply.word != "failed" else None
+        self._checked(reply)
+        solve = Solve(reply.numbers[:-2], float(reply.numbers[-1]))
+        if method is not None:
+            certificate, *stages = self._checked(method).text.split("\n")
+            solve = solve._replace(error_bounds=method.numbers, certificate=certificate,
+                                   route=tuple(tuple(stage.split("\t")) for stage in stages))
+        self.solves.append(solve)
+        ascending = numpy.argsort(solve.values, kind="stable")
+        self.rounding = max(self.rounding, float(reply.numbers[-2]))
         values, vectors = reply.numbers[ascending], reply.vectors.reshape(-1, self.size).T
         if vectors.size > 0 and (numpy.diff(ascending) < 0).any():
             vectors = vectors[:, ascending]
@@ -74,14 +96,14 @@ class Pencil:
         return int(self._ask("count", interval).numbers[0])
 
     def first_index(self) -> int:
-        if self.solves != 1:
+        if len(self.solves) != 1:
             raise Error("the last answer is not that of one solve of these matrices; use below() with its lowest value")
         return int(self._ask("first", []).numbers[0]) - 1
 
     def below(self, points: Sequence[float]) -> Array:
         return self._ask("below", points).numbers.astype(int)
 
-    def project(self, name: int, interval: Interval, tol: float, block: Array) -> Array:
+    def project(self, name: int, interval: Interval, tol: float, block: Array, adjoint: bool) -> Array:
         """The worker keeps the projector under its own name."""
         with _worker.borrow(self.is_complex, name if block.size > 0 else self.name) as worker:
             reply = None
@@ -89,31 +111,37 @@ class Pencil:
                 reply = self._ask_of(worker, "projector", [name, *interval, tol])
             if reply is None or reply.word != "failed":
                 worker.held[name] = 0
-                product = worker.ask("apply", [name], arrays=[worker.columns(block)])
+                product = worker.ask("apply", [name, adjoint and self.M is not None], arrays=[worker.columns(block)])
                 reply = product._replace(text=product.text or (reply.text if reply else ""))
         image: Array = self._checked(reply).vectors.reshape(-1, self.size).T
         return image if self.is_complex else image.real
 
-    def _ask(self, word: str, numbers: Sequence[float], text: str = "", vectors: Sequence[Array] = ()) -> _worker.Reply:
+    def _ask(self, word: str, numbers: Sequence[float]) -> _worker.Reply:
         with _worker.borrow(self.is_complex, self.name) as worker:
-            reply = self._ask_of(worker, word, numbers, text, vectors)
+            reply = self._ask_of(worker, word, numbers)
         return self._checked(reply)
 
     def _ask_of(self, worker: _worker.Worker, word: str, numbers: Sequence[float], text: str = "",
                 vectors: Sequence[Array] = ()) -> _worker.Reply:
+        options, progress = self.settings
         if worker.held.get(self.name) != self._version:
             arrays = [array for matrix in self._matrices for array in compressed_rows(matrix, worker.scalar)]
-            reply = worker.ask("load", [self.name, self.size, len(self._matrices)], arrays=arrays)
+            reply = worker.ask("load", [self.name, self.size, len(self._matrices), bool(progress)], options, arrays)
             worker.held[self.name] = -1 if reply.word == "failed" else self._version
             if reply.word == "failed":
                 return reply
-        return worker.ask(word, [self.name, *numbers], text, [worker.columns(vector) for vector in vectors],
-                          [self.A, self.M, self._inverse])
+        with Bar() as bar:
+            reply = worker.ask(word, [self.name, *numbers], text, [worker.columns(vector) for vector in vectors],
+                               [self.A, self.M, self._inverse, self.preconditioner], progress if callable(progress) else bar)
+        if options:
+            worker.pass_on_output()
+        return reply
 
     @staticmethod
     def _checked(reply: _worker.Reply) -> _worker.Reply:
         if reply.word == "failed":
-            raise Error(reply.text)
-        if reply.text and reply.word != "incomplete":
-            warn(reply.text)
+            raise Error(for_python(reply.text))
+        for line in reply.text.split("\n") if reply.word in ("done", "uncertified") else ():
+            if line:
+                warn(line)
         return reply

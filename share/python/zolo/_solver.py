@@ -1,5 +1,7 @@
 """The calls on matrices: Solver for a loop, and functions for a single question."""
+import time
 import weakref
+from functools import partial
 from typing import Any, Optional, Tuple
 
 import numpy
@@ -8,6 +10,7 @@ from . import _eigsh, _worker
 from ._errors import warn
 from ._matrices import Array, Operator, as_matrix
 from ._pencil import Interval, Pencil, ends_of, new_name
+from ._settings import Options, Progress, Settings
 
 # With tol=0, no number of digits is asked for. A loss is then worth a warning below SLEPc's default tolerance.
 EXPECTED_ACCURACY = 1e-8
@@ -26,12 +29,14 @@ class Solver:
     """The pencil (A, M), with what its solves have learnt: the ordering, the checks of M, a factor and the last answer.
 
     It copies the matrices, so a later change to them needs `update`. `close`, or the end of a `with`, frees its memory.
+    The keywords are those of `zolo.eigsh`, and hold for all its calls.
     """
     _copies = True
 
-    def __init__(self, A: Any, M: Any = None) -> None:
+    def __init__(self, A: Any, M: Any = None, *, memory: Optional[float] = None, threads: Optional[int] = None,
+                 certificate: str = "auto", options: Options = None, progress: Progress = False) -> None:
         self._pencil = Pencil(as_matrix(A, "A", self._copies), None if M is None else as_matrix(M, "M", self._copies),
-                              new_name())
+                              new_name(), Settings.of(memory, threads, certificate, options, progress))
         weakref.finalize(self, _worker.forget, self._pencil.name)
 
     def update(self, A: Any, M: Any = None) -> None:
@@ -39,20 +44,25 @@ class Solver:
         old, A = self._pencil, as_matrix(A, "A", copy=True)
         if A.shape != old.A.shape:
             raise ValueError(f"the solver is for the shape {old.A.shape}, not {A.shape}; make a new one")
-        self._pencil = Pencil(A, old.M if M is None else as_matrix(M, "M", copy=True), old.name)
+        self._pencil = Pencil(A, old.M if M is None else as_matrix(M, "M", copy=True), old.name, old.settings)
 
     def eigsh(self, k: int = 6, sigma: Optional[float] = None, which: str = "LM", v0: Any = None,
               ncv: Optional[int] = None, maxiter: Optional[int] = None, tol: float = 0, return_eigenvectors: bool = True,
               Minv: Any = None, OPinv: Any = None, mode: str = "normal", rng: Any = None, *,
-              interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None) -> Any:
+              interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None,
+              preconditioner: Any = None, return_info: bool = False) -> Any:
         """As `zolo.eigsh`, without A and M."""
-        pencil = self._pencil
+        pencil, begun = self._pencil, time.perf_counter()
         request = _eigsh.checked_request(pencil, k, sigma, which, v0, maxiter, tol, return_eigenvectors, mode, interval,
                                          subset_by_index)
-        pencil.rounding, pencil.solves = 0.0, 0
+        pencil.rounding, pencil.solves, pencil.describes = 0.0, [], bool(return_info)
+        pencil.preconditioner = _eigsh.checked_preconditioner(preconditioner, pencil)
         answer = _eigsh.solve(pencil, request, OPinv)
-        _warn_of_lost_digits(answer[0] if return_eigenvectors else answer, pencil.rounding, tol)
-        return answer
+        values = answer[0] if return_eigenvectors else answer
+        _warn_of_lost_digits(values, pencil.rounding, tol)
+        if not return_info:
+            return answer
+        return (*(answer if return_eigenvectors else [values]), _eigsh.Info.of(pencil, values, time.perf_counter() - begun))
 
     def first_index(self) -> int:
         """The place of the last answer's lowest eigenvalue in the whole spectrum, from 0. It may take a count."""
@@ -75,22 +85,22 @@ class Solver:
         pencil, ends, name = self._pencil, ends_of(interval), new_name()
         dtype: Any = numpy.dtype(complex if pencil.is_complex else float)
 
-        def project(block: Array) -> Array:
-            image = pencil.project(name, ends, tol, block)
+        def project(block: Array, adjoint: bool = False) -> Array:
+            image = pencil.project(name, ends, tol, block, adjoint)
             if not alive():  # a new worker was sent the pencil, to make the projector again
                 _worker.forget(pencil.name)
             return image
 
-        def apply(vectors: Any) -> Array:
+        def apply(vectors: Any, adjoint: bool = False) -> Array:
             block = numpy.asarray(vectors.toarray() if hasattr(vectors, "toarray") else vectors).reshape(pencil.size, -1)
             if not numpy.isfinite(block).all():
                 raise ValueError("the vectors have entries that are not finite")
-            return Operator(pencil.size, dtype, project) @ block
+            return Operator(pencil.size, dtype, partial(project, adjoint=adjoint)) @ block
 
         alive = weakref.ref(self)
         weakref.finalize(apply, _worker.forget, name)
         project(numpy.empty((pencil.size, 0)))
-        adjoint = apply if pencil.M is None else None
+        adjoint = partial(apply, adjoint=True)
         return LinearOperator(pencil.A.shape, apply, rmatvec=adjoint, matmat=apply, rmatmat=adjoint, dtype=dtype)
 
     def close(self) -> None:
@@ -112,7 +122,10 @@ class OneCall(Solver):
 def eigsh(A: Any, k: int = 6, M: Any = None, sigma: Optional[float] = None, which: str = "LM", v0: Any = None,
           ncv: Optional[int] = None, maxiter: Optional[int] = None, tol: float = 0, return_eigenvectors: bool = True,
           Minv: Any = None, OPinv: Any = None, mode: str = "normal", rng: Any = None, *,
-          interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None) -> Any:
+          interval: Optional[Interval] = None, subset_by_index: Optional[Tuple[int, int]] = None,
+          preconditioner: Any = None, return_info: bool = False, memory: Optional[float] = None,
+          threads: Optional[int] = None, certificate: str = "auto", options: Options = None,
+          progress: Progress = False) -> Any:
     """Eigenvalues w, ascending, and M-orthonormal columns v with A v = w M v; or w alone. None is skipped.
 
     A and M are Hermitian sparse matrices, arrays or LinearOperators, real or complex. The arguments are those of
@@ -121,13 +134,20 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: Optional[float] = None, whic
     `subset_by_index=(i, j)` asks for those from place i to place j, counted from 0, as in scipy.linalg.eigh.
 
     OPinv is used if A or M is an operator. The search starts from v0. ncv, Minv and rng have no effect.
-    `maxiter` limits the passes.
+    `maxiter` limits the passes. `preconditioner` serves an operator at an end of the spectrum, as M does in lobpcg.
+
+    `memory` is the limit in megabytes. `certificate` is "auto", "inertia" or "filter". `options` are any of PETSc's, as
+    a text or a dictionary. `progress` is True for a bar, or a function of a text and the share found so far.
+    With `return_info`, an `Info` follows the results.
+
     Raises `Error` with the cause, or `NoConvergence`. Warns if nothing proves the list complete, and if the entries
     fix the values to fewer digits than `tol` asks for.
     """
-    with OneCall(A, M) as solver:
+    with OneCall(A, M, memory=memory, threads=threads, certificate=certificate, options=options,
+                 progress=progress) as solver:
         return solver.eigsh(k, sigma, which, v0, ncv, maxiter, tol, return_eigenvectors, Minv, OPinv, mode, rng,
-                            interval=interval, subset_by_index=subset_by_index)
+                            interval=interval, subset_by_index=subset_by_index, preconditioner=preconditioner,
+                            return_info=return_info)
 
 
 def projector(A: Any, interval: Interval, M: Any = None, tol: float = 1e-10) -> Any:

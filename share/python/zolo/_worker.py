@@ -5,14 +5,16 @@ alike, leave this process as it was, and can be stopped at any moment. Each ends
 
 All data are arrays, each after its length in bytes. A request is a word, a text and numbers, of which the first names
 a pencil or a projector; matrices or vectors follow. A reply is a word, a text, numbers and vectors. The reply
-"multiply" asks for a product with an operator, and another reply follows. src/cli/worker.cpp is the other side.
+"multiply" asks for a product with an operator, "progress" tells of a solve, and after either another reply follows.
+src/cli/worker.cpp is the other side.
 """
 import atexit
 import os
 import socket
 import subprocess
+import sys
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Dict, Iterator, List, NamedTuple, Optional, Sequence, Tuple
 
@@ -21,6 +23,7 @@ import numpy
 from . import _builds
 from ._errors import Error
 from ._matrices import Array
+from ._settings import ShowProgress
 
 
 class Reply(NamedTuple):
@@ -49,7 +52,7 @@ class Worker:
         self._socket, theirs = socket.socketpair()
         self._socket.settimeout(None)
         self._log, output = socket.socketpair()
-        output.setblocking(False)  # it is read only after a failure
+        output.setblocking(False)  # it is read only between requests
         with theirs, output:
             # In a session of its own, it misses the Ctrl-C that is meant for a prompt.
             self._process = subprocess.Popen([kind[0], "--python-worker"], stdin=theirs.fileno(), stdout=output.fileno(),
@@ -59,14 +62,25 @@ class Worker:
         self.scalar = numpy.dtype(self._read_text())
 
     def ask(self, word: str, numbers: Sequence[float], text: str = "", arrays: Sequence[Array] = (),
-            operators: Sequence[Any] = ()) -> Reply:
+            operators: Sequence[Any] = (), show: Optional[ShowProgress] = None) -> Reply:
         self._request(word, text, numbers, arrays)
         while True:
             reply = Reply(self._read_text(), self._read_text(), self._read(float), self._read(self.scalar))
-            if reply.word != "multiply":
+            if reply.word == "multiply":
+                operator = operators[int(reply.numbers[0])]
+                self._write(self.columns(operator @ reply.vectors.reshape(-1, operator.shape[0]).T))
+            elif reply.word != "progress":
                 return reply
-            operator = operators[int(reply.numbers[0])]
-            self._write(self.columns(operator @ reply.vectors.reshape(-1, operator.shape[0]).T))
+            elif show is not None:
+                show(reply.text, float(reply.numbers[0]) if reply.numbers[0] >= 0 else None)
+
+    def pass_on_output(self) -> None:
+        """What options such as -eps_view have printed."""
+        self._log.setblocking(False)
+        with suppress(BlockingIOError):
+            for chunk in iter(lambda: self._log.recv(1 << 16), b""):
+                sys.stdout.write(chunk.decode(errors="replace"))
+        self._log.setblocking(True)
 
     def columns(self, block: Array) -> Array:
         return numpy.ascontiguousarray(block.T, self.scalar)
