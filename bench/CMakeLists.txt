@@ -10,8 +10,8 @@ add_benchmark(zolo-bench compare.cpp)
 add_benchmark(zolo-paper paper.cpp figures.cpp)
 add_benchmark(zolo-study studies.cpp)
 
-# These call kernels that the plugin hides.
-foreach(name kernels projector)
+# These call functions that the plugin hides.
+foreach(name forecast kernels projector)
   add_executable(zolo-${name} EXCLUDE_FROM_ALL ${name}.cpp)
   target_link_libraries(zolo-${name} PRIVATE bench_support zolo_cli zolo_base zolo_method)
 endforeach()

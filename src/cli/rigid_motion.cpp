@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <set>
 
 #include "dense/matrix.h"
@@ -262,7 +263,7 @@ RowMeaning meaningByMesh(const formats::SparseMatrix& matrix, const Labels& labe
   for (int i = 0; i < sizeOf(labels); ++i) {
     const int place = mesh.placeOf(labels[i].node);
     if (!isTranslation(labels[i]) || (place >= 0 && mesh.kinds[place] != NodeKind::loose)) continue;
-    flipped[i] = motions[i] == Point() ? directionOf(labels[i], mesh, local) : Point();
+    flipped[i] = length(motions[i]) == 0 ? directionOf(labels[i], mesh, local) : Point();
     if (place < 0) turned[i] = flipped[i];
   }
   const std::map<int, std::vector<int>> better = stiffness.betterWith(motions, flipped);

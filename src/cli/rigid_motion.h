@@ -23,10 +23,10 @@ struct RowMeaning {
 };
 
 /// Takes each row for what its label says. With `check`, that is doubted if K shows otherwise.
-RowMeaning meaningByLabels(const formats::SparseMatrix& stiffness, const std::vector<formats::Label>& labels,
+RowMeaning meaningByLabels(const formats::SparseMatrix& matrix, const std::vector<formats::Label>& labels,
                            bool check);
 
-RowMeaning meaningByMesh(const formats::SparseMatrix& stiffness, const std::vector<formats::Label>& labels,
+RowMeaning meaningByMesh(const formats::SparseMatrix& matrix, const std::vector<formats::Label>& labels,
                          const formats::Mesh& mesh, bool local);
 
 /// The rows that feel no force when this mesh is rotated. They are few if the matrices number its nodes

@@ -1,5 +1,7 @@
 #include "dense/threads.h"
 
+#include <omp.h>
+
 #include <cmath>
 #include <cstdint>
 #include <exception>
@@ -106,6 +108,12 @@ ThreadScope::~ThreadScope() {
   crew.size = saved_;
   if (--scopes == 0) releaseThreads();
 }
+
+LibraryThreads::LibraryThreads() : ofProgram_(omp_get_max_threads()) {
+  omp_set_num_threads(std::min(ofProgram_, threadCount()));
+}
+
+LibraryThreads::~LibraryThreads() { omp_set_num_threads(ofProgram_); }
 
 void onThreads(int count, const std::function<void(int)>& work) {
   Fork fork(count, work);

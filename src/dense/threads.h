@@ -28,6 +28,18 @@ class ThreadScope : Pinned {
   BlasThreads blas_{1};
 };
 
+/// For a call of MUMPS or SuperLU_DIST, which may use this rank's threads, for the BLAS or by OpenMP. Left
+/// alone, each rank would start one on every core of its node.
+class LibraryThreads : Pinned {
+ public:
+  LibraryThreads();
+  ~LibraryThreads();
+
+ private:
+  int ofProgram_;
+  BlasThreads blas_{threadCount()};
+};
+
 /// Calls work(k) for each k below `count`, side by side. The first exception reaches the caller.
 void onThreads(int count, const std::function<void(int)>& work);
 

@@ -68,7 +68,7 @@ struct Mumps<T>::Instance : Pinned, std::conditional_t<isComplex<T>, ZMUMPS_STRU
   /// The status is the same on all ranks.
   int run(Job task) {
     this->job = static_cast<int>(task);
-    const BlasThreads blas(threadCount());
+    const LibraryThreads threads;
     if constexpr (isComplex<T>) {
       zmumps_c(this);
     } else {

@@ -121,7 +121,7 @@ class Factorization : Pinned {
     int status = 0;
     const ProcessStateGuard guard;
     PStatInit(&statistics);
-    const BlasThreads blas(threadCount());
+    const LibraryThreads threads;
     pzgssvx(&options_, &matrix, &permutations_, reinterpret_cast<doublecomplex*>(x.data),
             static_cast<int>(x.stride), x.cols, grid_.get(), &factors_, &solveLayout_, errors.data(),
             &statistics, &status);

@@ -199,7 +199,7 @@ double CostModel::solveTraffic() const {
 double CostModel::copyBytes() const {
   constexpr double perRow = 120;  // five scales, a start and a panel
   const double values = (size_.complex ? 2 : 1) * (size_.generalMass ? 2 : 1),
-               perEntry = sizeof(double) * values + sizeof(int) * (workers_.ranks > 1 ? 2 : 1);
+               perEntry = sizeof(double) * values + sizeof(int) * (workers_.ranks > 1 ? 2.0 : 1.0);
   return ((size_.assembled ? perEntry * size_.entries : 0) + perRow * size_.rows +
           haloBytes(productPanel, sizeof(double))) /
          workers_.ranks;

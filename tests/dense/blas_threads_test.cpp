@@ -1,5 +1,6 @@
 #include <dlfcn.h>
 #include <gtest/gtest.h>
+#include <omp.h>
 
 #include "dense/threads.h"
 
@@ -34,6 +35,18 @@ TEST(Blas, BlisAndMklAreSerialOnEachThreadAndThenAsTheyWere) {
     EXPECT_EQ(std::pair(blisThreads, MKL_Get_Max_Threads()), std::pair(3, 3));
   }
   EXPECT_EQ(std::pair(blisThreads, mklOverride), std::pair(ofProgram, 0));
+}
+
+TEST(Blas, AnotherLibraryGetsNoMoreOpenMpThreadsThanTheRankHas) {
+  const int before = omp_get_max_threads();
+  omp_set_num_threads(ofProgram);
+  {
+    const ThreadScope scope(3);
+    const LibraryThreads threads;
+    EXPECT_EQ(omp_get_max_threads(), 3);
+  }
+  EXPECT_EQ(omp_get_max_threads(), ofProgram);
+  omp_set_num_threads(before);
 }
 
 TEST(Blas, TheThreadsOfDebiansBlisAreReadFromTheEnvironment) {

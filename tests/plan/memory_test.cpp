@@ -47,7 +47,8 @@ TEST(Memory, AnIntervalIsNotChargedForAComplexFactorThatItDoesNotMake) {
 
 TEST(Memory, APlanThatIsNotRefusedStaysWithinTheLimit) {
   for (const ProblemSummary& problem : {cube(60), plate(500), on({8, 4, 2}, cube(60))}) {
-    for (double bytes = 1e8; bytes < 2e10; bytes *= 1.3) {
+    for (int step = 0; step <= 20; ++step) {
+      const double bytes = 1e8 * std::pow(1.3, step);
       for (const Plan& plan :
            {planSlices(problem, within(bytes), 300), planShifts(problem, within(bytes), 300)})
         EXPECT_EQ(plan.shortage.empty(), plan.bytes <= plan.budget);
