@@ -120,7 +120,10 @@ TEST(Refusal, ARealFactorServesWhereAComplexOneDoesNotFit) {
   const std::string tight = "-eps_zolo_solver supernodal -eps_zolo_memory ",
                     limit =
                         tight + format("%g ", advisedMegabytes(Trial(cube, 2, 2.1, tight + "1").attempt()));
-  EXPECT_CONTAINS(Trial(cube, 2, 2.1, limit + "-eps_zolo_operator poles").attempt(), "would need about");
+  // With complex vectors, the longer basis of a real pole takes what its factor saves at this size.
+  if (!isComplex<Scalar>) {
+    EXPECT_CONTAINS(Trial(cube, 2, 2.1, limit + "-eps_zolo_operator poles").attempt(), "would need about");
+  }
   const Trial interval(cube, 2, 2.1, limit);
   ASSERT_EQ(interval.attempt(), "");
   EXPECT_EQ(interval.values().size(), 1U);

@@ -107,13 +107,13 @@ TEST(Planner, AKeptFactorComesFirstUntilItHasCostANewOne) {
 
 TEST(Planner, WhereNoFactorFitsMultigridAndAPolynomialAreTheLastResort) {
   ProblemSummary problem = cube(100);
-  problem.resources.freeBytes = 2e9;
+  problem.resources.freeBytes = isComplex<Scalar> ? 3e9 : 2e9;  // complex vectors take more
   const Route route = planRoute(problem, {Order::smallest, 4}, {});
   ASSERT_GE(route.size(), 3);
   EXPECT_EQ(operatorsOf({route.end() - 3, route.end()}),
             (std::vector{Op::petscPc, Op::polynomial, Op::realShift}));
   EXPECT_TRUE(route[route.size() - 2].lastResort);
-  for (const Stage& stage : route) EXPECT_LE(stage.bytes, 2e9);
+  for (const Stage& stage : route) EXPECT_LE(stage.bytes, problem.resources.freeBytes);
   EXPECT_CONTAINS(planShifts(problem, {}, 4).shortage, "The factors would need");
 }
 

@@ -18,10 +18,10 @@ int firstIndexOf(const Trial& trial) {
 TEST(Numbering, ARangeTakesThePlaceOfTheRequestAndLeavesTheLowerPairsAlone) {
   const std::vector<double> spectrum = boxSpectrum(30, 31, true);
   const Trial trial =
-      Trial::asking(withPhases(elements(30, 31)), "-eps_nev 3 -eps_largest_real -eps_zolo_indices 400,420");
-  trial.expectSolves(numbered(spectrum, 400, 420));
-  EXPECT_EQ(firstIndexOf(trial), 400);
-  EXPECT_LT(trial.solves(), 400);
+      Trial::asking(withPhases(elements(30, 31)), "-eps_nev 3 -eps_largest_real -eps_zolo_indices 700,720");
+  trial.expectSolves(numbered(spectrum, 700, 720));
+  EXPECT_EQ(firstIndexOf(trial), 700);
+  EXPECT_LT(trial.solves(), 700);  // the pairs below would take one each
 
   call(EPSZoloSetIndices(trial.eps(), 0, 0));
   trial.expectSolves({spectrum.rbegin(), spectrum.rbegin() + 3});
