@@ -2,6 +2,8 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include <memory>
+
 #include "formats/readers.h"
 
 namespace zolo::formats {

@@ -60,7 +60,7 @@ class DmigReader : TextReader {
                     "Harwell-Boeing header, "
                     "no entry 'row column value' and no DMIG card; -help lists the formats");
     }
-    if (form_ == 0 && matrix_.entries.size() > 0)
+    if (form_ == 0 && !matrix_.entries.empty())
       matrix_.fail(matrix_.entries[0], "the matrix " + quote(wanted_) + " has no header card, with column 0");
     if (form_ != squareForm && form_ != symmetricForm) reading_.offer(lines_.bytes(), wanted_, square_);
     return finish();

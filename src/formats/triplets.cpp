@@ -46,7 +46,7 @@ class TripletReader : TextReader {
       matrix_.duplicates = Duplicates::refused;
     }
     if (opening_ && matrix_.whole) placeOpening(*opening_, width == complexFields);
-    if (matrix_.entries.size() == 0 && matrix_.size == 0) lines_.fail("the file has no entries");
+    if (matrix_.entries.empty() && matrix_.size == 0) lines_.fail("the file has no entries");
     return std::move(matrix_);
   }
 

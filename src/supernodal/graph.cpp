@@ -1,5 +1,7 @@
 #include "supernodal/graph.h"
 
+#include <numeric>
+
 namespace zolo::supernodal {
 namespace {
 
