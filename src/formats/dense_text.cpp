@@ -9,26 +9,24 @@ namespace {
 
 constexpr double printedAsymmetry = 1e-6;
 
-/// The rows that have this width and only numbers, and nothing in the place of the others.
+/// With NaN for a field that is no number, and nothing for a row of another width.
 std::vector<std::vector<double>> numbersOf(const std::vector<Words>& rows, std::size_t width) {
   std::vector<std::vector<double>> all;
   for (const Words& row : rows) {
     std::vector<double>& numbers = all.emplace_back();
-    for (const std::string_view field : row) {
-      if (const std::optional<double> number = parseReal(field)) numbers.push_back(*number);
-    }
-    if (numbers.size() != width || row.size() != width) numbers.clear();
+    if (row.size() != width) continue;
+    for (const std::string_view field : row) numbers.push_back(parseReal(field).value_or(NAN));
   }
   return all;
 }
 
-/// As far as the rows go that are there.
+/// As far as the numbers go that are there.
 bool isSymmetric(const std::vector<std::vector<double>>& rows, std::size_t width) {
   for (std::size_t i = 0; i < std::min(width, rows.size()); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (rows[i].empty() || rows[j].empty()) continue;
       const double scale = std::abs(rows[i][j]) + std::sqrt(std::abs(rows[i][i] * rows[j][j]));
-      if (!(std::abs(rows[i][j] - rows[j][i]) <= printedAsymmetry * scale)) return false;
+      if (std::abs(rows[i][j] - rows[j][i]) > printedAsymmetry * scale) return false;
     }
   }
   return true;
@@ -46,9 +44,14 @@ bool countsColumns(const std::vector<double>& row) {
 bool isNoEntry(const std::vector<double>& row) {
   for (std::size_t k = 0; k < (row.size() == labelledFields ? 4 : 2) && k < row.size(); ++k) {
     const bool mayBeNegative = row.size() == labelledFields && k % 2 == 0;
-    if (row[k] != std::floor(row[k]) || (row[k] < 0 && !mayBeNegative)) return true;
+    if (row[k] > std::floor(row[k]) || (row[k] < 0 && !mayBeNegative)) return true;
   }
   return false;
+}
+
+bool areNumbers(const std::vector<std::string>& labels) {
+  return std::all_of(labels.begin(), labels.end(),
+                     [](const auto& label) { return parseReal(label).has_value(); });
 }
 
 class DenseReader {
@@ -58,7 +61,8 @@ class DenseReader {
         table_(table),
         numbers_(lines),
         matrix_(lines.bytes(), limits),
-        size_(table.firstWidth()) {}
+        size_(table.firstWidth()),
+        labelLine_(lines.number()) {}
 
   StoredMatrix read() {
     matrix_.size = static_cast<int>(size_);
@@ -80,6 +84,7 @@ class DenseReader {
     numbers_.finish();
     if (rows > matrix_.size) dropFirstRow();
     checkOrderOfLabels();
+    if (isLabelled() && areNumbers(table_.columnLabels()) && areNumbers(rowLabels_)) checkNumbersAsLabels();
     if (size_ >= realFields && size_ <= labelledFields && !isLabelled())
       matrix_.note = "it is square and symmetric, so it is read as a dense matrix, not as triplets";
     return std::move(matrix_);
@@ -117,11 +122,26 @@ class DenseReader {
       lines_.fail("the rows have the labels of the columns in another order; sort both alike");
   }
 
+  /// A symmetric matrix without its first number looks just like a table that is labelled by numbers.
+  void checkNumbersAsLabels() {
+    double last = -1;
+    for (const std::string& label : table_.columnLabels()) {
+      const double number = numbers_.real(label);
+      if (number != std::floor(number) || number <= last)
+        lines_.failAt(labelLine_,
+                      "the first number of the matrix is missing; write it. If the first row and column are "
+                      "labels, remove them, or make them words or rising whole numbers");
+      last = number;
+    }
+    matrix_.note = "its first row and column are taken as labels";
+  }
+
   LineInput& lines_;
   Table& table_;
   NumberReader numbers_;
   StoredMatrix matrix_;
   std::size_t size_;
+  long labelLine_;
   bool counted_ = false;  ///< the first line may only number the columns
   std::vector<std::string> rowLabels_;
 };
@@ -134,11 +154,14 @@ bool isDenseText(const Table& table) {
   if (width < realFields || width > labelledFields || !table.columnLabels().empty()) return true;
   std::vector<std::vector<double>> rows = numbersOf(table.peekAll(width + 1), width);
   if (rows.size() == width + 1 && countsColumns(rows.front())) rows.erase(rows.begin());
-  const auto sound = static_cast<std::size_t>(
-      std::count_if(rows.begin(), rows.end(), [](const auto& row) { return !row.empty(); }));
-  if (sound < 2 || !isSymmetric(rows, width)) return false;
+  const auto isWide = [](const std::vector<double>& row) { return !row.empty(); };
+  const auto isSound = [](const std::vector<double>& row) {
+    return !row.empty() && std::all_of(row.begin(), row.end(), [](double x) { return std::isfinite(x); });
+  };
+  if (std::count_if(rows.begin(), rows.end(), isWide) < 2 || !isSymmetric(rows, width)) return false;
   // A damaged one is dense only if it cannot be triplets, so that the message names its true fault.
-  return (sound == width && rows.size() == width) || std::any_of(rows.begin(), rows.end(), isNoEntry);
+  return (rows.size() == width && std::all_of(rows.begin(), rows.end(), isSound)) ||
+         std::any_of(rows.begin(), rows.end(), isNoEntry);
 }
 
 StoredMatrix readDenseText(LineInput& lines, Table& table, Reading& reading) {

@@ -55,10 +55,11 @@ class DmigReader : TextReader {
       if (!trimmed(text).empty()) take(CardLine(text));
     }
     if (!anyCard_) {
-      lines_.failAt(first,
-                    "this is no format that zolo-eigs reads: there is no '%%MatrixMarket' banner, no "
-                    "Harwell-Boeing header, "
-                    "no entry 'row column value' and no DMIG card; -help lists the formats");
+      lines_.failAt(
+          first,
+          "this is no format that zolo-eigs reads: there is no '%%MatrixMarket' banner, no "
+          "Harwell-Boeing header, no entry 'row column value', no DMIG card, and no table with one label "
+          "before each row (quote labels that hold blanks); -help lists the formats");
     }
     if (form_ == 0 && !matrix_.entries.empty())
       matrix_.fail(matrix_.entries[0], "the matrix " + quote(wanted_) + " has no header card, with column 0");

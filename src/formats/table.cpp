@@ -156,7 +156,8 @@ std::optional<LabelLine> labelLineOf(LineInput& lines, char given) {
                 second = withoutMargin(lines.peek(k + 2), given);
     if (top.size() < 2 || trimmed(lines.peek(k))[0] == '$') continue;
     const bool numeric = std::all_of(top.begin(), top.end(), looksNumeric);
-    if (first.size() < 2 || second.size() < 2 || !looksNumeric(first[1])) continue;
+    if (first.size() < 2 || second.size() < 2 || std::none_of(first.begin() + 1, first.end(), looksNumeric))
+      continue;
     Words above, below;
     split(lines.peek(k), given, above);
     split(lines.peek(k + 1), given, below);

@@ -29,8 +29,13 @@ TEST_F(Tables, AFaultIsNamedAtItsOwnLine) {
            {",a,b,c\n" + replaced(lettered, "-1.5,0", "-1.5"), "a.mtx:2: this line has 2 numbers"},
            {",a,b,c\n" + lettered + "Total,2.5,250.5,2.125\n", "a.mtx:5: the row 'Total' is no part"},
            {",a,b,All\na,1,2,3\nb,2,1,3\nAll,3,3,6\n", "a.mtx:4: the row 'All' is no part"},
+           {",a,b,c\n" + replaced(lettered, "a,4", "a,n/a"), "a.mtx:2: 'n/a' is not a number"},
            {",b,a,c\n" + lettered, "in another order"},
            {replaced(five, "0,0,2,0,0", "0,0,2,0"), "a.mtx:3: this line has 4 fields"},
+           {replaced(five, "2.5", "n/a"), "a.mtx:1: the first number of the matrix is missing"},
+           {replaced(five, "2.5", ""), "a.mtx:1: the first number of the matrix is missing"},
+           {"0.5 0.25\n0.5 1 0.5\n0.25 0.5 1\n", "a.mtx:1: the first number of the matrix is missing"},
+           {replaced(five, "1", "(1)"), "a.mtx:1: '(1)' is not a number"},
            {five + "Total,3,2,2,2\n", "a.mtx:6: this line is one too many"}})
     EXPECT_CONTAINS(refusal(file), message);
 }
