@@ -115,16 +115,14 @@ TEST(Refusal, BadRequests) {
 
 TEST(Refusal, ARealFactorServesWhereAComplexOneDoesNotFit) {
   if (Comm(PETSC_COMM_WORLD).size() > 1) GTEST_SKIP() << "The limit is for one rank";
-  const Model cube{kronecker(laplacian(20, 21).a, identity(22)) +
-                   kronecker(identity(20 * 21), laplacian(22, 1).a)};
+  // So large that the factor saves more than the longer basis of a real pole takes, with complex vectors too.
+  const Model cube{kronecker(laplacian(30, 31).a, identity(32)) +
+                   kronecker(identity(30 * 31), laplacian(32, 1).a)};
   const std::string tight = "-eps_zolo_solver supernodal -eps_zolo_memory ",
                     limit =
-                        tight + format("%g ", advisedMegabytes(Trial(cube, 2, 2.1, tight + "1").attempt()));
-  // With complex vectors, the longer basis of a real pole takes what its factor saves at this size.
-  if (!isComplex<Scalar>) {
-    EXPECT_CONTAINS(Trial(cube, 2, 2.1, limit + "-eps_zolo_operator poles").attempt(), "would need about");
-  }
-  const Trial interval(cube, 2, 2.1, limit);
+                        tight + format("%g ", advisedMegabytes(Trial(cube, 2, 2.04, tight + "1").attempt()));
+  EXPECT_CONTAINS(Trial(cube, 2, 2.04, limit + "-eps_zolo_operator poles").attempt(), "would need about");
+  const Trial interval(cube, 2, 2.04, limit);
   ASSERT_EQ(interval.attempt(), "");
   EXPECT_EQ(interval.values().size(), 1U);
   const Trial lowest = Trial::asking(cube, limit + "-eps_nev 1 -eps_smallest_real -eps_zolo_block_size 2");
